@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.22)
+project(kinshape VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Energy-shaping control of machines with one input fewer than joints")
+
+option(KINSHAPE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(KINSHAPE_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(KINSHAPE_OPENGL "Build view and render, if GLFW and OSMesa are found" ON)
+option(KINSHAPE_MPI "Let sweeps run under mpirun, if MPI is found" ON)
+set(KINSHAPE_MUJOCO_ROOT "" CACHE PATH
+    "A MuJoCo release folder or PyPI wheel; empty for the system's MuJoCo")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra -Wpedantic -fno-math-errno)
+
+# The build folder is laid out like an installation; see host/locations.h.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(KINSHAPE_HELPER_FOLDER ${PROJECT_BINARY_DIR}/lib/kinshape)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include ${PROJECT_BINARY_DIR}/share/kinshape)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/framework ${PROJECT_BINARY_DIR}/include/kinshape SYMBOLIC)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scenes ${PROJECT_BINARY_DIR}/share/kinshape/scenes SYMBOLIC)
+
+include(cmake/Dependencies.cmake)
+include(cmake/KinshapePlugin.cmake)
+
+add_subdirectory(framework)
+add_subdirectory(plugins)
+add_subdirectory(tools)
+if(KINSHAPE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,34 @@
+# Headers only: all that a system plugin needs.
+add_library(kinshape_sdk INTERFACE)
+target_include_directories(kinshape_sdk INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include> $<INSTALL_INTERFACE:include>)
+target_compile_features(kinshape_sdk INTERFACE cxx_std_20)
+target_link_libraries(kinshape_sdk INTERFACE Eigen3::Eigen)
+add_library(kinshape::sdk ALIAS kinshape_sdk)
+
+function(kinshape_add_library name)
+  list(TRANSFORM ARGN APPEND /*.cc)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_library(kinshape_${name} SHARED ${sources})
+  add_library(kinshape::${name} ALIAS kinshape_${name})
+  target_link_libraries(kinshape_${name} PRIVATE fmt::fmt Boost::headers)
+  target_compile_options(kinshape_${name} PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden)
+  target_link_options(kinshape_${name} PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  set_target_properties(kinshape_${name} PROPERTIES EXPORT_NAME ${name})
+endfunction()
+
+# The mathematics and the plugin host, without MuJoCo.
+kinshape_add_library(core support shaping host)
+target_link_libraries(kinshape_core
+  PUBLIC kinshape_sdk
+  PRIVATE PkgConfig::muparser PkgConfig::nlopt Threads::Threads ${CMAKE_DL_LIBS})
+target_compile_definitions(kinshape_core PRIVATE
+  BOOST_DLL_USE_STD_FS KINSHAPE_VERSION="${PROJECT_VERSION}")
+
+kinshape_add_library(plant plant)
+target_link_libraries(kinshape_plant PUBLIC kinshape_core PRIVATE kinshape_mujoco PkgConfig::tinyxml2)
+
+kinshape_add_library(simulation simulation study)
+target_link_libraries(kinshape_simulation
+  PUBLIC kinshape_plant PRIVATE yaml-cpp nlohmann_json::nlohmann_json)

@@ -1,0 +1,192 @@
+#include "kinshape/host/registry.h"
+
+#include <link.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <fstream>
+
+#include <boost/dll/shared_library.hpp>
+#include <fmt/format.h>
+
+#include "kinshape/host/guards.h"
+#include "kinshape/host/locations.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape {
+namespace {
+
+// The loader would crash on a library that was cut short, so that is looked
+// for.
+void RequireWholeLibrary(const std::filesystem::path& file) {
+  ElfW(Ehdr) header{};
+  std::ifstream(file, std::ios::binary)
+      .read(reinterpret_cast<char*>(&header), sizeof header);
+  if (!std::equal(header.e_ident, header.e_ident + SELFMAG, ELFMAG)) {
+    throw InputError(
+        "it is not a shared library; remove it from the plugin folder");
+  }
+  if (header.e_shoff + std::uintmax_t{header.e_shnum} * header.e_shentsize >
+      std::filesystem::file_size(file)) {
+    throw InputError("the library is cut short; build or copy it again");
+  }
+}
+
+boost::dll::shared_library OpenLibrary(const std::filesystem::path& file) {
+  namespace mode = boost::dll::load_mode;
+  try {
+    return boost::dll::shared_library(
+        file, mode::rtld_now | mode::rtld_local |
+                  static_cast<mode::type>(RTLD_NODELETE));
+  } catch (const std::system_error& error) {
+    // Boost wraps the loader's own words, which name what is missing.
+    std::string reason = error.what();
+    if (const std::size_t at = reason.find("dlerror: ");
+        at != std::string::npos) {
+      reason = reason.substr(at + 9, reason.rfind("): ") - at - 9);
+    }
+    if (reason.find("undefined symbol") != std::string::npos) {
+      throw InputError("it needs a symbol that is missing (" + reason +
+                       "); link what defines it and rebuild");
+    }
+    if (reason.find("cannot open shared object") != std::string::npos) {
+      throw InputError("a library that it depends on is missing (" + reason +
+                       "); install that, or add its folder to LD_LIBRARY_PATH");
+    }
+    throw InputError("it cannot be loaded (" + reason +
+                     "); rebuild it for this system");
+  }
+}
+
+LoadedPlugin LoadPlugin(const std::filesystem::path& file) {
+  RequireWholeLibrary(file);
+  const boost::dll::shared_library library = OpenLibrary(file);
+  const auto require = [&](const char* symbol) {
+    if (!library.has(symbol)) {
+      throw InputError(
+          fmt::format("it lacks the symbol {}, so it is not a kinshape plugin; "
+                      "export one with "
+                      "KINSHAPE_EXPORT_SYSTEM or KINSHAPE_EXPORT_PLUGIN",
+                      symbol));
+    }
+    return symbol;
+  };
+  const int version =
+      library.get<int()>(require("kinshape_interface_version"))();
+  if (version != kInterfaceVersion) {
+    throw InputError(
+        fmt::format("it was built for plugin interface version {} and this "
+                    "kinshape has version {}; "
+                    "rebuild it",
+                    version, kInterfaceVersion));
+  }
+  const auto make = library.get<const Plugin*()>(require("kinshape_plugin"));
+  return Guarded("the plugin", [&] {
+    const Plugin* plugin = make();
+    if (plugin == nullptr) throw InputError("kinshape_plugin returned nothing");
+    return LoadedPlugin{plugin->info(), file, plugin};
+  });
+}
+
+}  // namespace
+
+const char* Name(PluginKind kind) {
+  return kind == PluginKind::kSystem ? "system" : "solver";
+}
+
+Registry::Registry(const std::vector<std::filesystem::path>& folders) {
+  for (const auto& folder : folders) Search(folder);
+  if (const char* path = std::getenv("KINSHAPE_PLUGIN_PATH")) {
+    for (const std::string& folder : Split(path, ':')) {
+      if (!folder.empty()) Search(folder);
+    }
+  }
+  Search(ShippedPluginFolder());
+}
+
+void Registry::Search(const std::filesystem::path& folder) {
+  std::error_code error;
+  const auto resolved = std::filesystem::weakly_canonical(
+      std::filesystem::absolute(folder, error), error);
+  if (std::find(folders_.begin(), folders_.end(), resolved) != folders_.end())
+    return;
+  folders_.push_back(resolved);
+  std::vector<std::filesystem::path> files;
+  for (const auto& entry :
+       std::filesystem::directory_iterator(resolved, error)) {
+    if (entry.path().extension() == ".so") files.push_back(entry.path());
+  }
+  if (error) {
+    problems_.push_back(
+        fmt::format("the plugin folder {} cannot be read: {}; check the path",
+                    folder.string(), error.message()));
+  }
+  std::sort(files.begin(), files.end());
+  for (const auto& file : files) {
+    try {
+      Add(LoadPlugin(file));
+    } catch (const std::exception& failure) {
+      problems_.push_back(
+          fmt::format("{} is skipped: {}", file.string(), failure.what()));
+    }
+  }
+}
+
+void Registry::Add(LoadedPlugin loaded) {
+  for (const LoadedPlugin& earlier : plugins_) {
+    if (earlier.plugin == loaded.plugin)
+      return;  // The same file by another path.
+    if (Lowercase(earlier.info.name) == Lowercase(loaded.info.name)) {
+      throw InputError(
+          fmt::format("two plugins are named '{}', and {} was found first; "
+                      "rename or remove one",
+                      loaded.info.name, earlier.file.string()));
+    }
+  }
+  plugins_.push_back(std::move(loaded));
+}
+
+const LoadedPlugin& Registry::Find(const std::string& name) const {
+  return FindAmong(name, {PluginKind::kSystem, PluginKind::kSolver});
+}
+
+const LoadedPlugin& Registry::Find(const std::string& name,
+                                   PluginKind kind) const {
+  return FindAmong(name, {kind});
+}
+
+const LoadedPlugin& Registry::FindAmong(
+    const std::string& name, const std::vector<PluginKind>& kinds) const {
+  std::vector<std::string> known;
+  for (const LoadedPlugin& loaded : plugins_) {
+    if (std::find(kinds.begin(), kinds.end(), loaded.kind()) == kinds.end())
+      continue;
+    if (Lowercase(loaded.info.name) == Lowercase(Trim(name))) return loaded;
+    known.push_back(loaded.info.name);
+  }
+  const bool is_path =
+      name.find('/') != std::string::npos || name.ends_with(".so");
+  throw InputError(fmt::format(
+      "no {}plugin is named '{}'; {}. Folders searched: {}. Add one with "
+      "--plugin-path",
+      kinds.size() == 1 ? Name(kinds[0]) + std::string(" ") : "",
+      Abbreviate(name),
+      is_path ? "plugins are chosen by name, never by path"
+              : Suggest(name, known),
+      Join(std::vector<std::string>(folders_.begin(), folders_.end()))));
+}
+
+std::vector<const LoadedPlugin*> Registry::RankedSolvers() const {
+  std::vector<const LoadedPlugin*> solvers;
+  for (const LoadedPlugin& loaded : plugins_) {
+    if (loaded.kind() == PluginKind::kSolver && loaded.solver().rank())
+      solvers.push_back(&loaded);
+  }
+  std::stable_sort(solvers.begin(), solvers.end(),
+                   [](const auto* left, const auto* right) {
+                     return left->solver().rank() < right->solver().rank();
+                   });
+  return solvers;
+}
+
+}  // namespace kinshape

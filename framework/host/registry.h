@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "kinshape/sdk/solver.h"
+#include "kinshape/sdk/system.h"
+
+namespace kinshape {
+
+struct LoadedPlugin {
+  PluginInfo info;
+  std::filesystem::path file;
+  const Plugin* plugin = nullptr;
+
+  PluginKind kind() const { return plugin->kind(); }
+  const SystemPlugin& system() const {
+    return static_cast<const SystemPlugin&>(*plugin);
+  }
+  const SolverPlugin& solver() const {
+    return static_cast<const SolverPlugin&>(*plugin);
+  }
+};
+
+const char* Name(PluginKind kind);
+
+// The plugins in some folders. Immutable once made. Libraries stay loaded until
+// the process ends, so what a plugin makes may outlive the registry.
+class Registry {
+ public:
+  // Searches `folders`, then KINSHAPE_PLUGIN_PATH, then the installation's own.
+  explicit Registry(const std::vector<std::filesystem::path>& folders = {});
+
+  const std::vector<LoadedPlugin>& plugins() const { return plugins_; }
+  const std::vector<std::filesystem::path>& folders() const { return folders_; }
+
+  // One message for each file that was not loaded.
+  const std::vector<std::string>& problems() const { return problems_; }
+
+  // In any letter case. Throws InputError, naming the folders searched.
+  const LoadedPlugin& Find(const std::string& name) const;
+  const LoadedPlugin& Find(const std::string& name, PluginKind kind) const;
+
+  // The solvers that may be chosen automatically, simplest first.
+  std::vector<const LoadedPlugin*> RankedSolvers() const;
+
+ private:
+  void Search(const std::filesystem::path& folder);
+  void Add(LoadedPlugin loaded);
+  const LoadedPlugin& FindAmong(const std::string& name,
+                                const std::vector<PluginKind>& kinds) const;
+
+  std::vector<std::filesystem::path> folders_;
+  std::vector<LoadedPlugin> plugins_;
+  std::vector<std::string> problems_;
+};
+
+}  // namespace kinshape

@@ -1,0 +1,176 @@
+// Turns a plain struct that states M, V and G into a system plugin. The struct
+// has
+//
+//   static constexpr int kJoints;
+//   void Describe(Description&);
+//   template <class T> Mat<T, kJoints> Inertia(const Vec<T, kJoints>& q) const;
+//   template <class T> T Potential(const Vec<T, kJoints>& q) const;
+//   Mat<double, kJoints, kJoints - 1> InputMatrix(const Vec<double, kJoints>&
+//   q) const;
+//
+// and optionally
+//
+//   void FitScene(SceneSource&) const;
+//   void Outputs(const Vector& q, const Vector& v, const Vector& u, double*
+//   values) const;
+//
+// T carries derivatives. Call sin, cos and the like unqualified, and give
+// intermediate values the type T, never auto: Eigen's expressions refer to
+// temporaries.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+#include <unsupported/Eigen/AutoDiff>
+
+#include "kinshape/sdk/system.h"
+
+namespace kinshape {
+
+template <class T, int N>
+using Vec = Eigen::Matrix<T, N, 1>;
+template <class T, int Rows, int Columns = Rows>
+using Mat = Eigen::Matrix<T, Rows, Columns>;
+
+// Collects a model's names, units and parameters.
+class Description {
+ public:
+  Description() = default;
+  explicit Description(Parameters values) : values_(std::move(values)) {}
+
+  // Declares `member` as a parameter, with its present value as the default,
+  // and sets it to the scenario's value. It may be used from here on.
+  void Parameter(const std::string& name, double& member, std::string unit,
+                 std::string meaning, Range range = Range::kPositive) {
+    parameters_.push_back(
+        {name, member, std::move(unit), std::move(meaning), range});
+    if (const auto found = values_.find(name); found != values_.end()) {
+      member = found->second;
+    }
+  }
+
+  // Joints and inputs are declared in the order of q and u.
+  void DrivenJoint(Coordinate joint) {
+    info_.coordinates.push_back(std::move(joint));
+  }
+  void FreeJoint(Coordinate joint) {
+    if (info_.unactuated >= 0) {
+      throw InputError("it declares two free joints; exactly one may be free");
+    }
+    info_.unactuated = info_.joints();
+    info_.coordinates.push_back(std::move(joint));
+  }
+  void AddInput(Input input) { info_.inputs.push_back(std::move(input)); }
+  void AddOutput(Output output) { info_.outputs.push_back(std::move(output)); }
+
+  const SystemInfo& info() const { return info_; }
+  const std::vector<ParameterSpec>& parameters() const { return parameters_; }
+
+ private:
+  Parameters values_;
+  SystemInfo info_;
+  std::vector<ParameterSpec> parameters_;
+};
+
+template <class Model>
+class ModelSystem final : public System {
+ public:
+  explicit ModelSystem(const Parameters& parameters = {},
+                       std::string scene_text = {})
+      : scene_text_(std::move(scene_text)) {
+    Description description(parameters);
+    model_.Describe(description);
+    info_ = description.info();
+    if (info_.joints() != kN) {
+      throw InputError("Describe declares " + std::to_string(info_.joints()) +
+                       " joints but kJoints is " + std::to_string(kN));
+    }
+  }
+
+  const SystemInfo& info() const override { return info_; }
+
+  // Inlined whole, so that M and V share their sines and cosines.
+  [[gnu::flatten]] void Evaluate(const Vector& q, Terms& terms) const override {
+    const Vec<double, kN> plain = q.head<kN>();
+    Vec<Dual, kN> seeded;
+    for (int i = 0; i < kN; ++i) seeded[i] = Dual(plain[i], kN, i);
+    const Mat<Dual, kN> inertia = model_.Inertia(seeded);
+    const Dual potential = model_.Potential(seeded);
+    const Mat<double, kN, kN - 1> input_matrix = model_.InputMatrix(plain);
+
+    for (int entry = 0; entry < kN * kN; ++entry) {
+      terms.inertia(entry) = inertia(entry).value();
+      for (int i = 0; i < kN; ++i) {
+        terms.inertia_gradient[i](entry) = inertia(entry).derivatives()[i];
+      }
+    }
+    terms.potential = potential.value();
+    terms.potential_gradient.head<kN>() = potential.derivatives();
+    Eigen::Map<Mat<double, kN, kN - 1>>(terms.input_matrix.data()) =
+        input_matrix;
+  }
+
+  void Outputs(const Vector& q, const Vector& v, const Vector& u,
+               double* values) const override {
+    if constexpr (requires { model_.Outputs(q, v, u, values); }) {
+      model_.Outputs(q, v, u, values);
+    }
+  }
+
+  SceneSource scene() const override {
+    SceneSource source;
+    source.text = scene_text_;
+    if constexpr (requires { model_.FitScene(source); })
+      model_.FitScene(source);
+    return source;
+  }
+
+ private:
+  static constexpr int kN = Model::kJoints;
+  static_assert(kN >= 2 && kN <= kMaxJoints, "kJoints must be from 2 to 16");
+  using Dual = Eigen::AutoDiffScalar<Vec<double, kN>>;
+
+  Model model_;
+  SystemInfo info_;
+  std::string scene_text_;
+};
+
+template <class Model>
+class ModelPlugin final : public SystemPlugin {
+ public:
+  ModelPlugin(PluginInfo info, std::string scene_text)
+      : info_(std::move(info)), scene_text_(std::move(scene_text)) {
+    Description description;
+    Model().Describe(description);
+    info_.parameters = description.parameters();
+  }
+
+  PluginInfo info() const override { return info_; }
+
+  std::shared_ptr<const System> Create(
+      const SystemRequest& request) const override {
+    return std::make_shared<ModelSystem<Model>>(request.parameters,
+                                                scene_text_);
+  }
+
+ private:
+  PluginInfo info_;
+  std::string scene_text_;
+};
+
+}  // namespace kinshape
+
+// kinshape_add_plugin(... SCENE file.xml) makes this header from the file.
+#ifdef KINSHAPE_SCENE_HEADER
+#include KINSHAPE_SCENE_HEADER
+#else
+#define KINSHAPE_SCENE_TEXT ""
+#endif
+
+#define KINSHAPE_EXPORT_SYSTEM(Model, name, version, summary) \
+  KINSHAPE_EXPORT_PLUGIN(::kinshape::ModelPlugin<Model>(      \
+      {name, version, summary}, KINSHAPE_SCENE_TEXT))

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace kinshape {
+
+// Sets one numeric attribute of a named MJCF element.
+struct SceneEdit {
+  std::string element;
+  std::string name;
+  std::string attribute;
+  std::vector<double> values;
+};
+
+// Where a MuJoCo scene comes from and how it is fitted to a system.
+struct SceneSource {
+  std::string path;  // An MJCF or URDF file, or empty to use `text`.
+  std::string text;
+  std::vector<SceneEdit> edits;
+  std::vector<std::string> actuated;  // Driven joints of a file without motors.
+  double mass_scale = 1;              // Of every body.
+  double tip_mass_scale = 1;          // Of what the last joint carries.
+
+  bool empty() const { return path.empty() && text.empty(); }
+
+  // For example Set("body", "arm", "pos", {0, 0, length}). The element
+  // "inertial" is found by the name of its body, and one without a name, such
+  // as "option", by the empty name.
+  void Set(std::string element, std::string name, std::string attribute,
+           std::vector<double> values) {
+    edits.push_back({std::move(element), std::move(name), std::move(attribute),
+                     std::move(values)});
+  }
+};
+
+}  // namespace kinshape

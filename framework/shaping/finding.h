@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kinshape/sdk/types.h"
+
+namespace kinshape {
+
+enum class Verdict { kPass, kWarn, kFail };
+
+// How far a finding reaches: it is computed at the one point it is about, or
+// tested at samples and so not proved.
+enum class Evidence { kComputed, kSampled };
+
+// One row of `check`.
+struct Finding {
+  std::string name;
+  Verdict verdict = Verdict::kPass;
+  Evidence evidence = Evidence::kComputed;
+  double figure = kNaN;
+  std::string message;   // What the figure is; on failure, also the fix.
+  std::string key = {};  // The scenario key to blame.
+};
+
+inline Verdict PassIf(bool condition) {
+  return condition ? Verdict::kPass : Verdict::kFail;
+}
+
+inline const char* Name(Verdict verdict) {
+  if (verdict == Verdict::kPass) return "pass";
+  return verdict == Verdict::kWarn ? "warn" : "fail";
+}
+
+inline const char* Name(Evidence evidence) {
+  return evidence == Evidence::kComputed ? "computed" : "sampled";
+}
+
+inline const Finding* FirstFailure(const std::vector<Finding>& findings) {
+  for (const Finding& finding : findings) {
+    if (finding.verdict == Verdict::kFail) return &finding;
+  }
+  return nullptr;
+}
+
+}  // namespace kinshape

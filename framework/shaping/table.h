@@ -1,0 +1,30 @@
+// Tables of z, sigma and P, made at design time to spare the control law the
+// integration along the curves of X.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "kinshape/shaping/field.h"
+
+namespace kinshape {
+
+// Immutable.
+class CurveTable {
+ public:
+  enum class Lookup { kFound, kOutsideDomain, kNotTabulated };
+
+  virtual ~CurveTable() = default;
+  virtual Lookup Find(const Vector& q, CurvePoint& point) const = 0;
+  virtual std::string method() const = 0;
+};
+
+// A table in q_k alone. Null unless slope and growth depend on q_k alone, and
+// the load is a straight line or one sinusoid in each actuated coordinate, as
+// it is for rigid bodies under gravity.
+std::unique_ptr<CurveTable> MakeLineTable(Field field);
+
+// Patches over the plane of a two-joint system, from the target outwards.
+std::unique_ptr<CurveTable> MakePatchTable(const Field& field);
+
+}  // namespace kinshape

@@ -1,0 +1,182 @@
+#include "kinshape/support/text.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <numeric>
+
+#include <boost/locale/encoding_utf.hpp>
+#include <fmt/format.h>
+
+namespace kinshape {
+namespace {
+
+namespace utf = boost::locale::utf;
+
+std::string ReplaceAll(std::string text,
+                       std::initializer_list<std::string_view> patterns,
+                       std::string_view replacement) {
+  for (const std::string_view pattern : patterns) {
+    std::string replaced;
+    std::size_t done = 0;
+    for (std::size_t at = text.find(pattern); at != std::string::npos;
+         at = text.find(pattern, done)) {
+      replaced.append(text, done, at - done).append(replacement);
+      done = at + pattern.size();
+    }
+    if (done > 0) text = replaced.append(text, done);
+  }
+  return text;
+}
+
+template <class Unit>
+std::string FromWideUnits(std::string_view bytes, bool big_endian) {
+  std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
+  for (std::size_t i = 0; i < units.size() * sizeof(Unit); ++i) {
+    const std::size_t place = i % sizeof(Unit);
+    const char32_t byte = static_cast<unsigned char>(bytes[i]);
+    units[i / sizeof(Unit)] |= static_cast<Unit>(
+        byte << 8 * (big_endian ? sizeof(Unit) - 1 - place : place));
+  }
+  return boost::locale::conv::utf_to_utf<char>(units);
+}
+
+// Valid UTF-8 is kept, and any other byte is read as Windows-1252.
+std::string FromNarrowUnits(std::string_view bytes) {
+  constexpr std::u16string_view kFrom0x80 = u"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+  std::string text;
+  for (const char* at = bytes.begin(); at != bytes.end();) {
+    const char* next = at;
+    utf::code_point point = utf::utf_traits<char>::decode(next, bytes.end());
+    if (point == utf::illegal || point == utf::incomplete) {
+      point = static_cast<unsigned char>(*at);
+      if (point < 0xA0) point = kFrom0x80[point - 0x80];
+      next = at + 1;
+    }
+    utf::utf_traits<char>::encode(point, std::back_inserter(text));
+    at = next;
+  }
+  return text;
+}
+
+std::string ToUtf8(std::string_view bytes) {
+  using std::string_view_literals::operator""sv;
+  if (bytes.starts_with("\xFF\xFE\0\0"sv))
+    return FromWideUnits<char32_t>(bytes, false);
+  if (bytes.starts_with("\0\0\xFE\xFF"sv))
+    return FromWideUnits<char32_t>(bytes, true);
+  if (bytes.size() >= 2) {
+    if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0)
+      return FromWideUnits<char16_t>(bytes, true);
+    if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0)
+      return FromWideUnits<char16_t>(bytes, false);
+  }
+  return FromNarrowUnits(bytes);
+}
+
+std::size_t EditDistance(const std::string& from, const std::string& to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == to[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string DecodeText(std::string_view bytes) {
+  std::string text = ReplaceAll(ToUtf8(bytes), {"\uFEFF"}, "");
+  if (text.ends_with('\x1A')) text.pop_back();  // The DOS end-of-file mark.
+  return ReplaceAll(std::move(text), {"\r\n", "\r"}, "\n");
+}
+
+std::string PlainSigns(std::string text) {
+  return ReplaceAll(std::move(text),
+                    {"\u2212", "\u2010", "\u2011", "\u2012", "\u2013"}, "-");
+}
+
+std::string PlainSpaces(std::string text) {
+  return ReplaceAll(
+      ReplaceAll(std::move(text), {"\u200B"}, ""),
+      {"\u00A0", "\u2002", "\u2003", "\u2007", "\u2009", "\u202F"}, " ");
+}
+
+std::string Lowercase(std::string text) {
+  for (char& letter : text) {
+    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
+  }
+  return text;
+}
+
+std::string Trim(std::string_view text) {
+  constexpr std::string_view kBlank = " \t\r\n";
+  const std::size_t first = text.find_first_not_of(kBlank);
+  if (first == std::string_view::npos) return "";
+  return std::string(
+      text.substr(first, text.find_last_not_of(kBlank) + 1 - first));
+}
+
+std::string Join(const std::vector<std::string>& items,
+                 std::string_view separator) {
+  return fmt::format("{}", fmt::join(items, separator));
+}
+
+std::vector<std::string> Split(std::string_view text, char separator) {
+  std::vector<std::string> parts(1);
+  for (const char letter : text) {
+    if (letter == separator) {
+      parts.emplace_back();
+    } else {
+      parts.back() += letter;
+    }
+  }
+  return parts;
+}
+
+std::string Abbreviate(std::string_view text) {
+  std::size_t length = 120;
+  if (text.size() <= length) return std::string(text);
+  while (length > 0 && (text[length] & 0xC0) == 0x80) --length;
+  return std::string(text.substr(0, length)) + "...";
+}
+
+std::string Suggest(const std::string& name,
+                    const std::vector<std::string>& known) {
+  if (known.empty()) return "none is known here";
+  const std::string wanted = Lowercase(Abbreviate(name));
+  const auto nearest = std::min_element(
+      known.begin(), known.end(), [&](const auto& left, const auto& right) {
+        return EditDistance(wanted, left) < EditDistance(wanted, right);
+      });
+  return fmt::format("did you mean '{}'? Known: {}", *nearest, Join(known));
+}
+
+void AppendExactNumber(double value, std::string& text) {
+  std::array<char, 32> buffer{};
+  text.append(buffer.data(), fmt::format_to(buffer.data(), "{}", value));
+}
+
+std::string ExactNumber(double value) { return fmt::format("{}", value); }
+
+std::string ShortList(std::span<const double> values, int digits) {
+  std::vector<std::string> items;
+  // Adding zero turns -0 into 0.
+  for (const double value : values)
+    items.push_back(fmt::format("{:.{}g}", value + 0.0, digits));
+  return "[" + Join(items) + "]";
+}
+
+std::optional<double> ParseNumber(std::string_view text) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  if (error != std::errc() || end != text.end()) return std::nullopt;
+  return value;
+}
+
+}  // namespace kinshape

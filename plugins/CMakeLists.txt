@@ -1,0 +1,21 @@
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${KINSHAPE_HELPER_FOLDER}/plugins)
+
+# Each folder is a plugin. A system's scene is scenes/NAME/NAME.xml.
+set(plugins)
+file(GLOB folders CONFIGURE_DEPENDS systems/* solvers/*)
+foreach(folder IN LISTS folders)
+  cmake_path(GET folder FILENAME name)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  file(GLOB scene ${PROJECT_SOURCE_DIR}/scenes/${name}/${name}.xml)
+  set(target kinshape_plugin_${name})
+  kinshape_add_plugin(${target} SOURCES ${sources} SCENE ${scene})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
+  if(folder MATCHES "/solvers/[^/]*$")
+    target_link_libraries(${target} PRIVATE kinshape::core)
+  endif()
+  list(APPEND plugins ${target})
+endforeach()
+target_link_libraries(kinshape_plugin_scene PRIVATE kinshape::plant kinshape_mujoco)
+
+add_custom_target(kinshape_plugins DEPENDS ${plugins})
+set(KINSHAPE_PLUGIN_TARGETS ${plugins} PARENT_SCOPE)

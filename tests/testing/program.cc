@@ -1,0 +1,61 @@
+#include "testing/program.h"
+
+#include <sys/wait.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+#include <stdexcept>
+
+#include "kinshape/host/locations.h"
+
+namespace kinshape::testing {
+
+std::filesystem::path SourceFolder() { return KINSHAPE_SOURCE_FOLDER; }
+
+std::filesystem::path ProgramPath() { return InstallPrefix() / "bin/kinshape"; }
+
+std::string Quote(const std::string& text) {
+  std::string quoted = "'";
+  for (const char letter : text)
+    quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return quoted + "'";
+}
+
+Sandbox::Sandbox() {
+  std::string pattern =
+      std::filesystem::temp_directory_path() / "kinshape-test-XXXXXX";
+  if (mkdtemp(pattern.data()) == nullptr)
+    throw std::runtime_error("cannot make " + pattern);
+  folder_ = pattern;
+}
+
+Sandbox::~Sandbox() {
+  std::error_code ignored;
+  std::filesystem::remove_all(folder_, ignored);
+}
+
+void Sandbox::Write(const std::string& name, const std::string& bytes) const {
+  std::filesystem::create_directories(Path(name).parent_path());
+  std::ofstream(Path(name), std::ios::binary) << bytes;
+}
+
+std::string Sandbox::Read(const std::string& name) const {
+  std::ifstream file(Path(name), std::ios::binary);
+  if (!file) throw std::runtime_error("cannot read " + Path(name).string());
+  std::ostringstream bytes;
+  bytes << file.rdbuf();
+  return bytes.str();
+}
+
+Outcome Sandbox::Shell(const std::string& command) const {
+  const std::string line = "cd " + Quote(folder_) +
+                           " && PATH=" + Quote(ProgramPath().parent_path()) +
+                           ":\"$PATH\" bash -c " + Quote(command) +
+                           " </dev/null >.stdout 2>.stderr";
+  const int status = std::system(line.c_str());
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, Read(".stdout"),
+          Read(".stderr")};
+}
+
+}  // namespace kinshape::testing

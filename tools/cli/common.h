@@ -1,0 +1,47 @@
+// What several commands do alike. Messages go through spdlog to standard error.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+#include "cli/options.h"
+#include "kinshape/simulation/results.h"
+
+namespace kinshape::cli {
+
+// Warns of each file that could not be loaded.
+Registry LoadPlugins(const Options& options);
+
+// `name` if it exists, else the shipped file of that name, such as
+// vtol/paper.yaml.
+std::filesystem::path FindInput(const std::string& name);
+
+// The scenario that the first argument names (for a folder, its scenario.yaml),
+// with --set and then --row applied.
+Document LoadScenario(const Options& options, Workbench& workbench);
+
+// Prints the experiment's warnings, and throws InputError unless it is valid.
+Experiment PrepareValid(const Document& document, Workbench& workbench);
+
+// Throws InputError if `options.out` is missing, or exists without --force.
+// Makes the folder that it is to be written in.
+void RequireNewOutFile(const Options& options);
+
+void PrintJson(const Json& json);
+
+// A bar on a terminal; elsewhere a line at every tenth.
+class ProgressBar {
+ public:
+  ProgressBar(std::string label, std::int64_t total);
+  ~ProgressBar();
+  void Update(std::int64_t done);
+
+ private:
+  std::string label_;
+  std::int64_t total_;
+  bool terminal_;
+  std::int64_t shown_ = -1;
+};
+
+}  // namespace kinshape::cli

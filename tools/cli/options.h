@@ -1,0 +1,39 @@
+// The command line, shared by the program and its helper programs.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace kinshape::cli {
+
+inline constexpr int kExitDone = 0;
+inline constexpr int kExitFailed = 1;
+inline constexpr int kExitBadInput = 2;
+
+struct Options {
+  std::string command;
+  std::vector<std::string> arguments;  // The positional ones.
+  std::filesystem::path out;
+  std::vector<std::string> overrides;
+  std::vector<std::filesystem::path> plugin_path;
+  bool json = false;
+  bool force = false;  // Overwrite what `out` holds.
+  int jobs = 1;
+  std::optional<long long> row;  // Of the scenario's sweep.
+  // For `render`.
+  int width = 960;
+  int height = 540;
+  double fps = 30;
+  double speed = 1;
+  std::optional<double> time;  // Of a .png, or where a video ends.
+};
+
+// Parses the command line, sets up messages and calls `command`. Turns
+// exceptions into a message and an exit status.
+int Main(int argc, char** argv,
+         const std::function<int(const Options&)>& command);
+
+}  // namespace kinshape::cli
