@@ -29,6 +29,9 @@ ModelPointer CompileXml(const std::string& path, const std::string& xml);
 // The limit that a joint puts on the sum of its actuators' forces.
 Interval JointForceRange(const mjModel* model, int joint);
 
+// Lets every input through to the joints as it is.
+void RemoveForceLimits(mjModel* model);
+
 // Whether every actuator has one input and one output, with no delay.
 bool HasScalarActuators(const mjModel* model);
 

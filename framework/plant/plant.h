@@ -10,13 +10,10 @@ namespace kinshape {
 
 // The machine under control, as its forward dynamics. The simulation owns the
 // state and the integrator, so both plants are stepped by the same code and
-// MuJoCo never gets to reset a state. Each thread has its own.
+// MuJoCo never gets to reset a state. Each run has its own.
 class Plant {
  public:
   virtual ~Plant() = default;
-
-  // Forgets whatever an earlier run left behind.
-  virtual void Reset() {}
 
   // The accelerations under inputs `u`, which are applied as they are, and the
   // extra joint forces `force`. Returns the power of the actuators.

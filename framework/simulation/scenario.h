@@ -60,11 +60,12 @@ struct Stepping {
 
 // How the rig differs from the ideal loop. Vectors are full size.
 struct Effects {
-  Parameters plant_parameters;  // Only those that differ from the system's.
+  Parameters plant_parameters =
+      {};  // Only those that differ from the system's.
   Vector viscous_friction;
   Vector coulomb_friction;
   double friction_velocity = 0.01;
-  std::optional<Vector> input_limit;
+  std::optional<Vector> input_limit = {};
   double lag = 0;
   double delay = 0;
   Vector position_noise;
@@ -72,7 +73,7 @@ struct Effects {
   Vector position_resolution;
   Vector velocity_resolution;
   std::uint64_t seed = 0;
-  std::vector<Push> pushes;
+  std::vector<Push> pushes = {};
 
   // Whether the controller sees a measurement, and so must be sampled.
   bool measured() const;
@@ -104,6 +105,11 @@ SystemChoice ReadSystemChoice(const Document& document,
                               const Registry& registry);
 Scenario ReadScenario(const Document& document, const Registry& registry,
                       const SystemInfo& info);
+
+class Value;
+
+// Reads `expect`, or bounds of the same form.
+Bounds ReadBounds(const Value& value, const SystemInfo& info);
 
 // With every default written out. Reading it gives `scenario` again, exactly.
 Document WriteScenario(const Scenario& scenario);

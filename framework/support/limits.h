@@ -13,6 +13,7 @@ inline constexpr std::size_t kMaxScenarioValues = 100'000;
 inline constexpr std::size_t kMaxFormulaLength = 1000;
 inline constexpr std::int64_t kMaxSteps = 1'000'000'000;
 inline constexpr std::int64_t kMaxDelaySteps = 100'000;
+inline constexpr std::int64_t kMaxSeed = std::int64_t{1} << 53;
 inline constexpr std::size_t kMaxEvents = 1000;
 inline constexpr std::int64_t kMaxSweepRuns = 10'000'000;
 inline constexpr std::size_t kMaxCsvLineBytes = 1 << 20;

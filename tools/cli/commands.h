@@ -3,6 +3,10 @@
 
 #include "cli/options.h"
 
+namespace kinshape {
+class Cluster;
+}
+
 namespace kinshape::cli {
 
 int RunCommand(const Options& options);
@@ -11,7 +15,8 @@ int ListCommand(const Options& options);
 int ReportCommand(const Options& options);
 int NewCommand(const Options& options);
 int DesignCommand(const Options& options);
-int SweepCommand(const Options& options);
+// `cluster` is null unless the program runs under MPI.
+int SweepCommand(const Options& options, Cluster* cluster);
 int TuneCommand(const Options& options);
 
 }  // namespace kinshape::cli

@@ -1,0 +1,127 @@
+#include "cli/common.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "kinshape/host/locations.h"
+#include "kinshape/study/sweep.h"
+
+namespace kinshape::cli {
+
+Registry LoadPlugins(const Options& options) {
+  Registry registry(options.plugin_path);
+  for (const std::string& problem : registry.problems())
+    spdlog::warn("{}", problem);
+  return registry;
+}
+
+std::filesystem::path FindInput(const std::string& name) {
+  std::error_code ignored;
+  for (const auto& folder :
+       {std::filesystem::path(), DataFolder() / "scenes", DataFolder()}) {
+    if (std::filesystem::exists(folder / name, ignored)) return folder / name;
+  }
+  return name;
+}
+
+Document LoadScenario(const Options& options, Workbench& workbench) {
+  std::filesystem::path file = FindInput(options.arguments.at(0));
+  if (std::error_code ignored;
+      std::filesystem::exists(file / "scenario.yaml", ignored))
+    file /= "scenario.yaml";
+  Document document = Document::Load(file);
+  for (const std::string& assignment : options.overrides)
+    document.Override(assignment);
+  if (!options.row) return document;
+  const Sweep sweep(document, workbench);
+  if (*options.row < 0 || *options.row >= sweep.size()) {
+    throw InputError(
+        fmt::format("--row {}: the sweep's runs are numbered from 0 to {}",
+                    *options.row, sweep.size() - 1));
+  }
+  return sweep.Scenario(*options.row);
+}
+
+Experiment PrepareValid(const Document& document, Workbench& workbench) {
+  Experiment experiment = workbench.Prepare(document);
+  for (const std::string& warning : experiment.warnings)
+    spdlog::warn("{}", warning);
+  experiment.RequireValid();
+  return experiment;
+}
+
+void RequireNewOutFile(const Options& options) {
+  if (options.out.empty())
+    throw InputError(options.command + " needs --out FILE, the file to write");
+  if (std::filesystem::is_directory(options.out))
+    throw InputError(options.out.string() +
+                     " is a folder; --out names a file here");
+  if (!options.force && std::filesystem::is_regular_file(options.out)) {
+    throw InputError(
+        options.out.string() +
+        " exists; choose another --out, or add --force to overwrite it");
+  }
+  if (options.out.has_parent_path())
+    std::filesystem::create_directories(options.out.parent_path());
+}
+
+std::string RunName(const Options& options) {
+  std::filesystem::path file =
+      std::filesystem::weakly_canonical(FindInput(options.arguments.at(0)));
+  if (file.filename() == "scenario.yaml") file = file.parent_path();
+  return file.stem().string();
+}
+
+void WriteScenarioFile(const std::filesystem::path& out,
+                       const std::string& heading, Document scenario) {
+  if (const Node* scene = scenario.Find("scene")) {
+    const auto folder =
+        std::filesystem::weakly_canonical(std::filesystem::absolute(out))
+            .parent_path();
+    const auto relative =
+        std::filesystem::path(scene->text).lexically_relative(folder);
+    // Relative, so that the two can be moved together, unless they are far
+    // apart.
+    if (!relative.string().starts_with("../../../"))
+      scenario.Set("scene", Node::Text(relative));
+  }
+  WriteAtomically(out, heading + scenario.Yaml());
+}
+
+std::string FigureText(const Figure& figure) {
+  return std::isnan(figure.values[0])
+             ? "none"
+             : fmt::format("{:.5g}", fmt::join(figure.values, ", "));
+}
+
+void PrintJson(const Json& json) { fmt::print("{}", JsonText(json)); }
+
+ProgressBar::ProgressBar(std::string label, std::int64_t total)
+    : label_(std::move(label)),
+      total_(std::max<std::int64_t>(total, 1)),
+      terminal_(isatty(STDERR_FILENO) == 1) {}
+
+ProgressBar::~ProgressBar() {
+  if (terminal_ && shown_ >= 0) std::fputc('\n', stderr);
+}
+
+void ProgressBar::Update(std::int64_t done) {
+  constexpr int kWidth = 30;
+  done = std::min(done, total_);
+  const std::int64_t mark = done * (terminal_ ? 500 : 10) / total_;
+  if (mark == shown_) return;
+  shown_ = mark;
+  const std::string line =
+      fmt::format("{}{} [{:<{}}] {:3}% {}/{}{}", terminal_ ? "\r" : "", label_,
+                  std::string(done * kWidth / total_, '#'), kWidth,
+                  done * 100 / total_, done, total_, terminal_ ? "" : "\n");
+  std::fputs(line.c_str(), stderr);
+}
+
+}  // namespace kinshape::cli

@@ -28,6 +28,16 @@ Experiment PrepareValid(const Document& document, Workbench& workbench);
 // Makes the folder that it is to be written in.
 void RequireNewOutFile(const Options& options);
 
+// What a result folder is called by default: the scenario's own name.
+std::string RunName(const Options& options);
+
+// Writes `scenario` under a heading of comment lines.
+void WriteScenarioFile(const std::filesystem::path& out,
+                       const std::string& heading, Document scenario);
+
+// Rounded for a table; "none" for null.
+std::string FigureText(const Figure& figure);
+
 void PrintJson(const Json& json);
 
 // A bar on a terminal; elsewhere a line at every tenth.

@@ -1,0 +1,66 @@
+#include <unistd.h>
+
+#include <cstdlib>
+#include <cstring>
+
+#include "cli/commands.h"
+#include "kinshape/host/locations.h"
+#include "kinshape/sdk/error.h"
+
+namespace kinshape::cli {
+
+[[gnu::weak]] int ReportCommand(const Options& options);
+[[gnu::weak]] int NewCommand(const Options& options);
+
+namespace {
+
+// OpenGL and MPI live in programs of their own, so that no other command loads
+// their libraries, and a build without them lacks nothing else.
+[[noreturn]] void BecomeHelper(const char* name, const char* needs,
+                               char** argv) {
+  const std::filesystem::path helper = HelperFolder() / name;
+  execv(helper.c_str(), argv);
+  throw InputError("cannot start " + helper.string() + ": " +
+                   std::strerror(errno) + "; this command needs a build with " +
+                   needs);
+}
+
+bool UnderMpi() {
+  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    const char* size = std::getenv(variable);
+    if (size != nullptr && std::strcmp(size, "1") != 0) return true;
+  }
+  return false;
+}
+
+int Dispatch(const Options& options, char** argv) {
+  const std::string& command = options.command;
+  if (command == "run") return RunCommand(options);
+  if (command == "check") return CheckCommand(options);
+  if (command == "list") return ListCommand(options);
+  if (command == "report") return ReportCommand(options);
+  if (command == "new") return NewCommand(options);
+  if (command == "design") return DesignCommand(options);
+  if (command == "tune") return TuneCommand(options);
+  if (command == "view")
+    BecomeHelper("kinshape-view",
+                 "OpenGL: install libglfw3-dev and build again", argv);
+  if (command == "render")
+    BecomeHelper("kinshape-render",
+                 "OpenGL: install libosmesa6-dev and build again", argv);
+  if (UnderMpi())
+    BecomeHelper(
+        "kinshape-mpi",
+        "MPI: install libopenmpi-dev and build again, or leave out mpirun",
+        argv);
+  return SweepCommand(options, nullptr);
+}
+
+}  // namespace
+}  // namespace kinshape::cli
+
+int main(int argc, char** argv) {
+  return kinshape::cli::Main(argc, argv, [&](const auto& options) {
+    return kinshape::cli::Dispatch(options, argv);
+  });
+}

@@ -1,1 +1,81 @@
-// The scene system.
+// A system read from an MJCF or URDF file.
+#include <utility>
+
+#include "kinshape/shaping/mechanics.h"
+#include "tree.h"
+
+namespace kinshape {
+namespace {
+
+class SceneSystem final : public System {
+ public:
+  SceneSystem(SceneSource source, const SceneModel& scene)
+      : source_(std::move(source)), info_(scene.info()), tree_(scene) {
+    info_.unactuated = FreeJoint();
+  }
+
+  const SystemInfo& info() const override { return info_; }
+  void Evaluate(const Vector& q, Terms& terms) const override {
+    tree_.Evaluate(q, terms);
+  }
+  SceneSource scene() const override { return source_; }
+
+ private:
+  // The joint that no input acts on. If they act on all, as thrusters do, it is
+  // the one that turns them, or else the one they reach least.
+  int FreeJoint() const {
+    const int n = info_.joints();
+    Terms here(n);
+    Terms moved(n);
+    Vector reached = Vector::Zero(n);
+    Vector turns = Vector::Zero(n);
+    for (const Vector& q : SampleConfigurations(Vector::Zero(n), 4, 1)) {
+      tree_.Evaluate(q, here);
+      reached += here.input_matrix.rowwise().norm();
+      for (int j = 0; j < n; ++j) {
+        tree_.Evaluate(q + Vector::Unit(n, j), moved);
+        turns[j] += (moved.input_matrix - here.input_matrix).norm();
+      }
+    }
+    int joint = 0;
+    const double rounding = 1e-11 * reached.norm();
+    if (reached.minCoeff(&joint) > rounding && turns.maxCoeff() > rounding)
+      turns.maxCoeff(&joint);
+    return joint;
+  }
+
+  SceneSource source_;
+  SystemInfo info_;
+  Tree tree_;
+};
+
+class ScenePlugin final : public SystemPlugin {
+ public:
+  PluginInfo info() const override {
+    return {
+        "scene",
+        "1.0",
+        "any MJCF or URDF file of hinges and slides, named by `scene`",
+        {{"mass_scale", 1, "", "factor on every body's mass and inertia",
+          Range::kPositive},
+         {"tip_mass_scale", 1, "",
+          "further factor on the body of the last joint", Range::kPositive}}};
+  }
+
+  bool reads_scene() const override { return true; }
+
+  std::shared_ptr<const System> Create(
+      const SystemRequest& request) const override {
+    SceneSource source;
+    source.path = request.scene_path;
+    source.actuated = request.actuated;
+    source.mass_scale = request.parameters.at("mass_scale");
+    source.tip_mass_scale = request.parameters.at("tip_mass_scale");
+    return std::make_shared<SceneSystem>(source, SceneModel(source));
+  }
+};
+
+}  // namespace
+}  // namespace kinshape
+
+KINSHAPE_EXPORT_PLUGIN(kinshape::ScenePlugin())

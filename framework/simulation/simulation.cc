@@ -1,0 +1,255 @@
+#include "kinshape/simulation/simulation.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "kinshape/simulation/closed_loop.h"
+#include "kinshape/simulation/integrators.h"
+#include "kinshape/support/interrupt.h"
+
+namespace kinshape {
+
+class Simulation::Loop {
+ public:
+  explicit Loop(Experiment experiment)
+      : experiment_(std::move(experiment)),
+        stepping_(experiment_.scenario.simulation),
+        loop_(experiment_),
+        adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6)),
+        metrics_(experiment_.info(),
+                 experiment_.scenario.law == LawKind::kShaping),
+        last_step_(stepping_.Steps(stepping_.duration)),
+        log_steps_(stepping_.Steps(stepping_.log_period)),
+        state_(loop_.InitialState()),
+        rate_(state_),
+        external_force_(Vector::Zero(experiment_.info().joints())),
+        outputs_(experiment_.plant.system->info().outputs),
+        output_values_(outputs_.size()) {
+    const Scenario& scenario = experiment_.scenario;
+    sample_ = {0,
+               scenario.initial_q,
+               scenario.initial_v,
+               Vector::Zero(scenario.initial_q.size() - 1),
+               scenario.target,
+               kNaN};
+    Guard([&] { Arrive(0, true); });
+  }
+
+  bool Step() {
+    if (status_ != Status::kRunning) return false;
+    if (step_ == last_step_) {
+      status_ = Status::kCompleted;
+      return false;
+    }
+    Guard([&] {
+      if (inputs_changed_) {
+        inputs_changed_ = false;
+        ApplyPushes();
+        loop_.Differentiate(state_, rate_);
+      }
+      stepping_.integrator == Integrator::kAdaptive ? StepAdaptively()
+                                                    : StepFixed();
+    });
+    return status_ == Status::kRunning;
+  }
+
+  const Sample& sample() const { return sample_; }
+  Status status() const { return status_; }
+
+  Summary summary() const {
+    Summary summary{status_, reason_, sample_.time, metrics_.Figures(status_),
+                    experiment_.warnings};
+    summary.warnings.insert(summary.warnings.end(), warnings_.begin(),
+                            warnings_.end());
+    return summary;
+  }
+
+  void Stop(Status status, const std::string& reason) {
+    if (status_ != Status::kRunning) return;
+    status_ = status;
+    reason_ = fmt::format("at t = {:g} s {}", sample_.time, reason);
+  }
+
+  void SetExternalForce(const Vector& force) {
+    inputs_changed_ = inputs_changed_ || force != external_force_;
+    external_force_ = force;
+  }
+
+  void SetControllerEnabled(bool enabled) {
+    loop_.SetEnabled(enabled);
+    inputs_changed_ = true;
+  }
+
+  bool SetLaw(const Law& law) {
+    const std::optional<double> jump = loop_.SetLaw(law, state_);
+    if (jump) metrics_.ExcuseEnergyJump(*jump);
+    inputs_changed_ = true;
+    return jump.has_value();
+  }
+
+ private:
+  // A plugin that throws ends the run, and the log so far is kept.
+  template <class Work>
+  void Guard(const Work& work) {
+    try {
+      work();
+    } catch (const InputError& error) {
+      Stop(Status::kDiverged, error.what());
+    }
+  }
+
+  void StepFixed() {
+    fixed_.Step(loop_, state_, rate_, stepping_.timestep);
+    Arrive(stepping_.Time(++step_), true);
+  }
+
+  // Here step_ counts the fixed steps up to the last log instant or event.
+  void StepAdaptively() {
+    if (sample_.time == adaptive_.reached() &&
+        !adaptive_.Step(loop_, state_, rate_,
+                        stepping_.Time(std::min(next_event_, last_step_)))) {
+      if (loop_.fault() == Status::kRunning)
+        Stop(Status::kDiverged,
+             "the simulation diverged: the adaptive step fell to nothing");
+      StopAtFault();
+      return;
+    }
+    const std::int64_t next = std::min({next_log_, next_event_, last_step_});
+    const double time = std::min(stepping_.Time(next), adaptive_.reached());
+    const bool on_grid = time == stepping_.Time(next);
+    if (on_grid) step_ = next;
+    adaptive_.Interpolate(time, state_);
+    Arrive(time, on_grid);
+  }
+
+  // Takes the sample of the present state, unless it is at fault.
+  void Arrive(double time, bool on_grid) {
+    if (on_grid && step_ == next_event_) ApplyEvents();
+    if (loop_.sampled()) loop_.UpdateHeldCommand(step_, state_);
+    loop_.Differentiate(state_, rate_);
+    if (loop_.fault() != Status::kRunning) StopAtFault();
+    if (status_ != Status::kRunning) return;
+    Observation observation;
+    loop_.Describe(state_, sample_, observation);
+    sample_.time = time;
+    sample_.log_instant =
+        on_grid && (step_ == next_log_ || step_ == last_step_);
+    if (sample_.log_instant) next_log_ += log_steps_;
+    const std::string obstruction = loop_.Obstruction();
+    observation.obstructed = !obstruction.empty();
+    if (observation.obstructed && !std::exchange(was_obstructed_, true)) {
+      warnings_.push_back(
+          fmt::format("at t = {:g} s the machine met {}, which is outside the "
+                      "controller's model",
+                      time, obstruction));
+    }
+    metrics_.Observe(sample_, observation);
+    if (!outputs_.empty()) WatchOutputs();
+  }
+
+  void StopAtFault() {
+    const auto [status, reason] = loop_.ExplainFault();
+    Stop(status, reason);
+  }
+
+  void WatchOutputs() {
+    experiment_.plant.system->Outputs(sample_.q, sample_.v, sample_.u,
+                                      output_values_.data());
+    for (std::size_t i = 0; i < outputs_.size(); ++i) {
+      if (!(output_values_[i] < outputs_[i].minimum)) continue;
+      warnings_.push_back(fmt::format("at t = {:g} s {} ({} is {:.4g} {})",
+                                      sample_.time, outputs_[i].warning,
+                                      outputs_[i].name, output_values_[i],
+                                      outputs_[i].unit));
+      outputs_[i].minimum = -kInfinity;  // Once is enough.
+    }
+  }
+
+  void ApplyPushes() {
+    Vector force = external_force_;
+    for (const Push& push : experiment_.scenario.effects.pushes) {
+      const std::int64_t since = step_ - stepping_.Steps(push.time);
+      if (since >= 0 && since < stepping_.Steps(push.duration))
+        force += push.force;
+    }
+    loop_.SetForce(force);
+  }
+
+  void ApplyEvents() {
+    const Scenario& scenario = experiment_.scenario;
+    next_event_ = last_step_ + 1;
+    const auto await = [&](std::int64_t step) {
+      if (step > step_) next_event_ = std::min(next_event_, step);
+    };
+    for (const Push& push : scenario.effects.pushes) {
+      await(stepping_.Steps(push.time));
+      await(stepping_.Steps(push.time) + stepping_.Steps(push.duration));
+    }
+    ApplyPushes();
+    for (std::size_t i = 0; i < scenario.schedule.size(); ++i) {
+      await(stepping_.Steps(scenario.schedule[i].time));
+      if (stepping_.Steps(scenario.schedule[i].time) != step_ ||
+          loop_.fault() != Status::kRunning)
+        continue;
+      if (!SetLaw(*experiment_.laws.at(i + 1))) {
+        Stop(Status::kLeftDomain,
+             "the state was outside the domain of the next target; move the "
+             "target in smaller steps");
+      }
+    }
+  }
+
+  Experiment experiment_;
+  const Stepping& stepping_;
+  ClosedLoop loop_;
+  FixedIntegrator fixed_;
+  AdaptiveIntegrator adaptive_;
+  Metrics metrics_;
+  std::int64_t last_step_;
+  std::int64_t log_steps_;
+  std::int64_t step_ = 0;
+  std::int64_t next_log_ = 0;
+  std::int64_t next_event_ = 0;
+  ClosedLoop::State state_;
+  ClosedLoop::State rate_;
+  Sample sample_;
+  Status status_ = Status::kRunning;
+  std::string reason_;
+  Vector external_force_;
+  bool inputs_changed_ = false;
+  std::vector<Output> outputs_;
+  std::vector<double> output_values_;
+  bool was_obstructed_ = false;
+  std::vector<std::string> warnings_;
+};
+
+Simulation::Simulation(const Experiment& experiment)
+    : loop_(std::make_unique<Loop>(experiment)) {}
+Simulation::~Simulation() = default;
+
+bool Simulation::Step() { return loop_->Step(); }
+
+void Simulation::Finish() {
+  while (loop_->Step()) {
+    if (Interrupted()) Interrupt();
+  }
+}
+
+const Sample& Simulation::sample() const { return loop_->sample(); }
+Status Simulation::status() const { return loop_->status(); }
+Summary Simulation::summary() const { return loop_->summary(); }
+void Simulation::Interrupt() {
+  loop_->Stop(Status::kInterrupted, "the run was interrupted");
+}
+void Simulation::SetExternalForce(const Vector& joint_force) {
+  loop_->SetExternalForce(joint_force);
+}
+void Simulation::SetControllerEnabled(bool enabled) {
+  loop_->SetControllerEnabled(enabled);
+}
+bool Simulation::SetLaw(const std::shared_ptr<const Law>& law) {
+  return loop_->SetLaw(*law);
+}
+
+}  // namespace kinshape

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "kinshape/sdk/plugin.h"
+#include "kinshape/sdk/types.h"
+#include "kinshape/simulation/document.h"
+
+namespace kinshape {
+
+// A place in a document, which may be absent, read as one type or another. What
+// does not fit throws an InputError that names the file, line, key and value.
+class Value {
+ public:
+  explicit Value(const Document& document)
+      : Value(document, &document.root(), "") {}
+
+  explicit operator bool() const {
+    return node_ != nullptr && node_->kind != Node::Kind::kNull;
+  }
+  const Node& node() const { return *node_; }
+  const std::string& path() const { return path_; }
+
+  Value operator[](const std::string& key) const;
+
+  // Returns itself if it is present. `example` shows what to write if not.
+  Value Required(const std::string& example) const;
+
+  // Returns itself if it is absent, or a map with no other keys than these.
+  Value WithKeys(const std::vector<std::string>& known) const;
+
+  std::vector<std::string> Keys() const;
+  // A single value counts as a list of one, and an absent one as empty.
+  std::vector<Value> Items() const;
+
+  std::string Text() const;
+  bool Flag() const;
+  // The index of the text among `names`, in any letter case.
+  int Choice(const std::vector<std::string>& names) const;
+
+  // A finite number, which may be written as a formula.
+  double Number(Range range = Range::kAny) const;
+  std::int64_t Whole(std::int64_t least, std::int64_t most) const;
+  // One for each of `names`.
+  std::vector<double> Numbers(const std::vector<std::string>& names,
+                              Range range = Range::kAny) const;
+  Vector ToVector(const std::vector<std::string>& names,
+                  Range range = Range::kAny) const;
+  // A list is a diagonal, and a list of rows is a full matrix.
+  Matrix Symmetric(const std::vector<std::string>& names) const;
+
+  [[noreturn]] void Fail(const std::string& message) const {
+    document_->Fail(path_, message);
+  }
+
+ private:
+  Value(const Document& document, const Node* node, std::string path)
+      : document_(&document), node_(node), path_(std::move(path)) {}
+
+  std::vector<Value> SizedItems(const std::vector<std::string>& names) const;
+
+  const Document* document_;
+  const Node* node_;
+  std::string path_;
+};
+
+}  // namespace kinshape

@@ -1,0 +1,93 @@
+#include "kinshape/study/sweep_folder.h"
+
+#include <fstream>
+
+#include <nlohmann/json.hpp>
+
+#include "kinshape/study/sweep_runner.h"
+#include "kinshape/support/limits.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape {
+namespace {
+
+std::filesystem::path PreparedRows(const Sweep& sweep,
+                                   const std::filesystem::path& folder,
+                                   bool overwrite) {
+  if (overwrite || !SweepFolder::Holds(folder, sweep)) {
+    PrepareResultFolder(folder, overwrite);
+    WriteAtomically(folder / "scenario.yaml", sweep.document().Yaml());
+  }
+  return folder / "runs.csv";
+}
+
+}  // namespace
+
+bool SweepFolder::Holds(const std::filesystem::path& folder,
+                        const Sweep& sweep) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(folder / "scenario.yaml", ignored) &&
+         !std::filesystem::exists(folder / "log.csv", ignored) &&
+         ReadText(folder / "scenario.yaml", kMaxScenarioBytes) ==
+             sweep.document().Yaml();
+}
+
+SweepFolder::SweepFolder(const Sweep& sweep,
+                         const std::filesystem::path& folder, bool overwrite)
+    : sweep_(sweep),
+      folder_(folder),
+      rows_(PreparedRows(sweep, folder, overwrite)) {
+  if (rows_.empty()) rows_.Append(SweepHeader(sweep));
+  done_ = Count().runs;
+  if (done_ < sweep.size()) std::filesystem::remove(folder_ / "summary.json");
+}
+
+void SweepFolder::Append(const std::string& line) {
+  rows_.Append(line);
+  ++done_;
+}
+
+SweepFolder::Tally SweepFolder::Count() const {
+  std::ifstream file(folder_ / "runs.csv");
+  CsvReader rows(file, folder_ / "runs.csv");
+  if (rows.header().size() != Split(SweepHeader(sweep_), ',').size())
+    rows.Fail("its columns are not those of this sweep");
+  const int status = rows.Column("status");
+  const int settled = rows.Column("settled");
+  Tally tally;
+  for (; rows.Next(); ++tally.runs) {
+    if (rows.Text(0) != std::to_string(tally.runs) ||
+        tally.runs >= sweep_.size())
+      rows.Fail("the runs are not in order");
+    ++tally.statuses[rows.Text(status)];
+    tally.settled += rows.Text(settled) == "1" ? 1 : 0;
+  }
+  return tally;
+}
+
+Json SweepFolder::Finish() {
+  rows_.Sync();
+  const Tally tally = Count();
+  Json axes = Json::array();
+  for (const SweepAxis& axis : sweep_.axes())
+    axes.push_back({{"key", axis.key}, {"kind", Name(axis.kind)}});
+  Json summary{
+      {"format", kFormatVersion},
+      {"kind", "sweep"},
+      {"status", Name(tally.runs == sweep_.size() ? Status::kCompleted
+                                                  : Status::kInterrupted)},
+      {"runs", tally.runs},
+      {"planned_runs", sweep_.size()},
+      {"settled", tally.settled},
+      {"settled_share",
+       static_cast<double>(tally.settled) / static_cast<double>(tally.runs)},
+      {"statuses", tally.statuses},
+      {"axes", axes},
+      {"samples", sweep_.samples()},
+      {"seed", sweep_.seed()},
+      {"versions", VersionsJson(sweep_.base())}};
+  WriteAtomically(folder_ / "summary.json", JsonText(summary));
+  return summary;
+}
+
+}  // namespace kinshape

@@ -1,0 +1,351 @@
+// Settling times jump and shares move in steps, so the search uses no
+// derivatives: a few Nelder-Mead chains, restarted in rounds from the best so
+// far.
+#include "kinshape/study/tune.h"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+
+#include "kinshape/shaping/automatic_design.h"
+#include "kinshape/shaping/checks.h"
+#include "kinshape/simulation/design.h"
+#include "kinshape/simulation/simulation.h"
+#include "kinshape/study/sweep.h"
+#include "kinshape/support/interrupt.h"
+#include "kinshape/support/minimize.h"
+#include "kinshape/support/parallel.h"
+#include "kinshape/support/random.h"
+
+namespace kinshape {
+namespace {
+
+constexpr double kUnusable = 1e6;
+constexpr double kBoundMargin =
+    0.003;  // Covers the difference between the two plants' steps.
+
+// What tuning may change.
+struct Candidate {
+  Numbers numbers;
+  std::optional<Weights> weights;
+  double cost = kInfinity;
+};
+
+void SortByCost(std::vector<Candidate>& candidates) {
+  std::stable_sort(candidates.begin(), candidates.end(),
+                   [](const auto& left, const auto& right) {
+                     return left.cost < right.cost;
+                   });
+}
+
+std::vector<Experiment> PrepareRuns(const Document& document,
+                                    const Experiment& base,
+                                    Workbench& workbench) {
+  constexpr std::int64_t kMaxRuns = 2000;
+  if (document.Find("sweep") == nullptr) {
+    base.RequireValid();
+    return {base};
+  }
+  const Sweep sweep(document, workbench);
+  if (sweep.size() > kMaxRuns)
+    document.Fail(
+        "sweep",
+        "tune makes all these runs for every design; use 2000 or fewer");
+  for (const SweepAxis& axis : sweep.axes()) {
+    if (axis.key.starts_with("system.") || axis.key.starts_with("solver.") ||
+        axis.key.starts_with("controller.")) {
+      document.Fail("sweep.vary." + axis.key,
+                    "tune looks for one controller for all runs, so the sweep "
+                    "cannot vary the "
+                    "controller or its model; vary initial, plant, actuators, "
+                    "sensors or pushes");
+    }
+  }
+  std::vector<Experiment> runs;
+  for (std::int64_t run = 0; run < sweep.size(); ++run)
+    runs.push_back(workbench.Prepare(sweep.Scenario(run)));
+  return runs;
+}
+
+// The same run on the model's equations, with an adaptive step where that
+// applies.
+Stepping QuickStepping(const Scenario& scenario) {
+  Stepping stepping = scenario.simulation;
+  stepping.plant = PlantKind::kModel;
+  if (stepping.control_period == 0 && !scenario.effects.measured()) {
+    stepping.integrator = Integrator::kAdaptive;
+    stepping.tolerance = 1e-7;
+    stepping.log_period = stepping.Time(
+        std::max<std::int64_t>(1, stepping.Steps(stepping.duration) / 500));
+  }
+  return stepping;
+}
+
+class Tuner {
+ public:
+  Tuner(const Document& document, Workbench& workbench)
+      : workbench_(workbench),
+        base_(workbench.Prepare(document)),
+        goal_(document, base_.info()),
+        model_(*base_.model.system, base_.scenario.target),
+        shaping_(base_.scenario.law == LawKind::kShaping) {
+    if (const Finding* failure = FirstFailure(base_.findings);
+        failure != nullptr && failure->name != "start")
+      base_.RequireValid();
+    runs_ = PrepareRuns(document, base_, workbench);
+    // A formula for schur stays. So does b = 0 where the solver counts on it.
+    const Numbers& numbers = base_.scenario.numbers;
+    if (!numbers.schur_formula.empty()) kept_.schur = numbers.schur;
+    kept_.schur_formula = numbers.schur_formula;
+    if (shaping_ && numbers.b) {
+      Problem problem = PoseProblem(base_, numbers, model_.target);
+      Numbers moved = numbers;
+      moved.b->array() += 0.37 * moved.a->array();
+      problem.inverse_inertia = moved.InverseInertia(model_.k);
+      if (!workbench.registry()
+               .Find(base_.scenario.solver.plugin)
+               .solver()
+               .Obstacle(problem)
+               .empty())
+        kept_.b = numbers.b;
+    }
+  }
+
+  Tuned Run(int jobs,
+            const std::function<void(std::int64_t, std::int64_t)>& progress) {
+    constexpr int kChains = 4;
+    constexpr int kRounds = 5;
+    const Candidate original{base_.scenario.numbers, base_.scenario.weights};
+    const Performance before = *Confirm(original, jobs);
+    const int size = Dimension(original);
+    const double suited =
+        60.0 * size * size / std::sqrt(static_cast<double>(runs_.size()));
+    total_ = goal_.evaluations > 0
+                 ? goal_.evaluations
+                 : std::llround(std::clamp(suited, 400.0, 10000.0));
+    progress_ = progress;
+
+    std::vector<Candidate> pool =
+        Scatter(original, std::max<std::int64_t>(1, total_ / 8), jobs);
+    const int each = static_cast<int>((total_ - done_) / (kChains * kRounds));
+    std::vector<Candidate> chains = pool;
+    chains.resize(kChains, pool[0]);
+    for (int round = 0; round < kRounds && each > 0 && !Interrupted();
+         ++round) {
+      ForEach(kChains, jobs, [&](std::int64_t chain, int /*worker*/) {
+        chains[chain] = Descend(chains[chain], each,
+                                round * kChains + static_cast<int>(chain));
+      });
+      SortByCost(chains);
+      pool.insert(pool.end(), chains.begin(), chains.end());
+      if (round >= 1) chains.back() = chains.front();
+    }
+
+    SortByCost(pool);
+    Tuned tuned{goal_,  base_.scenario,    before,
+                before, ConfirmingPlant(), std::ssize(runs_),
+                done_};
+    const auto rank = [&](const Performance& performance) {
+      return std::pair(goal_.Violation(performance, 0) > 0,
+                       goal_.Cost(performance, 0));
+    };
+    // The best designs sit on cliffs, where another plant may fall off, so
+    // several are tried.
+    int confirmed = 0;
+    for (std::size_t i = 0; i < std::min<std::size_t>(pool.size(), 20) &&
+                            confirmed < 8 && pool[i].cost < kUnusable;
+         ++i) {
+      if (i > 0 && pool[i].cost == pool[i - 1].cost) continue;
+      const std::optional<Performance> performance = Confirm(pool[i], jobs);
+      if (!performance) continue;
+      confirmed += runs_.size() > 1 ? 3 : 1;
+      if (rank(*performance) >= rank(tuned.after)) continue;
+      tuned.after = *performance;
+      tuned.scenario = WithCandidate(pool[i]);
+    }
+    return tuned;
+  }
+
+ private:
+  Scenario WithCandidate(const Candidate& candidate) const {
+    Scenario scenario = base_.scenario;
+    scenario.numbers = candidate.numbers;
+    scenario.weights = candidate.weights;
+    return scenario;
+  }
+
+  PlantKind ConfirmingPlant() const {
+    return base_.plant.scene ? PlantKind::kMujoco : PlantKind::kModel;
+  }
+
+  int Dimension(const Candidate& center) const {
+    return shaping_ ? NumberSpace(model_, kept_, center.numbers).size()
+                    : 3 * model_.joints() - 1;
+  }
+
+  static Weights ScaleWeights(Weights weights, const std::vector<double>& x) {
+    auto next = x.begin();
+    for (double& weight : weights.state) weight *= std::exp(2 * *next++);
+    for (double& weight : weights.input) weight *= std::exp(2 * *next++);
+    return weights;
+  }
+
+  Candidate Near(const Candidate& center, const std::vector<double>& x) const {
+    if (shaping_)
+      return {NumberSpace(model_, kept_, center.numbers).At(x), std::nullopt};
+    return {center.numbers, ScaleWeights(*center.weights, x)};
+  }
+
+  // The first candidates: the original, its neighbours, and for energy shaping
+  // designs from random LQR weights, which reach quite other parts of the
+  // space.
+  std::vector<Candidate> Scatter(const Candidate& original, std::int64_t count,
+                                 int jobs) {
+    const std::vector<Weights> defaults = DefaultWeights(
+        base_.info(), model_, base_.limits, base_.scenario.simulation.timestep,
+        Eigen::VectorXd::Zero(model_.a.rows()));
+    std::vector<Candidate> pool(count, original);
+    ForEach(count, jobs, [&](std::int64_t index, int /*worker*/) {
+      Random random(goal_.seed, index);
+      const auto draw = [&](int size, double spread) {
+        std::vector<double> x(size);
+        for (double& entry : x) entry = spread * random.Normal();
+        return x;
+      };
+      // With more than two joints such a design is a search of its own, so
+      // there are few.
+      const bool from_weights = shaping_ && !defaults.empty() &&
+                                index % 2 == 1 &&
+                                (model_.joints() == 2 || index < 40);
+      if (from_weights) {
+        const Weights weights =
+            ScaleWeights(defaults[0], draw(3 * model_.joints() - 1, 1.5));
+        if (const auto regulator = SolveLqr(model_, weights)) {
+          pool[index] = {CompleteNumbers(model_, weights, *regulator, kept_,
+                                         original.numbers.md.has_value()),
+                         std::nullopt};
+        }
+      } else if (index > 0) {
+        pool[index] =
+            Near(original, draw(Dimension(original), random.Uniform(0.2, 1.5)));
+      }
+      pool[index].cost = Score(pool[index]);
+    });
+    SortByCost(pool);
+    pool.resize(std::min<std::size_t>(pool.size(), 8));
+    return pool;
+  }
+
+  // Each descent turns the axes at random, so that a restart finds new ways
+  // down.
+  Candidate Descend(const Candidate& start, int evaluations, int turn) {
+    const int size = Dimension(start);
+    Random random(goal_.seed + 1, turn);
+    Eigen::MatrixXd axes(size, size);
+    for (double& entry : axes.reshaped())
+      entry = random.Normal() / std::sqrt(size);
+    axes = (0.5 * axes +
+            Eigen::MatrixXd::Identity(size, size) * (turn % 2 == 0 ? 1 : -1))
+               .eval();
+    const auto at = [&](const std::vector<double>& x) {
+      const Eigen::VectorXd turned =
+          axes * Eigen::Map<const Eigen::VectorXd>(x.data(), size);
+      return Near(start, {turned.begin(), turned.end()});
+    };
+    const Minimum minimum = Minimize(
+        [&](const std::vector<double>& x, std::vector<double>& /*gradient*/) {
+          return Score(at(x));
+        },
+        std::vector<double>(size),
+        {Search::kSimplex, evaluations, random.Uniform(0.2, 0.7)});
+    if (!(minimum.cost < start.cost)) return start;
+    Candidate found = at(minimum.x);
+    found.cost = minimum.cost;
+    return found;
+  }
+
+  double Score(const Candidate& candidate) {
+    if (Interrupted()) return kUnusable;
+    {
+      const std::lock_guard lock(mutex_);
+      progress_(++done_, total_);
+    }
+    if (shaping_ && !IsValidDesign(model_, candidate.numbers)) return kUnusable;
+    Experiment design = base_;
+    design.scenario = WithCandidate(candidate);
+    try {
+      if (!BuildLaws(workbench_.registry(), design)) return kUnusable;
+      const Stepping& stepping = base_.scenario.simulation;
+      if (CheckPoles(*design.laws[0],
+                     std::max(stepping.timestep, stepping.control_period))
+              .verdict != Verdict::kPass)
+        return kUnusable;
+    } catch (const InputError&) {
+      return kUnusable;
+    }
+    Performance performance(base_.scenario.simulation.duration);
+    for (Experiment run : runs_) {
+      run.laws = design.laws;
+      run.scenario.simulation = QuickStepping(run.scenario);
+      Simulation simulation(run);
+      // An adaptive run that needs this many steps has gone wild.
+      std::int64_t allowed =
+          run.scenario.simulation.integrator == Integrator::kAdaptive
+              ? 6000
+              : kMaxRunSamples;
+      while (simulation.Step()) {
+        if (--allowed == 0) simulation.Interrupt();
+      }
+      performance.Add(simulation.summary());
+    }
+    return goal_.Cost(performance, kBoundMargin);
+  }
+
+  // With every check, from the text that would be written. Nothing if it is
+  // invalid.
+  std::optional<Performance> Confirm(const Candidate& candidate, int jobs) {
+    const Experiment design =
+        workbench_.Prepare(WriteScenario(WithCandidate(candidate)));
+    if (const Finding* failure = FirstFailure(design.findings);
+        failure != nullptr && failure->name != "start")
+      return std::nullopt;
+    std::vector<Summary> summaries(runs_.size());
+    ForEach(std::ssize(runs_), jobs, [&](std::int64_t index, int /*worker*/) {
+      Experiment run = runs_[index];
+      run.laws = design.laws;
+      run.scenario.simulation.plant = ConfirmingPlant();
+      run.scenario.simulation.integrator = Integrator::kRk4;
+      Simulation simulation(run);
+      while (simulation.Step()) {
+      }
+      summaries[index] = simulation.summary();
+    });
+    Performance performance(base_.scenario.simulation.duration);
+    for (const Summary& summary : summaries) performance.Add(summary);
+    return performance;
+  }
+
+  static constexpr std::int64_t kMaxRunSamples =
+      std::numeric_limits<std::int64_t>::max();
+
+  Workbench& workbench_;
+  Experiment base_;
+  Goal goal_;
+  Linearization model_;
+  bool shaping_;
+  Numbers kept_;
+  std::vector<Experiment> runs_;
+  std::mutex mutex_;
+  std::function<void(std::int64_t, std::int64_t)> progress_;
+  std::int64_t done_ = 0;
+  std::int64_t total_ = 0;
+};
+
+}  // namespace
+
+Tuned Tune(const Document& document, Workbench& workbench, int jobs,
+           const std::function<void(std::int64_t, std::int64_t)>& progress) {
+  return Tuner(document, workbench).Run(jobs, progress);
+}
+
+}  // namespace kinshape

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "kinshape/plant/scene_model.h"
+
+namespace kinshape {
+
+// M, V and G of a scene with their exact derivatives, which MuJoCo does not
+// give. The numbers come from MuJoCo's compiled model, and the host checks the
+// result against MuJoCo's dynamics. Immutable.
+class Tree {
+ public:
+  explicit Tree(const SceneModel& scene);
+
+  void Evaluate(const Vector& q, Terms& terms) const;
+
+ private:
+  // A joint and all that is fixed to it, in world axes at the reference pose.
+  struct Link {
+    int parent = -1;
+    bool hinge = true;
+    Eigen::Vector3d axis;
+    Eigen::Vector3d offset;  // Of the anchor from the parent's anchor.
+    double reference = 0;
+    double armature = 0;
+    double stiffness = 0;
+    double spring_rest = 0;
+    double mass = 0;
+    Eigen::Vector3d center = Eigen::Vector3d::Zero();   // From the anchor.
+    Eigen::Matrix3d inertia = Eigen::Matrix3d::Zero();  // About the centre.
+  };
+
+  // An actuator that pushes on a point of a link, and turns with it.
+  struct Thruster {
+    int input;
+    int link;
+    Eigen::Vector3d position;  // From the link's anchor.
+    Eigen::Vector3d force;
+    Eigen::Vector3d torque;
+  };
+
+  std::vector<Link> links_;
+  std::vector<Thruster> thrusters_;
+  Eigen::Vector3d gravity_;
+  Matrix reference_input_matrix_;
+};
+
+}  // namespace kinshape

@@ -1,0 +1,125 @@
+#include <cmath>
+
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "cli/commands.h"
+#include "cli/common.h"
+#include "kinshape/shaping/checks.h"
+#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/simulation/open_numbers.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::cli {
+namespace {
+
+// The largest of a few offsets of the free joint from which the design
+// recovers.
+Vector ExampleStart(Experiment experiment) {
+  const Vector target = experiment.scenario.target;
+  const int k = experiment.info().unactuated;
+  const double scale =
+      NaturalScale(experiment.info(),
+                   Linearization(*experiment.model.system, target))
+          .position[k];
+  for (const double offset : {0.1, 0.03, 0.01, 0.003, 0.001}) {
+    experiment.scenario.initial_q[k] =
+        target[k] +
+        ParseNumber(fmt::format("{:.1g}", offset * scale)).value_or(0);
+    if (TryFromStart(experiment) == Trial::kSettles)
+      return experiment.scenario.initial_q;
+  }
+  return target;
+}
+
+// Long enough for the slowest pole, in round tens of seconds.
+double ExampleDuration(const Experiment& experiment) {
+  const Stepping& stepping = experiment.scenario.simulation;
+  const double decay = -ClosedLoopPoles(*experiment.laws[0])[0].real();
+  return stepping.Time(
+      stepping.Steps(std::clamp(10 * std::ceil(1 / decay), 20.0, 600.0)));
+}
+
+// Keeps what a reader needs first, and explains each key.
+Document Annotate(const Experiment& experiment) {
+  Document document = WriteScenario(experiment.scenario);
+  for (const char* path :
+       {"system.parameters", "solver.tabulate", "controller.schedule",
+        "simulation.integrator", "simulation.tolerance", "plant", "actuators",
+        "sensors", "pushes", "expect"}) {
+    if (experiment.document.Find(path) == nullptr) document.Erase(path);
+  }
+  std::vector<std::string> joints;
+  for (const Coordinate& joint : experiment.info().coordinates)
+    joints.push_back(
+        fmt::format("{} ({})", Node::Text(joint.name).Inline(), joint.unit));
+  const std::initializer_list<std::pair<const char*, std::string>> comments{
+      {"system.actuated", "the driven joints"},
+      {"solver.plugin", "the simplest solver that applies"},
+      {"solver.a", "the inverse of Md: its driven diagonal,"},
+      {"solver.b", "its coupling to the free joint,"},
+      {"solver.schur", "and its Schur complement"},
+      {"solver.md", "the shaped inertia"},
+      {"controller.law", "or lqr, for the linear baseline"},
+      {"controller.target", Join(joints)},
+      {"controller.kp", "stiffness of Vd"},
+      {"controller.kv", "damping"},
+      {"controller.weights", "the cost that the numbers were designed for"},
+      {"initial.q", "the start"},
+      {"simulation.plant", "or model, for the equations alone"},
+      {"simulation.control_period", "0 is continuous feedback"}};
+  for (const auto& [path, comment] : comments) {
+    if (const Node* found = document.Find(path)) {
+      Node node = *found;
+      node.comment = comment;
+      document.Set(path, node);
+    }
+  }
+  return document;
+}
+
+}  // namespace
+
+int DesignCommand(const Options& options) {
+  RequireNewOutFile(options);
+  const std::filesystem::path model = FindInput(options.arguments[0]);
+  if (!std::filesystem::is_regular_file(model))
+    throw InputError("cannot find the model " + model.string() +
+                     "; check the path");
+  Document document(Node::Map(), model);
+  document.Set("system.plugin", Node::Text("scene"));
+  document.Set("scene", Node::Text(std::filesystem::absolute(model)));
+  for (const std::string& assignment : options.overrides)
+    document.Override(assignment);
+
+  const Registry registry = LoadPlugins(options);
+  Workbench workbench(registry);
+  Experiment experiment = PrepareValid(document, workbench);
+  Scenario& scenario = experiment.scenario;
+  if (document.Find("initial") == nullptr)
+    scenario.initial_q = ExampleStart(experiment);
+  if (document.Find("simulation.duration") == nullptr)
+    scenario.simulation.duration = ExampleDuration(experiment);
+  WriteScenarioFile(options.out,
+                    "# Written by `kinshape design`. Try `kinshape run`, "
+                    "`check` and `view` on it.\n"
+                    "# After a change of the target or the weights, delete "
+                    "`solver`, `kp` and `kv`\n"
+                    "# to have them designed again.\n",
+                    Annotate(experiment));
+  if (options.json) {
+    PrintJson({{"scenario", options.out.string()},
+               {"solver", scenario.solver.plugin},
+               {"checks", FindingsJson(experiment.findings)}});
+  } else {
+    fmt::print(
+        "designed for the target {} with the {} solver\nnext: kinshape run "
+        "{}\n",
+        ShortList(Span(scenario.target)),
+        scenario.law == LawKind::kLqr ? "LQR's" : scenario.solver.plugin,
+        options.out.string());
+  }
+  return kExitDone;
+}
+
+}  // namespace kinshape::cli

@@ -1,0 +1,79 @@
+#include <cmath>
+
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "cli/commands.h"
+#include "cli/common.h"
+#include "kinshape/support/interrupt.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::cli {
+namespace {
+
+void PrintRunTable(const Experiment& experiment, const Summary& summary,
+                   const std::filesystem::path& folder) {
+  const Scenario& scenario = experiment.scenario;
+  fmt::print("{} with {} on {}: {} at t = {:g} s\n", scenario.system.plugin,
+             scenario.law == LawKind::kLqr
+                 ? "the LQR"
+                 : "the " + scenario.solver.plugin + " solver",
+             scenario.simulation.plant == PlantKind::kMujoco
+                 ? "MuJoCo " + MujocoVersion()
+                 : "its own equations",
+             Name(summary.status), summary.end_time);
+  for (const Figure& figure : summary.figures) {
+    const std::string unit = std::isnan(figure.values[0]) ? "" : figure.unit;
+    std::string line = fmt::format("  {:<26}{:<18} {:<8}", figure.name,
+                                   FigureText(figure), unit);
+    for (const auto& bound : scenario.expect) {
+      if (bound.first != figure.name) continue;
+      line +=
+          fmt::format(" expected <= {:g}: {}", fmt::join(bound.second, ", "),
+                      BrokenBounds(summary, {bound}).empty() ? "ok" : "BROKEN");
+    }
+    fmt::print("  {}\n", Trim(line));
+  }
+  fmt::print("results are in {}\n", folder.string());
+}
+
+}  // namespace
+
+int RunCommand(const Options& options) {
+  const Registry registry = LoadPlugins(options);
+  Workbench workbench(registry);
+  const Experiment experiment =
+      PrepareValid(LoadScenario(options, workbench), workbench);
+  Simulation simulation(experiment);
+
+  CatchInterrupts();
+  const std::filesystem::path folder =
+      options.out.empty() ? NewResultFolder(RunName(options)) : options.out;
+  RunRecorder recorder(experiment, folder, options.force);
+  do {
+    recorder.Record(simulation.sample());
+    if (Interrupted()) simulation.Interrupt();
+  } while (simulation.Step());
+  recorder.Finish(simulation);
+
+  const Summary summary = simulation.summary();
+  for (std::size_t i = experiment.warnings.size(); i < summary.warnings.size();
+       ++i)
+    spdlog::warn("{}", summary.warnings[i]);
+  if (options.json) {
+    Json json = SummaryJson(experiment, summary);
+    json["folder"] = folder.string();
+    PrintJson(json);
+  } else {
+    PrintRunTable(experiment, summary, folder);
+  }
+  std::fflush(stdout);
+  if (summary.status != Status::kCompleted) spdlog::error("{}", summary.reason);
+  const std::vector<std::string> broken =
+      BrokenBounds(summary, experiment.scenario.expect);
+  for (const std::string& message : broken) spdlog::error("{}", message);
+  return summary.status == Status::kCompleted && broken.empty() ? kExitDone
+                                                                : kExitFailed;
+}
+
+}  // namespace kinshape::cli

@@ -1,0 +1,74 @@
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "cli/commands.h"
+#include "cli/common.h"
+#include "kinshape/study/sweep_folder.h"
+#include "kinshape/study/sweep_runner.h"
+#include "kinshape/support/interrupt.h"
+
+namespace kinshape::cli {
+namespace {
+
+// An earlier folder of the same sweep is taken up again.
+std::filesystem::path DefaultSweepFolder(const std::string& name,
+                                         const Sweep& sweep) {
+  for (int number = 1;; ++number) {
+    std::filesystem::path folder =
+        number == 1 ? "runs/" + name : fmt::format("runs/{}-{}", name, number);
+    if (!std::filesystem::exists(folder)) return NewResultFolder(name);
+    if (SweepFolder::Holds(folder, sweep)) return folder;
+  }
+}
+
+}  // namespace
+
+int SweepCommand(const Options& options, Cluster* cluster) {
+  const Registry registry = LoadPlugins(options);
+  Workbench workbench(registry);
+  const Sweep sweep(LoadScenario(options, workbench), workbench);
+  CatchInterrupts();
+  if (cluster != nullptr && cluster->rank() > 0) {
+    RunSweep(sweep, workbench, 0, options.jobs, cluster, nullptr);
+    return kExitDone;
+  }
+  for (const std::string& warning : sweep.base().warnings)
+    spdlog::warn("{}", warning);
+
+  const std::filesystem::path path =
+      options.out.empty() ? DefaultSweepFolder(RunName(options), sweep)
+                          : options.out;
+  SweepFolder folder(sweep, path, options.force);
+  if (folder.done() > 0) {
+    spdlog::info(
+        "{} holds {} of these {} runs, which are kept; --force starts anew",
+        path.string(), folder.done(), sweep.size());
+  }
+  {
+    ProgressBar bar("sweep", sweep.size());
+    RunSweep(sweep, workbench, folder.done(), options.jobs, cluster,
+             [&](const std::string& line) {
+               folder.Append(line);
+               bar.Update(folder.done());
+             });
+  }
+  Json summary = folder.Finish();
+  if (options.json) {
+    summary["folder"] = path.string();
+    PrintJson(summary);
+  } else {
+    fmt::print("{} of {} runs made; {} settled\n", folder.done(), sweep.size(),
+               summary["settled"].get<std::int64_t>());
+    for (const auto& [status, count] : summary["statuses"].items())
+      fmt::print("  {:<12}{:>8}\n", status, count.get<std::int64_t>());
+    fmt::print(
+        "results are in {0}\nplot them with `kinshape report {0}`; replay one "
+        "with `kinshape run {0} --row N`\n",
+        path.string());
+  }
+  if (folder.done() == sweep.size()) return kExitDone;
+  spdlog::error("the sweep was interrupted; the same command resumes it");
+  return kExitFailed;
+}
+
+}  // namespace kinshape::cli

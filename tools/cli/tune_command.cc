@@ -1,0 +1,88 @@
+#include <optional>
+
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "cli/commands.h"
+#include "cli/common.h"
+#include "kinshape/study/tune.h"
+#include "kinshape/support/interrupt.h"
+
+namespace kinshape::cli {
+namespace {
+
+Json PerformanceJson(const Performance& performance) {
+  Json json{{kSettledShare, performance.settled_share()}};
+  for (const Figure& figure : performance.worst().figures) {
+    json[figure.name] =
+        figure.per_input ? Json(figure.values) : Json(figure.values[0]);
+  }
+  return json;
+}
+
+void PrintTuneTable(const Tuned& tuned) {
+  fmt::print("{} designs tried; confirmed on {}{}\n  {:<26}{:<20}after\n",
+             tuned.evaluations,
+             tuned.confirmed_on == PlantKind::kMujoco ? "MuJoCo"
+                                                      : "the model's equations",
+             tuned.runs_each > 1
+                 ? fmt::format(", the worst of {} runs", tuned.runs_each)
+                 : "",
+             "", "before");
+  const auto print_row = [&](const std::string& name, const std::string& before,
+                             const std::string& after) {
+    fmt::print("{} {:<26}{:<19} {}\n", name == tuned.goal.objective ? "*" : " ",
+               name, before, after);
+  };
+  print_row(kSettledShare, fmt::format("{:.4g}", tuned.before.settled_share()),
+            fmt::format("{:.4g}", tuned.after.settled_share()));
+  for (const std::string& name : FigureNames()) {
+    print_row(name, FigureText(tuned.before.worst().figure(name)),
+              FigureText(tuned.after.worst().figure(name)));
+  }
+}
+
+}  // namespace
+
+int TuneCommand(const Options& options) {
+  RequireNewOutFile(options);
+  const Registry registry = LoadPlugins(options);
+  Workbench workbench(registry);
+  const Document document = LoadScenario(options, workbench);
+  CatchInterrupts();
+  std::optional<ProgressBar> bar;
+  const Tuned tuned = Tune(document, workbench, options.jobs,
+                           [&](std::int64_t done, std::int64_t total) {
+                             if (!bar) bar.emplace("tune", total);
+                             bar->Update(done);
+                           });
+  bar.reset();
+  WriteScenarioFile(options.out, "# Written by `kinshape tune`.\n",
+                    WriteScenario(tuned.scenario));
+
+  const bool within_bounds = tuned.goal.Violation(tuned.after, 0) == 0;
+  if (options.json) {
+    PrintJson({{"scenario", options.out.string()},
+               {"objective", tuned.goal.objective},
+               {"within_bounds", within_bounds},
+               {"evaluations", tuned.evaluations},
+               {"before", PerformanceJson(tuned.before)},
+               {"after", PerformanceJson(tuned.after)}});
+  } else {
+    PrintTuneTable(tuned);
+    fmt::print("written to {}\n", options.out.string());
+  }
+  std::fflush(stdout);
+  if (Interrupted())
+    spdlog::error(
+        "the search was interrupted, so this is only the best so far");
+  if (!within_bounds) {
+    spdlog::error(
+        "no design was found whose runs complete and meet tune.subject_to, and "
+        "the nearest was written; "
+        "relax the bounds or raise tune.evaluations");
+  }
+  return within_bounds && !Interrupted() ? kExitDone : kExitFailed;
+}
+
+}  // namespace kinshape::cli

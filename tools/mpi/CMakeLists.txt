@@ -1,0 +1,17 @@
+if(NOT KINSHAPE_MPI)
+  return()
+endif()
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI QUIET COMPONENTS CXX)
+if(NOT MPI_CXX_FOUND)
+  message(STATUS "MPI was not found, so sweeps will run on one machine only")
+  return()
+endif()
+
+add_executable(kinshape-mpi main.cc)
+target_link_libraries(kinshape-mpi PRIVATE kinshape_cli MPI::MPI_CXX)
+target_sources(kinshape-mpi PRIVATE ../cli/sweep_command.cc)
+set_target_properties(kinshape-mpi PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${KINSHAPE_HELPER_FOLDER} INSTALL_RPATH "$ORIGIN/..")
+add_dependencies(kinshape_program kinshape-mpi)
+install(TARGETS kinshape-mpi DESTINATION lib/kinshape)
