@@ -4,9 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include <fmt/format.h>
+
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/minimize.h"
 #include "kinshape/support/random.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
@@ -68,6 +71,7 @@ Numbers Impose(const Numbers& given, int k, Numbers numbers) {
     Rescale(
         numbers.md ? numbers.md->diagonal().maxCoeff() : 1 / (*numbers.a)[0],
         numbers);
+    if (numbers.a) (*numbers.a)[0] = 1;
   }
   if (given.a) numbers.a = given.a;
   if (given.b) numbers.b = given.b;
@@ -112,6 +116,36 @@ Numbers MatchGain(const Linearization& model, const MatrixXd& gain) {
   numbers.kp = Matrix::Constant(1, 1, hessian(1 - model.k, 1 - model.k));
   numbers.kv = Matrix::Identity(1, 1);
   return numbers;
+}
+
+// A search fixes its result to a few digits only, and the rest would clutter
+// the scenario. Entries are measured against the diagonal.
+void Tidy(const Numbers& given, Numbers& numbers) {
+  const auto rounded = [](double value, double size) {
+    return std::abs(value) < 1e-5 * size
+               ? 0
+               : ParseNumber(fmt::format("{:.7g}", value)).value_or(value);
+  };
+  const auto tidy_matrix = [&](const std::optional<Matrix>& kept,
+                               std::optional<Matrix>& matrix) {
+    for (int i = 0; !kept && matrix && i < matrix->rows(); ++i) {
+      for (int j = 0; j <= i; ++j) {
+        (*matrix)(i, j) = (*matrix)(j, i) = rounded(
+            (*matrix)(j, i), std::sqrt((*matrix)(i, i) * (*matrix)(j, j)));
+      }
+    }
+  };
+  tidy_matrix(given.md, numbers.md);
+  tidy_matrix(given.kp, numbers.kp);
+  tidy_matrix(given.kv, numbers.kv);
+  if (numbers.md) return;
+  for (int i = 0; i < numbers.a->size(); ++i) {
+    if (!given.a) (*numbers.a)[i] = rounded((*numbers.a)[i], 0);
+    if (!given.b)
+      (*numbers.b)[i] =
+          rounded((*numbers.b)[i], std::sqrt((*numbers.a)[i] * *numbers.schur));
+  }
+  if (!given.schur) numbers.schur = rounded(*numbers.schur, 0);
 }
 
 class CostSearch {
@@ -159,7 +193,9 @@ class CostSearch {
         best_cost = cost;
       }
     }
-    return best;
+    Numbers tidy = best;
+    Tidy(given_, tidy);
+    return Cost(tidy, nullptr) < best_cost + 1e-3 ? tidy : best;
   }
 
  private:

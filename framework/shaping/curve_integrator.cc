@@ -65,19 +65,22 @@ class CurveIntegrator::Implementation {
     return point.schur > 0 && std::isfinite(point.potential);
   }
 
+  std::int64_t work() const { return work_; }
+
  private:
   using State = std::vector<double>;
   using Table = Eigen::Map<Eigen::MatrixXd>;
 
   static double Tolerance(Detail detail) {
-    return detail == Detail::kValues ? 1e-13 : 1e-10;
+    return detail == Detail::kValues ? 1e-12 : 1e-10;
   }
 
   Table View(State& state) const { return {state.data(), m_ + 2, columns_}; }
 
   // A curve that meets X_k = 0 needs ever smaller steps, and is given up.
   bool ReachSection(double from) {
-    constexpr int kMaxAttempts = 200;
+    // A table has no use for points so near the edge that they take many steps.
+    const int max_attempts = columns_ > 1 ? 200 : 10;
     constexpr double kLongestStep = 1;
     const double direction = from > field_.target()[k_] ? -1 : 1;
     const double length = std::abs(from - field_.target()[k_]);
@@ -85,7 +88,7 @@ class CurveIntegrator::Implementation {
     double covered = 0;
     stepper_.reset();
     for (int attempt = 0; covered < length; ++attempt) {
-      if (attempt >= kMaxAttempts + 4 * std::min(covered, 1e3) || step < 1e-7)
+      if (attempt >= max_attempts + 4 * std::min(covered, 1e3) || step < 1e-7)
         return false;
       const double tried = std::min({step, kLongestStep, length - covered});
       double reached = covered;
@@ -113,6 +116,7 @@ class CurveIntegrator::Implementation {
                      State& rate_values) {
     const Eigen::Map<const Eigen::MatrixXd> state(values.data(), m_ + 2,
                                                   columns_);
+    ++work_;
     Table rate = View(rate_values);
     Vector q = field_.target();
     q[k_] = free_coordinate;
@@ -147,12 +151,15 @@ class CurveIntegrator::Implementation {
   Rates rates_;
   RateGradients gradients_;
   bool left_field_ = false;
+  std::int64_t work_ = 0;
 };
 
 CurveIntegrator::CurveIntegrator(const Field& field, Detail detail)
     : implementation_(std::make_unique<Implementation>(field, detail)) {}
 
 CurveIntegrator::~CurveIntegrator() = default;
+
+std::int64_t CurveIntegrator::work() const { return implementation_->work(); }
 
 bool CurveIntegrator::Evaluate(const Vector& q, CurvePoint& point) {
   return implementation_->Evaluate(q, point);

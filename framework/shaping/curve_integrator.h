@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "kinshape/shaping/field.h"
@@ -18,6 +19,9 @@ class CurveIntegrator {
 
   // False outside the domain.
   bool Evaluate(const Vector& q, CurvePoint& point);
+
+  // How often the field has been evaluated: a clock that repeats exactly.
+  std::int64_t work() const;
 
  private:
   class Implementation;

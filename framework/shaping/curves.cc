@@ -115,6 +115,7 @@ class CurveSolution final : public Solution {
       RequirePositiveFormula(formula_, field_.joints() - 1);
     if (!problem.tabulate) return;
     table_ = MakeLineTable(field_);
+    if (!table_ && field_.joints() == 2) table_ = MakeCrossedTable(field_);
     if (!table_ && field_.joints() == 2) table_ = MakePatchTable(field_);
     if (table_ && !AgreesWithIntegration(*table_, field_)) table_.reset();
   }

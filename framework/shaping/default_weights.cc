@@ -28,8 +28,7 @@ double ShareOfRange(const std::vector<Interval>& ranges, const Vector& center,
   return share;
 }
 
-// Bryson's rule. An input's unit is what accelerates the machine by its own
-// scale at its own frequency.
+// Bryson's rule, in the machine's natural units.
 Weights ScaledWeights(const Linearization& model, const NaturalScale& scale,
                       double free_emphasis, double input_price) {
   const int n = model.joints();
@@ -39,13 +38,8 @@ Weights ScaledWeights(const Linearization& model, const NaturalScale& scale,
         (i == model.k ? 1 : 1 / free_emphasis) / std::pow(scale.position[i], 2);
     weights.state[n + i] = weights.state[i] / std::pow(scale.frequency, 2);
   }
-  for (int j = 0; j < n - 1; ++j) {
-    const Vector acceleration =
-        model.b.col(j).tail(n).cwiseQuotient(scale.position);
-    weights.input.push_back(input_price / free_emphasis *
-                            acceleration.squaredNorm() /
-                            std::pow(scale.frequency, 4));
-  }
+  for (const double unit : scale.input)
+    weights.input.push_back(input_price / free_emphasis / (unit * unit));
   return weights;
 }
 
@@ -112,6 +106,10 @@ NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
       position.cwiseProduct(model.inertia * model.annihilator);
   frequency =
       std::sqrt(force.cwiseAbs().maxCoeff() / momentum.cwiseAbs().maxCoeff());
+  input.resize(n - 1);
+  for (int j = 0; j < n - 1; ++j)
+    input[j] = frequency * frequency /
+               model.b.col(j).tail(n).cwiseQuotient(position).norm();
 }
 
 std::vector<Weights> DefaultWeights(const SystemInfo& info,

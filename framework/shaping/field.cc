@@ -11,15 +11,31 @@ namespace kinshape {
 Field::Field(const Problem& problem, bool constant_md)
     : system_(problem.system),
       n_(system_->info().joints()),
-      k_(system_->info().unactuated),
+      free_joint_(system_->info().unactuated),
+      k_(free_joint_),
       target_(problem.target),
       constant_md_(constant_md),
-      free_axis_(Structure(*system_, target_).free_axis),
+
       scaled_md_(InvertPositive(problem.inverse_inertia)),
       terms_(n_),
       above_(n_),
       below_(n_) {
+  const Structure structure(*system_, target_);
+  free_axis_ = structure.free_axis;
+  inertia_depends_on_k_ = structure.inertia_depends_on[k_];
   scaled_md_ /= double{scaled_md_(k_, k_)};
+  Calibrate();
+}
+
+Field Field::AlongCoordinate(int coordinate) const {
+  Field field = *this;
+  field.k_ = coordinate;
+  field.Calibrate();
+  return field;
+}
+
+void Field::Calibrate() {
+  load_scale_ = 0;
   target_x_ = NumeratorsAt(target_).x[k_];
   for (const Vector& q : SampleConfigurations(target_, 8, 0.5)) {
     const double load = std::abs(NumeratorsAt(q).load / target_x_);
@@ -33,8 +49,8 @@ Field::Numerators Field::NumeratorsAt(const Vector& q) {
   inertia_inverse_ = InvertPositive(terms_.inertia);
   Numerators result;
   if (free_axis_) {
-    result.x = inertia_inverse_.lazyProduct(scaled_md_.col(k_));
-    result.load = terms_.potential_gradient[k_];
+    result.x = inertia_inverse_.lazyProduct(scaled_md_.col(free_joint_));
+    result.load = terms_.potential_gradient[free_joint_];
   } else {
     // Any smooth multiple of the annihilator will do, as it cancels in the
     // rates.
@@ -44,8 +60,8 @@ Field::Numerators Field::NumeratorsAt(const Vector& q) {
     result.load = annihilator.dot(terms_.potential_gradient);
   }
   if (!constant_md_)
-    result.growth =
-        -result.x.dot(terms_.inertia_gradient[k_].lazyProduct(result.x));
+    result.growth = -result.x.dot(
+        terms_.inertia_gradient[free_joint_].lazyProduct(result.x));
   return result;
 }
 

@@ -35,6 +35,12 @@ class Field {
   // constant. Otherwise the annihilator must be the unit vector of joint k.
   Field(const Problem& problem, bool constant_md);
 
+  // The same field with another coordinate in the place of q_k as the parameter
+  // of
+  // the curves. It gives rates only, not their gradients.
+  Field AlongCoordinate(int coordinate) const;
+
+  bool inertia_depends_on_k() const { return inertia_depends_on_k_; }
   int joints() const { return n_; }
   int k() const { return k_; }
   const Vector& target() const { return target_; }
@@ -54,15 +60,18 @@ class Field {
     double load = 0;
   };
 
+  void Calibrate();
   Numerators NumeratorsAt(const Vector& q);
   bool Divide(const Numerators& numerators, Rates& rates) const;
 
   std::shared_ptr<const System> system_;
   int n_;
+  int free_joint_;
   int k_;
   Vector target_;
   bool constant_md_;
-  bool free_axis_;
+  bool free_axis_ = true;
+  bool inertia_depends_on_k_ = true;
   Matrix scaled_md_;  // s Md at the target, whose column k is w.
   Matrix inertia_inverse_;
   double target_x_ = 1;

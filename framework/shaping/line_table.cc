@@ -166,9 +166,8 @@ class LineTable final : public CurveTable {
   }
 
   std::string method() const override {
-    return fmt::format(
-        "quadrature in the free coordinate, tabulated in {} pieces",
-        sides_[0].pieces.size() + sides_[1].pieces.size());
+    return fmt::format("quadrature in one coordinate, tabulated in {} pieces",
+                       sides_[0].pieces.size() + sides_[1].pieces.size());
   }
 
  private:

@@ -21,13 +21,13 @@ namespace {
 class PatchTable final : public CurveTable {
  public:
   explicit PatchTable(const Field& field) : target_(field.target()) {
-    constexpr int kSampleBudget = 16000;
+    constexpr int kFieldEvaluations = 500'000;
     CurveIntegrator integrator(field, CurveIntegrator::Detail::kValues);
     // Off centre, so that the target is inside a patch and not on a seam.
     cells_.push_back({Eigen::Vector2d::Constant(kHalfWidth / 3), kHalfWidth});
     std::priority_queue<std::pair<double, int>> pending;
     pending.emplace(0, 0);
-    while (!pending.empty() && samples_ < kSampleBudget) {
+    while (!pending.empty() && integrator.work() < kFieldEvaluations) {
       const int index = pending.top().second;
       pending.pop();
       const Cell cell = cells_[index];
@@ -116,13 +116,12 @@ class PatchTable final : public CurveTable {
   };
 
   bool Sample(CurveIntegrator& integrator, const Cell& cell, double x, double y,
-              CurvePoint& point) {
-    ++samples_;
+              CurvePoint& point) const {
     return integrator.Evaluate(
         target_ + cell.center + cell.half_width * Eigen::Vector2d(x, y), point);
   }
 
-  Coverage Probe(CurveIntegrator& integrator, const Cell& cell) {
+  Coverage Probe(CurveIntegrator& integrator, const Cell& cell) const {
     CurvePoint point(2);
     bool some_inside = cell.Contains(Eigen::Vector2d::Zero());
     bool some_outside = false;
@@ -181,7 +180,6 @@ class PatchTable final : public CurveTable {
   Eigen::Vector2d target_;
   std::vector<Cell> cells_;
   std::vector<Patch> patches_;
-  int samples_ = 0;
 };
 
 }  // namespace

@@ -24,7 +24,11 @@ class CurveTable {
 // it is for rigid bodies under gravity.
 std::unique_ptr<CurveTable> MakeLineTable(Field field);
 
-// Patches over the plane of a two-joint system, from the target outwards.
+// For two joints: the same with their roles exchanged. Null unless X depends on
+// the driven coordinate alone.
+std::unique_ptr<CurveTable> MakeCrossedTable(const Field& field);
+
+// For any two joints: patches over their plane, from the target outwards.
 std::unique_ptr<CurveTable> MakePatchTable(const Field& field);
 
 }  // namespace kinshape

@@ -60,8 +60,10 @@ std::vector<Weights> WeightsToTry(const Experiment& experiment,
                               scenario.simulation.control_period),
                      start);
   if (choices.empty()) RefuseUnstabilisable();
+  // With more joints a trial takes too long, as the law integrates at every
+  // call.
   choices.resize(
-      std::min<std::size_t>(choices.size(), model.joints() <= 3 ? 7 : 2));
+      std::min<std::size_t>(choices.size(), model.joints() <= 3 ? 7 : 1));
   return choices;
 }
 
@@ -83,7 +85,7 @@ Trial TryFromStart(Experiment experiment) {
   constexpr int kMaxSamples = 2000;  // Bounds the work on a run that goes wild.
   Scenario& scenario = experiment.scenario;
   const double decay = -ClosedLoopPoles(*experiment.laws[0])[0].real();
-  if (!(decay > 0)) return Trial::kFails;
+  if (!(decay > 0)) return {};
   const double period = 14 / decay / kLogRows;
   scenario.simulation = {kLogRows * period,
                          period,
@@ -105,11 +107,21 @@ Trial TryFromStart(Experiment experiment) {
   Simulation simulation(experiment);
   for (int samples = 0; samples < kMaxSamples && simulation.Step();) ++samples;
   const Summary summary = simulation.summary();
-  if (!summary.settled() || summary.figure("time_obstructed").values[0] > 0)
-    return Trial::kFails;
-  return summary.figure("time_saturated").values[0] > 0
-             ? Trial::kSettlesAtLimits
-             : Trial::kSettles;
+  const Linearization model(*experiment.model.system, scenario.target);
+  const std::vector<double>& peaks = summary.figure("peak_input").values;
+  const Vector excess =
+      Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
+      model.holding_input.cwiseAbs();
+  return {summary.settled() && summary.figure("time_obstructed").values[0] == 0,
+          summary.figure("time_saturated").values[0] > 0,
+          excess.cwiseQuotient(NaturalScale(experiment.info(), model).input)
+              .maxCoeff()};
+}
+
+bool Trial::BetterThan(const Trial& other) const {
+  return settles &&
+         (!other.settles || std::pair(saturates, effort) <
+                                std::pair(other.saturates, other.effort));
 }
 
 bool ChooseOpenNumbers(const Registry& registry, Experiment& experiment) {
@@ -135,35 +147,40 @@ bool ChooseOpenNumbers(const Registry& registry, Experiment& experiment) {
   general.md = general.InverseInertia(model.k);
   const bool full_matrix = m > 1 && SolverTakes(registry, experiment, general);
 
-  const bool starts_at_rest =
-      given.initial_q == given.target && given.initial_v.isZero(0);
-  std::optional<Experiment> best;
+  const std::vector<Weights> choices = WeightsToTry(experiment, model);
+  const bool needs_trial =
+      choices.size() > 1 &&
+      (given.initial_q != given.target || !given.initial_v.isZero(0));
+  std::optional<Scenario> best;
   std::optional<Trial> best_trial;
-  for (const Weights& weights : WeightsToTry(experiment, model)) {
+  for (const Weights& weights : choices) {
     Experiment candidate = experiment;
-    candidate.scenario.weights = weights;
+    Scenario& scenario = candidate.scenario;
+    scenario.weights = weights;
     if (shaping)
-      candidate.scenario.numbers = CompleteNumbers(
+      scenario.numbers = CompleteNumbers(
           model, weights, RequireLqr(model, weights), kept, full_matrix);
-    std::optional<Trial> trial;
-    if (BuildLaws(registry, candidate))
-      trial = given.weights || starts_at_rest ? Trial::kSettles
-                                              : TryFromStart(candidate);
-    if (!best || trial > best_trial) {
-      best = std::move(candidate);
+    const Scenario designed = scenario;
+    if (!best) best = designed;
+    if (!needs_trial) break;
+    scenario.schedule.clear();
+    if (!BuildLaws(registry, candidate)) continue;
+    const Trial trial = TryFromStart(candidate);
+    if (!best_trial || trial.BetterThan(*best_trial)) {
+      best = designed;
       best_trial = trial;
     }
-    if (best_trial == Trial::kSettles) break;
+    if (trial.good()) break;
   }
-  experiment = std::move(*best);
-  if (best_trial == Trial::kFails) {
+  if (best_trial && !best_trial->settles) {
     experiment.warnings.emplace_back(
         "none of the default weights gave a design that settles from this "
         "start inside the "
         "limits; start nearer the target, set controller.weights, or use "
         "kinshape tune");
   }
-  return best_trial.has_value();
+  experiment.scenario = *best;
+  return BuildLaws(registry, experiment);
 }
 
 }  // namespace kinshape

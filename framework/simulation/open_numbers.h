@@ -13,7 +13,15 @@ bool ChooseOpenNumbers(const Registry& registry, Experiment& experiment);
 Regulator RequireLqr(const Linearization& model, const Weights& weights);
 
 // How the ideal loop does from the scenario's start, on the model's equations.
-enum class Trial { kFails, kSettlesAtLimits, kSettles };
+struct Trial {
+  bool settles = false;  // Inside the joint limits.
+  bool saturates = false;
+  double effort = kInfinity;  // The peak input, in the machine's natural unit.
+
+  bool good() const { return settles && !saturates && effort < 30; }
+  bool BetterThan(const Trial& other) const;
+};
+
 Trial TryFromStart(Experiment experiment);
 
 }  // namespace kinshape

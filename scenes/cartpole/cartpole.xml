@@ -1,0 +1,31 @@
+<!-- A cart of 1 kg with a rod of 0.3 kg and 0.8 m. Zero is upright. -->
+<mujoco model="cartpole">
+  <option timestep="0.001" integrator="RK4"/>
+  <visual>
+    <headlight ambient="0.4 0.4 0.4" diffuse="0.5 0.5 0.5"/>
+  </visual>
+  <default>
+    <geom type="capsule" contype="0" conaffinity="0" rgba="0.45 0.5 0.55 1"/>
+  </default>
+  <asset>
+    <texture type="skybox" builtin="gradient" rgb1="0.55 0.68 0.85" rgb2="0.95 0.96 0.98" width="32" height="192"/>
+    <texture name="tiles" type="2d" builtin="checker" rgb1="0.8 0.81 0.83" rgb2="0.72 0.74 0.77" width="64" height="64"/>
+    <material name="floor" texture="tiles" texuniform="true" texrepeat="2 2"/>
+  </asset>
+  <worldbody>
+    <light directional="true" pos="1 -3 6" dir="-0.2 0.5 -1" diffuse="0.4 0.4 0.4"/>
+    <geom type="plane" size="0 0 1" material="floor"/>
+    <geom fromto="-6 0.1 1 6 0.1 1" size="0.02"/>
+    <body name="cart" pos="0 0 1">
+      <joint name="cart" type="slide" axis="1 0 0"/>
+      <geom type="box" pos="0 0.1 0" size="0.15 0.07 0.06" mass="1" rgba="0.15 0.4 0.75 1"/>
+      <body name="pole">
+        <joint name="pole" axis="0 1 0"/>
+        <geom fromto="0 0 0 0 0 0.8" size="0.02" mass="0.3" rgba="0.9 0.45 0.1 1"/>
+      </body>
+    </body>
+  </worldbody>
+  <actuator>
+    <motor name="cart" joint="cart" ctrllimited="true" ctrlrange="-20 20"/>
+  </actuator>
+</mujoco>

@@ -1,0 +1,202 @@
+// The cost of the controller beside MuJoCo's. run.py turns these into ratios.
+#include <unistd.h>
+
+#include <algorithm>
+#include <chrono>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <benchmark/benchmark.h>
+#include <fmt/format.h>
+
+#include "kinshape/host/locations.h"
+#include "kinshape/plant/mujoco_api.h"
+#include "kinshape/simulation/simulation.h"
+#include "kinshape/support/files.h"
+
+namespace kinshape {
+namespace {
+
+// A scenario, prepared when it is first needed.
+class Subject {
+ public:
+  explicit Subject(Document document) : document_(std::move(document)) {}
+
+  Experiment Prepare() const {
+    static const Registry kRegistry;
+    Experiment experiment = Workbench(kRegistry).Prepare(document_);
+    experiment.RequireValid();
+    return experiment;
+  }
+
+  const Experiment& experiment() {
+    if (!experiment_) experiment_ = Prepare();
+    return *experiment_;
+  }
+
+  // The states of its own run, so that the law is timed where it is used.
+  const std::vector<Sample>& states() {
+    if (states_.empty()) {
+      for (Simulation simulation(experiment()); simulation.Step();) {
+        if (simulation.sample().log_instant)
+          states_.push_back(simulation.sample());
+      }
+    }
+    return states_;
+  }
+
+ private:
+  Document document_;
+  std::optional<Experiment> experiment_;
+  std::vector<Sample> states_;
+};
+
+void BareStep(benchmark::State& timer, Subject& subject,
+              mjtIntegrator integrator) {
+  const Experiment& experiment = subject.experiment();
+  const ModelPointer model(
+      mj_copyModel(nullptr, experiment.plant.scene->model()), mj_deleteModel);
+  model->opt.integrator = integrator;
+  model->opt.timestep = experiment.scenario.simulation.timestep;
+  const DataPointer data = MakeData(model.get());
+  for (int step = 0; timer.KeepRunning(); ++step) {
+    if (step % 500 == 0) {  // With no controller it would fall for ever.
+      std::copy_n(experiment.scenario.initial_q.data(), model->nq, data->qpos);
+      std::fill_n(data->qvel, model->nv, 0);
+    }
+    mj_step(model.get(), data.get());
+  }
+}
+
+void EulerStep(benchmark::State& timer, Subject& subject) {
+  BareStep(timer, subject, mjINT_EULER);
+}
+void Rk4Step(benchmark::State& timer, Subject& subject) {
+  BareStep(timer, subject, mjINT_RK4);
+}
+
+// Whole runs, so that the start of each is paid for too.
+void ClosedLoopStep(benchmark::State& timer, Subject& subject) {
+  const Stepping& stepping = subject.experiment().scenario.simulation;
+  while (timer.KeepRunningBatch(stepping.Steps(stepping.duration)))
+    Simulation(subject.experiment()).Finish();
+}
+
+void ControlLaw(benchmark::State& timer, Subject& subject) {
+  const auto controller = subject.experiment().laws[0]->MakeController();
+  const std::vector<Sample>& states = subject.states();
+  Control control;
+  while (timer.KeepRunningBatch(std::ssize(states))) {
+    for (const Sample& state : states)
+      benchmark::DoNotOptimize(controller->Evaluate(state.q, state.v, control));
+  }
+}
+
+// Each call is timed alone, so the figure includes one reading of the clock.
+void ControlTail(benchmark::State& timer, Subject& subject) {
+  using Clock = std::chrono::steady_clock;
+  const auto controller = subject.experiment().laws[0]->MakeController();
+  const std::vector<Sample>& states = subject.states();
+  std::vector<double> nanoseconds(timer.max_iterations);
+  Control control;
+  for (std::size_t call = 0; timer.KeepRunning(); ++call) {
+    const Sample& state = states[call % states.size()];
+    const Clock::time_point start = Clock::now();
+    benchmark::DoNotOptimize(controller->Evaluate(state.q, state.v, control));
+    nanoseconds[call] =
+        std::chrono::duration<double, std::nano>(Clock::now() - start).count();
+  }
+  std::sort(nanoseconds.begin(), nanoseconds.end());
+  timer.counters["p99.9"] = nanoseconds[nanoseconds.size() * 999 / 1000];
+}
+
+// From the scenario's text to a checked law, the scene's compilation included.
+void DesignTime(benchmark::State& timer, Subject& subject) {
+  while (timer.KeepRunning()) benchmark::DoNotOptimize(subject.Prepare());
+}
+
+// A hanging chain of rods whose last joint is free. From three joints on, M
+// depends on driven joints, so the law integrates along the curves at each
+// call.
+Document Chain(int joints, const std::filesystem::path& folder) {
+  std::string bodies;
+  std::string motors;
+  std::string start = "0.05";
+  for (int i = joints; i > 0; --i) {
+    bodies = fmt::format(
+        R"(<body pos="0 0 -0.4"><joint name="j{}" axis="0 1 0"/><geom type="capsule" size="0.02" )"
+        R"(fromto="0 0 0 0 0 -0.4" contype="0" conaffinity="0"/>{}</body>)",
+        i, bodies);
+    if (i == joints) continue;
+    motors = fmt::format(R"(<motor joint="j{}"/>{})", i, motors);
+    start += ", 0.05";
+  }
+  const std::filesystem::path file =
+      folder / fmt::format("chain{}.xml", joints);
+  WriteAtomically(
+      file,
+      fmt::format(
+          "<mujoco><worldbody>{}</worldbody><actuator>{}</actuator></mujoco>",
+          bodies, motors));
+  return Document::Parse(
+      fmt::format("{{system: {{plugin: scene}}, scene: {}, initial: {{q: "
+                  "[{}]}}, simulation: {{duration: 1}}}}",
+                  file.filename().string(), start),
+      folder / "chain.yaml");
+}
+
+using Measure = void (*)(benchmark::State&, Subject&);
+
+void Register(const std::string& name, Document document,
+              std::initializer_list<std::pair<const char*, Measure>> measures) {
+  const auto subject = std::make_shared<Subject>(std::move(document));
+  for (const auto& [what, measure] : measures) {
+    benchmark::RegisterBenchmark(
+        fmt::format("{}/{}", what, name).c_str(),
+        [subject, measure = measure](benchmark::State& timer) {
+          measure(timer, *subject);
+        });
+  }
+}
+
+}  // namespace
+}  // namespace kinshape
+
+int main(int argc, char** argv) {
+  using namespace kinshape;  // NOLINT(google-build-using-namespace)
+  const auto shipped = [](const std::string& file) {
+    return Document::Load(DataFolder() / "scenes" / file);
+  };
+  for (const std::string name : {"pendubot", "vtol", "spidercrane"}) {
+    Register(name, shipped(name + "/paper.yaml"),
+             {{"euler", EulerStep},
+              {"rk4", Rk4Step},
+              {"closed_loop", ClosedLoopStep},
+              {"control", ControlLaw},
+              {"tail", ControlTail},
+              {"design", DesignTime}});
+  }
+  for (const std::string name : {"cartpole", "acrobot"}) {
+    Register(name, shipped(name + "/automatic.yaml"),
+             {{"euler", EulerStep},
+              {"control", ControlLaw},
+              {"tail", ControlTail},
+              {"design", DesignTime}});
+  }
+  const auto folder = std::filesystem::temp_directory_path() /
+                      fmt::format("kinshape-benchmarks-{}", getpid());
+  std::filesystem::create_directories(folder);
+  for (int joints = 2; joints <= 8; ++joints) {
+    Register(fmt::format("chain{}", joints), Chain(joints, folder),
+             {{"euler", EulerStep},
+              {"control", ControlLaw},
+              {"design", DesignTime}});
+  }
+  benchmark::Initialize(&argc, argv);
+  benchmark::RunSpecifiedBenchmarks();
+  std::filesystem::remove_all(folder);
+  return 0;
+}
