@@ -106,10 +106,9 @@ NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
       position.cwiseProduct(model.inertia * model.annihilator);
   frequency =
       std::sqrt(force.cwiseAbs().maxCoeff() / momentum.cwiseAbs().maxCoeff());
-  input.resize(n - 1);
-  for (int j = 0; j < n - 1; ++j)
-    input[j] = frequency * frequency /
-               model.b.col(j).tail(n).cwiseQuotient(position).norm();
+  const Eigen::MatrixXd reach =
+      PseudoInverse(model.input_matrix) * model.inertia * position.asDiagonal();
+  input = frequency * frequency * reach.rowwise().norm();
 }
 
 std::vector<Weights> DefaultWeights(const SystemInfo& info,
@@ -121,7 +120,8 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
   const NaturalScale scale(info, model);
   std::vector<WeightChoice> choices;
   for (const double emphasis : {1.0, 0.1, 10.0, 1e2, 1e3, 1e4}) {
-    for (const double price : {1.0, 0.1, 10.0, 1e-2, 1e2, 1e3, 1e4, 1e6}) {
+    for (const double price :
+         {1.0, 0.1, 10.0, 1e-2, 1e2, 1e-3, 1e3, 1e-4, 1e4, 1e6}) {
       Weights weights = ScaledWeights(model, scale, emphasis, price);
       const auto regulator = SolveLqr(model, weights);
       if (!regulator) continue;

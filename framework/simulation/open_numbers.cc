@@ -81,6 +81,7 @@ Regulator RequireLqr(const Linearization& model, const Weights& weights) {
 }
 
 Trial TryFromStart(Experiment experiment) {
+  constexpr double kViolentInput = 10;  // In natural units.
   constexpr int kLogRows = 100;
   constexpr int kMaxSamples = 2000;  // Bounds the work on a run that goes wild.
   Scenario& scenario = experiment.scenario;
@@ -112,16 +113,17 @@ Trial TryFromStart(Experiment experiment) {
   const Vector excess =
       Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
       model.holding_input.cwiseAbs();
-  return {summary.settled() && summary.figure("time_obstructed").values[0] == 0,
-          summary.figure("time_saturated").values[0] > 0,
-          excess.cwiseQuotient(NaturalScale(experiment.info(), model).input)
-              .maxCoeff()};
-}
-
-bool Trial::BetterThan(const Trial& other) const {
-  return settles &&
-         (!other.settles || std::pair(saturates, effort) <
-                                std::pair(other.saturates, other.effort));
+  if (!summary.settled() || summary.figure("time_obstructed").values[0] > 0)
+    return {};
+  const double violence =
+      excess.cwiseQuotient(NaturalScale(experiment.info(), model).input)
+          .maxCoeff() /
+      kViolentInput;
+  const double stretch =
+      std::max(1.0, violence) *
+      (summary.figure("time_saturated").values[0] > 0 ? 10 : 1);
+  return {true, stretch == 1,
+          stretch * summary.figure("settling_time").values[0]};
 }
 
 bool ChooseOpenNumbers(const Registry& registry, Experiment& experiment) {
@@ -163,14 +165,19 @@ bool ChooseOpenNumbers(const Registry& registry, Experiment& experiment) {
     const Scenario designed = scenario;
     if (!best) best = designed;
     if (!needs_trial) break;
+    // Here a table may have to cover the plane, which costs more than one short
+    // run.
+    if (m == 1 && Structure(*experiment.model.system, given.target)
+                      .inertia_depends_on[1 - model.k])
+      scenario.solver.tabulate = false;
     scenario.schedule.clear();
     if (!BuildLaws(registry, candidate)) continue;
     const Trial trial = TryFromStart(candidate);
-    if (!best_trial || trial.BetterThan(*best_trial)) {
+    if (!best_trial || trial.badness < best_trial->badness) {
       best = designed;
       best_trial = trial;
     }
-    if (trial.good()) break;
+    if (trial.gentle) break;
   }
   if (best_trial && !best_trial->settles) {
     experiment.warnings.emplace_back(

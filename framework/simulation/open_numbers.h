@@ -15,11 +15,10 @@ Regulator RequireLqr(const Linearization& model, const Weights& weights);
 // How the ideal loop does from the scenario's start, on the model's equations.
 struct Trial {
   bool settles = false;  // Inside the joint limits.
-  bool saturates = false;
-  double effort = kInfinity;  // The peak input, in the machine's natural unit.
-
-  bool good() const { return settles && !saturates && effort < 30; }
-  bool BetterThan(const Trial& other) const;
+  bool gentle =
+      false;  // Also within the input limits, and with no violent input.
+  double badness =
+      kInfinity;  // The settling time, stretched if it is not gentle.
 };
 
 Trial TryFromStart(Experiment experiment);

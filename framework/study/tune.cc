@@ -290,9 +290,8 @@ class Tuner {
       Simulation simulation(run);
       // An adaptive run that needs this many steps has gone wild.
       std::int64_t allowed =
-          run.scenario.simulation.integrator == Integrator::kAdaptive
-              ? 6000
-              : kMaxRunSamples;
+          run.scenario.simulation.integrator == Integrator::kAdaptive ? 3000
+                                                                      : -1;
       while (simulation.Step()) {
         if (--allowed == 0) simulation.Interrupt();
       }
@@ -324,9 +323,6 @@ class Tuner {
     for (const Summary& summary : summaries) performance.Add(summary);
     return performance;
   }
-
-  static constexpr std::int64_t kMaxRunSamples =
-      std::numeric_limits<std::int64_t>::max();
 
   Workbench& workbench_;
   Experiment base_;

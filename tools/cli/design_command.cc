@@ -26,7 +26,7 @@ Vector ExampleStart(Experiment experiment) {
     experiment.scenario.initial_q[k] =
         target[k] +
         ParseNumber(fmt::format("{:.1g}", offset * scale)).value_or(0);
-    if (TryFromStart(experiment).good()) return experiment.scenario.initial_q;
+    if (TryFromStart(experiment).gentle) return experiment.scenario.initial_q;
   }
   return target;
 }

@@ -1,0 +1,13 @@
+# The starts and the limit on which compare.py tunes both laws.
+system: {plugin: scene}
+scene: ../../scenes/acrobot/acrobot.xml
+initial: {q: [0.02, 0]}
+actuators: {limit: 20}
+simulation: {duration: 20, integrator: adaptive, tolerance: 1e-7, log_period: 0.05}
+sweep:
+  seed: 1
+  samples: 100
+  vary:
+    initial.q.0: {uniform: [-0.3, 0.3]}
+    initial.q.1: {uniform: [-0.6, 0.6]}
+tune: {maximize: settled_share, evaluations: 800}
