@@ -106,6 +106,11 @@ std::vector<Input> ReadMotors(const mjModel* model,
       Narrow(input.range, JointForceRange(model, joint), gear);
       if (std::abs(gear) == 1) input.unit = ForceUnit(joints[joint]);
     }
+    if (std::any_of(inputs.begin(), inputs.end(), [&](const Input& other) {
+          return other.name == input.name;
+        })) {
+      input.name += fmt::format("_{}", i + 1);
+    }
     inputs.push_back(input);
   }
   return inputs;

@@ -67,8 +67,8 @@ struct Worst {
 
 // The mismatch between the solver's gradients and differences of its values.
 double GradientError(Evaluator& evaluator, const Vector& q,
-                     const Vector& direction, const Vector& target) {
-  constexpr double kStep = 2e-4;
+                     const Vector& direction, const Vector& target,
+                     double step) {
   const int n = static_cast<int>(q.size());
   ShapedPoint point(n);
   const auto values = [&](const Eigen::VectorXd& along) -> Eigen::VectorXd {
@@ -77,8 +77,8 @@ double GradientError(Evaluator& evaluator, const Vector& q,
       all << point.z, point.schur, point.potential;
     return all;
   };
-  const Eigen::VectorXd measured = Jacobian(
-      values, Eigen::VectorXd::Zero(1), Eigen::VectorXd::Constant(1, kStep));
+  const Eigen::VectorXd measured = Jacobian(values, Eigen::VectorXd::Zero(1),
+                                            Eigen::VectorXd::Constant(1, step));
   if (!measured.allFinite() || !evaluator.Evaluate(q, point))
     return 0;  // A stencil across the edge shows nothing.
   const Vector size = direction.cwiseAbs() + (q - target).cwiseAbs();
@@ -179,7 +179,14 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
                                    (of_motion.norm() + static_force)
                              : kNaN,
                    q);
-    gradients.Update(GradientError(*evaluator, q, direction, target), q);
+    // Steep places need a shorter step. A wrong gradient is wrong at every
+    // step.
+    double mismatch = kInfinity;
+    for (double step = 2e-4; step > 1e-8 && !(mismatch < 1e-6); step /= 10) {
+      mismatch = std::min(
+          mismatch, GradientError(*evaluator, q, direction, target, step));
+    }
+    gradients.Update(mismatch, q);
   }
   if (samples == 0) potential.Update(kNaN, target);
   return {kinetic.Report("kinetic_matching",

@@ -1,0 +1,172 @@
+// Designs whose numbers are left out.
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include "kinshape/shaping/automatic_design.h"
+#include "kinshape/shaping/checks.h"
+#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/random.h"
+#include "testing/experiments.h"
+#include "testing/program.h"
+
+namespace kinshape::testing {
+namespace {
+
+// The LQR's gain from the Riccati differential equation, run to its steady
+// state.
+Eigen::MatrixXd SteadyRiccatiGain(const Linearization& model,
+                                  const Weights& weights) {
+  using Square = Eigen::Matrix4d;
+  const Square a = model.a;
+  const Square q = weights.StateMatrix();
+  const Eigen::Vector4d b = model.b;
+  Square p = Square::Zero();
+  for (int step = 0; step < 20000; ++step) {
+    p += 2e-3 * (a.transpose() * p + p * a -
+                 p * b * b.transpose() * p / weights.input[0] + q)
+                    .eval();
+  }
+  return b.transpose() * p / weights.input[0];
+}
+
+TEST(AutomaticDesign, LqrSolvesTheRiccatiEquation) {
+  const Experiment experiment = Prepare(
+      "cartpole/automatic.yaml",
+      {"controller={law: lqr, weights: {state: [3, 5, 1, 0], input: [2]}}"});
+  const Eigen::MatrixXd wanted =
+      SteadyRiccatiGain({*experiment.model.system, experiment.scenario.target},
+                        *experiment.scenario.weights);
+  EXPECT_LT((MeasuredGain(*experiment.laws[0]) - wanted).norm(),
+            1e-8 * wanted.norm());
+}
+
+TEST(AutomaticDesign, TwoJointsHaveTheGainOfTheLqr) {
+  Random random(5);
+  for (const std::string model :
+       {"../../scenes/pendubot/pendubot.xml",
+        "../../scenes/acrobot/acrobot.xml",
+        "../../scenes/cartpole/cartpole.xml", "../../scenes/furuta/furuta.xml",
+        "wheel.xml", "ball_and_beam.xml", "tora.xml"}) {
+    for (int draw = 0; draw < 3; ++draw) {
+      const auto weight = [&] { return std::exp(2 * random.Normal()); };
+      const std::string scenario = fmt::format(
+          "{{system: {{plugin: scene}}, scene: {}, controller: {{weights: "
+          "{{state: [{}, {}, {}, {}], input: [{}]}}}}}}",
+          model, weight(), weight(), weight(), weight(), weight());
+      const Eigen::MatrixXd wanted =
+          MeasuredGain(*Prepare(scenario, {"controller.law=lqr"}).laws[0]);
+      EXPECT_LT((MeasuredGain(*Prepare(scenario).laws[0]) - wanted).norm(),
+                1e-6 * wanted.norm())
+          << scenario;
+    }
+  }
+}
+
+TEST(AutomaticDesign, ThreeJointsComeNearTheCostOfTheLqr) {
+  for (const std::string name : {"vtol", "spidercrane"}) {
+    const Experiment experiment = Prepare(fmt::format(
+        "{{system: {{plugin: {}}}, controller: {{weights: {{}}}}}}", name));
+    const Linearization model(*experiment.model.system,
+                              experiment.scenario.target);
+    const Weights& weights = *experiment.scenario.weights;
+    const double ratio = CostRatio(model, weights, *SolveLqr(model, weights),
+                                   MeasuredGain(*experiment.laws[0]));
+    EXPECT_GT(ratio, 1 - 1e-9) << name;
+    EXPECT_LT(ratio, 1.01) << name;
+  }
+}
+
+TEST(AutomaticDesign, KeepsTheNumbersThatAreGiven) {
+  for (const std::string given :
+       {"solver.b=[-5]", "solver.schur=20", "solver.a=[2]",
+        "controller.kp=[600]", "controller.kv=[14]",
+        "solver={a: [1], b: [-5], schur: 20}",
+        "controller={kp: [600], kv: [14]}", "solver.schur=\"20 + z1^2\""}) {
+    const Experiment experiment =
+        Prepare("{system: {plugin: pendubot}, initial: {q: [0.1, 0]}}",
+                {given, "simulation.integrator=adaptive"});
+    const Document filled = WriteScenario(experiment.scenario);
+    for (const char* key : {"solver.a", "solver.b", "solver.schur",
+                            "controller.kp", "controller.kv"}) {
+      const Node* written = experiment.document.Find(key);
+      EXPECT_EQ(filled.Find(key)->Inline(),
+                (written != nullptr ? written : filled.Find(key))->Inline())
+          << given;
+    }
+    EXPECT_TRUE(Record(experiment).summary.settled()) << given;
+  }
+}
+
+struct Case {
+  std::string scenario;
+  const char* solver;
+  double settles_within;
+};
+
+TEST(AutomaticDesign, PicksTheSimplestSolverAndSettlesBriskly) {
+  const auto scene = [](const char* file, const char* start) {
+    return fmt::format(
+        "{{system: {{plugin: scene}}, scene: {}, initial: {{q: {}}}}}", file,
+        start);
+  };
+  for (const Case& test : std::initializer_list<Case>{
+           {"{system: {plugin: pendubot}, initial: {q: [0.4, 0]}}", "ode", 6},
+           {"{system: {plugin: vtol}, initial: {q: [6, -5, -1]}}", "constant",
+            8},
+           {"{system: {plugin: spidercrane}, solver: {plugin: constant}, "
+            "initial: {q: [-0.7, -0.5, 0.3]}}",
+            "constant", 8},
+           {"{system: {plugin: spidercrane, parameters: {ring_mass: 20, "
+            "load_mass: 100, length: 6}}, initial: {q: [-1, -1, 0.1]}}",
+            "ode", 12},
+           {scene("wheel.xml", "[0.1, 0]"), "constant", 2},
+           {scene("ball_and_beam.xml", "[0, 0.3]"), "ode", 4},
+           {scene("tora.xml", "[0.01, 0]"), "constant", 4},
+           {scene("sprung_acrobot.xml", "[0.01, 0]"), "constant", 6},
+           {scene("three_links.xml", "[0.05, 0.1, -0.1]"), "pfaffian", 3}}) {
+    const Experiment experiment =
+        Prepare(test.scenario,
+                {fmt::format("simulation={{duration: {}, timestep: 0.002}}",
+                             1.25 * test.settles_within)});
+    const Recording run = Record(experiment);
+    EXPECT_EQ(experiment.scenario.solver.plugin, test.solver) << test.scenario;
+    EXPECT_LT(run["settling_time"], test.settles_within) << test.scenario;
+    EXPECT_EQ(run["time_saturated"], 0) << test.scenario;
+    EXPECT_LT(run["max_unmatched_force"], 1e-7) << test.scenario;
+    EXPECT_LT(run["energy_balance_error"], 1e-5) << test.scenario;
+  }
+}
+
+TEST(AutomaticDesign, SlowsDownForALongStep) {
+  const auto fastest = [](const std::string& period) {
+    return std::abs(
+        ClosedLoopPoles(*Prepare("{system: {plugin: spidercrane}}",
+                                 {"simulation.control_period=" + period})
+                             .laws[0])
+            .back());
+  };
+  EXPECT_LT(fastest("0.05"), 0.7 * fastest("0"));
+}
+
+TEST(DesignCommand, WritesACommentedScenarioThatRuns) {
+  const Sandbox sandbox;
+  std::filesystem::copy(SourceFolder() / "tests/models/ball_and_beam.xml",
+                        sandbox.Path("beam.xml"));
+  const Outcome outcome = sandbox.Shell(
+      "kinshape design beam.xml --out a/beam.yaml && mkdir moved && mv a "
+      "beam.xml moved && "
+      "kinshape run moved/a/beam.yaml --set expect.settling_time=5 --set "
+      "simulation.duration=6 --out run");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(sandbox.Read("moved/a/beam.yaml"),
+              ::testing::HasSubstr("# tilt (rad), ball (m)"));
+  EXPECT_THAT(sandbox.Read("run/summary.json"),
+              ::testing::Not(::testing::HasSubstr("\"peak_error\": 0.0,")));
+  EXPECT_EQ(
+      sandbox.Shell("kinshape design moved/beam.xml --out moved/a/beam.yaml")
+          .status,
+      2);
+}
+
+}  // namespace
+}  // namespace kinshape::testing

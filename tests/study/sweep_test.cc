@@ -1,0 +1,183 @@
+#include "kinshape/study/sweep.h"
+
+#include <set>
+#include <sstream>
+
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include "kinshape/host/locations.h"
+#include "kinshape/support/csv.h"
+#include "testing/experiments.h"
+#include "testing/program.h"
+
+namespace kinshape::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+constexpr const char* kSweep = R"(
+system: {plugin: vtol}
+solver: {md: [[1.8, 0, 0.3], [0, 1, 0], [0.3, 0, 0.1]]}
+controller: {kp: [0.5, 1], kv: [3, 0.15]}
+initial: {q: [1, 1, 0]}
+simulation: {duration: 1}
+sweep:
+  seed: 7
+  samples: 10
+  vary:
+    controller.kv.0: {values: [1, -2, 3]}
+    initial.q.2: {uniform: [-2, 2]}
+)";
+
+class SweepCommand : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    sandbox_.Write("sweep.yaml", kSweep);
+    const Outcome outcome =
+        sandbox_.Shell("kinshape sweep sweep.yaml --jobs 1 --out one");
+    ASSERT_EQ(outcome.status, 0) << outcome.err;
+    rows_ = sandbox_.Read("one/runs.csv");
+  }
+
+  const Sandbox& sandbox() const { return sandbox_; }
+  const std::string& rows() const { return rows_; }
+
+ private:
+  Sandbox sandbox_;
+  std::string rows_;
+};
+
+TEST_F(SweepCommand, GivesTheSameBytesForAnyJobs) {
+  ASSERT_EQ(
+      sandbox().Shell("kinshape sweep sweep.yaml --jobs 5 --out five").status,
+      0);
+  EXPECT_EQ(sandbox().Read("five/runs.csv"), rows());
+}
+
+TEST_F(SweepCommand, GivesTheSameBytesUnderMpi) {
+  if (!std::filesystem::exists(HelperFolder() / "kinshape-mpi"))
+    GTEST_SKIP() << "built without MPI";
+  const Outcome outcome = sandbox().Shell(
+      "mkdir mpi && cp one/scenario.yaml mpi && head -n 4 one/runs.csv > "
+      "mpi/runs.csv && "
+      "mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl "
+      "self,vader --mca oob_tcp_if_include lo -n 2 "
+      "kinshape sweep sweep.yaml --out mpi --json");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(sandbox().Read("mpi/runs.csv"), rows());
+  EXPECT_EQ(nlohmann::json::parse(outcome.out)["runs"], 30);
+}
+
+TEST_F(SweepCommand, FailuresAreRowsAndAnyRowReplays) {
+  std::istringstream stream(rows());
+  CsvReader reader(stream, "runs.csv");
+  int count = 0;
+  int replayed = 0;
+  for (; reader.Next(); ++count) {
+    const bool valid = reader.Number(1) > 0 && std::cos(reader.Number(2)) > 0.1;
+    ASSERT_EQ(reader.Text(reader.Column("status")) == "invalid", !valid)
+        << count;
+    if (!valid || count % 5 != 0) continue;
+    for (const std::string& how :
+         {fmt::format("one --row {}", count),
+          fmt::format(
+              "sweep.yaml --set controller.kv.0={} --set initial.q.2={}",
+              reader.Text(1), reader.Text(2))}) {
+      const Outcome outcome = sandbox().Shell("kinshape run --json " + how);
+      EXPECT_EQ(nlohmann::json::parse(outcome.out)["final_error"].get<double>(),
+                reader.Number(reader.Column("final_error")));
+      ++replayed;
+    }
+  }
+  EXPECT_EQ(count, 30);
+  EXPECT_GT(replayed, 0);
+}
+
+TEST_F(SweepCommand, ResumesAfterATornRowAndKeepsWhatIsThere) {
+  std::string kept = rows();
+  kept.replace(kept.find(",completed,"), 11, ",kept_as_is,");
+  sandbox().Write("one/runs.csv", kept.substr(0, kept.size() / 2));
+  ASSERT_EQ(sandbox().Shell("kinshape sweep sweep.yaml --out one").status, 0);
+  EXPECT_EQ(sandbox().Read("one/runs.csv"), kept);
+
+  const Outcome other =
+      sandbox().Shell("kinshape sweep sweep.yaml --set sweep.seed=8 --out one");
+  EXPECT_EQ(other.status, 2);
+  EXPECT_EQ(sandbox().Read("one/runs.csv"), kept);
+}
+
+TEST_F(SweepCommand, ResumesAfterASignal) {
+  const std::string sweep =
+      "kinshape sweep sweep.yaml --set sweep.samples=60 --out ";
+  ASSERT_EQ(sandbox().Shell(sweep + "whole").status, 0);
+  for (const std::string signal : {"KILL", "TERM"}) {
+    const Outcome outcome = sandbox().Shell(
+        fmt::format("{0}{1} --jobs 1 & until [ -f {1}/runs.csv ] && [ $(wc -l "
+                    "< {1}/runs.csv) -gt 3 ]; do sleep 0.01; done; "
+                    "kill -{1} $!; wait; {0}{1}",
+                    sweep, signal));
+    ASSERT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_EQ(sandbox().Read(signal + "/runs.csv"),
+              sandbox().Read("whole/runs.csv"));
+  }
+}
+
+TEST(Sweep, ReusesTheDesignWhenOnlyTheStartChanges) {
+  const auto designs = [](const std::string& key) {
+    Workbench workbench(ShippedPlugins());
+    const Sweep sweep(
+        MakeDocument(
+            "{system: {plugin: pendubot}, initial: {q: [0.1, 0]}}",
+            {fmt::format("sweep.vary={{{}: {{linspace: [0.1, 0.5, 5]}}}}",
+                         key)}),
+        workbench);
+    std::set<double> gains;
+    const int before = workbench.designs_made();
+    for (int run = 0; run < sweep.size(); ++run)
+      gains.insert(
+          (*workbench.Prepare(sweep.Scenario(run)).scenario.numbers.kp)(0, 0));
+    return std::pair<int, int>(workbench.designs_made() - before, gains.size());
+  };
+  EXPECT_EQ(designs("initial.q.0"), std::pair(1, 1));
+  EXPECT_EQ(designs("plant.parameters.i2"), std::pair(1, 1));
+  EXPECT_EQ(designs("system.parameters.i2"), std::pair(5, 5));
+}
+
+TEST(Sweep, DrawsFromTheStatedDistributions) {
+  Workbench workbench(ShippedPlugins());
+  const Sweep sweep(
+      MakeDocument(kSweep,
+                   {"sweep={samples: 1000, vary: {initial.v.0: {linspace: [0, "
+                    "1, 11]}, initial.q.0: {normal: [2, 0.5]}}}"}),
+      workbench);
+  ASSERT_EQ(sweep.size(), 11000);
+  EXPECT_EQ(sweep.Values(3999)[0], 0.3);
+  Eigen::ArrayXd draws(sweep.size());
+  for (int run = 0; run < sweep.size(); ++run)
+    draws[run] = sweep.Values(run)[1];
+  EXPECT_NEAR(draws.mean(), 2, 0.02);
+  EXPECT_NEAR(std::sqrt((draws - 2).square().mean()), 0.5, 0.02);
+}
+
+TEST(Sweep, NamesMistakes) {
+  const Sandbox sandbox;
+  sandbox.Write("sweep.yaml", kSweep);
+  for (const auto& [setting, message] :
+       std::initializer_list<std::pair<std::string, std::string>>{
+           {"sweep.vary={initial.q.3: {values: [1]}}",
+            "did you mean 'initial.q."},
+           {"sweep.vary={initial.q.0: {linspace: [0, 1]}}", "from, to, count"},
+           {"sweep.vary={initial.q.0: {gauss: [0, 1]}}", "unknown key"},
+           {"sweep.samples=1e7", "limit of 10000000 runs"}}) {
+    const Outcome outcome =
+        sandbox.Shell("kinshape sweep sweep.yaml --set " + Quote(setting));
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_THAT(outcome.err, HasSubstr(message));
+  }
+  EXPECT_FALSE(sandbox.Has("runs"));
+}
+
+}  // namespace
+}  // namespace kinshape::testing

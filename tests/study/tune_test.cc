@@ -1,0 +1,49 @@
+#include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include "testing/program.h"
+
+namespace kinshape::testing {
+namespace {
+
+TEST(Tune, SettlesTheAircraftWithinSixSecondsAtThePapersPeaks) {
+  const Sandbox sandbox;
+  const Outcome tuned =
+      sandbox.Shell("kinshape tune vtol/tune.yaml --out tuned.yaml --json");
+  ASSERT_EQ(tuned.status, 0) << tuned.err;
+  const Outcome run = sandbox.Shell(
+      "kinshape run tuned.yaml --json --set 'expect={settling_time: 6, "
+      "peak_input: [39.1, 15.6]}'");
+  EXPECT_EQ(run.status, 0) << run.err;
+  EXPECT_EQ(nlohmann::json::parse(run.out)["settling_time"],
+            nlohmann::json::parse(tuned.out)["after"]["settling_time"]);
+}
+
+TEST(Tune, RaisesTheShareThatSettlesWhateverTheJobs) {
+  const Sandbox sandbox;
+  const std::string tune =
+      "kinshape tune pendubot/basin.yaml --json --set 'tune={maximize: "
+      "settled_share, evaluations: 100}' --set simulation.duration=8 "
+      "--set 'sweep={samples: 8, vary: {initial.q.1: {uniform: [-1, 1]}}}' "
+      "--out ";
+  const Outcome outcome = sandbox.Shell(tune + "one.yaml --jobs 1");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  const auto result = nlohmann::json::parse(outcome.out);
+  EXPECT_GT(result["after"]["settled_share"],
+            result["before"]["settled_share"]);
+  ASSERT_EQ(sandbox.Shell(tune + "three.yaml --jobs 3").status, 0);
+  EXPECT_EQ(sandbox.Read("one.yaml"), sandbox.Read("three.yaml"));
+}
+
+TEST(Tune, SaysSoIfTheBoundsCannotBeMet) {
+  const Sandbox sandbox;
+  // Hovering alone takes 9.81 N.
+  const Outcome outcome = sandbox.Shell(
+      "kinshape tune vtol/tune.yaml --out tuned.yaml --set tune.evaluations=40 "
+      "--set 'tune.subject_to.peak_input=[5, 5]'");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, ::testing::HasSubstr("relax the bounds"));
+}
+
+}  // namespace
+}  // namespace kinshape::testing
