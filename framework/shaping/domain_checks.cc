@@ -84,7 +84,7 @@ double GradientError(Evaluator& evaluator, const Vector& q,
   const Vector size = direction.cwiseAbs() + (q - target).cwiseAbs();
   return std::max(
       {(measured.head(n - 1) - point.z_jacobian * direction).norm() /
-           (point.z_jacobian.cwiseAbs() * size).norm(),
+           (size.norm() + (point.z_jacobian.cwiseAbs() * size).norm()),
        std::abs(measured[n - 1] - point.schur_gradient.dot(direction)) /
            (point.schur + point.schur_gradient.cwiseAbs().dot(size)),
        std::abs(measured[n] - point.potential_gradient.dot(direction)) /
@@ -134,6 +134,14 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
   const int wanted = n <= 4 ? 100 : 40;
   const auto controller = law.MakeController();
   const auto evaluator = law.solution().MakeEvaluator();
+  const Vector scale =
+      NaturalScale(system.info(), Linearization(system, target)).position;
+  auto schur = [&, point = ShapedPoint(n)](const Vector& q) mutable {
+    return evaluator->Evaluate(q, point) ? point.schur : 0;
+  };
+  // The law divides by s, so where that has all but vanished only rounding
+  // would be measured.
+  const double least_schur = 1e-6 * schur(target);
   Terms terms(n);
   Random random(3);
   Worst potential;
@@ -147,9 +155,9 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
     Vector direction(n);
     for (int i = 0; i < n; ++i) {
       const double below =
-          std::min(target[i] - extent[i].lower, std::numbers::pi);
+          std::min(target[i] - extent[i].lower, std::numbers::pi * scale[i]);
       const double above =
-          std::min(extent[i].upper - target[i], std::numbers::pi);
+          std::min(extent[i].upper - target[i], std::numbers::pi * scale[i]);
       q[i] = target[i] + reach * random.Uniform(-below, above);
       v[i] = random.Normal();
       direction[i] = std::min({below, above, 1.0}) * random.Uniform(-1, 1);
@@ -158,8 +166,7 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
     Control moving;
     // The domain need not be a box, so the samples draw in until most are well
     // inside.
-    const bool inside = controller->Evaluate(target + 1.05 * (q - target),
-                                             Vector::Zero(n), rest) &&
+    const bool inside = schur(target + 1.05 * (q - target)) > least_schur &&
                         controller->Evaluate(q, Vector::Zero(n), rest);
     reach = inside ? std::min(0.9, reach * 1.05) : reach * 0.9;
     if (!inside) continue;

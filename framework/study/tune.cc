@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <mutex>
+#include <numbers>
 
 #include "kinshape/shaping/automatic_design.h"
 #include "kinshape/shaping/checks.h"
@@ -69,16 +70,38 @@ std::vector<Experiment> PrepareRuns(const Document& document,
 
 // The same run on the model's equations, with an adaptive step where that
 // applies.
-Stepping QuickStepping(const Scenario& scenario) {
+Stepping QuickStepping(const Scenario& scenario, int rows) {
   Stepping stepping = scenario.simulation;
   stepping.plant = PlantKind::kModel;
   if (stepping.control_period == 0 && !scenario.effects.measured()) {
     stepping.integrator = Integrator::kAdaptive;
-    stepping.tolerance = 1e-7;
+    stepping.tolerance = 1e-6;
     stepping.log_period = stepping.Time(
-        std::max<std::int64_t>(1, stepping.Steps(stepping.duration) / 500));
+        std::max<std::int64_t>(1, stepping.Steps(stepping.duration) / rows));
   }
   return stepping;
+}
+
+// Most of the work would go into runs that have long gone wild, so those are
+// cut off.
+Summary RunUnlessLost(const Experiment& run) {
+  constexpr int kMaxAdaptiveSamples = 5000;
+  const Scenario& scenario = run.scenario;
+  const bool adaptive = scenario.simulation.integrator == Integrator::kAdaptive;
+  Simulation simulation(run);
+  const bool undisturbed =
+      scenario.effects.pushes.empty() && scenario.schedule.empty();
+  const double lost_energy =
+      undisturbed ? 100 * simulation.sample().shaped_energy : kInfinity;
+  for (std::int64_t samples = 0; simulation.Step(); ++samples) {
+    const Sample& sample = simulation.sample();
+    if ((adaptive && samples > kMaxAdaptiveSamples) ||
+        (sample.shaped_energy > lost_energy &&
+         (sample.q - sample.target).norm() > 2 * std::numbers::pi)) {
+      simulation.Interrupt();
+    }
+  }
+  return simulation.summary();
 }
 
 class Tuner {
@@ -286,16 +309,11 @@ class Tuner {
     Performance performance(base_.scenario.simulation.duration);
     for (Experiment run : runs_) {
       run.laws = design.laws;
-      run.scenario.simulation = QuickStepping(run.scenario);
-      Simulation simulation(run);
-      // An adaptive run that needs this many steps has gone wild.
-      std::int64_t allowed =
-          run.scenario.simulation.integrator == Integrator::kAdaptive ? 3000
-                                                                      : -1;
-      while (simulation.Step()) {
-        if (--allowed == 0) simulation.Interrupt();
-      }
-      performance.Add(simulation.summary());
+      // Peaks and crossings need a fine log; whether a run settles does not.
+      run.scenario.simulation = QuickStepping(
+          run.scenario,
+          goal_.objective == kSettledShare && goal_.bounds.empty() ? 1 : 500);
+      performance.Add(RunUnlessLost(run));
     }
     return goal_.Cost(performance, kBoundMargin);
   }
