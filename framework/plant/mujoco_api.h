@@ -32,6 +32,11 @@ Interval JointForceRange(const mjModel* model, int joint);
 // Lets every input through to the joints as it is.
 void RemoveForceLimits(mjModel* model);
 
+// The part of mj_forward that the accelerations need. With `unconstrained`,
+// which promises that no constraint can arise and no tendon acts, it may do
+// less.
+void ForwardDynamics(const mjModel* model, mjData* data, bool unconstrained);
+
 // Whether every actuator has one input and one output, with no delay.
 bool HasScalarActuators(const mjModel* model);
 

@@ -1,12 +1,39 @@
 #include "kinshape/plant/scene_dynamics.h"
 
+#include <algorithm>
+
 namespace kinshape {
+namespace {
+
+template <class Number, class Count>
+bool AllZero(const Number* values, Count count) {
+  return std::all_of(values, values + count,
+                     [](Number value) { return value == 0; });
+}
+
+// No limits, contacts or dry friction, and tendons only as drawings.
+bool IsUnconstrained(const mjModel* model) {
+  const auto tendons = model->ntendon;
+  return AllZero(model->jnt_limited, model->njnt) &&
+         AllZero(model->dof_frictionloss, model->nv) && model->npair == 0 &&
+         (AllZero(model->geom_contype, model->ngeom) ||
+          AllZero(model->geom_conaffinity, model->ngeom)) &&
+         AllZero(model->tendon_limited, tendons) &&
+         AllZero(model->tendon_frictionloss, tendons) &&
+         AllZero(model->tendon_stiffness, tendons) &&
+         AllZero(model->tendon_damping, tendons) &&
+         std::count(model->actuator_trntype,
+                    model->actuator_trntype + model->nu, mjTRN_TENDON) == 0;
+}
+
+}  // namespace
 
 SceneDynamics::SceneDynamics(const SceneModel& scene)
     : n_(scene.info().joints()),
       model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
-      driven_joints_(scene.driven_joints()) {
+      driven_joints_(scene.driven_joints()),
+      unconstrained_(IsUnconstrained(model_.get())) {
   model_->opt.integrator = mjINT_RK4;
   model_->opt.enableflags &= ~mjENBL_ENERGY;
   RemoveForceLimits(model_.get());
@@ -24,7 +51,7 @@ void SceneDynamics::Forward(const Vector& q, const Vector& v, const Vector& u,
     for (int i = 0; i < n_ - 1; ++i)
       data_->qfrc_applied[driven_joints_[i]] += u[i];
   }
-  mj_forwardSkip(model_.get(), data_.get(), mjSTAGE_NONE, /*skipsensor=*/1);
+  ForwardDynamics(model_.get(), data_.get(), unconstrained_);
 }
 
 Vector SceneDynamics::ActuatorForce() const {

@@ -34,6 +34,7 @@ class SceneDynamics {
   ModelPointer model_;
   DataPointer data_;
   std::vector<int> driven_joints_;
+  bool unconstrained_;
   Vector u_;
 };
 

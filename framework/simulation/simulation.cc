@@ -106,6 +106,16 @@ class Simulation::Loop {
 
   // Here step_ counts the fixed steps up to the last log instant or event.
   void StepAdaptively() {
+    // A machine that spins ever faster would take ever more steps.
+    constexpr std::int64_t kSpareSteps = 50'000;
+    if (sample_.time == adaptive_.reached() &&
+        ++adaptive_steps_ > last_step_ + kSpareSteps) {
+      Stop(Status::kDiverged,
+           "the motion had become so fast that the adaptive integrator needed "
+           "more steps than rk4 would; "
+           "if that is as it should be, lower simulation.timestep");
+      return;
+    }
     if (sample_.time == adaptive_.reached() &&
         !adaptive_.Step(loop_, state_, rate_,
                         stepping_.Time(std::min(next_event_, last_step_)))) {
@@ -209,6 +219,7 @@ class Simulation::Loop {
   std::int64_t last_step_;
   std::int64_t log_steps_;
   std::int64_t step_ = 0;
+  std::int64_t adaptive_steps_ = 0;
   std::int64_t next_log_ = 0;
   std::int64_t next_event_ = 0;
   ClosedLoop::State state_;

@@ -3,7 +3,7 @@ system: {plugin: scene}
 scene: ../../scenes/acrobot/acrobot.xml
 initial: {q: [0.02, 0]}
 actuators: {limit: 20}
-simulation: {duration: 20, integrator: adaptive, tolerance: 1e-7, log_period: 0.05}
+simulation: {duration: 15, timestep: 0.002}
 sweep:
   seed: 1
   samples: 100

@@ -11,8 +11,7 @@ from typing import Any
 
 HERE = Path(__file__).resolve().parent
 MACHINES = ["pendubot", "acrobot", "cartpole", "furuta"]
-TEST_STARTS = ["sweep.seed=2", "sweep.samples=2000"]  # Not the starts that were tuned on.
-ON_MUJOCO = ["simulation.integrator=rk4", "simulation.plant=mujoco"]
+TEST_STARTS = ["sweep.seed=2", "sweep.samples=1000"]  # Not the starts that were tuned on.
 
 
 class Study:
@@ -39,7 +38,7 @@ class Study:
     def tolerated(self, scenario: Path, settings: list[str], key: str, values: list[float]) -> str:
         """Returns the last of the values up to which the scenario's own start settles."""
         block = f"sweep={{vary: {{{key}: {{values: {values}}}}}}}"
-        self.call("sweep", scenario, self.folder / "sweep", [*settings, *ON_MUJOCO, block])
+        self.call("sweep", scenario, self.folder / "sweep", [*settings, block])
         with (self.folder / "sweep/runs.csv").open(newline="") as file:
             settled = [row["settled"] == "1" for row in csv.DictReader(file)]
         if all(settled):

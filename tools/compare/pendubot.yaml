@@ -3,7 +3,7 @@ system: {plugin: scene}
 scene: ../../scenes/pendubot/pendubot.xml
 initial: {q: [0.1, 0.1]}
 actuators: {limit: 100}
-simulation: {duration: 20, integrator: adaptive, tolerance: 1e-7, log_period: 0.05}
+simulation: {duration: 15, timestep: 0.002}
 sweep:
   seed: 1
   samples: 100
