@@ -8,6 +8,11 @@
 namespace kinshape {
 namespace {
 
+// Eigen's blocked product is no gain at these sizes, and is slow to compile.
+Matrix Times(const Matrix& left, const Matrix& right) {
+  return left.lazyProduct(right);
+}
+
 int TriangleSize(int n) { return n * (n + 1) / 2; }
 
 // A positive matrix that is `center` when the next coordinates of `x` are zero.
@@ -19,8 +24,8 @@ Matrix PositiveNear(const Matrix& center, const double*& x) {
     for (int row = column + 1; row < n; ++row) change(row, column) = 0.5 * *x++;
   }
   const Matrix factor =
-      Cholesky(center).value_or(Matrix::Identity(n, n)).lazyProduct(change);
-  return factor.lazyProduct(factor.transpose());
+      Times(Cholesky(center).value_or(Matrix::Identity(n, n)), change);
+  return Times(factor, factor.transpose());
 }
 
 }  // namespace
@@ -73,17 +78,20 @@ LocalShape::LocalShape(const Linearization& model,
 }
 
 Matrix LocalShape::Hessian(const Matrix& kp) const {
-  return potential_hessian + z_jacobian.transpose() * kp * z_jacobian;
+  return potential_hessian +
+         Times(z_jacobian.transpose(), Times(kp, z_jacobian));
 }
 
 Eigen::MatrixXd LocalShape::Gain(const Linearization& model, const Matrix& kp,
                                  const Matrix& kv) const {
   const Matrix& g = model.input_matrix;
-  const Matrix g_inverse = InvertPositive(g.transpose() * g) * g.transpose();
+  const Matrix g_inverse =
+      Times(InvertPositive(Times(g.transpose(), g)), g.transpose());
   Eigen::MatrixXd gain(g.cols(), 2 * g.rows());
-  gain << g_inverse *
-              (md * model.inertia_inverse * Hessian(kp) - model.stiffness),
-      kv * g.transpose() * w * model.inertia -
+  gain << Times(
+      g_inverse,
+      Times(Times(md, model.inertia_inverse), Hessian(kp)) - model.stiffness),
+      Times(Times(kv, g.transpose()), Times(w, model.inertia)) -
           g_inverse * model.damping.asDiagonal();
   return gain;
 }
