@@ -4,6 +4,7 @@ target_include_directories(kinshape_sdk INTERFACE
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_features(kinshape_sdk INTERFACE cxx_std_20)
 target_link_libraries(kinshape_sdk INTERFACE Eigen3::Eigen)
+set_target_properties(kinshape_sdk PROPERTIES EXPORT_NAME sdk)
 add_library(kinshape::sdk ALIAS kinshape_sdk)
 
 function(kinshape_add_library name)

@@ -9,6 +9,9 @@ target_link_libraries(kinshape_testing PUBLIC
   kinshape::simulation fmt::fmt nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
 target_compile_definitions(kinshape_testing PRIVATE KINSHAPE_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 
+# Builds what `ctest -L core` runs.
+add_custom_target(kinshape_core_suites)
+
 # One program from the *_test.cc files of the present folder, labelled `label`.
 function(kinshape_add_tests name label)
   file(GLOB sources CONFIGURE_DEPENDS *_test.cc)
@@ -17,6 +20,9 @@ function(kinshape_add_tests name label)
   # Tests wait on the compiler far longer than on their own code.
   target_compile_options(${name} PRIVATE -O0)
   add_dependencies(${name} kinshape_program)
+  if(label STREQUAL core)
+    add_dependencies(kinshape_core_suites ${name})
+  endif()
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        PROPERTIES LABELS ${label} TIMEOUT 600)
 endfunction()

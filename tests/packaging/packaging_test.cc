@@ -1,0 +1,231 @@
+// What a user does with kinshape from outside its source tree.
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include "kinshape/host/locations.h"
+#include "kinshape/support/files.h"
+#include "kinshape/support/text.h"
+#include "testing/program.h"
+
+namespace kinshape::testing {
+namespace {
+
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+std::string SourceText(const std::string& path) {
+  return ReadText(SourceFolder() / path, 1 << 20);
+}
+
+// The fenced blocks of one language in a page of the docs.
+std::vector<std::string> Blocks(const std::string& page,
+                                const std::string& language) {
+  std::vector<std::string> blocks;
+  bool inside = false;
+  for (const std::string& line : Split(SourceText("docs/" + page), '\n')) {
+    if (line.starts_with("```")) {
+      inside = line == "```" + language;
+      if (inside) blocks.emplace_back();
+    } else if (inside) {
+      blocks.back() += line + '\n';
+    }
+  }
+  return blocks;
+}
+
+class Packaging : public ::testing::Test {
+ protected:
+  // Runs `script`, which must succeed, and returns its standard output.
+  std::string Succeed(const std::string& script) const {
+    const Outcome outcome = box_.Shell("set -eo pipefail\n" + script);
+    EXPECT_EQ(outcome.status, 0) << script << outcome.out << outcome.err;
+    return outcome.out;
+  }
+
+  // Runs `script`, which must exit with 2, and returns its messages.
+  std::string Refused(const std::string& script) const {
+    const Outcome outcome = box_.Shell(script);
+    EXPECT_EQ(outcome.status, 2) << script;
+    return outcome.err;
+  }
+
+  void InstallAndMove() const {
+    Succeed("cmake --install " + Quote(InstallPrefix()) +
+            " --prefix \"$PWD/first\"; mv first 'moved é'");
+  }
+
+  double SettlingTime(const std::string& run) const {
+    return nlohmann::json::parse(Succeed(run + " --json")).at("settling_time");
+  }
+
+  Sandbox box_;
+};
+
+TEST_F(Packaging, AMovedInstallationUsesOnlyItsOwnFiles) {
+  InstallAndMove();
+  EXPECT_LT(SettlingTime("'moved é/bin/kinshape' run vtol/fast.yaml"), 10);
+  EXPECT_THAT(
+      Refused("'moved é/bin/kinshape' list absent"),
+      HasSubstr(std::filesystem::canonical(box_.Path("moved é")).string() +
+                "/lib/kinshape/plugins"));
+  const std::string libraries = Succeed(
+      "find 'moved é'/{bin,lib} -type f ! -name '*.cmake' -print0 | "
+      "xargs -0 ldd");
+  EXPECT_THAT(libraries, HasSubstr("libmujoco"));
+  EXPECT_THAT(libraries, Not(HasSubstr("not found")));
+  EXPECT_THAT(libraries, Not(HasSubstr(InstallPrefix().string() + "/")));
+}
+
+TEST_F(Packaging, TheDebianPackageRunsAndNamesItsDependencies) {
+  Succeed("cpack -B . --config " +
+          Quote(InstallPrefix() / "CPackConfig.cmake") +
+          "; dpkg-deb -x kinshape_*.deb root");
+  EXPECT_LT(SettlingTime("root/usr/bin/kinshape run vtol/fast.yaml"), 10);
+  const std::string depends = Succeed("dpkg-deb -f kinshape_*.deb Depends");
+  for (const char* package : {"libyaml-cpp", "libnlopt", "libeigen3-dev"}) {
+    EXPECT_THAT(depends, HasSubstr(package));
+  }
+  const bool bundled = !Succeed("find root -name 'libmujoco.so*'").empty();
+  EXPECT_NE(bundled, depends.find("libmujoco") != std::string::npos);
+}
+
+// The host is built without -march=native, so this also shows that nothing
+// which depends on the vector flags crosses the plugin boundary.
+TEST_F(Packaging, ANewSystemBuiltForThisProcessorAgreesWithItsScene) {
+  InstallAndMove();
+  Succeed(R"('moved é/bin/kinshape' new system My-robot_2
+             cd My-robot_2
+             cmake -S . -B build -DCMAKE_CXX_FLAGS=-march=native
+             cmake --build build
+             ctest --test-dir build --output-on-failure --no-tests=error)");
+  EXPECT_THAT(box_.Read("My-robot_2/build/CMakeCache.txt"),
+              HasSubstr("moved é/lib/cmake/kinshape"));
+  const std::string source = box_.Read("My-robot_2/My-robot_2.cc");
+  EXPECT_LE(std::count(source.begin(), source.end(), '\n'), 40);
+  const std::string run = "kinshape run My-robot_2/scenario.yaml ";
+  EXPECT_NEAR(SettlingTime(run + "--plugin-path My-robot_2/build "
+                                 "--set system.parameters.length=0.5"),
+              SettlingTime(run + "--set 'system={plugin: scene}' "
+                                 "--set scene=My-robot_2/My-robot_2.xml"),
+              1e-5);
+}
+
+TEST_F(Packaging, ANewSolverBuiltForThisProcessorAgreesWithTheShippedOne) {
+  Succeed(R"(kinshape new solver lines
+             cd lines
+             cmake -S . -B build -DCMAKE_CXX_FLAGS=-march=native
+             cmake --build build
+             ctest --test-dir build --output-on-failure --no-tests=error)");
+  const std::string run =
+      "kinshape run lines/scenario.yaml --plugin-path lines/build ";
+  EXPECT_NEAR(SettlingTime(run),
+              SettlingTime(run + "--set solver.plugin=constant"), 1e-5);
+  EXPECT_THAT(Refused("kinshape run pendubot/paper.yaml --plugin-path "
+                      "lines/build --set solver.plugin=lines"),
+              HasSubstr("M is not constant"));
+}
+
+TEST_F(Packaging, ThePrefixPathOverridesTheKinshapeThatMadeAProject) {
+  InstallAndMove();
+  Succeed(R"(kinshape new system robot
+             cmake -S robot -B build -DCMAKE_PREFIX_PATH="$PWD/moved é")");
+  EXPECT_THAT(box_.Read("build/CMakeCache.txt"),
+              HasSubstr("moved é/lib/cmake/kinshape"));
+}
+
+TEST_F(Packaging, NewRefusesBadNamesAndNeverOverwrites) {
+  for (const char* name : {"", "2fast", "a/b", "my robot", "a\"b", "é"}) {
+    EXPECT_THAT(Refused("kinshape new system " + Quote(name)),
+                HasSubstr("cannot name a plugin"));
+  }
+  EXPECT_THAT(Refused("kinshape new system VTOL"), HasSubstr("is taken"));
+  EXPECT_THAT(Refused("kinshape new sytem robot"), HasSubstr("'system'"));
+  EXPECT_EQ(Succeed("ls"), "");
+
+  box_.Write("robot/robot.cc", "mine");
+  EXPECT_THAT(Refused("kinshape new system robot --force"),
+              HasSubstr("never overwrites"));
+  EXPECT_EQ(box_.Read("robot/robot.cc"), "mine");
+  const auto made = nlohmann::json::parse(
+      Succeed("kinshape new system robot --out other/place --json"));
+  EXPECT_THAT(made.at("files").get<std::vector<std::string>>(),
+              ::testing::Contains("robot.cc"));
+  EXPECT_TRUE(box_.Has("other/place/robot.cc"));
+}
+
+TEST_F(Packaging, TheDocsShowTheExamplesAsTheyAre) {
+  const auto shows = [](const char* page, const char* language,
+                        const std::string& file) {
+    EXPECT_THAT(Blocks(page, language),
+                ::testing::Contains(SourceText("docs/examples/" + file)));
+  };
+  shows("plugins.md", "cpp", "ball_beam/ball_beam.cc");
+  shows("plugins.md", "cmake", "ball_beam/CMakeLists.txt");
+  shows("plugins.md", "yaml", "ball_beam/scenario.yaml");
+  shows("embedding.md", "cpp", "own_loop/own_loop.cc");
+  shows("embedding.md", "cmake", "own_loop/CMakeLists.txt");
+}
+
+TEST_F(Packaging, TheTutorialWorksWordForWord) {
+  InstallAndMove();
+  const std::string out =
+      Succeed("PATH=\"$PWD/moved é/bin:$PATH\"; cp -r " +
+              Quote(SourceFolder() / "docs/examples/ball_beam") +
+              " .; cd ball_beam\n" + Join(Blocks("plugins.md", "sh"), ""));
+  EXPECT_THAT(out, HasSubstr("on its own equations: completed"));
+  EXPECT_THAT(out, HasSubstr("on MuJoCo"));
+  EXPECT_THAT(Refused("cd ball_beam; kinshape run scenario.yaml --plugin-path "
+                      "build --set scene=ball_beam.xml "
+                      "--set system.parameters.mass=0.2"),
+              HasSubstr("entry (2, 2) is 0.1 in MuJoCo and 0.2 in the plugin"));
+}
+
+TEST_F(Packaging, TheOwnLoopExampleReachesItsTarget) {
+  InstallAndMove();
+  const std::string out =
+      Succeed("prefix=\"$PWD/moved é\"; cp -r " +
+              Quote(SourceFolder() / "docs/examples/own_loop") +
+              " .; cd own_loop\n" + Join(Blocks("embedding.md", "sh"), ""));
+  const std::string label = "distance to the target: ";
+  ASSERT_THAT(out, HasSubstr(label));
+  EXPECT_LT(std::stod(out.substr(out.find(label) + label.size())), 1e-4);
+}
+
+TEST_F(Packaging, FetchContentBuildsAPluginFromAGitUrl) {
+  box_.Write("user/CMakeLists.txt", Blocks("install.md", "cmake").at(0));
+  Succeed("source=" + Quote(SourceFolder()) + R"(
+      mkdir repository
+      cp -r "$source"/{CMakeLists.txt,cmake,framework,plugins,scenes,tools} repository
+      git -C repository init --initial-branch main
+      git -C repository add .
+      git -C repository -c user.name=test -c user.email=test@example.com \
+          -c commit.gpgsign=false commit --quiet --message Copy
+      cp "$source"/docs/examples/ball_beam/{ball_beam.cc,scenario.yaml} user
+      cmake -S user -B build -DKINSHAPE_URL="file://$PWD/repository"
+      cmake --build build --target ball_beam)");
+  EXPECT_LT(SettlingTime("kinshape run user/scenario.yaml --plugin-path build"),
+            8);
+}
+
+// Stand-ins for dpkg-query, apt-get and sudo record what would be installed.
+TEST_F(Packaging, TheDevScriptInstallsOnlyWhatIsMissingAndSaysSo) {
+  box_.Write("bin/dpkg-query",
+             "#!/bin/sh\n[ \"$3\" != libmujoco-dev ] && echo '<installed>'\n");
+  box_.Write("bin/apt-get", "#!/bin/sh\necho \"$@\" | tee -a calls\n");
+  box_.Write("bin/sudo", "#!/bin/sh\nexec \"$@\"\n");
+  const Outcome outcome =
+      box_.Shell("chmod +x bin/*; PATH=$PWD/bin:$PATH " +
+                 Quote(SourceFolder() / "tools/dev") + " setup");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_EQ(outcome.out, "");
+  EXPECT_THAT(outcome.err, HasSubstr("installing libmujoco-dev\n"));
+  EXPECT_EQ(box_.Read("calls"),
+            "update -q\ninstall -qy --no-install-recommends libmujoco-dev\n");
+}
+
+}  // namespace
+}  // namespace kinshape::testing
