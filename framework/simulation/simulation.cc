@@ -72,20 +72,29 @@ class Simulation::Loop {
   }
 
   void SetExternalForce(const Vector& force) {
-    inputs_changed_ = inputs_changed_ || force != external_force_;
+    if (force == external_force_) return;
+    NoteInterference();
     external_force_ = force;
   }
 
   void SetControllerEnabled(bool enabled) {
     loop_.SetEnabled(enabled);
-    inputs_changed_ = true;
+    NoteInterference();
   }
 
   bool SetLaw(const Law& law) {
     const std::optional<double> jump = loop_.SetLaw(law, state_);
     if (jump) metrics_.ExcuseEnergyJump(*jump);
-    inputs_changed_ = true;
     return jump.has_value();
+  }
+
+  void NoteInterference() {
+    inputs_changed_ = true;
+    if (std::exchange(interfered_, true)) return;
+    warnings_.push_back(
+        fmt::format("from t = {:g} s the run was changed by hand, so its "
+                    "scenario does not repeat it",
+                    sample_.time));
   }
 
  private:
@@ -229,6 +238,7 @@ class Simulation::Loop {
   std::string reason_;
   Vector external_force_;
   bool inputs_changed_ = false;
+  bool interfered_ = false;
   std::vector<Output> outputs_;
   std::vector<double> output_values_;
   bool was_obstructed_ = false;
@@ -260,7 +270,9 @@ void Simulation::SetControllerEnabled(bool enabled) {
   loop_->SetControllerEnabled(enabled);
 }
 bool Simulation::SetLaw(const std::shared_ptr<const Law>& law) {
-  return loop_->SetLaw(*law);
+  const bool taken = loop_->SetLaw(*law);
+  if (taken) loop_->NoteInterference();
+  return taken;
 }
 
 }  // namespace kinshape

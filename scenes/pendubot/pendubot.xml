@@ -1,17 +1,37 @@
+<!-- The shoulder is at the origin, and zero is upright. The plugin fits the named parts to its parameters. -->
 <mujoco model="pendubot">
   <option timestep="0.001" integrator="RK4" gravity="0 0 -9.81"/>
+  <visual>
+    <headlight ambient="0.4 0.4 0.4" diffuse="0.35 0.35 0.35" specular="0.1 0.1 0.1"/>
+    <rgba haze="0.86 0.9 0.95 1"/>
+  </visual>
   <default>
-    <geom contype="0" conaffinity="0"/>
+    <geom contype="0" conaffinity="0" material="steel"/>
+    <site rgba="0 0 0 0"/>
   </default>
+  <asset>
+    <texture type="skybox" builtin="gradient" rgb1="0.45 0.62 0.88" rgb2="1 1 1" width="32" height="192"/>
+    <texture name="tiles" type="2d" builtin="checker" rgb1="0.8 0.81 0.83" rgb2="0.72 0.74 0.77" width="64" height="64"/>
+    <material name="floor" texture="tiles" texuniform="true" texrepeat="1 1" specular="0"/>
+    <material name="steel" rgba="0.4 0.43 0.48 1" specular="0.6"/>
+    <material name="driven" rgba="0.15 0.4 0.8 1"/>
+    <material name="free" rgba="0.95 0.5 0.1 1"/>
+  </asset>
   <worldbody>
+    <light directional="true" pos="2 -4 10" dir="-0.2 0.4 -1" diffuse="0.45 0.45 0.45"/>
+    <geom name="floor" type="plane" pos="0 0 -3.2" size="0 0 1" material="floor"/>
+    <geom name="post" type="cylinder" fromto="0 0.3 -3.2 0 0.3 0" size="0.07" group="1"/>
+    <geom name="motor" type="cylinder" fromto="0 0.08 0 0 0.45 0" size="0.16"/>
     <body name="link1">
       <joint name="shoulder" axis="0 1 0"/>
       <inertial pos="0 0 0.75" mass="1.5" diaginertia="0.34375 0.34375 0.34375"/>
-      <geom name="link1" type="capsule" fromto="0 0 0 0 0 1.5" size="0.05"/>
+      <geom name="link1" type="capsule" fromto="0 0 0 0 0 1.5" size="0.06" material="driven"/>
       <body name="link2" pos="0 0 1.5">
         <joint name="elbow" axis="0 1 0"/>
         <inertial pos="0 0 0.8" mass="1.25" diaginertia="0.2 0.2 0.2"/>
-        <geom name="link2" type="capsule" fromto="0 0 0 0 0 1.5" size="0.05"/>
+        <geom name="hub" type="cylinder" zaxis="0 1 0" size="0.09 0.08"/>
+        <geom name="link2" type="capsule" fromto="0 0 0 0 0 1.5" size="0.06" material="free"/>
+        <site name="tip" pos="0 0 1.5"/>
       </body>
     </body>
   </worldbody>

@@ -10,7 +10,6 @@
 namespace kinshape::cli {
 
 [[gnu::weak]] int ReportCommand(const Options& options);
-[[gnu::weak]] int NewCommand(const Options& options);
 
 namespace {
 
@@ -46,8 +45,9 @@ int Dispatch(const Options& options, char** argv) {
     BecomeHelper("kinshape-view",
                  "OpenGL: install libglfw3-dev and build again", argv);
   if (command == "render")
-    BecomeHelper("kinshape-render",
-                 "OpenGL: install libosmesa6-dev and build again", argv);
+    BecomeHelper(
+        "kinshape-render",
+        "OpenGL: install libosmesa6-dev and libpng-dev and build again", argv);
   if (UnderMpi())
     BecomeHelper(
         "kinshape-mpi",

@@ -50,6 +50,7 @@ struct Pendubot {
   }
 
   void FitScene(SceneSource& scene) const {
+    const double size = (l1 + l2) / 3;  // Of what is only drawn.
     const auto fit_link = [&](const char* name, double mass, double center,
                               double inertia, double length) {
       inertia = std::max(inertia, 1e-12);  // MuJoCo refuses zero.
@@ -57,11 +58,22 @@ struct Pendubot {
       scene.Set("inertial", name, "pos", {0, 0, center});
       scene.Set("inertial", name, "diaginertia", {inertia, inertia, inertia});
       scene.Set("geom", name, "fromto", {0, 0, 0, 0, 0, length});
+      scene.Set("geom", name, "size", {0.06 * size});
     };
     scene.Set("option", "", "gravity", {0, 0, -gravity});
     fit_link("link1", m1, r1, i1, l1);
     fit_link("link2", m2, r2, i2, l2);
     scene.Set("body", "link2", "pos", {0, 0, l1});
+    scene.Set("site", "tip", "pos", {0, 0, l2});
+    scene.Set("geom", "hub", "size", {0.09 * size, 0.08 * size});
+    scene.Set("geom", "motor", "fromto",
+              {0, 0.08 * size, 0, 0, 0.45 * size, 0});
+    scene.Set("geom", "motor", "size", {0.16 * size});
+    scene.Set("geom", "post", "fromto",
+              {0, 0.3 * size, -3.2 * size, 0, 0.3 * size, 0});
+    scene.Set("geom", "post", "size", {0.07 * size});
+    scene.Set("geom", "floor", "pos", {0, 0, -3.2 * size});
+    scene.Set("material", "floor", "texrepeat", {1 / size, 1 / size});
   }
 };
 

@@ -1,5 +1,6 @@
 // A ring held by two cables from two pylons, with a load that swings below it.
 // The inputs are the two components of the cables' force on the ring.
+#include <algorithm>
 #include <cmath>
 
 #include "kinshape/sdk/model.h"
@@ -77,6 +78,29 @@ struct SpiderCrane {
     scene.Set("inertial", "ring", "mass", {ring_mass});
     scene.Set("inertial", "load", "mass", {load_mass});
     scene.Set("inertial", "load", "pos", {0, 0, -length});
+
+    // The rest is only drawn.
+    const double size = (right_pylon_x - left_pylon_x) / 4;
+    const double ground = std::min(0.0, pylon_height) - length - size;
+    scene.Set("geom", "floor", "pos", {0, 0, ground});
+    scene.Set("material", "floor", "texrepeat", {2 / size, 2 / size});
+    for (const auto& [side, x] :
+         {std::pair<std::string, double>{"left", left_pylon_x},
+          {"right", right_pylon_x}}) {
+      scene.Set("geom", side + "_pylon", "fromto",
+                {x, 0, ground, x, 0, pylon_height});
+      scene.Set("geom", side + "_pylon", "size", {0.05 * size});
+      scene.Set("site", side + "_pulley", "pos", {x, 0, pylon_height});
+      scene.Set("site", side + "_pulley", "size", {0.09 * size});
+      scene.Set("spatial", side, "width", {0.008 * size});
+    }
+    scene.Set("geom", "ring", "size", {0.08 * size, 0.02 * size});
+    scene.Set("geom", "eye", "size", {0.045 * size, 0.022 * size});
+    scene.Set("geom", "sling", "fromto", {0, 0, 0, 0, 0, -length});
+    scene.Set("geom", "sling", "size", {0.008 * size});
+    scene.Set("geom", "load", "pos", {0, 0, -length});
+    scene.Set("geom", "load", "size",
+              std::vector<double>(3, std::min(0.11 * size, 0.3 * length)));
   }
 };
 

@@ -1,0 +1,122 @@
+// `kinshape render` becomes this program.
+#include <algorithm>
+#include <cmath>
+
+#include <GL/osmesa.h>
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "cli/common.h"
+#include "kinshape/support/interrupt.h"
+#include "kinshape/support/text.h"
+#include "viewer/encoder.h"
+#include "viewer/stage.h"
+#include "viewer/track.h"
+
+namespace kinshape::viewer {
+namespace {
+
+// OpenGL in software, with no display.
+class SoftwareContext {
+ public:
+  SoftwareContext()
+      : context_(OSMesaCreateContextExt(OSMESA_RGBA, 24, 8, 8, nullptr),
+                 OSMesaDestroyContext) {
+    // MuJoCo draws into a buffer of its own, so this one can be tiny.
+    if (!context_ || OSMesaMakeCurrent(context_.get(), pixel_.data(),
+                                       GL_UNSIGNED_BYTE, 1, 1) == 0) {
+      throw OutputError(
+          "OSMesa gave no OpenGL context; check that libosmesa6 is installed");
+    }
+  }
+
+ private:
+  std::array<unsigned char, 4> pixel_{};
+  std::unique_ptr<osmesa_context, decltype(&OSMesaDestroyContext)> context_;
+};
+
+// Returns the reason if the run stops early.
+std::string Simulate(const Experiment& experiment, double until, Track& track) {
+  Simulation simulation(experiment);
+  do {
+    track.Add(simulation.sample());
+    if (Interrupted()) simulation.Interrupt();
+  } while (simulation.sample().time < until && simulation.Step());
+  return simulation.summary().reason;
+}
+
+int Render(const cli::Options& options) {
+  cli::RequireNewOutFile(options);
+  const std::string format = Lowercase(options.out.extension());
+  if (format != ".mp4" && format != ".gif" && format != ".png") {
+    throw InputError(options.out.string() +
+                     ": the name must end in .mp4, .gif or .png");
+  }
+  const Registry registry = cli::LoadPlugins(options);
+  Workbench workbench(registry);
+  const Experiment experiment =
+      cli::PrepareValid(cli::LoadScenario(options, workbench), workbench);
+  const SceneModel& scene = RequireScene(experiment);
+  CatchInterrupts();
+  Track track;
+  std::string failure;
+  if (IsRunFolder(options.arguments[0]) && options.overrides.empty()) {
+    track = Track::Read(options.arguments[0], experiment.info());
+  } else {
+    failure = Simulate(experiment, options.time.value_or(kInfinity), track);
+  }
+  const double end =
+      std::min(track.end_time(), options.time.value_or(kInfinity));
+
+  const SoftwareContext software;
+  Stage stage(scene, track.Until(end), options.width, options.height,
+              options.height > 800 ? mjFONTSCALE_200 : mjFONTSCALE_100);
+  mjr_setBuffer(mjFB_OFFSCREEN, stage.context());
+  const mjrRect viewport{0, 0, options.width, options.height};
+  std::vector<unsigned char> frame(std::size_t{3} * options.width *
+                                   options.height);
+  const auto draw = [&](double time) {
+    stage.Draw(viewport, track.At(time), track.Until(time));
+    mjr_overlay(mjFONT_NORMAL, mjGRID_BOTTOMLEFT, viewport,
+                fmt::format("t = {:.2f} s", time).c_str(), nullptr,
+                stage.context());
+    mjr_readPixels(frame.data(), nullptr, viewport, stage.context());
+  };
+  const std::int64_t frames =
+      format == ".png"
+          ? 1
+          : std::max(1LL, std::llround(end / options.speed * options.fps));
+  if (format == ".png") {
+    draw(end);
+    WritePng(options.out, frame, options.width, options.height);
+  } else {
+    VideoEncoder encoder(options.out, format == ".gif", options.width,
+                         options.height, options.fps);
+    cli::ProgressBar bar("render", frames);
+    for (std::int64_t index = 0; index < frames; ++index) {
+      if (Interrupted())
+        throw OutputError("rendering was interrupted, and nothing was written");
+      draw(static_cast<double>(index) * options.speed / options.fps);
+      encoder.Add(frame);
+      bar.Update(index + 1);
+    }
+    encoder.Finish();
+  }
+
+  if (options.json) {
+    cli::PrintJson({{"file", options.out.string()},
+                    {"frames", frames},
+                    {"end_time", end}});
+  } else {
+    fmt::print("wrote {}\n", options.out.string());
+  }
+  if (!failure.empty()) spdlog::error("{}", failure);
+  return failure.empty() ? cli::kExitDone : cli::kExitFailed;
+}
+
+}  // namespace
+}  // namespace kinshape::viewer
+
+int main(int argc, char** argv) {
+  return kinshape::cli::Main(argc, argv, kinshape::viewer::Render);
+}

@@ -1,0 +1,276 @@
+#include "viewer/stage.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numbers>
+
+namespace kinshape::viewer {
+namespace {
+
+constexpr int kTrailPoints = 600;
+constexpr std::array<float, 4> kGhostColor{0.1F, 0.7F, 0.35F, 0.25F};
+
+}  // namespace
+
+Stage::Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
+             int height, mjtFontScale font)
+    : model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
+      data_(MakeData(model_.get())),
+      scratch_(MakeData(model_.get())) {
+  Pose(motion[0].target, data_.get());
+  framing_.IncludeMachine(model_.get(), data_.get());
+  size_ = 2 * framing_.radius();
+  for (const Sample& sample : motion) {
+    if (!(sample.q.norm() < 1e4))
+      break;  // Of a run that diverges, the start is what tells.
+    for (const Vector& q : {sample.q, sample.target}) {
+      Pose(q, scratch_.get());
+      framing_.IncludeMachine(model_.get(), scratch_.get());
+    }
+  }
+  framing_.IncludeSurroundings(model_.get(), data_.get());
+
+  // The clipping planes and the reach of shadows go by the extent.
+  model_->stat.extent = 3 * framing_.radius();
+  model_->vis.global.offwidth = width;
+  model_->vis.global.offheight = height;
+  model_->vis.quality.shadowsize =
+      std::min(model_->vis.quality.shadowsize, 2048);
+  if (model_->nlight == 0) std::fill_n(model_->vis.headlight.ambient, 3, 0.45F);
+  mjv_defaultCamera(&camera_);
+  mjv_defaultOption(&option_);
+  mjv_defaultScene(&scene_);
+  mjv_makeScene(
+      model_.get(), &scene_,
+      2 * static_cast<int>(model_->ngeom + model_->nsite) + kTrailPoints + 500);
+  scene_.flags[mjRND_REFLECTION] = 0;
+  mjr_defaultContext(&context_);
+  mjr_makeContext(model_.get(), &context_, font);
+  ResetView();
+}
+
+Stage::~Stage() {
+  mjr_freeContext(&context_);
+  mjv_freeScene(&scene_);
+}
+
+void Stage::Pose(const Vector& q, mjData* data) const {
+  std::copy(q.begin(), q.end(), data->qpos);
+  mj_kinematics(model_.get(), data);
+}
+
+// The site called "tip", or else the last body's centre of mass.
+Point Stage::Tip(const mjData* data) const {
+  const int site = mj_name2id(model_.get(), mjOBJ_SITE, "tip");
+  return site >= 0 ? PointAt(data->site_xpos, site)
+                   : PointAt(data->xipos, model_->jnt_bodyid[model_->njnt - 1]);
+}
+
+void Stage::Draw(mjrRect viewport, const Sample& sample,
+                 std::span<const Sample> past) {
+  mjModel* model = model_.get();
+  aspect_ = static_cast<double>(viewport.width) / std::max(viewport.height, 1);
+  KeepFloorBelow();
+  Pose(sample.q, data_.get());
+  mj_comPos(model, data_.get());
+  mj_camlight(model, data_.get());
+  mj_tendon(model, data_.get());
+  if (sample.q.norm() < 1e4) framing_.IncludeMachine(model, data_.get());
+  if (following_) framing_.Fit(model, aspect_, camera_);
+  mjv_updateScene(model, data_.get(), &option_, nullptr, &camera_, mjCAT_ALL,
+                  &scene_);
+  // The shadows of a directional light are cast around its line, so that is put
+  // through the motion.
+  for (int i = 0; i < scene_.nlight; ++i) {
+    mjvLight& light = scene_.lights[i];
+    if (light.headlight || !IsDirectional(light)) continue;
+    Eigen::Map<Eigen::Vector3f>(light.pos) =
+        framing_.box().center().cast<float>() -
+        Eigen::Vector3f(light.dir) * model->stat.extent;
+  }
+  AddBareLinks(data_.get(), {0.2F, 0.45F, 0.8F, 1}, 0.02 * size_);
+  if (ghost_) AddGhost(sample.target);
+  if (trail_) AddTrail(past);
+  AddExhaust(sample.u);
+  if (grip_)
+    AddLink(mjGEOM_CAPSULE, 0.004 * ViewHeight(), GripPoint(),
+            GripPoint() + ViewHeight() * grip_->pull, {0.9F, 0.1F, 0.1F, 1});
+  mjr_render(viewport, &scene_, &context_);
+}
+
+// A floor that is only drawn must not hide a machine that flies below it.
+void Stage::KeepFloorBelow() {
+  for (int geom = 0; geom < model_->ngeom; ++geom) {
+    if (model_->geom_type[geom] != mjGEOM_PLANE ||
+        model_->geom_bodyid[geom] != 0 || model_->geom_conaffinity[geom] != 0)
+      continue;
+    mjtNum& height = Row<3>(model_->geom_pos, geom)[2];
+    if (framing_.box().min()[2] < height - 0.1 * size_)
+      height = framing_.box().min()[2] - 0.2 * size_;
+  }
+}
+
+mjvGeom* Stage::AddLink(mjtGeom type, double width, const Point& from,
+                        const Point& to, const Color& color) {
+  if (scene_.ngeom >= scene_.maxgeom || !((to - from).norm() > 1e-9))
+    return nullptr;
+  mjvGeom* geom = &scene_.geoms[scene_.ngeom++];
+  mjv_initGeom(geom, type, nullptr, nullptr, nullptr, color.data());
+  geom->category = mjCAT_DECOR;
+  Connect(geom, type, width, from, to);
+  return geom;
+}
+
+// Stands in for bodies that have no shape, as in a URDF whose meshes are
+// missing.
+void Stage::AddBareLinks(const mjData* data, const Color& color, double width) {
+  for (int joint = 0; joint < model_->njnt; ++joint) {
+    const int body = model_->jnt_bodyid[joint];
+    if (model_->body_geomnum[body] > 0) continue;
+    const Point anchor = PointAt(data->xanchor, joint);
+    const bool carries_next =
+        joint + 1 < model_->njnt && model_->dof_parentid[joint + 1] == joint;
+    AddLink(mjGEOM_CAPSULE, width, anchor,
+            carries_next ? PointAt(data->xanchor, joint + 1)
+                         : BareLinkEnd(model_.get(), data, body),
+            color);
+    const Point axle = width * PointAt(data->xaxis, joint);
+    AddLink(mjGEOM_CYLINDER, 1.7 * width, anchor - 1.3 * axle,
+            anchor + 1.3 * axle, {0.7F, 0.7F, 0.7F, color[3]});
+  }
+}
+
+void Stage::AddGhost(const Vector& target) {
+  Pose(target, scratch_.get());
+  mjvOption shapes_only = option_;
+  shapes_only.flags[mjVIS_TENDON] = 0;
+  std::fill_n(shapes_only.sitegroup, mjNGROUP, 0);
+  mjvPerturb none;
+  mjv_defaultPerturb(&none);
+  const int first = scene_.ngeom;
+  mjv_addGeoms(model_.get(), scratch_.get(), &shapes_only, &none, mjCAT_DYNAMIC,
+               &scene_);
+  for (mjvGeom& geom :
+       std::span(scene_.geoms + first, scene_.geoms + scene_.ngeom)) {
+    std::copy(kGhostColor.begin(), kGhostColor.end(), geom.rgba);
+    geom.category = mjCAT_DECOR;
+    for (float& size : geom.size)
+      size *= 0.97F;  // Hidden by the machine once that arrives.
+  }
+  AddBareLinks(scratch_.get(), kGhostColor, 0.019 * size_);
+}
+
+void Stage::AddTrail(std::span<const Sample> past) {
+  // A power of two, so that the points stay put as the trail grows.
+  const std::size_t stride = std::bit_ceil(past.size() / kTrailPoints + 1);
+  Point later = Tip(data_.get());
+  for (std::size_t i = (past.size() + stride - 1) / stride; i-- > 0;) {
+    Pose(past[i * stride].q, scratch_.get());
+    const Point earlier = Tip(scratch_.get());
+    if (mjvGeom* line =
+            AddLink(mjGEOM_LINE, 2, earlier, later, {0.75F, 0.1F, 0.35F, 1}))
+      line->emission = 1;
+    later = earlier;
+  }
+}
+
+// A flame at each site that actuators push on, as long as the push is strong.
+void Stage::AddExhaust(const Vector& u) {
+  for (int site = 0; site < model_->nsite; ++site) {
+    Point force = Point::Zero();
+    for (int i = 0; i < model_->nu; ++i) {
+      if (model_->actuator_trntype[i] != mjTRN_SITE ||
+          Row<2>(model_->actuator_trnid, i)[0] != site)
+        continue;
+      force += u[i] * Row<mjNGAIN>(model_->actuator_gainprm, i)[0] *
+               AxesAt(data_->site_xmat, site) *
+               Point(Row<6>(model_->actuator_gear, i));
+    }
+    const double weight =
+        9.81 *
+        model_
+            ->body_subtreemass[model_->body_rootid[model_->site_bodyid[site]]];
+    const Point reach =
+        -0.3 * size_ * force / std::max(weight, force.norm() / 3);
+    const Point nozzle = PointAt(data_->site_xpos, site);
+    for (const auto& [share, color] :
+         {std::pair{1.0, Color{1, 0.4F, 0.05F, 0.6F}},
+          {0.6, Color{1, 0.9F, 0.3F, 1}}}) {
+      if (mjvGeom* flame = AddLink(mjGEOM_CYLINDER, 0.04 * share * size_,
+                                   nozzle, nozzle + share * reach, color)) {
+        flame->type = mjGEOM_ELLIPSOID;
+        flame->emission = 1;
+      }
+    }
+  }
+}
+
+void Stage::MoveView(mjtMouse action, double dx, double dy) {
+  following_ = false;
+  MoveCamera(model_.get(), action, dx, dy, &scene_, &camera_);
+}
+
+void Stage::ResetView() {
+  following_ = true;
+  Framing::Aim(model_.get(), data_.get(), camera_);
+}
+
+double Stage::ViewHeight() const {
+  return 2 * camera_.distance *
+         std::tan(model_->vis.global.fovy * std::numbers::pi / 360);
+}
+
+bool Stage::Grab(double x, double y) {
+  Point hit;
+  int body = SelectBody(model_.get(), data_.get(), &option_, &scene_, aspect_,
+                        x, y, hit);
+  if (body <= 0 || model_->body_weldid[body] == 0) {
+    // Thin or shapeless bodies are hard to hit, so a click near a centre of
+    // mass counts.
+    body = -1;
+    double nearest = 0.05;
+    for (int joint = 0; joint < model_->njnt; ++joint) {
+      const Point center = PointAt(data_->xipos, model_->jnt_bodyid[joint]);
+      const Point seen =
+          CameraAxes(camera_).transpose() * (center - Point(camera_.lookat));
+      const double height = ViewHeight() * (1 + seen[2] / camera_.distance);
+      const double miss = std::hypot(seen[0] / height - (x - 0.5) * aspect_,
+                                     seen[1] / height - (y - 0.5));
+      if (miss >= nearest) continue;
+      nearest = miss;
+      body = model_->jnt_bodyid[joint];
+      hit = center;
+    }
+    if (body < 0) return false;
+  }
+  grip_ = {body,
+           AxesAt(data_->xmat, body).transpose() *
+               (hit - PointAt(data_->xpos, body)),
+           Point::Zero()};
+  return true;
+}
+
+void Stage::Pull(double dx, double dy) {
+  if (grip_) grip_->pull += CameraAxes(camera_) * Point(dx, dy, 0);
+}
+
+Point Stage::GripPoint() const {
+  return PointAt(data_->xpos, grip_->body) +
+         AxesAt(data_->xmat, grip_->body) * grip_->local;
+}
+
+// A drag over the height of the view pulls with the weight of the body.
+Vector Stage::PullForce() const {
+  Vector joint_force = Vector::Zero(model_->nv);
+  if (!grip_) return joint_force;
+  const Point force =
+      9.81 * model_->body_subtreemass[model_->body_weldid[grip_->body]] *
+      grip_->pull;
+  const Point torque = Point::Zero();
+  mj_applyFT(model_.get(), data_.get(), force.data(), torque.data(),
+             GripPoint().data(), grip_->body, joint_force.data());
+  return joint_force;
+}
+
+}  // namespace kinshape::viewer

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+
+#include "kinshape/simulation/simulation.h"
+#include "viewer/framing.h"
+
+namespace kinshape::viewer {
+
+// A scene, drawn in the pose of a sample with a ghost at the target and a
+// trail. Needs a current OpenGL context for all its life.
+class Stage {
+ public:
+  // `motion` is what the camera has to keep in view.
+  Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
+        int height, mjtFontScale font);
+  Stage(const Stage&) = delete;
+  Stage& operator=(const Stage&) = delete;
+  ~Stage();
+
+  mjrContext* context() { return &context_; }
+
+  void Draw(mjrRect viewport, const Sample& sample,
+            std::span<const Sample> past);
+  void ToggleGhost() { ghost_ = !ghost_; }
+  void ToggleTrail() { trail_ = !trail_; }
+
+  // Until it is moved, the camera widens to follow the machine.
+  void MoveView(mjtMouse action, double dx, double dy);
+  void ResetView();
+
+  // Takes hold of the moving body at (x, y), in shares of the last viewport
+  // from its lower left. Returns whether there is one.
+  bool Grab(double x, double y);
+  // Moves the hand, in heights of the viewport.
+  void Pull(double dx, double dy);
+  void Release() { grip_.reset(); }
+  bool holding() const { return grip_.has_value(); }
+
+  // The joint forces of the pull, in the pose last drawn.
+  Vector PullForce() const;
+
+ private:
+  using Color = std::array<float, 4>;
+
+  struct Grip {
+    int body;
+    Point local;  // In the body's frame.
+    Point pull;   // In heights of the viewport.
+  };
+
+  void Pose(const Vector& q, mjData* data) const;
+  Point Tip(const mjData* data) const;
+  Point GripPoint() const;
+  double ViewHeight() const;
+  void KeepFloorBelow();
+  mjvGeom* AddLink(mjtGeom type, double width, const Point& from,
+                   const Point& to, const Color& color);
+  void AddBareLinks(const mjData* data, const Color& color, double width);
+  void AddGhost(const Vector& target);
+  void AddTrail(std::span<const Sample> past);
+  void AddExhaust(const Vector& u);
+
+  ModelPointer model_;
+  DataPointer data_;
+  DataPointer scratch_;
+  Framing framing_;
+  double size_ = 1;  // Of the machine itself.
+  double aspect_ = 1;
+  mjvCamera camera_{};
+  mjvOption option_{};
+  mjvScene scene_{};
+  mjrContext context_{};
+  bool following_ = true;
+  bool ghost_ = true;
+  bool trail_ = true;
+  std::optional<Grip> grip_;
+};
+
+}  // namespace kinshape::viewer

@@ -1,0 +1,79 @@
+#include "viewer/track.h"
+
+#include <algorithm>
+#include <fstream>
+
+#include "kinshape/simulation/log.h"
+
+namespace kinshape::viewer {
+
+Track Track::Read(const std::filesystem::path& folder, const SystemInfo& info) {
+  const std::filesystem::path file = folder / "log.csv";
+  std::ifstream stream(file);
+  LogReader reader(stream, file);
+  if (std::ssize(reader.coordinates()) != info.joints()) {
+    throw InputError(file.string() +
+                     " is not a log of the scenario beside it; run that again");
+  }
+  Track track;
+  for (LogRow row; reader.Next(row);) {
+    const bool in_order = track.samples_.empty()
+                              ? row.sample.time == 0
+                              : row.sample.time > track.end_time();
+    if (in_order && row.sample.q.allFinite()) track.Add(row.sample);
+  }
+  if (track.samples_.empty())
+    throw InputError(file.string() + " has no rows; run the scenario again");
+  return track;
+}
+
+void Track::Add(const Sample& sample) {
+  constexpr std::size_t kMaxSamples = 40'000;
+  // The newest sample is always kept, in place of one that came too soon.
+  if (samples_.size() >= 2 &&
+      end_time() - samples_[samples_.size() - 2].time < spacing_)
+    samples_.pop_back();
+  if (samples_.size() == kMaxSamples) {
+    for (std::size_t i = 1; i < kMaxSamples / 2; ++i)
+      samples_[i] = samples_[2 * i];
+    samples_.resize(kMaxSamples / 2);
+    spacing_ = 2 * end_time() / kMaxSamples;
+  }
+  samples_.push_back(sample);
+}
+
+std::span<const Sample> Track::Until(double time) const {
+  return {samples_.begin(),
+          std::partition_point(
+              samples_.begin() + 1, samples_.end(),
+              [&](const Sample& sample) { return sample.time <= time; })};
+}
+
+Sample Track::At(double time) const {
+  const std::size_t count = Until(time).size();
+  Sample sample = samples_[count - 1];
+  if (count == samples_.size()) return sample;
+  const Sample& next = samples_[count];
+  const double share = (time - sample.time) / (next.time - sample.time);
+  sample.time = time;
+  sample.q += share * (next.q - sample.q);
+  sample.u += share * (next.u - sample.u);
+  return sample;
+}
+
+bool IsRunFolder(const std::filesystem::path& path) {
+  std::error_code ignored;
+  return std::filesystem::exists(path / "log.csv", ignored);
+}
+
+const SceneModel& RequireScene(const Experiment& experiment) {
+  if (!experiment.plant.scene) {
+    experiment.document.Fail("system.plugin",
+                             "this system has no scene to draw; give one with "
+                             "`scene`, or plot a run "
+                             "with `kinshape report`");
+  }
+  return *experiment.plant.scene;
+}
+
+}  // namespace kinshape::viewer
