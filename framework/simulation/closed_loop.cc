@@ -161,6 +161,19 @@ void ClosedLoop::UpdateHeldCommand(std::int64_t step, const State& state) {
   }
 }
 
+// The input grows without bound at the edge of the domain, which is never quite
+// reached.
+void ClosedLoop::NoteStall() {
+  if (fault_ != Status::kRunning) return;
+  fault_ = Status::kDiverged;
+  for (int i = 0; i < 2 * n_; ++i) {
+    if (!controller_->Evaluate(
+            q_ + (i < n_ ? 0.1 : -0.1) * Vector::Unit(n_, i % n_), v_,
+            control_))
+      fault_ = Status::kLeftDomain;
+  }
+}
+
 std::pair<Status, std::string> ClosedLoop::ExplainFault() const {
   if (q_.norm() < kAbsurd) {
     if (const std::string fault = ModelFault(*experiment_.model.system, q_);

@@ -37,6 +37,8 @@ class ClosedLoop {
   // kRunning if there is no fault.
   Status fault() const { return fault_; }
   std::pair<Status, std::string> ExplainFault() const;
+  // Gives a fault to an integrator that finds no step small enough.
+  void NoteStall();
   void ClearFault() { fault_ = Status::kRunning; }
 
   // Returns the jump of Hd at `state`, or nothing if that is outside the domain

@@ -46,9 +46,9 @@ void Metrics::Observe(const Sample& sample, const Observation& observation) {
   }
   peak_error_ = std::max(peak_error_, error);
   const double elapsed = sample.time - time_;
-  const double band =
-      std::max(0.02 * (first_error_ > kAtTarget ? first_error_ : peak_error_),
-               kAtTarget / 1000);
+  const double band = first_error_ > kAtTarget
+                          ? 0.02 * first_error_
+                          : std::max(0.02 * peak_error_, 100 * kAtTarget);
   if (error > band) {
     settled_since_ = kNaN;
   } else if (std::isnan(settled_since_)) {

@@ -128,9 +128,7 @@ class Simulation::Loop {
     if (sample_.time == adaptive_.reached() &&
         !adaptive_.Step(loop_, state_, rate_,
                         stepping_.Time(std::min(next_event_, last_step_)))) {
-      if (loop_.fault() == Status::kRunning)
-        Stop(Status::kDiverged,
-             "the simulation diverged: the adaptive step fell to nothing");
+      loop_.NoteStall();
       StopAtFault();
       return;
     }

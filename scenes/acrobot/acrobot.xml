@@ -14,7 +14,7 @@
   </asset>
   <worldbody>
     <light directional="true" pos="1 -3 6" dir="-0.2 0.5 -1" diffuse="0.4 0.4 0.4"/>
-    <geom type="plane" size="0 0 1" material="floor"/>
+    <geom type="plane" size="0 0 1" material="floor" rgba="1 1 1 1"/>
     <geom fromto="0 0.15 0 0 0.15 2.2" size="0.04"/>
     <geom type="cylinder" fromto="0 -0.06 2.2 0 0.15 2.2" size="0.06"/>
     <body name="upper" pos="0 0 2.2">

@@ -14,7 +14,7 @@
   </asset>
   <worldbody>
     <light directional="true" pos="1 -3 6" dir="-0.2 0.5 -1" diffuse="0.4 0.4 0.4"/>
-    <geom type="plane" size="0 0 1" material="floor"/>
+    <geom type="plane" size="0 0 1" material="floor" rgba="1 1 1 1"/>
     <geom fromto="-6 0.1 1 6 0.1 1" size="0.02"/>
     <body name="cart" pos="0 0 1">
       <joint name="cart" type="slide" axis="1 0 0"/>

@@ -14,7 +14,7 @@
   </asset>
   <worldbody>
     <light directional="true" pos="0.3 -1 2" dir="-0.2 0.5 -1" diffuse="0.4 0.4 0.4"/>
-    <geom type="plane" size="0 0 1" material="floor"/>
+    <geom type="plane" size="0 0 1" material="floor" rgba="1 1 1 1"/>
     <geom type="cylinder" fromto="0 0 0 0 0 0.38" size="0.035"/>
     <body name="arm" pos="0 0 0.4">
       <joint name="arm" axis="0 0 1" armature="0.001"/>

@@ -8,9 +8,6 @@
 #include "kinshape/sdk/error.h"
 
 namespace kinshape::cli {
-
-[[gnu::weak]] int ReportCommand(const Options& options);
-
 namespace {
 
 // OpenGL and MPI live in programs of their own, so that no other command loads

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -38,9 +39,10 @@ void AddLine(mjvFigure& figure, int line, const std::string& name,
   std::copy_n(kColors[line % kColors.size()].begin(), 3, figure.linergb[line]);
   mju_strncpy(figure.linename[line], name.c_str(),
               sizeof figure.linename[line]);
+  // Segments shorter than a pixel would be drawn as dots.
+  const std::size_t stride = std::bit_ceil(samples.size() / 256 + 1);
   float* next = figure.linedata[line];
-  for (std::size_t i = 0; i < samples.size();
-       i += samples.size() / mjMAXLINEPNT + 1) {
+  for (std::size_t i = 0; i < samples.size(); i += stride) {
     if (!std::isfinite(value(samples[i]))) continue;
     *next++ = static_cast<float>(samples[i].time);
     *next++ = static_cast<float>(value(samples[i]));

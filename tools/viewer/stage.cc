@@ -89,6 +89,7 @@ void Stage::Draw(mjrRect viewport, const Sample& sample,
         framing_.box().center().cast<float>() -
         Eigen::Vector3f(light.dir) * model->stat.extent;
   }
+  if (model->ntex == 0) AddBackdrop();
   AddBareLinks(data_.get(), {0.2F, 0.45F, 0.8F, 1}, 0.02 * size_);
   if (ghost_) AddGhost(sample.target);
   if (trail_) AddTrail(past);
@@ -120,6 +121,17 @@ mjvGeom* Stage::AddLink(mjtGeom type, double width, const Point& from,
   geom->category = mjCAT_DECOR;
   Connect(geom, type, width, from, to);
   return geom;
+}
+
+// In place of a sky, which would be black.
+void Stage::AddBackdrop() {
+  const Point depth = 10 * model_->stat.extent * CameraAxes(camera_).col(2);
+  const Point far = Point(camera_.lookat) + depth;
+  if (mjvGeom* disc = AddLink(mjGEOM_CYLINDER, 5 * depth.norm(), far,
+                              far + 0.01 * depth, {0.45F, 0.48F, 0.52F, 1})) {
+    disc->emission = 1;
+    disc->specular = 0;
+  }
 }
 
 // Stands in for bodies that have no shape, as in a URDF whose meshes are

@@ -58,6 +58,7 @@ class Stage {
   void KeepFloorBelow();
   mjvGeom* AddLink(mjtGeom type, double width, const Point& from,
                    const Point& to, const Color& color);
+  void AddBackdrop();
   void AddBareLinks(const mjData* data, const Color& color, double width);
   void AddGhost(const Vector& target);
   void AddTrail(std::span<const Sample> past);

@@ -1,0 +1,66 @@
+#include <algorithm>
+
+#include <spdlog/spdlog.h>
+
+#include "cli/commands.h"
+#include "cli/common.h"
+#include "kinshape/support/text.h"
+#include "report/sections.h"
+
+namespace kinshape::cli {
+namespace {
+
+std::filesystem::path ReportFile(const Options& options) {
+  std::filesystem::path file = options.out;
+  if (file.empty() && options.arguments.size() == 1)
+    file = options.arguments[0];
+  if (Lowercase(file.extension()) != ".html" ||
+      std::filesystem::is_directory(file))
+    file /= "report.html";
+  if (!options.force && std::filesystem::is_regular_file(file) &&
+      !report::Page::IsReport(file)) {
+    throw InputError(file.string() +
+                     " exists and is no kinshape report; choose another --out, "
+                     "or add --force");
+  }
+  if (file.has_parent_path())
+    std::filesystem::create_directories(file.parent_path());
+  return file;
+}
+
+}  // namespace
+
+int ReportCommand(const Options& options) {
+  const Registry registry = LoadPlugins(options);
+  Workbench workbench(registry);
+  std::vector<report::Folder> folders;
+  std::vector<std::string> names;
+  for (const std::string& path : options.arguments)
+    names.push_back(folders.emplace_back(path, workbench).name);
+  std::vector<report::Folder> runs;
+  for (report::Folder& folder : folders) {
+    if (std::count(names.begin(), names.end(), folder.name) > 1)
+      folder.name = folder.path;
+    for (const std::string& remark : folder.remarks)
+      spdlog::warn("{}: {}", folder.name, remark);
+    if (!folder.is_sweep()) runs.push_back(folder);
+  }
+
+  report::Page page("kinshape: " + Abbreviate(Join(names)));
+  if (!runs.empty()) report::AddRuns(runs, page);
+  for (const report::Folder& folder : folders) {
+    if (folder.is_sweep()) report::AddSweep(folder, page);
+    report::AddDesign(folder, page);
+  }
+  const std::filesystem::path file = ReportFile(options);
+  const std::vector<std::string> figures = page.Write(file);
+  if (options.json) {
+    PrintJson({{"report", file.string()}, {"figures", figures}});
+  } else {
+    fmt::print("wrote {}, and {} figures beside it as SVG\n", file.string(),
+               figures.size());
+  }
+  return kExitDone;
+}
+
+}  // namespace kinshape::cli

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "kinshape/simulation/experiment.h"
+#include "report/chart.h"
+
+namespace kinshape::report {
+
+// Hd of a design over a plane of states, to draw on a chart.
+class EnergyPlane {
+ public:
+  // `axes` index the state (q, v), whose other entries are those of `through`.
+  EnergyPlane(const Experiment& experiment, Eigen::VectorXd through,
+              std::array<int, 2> axes, std::array<Interval, 2> ranges);
+
+  void AddOutsideOfDomain(Chart& chart) const;
+  void AddContours(Chart& chart) const;
+  // The sampled safe level, around the target only.
+  void AddSafeLevel(Chart& chart) const;
+
+ private:
+  Spot SpotAt(double i, double j) const;
+  Eigen::VectorXd StateAt(int i, int j) const;
+  std::vector<Spot> Contour(const Eigen::ArrayXXd& values, double level) const;
+
+  const Experiment& experiment_;
+  Eigen::VectorXd through_;
+  std::array<int, 2> axes_;
+  std::array<Interval, 2> ranges_;
+  int size_;
+  Eigen::ArrayXXd energy_;  // NaN outside the domain.
+};
+
+}  // namespace kinshape::report

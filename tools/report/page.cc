@@ -1,0 +1,95 @@
+#include "report/page.h"
+
+#include <algorithm>
+#include <cctype>
+#include <fstream>
+
+#include <fmt/format.h>
+
+#include "kinshape/support/files.h"
+
+namespace kinshape::report {
+namespace {
+
+constexpr std::string_view kFirstLine =
+    R"(<!DOCTYPE html><html lang="en"><meta charset="utf-8"><meta name="generator" content="kinshape">)";
+
+constexpr std::string_view kStyle = R"(
+body { font: 15px/1.45 Helvetica, Arial, sans-serif; color: #222; max-width: 1160px; margin: 2em auto; padding: 0 1em; }
+h2 { border-bottom: 1px solid #ccc; margin-top: 1.6em; }
+body > svg { max-width: 100%; height: auto; vertical-align: top; margin: 6px 8px; }
+table { border-collapse: collapse; margin: 1em 0; }
+th, td { text-align: left; padding: 3px 18px 3px 0; border-bottom: 1px solid #e4e4e4; vertical-align: top; }
+td:not(:last-child) { white-space: nowrap; }
+.fail { color: #c00018; font-weight: bold; } .warn { color: #9a5b00; font-weight: bold; } .pass { color: #00704f; }
+pre { background: #f5f5f5; padding: 1em; overflow: auto; }
+)";
+
+}  // namespace
+
+void Page::AddHeading(const std::string& text) {
+  body_ += fmt::format("<h2>{}</h2>\n", Escape(text));
+}
+
+void Page::AddText(const std::string& text) {
+  body_ += fmt::format("<p>{}</p>\n", Escape(text));
+}
+
+void Page::AddListing(const std::string& caption, const std::string& text) {
+  body_ +=
+      fmt::format("<details><summary>{}</summary><pre>{}</pre></details>\n",
+                  Escape(caption), Escape(text));
+}
+
+void Page::AddTable(const std::vector<Row>& rows) {
+  body_ += "<table>\n";
+  for (const Row& row : rows) {
+    body_ += "<tr>";
+    for (const std::string& cell : row) {
+      const bool verdict = cell == "pass" || cell == "warn" || cell == "fail";
+      body_ += fmt::format(
+          "<{0}{1}>{2}</{0}>", &row == rows.data() ? "th" : "td",
+          verdict ? fmt::format(R"( class="{}")", cell) : "", Escape(cell));
+    }
+    body_ += "</tr>\n";
+  }
+  body_ += "</table>\n";
+}
+
+void Page::AddChart(const std::string& name, const Chart& chart) {
+  std::string plain = name.substr(0, 60);
+  std::replace_if(
+      plain.begin(), plain.end(),
+      [](unsigned char letter) { return std::isalnum(letter) == 0; }, '-');
+  if (std::any_of(charts_.begin(), charts_.end(),
+                  [&](const auto& other) { return other.first == plain; })) {
+    plain += fmt::format("_{}", charts_.size() + 1);
+  }
+  body_ += charts_.emplace_back(plain, chart.Svg()).second;
+}
+
+std::vector<std::string> Page::Write(const std::filesystem::path& file) const {
+  std::vector<std::string> written;
+  for (const auto& [name, svg] : charts_) {
+    written.push_back(file.parent_path() /
+                      fmt::format("{}-{}.svg", file.stem().string(), name));
+    WriteAtomically(written.back(), svg);
+  }
+  WriteAtomically(
+      file,
+      fmt::format(
+          "{0}\n<meta name=\"viewport\" content=\"width=device-width\"><link "
+          "rel=\"icon\" href=\"data:,\">\n"
+          "<title>{1}</title><style>{2}</style>\n<body><h1>{1}</h1>\n{3}</"
+          "body></html>\n",
+          kFirstLine, Escape(title_), kStyle, body_));
+  return written;
+}
+
+bool Page::IsReport(const std::filesystem::path& file) {
+  std::string start(kFirstLine.size(), '\0');
+  std::ifstream(file).read(start.data(), std::ssize(start));
+  return start == kFirstLine;
+}
+
+}  // namespace kinshape::report

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "report/chart.h"
+
+namespace kinshape::report {
+
+// One HTML page with no script and nothing to fetch. All text given is escaped.
+class Page {
+ public:
+  using Row = std::vector<std::string>;
+
+  explicit Page(std::string title) : title_(std::move(title)) {}
+
+  void AddHeading(const std::string& text);
+  void AddText(const std::string& text);
+  void AddListing(const std::string& caption, const std::string& text);
+  // The first row is the header.
+  void AddTable(const std::vector<Row>& rows);
+  // `name` goes into the name of the chart's own file.
+  void AddChart(const std::string& name, const Chart& chart);
+
+  // Writes the page, and beside it each chart as STEM-NAME.svg. Returns the
+  // latter.
+  std::vector<std::string> Write(const std::filesystem::path& file) const;
+
+  // Whether `file` is such a page, and so may be made anew.
+  static bool IsReport(const std::filesystem::path& file);
+
+ private:
+  std::string title_;
+  std::string body_;
+  std::vector<std::pair<std::string, std::string>> charts_;
+};
+
+}  // namespace kinshape::report

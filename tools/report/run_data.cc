@@ -1,0 +1,134 @@
+#include "report/run_data.h"
+
+#include <cmath>
+#include <fstream>
+
+#include "kinshape/support/limits.h"
+
+namespace kinshape::report {
+namespace {
+
+template <class Described>
+std::vector<Series> MakeSeries(const std::vector<std::string>& names,
+                               const std::vector<Described>& described,
+                               std::size_t detail) {
+  std::vector<Series> series;
+  for (std::size_t i = 0; i < names.size(); ++i)
+    series.emplace_back(names[i], i < described.size() ? described[i].unit : "",
+                        detail);
+  return series;
+}
+
+}  // namespace
+
+Folder::Folder(const std::filesystem::path& path, Workbench& workbench)
+    : path(path) {
+  if (!std::filesystem::exists(path / "log.csv") && !is_sweep()) {
+    throw InputError(path.string() +
+                     " holds neither log.csv nor runs.csv; name the folder of "
+                     "a run or a sweep");
+  }
+  name = std::filesystem::canonical(path).filename();
+  try {
+    scenario = ReadText(path / "scenario.yaml", kMaxScenarioBytes);
+    experiment =
+        workbench.Prepare(Document::Parse(scenario, path / "scenario.yaml"));
+  } catch (const InputError& error) {
+    remarks.push_back(std::string("units, checks and Vd are left out, since "
+                                  "the design cannot be made again: ") +
+                      error.what());
+  }
+  if (!std::filesystem::exists(path / "summary.json")) {
+    remarks.emplace_back(
+        "there is no summary.json, so this was killed or is still going");
+    return;
+  }
+  const auto shallow = [](int depth, Json::parse_event_t /*event*/,
+                          Json& /*value*/) { return depth < kMaxNesting; };
+  summary = Json::parse(ReadText(path / "summary.json", kMaxScenarioBytes),
+                        shallow, /*allow_exceptions=*/false);
+  if (!summary.is_object() ||
+      summary.value("format", Json()) != kFormatVersion) {
+    throw InputError(
+        (path / "summary.json").string() +
+        " is damaged or from a newer kinshape; run again, or use that version");
+  }
+}
+
+void Series::Stretch::Absorb(const Stretch& other) {
+  if (other.least[1] < least[1] || std::isnan(least[1])) least = other.least;
+  if (other.greatest[1] > greatest[1] || std::isnan(greatest[1]))
+    greatest = other.greatest;
+}
+
+void Series::Add(double time, double value) {
+  const Stretch row{{time, value}, {time, value}};
+  if (rows_++ % stretch_rows_ != 0) return stretches_.back().Absorb(row);
+  if (stretches_.size() == max_stretches_) {
+    for (std::size_t i = 0; i < max_stretches_ / 2; ++i) {
+      stretches_[i] = stretches_[2 * i];
+      stretches_[i].Absorb(stretches_[2 * i + 1]);
+    }
+    stretches_.resize(max_stretches_ / 2);
+    stretch_rows_ *= 2;
+  }
+  stretches_.push_back(row);
+}
+
+std::vector<Spot> Series::Spots() const {
+  std::vector<Spot> spots;
+  for (const auto& [least, greatest] : stretches_) {
+    spots.push_back(least[0] < greatest[0] ? least : greatest);
+    if (least[0] != greatest[0])
+      spots.push_back(least[0] < greatest[0] ? greatest : least);
+  }
+  return spots;
+}
+
+RunLog::RunLog(const Folder& folder, std::size_t detail) {
+  std::ifstream stream(folder.path / "log.csv");
+  LogReader reader(stream, folder.path / "log.csv");
+  const SystemInfo info =
+      folder.experiment ? folder.experiment->info() : SystemInfo();
+  if (folder.experiment && info.joints() != std::ssize(reader.coordinates())) {
+    throw InputError(
+        folder.path.string() +
+        ": log.csv is not a log of the scenario beside it; run that again");
+  }
+  errors = MakeSeries(reader.coordinates(), info.coordinates, detail);
+  inputs = MakeSeries(reader.inputs(), info.inputs, detail);
+  outputs = MakeSeries(reader.outputs(), info.outputs, detail);
+  const bool lqr =
+      folder.experiment && folder.experiment->scenario.law == LawKind::kLqr;
+  energies = {
+      {"H", "J", detail},
+      {lqr ? "cost to go" : "Hd", lqr ? "" : "scale set by Md", detail}};
+
+  LogRow row;
+  const Sample& sample = row.sample;
+  std::size_t stride = 1;
+  for (std::size_t index = 0; reader.Next(row); ++index) {
+    for (int i = 0; i < sample.q.size(); ++i)
+      errors[i].Add(sample.time, sample.q[i] - sample.target[i]);
+    for (int i = 0; i < sample.u.size(); ++i)
+      inputs[i].Add(sample.time, sample.u[i]);
+    for (std::size_t i = 0; i < outputs.size(); ++i)
+      outputs[i].Add(sample.time, row.outputs[i]);
+    energies[0].Add(sample.time, row.energy);
+    energies[1].Add(sample.time, sample.shaped_energy);
+    if (index % stride != 0) continue;
+    if (path.size() == 4 * detail) {
+      for (std::size_t i = 1; i < 2 * detail; ++i) path[i] = path[2 * i];
+      path.resize(2 * detail);
+      stride *= 2;
+    }
+    path.push_back(sample.q);
+  }
+  if (path.empty())
+    throw InputError((folder.path / "log.csv").string() +
+                     " has no rows; run the scenario again");
+  path.push_back(sample.q);
+  target = sample.target;
+}
+
+}  // namespace kinshape::report
