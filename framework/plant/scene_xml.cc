@@ -6,6 +6,7 @@
 #include <tinyxml2.h>
 
 #include "kinshape/sdk/error.h"
+#include "kinshape/sdk/types.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/text.h"
@@ -177,6 +178,13 @@ SceneXml::SceneXml(const SceneSource& source) {
         "<robot>");
   }
   urdf = kind == "robot";
+  // MuJoCo's memory grows with the square of the joints, so a vast file stops
+  // here.
+  if (Descendants(root, "joint").size() > kMaxJointElements) {
+    throw InputError(fmt::format(
+        "it has over {} <joint> elements, and the limit is {} moving joints",
+        kMaxJointElements, kMaxJoints));
+  }
   PlainNumbers(root);
   if (urdf) {
     AdaptUrdf(root, std::filesystem::path(source.path).parent_path(), *this);

@@ -1,10 +1,11 @@
 #include "kinshape/shaping/curve_integrator.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
-#include <boost/numeric/odeint/stepper/bulirsch_stoer.hpp>
+#include <boost/numeric/odeint/stepper/modified_midpoint.hpp>
 
 namespace kinshape {
 
@@ -19,14 +20,12 @@ class CurveIntegrator::Implementation {
         k_(field.k()),
         columns_(detail == Detail::kValues ? 1 : 1 + m_),
         state_(static_cast<std::size_t>(m_ + 2) * columns_),
-        trial_(state_),
-        stepper_(Tolerance(detail), Tolerance(detail), 1, 0) {
+        start_rate_(state_),
+        tolerance_(detail == Detail::kValues ? 1e-13 : 1e-10) {
+    estimates_.fill(state_);
     // The stepper sizes its buffers in its first step.
-    double t = 0;
-    double dt = 1;
-    stepper_.try_step([](const State&, State& rate,
-                         double) { std::fill(rate.begin(), rate.end(), 0); },
-                      trial_, t, dt);
+    midpoint_.do_step([](const State&, State&, double) {}, state_, start_rate_,
+                      0.0, estimates_[0], 1.0);
   }
 
   bool Evaluate(const Vector& q, CurvePoint& point) {
@@ -71,9 +70,7 @@ class CurveIntegrator::Implementation {
   using State = std::vector<double>;
   using Table = Eigen::Map<Eigen::MatrixXd>;
 
-  static double Tolerance(Detail detail) {
-    return detail == Detail::kValues ? 1e-12 : 1e-10;
-  }
+  static constexpr int kEstimates = 8;
 
   Table View(State& state) const { return {state.data(), m_ + 2, columns_}; }
 
@@ -86,30 +83,54 @@ class CurveIntegrator::Implementation {
     const double length = std::abs(from - field_.target()[k_]);
     double step = kLongestStep;
     double covered = 0;
-    stepper_.reset();
     for (int attempt = 0; covered < length; ++attempt) {
       if (attempt >= max_attempts + 4 * std::min(covered, 1e3) || step < 1e-7)
         return false;
-      const double tried = std::min({step, kLongestStep, length - covered});
-      double reached = covered;
-      step = tried;
-      left_field_ = false;
-      trial_ = state_;
-      const auto result = stepper_.try_step(
-          [&](const State& state, State& rate, double distance) {
-            Differentiate(state, from + direction * distance, rate);
-            View(rate) *= direction;
-          },
-          trial_, reached, step);
-      if (left_field_ || !View(trial_).allFinite()) {
-        step = tried / 4;
-        stepper_.reset();
-      } else if (result == boost::numeric::odeint::success) {
-        state_ = trial_;
-        covered = tried == length - covered ? length : reached;
+      step = std::min({step, kLongestStep, length - covered});
+      if (!TryStep(from + direction * covered, direction * step)) {
+        step /= 3;
+        continue;
       }
+      covered = step == length - covered ? length : covered + step;
+      step *= 1.5;
     }
     return true;
+  }
+
+  // Gragg, Bulirsch and Stoer: midpoint rules with ever more substeps are
+  // extrapolated until two orders agree. Odeint's own version allocates.
+  bool TryStep(double from, double step) {
+    const auto right_side = [&](const State& state, State& rate, double at) {
+      Differentiate(state, at, rate);
+    };
+    left_field_ = false;
+    right_side(state_, start_rate_, from);
+    double last_error = kInfinity;
+    for (int order = 0; order < kEstimates; ++order) {
+      midpoint_.set_steps(2 * (order + 1));
+      midpoint_.do_step(right_side, state_, start_rate_, from,
+                        estimates_[order], step);
+      if (left_field_) return false;
+      for (int lower = order - 1; lower >= 0; --lower) {
+        const double ratio = (order + 1.0) / (lower + 1.0);
+        View(estimates_[lower]) =
+            View(estimates_[lower + 1]) +
+            (View(estimates_[lower + 1]) - View(estimates_[lower])) /
+                (ratio * ratio - 1);
+      }
+      if (order == 0) continue;
+      const Table best = View(estimates_[0]);
+      const double error = ((best - View(estimates_[1])).array().abs() /
+                            (1 + best.array().abs()))
+                               .sum();
+      if (error < tolerance_) {
+        state_ = estimates_[0];
+        return true;
+      }
+      if (!(error < last_error / 3) && order > 2) return false;
+      last_error = error;
+    }
+    return false;
   }
 
   void Differentiate(const State& values, double free_coordinate,
@@ -146,8 +167,10 @@ class CurveIntegrator::Implementation {
   int k_;
   int columns_;
   State state_;
-  State trial_;
-  boost::numeric::odeint::bulirsch_stoer<State> stepper_;
+  State start_rate_;
+  double tolerance_;
+  std::array<State, kEstimates> estimates_;
+  boost::numeric::odeint::modified_midpoint<State> midpoint_;
   Rates rates_;
   RateGradients gradients_;
   bool left_field_ = false;

@@ -136,7 +136,7 @@ class PatchTable final : public CurveTable {
 
   // Adds a patch for `cell` if its series converge.
   bool Fit(CurveIntegrator& integrator, const Cell& cell, double load_scale) {
-    constexpr double kTolerance = 3e-11;
+    constexpr double kTolerance = 5e-12;
     Patch patch;
     CurvePoint point(2);
     const auto& to_series = chebyshev::ValuesToSeries();

@@ -61,7 +61,14 @@ std::vector<Value> Value::Items() const {
 std::string Value::Text() const {
   if (!*this || node_->kind != Node::Kind::kScalar)
     Fail("expected a single value here");
-  return node_->text;
+  // A word processor's quotes are none to YAML.
+  std::string_view text = node_->text;
+  for (const auto& [open, close] :
+       {std::pair{"\u201C", "\u201D"}, {"\u2018", "\u2019"}}) {
+    if (text.size() >= 6 && text.starts_with(open) && text.ends_with(close))
+      text = text.substr(3, text.size() - 6);
+  }
+  return std::string(text);
 }
 
 bool Value::Flag() const {

@@ -1,0 +1,23 @@
+// Any bytes are either refused with an InputError or read as rows of the
+// header's size.
+#include <cstdint>
+#include <cstdlib>
+#include <sstream>
+
+#include "kinshape/simulation/log.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes,
+                                      std::size_t size) {
+  std::istringstream stream(
+      std::string(reinterpret_cast<const char*>(bytes), size));
+  try {
+    kinshape::LogReader reader(stream, "fuzz.csv");
+    for (kinshape::LogRow row; reader.Next(row);) {
+      if (row.sample.q.size() != std::ssize(reader.coordinates()) ||
+          row.sample.u.size() + 1 != row.sample.v.size())
+        std::abort();
+    }
+  } catch (const kinshape::InputError&) {
+  }
+  return 0;
+}

@@ -1,0 +1,52 @@
+#include <cstddef>
+
+#include <gtest/gtest.h>
+
+#include "kinshape/shaping/mechanics.h"
+#include "testing/experiments.h"
+
+namespace {
+thread_local long allocations = 0;
+}
+
+// Both operator new and Eigen end up here.
+extern "C" void* __libc_malloc(std::size_t size);
+extern "C" void* malloc(std::size_t size) noexcept {
+  ++allocations;
+  return __libc_malloc(size);
+}
+
+namespace kinshape::testing {
+namespace {
+
+TEST(ControlLaw, AllocatesNothing) {
+  for (const char* scenario :
+       {"pendubot/paper.yaml", "vtol/paper.yaml", "spidercrane/paper.yaml",
+        "acrobot/automatic.yaml",
+        "{system: {plugin: scene}, scene: sprung_acrobot.xml}",
+        "{system: {plugin: scene}, scene: four_links.xml}"}) {
+    for (const char* setting : {"solver.tabulate=true", "solver.tabulate=false",
+                                "controller.law=lqr"}) {
+      const long before_design = allocations;
+      const Experiment experiment = Prepare(scenario, {setting});
+      const auto controller = experiment.laws[0]->MakeController();
+      const std::vector<Vector> states =
+          SampleConfigurations(experiment.scenario.target, 40, 2);
+      ASSERT_GT(allocations, before_design) << "the counter is not in use";
+
+      const long before = allocations;
+      Control control;
+      int inside =
+          controller->Evaluate(experiment.scenario.target, states[0], control)
+              ? 1
+              : 0;
+      for (const Vector& q : states)
+        inside += controller->Evaluate(q, q, control) ? 1 : 0;
+      EXPECT_EQ(allocations, before) << scenario << " " << setting;
+      EXPECT_GT(inside, 1);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace kinshape::testing
