@@ -273,6 +273,7 @@ class CostSearch {
     constexpr double kPull = 1e-4;
     constexpr double kStep = 1e-6;
     const NumberSpace space(model_, given_, start);
+    double unit = 1;
     const Objective objective = [&](const std::vector<double>& x,
                                     std::vector<double>& gradient) {
       MatrixXd by_gain;
@@ -286,14 +287,20 @@ class CostSearch {
         std::vector<double> moved = x;
         moved[i] += kStep;
         gradient[i] =
-            by_gain.cwiseProduct(Gain(space.At(moved)) - gain).sum() / kStep +
-            2 * kPull * x[i];
+            (by_gain.cwiseProduct(Gain(space.At(moved)) - gain).sum() / kStep +
+             2 * kPull * x[i]) /
+            unit;
       }
-      return cost;
+      return cost / unit;
     };
-    return space.At(Minimize(objective, std::vector<double>(space.size()),
-                             {.evaluations = 150})
-                        .x);
+    // The first step is as long as the gradient, and must not leap out of the
+    // valid designs.
+    const std::vector<double> origin(space.size());
+    std::vector<double> slope = origin;
+    objective(origin, slope);
+    unit = std::max(
+        1.0, Eigen::Map<Eigen::VectorXd>(slope.data(), space.size()).norm());
+    return space.At(Minimize(objective, origin, {.evaluations = 150}).x);
   }
 
   const Linearization& model_;

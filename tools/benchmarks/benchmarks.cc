@@ -127,7 +127,7 @@ Document Chain(int joints, const std::filesystem::path& folder) {
   std::string start = "0.05";
   for (int i = joints; i > 0; --i) {
     bodies = fmt::format(
-        R"(<body pos="0 0 -0.4"><joint name="j{}" axis="0 1 0"/><geom type="capsule" size="0.02" )"
+        R"(<body pos="0 0 -0.4"><joint name="j{}" axis="0 1 0" armature="0.05"/><geom type="capsule" size="0.02" )"
         R"(fromto="0 0 0 0 0 -0.4" contype="0" conaffinity="0"/>{}</body>)",
         i, bodies);
     if (i == joints) continue;

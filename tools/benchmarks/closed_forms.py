@@ -50,7 +50,13 @@ def _pendubot_profile(math: Any, angle: Any) -> tuple[Any, Any, Any, Any, Any]:
     shift = angle / 3 - 4 / 9 * math.log((1 + sine) / (1 - sine))
     schur = 20 * 7**6 * cosine ** (8 / 3) * (4 - 3 * cosine) ** (2 / 3) / (4 + 3 * cosine) ** 6
     growth = sine * (-8 / 3 / cosine + 2 / (4 - 3 * cosine) + 18 / (4 + 3 * cosine))
-    return shift, 1 / 3 - 8 / 9 / cosine, schur, growth, schur * (4 - 2.25 * cosine**2) / (-4.5 * cosine)
+    return (
+        shift,
+        1 / 3 - 8 / 9 / cosine,
+        schur,
+        growth,
+        schur * (4 - 2.25 * cosine**2) / (-4.5 * cosine),
+    )
 
 
 PENDUBOT_REACH = 1.2
@@ -183,7 +189,9 @@ class Law:
         if at.inertia is None:  # M is the identity, s is constant and J2 is zero.
             wp = self.sheared @ v + 10 * v[-1] * self.free
             pulled = at.shaped_gradient
-            bracket = at.potential_gradient - self.driven_md @ pulled - self.w * (self.w.T @ pulled / 10)
+            bracket = (
+                at.potential_gradient - self.driven_md @ pulled - self.w * (self.w.T @ pulled / 10)
+            )
             lengths = self.on.array([1, 1 / 1.09])  # The columns of G are orthogonal.
             return lengths * (g.T @ bracket) - self.kv @ (g.T @ wp)
         inverse = self.on.inverse(at.inertia)
@@ -201,4 +209,6 @@ class Law:
         if at.inertia is None:
             return net
         turning = at.inertia_slope @ v
-        return self.on.inverse(at.inertia) @ (net - v[-1] * turning + (v.T @ turning) / 2 * self.free)
+        return self.on.inverse(at.inertia) @ (
+            net - v[-1] * turning + (v.T @ turning) / 2 * self.free
+        )

@@ -16,7 +16,7 @@ from program import ROOT, Program
 
 SYSTEMS = ["pendubot", "vtol", "spidercrane"]
 # The ranges of the sweep's starts, around those of the scenarios.
-STARTS = {
+STARTS: dict[str, list[tuple[float, float]]] = {
     "pendubot": [(-0.4, 0.4), (-0.1, 0.1)],
     "vtol": [(-6, 6), (-5, 5), (-1, 1)],
     "spidercrane": [(-0.7, 0.7), (-0.5, 0.5), (-0.3, 0.3)],

@@ -33,7 +33,9 @@ class Program:
         line = ["time", "-f%M", f"-o{memory}", str(ROOT / "build/bin/kinshape"), command]
         line += [str(self.scenario), f"--out={self.out}", "--force", "--set=expect={}", *options]
         start = time.perf_counter()
-        subprocess.run(line + [f"--set={text}" for text in settings], check=True, capture_output=True)
+        subprocess.run(
+            line + [f"--set={text}" for text in settings], check=True, capture_output=True
+        )
         return Cost(time.perf_counter() - start, int(memory.read_text()) / 1024)
 
     def states(self, settings: list[str], *options: str) -> Any:
