@@ -86,8 +86,7 @@ class ModelSystem final : public System {
     model_.Describe(description);
     info_ = description.info();
     if (info_.joints() != kN) {
-      throw InputError("Describe declares " + std::to_string(info_.joints()) +
-                       " joints but kJoints is " + std::to_string(kN));
+      throw InputError("Describe must declare exactly kJoints joints");
     }
   }
 

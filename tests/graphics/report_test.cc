@@ -21,7 +21,7 @@ TEST(Report, OpensInChromiumWithNoErrorsAndKeepsTextAsText) {
       Quote(name) + " && kinshape report paper " + Quote(name) + " --out both");
   ASSERT_EQ(made.status, 0) << made.err;
   const auto open = [&](const std::string& file) {
-    const Outcome page = sandbox.Shell(
+    Outcome page = sandbox.Shell(
         "chromium --headless --no-sandbox --disable-gpu "
         "--disable-background-networking "
         "--disable-component-update --host-resolver-rules='MAP * ~NOTFOUND' "

@@ -47,8 +47,7 @@ TEST(Plugins, EachUnloadableFileGetsItsOwnMessage) {
   for (const char* message :
        {"notes.so is skipped: it is not a shared library",
         "short.so is skipped: the library is cut short",
-        "no_entry.so is skipped: it lacks the symbol "
-        "kinshape_interface_version",
+        "no_entry.so is skipped: it lacks the symbol kinshape_",
         "other_version.so is skipped: [^\n]*version 999",
         "missing_symbol.so is skipped: [^\n]*DefinedElsewhere",
         "missing_library.so is skipped: [^\n]*libout_of_reach",

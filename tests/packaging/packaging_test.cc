@@ -41,14 +41,14 @@ class Packaging : public ::testing::Test {
  protected:
   // Runs `script`, which must succeed, and returns its standard output.
   std::string Succeed(const std::string& script) const {
-    const Outcome outcome = box_.Shell("set -eo pipefail\n" + script);
+    const Outcome outcome = box().Shell("set -eo pipefail\n" + script);
     EXPECT_EQ(outcome.status, 0) << script << outcome.out << outcome.err;
     return outcome.out;
   }
 
   // Runs `script`, which must exit with 2, and returns its messages.
   std::string Refused(const std::string& script) const {
-    const Outcome outcome = box_.Shell(script);
+    const Outcome outcome = box().Shell(script);
     EXPECT_EQ(outcome.status, 2) << script;
     return outcome.err;
   }
@@ -62,6 +62,9 @@ class Packaging : public ::testing::Test {
     return nlohmann::json::parse(Succeed(run + " --json")).at("settling_time");
   }
 
+  const Sandbox& box() const { return box_; }
+
+ private:
   Sandbox box_;
 };
 
@@ -70,7 +73,7 @@ TEST_F(Packaging, AMovedInstallationUsesOnlyItsOwnFiles) {
   EXPECT_LT(SettlingTime("'moved é/bin/kinshape' run vtol/fast.yaml"), 10);
   EXPECT_THAT(
       Refused("'moved é/bin/kinshape' list absent"),
-      HasSubstr(std::filesystem::canonical(box_.Path("moved é")).string() +
+      HasSubstr(std::filesystem::canonical(box().Path("moved é")).string() +
                 "/lib/kinshape/plugins"));
   const std::string libraries = Succeed(
       "find 'moved é'/{bin,lib} -type f ! -name '*.cmake' -print0 | "
@@ -102,9 +105,9 @@ TEST_F(Packaging, ANewSystemBuiltForThisProcessorAgreesWithItsScene) {
              cmake -S . -B build -DCMAKE_CXX_FLAGS=-march=native
              cmake --build build
              ctest --test-dir build --output-on-failure --no-tests=error)");
-  EXPECT_THAT(box_.Read("My-robot_2/build/CMakeCache.txt"),
+  EXPECT_THAT(box().Read("My-robot_2/build/CMakeCache.txt"),
               HasSubstr("moved é/lib/cmake/kinshape"));
-  const std::string source = box_.Read("My-robot_2/My-robot_2.cc");
+  const std::string source = box().Read("My-robot_2/My-robot_2.cc");
   EXPECT_LE(std::count(source.begin(), source.end(), '\n'), 40);
   const std::string run = "kinshape run My-robot_2/scenario.yaml ";
   EXPECT_NEAR(SettlingTime(run + "--plugin-path My-robot_2/build "
@@ -133,7 +136,7 @@ TEST_F(Packaging, ThePrefixPathOverridesTheKinshapeThatMadeAProject) {
   InstallAndMove();
   Succeed(R"(kinshape new system robot
              cmake -S robot -B build -DCMAKE_PREFIX_PATH="$PWD/moved é")");
-  EXPECT_THAT(box_.Read("build/CMakeCache.txt"),
+  EXPECT_THAT(box().Read("build/CMakeCache.txt"),
               HasSubstr("moved é/lib/cmake/kinshape"));
 }
 
@@ -146,15 +149,15 @@ TEST_F(Packaging, NewRefusesBadNamesAndNeverOverwrites) {
   EXPECT_THAT(Refused("kinshape new sytem robot"), HasSubstr("'system'"));
   EXPECT_EQ(Succeed("ls"), "");
 
-  box_.Write("robot/robot.cc", "mine");
+  box().Write("robot/robot.cc", "mine");
   EXPECT_THAT(Refused("kinshape new system robot --force"),
               HasSubstr("never overwrites"));
-  EXPECT_EQ(box_.Read("robot/robot.cc"), "mine");
+  EXPECT_EQ(box().Read("robot/robot.cc"), "mine");
   const auto made = nlohmann::json::parse(
       Succeed("kinshape new system robot --out other/place --json"));
   EXPECT_THAT(made.at("files").get<std::vector<std::string>>(),
               ::testing::Contains("robot.cc"));
-  EXPECT_TRUE(box_.Has("other/place/robot.cc"));
+  EXPECT_TRUE(box().Has("other/place/robot.cc"));
 }
 
 TEST_F(Packaging, TheDocsShowTheExamplesAsTheyAre) {
@@ -196,7 +199,7 @@ TEST_F(Packaging, TheOwnLoopExampleReachesItsTarget) {
 }
 
 TEST_F(Packaging, FetchContentBuildsAPluginFromAGitUrl) {
-  box_.Write("user/CMakeLists.txt", Blocks("install.md", "cmake").at(0));
+  box().Write("user/CMakeLists.txt", Blocks("install.md", "cmake").at(0));
   Succeed("source=" + Quote(SourceFolder()) + R"(
       mkdir repository
       cp -r "$source"/{CMakeLists.txt,cmake,framework,plugins,scenes,tools} repository
@@ -213,17 +216,17 @@ TEST_F(Packaging, FetchContentBuildsAPluginFromAGitUrl) {
 
 // Stand-ins for dpkg-query, apt-get and sudo record what would be installed.
 TEST_F(Packaging, TheDevScriptInstallsOnlyWhatIsMissingAndSaysSo) {
-  box_.Write("bin/dpkg-query",
-             "#!/bin/sh\n[ \"$3\" != libmujoco-dev ] && echo '<installed>'\n");
-  box_.Write("bin/apt-get", "#!/bin/sh\necho \"$@\" | tee -a calls\n");
-  box_.Write("bin/sudo", "#!/bin/sh\nexec \"$@\"\n");
+  box().Write("bin/dpkg-query",
+              "#!/bin/sh\n[ \"$3\" != libmujoco-dev ] && echo '<installed>'\n");
+  box().Write("bin/apt-get", "#!/bin/sh\necho \"$@\" | tee -a calls\n");
+  box().Write("bin/sudo", "#!/bin/sh\nexec \"$@\"\n");
   const Outcome outcome =
-      box_.Shell("chmod +x bin/*; PATH=$PWD/bin:$PATH " +
-                 Quote(SourceFolder() / "tools/dev") + " setup");
+      box().Shell("chmod +x bin/*; PATH=$PWD/bin:$PATH " +
+                  Quote(SourceFolder() / "tools/dev") + " setup");
   EXPECT_EQ(outcome.status, 0);
   EXPECT_EQ(outcome.out, "");
   EXPECT_THAT(outcome.err, HasSubstr("installing libmujoco-dev\n"));
-  EXPECT_EQ(box_.Read("calls"),
+  EXPECT_EQ(box().Read("calls"),
             "update -q\ninstall -qy --no-install-recommends libmujoco-dev\n");
 }
 

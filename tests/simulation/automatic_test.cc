@@ -148,6 +148,16 @@ TEST(AutomaticDesign, SlowsDownForALongStep) {
   EXPECT_LT(fastest("0.05"), 0.7 * fastest("0"));
 }
 
+TEST(DesignCommand, TakesTheNearestEquilibriumIfNoTargetIsGiven) {
+  const Sandbox sandbox;
+  const Outcome outcome = sandbox.Shell(
+      "sed 's/name=\"lean\"/& ref=\"20\"/' " +
+      Quote(SourceFolder() / "tests/models/wheel.xml") +
+      " > tilted.xml && kinshape design tilted.xml --out tilted.yaml");
+  EXPECT_THAT(outcome.out, ::testing::HasSubstr("target [0.349066, "))
+      << outcome.err;
+}
+
 TEST(DesignCommand, WritesACommentedScenarioThatRuns) {
   const Sandbox sandbox;
   std::filesystem::copy(SourceFolder() / "tests/models/ball_and_beam.xml",

@@ -178,11 +178,11 @@ TEST(Mistakes, OfStructureAreNamed) {
   EXPECT_THAT(Refusal(""), HasSubstr("system: this is missing"));
 }
 
-// Every file that a fuzzer once tripped over must now be refused or read.
-TEST(Mistakes, FoundByFuzzingAreRefusedCleanly) {
+// Hard cases for the reader, which also seed the fuzzer.
+TEST(Mistakes, OddFilesAreReadOrRefusedCleanly) {
   int count = 0;
   for (const auto& entry : std::filesystem::directory_iterator(
-           SourceFolder() / "tests/fuzz/findings")) {
+           SourceFolder() / "tests/fuzz/odd_files")) {
     const int status =
         Sandbox().Shell("kinshape check " + Quote(entry.path())).status;
     EXPECT_TRUE(status == 0 || status == 2) << entry.path();

@@ -16,7 +16,7 @@ namespace {
 // The largest of a few offsets of the free joint from which the design
 // recovers.
 Vector ExampleStart(Experiment experiment) {
-  const Vector target = experiment.scenario.target;
+  Vector target = experiment.scenario.target;
   const int k = experiment.info().unactuated;
   const double scale =
       NaturalScale(experiment.info(),
@@ -29,6 +29,19 @@ Vector ExampleStart(Experiment experiment) {
     if (TryFromStart(experiment).gentle) return experiment.scenario.initial_q;
   }
   return target;
+}
+
+// With no target given, zero need not be an equilibrium; the nearest one is
+// meant.
+void ChooseTarget(Workbench& workbench, Document& document) {
+  if (document.Find("controller.target") != nullptr) return;
+  const Experiment at_zero = workbench.Prepare(document);
+  const Finding* failure = FirstFailure(at_zero.findings);
+  if (failure == nullptr || failure->name != "equilibrium") return;
+  if (const auto nearest =
+          NearestEquilibrium(*at_zero.model.system, at_zero.scenario.target)) {
+    document.Override("controller.target=" + ShortList(Span(*nearest), 17));
+  }
 }
 
 // Long enough for the slowest pole, in round tens of seconds.
@@ -93,6 +106,7 @@ int DesignCommand(const Options& options) {
 
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
+  ChooseTarget(workbench, document);
   Experiment experiment = PrepareValid(document, workbench);
   Scenario& scenario = experiment.scenario;
   if (document.Find("initial") == nullptr)

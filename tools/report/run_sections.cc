@@ -46,7 +46,7 @@ void AddSummaryTable(const std::vector<Folder>& runs, Page& page) {
   for (const Folder& run : runs) {
     for (const char* key : {"reason", "broken_expectations", "warnings"}) {
       for (const Json& message : run.summary.value(key, Json())) {
-        if (message != "")
+        if (!JsonCell(message).empty())
           page.AddText(fmt::format("{}: {}", run.name, JsonCell(message)));
       }
     }

@@ -25,6 +25,7 @@ void WritePng(const std::filesystem::path& file,
   image.width = width;
   image.height = height;
   image.format = PNG_FORMAT_RGB;
+  // NOLINTNEXTLINE(google-readability-casting): inside the macro.
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
   std::string bytes(size, '\0');
   if (png_image_write_to_memory(&image, bytes.data(), &size, 0, frame.data(),
