@@ -25,7 +25,7 @@ void WritePng(const std::filesystem::path& file,
   image.width = width;
   image.height = height;
   image.format = PNG_FORMAT_RGB;
-  // NOLINTNEXTLINE(google-readability-casting): inside the macro.
+
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
   std::string bytes(size, '\0');
   if (png_image_write_to_memory(&image, bytes.data(), &size, 0, frame.data(),
@@ -33,7 +33,7 @@ void WritePng(const std::filesystem::path& file,
     throw OutputError(
         fmt::format("cannot encode {}: {}", file.string(), image.message));
   }
-  WriteAtomically(file, std::string_view(bytes).substr(0, size));
+  WriteAtomically(file, {bytes.data(), size});
 }
 
 VideoEncoder::VideoEncoder(const std::filesystem::path& file, bool gif,
