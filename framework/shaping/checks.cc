@@ -11,7 +11,7 @@
 namespace kinshape {
 namespace {
 
-constexpr double kLawStep = 1e-4;
+constexpr double kLawStep = 2e-5;
 
 // The least factor on `spring` that makes `rest` + factor * `spring` positive.
 double LeastFactor(const Matrix& rest, const Matrix& spring) {

@@ -48,11 +48,12 @@ TEST(AutomaticDesign, TwoJointsHaveTheGainOfTheLqr) {
         "../../scenes/cartpole/cartpole.xml", "../../scenes/furuta/furuta.xml",
         "wheel.xml", "ball_and_beam.xml", "tora.xml"}) {
     for (int draw = 0; draw < 3; ++draw) {
-      const auto weight = [&] { return std::exp(2 * random.Normal()); };
+      std::vector<double> weights(5);
+      for (double& weight : weights) weight = std::exp(2 * random.Normal());
       const std::string scenario = fmt::format(
           "{{system: {{plugin: scene}}, scene: {}, controller: {{weights: "
           "{{state: [{}, {}, {}, {}], input: [{}]}}}}}}",
-          model, weight(), weight(), weight(), weight(), weight());
+          model, weights[0], weights[1], weights[2], weights[3], weights[4]);
       const Eigen::MatrixXd wanted =
           MeasuredGain(*Prepare(scenario, {"controller.law=lqr"}).laws[0]);
       EXPECT_LT((MeasuredGain(*Prepare(scenario).laws[0]) - wanted).norm(),
