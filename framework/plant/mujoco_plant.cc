@@ -10,8 +10,8 @@ class MujocoPlant final : public Plant {
  public:
   MujocoPlant(const SceneModel& scene, double timestep, bool joint_limits)
       : joints_(scene.info().coordinates), dynamics_(scene) {
-    dynamics_.model()->opt.timestep =
-        timestep;  // Constraints are softened to suit it.
+    // Constraints are softened to suit it.
+    dynamics_.model()->opt.timestep = timestep;
     if (!joint_limits) dynamics_.model()->opt.disableflags |= mjDSBL_LIMIT;
   }
 

@@ -112,8 +112,8 @@ void DropUnusableMeshes(XMLElement* root, const std::filesystem::path& folder,
                                 ignored)) {
       continue;
     }
-    tinyxml2::XMLNode* shape =
-        mesh->Parent()->Parent();  // <visual> or <collision>
+    // <visual> or <collision>
+    tinyxml2::XMLNode* shape = mesh->Parent()->Parent();
     if (shape == nullptr || shape->Parent() == nullptr || shape == root)
       continue;
     if (shape->Parent()->FirstChildElement("inertial") == nullptr &&

@@ -16,8 +16,8 @@ struct SceneXml {
   std::string text;
   bool urdf = false;
   std::map<std::string, double> efforts;  // A URDF's limits, by joint.
-  std::vector<std::string>
-      transmissions;  // The joints that a URDF marks as driven.
+  // The joints that a URDF marks as driven.
+  std::vector<std::string> transmissions;
   std::vector<std::string> warnings;
 };
 

@@ -1,18 +1,17 @@
-// Turns a plain struct that states M, V and G into a system plugin. The struct
-// has
+// Turns a plain struct that states M, V and G into a system plugin. With n for
+// kJoints, the struct has
 //
 //   static constexpr int kJoints;
 //   void Describe(Description&);
-//   template <class T> Mat<T, kJoints> Inertia(const Vec<T, kJoints>& q) const;
-//   template <class T> T Potential(const Vec<T, kJoints>& q) const;
-//   Mat<double, kJoints, kJoints - 1> InputMatrix(const Vec<double, kJoints>&
-//   q) const;
+//   template <class T> Mat<T, n> Inertia(const Vec<T, n>& q) const;
+//   template <class T> T Potential(const Vec<T, n>& q) const;
+//   Mat<double, n, n - 1> InputMatrix(const Vec<double, n>& q) const;
 //
 // and optionally
 //
 //   void FitScene(SceneSource&) const;
-//   void Outputs(const Vector& q, const Vector& v, const Vector& u, double*
-//   values) const;
+//   void Outputs(const Vector& q, const Vector& v, const Vector& u,
+//                double* values) const;
 //
 // T carries derivatives. Call sin, cos and the like unqualified, and give
 // intermediate values the type T, never auto: Eigen's expressions refer to

@@ -308,8 +308,8 @@ class CostSearch {
   const Regulator& regulator_;
   const Numbers& given_;
   bool full_matrix_;
-  MatrixXd
-      starts_;  // The covariance of the starts that the cost is averaged over.
+  // The covariance of the starts that the cost is averaged over.
+  MatrixXd starts_;
   double frequency_ = 1;
 };
 

@@ -18,8 +18,8 @@ struct NaturalScale {
 
   Vector position;   // One radian, or the travel of a slide that matches it.
   double frequency;  // rad/s
-  Vector input;      // What accelerates the machine by its own size at its own
-                     // frequency.
+  // What accelerates the machine by its own size at its own frequency.
+  Vector input;
 };
 
 // Weights that suit the machine's scale, its limits and the `period` at which

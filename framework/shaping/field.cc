@@ -91,8 +91,8 @@ bool Field::Evaluate(const Vector& q, Rates& rates, RateGradients& gradients) {
   const auto shifted = [&](int j, double step) -> Vector {
     return q + step * Vector::Unit(n_, j);
   };
-  if (free_axis_) {  // Mixed derivatives commute, so one difference in q_k
-                     // gives all.
+  // Mixed derivatives commute, so one difference in q_k gives all.
+  if (free_axis_) {
     system_->Evaluate(shifted(k_, kStep), above_);
     system_->Evaluate(shifted(k_, -kStep), below_);
   }

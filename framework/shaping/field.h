@@ -9,8 +9,9 @@ namespace kinshape {
 
 // Along a curve of X with q_k as its parameter, write s = phi(z) sigma(q) and
 // Vp = phi(z) P(q), with sigma = 1 and P = 0 on the section. Then
-//   d q_a / d q_k = slope,  d ln sigma / d q_k = growth,  d P / d q_k = sigma
-//   load.
+//   d q_a / d q_k = slope
+//   d ln sigma / d q_k = growth
+//   d P / d q_k = sigma load
 struct Rates {
   Vector slope;
   double growth = 0;
@@ -36,8 +37,7 @@ class Field {
   Field(const Problem& problem, bool constant_md);
 
   // The same field with another coordinate in the place of q_k as the parameter
-  // of
-  // the curves. It gives rates only, not their gradients.
+  // of the curves. It gives rates only, not their gradients.
   Field AlongCoordinate(int coordinate) const;
 
   bool inertia_depends_on_k() const { return inertia_depends_on_k_; }

@@ -126,8 +126,8 @@ class LineTable final : public CurveTable {
       return side.ends_at_edge ? Lookup::kOutsideDomain : Lookup::kNotTabulated;
     }
     std::size_t index = 0;
-    while (distance >= side.ends[index])
-      ++index;  // Runs spend most time in the first pieces.
+    // Runs spend most time in the first pieces.
+    while (distance >= side.ends[index]) ++index;
     const Piece& piece = side.pieces[index];
     const double x = (offset - piece.center) * piece.inverse_half_width;
 
@@ -171,8 +171,8 @@ class LineTable final : public CurveTable {
   }
 
  private:
-  using Samples =
-      Eigen::Matrix<double, Eigen::Dynamic, kNodes>;  // A row per function.
+  // A row per function.
+  using Samples = Eigen::Matrix<double, Eigen::Dynamic, kNodes>;
   using Powers = Eigen::Matrix<double, Eigen::Dynamic, kPowers>;
 
   struct Piece {

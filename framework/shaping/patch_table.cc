@@ -64,8 +64,8 @@ class PatchTable final : public CurveTable {
     if (cell->patch < 0) return Lookup::kNotTabulated;
 
     const Eigen::Vector2d local = (offset - cell->center) / cell->half_width;
-    std::array<Eigen::Matrix<double, kSide, 2>, 2>
-        powers;  // Of each coordinate, and their derivatives.
+    // Of each coordinate, and their derivatives.
+    std::array<Eigen::Matrix<double, kSide, 2>, 2> powers;
     for (int axis = 0; axis < 2; ++axis) {
       powers[axis].row(0) << 1, 0;
       for (int degree = 1; degree < kSide; ++degree) {
@@ -74,8 +74,8 @@ class PatchTable final : public CurveTable {
             degree * lower / cell->half_width;
       }
     }
-    std::array<Eigen::Matrix2d, kFunctions>
-        sums;  // (i, j): differentiated i times by q_0, j by q_1.
+    // (i, j): differentiated i times by q_0, j by q_1.
+    std::array<Eigen::Matrix2d, kFunctions> sums;
     for (int function = 0; function < kFunctions; ++function) {
       const Eigen::Matrix<double, kSide, 2> half =
           patches_[cell->patch][function].lazyProduct(powers[1]);

@@ -66,8 +66,8 @@ class ClosedLoop {
   std::int64_t control_steps_;
   std::int64_t delay_steps_;
   Random random_;
-  std::deque<std::pair<std::int64_t, Vector>>
-      in_transit_;  // With the step of arrival.
+  // With the step of arrival.
+  std::deque<std::pair<std::int64_t, Vector>> in_transit_;
   Vector held_;
 
   Status fault_ = Status::kRunning;

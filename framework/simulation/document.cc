@@ -97,8 +97,8 @@ void Document::Set(std::string_view path, Node value) {
     node = &root_;
     for (const std::string& segment : segments) {
       if (const auto index = ListIndex(segment)) {
-        if (node->kind ==
-            Node::Kind::kScalar) {  // A bare number stands for a list of one.
+        // A bare number stands for a list of one.
+        if (node->kind == Node::Kind::kScalar) {
           node->children = {*node};
           node->kind = Node::Kind::kList;
         }

@@ -69,8 +69,8 @@ bool AdaptiveIntegrator::Step(ClosedLoop& loop, const LoopState& state,
     double next = tried;
     const auto result = s.controlled.try_step(
         RightSide(loop), s.start, s.start_rate, time, s.end, s.end_rate, next);
-    if (loop.fault() !=
-        Status::kRunning) {  // Perhaps only a trial stage went astray.
+    if (loop.fault() != Status::kRunning) {
+      // Perhaps only a trial stage went astray.
       s.step = tried / 4;
     } else if (result == odeint::success) {
       s.to = last ? stop : time;

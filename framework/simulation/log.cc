@@ -47,8 +47,8 @@ void LogFormatter::AppendRow(const Sample& sample, std::string& text) {
     energy = 0.5 * sample.v.dot(terms_.inertia.lazyProduct(sample.v)) +
              terms_.potential;
     plant_->Outputs(sample.q, sample.v, sample.u, outputs_.data());
-  } catch (const InputError&) {  // The simulation meets the same fault, and
-                                 // reports it.
+  } catch (const InputError&) {
+    // The simulation meets the same fault, and reports it.
     outputs_.assign(outputs_.size(), kNaN);
   }
   const std::array energies{energy, sample.shaped_energy};

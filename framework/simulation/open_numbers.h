@@ -15,10 +15,10 @@ Regulator RequireLqr(const Linearization& model, const Weights& weights);
 // How the ideal loop does from the scenario's start, on the model's equations.
 struct Trial {
   bool settles = false;  // Inside the joint limits.
-  bool gentle =
-      false;  // Also within the input limits, and with no violent input.
-  double badness =
-      kInfinity;  // The settling time, stretched if it is not gentle.
+  // Also within the input limits, and with no violent input.
+  bool gentle = false;
+  // The settling time, stretched if it is not gentle.
+  double badness = kInfinity;
 };
 
 Trial TryFromStart(Experiment experiment);

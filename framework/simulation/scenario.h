@@ -60,8 +60,8 @@ struct Stepping {
 
 // How the rig differs from the ideal loop. Vectors are full size.
 struct Effects {
-  Parameters plant_parameters =
-      {};  // Only those that differ from the system's.
+  // Only those that differ from the system's.
+  Parameters plant_parameters = {};
   Vector viscous_friction;
   Vector coulomb_friction;
   double friction_velocity = 0.01;

@@ -14,8 +14,8 @@ struct Sample {
   Vector v;
   Vector u;  // As applied.
   Vector target;
-  double shaped_energy =
-      0;  // Hd; NaN outside the domain with the controller off.
+  // Hd; NaN outside the domain with the controller off.
+  double shaped_energy = 0;
   bool log_instant = true;  // Whether log.csv has a row for it.
 };
 
@@ -43,8 +43,8 @@ class Simulation {
 
   // For live use. Each holds from the next step on.
   void SetExternalForce(const Vector& joint_force);
-  void SetControllerEnabled(
-      bool enabled);  // Off: u = 0, and no domain applies.
+  // Off: u = 0, and no domain applies.
+  void SetControllerEnabled(bool enabled);
   // For the same system; its target replaces the present one. Returns false,
   // and changes nothing, if the present state is outside its domain.
   bool SetLaw(const std::shared_ptr<const Law>& law);

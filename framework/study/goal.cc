@@ -102,10 +102,8 @@ double Goal::Cost(const Performance& performance, double margin) const {
     const double value = objective == "settling_time"
                              ? performance.worst_lateness()
                              : Objective(performance);
-    cost = std::isnan(value)
-               ? 1e3
-               : std::asinh(1e12 *
-                            value);  // A logarithm that allows zero and less.
+    // A logarithm that allows zero and less.
+    cost = std::isnan(value) ? 1e3 : std::asinh(1e12 * value);
   }
   return cost + kPenalty * Violation(performance, margin);
 }

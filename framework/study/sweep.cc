@@ -166,8 +166,8 @@ std::vector<std::string> Sweep::Keys() const {
 std::vector<double> Sweep::Values(std::int64_t run) const {
   Random random(seed_, run);
   std::vector<double> values;
-  std::int64_t stride =
-      size_;  // The first axis changes slowest, and the draws fastest.
+  // The first axis changes slowest, and the draws fastest.
+  std::int64_t stride = size_;
   for (const SweepAxis& axis : axes_) {
     stride /= axis.count;
     const std::int64_t index = run / stride % axis.count;

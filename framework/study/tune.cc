@@ -22,8 +22,8 @@ namespace kinshape {
 namespace {
 
 constexpr double kUnusable = 1e6;
-constexpr double kBoundMargin =
-    0.003;  // Covers the difference between the two plants' steps.
+// Covers the difference between the two plants' steps.
+constexpr double kBoundMargin = 0.003;
 
 // What tuning may change.
 struct Candidate {

@@ -10,8 +10,8 @@ namespace kinshape {
 
 struct Tuned {
   Goal goal;
-  Scenario scenario;  // The best that was confirmed; the original if none was
-                      // better.
+  // The best that was confirmed; the original if none was better.
+  Scenario scenario;
   // Both as the scenario is written, on MuJoCo if there is a scene.
   Performance before;
   Performance after;

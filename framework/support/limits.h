@@ -8,8 +8,8 @@ namespace kinshape {
 
 inline constexpr std::size_t kMaxScenarioBytes = 1 << 20;
 inline constexpr std::size_t kMaxModelBytes = 32 << 20;
-inline constexpr std::size_t kMaxJointElements =
-    1000;  // Fixed ones and defaults too.
+// Fixed ones and defaults too.
+inline constexpr std::size_t kMaxJointElements = 1000;
 inline constexpr int kMaxNesting = 32;
 inline constexpr std::size_t kMaxScenarioValues = 100'000;
 inline constexpr std::size_t kMaxFormulaLength = 1000;

@@ -1,4 +1,4 @@
-// The cost of the controller beside MuJoCo's. run.py turns these into ratios.
+// The cost of the controller beside MuJoCo's. measure.py takes the ratios.
 #include <unistd.h>
 
 #include <algorithm>

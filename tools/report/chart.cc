@@ -46,9 +46,8 @@ std::string Label(double x, double y, const char* anchor,
 
 std::string Escape(const std::string& text) {
   std::string safe;
-  for (const char letter :
-       DecodeText("  " + text)
-           .substr(2)) {  // The spaces rule out a guess of UTF-16.
+  // The spaces rule out a guess of UTF-16.
+  for (const char letter : DecodeText("  " + text).substr(2)) {
     if (std::string_view("<>&\"'").find(letter) != std::string_view::npos) {
       safe += fmt::format("&#{:d};", letter);
     } else {

@@ -22,8 +22,8 @@ Stage::Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
   framing_.IncludeMachine(model_.get(), data_.get());
   size_ = 2 * framing_.radius();
   for (const Sample& sample : motion) {
-    if (!(sample.q.norm() < 1e4))
-      break;  // Of a run that diverges, the start is what tells.
+    // Of a run that diverges, the start is what tells.
+    if (!(sample.q.norm() < 1e4)) break;
     for (const Vector& q : {sample.q, sample.target}) {
       Pose(q, scratch_.get());
       framing_.IncludeMachine(model_.get(), scratch_.get());
@@ -167,8 +167,8 @@ void Stage::AddGhost(const Vector& target) {
        std::span(scene_.geoms + first, scene_.geoms + scene_.ngeom)) {
     std::copy(kGhostColor.begin(), kGhostColor.end(), geom.rgba);
     geom.category = mjCAT_DECOR;
-    for (float& size : geom.size)
-      size *= 0.97F;  // Hidden by the machine once that arrives.
+    // Hidden by the machine once that arrives.
+    for (float& size : geom.size) size *= 0.97F;
   }
   AddBareLinks(scratch_.get(), kGhostColor, 0.019 * size_);
 }
