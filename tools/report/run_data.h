@@ -23,7 +23,8 @@ struct Folder {
   std::string name;
   std::string scenario;           // Its text.
   Json summary = Json::object();  // Empty if the run was killed.
-                                  // Absent if its plugin or scene is gone.
+
+  // Absent if its plugin or scene is gone.
   std::optional<Experiment> experiment;
   std::vector<std::string> remarks;  // What is missing, and why.
 };
