@@ -80,27 +80,6 @@ Interval JointForceRange([[maybe_unused]] const mjModel* model,
   return {};
 }
 
-void ForwardDynamics(const mjModel* model, mjData* data,
-                     [[maybe_unused]] bool unconstrained) {
-#if mjVERSION_HEADER < 230  // Later versions keep rearranging these stages.
-  if (unconstrained) {
-    mj_kinematics(model, data);
-    mj_comPos(model, data);
-    mj_transmission(model, data);
-    mj_crb(model, data);
-    mj_factorM(model, data);
-    mj_comVel(model, data);
-    mj_passive(model, data);
-    mj_rne(model, data, 0, data->qfrc_bias);
-    mj_fwdActuation(model, data);
-    mj_fwdAcceleration(model, data);
-    std::copy_n(data->qacc_smooth, model->nv, data->qacc);
-    return;
-  }
-#endif
-  mj_forwardSkip(model, data, mjSTAGE_NONE, /*skipsensor=*/1);
-}
-
 void RemoveForceLimits(mjModel* model) {
   model->opt.disableflags |= mjDSBL_CLAMPCTRL;
   std::fill_n(model->actuator_forcelimited, model->nu, 0);

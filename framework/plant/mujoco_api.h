@@ -17,6 +17,10 @@ inline DataPointer MakeData(const mjModel* model) {
   return {mj_makeData(model), mj_deleteData};
 }
 
+// Whether the stages of mj_forward may be called one by one. Later versions
+// keep rearranging them.
+inline constexpr bool kForwardStagesAreKnown = mjVERSION_HEADER < 230;
+
 // Checks the library against its header. From then on MuJoCo's errors are
 // thrown as InputError, and it neither waits for a key nor writes
 // MUJOCO_LOG.TXT.
@@ -31,11 +35,6 @@ Interval JointForceRange(const mjModel* model, int joint);
 
 // Lets every input through to the joints as it is.
 void RemoveForceLimits(mjModel* model);
-
-// The part of mj_forward that the accelerations need. With `unconstrained`,
-// which promises that no constraint can arise and no tendon acts, it may do
-// less.
-void ForwardDynamics(const mjModel* model, mjData* data, bool unconstrained);
 
 // Whether every actuator has one input and one output, with no delay.
 bool HasScalarActuators(const mjModel* model);

@@ -3,37 +3,13 @@
 #include <algorithm>
 
 namespace kinshape {
-namespace {
-
-template <class Number, class Count>
-bool AllZero(const Number* values, Count count) {
-  return std::all_of(values, values + count,
-                     [](Number value) { return value == 0; });
-}
-
-// No limits, contacts or dry friction, and tendons only as drawings.
-bool IsUnconstrained(const mjModel* model) {
-  const auto tendons = model->ntendon;
-  return AllZero(model->jnt_limited, model->njnt) &&
-         AllZero(model->dof_frictionloss, model->nv) && model->npair == 0 &&
-         (AllZero(model->geom_contype, model->ngeom) ||
-          AllZero(model->geom_conaffinity, model->ngeom)) &&
-         AllZero(model->tendon_limited, tendons) &&
-         AllZero(model->tendon_frictionloss, tendons) &&
-         AllZero(model->tendon_stiffness, tendons) &&
-         AllZero(model->tendon_damping, tendons) &&
-         std::count(model->actuator_trntype,
-                    model->actuator_trntype + model->nu, mjTRN_TENDON) == 0;
-}
-
-}  // namespace
 
 SceneDynamics::SceneDynamics(const SceneModel& scene)
     : n_(scene.info().joints()),
       model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
       driven_joints_(scene.driven_joints()),
-      unconstrained_(IsUnconstrained(model_.get())) {
+      forward_pass_(model_.get()) {
   model_->opt.integrator = mjINT_RK4;
   model_->opt.enableflags &= ~mjENBL_ENERGY;
   RemoveForceLimits(model_.get());
@@ -41,17 +17,19 @@ SceneDynamics::SceneDynamics(const SceneModel& scene)
 
 void SceneDynamics::Forward(const Vector& q, const Vector& v, const Vector& u,
                             const Vector& force) {
-  Joints(data_->qpos) = q;
-  Joints(data_->qvel) = v;
-  Joints(data_->qfrc_applied) = force;
+  for (int i = 0; i < n_; ++i) {
+    data_->qpos[i] = q[i];
+    data_->qvel[i] = v[i];
+    data_->qfrc_applied[i] = force[i];
+  }
   if (driven_joints_.empty()) {
-    Eigen::Map<Eigen::VectorXd>(data_->ctrl, n_ - 1) = u;
+    std::copy_n(u.data(), n_ - 1, data_->ctrl);
   } else {
     u_ = u;
     for (int i = 0; i < n_ - 1; ++i)
       data_->qfrc_applied[driven_joints_[i]] += u[i];
   }
-  ForwardDynamics(model_.get(), data_.get(), unconstrained_);
+  forward_pass_.Run(data_.get());
 }
 
 Vector SceneDynamics::ActuatorForce() const {

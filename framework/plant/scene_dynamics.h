@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kinshape/plant/forward_pass.h"
 #include "kinshape/plant/mujoco_api.h"
 #include "kinshape/plant/scene_model.h"
 
@@ -34,7 +35,7 @@ class SceneDynamics {
   ModelPointer model_;
   DataPointer data_;
   std::vector<int> driven_joints_;
-  bool unconstrained_;
+  ForwardPass forward_pass_;
   Vector u_;
 };
 

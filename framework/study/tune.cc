@@ -6,13 +6,10 @@
 #include <algorithm>
 #include <cmath>
 #include <mutex>
-#include <numbers>
 
 #include "kinshape/shaping/automatic_design.h"
-#include "kinshape/shaping/checks.h"
 #include "kinshape/simulation/design.h"
-#include "kinshape/simulation/simulation.h"
-#include "kinshape/study/sweep.h"
+#include "kinshape/study/judge.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/minimize.h"
 #include "kinshape/support/parallel.h"
@@ -21,17 +18,6 @@
 namespace kinshape {
 namespace {
 
-constexpr double kUnusable = 1e6;
-// Covers the difference between the two plants' steps.
-constexpr double kBoundMargin = 0.003;
-
-// What tuning may change.
-struct Candidate {
-  Numbers numbers;
-  std::optional<Weights> weights;
-  double cost = kInfinity;
-};
-
 void SortByCost(std::vector<Candidate>& candidates) {
   std::stable_sort(candidates.begin(), candidates.end(),
                    [](const auto& left, const auto& right) {
@@ -39,83 +25,11 @@ void SortByCost(std::vector<Candidate>& candidates) {
                    });
 }
 
-std::vector<Experiment> PrepareRuns(const Document& document,
-                                    const Experiment& base,
-                                    Workbench& workbench) {
-  constexpr std::int64_t kMaxRuns = 2000;
-  if (document.Find("sweep") == nullptr) {
-    base.RequireValid();
-    return {base};
-  }
-  const Sweep sweep(document, workbench);
-  if (sweep.size() > kMaxRuns)
-    document.Fail(
-        "sweep",
-        "tune makes all these runs for every design; use 2000 or fewer");
-  for (const SweepAxis& axis : sweep.axes()) {
-    if (axis.key.starts_with("system.") || axis.key.starts_with("solver.") ||
-        axis.key.starts_with("controller.")) {
-      document.Fail("sweep.vary." + axis.key,
-                    "tune looks for one controller for all runs, so the sweep "
-                    "cannot vary the "
-                    "controller or its model; vary initial, plant, actuators, "
-                    "sensors or pushes");
-    }
-  }
-  std::vector<Experiment> runs;
-  for (std::int64_t run = 0; run < sweep.size(); ++run)
-    runs.push_back(workbench.Prepare(sweep.Scenario(run)));
-  return runs;
-}
-
-// The same run on the model's equations, with an adaptive step where that
-// applies.
-Stepping QuickStepping(const Scenario& scenario, int rows) {
-  Stepping stepping = scenario.simulation;
-  stepping.plant = PlantKind::kModel;
-  if (stepping.control_period == 0 && !scenario.effects.measured()) {
-    stepping.integrator = Integrator::kAdaptive;
-    stepping.tolerance = 1e-6;
-    stepping.log_period = stepping.Time(
-        std::max<std::int64_t>(1, stepping.Steps(stepping.duration) / rows));
-  }
-  return stepping;
-}
-
-// Most of the work would go into runs that have long gone wild, so those are
-// cut off.
-Summary RunUnlessLost(const Experiment& run) {
-  constexpr int kMaxAdaptiveSamples = 5000;
-  const Scenario& scenario = run.scenario;
-  const bool adaptive = scenario.simulation.integrator == Integrator::kAdaptive;
-  Simulation simulation(run);
-  const bool undisturbed =
-      scenario.effects.pushes.empty() && scenario.schedule.empty();
-  const double lost_energy =
-      undisturbed ? 100 * simulation.sample().shaped_energy : kInfinity;
-  for (std::int64_t samples = 0; simulation.Step(); ++samples) {
-    const Sample& sample = simulation.sample();
-    if ((adaptive && samples > kMaxAdaptiveSamples) ||
-        (sample.shaped_energy > lost_energy &&
-         (sample.q - sample.target).norm() > 2 * std::numbers::pi)) {
-      simulation.Interrupt();
-    }
-  }
-  return simulation.summary();
-}
-
 class Tuner {
  public:
   Tuner(const Document& document, Workbench& workbench)
-      : workbench_(workbench),
-        base_(workbench.Prepare(document)),
-        goal_(document, base_.info()),
-        model_(*base_.model.system, base_.scenario.target),
+      : judge_(document, workbench),
         shaping_(base_.scenario.law == LawKind::kShaping) {
-    if (const Finding* failure = FirstFailure(base_.findings);
-        failure != nullptr && failure->name != "start")
-      base_.RequireValid();
-    runs_ = PrepareRuns(document, base_, workbench);
     // A formula for schur stays. So does b = 0 where the solver counts on it.
     const Numbers& numbers = base_.scenario.numbers;
     if (!numbers.schur_formula.empty()) kept_.schur = numbers.schur;
@@ -139,10 +53,10 @@ class Tuner {
     constexpr int kChains = 4;
     constexpr int kRounds = 5;
     const Candidate original{base_.scenario.numbers, base_.scenario.weights};
-    const Performance before = *Confirm(original, jobs);
+    const Performance before = *judge_.Confirm(original, jobs);
     const int size = Dimension(original);
     const double suited =
-        60.0 * size * size / std::sqrt(static_cast<double>(runs_.size()));
+        60.0 * size * size / std::sqrt(static_cast<double>(judge_.runs()));
     total_ = goal_.evaluations > 0
                  ? goal_.evaluations
                  : std::llround(std::clamp(suited, 400.0, 10000.0));
@@ -166,7 +80,7 @@ class Tuner {
 
     SortByCost(pool);
     Tuned tuned{goal_,  base_.scenario,    before,
-                before, ConfirmingPlant(), std::ssize(runs_),
+                before, judge_.ConfirmingPlant(), judge_.runs(),
                 done_};
     const auto rank = [&](const Performance& performance) {
       return std::pair(goal_.Violation(performance, 0) > 0,
@@ -179,28 +93,17 @@ class Tuner {
                             confirmed < 8 && pool[i].cost < kUnusable;
          ++i) {
       if (i > 0 && pool[i].cost == pool[i - 1].cost) continue;
-      const std::optional<Performance> performance = Confirm(pool[i], jobs);
+      const std::optional<Performance> performance = judge_.Confirm(pool[i], jobs);
       if (!performance) continue;
-      confirmed += runs_.size() > 1 ? 3 : 1;
+      confirmed += judge_.runs() > 1 ? 3 : 1;
       if (rank(*performance) >= rank(tuned.after)) continue;
       tuned.after = *performance;
-      tuned.scenario = WithCandidate(pool[i]);
+      tuned.scenario = judge_.WithCandidate(pool[i]);
     }
     return tuned;
   }
 
  private:
-  Scenario WithCandidate(const Candidate& candidate) const {
-    Scenario scenario = base_.scenario;
-    scenario.numbers = candidate.numbers;
-    scenario.weights = candidate.weights;
-    return scenario;
-  }
-
-  PlantKind ConfirmingPlant() const {
-    return base_.plant.scene ? PlantKind::kMujoco : PlantKind::kModel;
-  }
-
   int Dimension(const Candidate& center) const {
     return shaping_ ? NumberSpace(model_, kept_, center.numbers).size()
                     : 3 * model_.joints() - 1;
@@ -292,63 +195,16 @@ class Tuner {
     {
       const std::lock_guard lock(mutex_);
       progress_(++done_, total_);
-    }
-    if (shaping_ && !IsValidDesign(model_, candidate.numbers)) return kUnusable;
-    Experiment design = base_;
-    design.scenario = WithCandidate(candidate);
-    try {
-      if (!BuildLaws(workbench_.registry(), design)) return kUnusable;
-      const Stepping& stepping = base_.scenario.simulation;
-      if (CheckPoles(*design.laws[0],
-                     std::max(stepping.timestep, stepping.control_period))
-              .verdict != Verdict::kPass)
-        return kUnusable;
-    } catch (const InputError&) {
-      return kUnusable;
-    }
-    Performance performance(base_.scenario.simulation.duration);
-    for (Experiment run : runs_) {
-      run.laws = design.laws;
-      // Peaks and crossings need a fine log; whether a run settles does not.
-      run.scenario.simulation = QuickStepping(
-          run.scenario,
-          goal_.objective == kSettledShare && goal_.bounds.empty() ? 1 : 500);
-      performance.Add(RunUnlessLost(run));
-    }
-    return goal_.Cost(performance, kBoundMargin);
-  }
+}
+return judge_.Score(candidate);
+}
 
-  // With every check, from the text that would be written. Nothing if it is
-  // invalid.
-  std::optional<Performance> Confirm(const Candidate& candidate, int jobs) {
-    const Experiment design =
-        workbench_.Prepare(WriteScenario(WithCandidate(candidate)));
-    if (const Finding* failure = FirstFailure(design.findings);
-        failure != nullptr && failure->name != "start")
-      return std::nullopt;
-    std::vector<Summary> summaries(runs_.size());
-    ForEach(std::ssize(runs_), jobs, [&](std::int64_t index, int /*worker*/) {
-      Experiment run = runs_[index];
-      run.laws = design.laws;
-      run.scenario.simulation.plant = ConfirmingPlant();
-      run.scenario.simulation.integrator = Integrator::kRk4;
-      Simulation simulation(run);
-      while (simulation.Step()) {
-      }
-      summaries[index] = simulation.summary();
-    });
-    Performance performance(base_.scenario.simulation.duration);
-    for (const Summary& summary : summaries) performance.Add(summary);
-    return performance;
-  }
-
-  Workbench& workbench_;
-  Experiment base_;
-  Goal goal_;
-  Linearization model_;
+Judge judge_;
+const Experiment& base_ = judge_.base();
+const Goal& goal_ = judge_.goal();
+const Linearization& model_ = judge_.model();
   bool shaping_;
   Numbers kept_;
-  std::vector<Experiment> runs_;
   std::mutex mutex_;
   std::function<void(std::int64_t, std::int64_t)> progress_;
   std::int64_t done_ = 0;

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "kinshape/host/guards.h"
+#include "kinshape/plant/mujoco_api.h"
 #include "kinshape/plant/scene_check.h"
 #include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/files.h"
@@ -56,6 +57,43 @@ TEST(SceneSystem, HasMujocosDynamicsAndExactDerivatives) {
             .norm(),
         1e-8);
     EXPECT_NEAR(differences(25, i), terms.potential_gradient[i], 1e-7);
+  }
+}
+
+TEST(MujocoPlant, LeavesOutNothingOfTheFullForwardPass) {
+  const Sandbox sandbox;
+  Random random(5);
+  const auto draw = [&](int size) -> Vector {
+    return Vector::NullaryExpr(size, [&] { return random.Normal(); });
+  };
+  for (const std::string& path : std::vector<std::string>{
+           SourceFolder() / "scenes/vtol/vtol.xml",
+           SourceFolder() / "scenes/spidercrane/spidercrane.xml",
+           SourceFolder() / "tests/models/tangle.xml",
+           SourceFolder() / "tests/models/sprung_acrobot.xml",
+           Altered(sandbox, "tests/models/three_links.xml", "<worldbody>",
+                   R"(<option density="1000"/><worldbody>)")}) {
+    SceneSource source;
+    source.path = path;
+    const SceneModel scene(source);
+    const int n = scene.info().joints();
+    const Vector q = draw(n);
+    const Vector v = draw(n);
+    const Vector u = 0.1 * draw(n - 1);
+    const Vector force = draw(n);
+    Vector acceleration;
+    MakeMujocoPlant(scene, 0.001, true)
+        ->Accelerate(q, v, u, force, acceleration);
+
+    const DataPointer data = MakeData(scene.model());
+    std::copy_n(q.data(), n, data->qpos);
+    std::copy_n(v.data(), n, data->qvel);
+    std::copy_n(u.data(), n - 1, data->ctrl);
+    std::copy_n(force.data(), n, data->qfrc_applied);
+    mj_forward(scene.model(), data.get());
+    const Eigen::Map<Eigen::VectorXd> expected(data->qacc, n);
+    EXPECT_LT((acceleration - expected).norm(), 1e-12 * expected.norm())
+        << path;
   }
 }
 

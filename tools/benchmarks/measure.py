@@ -121,9 +121,13 @@ def compare_run(system: str, folder: Path) -> dict[str, float]:
     difference = error(simulate(ours[0]), ours)
     if not difference < ALLOWED_ERROR:
         raise SystemExit(f"NumPy's {system} differs by {difference}")
+    start_up = fastest(lambda: program.call("run", ["simulation.duration=0.001"]))
+    peer = fastest(lambda: simulate(ours[0]))
     return {
-        "`kinshape run` (s)": seconds,
-        "NumPy around MuJoCo, over that": fastest(lambda: simulate(ours[0])) / seconds,
+        "`kinshape run`, the whole process (s)": seconds,
+        "of that, a run of one step (s)": start_up,
+        "NumPy's loop over kinshape's loop": peer / (seconds - start_up),
+        "NumPy's loop over kinshape's whole process": peer / seconds,
     }
 
 
