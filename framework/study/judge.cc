@@ -89,57 +89,62 @@ Summary RunUnlessLost(const Experiment& run) {
 }  // namespace
 
 Judge::Judge(const Document& document, Workbench& workbench)
-    : workbench_(workbench), base_(workbench.Prepare(document)), goal_(document, base_.info()),
+    : workbench_(workbench),
+      base_(workbench.Prepare(document)),
+      goal_(document, base_.info()),
       model_(*base_.model.system, base_.scenario.target) {
   if (!IsSoundDesign(base_)) base_.RequireValid();
   runs_ = PrepareRuns(document, base_, workbench);
 }
 
 double Judge::Score(const Candidate& candidate) const {
-    if (base_.scenario.law == LawKind::kShaping && !IsValidDesign(model_, candidate.numbers)) return kUnusable;
-    Experiment design = base_;
-    design.scenario = WithCandidate(candidate);
-    try {
-      if (!BuildLaws(workbench_.registry(), design)) return kUnusable;
-      const Stepping& stepping = base_.scenario.simulation;
-      if (CheckPoles(*design.laws[0],
-                     std::max(stepping.timestep, stepping.control_period))
-              .verdict != Verdict::kPass)
-        return kUnusable;
-    } catch (const InputError&) {
+  if (base_.scenario.law == LawKind::kShaping &&
+      !IsValidDesign(model_, candidate.numbers))
+    return kUnusable;
+  Experiment design = base_;
+  design.scenario = WithCandidate(candidate);
+  try {
+    if (!BuildLaws(workbench_.registry(), design)) return kUnusable;
+    const Stepping& stepping = base_.scenario.simulation;
+    if (CheckPoles(*design.laws[0],
+                   std::max(stepping.timestep, stepping.control_period))
+            .verdict != Verdict::kPass)
       return kUnusable;
-    }
-    Performance performance(base_.scenario.simulation.duration);
-    for (Experiment run : runs_) {
-      run.laws = design.laws;
-      // Peaks and crossings need a fine log; whether a run settles does not.
-      run.scenario.simulation = QuickStepping(
-          run.scenario,
-          goal_.objective == kSettledShare && goal_.bounds.empty() ? 1 : 500);
-      performance.Add(RunUnlessLost(run));
-    }
-    return goal_.Cost(performance, kBoundMargin);
+  } catch (const InputError&) {
+    return kUnusable;
   }
+  Performance performance(base_.scenario.simulation.duration);
+  for (Experiment run : runs_) {
+    run.laws = design.laws;
+    // Peaks and crossings need a fine log; whether a run settles does not.
+    run.scenario.simulation = QuickStepping(
+        run.scenario,
+        goal_.objective == kSettledShare && goal_.bounds.empty() ? 1 : 500);
+    performance.Add(RunUnlessLost(run));
+  }
+  return goal_.Cost(performance, kBoundMargin);
+}
 
-std::optional<Performance> Judge::Confirm(const Candidate& candidate, int jobs) {
-    const Experiment design =
-        workbench_.Prepare(WriteScenario(WithCandidate(candidate)));
-    if (!IsSoundDesign(design)) return std::nullopt;
-    std::vector<Summary> summaries(runs_.size());
-    ForEach(std::ssize(runs_), jobs, [&](std::int64_t index, int /*worker*/) {
-      Experiment run = runs_[index];
-      run.laws = design.laws;
-      run.scenario.simulation.plant = ConfirmingPlant();
-      run.scenario.simulation.integrator = Integrator::kRk4;
-      Simulation simulation(run);
-      while (simulation.Step()) {
-      }
-      summaries[index] = simulation.summary();
-    });
-    Performance performance(base_.scenario.simulation.duration);
-    for (const Summary& summary : summaries) performance.Add(summary);
-    return performance;
-  }
+std::optional<Performance> Judge::Confirm(const Candidate& candidate,
+                                          int jobs) {
+  const Experiment design =
+      workbench_.Prepare(WriteScenario(WithCandidate(candidate)));
+  if (!IsSoundDesign(design)) return std::nullopt;
+  std::vector<Summary> summaries(runs_.size());
+  ForEach(std::ssize(runs_), jobs, [&](std::int64_t index, int /*worker*/) {
+    Experiment run = runs_[index];
+    run.laws = design.laws;
+    run.scenario.simulation.plant = ConfirmingPlant();
+    run.scenario.simulation.integrator = Integrator::kRk4;
+    Simulation simulation(run);
+    while (simulation.Step()) {
+    }
+    summaries[index] = simulation.summary();
+  });
+  Performance performance(base_.scenario.simulation.duration);
+  for (const Summary& summary : summaries) performance.Add(summary);
+  return performance;
+}
 
 Scenario Judge::WithCandidate(const Candidate& candidate) const {
   Scenario scenario = base_.scenario;

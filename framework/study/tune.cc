@@ -79,7 +79,7 @@ class Tuner {
     }
 
     SortByCost(pool);
-    Tuned tuned{goal_,  base_.scenario,    before,
+    Tuned tuned{goal_,  base_.scenario,           before,
                 before, judge_.ConfirmingPlant(), judge_.runs(),
                 done_};
     const auto rank = [&](const Performance& performance) {
@@ -93,7 +93,8 @@ class Tuner {
                             confirmed < 8 && pool[i].cost < kUnusable;
          ++i) {
       if (i > 0 && pool[i].cost == pool[i - 1].cost) continue;
-      const std::optional<Performance> performance = judge_.Confirm(pool[i], jobs);
+      const std::optional<Performance> performance =
+          judge_.Confirm(pool[i], jobs);
       if (!performance) continue;
       confirmed += judge_.runs() > 1 ? 3 : 1;
       if (rank(*performance) >= rank(tuned.after)) continue;
@@ -195,14 +196,14 @@ class Tuner {
     {
       const std::lock_guard lock(mutex_);
       progress_(++done_, total_);
-}
-return judge_.Score(candidate);
-}
+    }
+    return judge_.Score(candidate);
+  }
 
-Judge judge_;
-const Experiment& base_ = judge_.base();
-const Goal& goal_ = judge_.goal();
-const Linearization& model_ = judge_.model();
+  Judge judge_;
+  const Experiment& base_ = judge_.base();
+  const Goal& goal_ = judge_.goal();
+  const Linearization& model_ = judge_.model();
   bool shaping_;
   Numbers kept_;
   std::mutex mutex_;

@@ -187,11 +187,14 @@ TEST_F(Packaging, TheTutorialWorksWordForWord) {
               HasSubstr("entry (2, 2) is 0.1 in MuJoCo and 0.2 in the plugin"));
 
   std::string source = box().Read("ball_beam/ball_beam.cc");
-  box().Write("ball_beam/ball_beam.cc", source.insert(source.rfind("};"), Blocks("plugins.md", "cpp").at(1)));
+  box().Write(
+      "ball_beam/ball_beam.cc",
+      source.insert(source.rfind("};"), Blocks("plugins.md", "cpp").at(1)));
   EXPECT_THAT(Succeed(R"(cd ball_beam
       sed -i 's/ball_beam.cc/& SCENE ball_beam.xml/' CMakeLists.txt
       cmake --build build
-      kinshape run scenario.yaml --plugin-path build --set system.parameters.mass=0.2)"), HasSubstr("on MuJoCo"));
+      kinshape run scenario.yaml --plugin-path build --set system.parameters.mass=0.2)"),
+              HasSubstr("on MuJoCo"));
 }
 
 TEST_F(Packaging, TheOwnLoopExampleReachesItsTarget) {
