@@ -10,6 +10,23 @@
 #include "kinshape/support/text.h"
 
 namespace kinshape {
+namespace {
+
+// What to do about bias forces that differ, from their likeliest cause.
+const char* BiasAdvice(const mjModel* model) {
+  if (model->opt.density != 0 || model->opt.viscosity != 0)
+    return "the method does not cover a fluid, so remove density and viscosity "
+           "from the scene's <option>";
+  for (int i = 0; i < model->ntendon; ++i) {
+    if (model->tendon_stiffness[i] != 0 || model->tendon_damping[i] != 0)
+      return "the scene has a spring or damper on a tendon; move it to a "
+             "joint, or state it in a system plugin";
+  }
+  return "make the scene and system.parameters describe the same machine, with "
+         "no forces but gravity and the joints' springs and dampers";
+}
+
+}  // namespace
 
 Finding CheckScene(const SceneModel& scene, const System& system) {
   constexpr int kStates = 20;
@@ -43,7 +60,10 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
     const Vector& q = samples[state];
     const Vector& v = samples[kStates + state];
     const auto compare = [&](const char* term, const Matrix& theirs,
-                             const Matrix& ours, double floor) {
+                             const Matrix& ours, double floor,
+                             const char* advice =
+                                 "make the scene and system.parameters "
+                                 "describe the same machine") {
       Eigen::Index row = 0;
       Eigen::Index column = 0;
       const double difference =
@@ -56,22 +76,23 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
       finding.message = fmt::format(
           "the scene does not match the plugin in {}: entry ({}{}) is {:.10g} "
           "in MuJoCo and {:.10g} in the plugin "
-          "at q = {}; make the scene and system.parameters describe the same "
-          "machine",
+          "at q = {}; {}",
           term, row + 1, ours.cols() > 1 ? fmt::format(", {}", column + 1) : "",
-          theirs(row, column), ours(row, column), ShortList(Span(q), 3));
+          theirs(row, column), ours(row, column), ShortList(Span(q), 3),
+          advice);
     };
     system.Evaluate(q, terms);
     const Matrix input_matrix = mujoco.InputMatrix(q);
     const double inertia_size = terms.inertia.cwiseAbs().maxCoeff();
     compare("the inertia matrix M", mujoco.Inertia(), terms.inertia, 0);
     compare("the bias forces at rest (gravity and springs, dV/dq)",
-            mujoco.Bias(), terms.potential_gradient, inertia_size);
+            mujoco.Bias(), terms.potential_gradient, inertia_size,
+            BiasAdvice(scene.model()));
     compare("the input matrix G", input_matrix, terms.input_matrix, 0);
     mujoco.Forward(q, v, Vector::Zero(n - 1), zero);
     compare("the bias forces in motion (damping and Coriolis)", mujoco.Bias(),
             BiasForce(terms, v) + Damping(system.info()).cwiseProduct(v),
-            inertia_size);
+            inertia_size, BiasAdvice(scene.model()));
   }
   return finding;
 }

@@ -144,6 +144,13 @@ TEST(SceneSystem, RefusesWhatTheMethodDoesNotCover) {
           "<actuator>",
           R"(<equality><joint joint1="hip" joint2="knee"/></equality><actuator>)"),
       HasSubstr("equality"));
+  EXPECT_THAT(refusal("<worldbody>", R"(<option density="1.2"/><worldbody>)"),
+              HasSubstr("remove density and viscosity"));
+  EXPECT_THAT(
+      refusal(
+          "<actuator>",
+          R"(<tendon><fixed stiffness="3"><joint joint="hip" coef="1"/></fixed></tendon><actuator>)"),
+      HasSubstr("spring or damper on a tendon"));
   EXPECT_THAT(refusal("<worldbody>", R"(<option gravity="0 0 0"/><worldbody>)"),
               HasSubstr("cannot be stabilised"));
 }
