@@ -54,6 +54,8 @@ AdaptiveIntegrator::~AdaptiveIntegrator() = default;
 
 double AdaptiveIntegrator::reached() const { return stepper_->to; }
 
+const LoopState& AdaptiveIntegrator::final_rate() const { return stepper_->end_rate; }
+
 bool AdaptiveIntegrator::Step(ClosedLoop& loop, const LoopState& state,
                               const LoopState& rate, double stop) {
   constexpr double kSmallestStep = 1e-7;

@@ -36,7 +36,10 @@ class AdaptiveIntegrator {
   bool Step(ClosedLoop& loop, const ClosedLoop::State& state,
             const ClosedLoop::State& rate, double stop);
 
-  // At a time within the last step.
+  // The right-hand side at reached(), which was the last that Step evaluated.
+const ClosedLoop::State& final_rate() const;
+
+// At a time within the last step.
   void Interpolate(double time, ClosedLoop::State& state) const;
 
  private:

@@ -9,6 +9,7 @@
 #include <muParser.h>
 
 #include "kinshape/sdk/error.h"
+#include "kinshape/support/formula_batch.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/text.h"
 
@@ -53,7 +54,8 @@ Formula::Formula(const std::string& text, int variables)
     throw InputError(
         "a comma splits this into several numbers; if it is a decimal comma, "
         "write a point instead (0.4, not 0,4)");
-  }
+}
+batch_ = std::make_unique<FormulaBatch>(*parser_, z_, 2 * variables + 1);
 }
 
 Formula::~Formula() = default;
@@ -67,15 +69,16 @@ double Formula::Value(const double* z) {
 // matching equations, which any function of z satisfies.
 double Formula::ValueAndGradient(const double* z, double* gradient) {
   constexpr double kStep = 0x1p-17;
-  const double value = Value(z);
   for (std::size_t i = 0; i < z_.size(); ++i) {
-    z_[i] = z[i] + kStep;
-    const double above = parser_->Eval();
-    z_[i] = z[i] - kStep;
-    gradient[i] = (above - parser_->Eval()) * (0.5 / kStep);
-    z_[i] = z[i];
+    double* points = batch_->Variable(i);
+    std::fill_n(points, 2 * z_.size() + 1, z[i]);
+    points[2 * i + 1] += kStep;
+    points[2 * i + 2] -= kStep;
   }
-  return value;
+  const double* values = batch_->Evaluate();
+  for (std::size_t i = 0; i < z_.size(); ++i)
+    gradient[i] = (values[2 * i + 1] - values[2 * i + 2]) * (0.5 / kStep);
+  return values[0];
 }
 
 }  // namespace kinshape

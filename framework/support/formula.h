@@ -10,6 +10,8 @@ class Parser;
 
 namespace kinshape {
 
+class FormulaBatch;
+
 // An arithmetic formula in z1, z2, ... with the constant pi. Not thread-safe.
 class Formula {
  public:
@@ -25,7 +27,8 @@ class Formula {
  private:
   std::vector<double> z_;
   std::unique_ptr<mu::Parser> parser_;
-  bool constant_ = true;
+  std::unique_ptr<FormulaBatch> batch_;
+bool constant_ = true;
 };
 
 }  // namespace kinshape
