@@ -3,10 +3,12 @@
 #include "kinshape/plant/plant.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
+#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 namespace {
 
+template <int N>
 class ModelPlant final : public Plant {
  public:
   ModelPlant(std::shared_ptr<const System> system, bool joint_limits)
@@ -16,19 +18,24 @@ class ModelPlant final : public Plant {
     if (joint_limits) limited_ = system_->info().coordinates;
   }
 
-  double Accelerate(const Vector& q, const Vector& v, const Vector& u,
-                    const Vector& force, Vector& acceleration) override {
+  [[gnu::flatten]] double Accelerate(const Vector& q, const Vector& v,
+                                     const Vector& u, const Vector& force,
+                                     Vector& acceleration) override {
     system_->Evaluate(q, terms_);
     passed_limit_ = nullptr;
     for (int i = 0; i < std::ssize(limited_); ++i) {
       if (q[i] < limited_[i].range.lower || q[i] > limited_[i].range.upper)
         passed_limit_ = &limited_[i];
     }
-    const Vector drive = terms_.input_matrix.lazyProduct(u);
-    const Vector net =
-        drive + force - BiasForce(terms_, v) - damping_.cwiseProduct(v);
-    acceleration = InvertPositive(terms_.inertia).lazyProduct(net);
-    return drive.dot(v);
+    const auto velocity = ViewAs<N, 1>(v);
+    const Sized<N, 1> drive = ViewAs<N, kInputsOf<N>>(terms_.input_matrix)
+                                  .lazyProduct(ViewAs<kInputsOf<N>, 1>(u));
+    const Sized<N, 1> net = drive + ViewAs<N, 1>(force) -
+                            BiasForce<N>(terms_, v) -
+                            damping_.cwiseProduct(velocity);
+    const Matrix inverse = InvertPositive(terms_.inertia);
+    Store(ViewAs<N, N>(inverse).lazyProduct(net), acceleration);
+    return drive.dot(velocity);
   }
 
   std::string Obstruction() const override {
@@ -39,7 +46,7 @@ class ModelPlant final : public Plant {
 
  private:
   std::shared_ptr<const System> system_;
-  Vector damping_;
+  Sized<N, 1> damping_;
   Terms terms_;
   std::vector<Coordinate> limited_;
   const Coordinate* passed_limit_ = nullptr;
@@ -49,7 +56,8 @@ class ModelPlant final : public Plant {
 
 std::unique_ptr<Plant> MakeModelPlant(std::shared_ptr<const System> system,
                                       bool joint_limits) {
-  return std::make_unique<ModelPlant>(std::move(system), joint_limits);
+  return MakeSized<Plant, ModelPlant>(system->info().joints(), system,
+                                      joint_limits);
 }
 
 }  // namespace kinshape

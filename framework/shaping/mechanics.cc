@@ -37,21 +37,6 @@ Vector Annihilator(const Matrix& input_matrix, int k) {
   return product / std::copysign(product.norm(), product[k]);
 }
 
-Vector BiasForce(const Terms& terms, const Vector& v) {
-  const Eigen::Index n = v.size();
-  Vector bias = terms.potential_gradient;
-  for (int i = 0; i < n; ++i) {
-    for (int row = 0; row < n; ++row) {
-      double momentum_slope = 0;
-      for (int j = 0; j < n; ++j)
-        momentum_slope += terms.inertia_gradient[i](j, row) * v[j];
-      bias[row] += momentum_slope * v[i];
-      bias[i] -= 0.5 * momentum_slope * v[row];
-    }
-  }
-  return bias;
-}
-
 Vector Damping(const SystemInfo& info) {
   Vector damping(info.joints());
   for (int i = 0; i < info.joints(); ++i)

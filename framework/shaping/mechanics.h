@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kinshape/sdk/system.h"
+#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 
@@ -13,7 +14,18 @@ namespace kinshape {
 Vector Annihilator(const Matrix& input_matrix, int k);
 
 // C(q, v) v + dV/dq, so that M dv/dt = G u - bias - damping.
-Vector BiasForce(const Terms& terms, const Vector& v);
+template <int N = Eigen::Dynamic>
+Sized<N, 1> BiasForce(const Terms& terms, const Vector& v) {
+  const auto velocity = ViewAs<N, 1>(v);
+  Sized<N, 1> bias = ViewAs<N, 1>(terms.potential_gradient);
+  for (int i = 0; i < velocity.size(); ++i) {
+    const Sized<N, 1> momentum_slope =
+        ViewAs<N, N>(terms.inertia_gradient[i]).lazyProduct(velocity);
+    bias += momentum_slope * velocity[i];
+    bias[i] -= 0.5 * momentum_slope.dot(velocity);
+  }
+  return bias;
+}
 
 Vector Damping(const SystemInfo& info);
 

@@ -6,6 +6,7 @@
 
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
+#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 namespace {
@@ -30,7 +31,6 @@ Eigen::MatrixXd GyroscopicMap(const Matrix& w, int k) {
 
 }  // namespace
 
-// N is the number of joints, or Eigen::Dynamic. Fixed sizes unroll the algebra.
 template <int N>
 class ShapingLaw::SizedController final : public Controller {
  public:
@@ -56,39 +56,39 @@ class ShapingLaw::SizedController final : public Controller {
                                  Control& control) override {
     if (!evaluator_->Evaluate(q, point_)) return false;
     system_.Evaluate(q, terms_);
-    const auto v = View<N, 1>(velocity);
-    const auto inertia = View<N, N>(terms_.inertia);
-    const auto g = View<N, kM>(terms_.input_matrix);
-    const auto z = View<kM, 1>(point_.z);
+    const auto v = ViewAs<N, 1>(velocity);
+    const auto inertia = ViewAs<N, N>(terms_.inertia);
+    const auto g = ViewAs<N, kM>(terms_.input_matrix);
+    const auto z = ViewAs<kM, 1>(point_.z);
     const double s = point_.schur;
 
-    const Block<N, N> inertia_inverse = Invert<N>(inertia);
-    const Block<N, 1> p = inertia.lazyProduct(v);
+    const Sized<N, N> inertia_inverse = Invert<N>(inertia);
+    const Sized<N, 1> p = inertia.lazyProduct(v);
     const double free_p = p[k_];
-    Block<N, 1> wp = sheared_w_.lazyProduct(p);
-    wp += (s * free_p) * Block<N, 1>::Unit(n_, k_);
+    Sized<N, 1> wp = sheared_w_.lazyProduct(p);
+    wp += (s * free_p) * Sized<N, 1>::Unit(n_, k_);
 
-    const Block<kM, 1> spring = kp_.lazyProduct(z);
-    const Block<N, 1> shaped_gradient =
-        View<N, 1>(point_.potential_gradient) +
-        View<kM, N>(point_.z_jacobian).transpose().lazyProduct(spring) +
-        (0.5 * free_p * free_p) * View<N, 1>(point_.schur_gradient);
-    const Block<N, 1> pulled = inertia_inverse.lazyProduct(shaped_gradient);
-    Block<N, 1> bracket = View<N, 1>(terms_.potential_gradient) -
+    const Sized<kM, 1> spring = kp_.lazyProduct(z);
+    const Sized<N, 1> shaped_gradient =
+        ViewAs<N, 1>(point_.potential_gradient) +
+        ViewAs<kM, N>(point_.z_jacobian).transpose().lazyProduct(spring) +
+        (0.5 * free_p * free_p) * ViewAs<N, 1>(point_.schur_gradient);
+    const Sized<N, 1> pulled = inertia_inverse.lazyProduct(shaped_gradient);
+    Sized<N, 1> bracket = ViewAs<N, 1>(terms_.potential_gradient) -
                           driven_md_.lazyProduct(pulled) -
                           (w_.dot(pulled) / s) * w_;
     for (int i = 0; i < v.size(); ++i) {
       bracket[i] -=
-          0.5 * v.dot(View<N, N>(terms_.inertia_gradient[i]).lazyProduct(v));
+          0.5 * v.dot(ViewAs<N, N>(terms_.inertia_gradient[i]).lazyProduct(v));
     }
     if (gyroscopic_map_.size() > 0)
       bracket += GyroscopicForce(inertia_inverse, p, wp);
 
-    const Block<kM, N> g_inverse =
+    const Sized<kM, N> g_inverse =
         Invert<kM>(g.transpose().lazyProduct(g)).lazyProduct(g.transpose());
-    const Block<kM, 1> shaping_input = g_inverse.lazyProduct(bracket);
-    const Block<kM, 1> y = g.transpose().lazyProduct(wp);
-    const Block<kM, 1> damping_input = kv_.lazyProduct(y);
+    const Sized<kM, 1> shaping_input = g_inverse.lazyProduct(bracket);
+    const Sized<kM, 1> y = g.transpose().lazyProduct(wp);
+    const Sized<kM, 1> damping_input = kv_.lazyProduct(y);
     Store(shaping_input - damping_input +
               g_inverse.lazyProduct(damping_.cwiseProduct(v)),
           control.u);
@@ -102,29 +102,11 @@ class ShapingLaw::SizedController final : public Controller {
   }
 
  private:
-  static constexpr int kM = N == Eigen::Dynamic ? N : N - 1;
+  static constexpr int kM = kInputsOf<N>;
   static constexpr int kSquare = N == Eigen::Dynamic ? N : N * N;
 
-  template <int Rows, int Columns>
-  using Block =
-      std::conditional_t<N != Eigen::Dynamic,
-                         Eigen::Matrix<double, Rows, Columns>,
-                         std::conditional_t<Columns == 1, Vector, Matrix>>;
-
-  template <int Rows, int Columns, class Stored>
-  static Eigen::Map<const Block<Rows, Columns>> View(const Stored& stored) {
-    return {stored.data(), stored.rows(), stored.cols()};
-  }
-
-  template <class Values>
-  static void Store(const Values& values, Vector& stored) {
-    stored.resize(values.size());
-    Eigen::Map<Eigen::Matrix<double, Values::RowsAtCompileTime, 1>>(
-        stored.data(), values.size()) = values;
-  }
-
   template <int Size>
-  static Block<Size, Size> Invert(const Block<Size, Size>& matrix) {
+  static Sized<Size, Size> Invert(const Sized<Size, Size>& matrix) {
     if constexpr (N == Eigen::Dynamic) {
       return InvertPositive(matrix);
     } else {
@@ -133,20 +115,20 @@ class ShapingLaw::SizedController final : public Controller {
   }
 
   // J2 W p, where row k of J2 is p' B and column k its negative.
-  Block<N, 1> GyroscopicForce(const Block<N, N>& inertia_inverse,
-                              const Block<N, 1>& p,
-                              const Block<N, 1>& wp) const {
-    const Block<N, N> half =
-        View<N, N>(terms_.inertia_gradient[k_]).lazyProduct(inertia_inverse);
-    const Block<N, N> right_side = inertia_inverse.lazyProduct(half);
-    Block<N, N> b(n_, n_);
+  Sized<N, 1> GyroscopicForce(const Sized<N, N>& inertia_inverse,
+                              const Sized<N, 1>& p,
+                              const Sized<N, 1>& wp) const {
+    const Sized<N, N> half =
+        ViewAs<N, N>(terms_.inertia_gradient[k_]).lazyProduct(inertia_inverse);
+    const Sized<N, N> right_side = inertia_inverse.lazyProduct(half);
+    Sized<N, N> b(n_, n_);
     using Flat = Eigen::Matrix<double, kSquare, 1>;
     Eigen::Map<Flat>(b.data(), b.size()) =
         Eigen::Map<const Eigen::Matrix<double, kSquare, kSquare>>(
             gyroscopic_map_.data(), b.size(), b.size())
             .lazyProduct(Eigen::Map<const Flat>(right_side.data(), b.size()));
-    const Block<N, 1> row = b.transpose().lazyProduct(p);
-    return row.dot(wp) * Block<N, 1>::Unit(n_, k_) - wp[k_] * row;
+    const Sized<N, 1> row = b.transpose().lazyProduct(p);
+    return row.dot(wp) * Sized<N, 1>::Unit(n_, k_) - wp[k_] * row;
   }
 
   std::shared_ptr<const Law> owner_;
@@ -157,12 +139,12 @@ class ShapingLaw::SizedController final : public Controller {
   int k_;
   Terms terms_;
   ShapedPoint point_;
-  Block<N, N> driven_md_;
-  Block<N, N> sheared_w_;  // W with s left out of its (k, k) entry.
-  Block<N, 1> w_;
-  Block<N, 1> damping_;
-  Block<kM, kM> kp_;
-  Block<kM, kM> kv_;
+  Sized<N, N> driven_md_;
+  Sized<N, N> sheared_w_;  // W with s left out of its (k, k) entry.
+  Sized<N, 1> w_;
+  Sized<N, 1> damping_;
+  Sized<kM, kM> kp_;
+  Sized<kM, kM> kv_;
 };
 
 ShapingLaw::ShapingLaw(Problem problem,
@@ -182,9 +164,8 @@ ShapingLaw::ShapingLaw(Problem problem,
 }
 
 std::unique_ptr<Controller> ShapingLaw::MakeController() const {
-  if (target().size() == 2) return std::make_unique<SizedController<2>>(*this);
-  if (target().size() == 3) return std::make_unique<SizedController<3>>(*this);
-  return std::make_unique<SizedController<Eigen::Dynamic>>(*this);
+  return MakeSized<Controller, SizedController>(system().info().joints(),
+                                                *this);
 }
 
 }  // namespace kinshape

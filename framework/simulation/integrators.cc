@@ -54,7 +54,9 @@ AdaptiveIntegrator::~AdaptiveIntegrator() = default;
 
 double AdaptiveIntegrator::reached() const { return stepper_->to; }
 
-const LoopState& AdaptiveIntegrator::final_rate() const { return stepper_->end_rate; }
+const LoopState& AdaptiveIntegrator::final_rate() const {
+  return stepper_->end_rate;
+}
 
 bool AdaptiveIntegrator::Step(ClosedLoop& loop, const LoopState& state,
                               const LoopState& rate, double stop) {

@@ -37,9 +37,9 @@ class AdaptiveIntegrator {
             const ClosedLoop::State& rate, double stop);
 
   // The right-hand side at reached(), which was the last that Step evaluated.
-const ClosedLoop::State& final_rate() const;
+  const ClosedLoop::State& final_rate() const;
 
-// At a time within the last step.
+  // At a time within the last step.
   void Interpolate(double time, ClosedLoop::State& state) const;
 
  private:

@@ -118,14 +118,15 @@ class Simulation::Loop {
     // A machine that spins ever faster would take ever more steps.
     constexpr std::int64_t kSpareSteps = 50'000;
     const bool needs_step = sample_.time == adaptive_.reached();
-if (needs_step && ++adaptive_steps_ > last_step_ + kSpareSteps) {
+    if (needs_step && ++adaptive_steps_ > last_step_ + kSpareSteps) {
       Stop(Status::kDiverged,
            "the motion had become so fast that the adaptive integrator needed "
            "more steps than rk4 would; "
            "if that is as it should be, lower simulation.timestep");
       return;
     }
-    if (needs_step && !adaptive_.Step(loop_, state_, rate_,
+    if (needs_step &&
+        !adaptive_.Step(loop_, state_, rate_,
                         stepping_.Time(std::min(next_event_, last_step_)))) {
       loop_.NoteStall();
       StopAtFault();
@@ -136,13 +137,13 @@ if (needs_step && ++adaptive_steps_ > last_step_ + kSpareSteps) {
     const bool on_grid = time == stepping_.Time(next);
     if (on_grid) step_ = next;
     adaptive_.Interpolate(time, state_);
-if (needs_step && !on_grid) {
-// The loop still describes the step's last stage, which is this state.
-rate_ = adaptive_.final_rate();
-TakeSample(time, on_grid);
-} else {
-Arrive(time, on_grid);
-}
+    if (needs_step && !on_grid) {
+      // The loop still describes the step's last stage, which is this state.
+      rate_ = adaptive_.final_rate();
+      TakeSample(time, on_grid);
+    } else {
+      Arrive(time, on_grid);
+    }
   }
 
   // Takes the sample of the present state, unless it is at fault.
@@ -152,10 +153,10 @@ Arrive(time, on_grid);
     loop_.Differentiate(state_, rate_);
     if (loop_.fault() != Status::kRunning) StopAtFault();
     if (status_ == Status::kRunning) TakeSample(time, on_grid);
-}
+  }
 
-void TakeSample(double time, bool on_grid) {
-Observation observation;
+  void TakeSample(double time, bool on_grid) {
+    Observation observation;
     loop_.Describe(state_, sample_, observation);
     sample_.time = time;
     sample_.log_instant =

@@ -54,8 +54,8 @@ Formula::Formula(const std::string& text, int variables)
     throw InputError(
         "a comma splits this into several numbers; if it is a decimal comma, "
         "write a point instead (0.4, not 0,4)");
-}
-batch_ = std::make_unique<FormulaBatch>(*parser_, z_, 2 * variables + 1);
+  }
+  batch_ = std::make_unique<FormulaBatch>(*parser_, z_, 2 * variables + 1);
 }
 
 Formula::~Formula() = default;

@@ -28,7 +28,7 @@ class Formula {
   std::vector<double> z_;
   std::unique_ptr<mu::Parser> parser_;
   std::unique_ptr<FormulaBatch> batch_;
-bool constant_ = true;
+  bool constant_ = true;
 };
 
 }  // namespace kinshape

@@ -10,12 +10,15 @@ namespace kinshape {
 namespace {
 
 [[noreturn]] void RefuseOperation() {
-  throw InputError("the formula has an operation that is not supported; write it with + - * / ^ and functions such as sin and exp");
+  throw InputError(
+      "the formula has an operation that is not supported; write it with + - * "
+      "/ ^ and functions such as sin and exp");
 }
 
 }  // namespace
 
-FormulaBatch::FormulaBatch(const mu::Parser& parser, const std::vector<double>& variables, int points)
+FormulaBatch::FormulaBatch(const mu::Parser& parser,
+                           const std::vector<double>& variables, int points)
     : code_(parser.GetByteCode().GetBase()),
       first_variable_(variables.data()),
       points_(points),
@@ -37,19 +40,44 @@ const double* FormulaBatch::Evaluate() {
       std::transform(end - points_, end, end, end - points_, operation);
     };
     switch (token->Cmd) {
-      case mu::cmVAL: end = std::fill_n(end, points_, token->Val.data2); break;
-      case mu::cmVAR: push(std::identity()); break;
-      case mu::cmVARPOW2: push([](double x) { return x * x; }); break;
-      case mu::cmVARPOW3: push([](double x) { return x * x * x; }); break;
-      case mu::cmVARPOW4: push([](double x) { return x * x * x * x; }); break;
-      case mu::cmVARMUL: push([&](double x) { return x * token->Val.data + token->Val.data2; }); break;
-      case mu::cmADD: combine(std::plus()); break;
-      case mu::cmSUB: combine(std::minus()); break;
-      case mu::cmMUL: combine(std::multiplies()); break;
-      case mu::cmDIV: combine(std::divides()); break;
-      case mu::cmPOW: combine([](double x, double y) { return std::pow(x, y); }); break;
-      case mu::cmFUNC: end = CallFunction(*token, end); break;
-      default: RefuseOperation();
+      case mu::cmVAL:
+        end = std::fill_n(end, points_, token->Val.data2);
+        break;
+      case mu::cmVAR:
+        push(std::identity());
+        break;
+      case mu::cmVARPOW2:
+        push([](double x) { return x * x; });
+        break;
+      case mu::cmVARPOW3:
+        push([](double x) { return x * x * x; });
+        break;
+      case mu::cmVARPOW4:
+        push([](double x) { return x * x * x * x; });
+        break;
+      case mu::cmVARMUL:
+        push([&](double x) { return x * token->Val.data + token->Val.data2; });
+        break;
+      case mu::cmADD:
+        combine(std::plus());
+        break;
+      case mu::cmSUB:
+        combine(std::minus());
+        break;
+      case mu::cmMUL:
+        combine(std::multiplies());
+        break;
+      case mu::cmDIV:
+        combine(std::divides());
+        break;
+      case mu::cmPOW:
+        combine([](double x, double y) { return std::pow(x, y); });
+        break;
+      case mu::cmFUNC:
+        end = CallFunction(*token, end);
+        break;
+      default:
+        RefuseOperation();
     }
   }
   return stack_.data();
@@ -67,7 +95,9 @@ double* FormulaBatch::CallFunction(const mu::SToken& token, double* end) {
     if (declared < 0) {
       first[point] = function.call_multfun(arguments_.data(), count);
     } else {
-      first[point] = count == 1 ? function.call_fun<1>(arguments_[0]) : function.call_fun<2>(arguments_[0], arguments_[1]);
+      first[point] = count == 1
+                         ? function.call_fun<1>(arguments_[0])
+                         : function.call_fun<2>(arguments_[0], arguments_[1]);
     }
   }
   return first + points_;

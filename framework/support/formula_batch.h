@@ -10,9 +10,10 @@ namespace kinshape {
 // a short formula is in stepping through the code, which the points then share.
 class FormulaBatch {
  public:
-  // `parser` has been evaluated, and its variables lie in `variables`. Both must
-  // outlive the batch.
-  FormulaBatch(const mu::Parser& parser, const std::vector<double>& variables, int points);
+  // `parser` has been evaluated, and its variables lie in `variables`. Both
+  // must outlive the batch.
+  FormulaBatch(const mu::Parser& parser, const std::vector<double>& variables,
+               int points);
 
   // Where to put one variable's value at each point.
   double* Variable(std::size_t index) { return &inputs_[index * points_]; }
