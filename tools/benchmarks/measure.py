@@ -26,6 +26,7 @@ TOLERANCES = [10 ** (-exponent / 2) for exponent in range(12, 27)]
 LOG_PERIOD = 0.1
 TRIAL_RUNS = 20
 REPEATS = 3
+JOBS_SECONDS = 8  # Long enough that start-up and the last run hardly count.
 
 
 def print_table(header: list[str], rows: Iterable[tuple[str, Iterable[float]]]) -> None:
@@ -179,8 +180,12 @@ def compare_sweep(system: str, folder: Path) -> dict[str, float]:
     }
     if peers.has_drake():
         figures["Drake, over that"] = peer_seconds(peers.drake(system, times), reference) / ours
-    figures["1 job over 2, adaptive"] = ours / per_run(1000, adaptive(tolerance), 2)
-    figures["1 job over 2, MuJoCo"] = on_mujoco / per_run(TRIAL_RUNS, [], 2)
+    for label, settings, each in (
+        ("adaptive", adaptive(tolerance), ours),
+        ("MuJoCo", [], on_mujoco),
+    ):
+        runs = round(JOBS_SECONDS / each)
+        figures[f"1 job over 2, {label}"] = per_run(runs, settings) / per_run(runs, settings, 2)
     return figures
 
 
