@@ -54,8 +54,8 @@ class ModelPlant final : public Plant {
 
 }  // namespace
 
-std::unique_ptr<Plant> MakeModelPlant(std::shared_ptr<const System> system,
-                                      bool joint_limits) {
+std::unique_ptr<Plant> MakeModelPlant(
+    const std::shared_ptr<const System>& system, bool joint_limits) {
   return MakeSized<Plant, ModelPlant>(system->info().joints(), system,
                                       joint_limits);
 }

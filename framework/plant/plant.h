@@ -26,8 +26,8 @@ class Plant {
 
 // The system's own equations. It notices joint limits but does not stop at
 // them.
-std::unique_ptr<Plant> MakeModelPlant(std::shared_ptr<const System> system,
-                                      bool joint_limits);
+std::unique_ptr<Plant> MakeModelPlant(
+    const std::shared_ptr<const System>& system, bool joint_limits);
 
 std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene, double timestep,
                                        bool joint_limits);
