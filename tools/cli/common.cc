@@ -34,6 +34,7 @@ Document LoadScenario(const Options& options, Workbench& workbench) {
   Document document = Document::Load(file);
   for (const std::string& assignment : options.overrides)
     document.Override(assignment);
+  workbench.SetCrew({options.jobs});
   if (!options.row) return document;
   const Sweep sweep =
       WithProgress("designing", [&] { return Sweep(document, workbench); });
@@ -46,7 +47,14 @@ Document LoadScenario(const Options& options, Workbench& workbench) {
 }
 
 Experiment Prepare(const Document& document, Workbench& workbench) {
-  return WithProgress("designing", [&] { return workbench.Prepare(document); });
+  Progress bar("designing");
+  const Crew before = workbench.crew();
+  const auto restore = [&](Workbench* bench) { bench->SetCrew(before); };
+  const std::unique_ptr<Workbench, decltype(restore)> lent(&workbench, restore);
+  workbench.SetCrew({before.jobs, [&](std::int64_t done, std::int64_t total) {
+                       bar.Update(done, total);
+                     }});
+  return workbench.Prepare(document);
 }
 
 Experiment PrepareValid(const Document& document, Workbench& workbench) {

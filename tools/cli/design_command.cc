@@ -18,6 +18,9 @@ namespace {
 // The largest of a few offsets of the free joint from which the design
 // recovers.
 Vector ExampleStart(Experiment experiment) {
+  if (const auto& swing_up = experiment.scenario.swing_up;
+      swing_up && !swing_up->plans.empty())
+    return swing_up->plans[0].motion.start();
   Vector target = experiment.scenario.target;
   const int k = experiment.info().unactuated;
   const double scale =
@@ -50,8 +53,12 @@ void ChooseTarget(Workbench& workbench, Document& document) {
 double ExampleDuration(const Experiment& experiment) {
   const Stepping& stepping = experiment.scenario.simulation;
   const double decay = -ClosedLoopPoles(*experiment.laws[0])[0].real();
+  double seconds = 10 / decay;
+  if (const auto& swing_up = experiment.scenario.swing_up;
+      swing_up && !swing_up->plans.empty())
+    seconds += swing_up->plans[0].motion.duration;
   return stepping.Time(
-      stepping.Steps(std::clamp(10 * std::ceil(1 / decay), 20.0, 600.0)));
+      stepping.Steps(std::clamp(10 * std::ceil(seconds / 10), 20.0, 600.0)));
 }
 
 // Keeps what a reader needs first, and explains each key.
@@ -81,6 +88,8 @@ Document Annotate(const Experiment& experiment) {
       {"controller.kv", "damping"},
       {"controller.correction", "a linear term, for the free joint's damping"},
       {"controller.weights", "the cost that the numbers were designed for"},
+      {"controller.swing_up", "prices, each relative to its default"},
+      {"controller.swing_up.plans", "made again when they no longer suit"},
       {"initial.q", "the start"},
       {"simulation.plant", "or model, for the equations alone"},
       {"simulation.control_period", "0 is continuous feedback"}};

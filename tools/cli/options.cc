@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <csignal>
 #include <cstdio>
-#include <thread>
 
 #include <CLI/CLI.hpp>
 #include <nlohmann/json.hpp>
@@ -12,6 +11,7 @@
 
 #include "cli/common.h"
 #include "kinshape/host/locations.h"
+#include "kinshape/support/parallel.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::cli {
@@ -142,8 +142,7 @@ int Main(int argc, char** argv,
               SIG_IGN);  // A quota is then a write error like any other.
 
   Options options;
-  options.jobs =
-      static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+  options.jobs = AllCores();
   CLI::App app(
       "Energy-shaping control (IDA-PBC) of machines with one input fewer than "
       "joints",

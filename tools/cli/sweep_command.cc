@@ -30,8 +30,8 @@ int SweepCommand(const Options& options, Cluster* cluster) {
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
-  const Sweep sweep =
-      WithProgress("designing", [&] { return Sweep(document, workbench); });
+  Prepare(document, workbench);  // The workbench keeps the design.
+  const Sweep sweep(document, workbench);
   CatchInterrupts();
   if (cluster != nullptr && cluster->rank() > 0) {
     RunSweep(sweep, workbench, 0, options.jobs, cluster, nullptr);

@@ -34,9 +34,9 @@ void PrintTuneTable(const Tuned& tuned) {
   };
   print_row(kSettledShare, fmt::format("{:.4g}", tuned.before.settled_share()),
             fmt::format("{:.4g}", tuned.after.settled_share()));
-  for (const std::string& name : FigureNames()) {
-    print_row(name, FigureText(tuned.before.worst().figure(name)),
-              FigureText(tuned.after.worst().figure(name)));
+  for (const Figure& figure : tuned.before.worst().figures) {
+    print_row(figure.name, FigureText(figure),
+              FigureText(tuned.after.worst().figure(figure.name)));
   }
 }
 
@@ -47,6 +47,7 @@ int TuneCommand(const Options& options) {
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
+  Prepare(document, workbench);  // The workbench keeps the design.
   CatchInterrupts();
   const Tuned tuned = [&] {
     Progress bar("tune", 0, Progress::Show::kAtOnce);

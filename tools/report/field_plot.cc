@@ -21,7 +21,7 @@ EnergyPlane::EnergyPlane(const Experiment& experiment, Eigen::VectorXd through,
       size_(experiment.info().joints() <= 3 ? 121 : 41),
       energy_(size_, size_) {
   const int n = experiment.info().joints();
-  const auto controller = experiment.laws[0]->MakeController();
+  const auto controller = experiment.laws[0]->local().MakeController();
   Control control;
   for (int i = 0; i < size_; ++i) {
     for (int j = 0; j < size_; ++j) {

@@ -122,6 +122,12 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
       inputs[i].Add(sample.time, sample.u[i]);
     for (std::size_t i = 0; i < outputs.size(); ++i)
       outputs[i].Add(sample.time, row.outputs[i]);
+    if (sample.mode) {
+      if (modes.empty())
+        modes.emplace_back("mode", "0 holding, 1 swinging up, 2 calming",
+                           detail);
+      modes[0].Add(sample.time, static_cast<int>(*sample.mode));
+    }
     energies[0].Add(sample.time, row.energy);
     energies[1].Add(sample.time, sample.shaped_energy);
     if (index % stride != 0) continue;

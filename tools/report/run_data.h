@@ -68,8 +68,9 @@ struct RunLog {
   std::vector<Series> inputs;
   std::vector<Series> energies;
   std::vector<Series> outputs;
-  std::vector<Vector> path;  // Evenly thinned, with the first and the last.
-  Vector target;             // The last.
+  std::vector<Series> modes;  // One with a swing-up, and otherwise none.
+  std::vector<Vector> path;   // Evenly thinned, with the first and the last.
+  Vector target;              // The last.
 };
 
 }  // namespace kinshape::report

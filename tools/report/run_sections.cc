@@ -36,8 +36,12 @@ void AddSummaryTable(const std::vector<Folder>& runs, Page& page) {
   std::vector<Page::Row> rows{
       {"figure", "unit"}, row_of("status", ""), row_of("end_time", "s")};
   for (const Folder& run : runs) rows[0].push_back(run.name);
+  const bool swing_up = std::ranges::any_of(runs, [](const Folder& run) {
+    return run.summary.contains(kSwingUpTime);
+  });
   for (const Figure& figure :
-       Metrics(runs[0].experiment ? runs[0].experiment->info() : SystemInfo())
+       Metrics(runs[0].experiment ? runs[0].experiment->info() : SystemInfo(),
+               true, swing_up)
            .Figures(Status::kRunning)) {
     rows.push_back(row_of(figure.name, figure.unit));
   }
@@ -128,7 +132,9 @@ void AddPotential(const Folder& run, const RunLog& log, bool named,
     return;
   const Experiment& experiment = *run.experiment;
   // Drawn on the turn that the run was on.
-  const Vector turns = experiment.TurnsAt(log.path[0]);
+  const Vector turns = experiment.scenario.swing_up
+                           ? experiment.TurnsAt(log.target)
+                           : experiment.TurnsAt(log.path[0]);
   const Vector target = experiment.scenario.target + turns;
   const int k = experiment.info().unactuated;
   const std::array<int, 2> axes{0, std::max(k, 1)};
@@ -188,6 +194,7 @@ void AddRuns(const std::vector<Folder>& runs, Page& page) {
     AddOverlaid("Input ", &RunLog::inputs, runs, logs, page);
     AddOverlaid("Output ", &RunLog::outputs, runs, logs, page);
   }
+  AddOverlaid("Swing-up ", &RunLog::modes, runs, logs, page);
   AddOverlaid("", &RunLog::energies, runs, logs, page);
   AddPlane(runs, logs, page);
   for (std::size_t run = 0; run < std::min(runs.size(), kMaxPotentials); ++run)

@@ -55,7 +55,7 @@ class LiveSession final : public Session {
   std::string state() const override {
     if (simulation_->status() != Status::kRunning)
       return Name(simulation_->status());
-    return controller_on_ ? "" : "controller off";
+    return controller_on_ ? ModeText(past()) : "controller off";
   }
 
   std::vector<Slider> Sliders() override {

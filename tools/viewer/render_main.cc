@@ -80,9 +80,11 @@ int Render(const cli::Options& options) {
                                    options.height);
   const auto draw = [&](double time) {
     stage.Draw(viewport, track.At(time), track.Until(time));
-    mjr_overlay(mjFONT_NORMAL, mjGRID_BOTTOMLEFT, viewport,
-                fmt::format("t = {:.2f} s", time).c_str(), nullptr,
-                stage.context());
+    mjr_overlay(
+        mjFONT_NORMAL, mjGRID_BOTTOMLEFT, viewport,
+        Trim(fmt::format("t = {:.2f} s  {}", time, ModeText(track.Until(time))))
+            .c_str(),
+        nullptr, stage.context());
     mjr_readPixels(frame.data(), nullptr, viewport, stage.context());
   };
   const std::int64_t frames =

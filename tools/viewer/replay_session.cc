@@ -18,7 +18,9 @@ class ReplaySession final : public Session {
   Sample sample() const override { return track_.At(time_); }
   std::span<const Sample> past() const override { return track_.Until(time_); }
   std::string state() const override {
-    return time_ < track_.end_time() ? "replay" : "end of replay";
+    const std::string mode = ModeText(past());
+    return (time_ < track_.end_time() ? "replay" : "end of replay") +
+           (mode.empty() ? "" : ", " + mode);
   }
 
   std::vector<Slider> Sliders() override {

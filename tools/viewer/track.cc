@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <fstream>
 
+#include <fmt/format.h>
+
 #include "kinshape/experiment/log.h"
 
 namespace kinshape::viewer {
@@ -59,6 +61,15 @@ Sample Track::At(double time) const {
   sample.q += share * (next.q - sample.q);
   sample.u += share * (next.u - sample.u);
   return sample;
+}
+
+std::string ModeText(std::span<const Sample> past) {
+  const std::optional<Mode> mode = past.back().mode;
+  if (!mode) return "";
+  const auto other =
+      std::find_if(past.rbegin(), past.rend(),
+                   [&](const Sample& sample) { return sample.mode != mode; });
+  return fmt::format("{} since {:.2f} s", Name(*mode), other.base()->time);
 }
 
 bool IsRunFolder(const std::filesystem::path& path) {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "kinshape/experiment/experiment.h"
@@ -30,6 +31,10 @@ class Track {
   std::vector<Sample> samples_;
   double spacing_ = 0.004;
 };
+
+// What a swing-up is doing at the last of these samples, and since when; empty
+// if there is none.
+std::string ModeText(std::span<const Sample> past);
 
 // Whether a command's argument is a run's folder, to be replayed.
 bool IsRunFolder(const std::filesystem::path& path);

@@ -8,8 +8,11 @@
 #include "kinshape/plant/obstacles.h"
 #include "kinshape/scenario/scenario.h"
 #include "kinshape/shaping/checks/finding.h"
+#include "kinshape/support/parallel.h"
 
 namespace kinshape {
+
+struct Repertoire;
 
 inline Constraints ConstraintsOf(const Scenario& scenario) {
   return {scenario.simulation.joint_limits, scenario.simulation.contacts};
@@ -20,6 +23,7 @@ struct Brief {
   Machine model;
   Limits limits;
   Scenario scenario;
+  Crew crew = {};
 
   const SystemInfo& info() const { return model.system->info(); }
   Linearization AtTarget() const { return {*model.system, scenario.target}; }
@@ -27,7 +31,7 @@ struct Brief {
   // short run does without it.
   bool TablesAreCheap() const;
   Brief With(Scenario other) const {
-    return {registry, model, limits, std::move(other)};
+    return {registry, model, limits, std::move(other), crew};
   }
 };
 
@@ -37,6 +41,8 @@ struct Design {
   std::vector<std::shared_ptr<const Law>> laws = {};
   std::vector<Finding> findings = {};  // Up to the first that stops the design.
   std::vector<std::string> warnings = {};
+  // What the swing-up of each law knows, if there is one.
+  std::vector<std::shared_ptr<const Repertoire>> repertoires = {};
 
   bool valid() const { return FirstFailure(findings) == nullptr; }
 

@@ -7,6 +7,7 @@
 
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/open_numbers.h"
+#include "kinshape/experiment/swing_up_design.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/checks/smoothness.h"
 #include "kinshape/support/text.h"
@@ -174,7 +175,8 @@ Design MakeDesign(const Brief& brief) {
   design = After(design, BuildLaws(brief.With(design.scenario)));
   if (design.valid()) design = VerifyLaws(brief.With(design.scenario), design);
   AdviseOnNumbers(brief, design);
-  return design;
+  return design.valid() && design.scenario.swing_up ? WithSwingUp(brief, design)
+                                                    : design;
 }
 
 }  // namespace kinshape

@@ -8,7 +8,8 @@ namespace kinshape {
 // All the steps: the targets, the open numbers, the laws and their checks.
 Design MakeDesign(const Brief& brief);
 
-// The laws of a scenario that leaves nothing open, with only the cheap checks.
+// The laws of a scenario that leaves nothing open, with only the cheap checks
+// and no swing-up.
 Design BuildLaws(const Brief& brief);
 
 }  // namespace kinshape

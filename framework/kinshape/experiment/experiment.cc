@@ -63,6 +63,7 @@ Scenario WithController(Scenario run, const Scenario& designed) {
   run.correction = designed.correction;
   run.target = designed.target;
   run.schedule = designed.schedule;
+  run.swing_up = designed.swing_up;
   return run;
 }
 
@@ -106,7 +107,7 @@ Brief Workbench::ReadBrief(const Document& document) {
     }
     scenario.simulation.plant = PlantKind::kModel;
   }
-  return {*registry_, model, GatherLimits(model, scenario), scenario};
+  return {*registry_, model, GatherLimits(model, scenario), scenario, crew_};
 }
 
 Machine Workbench::PlantFor(const Scenario& scenario) {
@@ -155,6 +156,11 @@ Experiment Workbench::Prepare(const Document& document) {
   const Design& design = *WithBlame(document, "solver", [&] {
     Brief near = brief;
     near.scenario.initial_q -= experiment.TurnsAt(brief.scenario.initial_q);
+    // The law then starts from where the swing-up leaves the machine.
+    if (near.scenario.swing_up) {
+      near.scenario.initial_q = near.scenario.target;
+      near.scenario.initial_v.setZero();
+    }
     return &DesignFor(near);
   });
   Scenario& scenario = experiment.scenario =
@@ -162,11 +168,13 @@ Experiment Workbench::Prepare(const Document& document) {
   if (document.Find("initial.q") == nullptr)
     scenario.initial_q = scenario.target;
   experiment.laws = design.laws;
+  experiment.repertoires = design.repertoires;
   for (const Finding& finding : design.findings) experiment.Add(finding);
   for (const std::string& warning : design.warnings)
     experiment.warnings.push_back(warning);
-  if (const ShapingLaw* law = experiment.shaping_law()) {
-    use(scenario.solver.plugin);
+  if (experiment.shaping_law() != nullptr) use(scenario.solver.plugin);
+  if (const ShapingLaw* law = experiment.shaping_law();
+      law != nullptr && !scenario.swing_up) {
     experiment.Add(WithBlame(document, "initial", [&] {
       return CheckStart(
           *law, scenario.initial_q - experiment.TurnsAt(scenario.initial_q));
@@ -180,14 +188,8 @@ Experiment Workbench::Prepare(const Document& document) {
 }
 
 Basin SafeBasin(const Experiment& experiment) {
-  const ShapingLaw& law = *experiment.shaping_law();
-  const SceneModel* scene = experiment.model.scene.get();
-  const Constraints constraints = ConstraintsOf(experiment.scenario);
-  if (scene == nullptr || PossibleObstacles(*scene, constraints).empty())
-    return EstimateBasin(law, experiment.limits);
-  ObstacleFinder finder(*scene, constraints);
-  return EstimateBasin(law, experiment.limits,
-                       [&](const Vector& q) { return finder.At(q); });
+  return EstimateBasin(*experiment.shaping_law(), experiment.limits,
+                       ObstaclesOf(experiment.model, experiment.scenario));
 }
 
 std::vector<Finding> FullCheck(const Experiment& experiment) {
@@ -195,9 +197,12 @@ std::vector<Finding> FullCheck(const Experiment& experiment) {
   if (const ShapingLaw* law = experiment.shaping_law();
       law != nullptr && experiment.valid() && !experiment.scenario.correction) {
     const Vector& start = experiment.scenario.initial_q;
-    findings.push_back(DescribeBasin(*law, SafeBasin(experiment),
-                                     start - experiment.TurnsAt(start),
-                                     experiment.scenario.initial_v));
+    const Basin basin = SafeBasin(experiment);
+    findings.push_back(experiment.scenario.swing_up
+                           ? DescribeBasin(basin)
+                           : DescribeBasin(*law, basin,
+                                           start - experiment.TurnsAt(start),
+                                           experiment.scenario.initial_v));
   }
   return findings;
 }

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "kinshape/experiment/brief.h"
@@ -52,6 +53,10 @@ class Workbench {
   // fails a check is returned, not valid().
   Experiment Prepare(const Document& document);
 
+  // For the search for a swing-up.
+  void SetCrew(Crew crew) { crew_ = std::move(crew); }
+  const Crew& crew() const { return crew_; }
+
   // How many times the matching equations had to be solved anew.
   int designs_made() const { return designs_made_; }
 
@@ -68,6 +73,7 @@ class Workbench {
   std::string design_key_;
   std::shared_ptr<const Design> design_;
   int designs_made_ = 0;
+  Crew crew_{AllCores()};
 };
 
 // Of a valid shaping law, inside the limits and clear of the scene's obstacles.

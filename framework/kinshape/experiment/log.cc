@@ -1,5 +1,6 @@
 #include "kinshape/experiment/log.h"
 
+#include <algorithm>
 #include <span>
 
 #include "kinshape/shaping/linear_algebra.h"
@@ -20,8 +21,9 @@ std::vector<std::string> NamesAfter(const std::string& prefix,
 
 }  // namespace
 
-LogFormatter::LogFormatter(std::shared_ptr<const System> plant)
+LogFormatter::LogFormatter(std::shared_ptr<const System> plant, bool swing_up)
     : plant_(std::move(plant)),
+      swing_up_(swing_up),
       terms_(plant_->info().joints()),
       outputs_(plant_->info().outputs.size()) {}
 
@@ -37,7 +39,7 @@ std::string LogFormatter::Header() const {
   text += ",H,Hd";
   add("target_", info.coordinates);
   add("out_", info.outputs);
-  return text + "\n";
+  return text + (swing_up_ ? ",mode\n" : "\n");
 }
 
 void LogFormatter::AppendRow(const Sample& sample, std::string& text) {
@@ -59,6 +61,7 @@ void LogFormatter::AppendRow(const Sample& sample, std::string& text) {
         std::span<const double>(outputs_)}) {
     for (const double value : values) AppendExactNumber(value, text += ',');
   }
+  if (sample.mode) text += "," + std::to_string(static_cast<int>(*sample.mode));
   text += '\n';
 }
 
@@ -81,6 +84,8 @@ LogReader::LogReader(std::istream& stream, std::string source)
   u_ = Columns("u_", inputs_);
   target_ = Columns("target_", coordinates_);
   out_ = Columns("out_", outputs_);
+  if (std::ranges::count(csv_.header(), "mode") > 0)
+    mode_ = csv_.Column("mode");
 }
 
 std::vector<int> LogReader::Columns(
@@ -107,6 +112,11 @@ bool LogReader::Next(LogRow& row) {
   read(out_, row.outputs);
   row.energy = csv_.Number(energy_);
   row.sample.shaped_energy = csv_.Number(shaped_energy_);
+  if (mode_ < 0) return true;
+  const double mode = csv_.Number(mode_);
+  if (mode != 0 && mode != 1 && mode != 2)
+    csv_.Fail("the mode is not 0, 1 or 2");
+  row.sample.mode = static_cast<Mode>(mode);
   return true;
 }
 

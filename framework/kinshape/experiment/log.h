@@ -11,16 +11,19 @@
 
 namespace kinshape {
 
-// time, q_*, v_*, u_*, H, Hd, target_*, then out_* for the system's outputs.
+// time, q_*, v_*, u_*, H, Hd, target_*, out_* for the system's outputs, and
+// for a swing-up, mode.
 class LogFormatter {
  public:
-  explicit LogFormatter(std::shared_ptr<const System> plant);
+  explicit LogFormatter(std::shared_ptr<const System> plant,
+                        bool swing_up = false);
 
   std::string Header() const;
   void AppendRow(const Sample& sample, std::string& text);
 
  private:
   std::shared_ptr<const System> plant_;
+  bool swing_up_;
   Terms terms_;
   std::vector<double> outputs_;
 };
@@ -56,6 +59,7 @@ class LogReader {
   int time_;
   int energy_;
   int shaped_energy_;
+  int mode_ = -1;
   std::vector<int> q_;
   std::vector<int> v_;
   std::vector<int> u_;

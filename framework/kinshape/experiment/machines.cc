@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/experiment/brief.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/plant/scene_check.h"
 #include "kinshape/scenario/typed.h"
@@ -80,6 +81,15 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
       Intersect(limits.inputs[i], {-(*limit)[i], (*limit)[i]});
   }
   return limits;
+}
+
+Obstacles ObstaclesOf(const Machine& machine, const Scenario& scenario) {
+  const Constraints constraints = ConstraintsOf(scenario);
+  if (!machine.scene || PossibleObstacles(*machine.scene, constraints).empty())
+    return nullptr;
+  return [scene = machine.scene, finder = std::make_shared<ObstacleFinder>(
+                                     *machine.scene, constraints)](
+             const Vector& q) { return finder->At(q); };
 }
 
 void RequireSoundModel(const System& system, const Scenario& scenario) {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "kinshape/scenario/scenario.h"
-#include "kinshape/shaping/checks/finding.h"
+#include "kinshape/shaping/checks/basin.h"
 
 namespace kinshape {
 
@@ -21,6 +21,10 @@ LoadedMachine LoadMachine(const Registry& registry, const SystemChoice& choice);
 
 // Those of the system, its scene and the scenario together.
 Limits GatherLimits(const Machine& machine, const Scenario& scenario);
+
+// For one thread. Null if the machine has no scene, or that has nothing to
+// meet.
+Obstacles ObstaclesOf(const Machine& machine, const Scenario& scenario);
 
 // Throws InputError if the model has a fault near the target.
 void RequireSoundModel(const System& system, const Scenario& scenario);

@@ -109,7 +109,8 @@ RunRecorder::RunRecorder(const Experiment& experiment,
     : experiment_(experiment),
       folder_(folder),
       log_(PreparedLog(folder, overwrite)),
-      formatter_(experiment.plant.system) {
+      formatter_(experiment.plant.system,
+                 experiment.scenario.swing_up.has_value()) {
   if (!log_.empty())
     throw InputError(folder.string() +
                      " was just taken by another run; choose another --out");

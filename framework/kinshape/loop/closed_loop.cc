@@ -31,7 +31,7 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
       n_(setup.law->system().info().joints()),
       plant_(MakePlant(setup)),
       controller_(setup.law->MakeController()),
-
+      remembers_(setup.law->period() > 0),
       has_friction_(
           (effects_.viscous_friction + effects_.coulomb_friction).sum() > 0),
       force_(Vector::Zero(n_)),
@@ -47,10 +47,15 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
       acceleration_(n_) {
   // Until the first command arrives, the actuators give what would hold the
   // target.
-  if (controller_->Evaluate(setup.law->target(), Vector::Zero(n_), control_))
+  const Law& law = *setup.law;
+  if (law.local().MakeController()->Evaluate(law.target(), Vector::Zero(n_),
+                                             control_))
     held_ = control_.u;
-  SetTurns(*setup.law, WholeTurns(setup.law->system(), setup.limits,
-                                  setup.initial_q, setup.law->target()));
+  if (remembers_)
+    endless_ = EndlessHinges(law.system(), setup.limits, law.target());
+  SetTurns(law, remembers_ ? Vector::Zero(n_)
+                           : WholeTurns(law.system(), setup.limits,
+                                        setup.initial_q, law.target()));
 }
 
 void ClosedLoop::SetTurns(const Law& law, const Vector& turns) {
@@ -59,7 +64,24 @@ void ClosedLoop::SetTurns(const Law& law, const Vector& turns) {
   target_ = turned_ ? Vector(law.target() + turns) : law.target();
 }
 
-bool ClosedLoop::Consult(const Vector& q) {
+void ClosedLoop::Remember(double time) {
+  controller_->Update(time - std::exchange(updated_at_, time), q_, v_);
+  for (const int hinge : endless_)
+    target_[hinge] += TurnsToFollow(q_[hinge] - target_[hinge]);
+}
+
+void ClosedLoop::UpdateMemory(const State& state) {
+  if (Unpack(state)) Remember(state.back());
+}
+
+// What it remembers is out of date by the time that it is switched on again.
+void ClosedLoop::SetEnabled(bool enabled) {
+  if (enabled && !enabled_) controller_->Reset();
+  enabled_ = enabled;
+}
+
+bool ClosedLoop::Consult(const Vector& q, double ahead) {
+  if (remembers_) return controller_->Peek(ahead, q, v_, control_);
   return turned_ ? controller_->Evaluate(q - turns_, v_, control_)
                  : controller_->Evaluate(q, v_, control_);
 }
@@ -69,6 +91,7 @@ ClosedLoop::State ClosedLoop::InitialState() const {
   state.insert(state.end(), setup_.initial_v.begin(), setup_.initial_v.end());
   state.resize(state.size() + kIntegrals);
   if (effects_.lag > 0) state.insert(state.end(), held_.begin(), held_.end());
+  if (remembers_) state.push_back(0);
   return state;
 }
 
@@ -87,7 +110,7 @@ bool ClosedLoop::Unpack(const State& state) {
 void ClosedLoop::Differentiate(const State& state, State& rate) {
   // Evaluated at the true state even when the command is held, for Hd and the
   // dissipation.
-  if (Unpack(state) && !Consult(q_)) {
+  if (Unpack(state) && !Consult(q_, state.back() - updated_at_)) {
     if (enabled_) fault_ = Status::kLeftDomain;
     control_.shaped_energy = kNaN;
     control_.dissipation = control_.unmatched_squared = 0;
@@ -104,7 +127,8 @@ void ClosedLoop::Differentiate(const State& state, State& rate) {
   for (int i = 0; i < n_ - 1; ++i) {
     const Interval& range = setup_.limits.inputs[i];
     u_[i] = enabled_ ? std::clamp(command[i], range.lower, range.upper) : 0;
-    saturated_ = saturated_ || (enabled_ && u_[i] != command[i]);
+    saturated_ = saturated_ ||
+                 (enabled_ && (u_[i] == range.lower || u_[i] == range.upper));
     if (effects_.lag > 0) {
       rate[lagged + i] = (u_[i] - state[lagged + i]) / effects_.lag;
       u_[i] = state[lagged + i];
@@ -130,6 +154,7 @@ void ClosedLoop::Differentiate(const State& state, State& rate) {
   rate[integrals + 1] = squared_error;
   rate[integrals + 2] = squared_input;
   rate[integrals + 3] = power;
+  if (remembers_) rate.back() = 1;
   if (!std::isfinite(total)) fault_ = Status::kDiverged;
 }
 
@@ -140,6 +165,7 @@ void ClosedLoop::Describe(const State& state, Sample& sample,
   sample.u = u_;
   sample.target = target_;
   sample.shaped_energy = control_.shaped_energy;
+  if (remembers_) sample.mode = controller_->mode();
   const double* integrals = &state[std::size_t{2} * n_];
   observation.integrals = {integrals[0], integrals[1], integrals[2],
                            integrals[3]};
@@ -160,6 +186,7 @@ void ClosedLoop::UpdateHeldCommand(std::int64_t step, const State& state) {
   if (step % control_steps_ == 0 && Unpack(state)) {
     Degrade(q_, effects_.position_noise, effects_.position_resolution);
     Degrade(v_, effects_.velocity_noise, effects_.velocity_resolution);
+    if (remembers_) Remember(state.back());
     if (Consult(q_)) {
       in_transit_.emplace_back(step + delay_steps_, control_.u);
     } else if (enabled_) {
@@ -195,7 +222,7 @@ std::pair<Status, std::string> ClosedLoop::ExplainFault() const {
     return {
         fault_,
         fmt::format("the state left the domain of the controller, at q = "
-                    "{}{}",
+                    "{}{}, or set controller.swing_up: true",
                     ShortList(Span(q_), 4),
                     saturated_ ? ", with an input at its limit; start nearer "
                                  "the target or raise that limit"
@@ -212,6 +239,14 @@ std::optional<double> ClosedLoop::SetLaw(const Law& law, const State& state) {
   Control before;
   Control after;
   if (!Unpack(state)) return std::nullopt;
+  if (remembers_) {
+    const double energy = Consult(q_) ? control_.shaped_energy : kNaN;
+    controller_ = std::move(controller);
+    target_ = law.target();
+
+    Remember(state.back());
+    return Consult(q_) ? control_.shaped_energy - energy : kNaN;
+  }
   const Vector turns = turns_ + WholeTurns(law.system(), setup_.limits, q_,
                                            law.target() + turns_);
   if (!controller->Evaluate(q_ - turns, v_, after) && enabled_)

@@ -12,7 +12,8 @@
 namespace kinshape {
 
 // Sensors, controller, actuators and plant as one differential equation. Its
-// state is q, v, the Integrals and, with a lag, the actuators' outputs.
+// state is q, v, the Integrals, with a lag the actuators' outputs, and for a
+// law with a memory the time.
 class ClosedLoop {
  public:
   using State = std::vector<double>;
@@ -37,6 +38,11 @@ class ClosedLoop {
   bool sampled() const { return control_steps_ > 0; }
   void UpdateHeldCommand(std::int64_t step, const State& state);
 
+  // With a memory and continuous feedback, call between steps: lets the
+  // controller decide.
+  bool remembers() const { return remembers_; }
+  void UpdateMemory(const State& state);
+
   // kRunning if there is no fault.
   Status fault() const { return fault_; }
   std::pair<Status, std::string> ExplainFault() const;
@@ -48,14 +54,15 @@ class ClosedLoop {
   // of `law`, which is then not taken.
   std::optional<double> SetLaw(const Law& law, const State& state);
   void SetForce(const Vector& force) { force_ = force; }
-  void SetEnabled(bool enabled) { enabled_ = enabled; }
+  void SetEnabled(bool enabled);
 
  private:
   static constexpr int kIntegrals = 4;
 
   bool Unpack(const State& state);
   // The controller at `q` and the present velocity, into `control_`.
-  bool Consult(const Vector& q);
+  bool Consult(const Vector& q, double ahead = 0);
+  void Remember(double time);
   void SetTurns(const Law& law, const Vector& turns);
   void Degrade(Vector& values, const Vector& noise, const Vector& resolution);
 
@@ -68,6 +75,11 @@ class ClosedLoop {
   Vector turns_;
   bool turned_ = false;
   Vector target_;
+  // A law with a memory takes q on any turn, so for it only `target_` moves,
+  // and at any time.
+  bool remembers_;
+  std::vector<int> endless_;
+  double updated_at_ = 0;
   bool enabled_ = true;
   bool has_friction_;
   Vector force_;

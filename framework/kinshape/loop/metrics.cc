@@ -24,8 +24,9 @@ std::string DistinctUnits(const std::vector<WithUnit>& items) {
 
 }  // namespace
 
-Metrics::Metrics(const SystemInfo& info, bool shaping)
+Metrics::Metrics(const SystemInfo& info, bool shaping, bool swing_up)
     : shaping_(shaping),
+      swing_up_(swing_up),
       error_unit_(DistinctUnits(info.coordinates)),
       input_unit_(DistinctUnits(info.inputs)),
       peak_input_(Vector::Zero(std::ssize(info.inputs))) {}
@@ -64,6 +65,15 @@ void Metrics::StartLeg(const Sample& sample) {
   });
 }
 
+// The balance starts anew after each time without Hd.
+void Metrics::BalanceEnergy(double shaped_energy, double dissipated) {
+  if (std::isnan(energy_supplied_) || std::isnan(shaped_energy))
+    energy_supplied_ = shaped_energy + dissipated;
+  peak_energy_ = std::max(peak_energy_, std::abs(shaped_energy));
+  energy_error_ = std::max(
+      energy_error_, std::abs(shaped_energy - energy_supplied_ + dissipated));
+}
+
 void Metrics::Observe(const Sample& sample, const Observation& observation) {
   if (!started_ || sample.target != leg_target_) StartLeg(sample);
   double error = 0;
@@ -75,7 +85,6 @@ void Metrics::Observe(const Sample& sample, const Observation& observation) {
   if (!started_) {
     started_ = true;
     first_error_ = error;
-    energy_supplied_ = sample.shaped_energy;
   }
   peak_error_ = std::max(peak_error_, error);
   const double elapsed = sample.time - time_;
@@ -91,10 +100,12 @@ void Metrics::Observe(const Sample& sample, const Observation& observation) {
     peak_input_[i] = std::max(peak_input_[i], std::abs(sample.u[i]));
   unmatched_squared_ =
       std::max(unmatched_squared_, observation.unmatched_squared);
-  peak_energy_ = std::max(peak_energy_, std::abs(sample.shaped_energy));
-  energy_error_ =
-      std::max(energy_error_, std::abs(sample.shaped_energy - energy_supplied_ +
-                                       observation.integrals.dissipated));
+  BalanceEnergy(sample.shaped_energy, observation.integrals.dissipated);
+  if (sample.mode != Mode::kHolding) {
+    held_since_ = kNaN;
+  } else if (std::isnan(held_since_)) {
+    held_since_ = sample.time;
+  }
   if (last_.saturated) time_saturated_ += elapsed;
   if (last_.obstructed) time_obstructed_ += elapsed;
   time_ = sample.time;
@@ -105,23 +116,27 @@ void Metrics::Observe(const Sample& sample, const Observation& observation) {
 std::vector<Figure> Metrics::Figures(Status status) const {
   const bool broke_off =
       status != Status::kCompleted && status != Status::kRunning;
-  return {{"final_error", error_unit_, {error_}},
-          {"settling_time", "s", {broke_off ? kNaN : settled_since_}},
-          {"peak_input",
-           input_unit_,
-           {peak_input_.begin(), peak_input_.end()},
-           true},
-          {"max_unmatched_force",
-           "",
-           {shaping_ ? std::sqrt(unmatched_squared_) : kNaN}},
-          {"energy_balance_error", "", {EnergyBalanceError()}},
-          {"peak_error", error_unit_, {peak_error_}},
-          {"overshoot", "", {overshoot_}},
-          {"integrated_squared_error", "", {last_.integrals.squared_error}},
-          {"integrated_squared_input", "", {last_.integrals.squared_input}},
-          {"mechanical_work", "J", {last_.integrals.work}},
-          {"time_saturated", "s", {time_saturated_}},
-          {"time_obstructed", "s", {time_obstructed_}}};
+  std::vector<Figure> figures{
+      {"final_error", error_unit_, {error_}},
+      {"settling_time", "s", {broke_off ? kNaN : settled_since_}},
+      {"peak_input",
+       input_unit_,
+       {peak_input_.begin(), peak_input_.end()},
+       true},
+      {"max_unmatched_force",
+       "",
+       {shaping_ ? std::sqrt(unmatched_squared_) : kNaN}},
+      {"energy_balance_error", "", {EnergyBalanceError()}},
+      {"peak_error", error_unit_, {peak_error_}},
+      {"overshoot", "", {overshoot_}},
+      {"integrated_squared_error", "", {last_.integrals.squared_error}},
+      {"integrated_squared_input", "", {last_.integrals.squared_input}},
+      {"mechanical_work", "J", {last_.integrals.work}},
+      {"time_saturated", "s", {time_saturated_}},
+      {"time_obstructed", "s", {time_obstructed_}}};
+  if (swing_up_)
+    figures.push_back({kSwingUpTime, "s", {broke_off ? kNaN : held_since_}});
+  return figures;
 }
 
 }  // namespace kinshape

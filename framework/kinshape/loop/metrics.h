@@ -27,7 +27,8 @@ struct Observation {
 class Metrics {
  public:
   // Without `shaping`, the figures that test the matching equations are null.
-  explicit Metrics(const SystemInfo& info, bool shaping = true);
+  explicit Metrics(const SystemInfo& info, bool shaping = true,
+                   bool swing_up = false);
 
   void Observe(const Sample& sample, const Observation& observation);
 
@@ -51,8 +52,10 @@ class Metrics {
   double Scale() const;
   double Band() const;
   void StartLeg(const Sample& sample);
+  void BalanceEnergy(double shaped_energy, double dissipated);
 
   bool shaping_;
+  bool swing_up_;
   std::string error_unit_;
   std::string input_unit_;
   bool started_ = false;
@@ -68,9 +71,10 @@ class Metrics {
   double overshoot_ = 0;
   double settled_since_ = 0;
   double longest_visit_ = 0;
+  double held_since_ = kNaN;
   Vector peak_input_;
   double unmatched_squared_ = 0;
-  double energy_supplied_ = 0;
+  double energy_supplied_ = kNaN;  // While there is no Hd.
   double peak_energy_ = 0;
   double energy_error_ = 0;
   double time_saturated_ = 0;

@@ -15,6 +15,10 @@ namespace kinshape {
 enum class PlantKind { kMujoco, kModel };
 enum class Integrator { kRk4, kAdaptive };
 
+// With the adaptive integrator, a law with a memory decides at every so many
+// time steps.
+inline constexpr std::int64_t kStepsPerDecision = 10;
+
 struct Push {
   double time = 0;
   double duration = 0;

@@ -22,7 +22,8 @@ class Simulation::Loop {
         stepping_(setup_.stepping),
         loop_(setup_),
         adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6)),
-        metrics_(setup_.law->system().info(), setup_.law->shaping() != nullptr),
+        metrics_(setup_.law->system().info(), setup_.law->shaping() != nullptr,
+                 setup_.law->MakeController()->mode().has_value()),
         last_step_(stepping_.Steps(stepping_.duration)),
         log_steps_(stepping_.Steps(stepping_.log_period)),
         state_(loop_.InitialState()),
@@ -34,7 +35,9 @@ class Simulation::Loop {
                setup_.initial_v,
                Vector::Zero(setup_.initial_q.size() - 1),
                setup_.law->target(),
-               kNaN};
+               kNaN,
+               true,
+               setup_.law->MakeController()->mode()};
     Guard([&] {
       ChooseSubsteps();
       Arrive(0, true);
@@ -219,8 +222,14 @@ class Simulation::Loop {
 
   // Takes the sample of the present state, unless it is at fault.
   void Arrive(double time, bool on_grid) {
-    if (on_grid && step_ == next_event_) ApplyEvents();
-    if (loop_.sampled()) loop_.UpdateHeldCommand(step_, state_);
+    const bool at_event = on_grid && step_ == next_event_;
+    if (at_event) ApplyEvents();
+    if (loop_.sampled()) {
+      loop_.UpdateHeldCommand(step_, state_);
+    } else if (loop_.remembers() &&
+               (at_event || stepping_.integrator == Integrator::kRk4)) {
+      loop_.UpdateMemory(state_);
+    }
     loop_.Differentiate(state_, rate_);
     if (loop_.fault() != Status::kRunning) StopAtFault();
     if (status_ == Status::kRunning) TakeSample(time, on_grid);
@@ -259,6 +268,10 @@ class Simulation::Loop {
     const auto await = [&](std::int64_t step) {
       if (step > step_) next_event_ = std::min(next_event_, step);
     };
+    // An adaptive step must end where a controller may change its mind.
+    if (loop_.remembers() && stepping_.integrator == Integrator::kAdaptive) {
+      await((step_ / kStepsPerDecision + 1) * kStepsPerDecision);
+    }
     for (const Push& push : setup_.effects.pushes) {
       await(stepping_.Steps(push.time));
       await(stepping_.Steps(push.time) + stepping_.Steps(push.duration));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "kinshape/loop/setup.h"
 #include "kinshape/loop/summary.h"
@@ -14,9 +15,10 @@ struct Sample {
   Vector v;
   Vector u;  // As applied.
   Vector target;
-  // Hd; NaN outside the domain with the controller off.
+  // Hd; NaN outside the domain, and while a swing-up has a part in the input.
   double shaped_energy = 0;
-  bool log_instant = true;  // Whether log.csv has a row for it.
+  bool log_instant = true;        // Whether log.csv has a row for it.
+  std::optional<Mode> mode = {};  // Nothing without a swing-up.
 };
 
 // The one closed loop behind run, view, render, sweep and tune.

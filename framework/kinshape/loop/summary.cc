@@ -1,6 +1,7 @@
 #include "kinshape/loop/summary.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <stdexcept>
 
@@ -37,14 +38,16 @@ bool Summary::settled() const {
   return !std::isnan(figure("settling_time").values[0]);
 }
 
-const std::vector<std::string>& FigureNames() {
-  static const auto kNames = [] {
+const std::vector<std::string>& FigureNames(bool swing_up) {
+  const auto list = [](bool swing_up) {
     std::vector<std::string> names;
-    for (const Figure& figure : Metrics(SystemInfo()).Figures(Status::kRunning))
+    for (const Figure& figure :
+         Metrics(SystemInfo(), true, swing_up).Figures(Status::kRunning))
       names.push_back(figure.name);
     return names;
-  }();
-  return kNames;
+  };
+  static const std::array kNames{list(false), list(true)};
+  return kNames[swing_up ? 1 : 0];
 }
 
 std::vector<std::string> BrokenBounds(const Summary& summary,

@@ -37,7 +37,10 @@ struct Summary {
   bool settled() const;
 };
 
-const std::vector<std::string>& FigureNames();
+// A figure that only a run with a swing-up has.
+inline constexpr const char* kSwingUpTime = "swing_up_time";
+
+const std::vector<std::string>& FigureNames(bool swing_up = false);
 
 // Upper bounds on figures of the summary: one number, or one for each entry.
 using Bounds = std::vector<std::pair<std::string, std::vector<double>>>;

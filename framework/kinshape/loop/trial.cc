@@ -9,7 +9,6 @@
 namespace kinshape {
 
 Trial TryFromStart(RunSetup setup) {
-  constexpr double kViolentInput = 10;  // In natural units.
   constexpr int kLogRows = 100;
   constexpr int kMaxSamples = 2000;  // Bounds the work on a run that goes wild.
   const Law& law = *setup.law;

@@ -120,7 +120,12 @@ void Document::Set(std::string_view path, Node value) {
         node = &node->children[*index];
         continue;
       }
-      if (node->kind == Node::Kind::kNull) node->kind = Node::Kind::kMap;
+      // `true` stands for a map with every default.
+      if (node->kind == Node::Kind::kNull ||
+          (node->text == "true" && node->key == "swing_up")) {
+        node->kind = Node::Kind::kMap;
+        node->text.clear();
+      }
       if (node->kind != Node::Kind::kMap)
         throw refuse(node->Inline() + " has no keys; check the path");
       auto* child = const_cast<Node*>(node->Find(segment));

@@ -9,6 +9,7 @@
 #include "kinshape/loop/setup.h"
 #include "kinshape/loop/summary.h"
 #include "kinshape/scenario/document.h"
+#include "kinshape/scenario/swing_up_keys.h"
 #include "kinshape/shaping/design/lqr.h"
 #include "kinshape/shaping/design/numbers.h"
 
@@ -54,6 +55,7 @@ struct Scenario {
   Bounds expect;
   Node sweep;  // Read by the study layer.
   Node tune;
+  std::optional<SwingUpChoice> swing_up = {};
 };
 
 // Reading takes two steps, because the lengths of lists depend on the system.
@@ -66,7 +68,8 @@ Scenario ReadScenario(const Document& document, const Registry& registry,
 class Value;
 
 // Reads `expect`, or bounds of the same form.
-Bounds ReadBounds(const Value& value, const SystemInfo& info);
+Bounds ReadBounds(const Value& value, const SystemInfo& info,
+                  bool swing_up = false);
 
 // With every default written out. Reading it gives `scenario` again, exactly.
 Document WriteScenario(const Scenario& scenario);

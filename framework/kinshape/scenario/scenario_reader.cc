@@ -110,7 +110,8 @@ class ScenarioReader {
     ReadSensors(root_["sensors"]);
     ReadPushes(root_["pushes"]);
     RequireAdaptiveApplies();
-    scenario_.expect = ReadBounds(root_["expect"], info);
+    scenario_.expect =
+        ReadBounds(root_["expect"], info, scenario_.swing_up.has_value());
     if (root_["sweep"]) scenario_.sweep = root_["sweep"].node();
     if (root_["tune"]) scenario_.tune = root_["tune"].node();
   }
@@ -254,8 +255,9 @@ class ScenarioReader {
   }
 
   void ReadController(const Value& value) {
-    value.WithKeys(
-        {"law", "target", "kp", "kv", "correction", "weights", "schedule"});
+    value.WithKeys({"law", "target", "kp", "kv", "correction", "weights",
+                    "schedule", "swing_up"});
+    scenario_.swing_up = ReadSwingUp(value["swing_up"], joints_);
     scenario_.law_named = static_cast<bool>(value["law"]);
     if (value["law"]) scenario_.law = Lowercase(Trim(value["law"].Text()));
     scenario_.target =
@@ -431,11 +433,15 @@ Scenario ReadScenario(const Document& document, const Registry& registry,
   return ScenarioReader(document, registry, info).scenario();
 }
 
-Bounds ReadBounds(const Value& value, const SystemInfo& info) {
+Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up) {
   Bounds bounds;
-  for (const std::string& name : value.WithKeys(FigureNames()).Keys()) {
+  for (const std::string& name : value.WithKeys(FigureNames(true)).Keys()) {
     const Value bound = value[name];
     if (!bound) continue;
+    if (name == kSwingUpTime && !swing_up)
+      bound.Fail(
+          "only a swing-up has this figure; set controller.swing_up: true, or "
+          "remove it");
     const bool each =
         name == "peak_input" && bound.node().kind == Node::Kind::kList;
     bounds.emplace_back(name, each ? bound.Numbers(NamesOf(info.inputs))

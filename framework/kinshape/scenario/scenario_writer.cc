@@ -98,6 +98,7 @@ Node ControllerNode(const Scenario& scenario) {
         MapNode({{"time", Node::Number(change.time)},
                  {"target", VectorNode(change.target)}}));
   }
+  if (scenario.swing_up) node.Add("swing_up", SwingUpNode(*scenario.swing_up));
   return node;
 }
 

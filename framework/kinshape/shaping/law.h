@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "kinshape/sdk/system.h"
@@ -15,6 +16,15 @@ struct Limits {
   std::vector<Interval> joints;
 };
 
+inline bool IsWithin(const std::vector<Interval>& ranges,
+                     const Vector& values) {
+  for (int i = 0; i < std::ssize(ranges); ++i) {
+    if (!(values[i] >= ranges[i].lower && values[i] <= ranges[i].upper))
+      return false;
+  }
+  return true;
+}
+
 // What a control law computes at one state.
 struct Control {
   Vector u;
@@ -26,15 +36,40 @@ struct Control {
   double unmatched_squared = 0;
 };
 
+// What a swing-up is doing. The numbers are those of the log's `mode`.
+enum class Mode { kHolding = 0, kSwinging = 1, kCalming = 2 };
+
+inline const char* Name(Mode mode) {
+  if (mode == Mode::kHolding) return "holding";
+  return mode == Mode::kSwinging ? "swinging up" : "calming";
+}
+
 // One thread's workspace for a law. It keeps its law alive.
 class Controller {
  public:
   virtual ~Controller() = default;
 
   // Returns false, leaving `control` unspecified, if q is outside the domain.
-  // Allocates nothing. `control.u` is not clipped to the input limits.
+  // Allocates nothing. `control.u` need not be inside the input limits. For a
+  // law with a memory, each call is one step of Law::period().
   [[nodiscard]] virtual bool Evaluate(const Vector& q, const Vector& v,
                                       Control& control) = 0;
+
+  // Evaluate in two halves, for a loop that keeps its own time. Update takes in
+  // the state `seconds` after the last Update. Peek gives the input `seconds`
+  // after the last Update, and remembers nothing.
+  virtual void Update(double /*seconds*/, const Vector& /*q*/,
+                      const Vector& /*v*/) {}
+  [[nodiscard]] virtual bool Peek(double /*seconds*/, const Vector& q,
+                                  const Vector& v, Control& control) {
+    return Evaluate(q, v, control);
+  }
+
+  // Forgets all earlier calls.
+  virtual void Reset() {}
+
+  // Nothing without a swing-up.
+  virtual std::optional<Mode> mode() const { return std::nullopt; }
 };
 
 // A designed feedback law. Immutable, so shared between threads.
@@ -47,6 +82,12 @@ class Law : public std::enable_shared_from_this<Law> {
 
   // The energy-shaping law that this one is or wraps; null if there is none.
   virtual const ShapingLaw* shaping() const { return nullptr; }
+
+  // The time between calls of Evaluate; zero if the law has no memory.
+  virtual double period() const { return 0; }
+  // The law without a memory that acts near the target. Domain, gain and poles
+  // are its.
+  virtual const Law& local() const { return *this; }
 };
 
 }  // namespace kinshape

@@ -1,20 +1,16 @@
 #include "kinshape/shaping/turns.h"
 
 #include <cmath>
-#include <numbers>
 
 #include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
-namespace {
 
-constexpr double kFullTurn = 2 * std::numbers::pi;
-
-// Whether a turn of the hinge gives the same machine again, and gravity tells
-// the poses within a turn apart. Sampled.
 bool RepeatsUnderGravity(const System& system, const Vector& target,
                          int hinge) {
   constexpr double kRounding = 1e-9;
+  // A typed model need not give its units.
+  if (system.info().coordinates[hinge].unit == "m") return false;
   const int n = system.info().joints();
   const Vector axis = Vector::Unit(n, hinge);
   Terms here(n);
@@ -42,18 +38,29 @@ bool RepeatsUnderGravity(const System& system, const Vector& target,
   return gravity_acts;
 }
 
-}  // namespace
+std::vector<int> EndlessHinges(const System& system, const Limits& limits,
+                               const Vector& target) {
+  std::vector<int> hinges;
+  for (int i = 0; i < target.size(); ++i) {
+    if ((i >= std::ssize(limits.joints) || !limits.joints[i].bounded()) &&
+        RepeatsUnderGravity(system, target, i))
+      hinges.push_back(i);
+  }
+  return hinges;
+}
+
+double TurnsToFollow(double offset) {
+  return std::abs(offset) > 0.75 * kFullTurn
+             ? kFullTurn * std::round(offset / kFullTurn)
+             : 0;
+}
 
 Vector WholeTurns(const System& system, const Limits& limits, const Vector& q,
                   const Vector& target) {
   Vector turns = Vector::Zero(q.size());
   for (int i = 0; i < q.size(); ++i) {
-    const double offset = q[i] - target[i];
-    // A typed model need not give its units.
-    if (!(std::abs(offset) > 0.75 * kFullTurn) ||
-        system.info().coordinates[i].unit == "m")
-      continue;
-    const double shift = kFullTurn * std::round(offset / kFullTurn);
+    const double shift = TurnsToFollow(q[i] - target[i]);
+    if (shift == 0) continue;
     const Interval range =
         i < std::ssize(limits.joints) ? limits.joints[i] : Interval();
     if (target[i] + shift - kFullTurn / 2 > range.lower &&

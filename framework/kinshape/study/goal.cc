@@ -30,7 +30,8 @@ void Performance::Add(const Summary& summary) {
   total_lateness_ += lateness;
 }
 
-Goal::Goal(const Document& document, const SystemInfo& info) {
+Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
+  const std::vector<std::string>& figures = FigureNames(swing_up);
   const Value block = Value(document)["tune"]
                           .Required("tune: {minimize: settling_time}")
                           .WithKeys({"minimize", "maximize", "subject_to",
@@ -44,9 +45,9 @@ Goal::Goal(const Document& document, const SystemInfo& info) {
     const Value figure = block["minimize"].Required("minimize: settling_time");
     if (figure.Text() == kSettledShare)
       figure.Fail("a larger share is better, so write maximize: settled_share");
-    objective = FigureNames()[figure.Choice(FigureNames())];
+    objective = figures[figure.Choice(figures)];
   }
-  std::vector<std::string> bounded = FigureNames();
+  std::vector<std::string> bounded = figures;
   bounded.emplace_back(kSettledShare);
   if (const Value share =
           block["subject_to"].WithKeys(bounded)[kSettledShare]) {
@@ -55,7 +56,8 @@ Goal::Goal(const Document& document, const SystemInfo& info) {
   }
   Document figures_only = document;
   figures_only.Erase("tune.subject_to.settled_share");
-  bounds = ReadBounds(Value(figures_only)["tune"]["subject_to"], info);
+  bounds =
+      ReadBounds(Value(figures_only)["tune"]["subject_to"], info, swing_up);
   if (block["evaluations"])
     evaluations = block["evaluations"].Whole(1, kMaxSweepRuns);
   if (block["seed"]) seed = block["seed"].Whole(0, kMaxSeed);

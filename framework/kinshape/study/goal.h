@@ -42,7 +42,7 @@ class Performance {
 
 struct Goal {
   // Throws InputError.
-  Goal(const Document& document, const SystemInfo& info);
+  Goal(const Document& document, const SystemInfo& info, bool swing_up = false);
 
   // The objective; for a figure, its largest entry.
   double Objective(const Performance& performance) const;

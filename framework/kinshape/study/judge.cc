@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "kinshape/control/swing_up/swing_up_law.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/loop/simulation.h"
@@ -81,10 +82,15 @@ bool Saturates(const Sample& sample, const Limits& limits) {
 Summary RunUntilDecided(const Experiment& run, bool outcome_only) {
   const Scenario& scenario = run.scenario;
   const bool adaptive = scenario.simulation.integrator == Integrator::kAdaptive;
-  const bool undisturbed =
-      scenario.effects.pushes.empty() && scenario.schedule.empty();
+  const bool undisturbed = scenario.effects.pushes.empty() &&
+                           scenario.schedule.empty() && !scenario.swing_up;
   const bool may_end_early = outcome_only && undisturbed && adaptive;
-  const int most_adaptive_samples = may_end_early ? 1500 : 5000;
+  const Stepping& stepping = scenario.simulation;
+  const std::int64_t decisions =
+      scenario.swing_up ? stepping.Steps(stepping.duration) / kStepsPerDecision
+                        : 0;
+  const std::int64_t most_adaptive_samples =
+      decisions + (may_end_early ? 1500 : 5000);
   Simulation simulation(run);
   const Sample& sample = simulation.sample();
   const auto error = [&] { return (sample.q - sample.target).norm(); };
@@ -110,7 +116,7 @@ Summary RunUntilDecided(const Experiment& run, bool outcome_only) {
 Judge::Judge(const Document& document, Workbench& workbench)
     : workbench_(workbench),
       base_(workbench.Prepare(document)),
-      goal_(document, base_.info()),
+      goal_(document, base_.info(), base_.scenario.swing_up.has_value()),
       brief_{workbench.registry(), base_.model, base_.limits, base_.scenario} {
   if (!IsSoundDesign(base_)) base_.RequireValid();
   runs_ = PrepareRuns(document, base_, workbench);
@@ -128,6 +134,8 @@ double Judge::Score(const Scenario& candidate) const {
                    std::max(stepping.timestep, stepping.control_period))
             .verdict != Verdict::kPass)
       return kUnusable;
+    for (std::size_t i = 0; i < repertoires_.size(); ++i)
+      design.laws[i] = AddSwingUp(design.laws[i], repertoires_[i]);
   } catch (const InputError&) {
     return kUnusable;
   }
@@ -140,6 +148,13 @@ double Judge::Score(const Scenario& candidate) const {
     performance.Add(RunUntilDecided(run, outcome_only));
   }
   return goal_.Cost(performance, kBoundMargin);
+}
+
+std::optional<Scenario> Judge::AdoptSwingUp(const Scenario& candidate) {
+  const Experiment design = workbench_.Prepare(WriteScenario(candidate));
+  if (!design.valid()) return std::nullopt;
+  repertoires_ = design.repertoires;
+  return design.scenario;
 }
 
 std::optional<Performance> Judge::Confirm(const Scenario& candidate, int jobs) {

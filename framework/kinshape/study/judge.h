@@ -26,6 +26,10 @@ class Judge {
 
   PlantKind ConfirmingPlant() const;
 
+  // Score wraps every law in one swing-up, at first the base's. This changes to
+  // that of `candidate`, and returns it with its plans; nothing if it has none.
+  std::optional<Scenario> AdoptSwingUp(const Scenario& candidate);
+
   const Experiment& base() const { return base_; }
   const Goal& goal() const { return goal_; }
   const Brief& brief() const { return brief_; }
@@ -37,6 +41,8 @@ class Judge {
   Goal goal_;
   Brief brief_;
   std::vector<Experiment> runs_;
+  std::vector<std::shared_ptr<const Repertoire>> repertoires_ =
+      base_.repertoires;
 };
 
 }  // namespace kinshape

@@ -30,6 +30,7 @@ bool CollectNumberPaths(const Node& node, const std::string& path,
                                  : node.children[i].key;
     if (path.empty() && (name == "sweep" || name == "tune" || name == "format"))
       continue;
+    if (path == "controller.swing_up" && name == "plans") continue;
     numeric =
         CollectNumberPaths(
             node.children[i],

@@ -17,7 +17,8 @@ namespace {
 
 std::vector<std::string> FigureColumns(const Sweep& sweep) {
   std::vector<std::string> columns;
-  for (const std::string& name : FigureNames()) {
+  for (const std::string& name :
+       FigureNames(sweep.base().scenario.swing_up.has_value())) {
     if (name != "peak_input") columns.push_back(name);
     for (std::size_t i = 0;
          name == "peak_input" && i < sweep.base().info().inputs.size(); ++i) {
@@ -80,6 +81,8 @@ void RunSweep(const Sweep& sweep, const Workbench& workbench,
               std::int64_t begin, int jobs, Cluster* cluster,
               const std::function<void(const std::string&)>& write) {
   std::vector<Workbench> benches(jobs, workbench);
+  for (Workbench& bench : benches)
+    bench.SetCrew({});  // The runs fill the cores.
   const auto make_runs = [&](std::int64_t from, std::int64_t to,
                              const auto& take) {
     ForEachInOrder(

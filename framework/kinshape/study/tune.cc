@@ -50,7 +50,8 @@ class Tuner {
     progress_ = progress;
 
     std::vector<Candidate> pool =
-        Scatter(original, std::max<std::int64_t>(1, total_ / 8), jobs);
+        Scatter(original.scenario.swing_up ? TradeSwingUp(original) : original,
+                std::max<std::int64_t>(1, total_ / 8), jobs);
     const int each = static_cast<int>((total_ - done_) / (kChains * kRounds));
     std::vector<Candidate> chains = pool;
     chains.resize(kChains, pool[0]);
@@ -94,6 +95,33 @@ class Tuner {
  private:
   Neighbourhood Around(const Candidate& center) const {
     return family_.Around(judge_.brief().With(center.scenario));
+  }
+
+  // Each other weight needs a search for a plan, so they are tried in a few
+  // large steps, before the law is tuned. Only their ratios matter.
+  Candidate TradeSwingUp(Candidate best) {
+    best.cost = Score(best.scenario);
+    const auto improves = [&](double SwingWeights::*weight, double factor) {
+      Scenario next = best.scenario;
+      const double value = next.swing_up->weights.*weight *= factor;
+      if (value < kLeastSwingWeight || value > kMostSwingWeight ||
+          Interrupted())
+        return false;
+      next.swing_up->plans.clear();
+      const std::optional<Scenario> planned = judge_.AdoptSwingUp(next);
+      const double cost = planned ? Score(*planned) : kInfinity;
+      if (!(cost < best.cost - 1e-3)) return false;
+      best = {*planned, cost};
+      return true;
+    };
+    for (const auto weight : {&SwingWeights::time, &SwingWeights::smoothness,
+                              &SwingWeights::speed}) {
+      const double factor = improves(weight, 4) ? 4 : 0.25;
+      while (improves(weight, factor)) {
+      }
+    }
+    judge_.AdoptSwingUp(best.scenario);
+    return best;
   }
 
   // The first candidates: the original, its neighbours, and for energy shaping

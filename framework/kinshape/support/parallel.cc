@@ -12,6 +12,10 @@
 
 namespace kinshape {
 
+int AllCores() {
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
 void ForEachInOrder(
     std::int64_t begin, std::int64_t end, int jobs,
     const std::function<std::string(std::int64_t, int)>& produce,

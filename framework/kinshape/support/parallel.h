@@ -6,6 +6,15 @@
 
 namespace kinshape {
 
+int AllCores();
+
+// What slow work may use. `progress` may be null, and is called by one thread
+// at a time.
+struct Crew {
+  int jobs = 1;
+  std::function<void(std::int64_t done, std::int64_t total)> progress = nullptr;
+};
+
 // Calls produce(index, worker) for every index in [begin, end) on `jobs`
 // threads, and consume(result) one at a time in index order. Only a bounded
 // number of results wait in memory. Stops early once consume returns false, and

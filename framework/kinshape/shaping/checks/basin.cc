@@ -122,15 +122,6 @@ class Rays {
     const char* obstacle;
   };
 
-  static bool Within(const std::vector<Interval>& ranges,
-                     const Vector& values) {
-    for (int i = 0; i < std::ssize(ranges); ++i) {
-      if (!(values[i] >= ranges[i].lower && values[i] <= ranges[i].upper))
-        return false;
-    }
-    return true;
-  }
-
   Stop Visit(const Eigen::VectorXd& direction, double distance,
              const Stop& from) {
     Stop stop{distance, from.q, kInfinity, kEdge};
@@ -139,9 +130,9 @@ class Rays {
     Control control;
     if (!controller_->Evaluate(stop.q, v, control)) return stop;
     stop.level = control.shaped_energy;
-    if (!Within(limits_.inputs, control.u)) {
+    if (!IsWithin(limits_.inputs, control.u)) {
       stop.obstacle = "an input limit";
-    } else if (!Within(limits_.joints, stop.q)) {
+    } else if (!IsWithin(limits_.joints, stop.q)) {
       stop.obstacle = "a joint limit";
     } else if (IsBlocked(from.q, stop.q)) {
       stop.obstacle = met_.c_str();
@@ -268,6 +259,15 @@ bool InBasin(const ShapingLaw& law, const Basin& basin, const Vector& q,
          std::isinf(rays.Follow(direction, kInfinity, 1).level);
 }
 
+Finding DescribeBasin(const Basin& basin) {
+  return {"basin",
+          Verdict::kPass,
+          Evidence::kSampled,
+          basin.level,
+          "largest safe level of Hd, set by " + basin.limited_by,
+          "initial"};
+}
+
 Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
                       const Vector& q, const Vector& v) {
   Control control;
@@ -277,18 +277,14 @@ Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
   const bool inside = InBasin(law, basin, q, v);
   const char* place =
       start < basin.level ? "under it but beyond a ridge" : "above it";
-  return {
-      "basin",
-      inside ? Verdict::kPass : Verdict::kWarn,
-      Evidence::kSampled,
-      basin.level,
-      fmt::format("largest safe level of Hd, set by {}; the start, at Hd = "
-                  "{:.4g}, lies {}",
-                  basin.limited_by, start,
+  Finding finding = DescribeBasin(basin);
+  finding.verdict = inside ? Verdict::kPass : Verdict::kWarn;
+  finding.message +=
+      fmt::format("; the start, at Hd = {:.4g}, lies {}", start,
                   inside ? "under it"
                          : std::string(place) +
-                               ", so only a run can tell whether it converges"),
-      "initial"};
+                               ", so only a run can tell whether it converges");
+  return finding;
 }
 
 }  // namespace kinshape

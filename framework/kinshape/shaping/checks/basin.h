@@ -29,6 +29,8 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
 bool InBasin(const ShapingLaw& law, const Basin& basin, const Vector& q,
              const Vector& v);
 
+Finding DescribeBasin(const Basin& basin);
+// The same, with where a start lies.
 Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
                       const Vector& q, const Vector& v);
 

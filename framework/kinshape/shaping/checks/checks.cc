@@ -166,16 +166,17 @@ Finding CheckStart(const Law& law, const Vector& q) {
           Verdict::kFail,
           Evidence::kComputed,
           kNaN,
-          fmt::format("the start is outside the domain, where there is no "
-                      "controller ({}); start nearer the "
-                      "target, or try controller.law: lqr, which has no edge",
-                      DescribeDomain(law, DomainExtent(law)).message),
+          fmt::format(
+              "the start is outside the domain, where there is no "
+              "controller ({}); set controller.swing_up: true, start nearer "
+              "the target, or try controller.law: lqr, which has no edge",
+              DescribeDomain(law, DomainExtent(law)).message),
           "initial.q"};
 }
 
 Eigen::MatrixXd MeasuredGain(const Law& law) {
   const Eigen::Index n = law.target().size();
-  const auto controller = law.MakeController();
+  const auto controller = law.local().MakeController();
   return Jacobian(
       [&](const Eigen::VectorXd& state) -> Eigen::VectorXd {
         Control control;

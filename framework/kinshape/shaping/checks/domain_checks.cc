@@ -36,7 +36,7 @@ double DistanceToEdge(Controller& controller, const Vector& target,
 
 std::vector<Interval> DomainExtent(const Law& law) {
   const Vector& target = law.target();
-  const auto controller = law.MakeController();
+  const auto controller = law.local().MakeController();
   std::vector<Interval> extent;
   for (int i = 0; i < target.size(); ++i) {
     const Vector axis = Vector::Unit(target.size(), i);

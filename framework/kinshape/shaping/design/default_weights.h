@@ -17,6 +17,9 @@ struct NaturalScale {
   Vector input;
 };
 
+// An input of more natural units than this is one that no rig would follow.
+inline constexpr double kViolentInput = 10;
+
 // Weights that suit the machine's scale, its limits and the `period` at which
 // it is stepped or controlled, best first. The first does not depend on the
 // start. The others are ordered by how the linearised loop does from `start`,

@@ -1,0 +1,126 @@
+#include "kinshape/control/swing_up/binding_limit.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "kinshape/support/text.h"
+
+namespace kinshape {
+namespace {
+
+constexpr const char* kLiftJointLimit =
+    "widen it, or set simulation.joint_limits: false";
+constexpr const char* kLiftObstacle =
+    "make room, or switch it off with simulation.contacts or "
+    "simulation.joint_limits";
+
+template <class Named>
+std::string LimitText(const char* kind, const Named& item,
+                      const Interval& range) {
+  return fmt::format("the {} limit of '{}', {}", kind, item.name,
+                     Trim(fmt::format("from {:.4g} to {:.4g} {}", range.lower,
+                                      range.upper, item.unit)));
+}
+
+// Of the value that goes farthest beyond its range, for the range's size.
+struct Excess {
+  int index = -1;
+  double value = 0;
+  double share = -kInfinity;
+
+  void Observe(const std::vector<Interval>& ranges, const Vector& values) {
+    for (int i = 0; i < values.size(); ++i) {
+      const Interval& range = ranges[i];
+      const double beyond =
+          std::max(values[i] - range.upper, range.lower - values[i]) /
+          std::min(range.upper - range.lower, 1e6);
+      if (beyond > share) *this = {i, values[i], beyond};
+    }
+  }
+};
+
+bool AnyBounded(const std::vector<Interval>& ranges) {
+  return std::ranges::any_of(ranges, &Interval::bounded);
+}
+
+}  // namespace
+
+std::string ExplainHindrance(const Planner& planner, const Vector& rest) {
+  const SwingTask& task = planner.task;
+  const auto explain = [&](const std::string& limit, const char* fix) {
+    return fmt::format(
+        "there is no swing-up, as the machine cannot hang at {}. What binds is "
+        "{}; {}",
+        ShortList(Span(rest), 4), limit, fix);
+  };
+  for (int i = 0; i < rest.size(); ++i) {
+    if (const Interval& range = task.limits.joints[i];
+        !(rest[i] > range.lower && rest[i] < range.upper))
+      return explain(
+          LimitText("joint", task.system->info().coordinates[i], range),
+          kLiftJointLimit);
+  }
+  const std::string met = planner.obstacles ? planner.obstacles(rest) : "";
+  return met.empty() ? met : explain(met, kLiftObstacle);
+}
+
+std::string ExplainVainSearch(const Planner& planner, const Vector& rest) {
+  const SwingTask& task = planner.task;
+  const SystemInfo& info = task.system->info();
+  const Limits& limits = task.limits;
+  const Limits none{std::vector<Interval>(limits.inputs.size()),
+                    std::vector<Interval>(limits.joints.size())};
+  Excess input;
+  Excess joint;
+  std::string met;
+  const auto found_with = [&](const Limits& kept, bool obstacles) {
+    const SwingTask eased(task.system, task.target(), kept, task.period,
+                          task.weights);
+    const Calming calming(eased, rest);
+    const std::optional<Motion> motion =
+        Planner{eased, obstacles ? planner.obstacles : nullptr, planner.crew}
+            .Search(calming);
+    if (!motion) return false;
+    Walk(eased, *motion, [&](const Vector& q, const Vector& u) {
+      input.Observe(limits.inputs, u);
+      joint.Observe(limits.joints, q);
+      if (met.empty() && planner.obstacles) met = planner.obstacles(q);
+    });
+    return true;
+  };
+  const auto input_text = [&] {
+    return fmt::format(
+        "{}: the plan without it takes {:.3g}. Raise it, or lower "
+        "controller.swing_up.reserve",
+        LimitText("input", info.inputs[input.index],
+                  limits.inputs[input.index]),
+        input.value);
+  };
+  const auto joint_text = [&] {
+    return fmt::format("{}: the plan without it goes to {:.3g}; {}",
+                       LimitText("joint", info.coordinates[joint.index],
+                                 limits.joints[joint.index]),
+                       joint.value, kLiftJointLimit);
+  };
+  const std::string opening =
+      "no swing-up was found, which does not prove that there is none. ";
+  if (AnyBounded(limits.inputs) &&
+      found_with({none.inputs, limits.joints}, true))
+    return opening + "What binds is " + input_text();
+  if (AnyBounded(limits.joints) &&
+      found_with({limits.inputs, none.joints}, true))
+    return opening + "What binds is " + joint_text();
+  if (planner.obstacles && found_with(limits, false) && !met.empty())
+    return fmt::format("{}What binds is {}; {}", opening, met, kLiftObstacle);
+  if (AnyBounded(limits.inputs) && AnyBounded(limits.joints) &&
+      found_with(none, false))
+    return fmt::format("{}Two limits bind. One is {}. The other is {}", opening,
+                       input_text(), joint_text());
+  return opening +
+         "No limit binds, as there was none without them either; shorten "
+         "simulation.control_period, or change the weights under "
+         "controller.swing_up";
+}
+
+}  // namespace kinshape

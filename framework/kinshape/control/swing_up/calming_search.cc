@@ -1,0 +1,130 @@
+// The runs are chaotic, so their cost has no useful slope. The cross-entropy
+// method needs none, and its candidates can be tried side by side.
+#include "kinshape/control/swing_up/calming_search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "kinshape/control/swing_up/model_run.h"
+#include "kinshape/support/random.h"
+
+namespace kinshape {
+namespace {
+
+struct CalmingCandidate {
+  Eigen::ArrayXd numbers;
+  double cost = kInfinity;
+};
+
+std::vector<double> ToList(const Eigen::ArrayXd& numbers) {
+  return {numbers.begin(), numbers.end()};
+}
+
+// The time to reach the entry, with more for each moment far from it.
+double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
+                   Random& random, double vigour) {
+  Vector q = calming.pose();
+  Vector v(q.size());
+  for (int i = 0; i < q.size(); ++i) {
+    const double unit = task.scale.position[i];
+    const Interval& range = task.limits.joints[i];
+    q[i] += random.Uniform(std::max(-3 * unit, (range.lower - q[i]) / 2),
+                           std::min(3 * unit, (range.upper - q[i]) / 2));
+    const double room = std::min(range.upper - q[i], q[i] - range.lower);
+    v[i] = vigour * task.scale.frequency * std::min(unit, room / 4) *
+           random.Uniform(-1, 1);
+  }
+  double cost = 0;
+  for (ModelRun run(task, q, v, {.step = Knob("CS", 0.08)});
+       run.time() * task.scale.frequency < kCalmingTime;) {
+    q = run.q();
+    v = run.v();
+    const double distance = task.Size(task.Offset(q, calming.pose()), v);
+    if (distance < entry) return cost;
+    if (!(distance < 100)) return 1e4;
+    const double trespass = IsWithin(task.limits.joints, q) ? 0 : 30;
+    cost += run.period() * task.scale.frequency *
+            (1 + 0.5 * std::log(distance / entry) + trespass);
+    run.Step(calming.Input(q, v, run.dynamics().At(q)));
+  }
+  return 1.3 * cost;
+}
+
+// The mean over the runs of one seed. Gives up once that must pass `ceiling`.
+double MeanCost(const SwingTask& task, const Calming& calming, double entry,
+                int seed, int runs, double ceiling) {
+  double sum = 0;
+  for (int run = 0; run < runs; ++run) {
+    Random random(seed, run);
+    sum += CalmingCost(task, calming, entry, random,
+                       run % 2 == 0 ? Knob("V0", 1) : Knob("V1", 3));
+    if (run > 1 && sum > ceiling * (run + 2)) return 2 * sum / (run + 1);
+  }
+  return sum / runs;
+}
+
+}  // namespace
+
+Calming Quicken(const SwingTask& task, const Calming& calming, double entry,
+                const Crew& crew) {
+  const int kGenerations = Knob("CG", 12);
+  const int kCandidates = Knob("CN", 48);
+  const int kElite = Knob("CE", 8);
+  const int kRuns = Knob("CR", 6);
+  constexpr int kFinalRuns = 40;
+  const auto size = std::ssize(calming.numbers());
+  const CalmingCandidate passive{
+      Eigen::Map<const Eigen::ArrayXd>(calming.numbers().data(), size)};
+  Eigen::ArrayXd mean = Eigen::ArrayXd::Zero(size);
+  Eigen::ArrayXd spread = Eigen::ArrayXd::Constant(size, Knob("SP", 0.6));
+
+  mean.head<Calming::kLogarithms>() << calming.MatchingSpring(),
+      calming.MatchingSpring() / 2, -1, -0.7;
+  std::vector<CalmingCandidate> candidates;
+  double ceiling = kInfinity;
+  const auto rank = [&](int seed, int runs) {
+    ForEach(std::ssize(candidates), crew.jobs,
+            [&](std::int64_t i, int /*worker*/) {
+              candidates[i].cost =
+                  MeanCost(task, calming.With(ToList(candidates[i].numbers)),
+                           entry, seed, runs, ceiling);
+            });
+    std::ranges::stable_sort(candidates, {}, &CalmingCandidate::cost);
+  };
+  Random random(12);
+  for (int generation = 0; generation < kGenerations; ++generation) {
+    while (std::ssize(candidates) < kCandidates) {
+      const Eigen::ArrayXd drawn = mean + spread.unaryExpr([&](double width) {
+        return width * random.Normal();
+      });
+      candidates.push_back({(1e3 * drawn).round() / 1e3});
+    }
+    // New states each time, so that no candidate lives on luck.
+    rank(generation, kRuns);
+    candidates.resize(kElite);
+    ceiling = 1.2 * candidates.back().cost;
+    Eigen::ArrayXXd elite(size, kElite);
+    for (int i = 0; i < kElite; ++i) elite.col(i) = candidates[i].numbers;
+    spread = 0.5 * spread +
+             0.5 * (elite.colwise() - mean).square().rowwise().mean().sqrt();
+    mean = elite.rowwise().mean();
+    if (Knob("DEBUG2", 0))
+      fprintf(stderr, "gen %d best %.1f elite %.1f\n", generation,
+              candidates[0].cost, candidates.back().cost);
+    if (crew.progress) crew.progress(generation + 1, kGenerations);
+  }
+  candidates.push_back({(1e3 * mean).round() / 1e3});
+  candidates.push_back(passive);
+  ceiling = kInfinity;
+  rank(kGenerations, kFinalRuns);
+  if (Knob("DEBUG2", 0)) {
+    fprintf(stderr, "gen entry %.2f final %.1f worst %.1f:", entry,
+            candidates[0].cost, candidates.back().cost);
+    for (double x : candidates[0].numbers) fprintf(stderr, " %.2f", x);
+    fprintf(stderr, "\n");
+  }
+  return calming.With(ToList(candidates[0].numbers));
+}
+
+}  // namespace kinshape

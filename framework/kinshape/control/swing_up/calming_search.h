@@ -1,0 +1,16 @@
+#pragma once
+
+#include "kinshape/control/swing_up/calming.h"
+#include "kinshape/support/parallel.h"
+
+namespace kinshape {
+
+// The longest that calming should take, in natural units.
+inline constexpr double kCalmingTime = 45;
+
+// `calming`, with the numbers that bring the model soonest from sampled states
+// to within `entry` of rest, inside the joints' limits.
+Calming Quicken(const SwingTask& task, const Calming& calming, double entry,
+                const Crew& crew);
+
+}  // namespace kinshape

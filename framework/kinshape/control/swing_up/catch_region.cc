@@ -1,0 +1,68 @@
+#include "kinshape/control/swing_up/catch_region.h"
+
+#include <cmath>
+
+#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/support/random.h"
+
+namespace kinshape {
+
+CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
+  constexpr int kRays = 60;
+  const int n = task.joints();
+  const Eigen::MatrixXd gain = MeasuredGain(law);
+  const Weights weights = task.FeedbackWeights();
+  const Eigen::MatrixXd spent = weights.InputMatrix() * gain;
+  const Eigen::MatrixXd rate = weights.StateMatrix() + gain.transpose() * spent;
+  const std::optional<Eigen::MatrixXd> cost_to_go =
+      SolveLyapunov(task.model.ClosedLoop(gain), rate);
+  cost_to_go_ = cost_to_go.value_or(rate);
+  if (!cost_to_go) return;
+
+  const auto controller = law.MakeController();
+  Dynamics dynamics(*task.system);
+  const auto converges = [&](const Eigen::VectorXd& state) {
+    const Vector q = task.target() + state.head(n);
+    const Vector v = state.tail(n);
+    Control control;
+    if (task.DistanceToTarget(q, v) > 1 || !IsWithin(task.limits.joints, q) ||
+        !controller->Evaluate(q, v, control) ||
+        !IsWithin(task.bounds, control.u))
+      return false;
+    Eigen::VectorXd change(2 * n);
+    change << v, dynamics.At(q).Acceleration(v, control.u);
+    return state.dot(cost_to_go_ * change) < 0;
+  };
+  // Rays along the ellipsoid's long axes, where it is least linear, and others.
+  const Eigen::MatrixXd spread = Inverse(cost_to_go_);
+  const Eigen::VectorXd units = weights.StateMatrix().diagonal().cwiseSqrt();
+  Random random(12);
+  double radius = kInfinity;
+  for (int ray = 0; ray < kRays; ++ray) {
+    Eigen::VectorXd direction(2 * n);
+    for (double& entry : direction) entry = random.Normal();
+    direction = ray % 3 == 0 ? Eigen::VectorXd(direction.cwiseQuotient(units))
+                             : spread * direction.cwiseProduct(units);
+    direction /= std::sqrt(direction.dot(cost_to_go_ * direction));
+    double reach = std::isinf(radius)
+                       ? 1e-3 / direction.cwiseProduct(units).norm()
+                       : radius / 4;
+    while (reach > 1e-9 && !converges(reach * direction)) reach /= 2;
+    while (reach < radius && converges(1.3 * reach * direction)) reach *= 1.3;
+    radius = std::min(radius, reach);
+  }
+  level_ = std::pow(0.8 * radius, 2);
+  if (Knob("DEBUG", 0))
+    fprintf(stderr, "catch extents %g %g\n", std::sqrt(level_ * spread(0, 0)),
+            std::sqrt(level_ * spread(1, 1)));
+}
+
+bool CatchRegion::Holds(const Vector& offset, const Vector& v) const {
+  Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 2 * kMaxJoints> state(2 *
+                                                                    v.size());
+  state << offset, v;
+  return state.dot(cost_to_go_.lazyProduct(state)) < level_;
+}
+
+}  // namespace kinshape

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
+
+#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/swing_up/task.h"
+
+namespace kinshape {
+
+// How a machine differs from the model.
+struct Flaw {
+  double strength = 1;  // Of the actuators.
+  double gravity = 1;
+  bool late = false;   // Each input arrives a step late.
+  double step = 0.03;  // The least time that it is held, in natural units.
+};
+
+// A quick and coarse simulation of the model, for the search. `task` must
+// outlive it.
+class ModelRun {
+ public:
+  ModelRun(const SwingTask& task, const Vector& q, const Vector& v,
+           Flaw flaw = {});
+
+  double period() const { return period_; }
+  double time() const { return steps_ * period_; }
+  Vector q() const;
+  Vector v() const;
+  // A workspace, which Step leaves anywhere.
+  Dynamics& dynamics() { return dynamics_; }
+
+  // Holds `u`, clipped, for one period.
+  void Step(const Vector& u);
+
+ private:
+  const SwingTask& task_;
+  Flaw flaw_;
+  double period_;
+  int parts_;
+  int steps_ = 0;
+  Dynamics dynamics_;
+  std::vector<double> state_;
+  Vector in_transit_;
+  boost::numeric::odeint::runge_kutta4_classic<std::vector<double>> stepper_;
+};
+
+}  // namespace kinshape

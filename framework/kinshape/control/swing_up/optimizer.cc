@@ -1,0 +1,308 @@
+// The unknowns are the spline's inner points and the logarithm of its step. The
+// inputs follow from them by inverse dynamics, so nothing unstable is ever
+// integrated. At first the free joint may have a force of its own, which an
+// augmented Lagrangian then takes away.
+#include "kinshape/control/swing_up/optimizer.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/swing_up/normal_equations.h"
+
+namespace kinshape {
+namespace {
+
+// A quantity that must stay in a range at every knot.
+struct Constraint {
+  Interval range;
+  double unit;
+};
+
+// `range` less the share of it that is kept in reserve, as seen from `center`.
+Constraint WithReserve(const Interval& range, double center, double unit,
+                       double reserve) {
+  if (!range.bounded()) return {range, unit};
+  const double room = std::min(range.upper - center, center - range.lower);
+  const double kept = reserve * std::min(room, 4 * unit);
+  return {{range.lower + kept, range.upper - kept},
+          Knob("LU", 2) * std::clamp(room, 0.03 * unit, unit)};
+}
+
+// On the inputs, the free force and then the joints.
+std::vector<Constraint> ConstraintsAtKnots(const SwingTask& task) {
+  const double reserve = task.weights.reserve;
+  std::vector<Constraint> constraints;
+  constraints.reserve(2 * task.target().size());
+  for (int i = 0; i < task.joints() - 1; ++i)
+    constraints.push_back(WithReserve(task.bounds[i],
+                                      task.model.holding_input[i],
+                                      task.scale.input[i], reserve));
+  constraints.push_back({{0, 0}, task.free_force});
+  for (int i = 0; i < task.joints(); ++i)
+    constraints.push_back(WithReserve(task.limits.joints[i], task.target()[i],
+                                      task.scale.position[i], reserve));
+  return constraints;
+}
+
+// The squares that price a motion like `guess`, with their slopes.
+class MotionCost {
+ public:
+  MotionCost(const SwingTask& task, const Motion& guess)
+      : task_(task),
+        n_(task.joints()),
+        width_(Motion::kSpan * n_),
+
+        longest_step_(1.5 * guess.step()),
+        dynamics_(*task.system),
+        constraints_(ConstraintsAtKnots(task)),
+        shifts_(Eigen::MatrixXd::Zero(2 * n_, guess.segments() + 1)),
+        excesses_(shifts_),
+        slopes_(Slopes::Zero(n_, width_ + 1)),
+        earlier_slopes_(slopes_),
+        row_(width_ + n_) {
+    const SwingWeights& weights = task.weights;
+    prices_ = {weights.time, Knob("PE", 3) * weights.effort,
+               Knob("PS", 0.3) * weights.smoothness,
+               Knob("PV", 0.3) * weights.speed};
+    prices_ = (prices_ / prices_.sum()).cwiseSqrt();
+  }
+
+  // The sum of all squares. Their slopes go to `equations`, unless it is null.
+  double Evaluate(const Motion& motion, NormalEquations* equations) {
+    constexpr double kFirm = 30;
+    equations_ = equations;
+    if (equations != nullptr) equations->Clear();
+    price_ = penalty_ = 0;
+    basis_ = Motion::Basis(0, motion.step());
+    pace_ = motion.step() * task_.scale.frequency;
+    for (int knot = 0; knot <= motion.segments(); ++knot) {
+      first_ = (knot - Motion::kSpan) * n_;
+      const MotionPoint point = motion.At(knot * motion.step());
+      const Vector earlier = knot > 0 ? demand_ : Vector();
+      slopes_.swap(earlier_slopes_);
+      Measure(point);
+      AddPrices(point, earlier);
+      AddConstraints(point, knot);
+    }
+    // The spline must stay fine enough for the machine.
+    if (const double excess = std::log(motion.step() / longest_step_);
+        excess > 0)
+      penalty_ += Add(kFirm * excess, first_, 0, kFirm);
+    return price_ + penalty_;
+  }
+
+  // Of the last Evaluate.
+  double price() const { return price_; }
+  double unmet() const {
+    const Eigen::VectorXd worst =
+        (excesses_ - shifts_).cwiseAbs().rowwise().maxCoeff();
+    return std::max(worst[n_ - 1], worst.maxCoeff() / 10);
+  }
+
+  // Learns from the last Evaluate what each constraint is worth. The limits
+  // have their reserve, so in the end they give way to the equations.
+  void Tighten(double stiffness) {
+    Eigen::VectorXd next =
+        Eigen::VectorXd::Constant(2 * n_, std::min(stiffness, Knob("LM", 300)));
+    next[n_ - 1] = stiffness;
+    shifts_ = stiffness_.cwiseQuotient(next).asDiagonal() * excesses_;
+    stiffness_ = next;
+  }
+
+ private:
+  using Slopes =
+      Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+  // The demand at a knot, and its slopes by the knot's points and by the step.
+  void Measure(const MotionPoint& point) {
+    constexpr double kNudge = 1e-7;
+    demand_ = dynamics_.At(point.q).Demand(point.v, point.a);
+    if (equations_ == nullptr) return;
+    slopes_.setZero();
+    // The position comes last, as it alone moves the dynamics.
+    for (int order = 2; order >= 0; --order) {
+      for (int joint = 0; joint < n_; ++joint) {
+        const double unit = task_.scale.position[joint];
+        const double nudge =
+            kNudge * unit * std::pow(task_.scale.frequency, order);
+        MotionPoint near = point;
+        double& moved = (order == 0   ? near.q
+                         : order == 1 ? near.v
+                                      : near.a)[joint];
+        const double by_step = -order * moved;
+        moved += nudge;
+        if (order == 0) dynamics_.At(near.q);
+        const Vector slope =
+            (dynamics_.Demand(near.v, near.a) - demand_) / nudge;
+        for (int i = 0; i < n_; ++i) {
+          for (int place = 0; place < Motion::kSpan; ++place)
+            slopes_(i, place * n_ + joint) +=
+                slope[i] * basis_(order, place) * unit;
+          slopes_(i, width_) += slope[i] * by_step;
+        }
+      }
+    }
+  }
+
+  // Each square is of a rate, times the root of the step.
+  void AddPrices(const MotionPoint& point, const Vector& earlier) {
+    const Eigen::Vector4d weight = std::sqrt(pace_) * prices_;
+    price_ += Add(weight[0], first_, 0, weight[0] / 2);
+    for (int i = 0; i < n_ - 1; ++i) {
+      price_ += AddDemand(i, demand_[i] - task_.model.holding_input[i],
+                          weight[1] / task_.scale.input[i], 0.5);
+      if (earlier.size() == 0) continue;
+      const double factor = weight[2] / (pace_ * task_.scale.input[i]);
+      const double change = factor * (demand_[i] - earlier[i]);
+      if (equations_ != nullptr) {
+        row_.head(n_).setZero();
+        row_.tail(width_) = factor * slopes_.row(i).head(width_);
+        row_.head(width_) -= factor * earlier_slopes_.row(i).head(width_);
+      }
+      price_ += Add(change, first_ - n_, width_ + n_,
+                    factor * (slopes_(i, width_) - earlier_slopes_(i, width_)) -
+                        change / 2);
+    }
+    for (int i = 0; i < n_; ++i)
+      price_ +=
+          AddJoint(i, 1, point.v[i], weight[3] / task_.scale.frequency, -0.5);
+  }
+
+  void AddConstraints(const MotionPoint& point, int knot) {
+    for (int i = 0; i < 2 * n_; ++i) {
+      const auto& [range, unit] = constraints_[i];
+      const double value =
+          (i < n_ ? demand_[i] : point.q[i - n_]) + unit * shifts_(i, knot);
+      const double excess = value - std::clamp(value, range.lower, range.upper);
+      excesses_(i, knot) = excess / unit;
+      if (excess == 0 && range.lower < range.upper) continue;
+      const double factor = std::sqrt(stiffness_[i]) / unit;
+      penalty_ += i < n_ ? AddDemand(i, excess, factor, 0)
+                         : AddJoint(i - n_, 0, excess,
+                                    factor * task_.scale.position[i - n_], 0);
+    }
+  }
+
+  // `value` moves with entry `i` of the demand, and `factor` with the step to
+  // the given `power`.
+  double AddDemand(int i, double value, double factor, double power) {
+    if (equations_ != nullptr)
+      row_.head(width_) = factor * slopes_.row(i).head(width_);
+    return Add(factor * value, first_, width_,
+               factor * (slopes_(i, width_) + power * value));
+  }
+
+  // The same for a joint's position or velocity, whose own change with the step
+  // is part of `power`.
+  double AddJoint(int joint, int order, double value, double factor,
+                  double power) {
+    if (equations_ != nullptr) {
+      row_.setZero();
+      for (int place = 0; place < Motion::kSpan; ++place)
+        row_[place * n_ + joint] = factor * basis_(order, place);
+    }
+    factor /= task_.scale.position[joint];
+    return Add(factor * value, first_, width_, factor * power * value);
+  }
+
+  double Add(double residual, int first, std::size_t count, double by_step) {
+    if (equations_ != nullptr)
+      equations_->Add(residual, first, {row_.data(), count}, by_step);
+    return residual * residual;
+  }
+
+  const SwingTask& task_;
+  int n_;
+  int width_;  // The number of unknowns that shape a knot.
+
+  double longest_step_;
+  Dynamics dynamics_;
+
+  Eigen::Vector4d prices_;  // Roots, in the order of SwingWeights.
+  std::vector<Constraint> constraints_;
+  Eigen::VectorXd stiffness_ = Eigen::VectorXd::Zero(2 * n_);
+  // A row for each constraint and a column for each knot. The shifts are the
+  // multipliers over the stiffness.
+  Eigen::MatrixXd shifts_;
+  Eigen::MatrixXd excesses_;
+
+  NormalEquations* equations_ = nullptr;
+  double price_ = 0;
+  double penalty_ = 0;
+  Eigen::Matrix<double, 3, Motion::kSpan + 1> basis_;
+  double pace_ = 0;  // The step, in natural units.
+  int first_ = 0;    // Of the present knot's unknowns.
+  Vector demand_;
+  Slopes slopes_;
+  Slopes earlier_slopes_;
+  Eigen::RowVectorXd row_;
+};
+
+Motion Moved(const SwingTask& task, Motion motion,
+             const Eigen::VectorXd& step) {
+  const Eigen::Index inner = motion.points.cols() - 2;
+  motion.points.middleCols(1, inner) +=
+      task.scale.position.asDiagonal() *
+      step.head(step.size() - 1).reshaped(task.joints(), inner);
+  motion.duration *= std::exp(step.tail<1>()[0]);
+  return motion;
+}
+
+// Levenberg-Marquardt. Ends with `cost` evaluated at `motion`.
+void Descend(const SwingTask& task, MotionCost& cost,
+             NormalEquations& equations, int iterations, double& damping,
+             Motion& motion) {
+  Eigen::VectorXd step;
+  double level = cost.Evaluate(motion, &equations);
+  for (int iteration = 0; iteration < iterations; ++iteration) {
+    const double promised = equations.Solve(damping, step);
+    if (!(promised > 1e-5 * level)) break;
+    Motion next = Moved(task, motion, step);
+    const double success = (level - cost.Evaluate(next, nullptr)) / promised;
+    damping *= success > 0.6 ? 0.3 : success > 0.2 ? 1 : 4;
+    damping = std::max(damping, 1e-6);
+    if (!(success > 0)) continue;
+    motion = std::move(next);
+    level = cost.Evaluate(motion, &equations);
+  }
+  cost.Evaluate(motion, nullptr);
+}
+
+}  // namespace
+
+double UnmetForce(const SwingTask& task, const Motion& motion) {
+  Dynamics dynamics(*task.system);
+  double most = 0;
+  for (int knot = 0; knot <= motion.segments(); ++knot) {
+    const MotionPoint point = motion.At(knot * motion.step());
+    const double force =
+        std::abs(dynamics.At(point.q).Demand(point.v, point.a).tail<1>()[0]);
+    if (std::isnan(force)) return kInfinity;
+    most = std::max(most, force);
+  }
+  return most / task.free_force;
+}
+
+Draft Optimize(const SwingTask& task, const Motion& guess, bool close) {
+  const int n = task.joints();
+  MotionCost cost(task, guess);
+  NormalEquations equations(n * (static_cast<int>(guess.points.cols()) - 2) + 1,
+                            n * (Motion::kSpan + 1));
+  Motion motion = guess;
+  double damping = 1;
+  double stiffness = close ? Knob("M1", 30) : Knob("M0", 10);
+  const int rounds = close ? Knob("R1", 10) : Knob("R0", 5);
+  for (int round = 0; round < rounds; ++round) {
+    cost.Tighten(stiffness);
+    Descend(task, cost, equations, close ? Knob("I1", 40) : Knob("I0", 25),
+            damping, motion);
+    if (cost.unmet() < (close ? 1e-4 : 3e-3) && round >= 3) break;
+    if (cost.unmet() > Knob("AB", 0.8) / (round + 1) / (round + 1) && round > 0)
+      break;
+    stiffness *= 3;
+  }
+  return {motion, cost.price(), cost.unmet()};
+}
+
+}  // namespace kinshape

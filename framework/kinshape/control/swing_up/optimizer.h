@@ -1,0 +1,24 @@
+#pragma once
+
+#include "kinshape/control/swing_up/task.h"
+
+namespace kinshape {
+
+struct Draft {
+  Motion motion;
+  double cost = kInfinity;  // Under the task's weights.
+  // How far it is from meeting the equations and the limits at its knots, in
+  // natural units.
+  double unmet = kInfinity;
+};
+
+// The largest force that `motion` needs at a knot and no input can give, in
+// natural units.
+double UnmetForce(const SwingTask& task, const Motion& motion);
+
+// A locally best motion with the ends and the number of segments of `guess`. It
+// may be no motion of the machine at all, or pass the limits: the caller tests
+// that. A `close` guess is one that is nearly right already.
+Draft Optimize(const SwingTask& task, const Motion& guess, bool close);
+
+}  // namespace kinshape

@@ -1,0 +1,138 @@
+#include "kinshape/control/swing_up/planning.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "kinshape/control/swing_up/binding_limit.h"
+#include "kinshape/control/swing_up/calming_search.h"
+#include "kinshape/control/swing_up/rehearsal.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape {
+namespace {
+
+constexpr double kSamePose = 1e-6;
+
+Finding SwingUpFinding(Verdict verdict, double figure, std::string message) {
+  return {"swing_up",         verdict,
+          Evidence::kSampled, figure,
+          std::move(message), "controller.swing_up"};
+}
+
+// How far the ends of `motion` are from `rest` and the target.
+double Misfit(const SwingTask& task, const Vector& rest, const Motion& motion) {
+  return task.Offset(rest, motion.start()).norm() +
+         task.Offset(task.target(), motion.end()).norm();
+}
+
+// Empty if `plan` can be used as it is.
+std::string ObjectionTo(const Plan& plan, const Planner& planner,
+                        const Calming& calming) {
+  if (plan.weights != planner.task.weights)
+    return "it was made for other weights";
+  if (Misfit(planner.task, calming.pose(), plan.motion) > kSamePose)
+    return "it was made for another target";
+  if (plan.calming.size() != calming.numbers().size())
+    return "its list `calming` has the wrong length";
+  return planner.Objection(plan.motion);
+}
+
+Motion BendEnds(const SwingTask& task, const Vector& rest, Motion motion) {
+  const Vector at_start = task.Offset(rest, motion.start());
+  const Vector at_end = task.Offset(task.target(), motion.end());
+  const Eigen::RowVectorXd share =
+      Eigen::RowVectorXd::LinSpaced(motion.points.cols(), 0, 1);
+  motion.points += at_start.replicate(1, share.size()) +
+                   (at_end - at_start).lazyProduct(share);
+  return motion;
+}
+
+// `similar` may be null.
+std::optional<Plan> MakePlan(const Planner& planner, const Calming& calming,
+                             const Plan* similar) {
+  const SwingTask& task = planner.task;
+  std::optional<Motion> motion;
+  if (similar != nullptr && similar->weights == task.weights &&
+      similar->calming.size() == calming.numbers().size())
+    motion = planner.Adapt(BendEnds(task, calming.pose(), similar->motion));
+  const bool adapted = motion.has_value();
+  if (!adapted) motion = planner.Search(calming);
+  if (!motion) return std::nullopt;
+  const double entry = EntryDistance(task, Track(task, *motion));
+  return Plan{*motion, entry,
+              adapted ? similar->calming
+                      : Quicken(task, calming, entry, planner.crew).numbers(),
+              task.weights};
+}
+
+Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
+                       const std::vector<Plan>& given) {
+  const auto repertoire = std::make_shared<Repertoire>(planner.task);
+  const SwingTask& task = repertoire->task;
+  std::string objections;
+  for (const Vector& rest : rests) {
+    const Calming calming(task, rest);
+    const auto nearest = std::ranges::min_element(
+        given, {},
+        [&](const Plan& plan) { return Misfit(task, rest, plan.motion); });
+    const Plan* similar = given.empty() ? nullptr : &*nearest;
+    const std::string objection =
+        similar != nullptr ? ObjectionTo(*similar, planner, calming) : "";
+    if (objections.empty()) objections = objection;
+    const std::optional<Plan> plan = similar != nullptr && objection.empty()
+                                         ? *similar
+                                         : MakePlan(planner, calming, similar);
+    if (!plan)
+      return {nullptr, SwingUpFinding(Verdict::kFail, kNaN,
+                                      ExplainVainSearch(planner, rest))};
+    repertoire->stations.push_back(
+        {calming.With(plan->calming), Track(task, plan->motion), plan->entry});
+    repertoire->plans.push_back(*plan);
+  }
+  const Motion& motion = repertoire->plans[0].motion;
+  return {repertoire,
+          SwingUpFinding(
+              Verdict::kPass, motion.duration,
+              fmt::format("seconds from hanging at {} to the target, with "
+                          "inputs up to {}; a run of the model gets up",
+                          ShortList(Span(rests[0]), 4),
+                          ShortList(Span(PeakInput(task, motion)), 4))),
+          objections};
+}
+
+}  // namespace
+
+Planning PlanSwingUp(const Planner& planner, const std::vector<Plan>& given) {
+  const SwingTask& task = planner.task;
+  std::vector<Vector> rests = RestPoses(task);
+  if (rests.empty()) {
+    const auto repertoire = std::make_shared<Repertoire>(task);
+    // With nothing to fall back on, the law may use all that it has.
+    repertoire->task.bounds = task.limits.inputs;
+    return {repertoire,
+            SwingUpFinding(
+                Verdict::kWarn, kNaN,
+                "this machine hangs nowhere, so there is nothing to swing up "
+                "from: the law acts alone in its domain, and its linearisation "
+                "outside, which may not bring the machine back")};
+  }
+  if (task.Offset(rests[0], task.target()).norm() < kSamePose) {
+    const auto repertoire = std::make_shared<Repertoire>(task);
+    repertoire->stations.push_back({Calming(repertoire->task, task.target())});
+    return {repertoire,
+            SwingUpFinding(Verdict::kPass, 0,
+                           "the machine hangs at the target, so where the law "
+                           "cannot hold it, it is only calmed")};
+  }
+  const std::string hindrance = ExplainHindrance(planner, rests[0]);
+  std::erase_if(rests, [&](const Vector& rest) {
+    return !ExplainHindrance(planner, rest).empty();
+  });
+  if (rests.empty())
+    return {nullptr, SwingUpFinding(Verdict::kFail, kNaN, hindrance)};
+  return PlanFromRests(planner, rests, given);
+}
+
+}  // namespace kinshape

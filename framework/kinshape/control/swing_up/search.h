@@ -1,0 +1,36 @@
+// Finding a motion, and judging one that is given.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "kinshape/control/swing_up/guesses.h"
+#include "kinshape/shaping/checks/basin.h"
+#include "kinshape/support/parallel.h"
+
+namespace kinshape {
+
+// `obstacles` may be null, and is called from one thread. No result depends on
+// the number of jobs.
+struct Planner {
+  const SwingTask& task;
+  Obstacles obstacles;
+  Crew crew;
+
+  // Why the motion cannot be used for this task; empty if it can.
+  std::string Objection(const Motion& motion) const;
+
+  // The best of many guesses from the pose of `calming`, or nothing.
+  std::optional<Motion> Search(const Calming& calming) const;
+  // From a motion that is nearly right, which is quick.
+  std::optional<Motion> Adapt(const Motion& similar) const;
+};
+
+// Visits the configuration and the input at each knot and between them.
+void Walk(const SwingTask& task, const Motion& motion,
+          const std::function<void(const Vector& q, const Vector& u)>& visit);
+
+// The largest size of each input along `motion`.
+Vector PeakInput(const SwingTask& task, const Motion& motion);
+
+}  // namespace kinshape

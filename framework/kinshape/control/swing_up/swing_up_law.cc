@@ -1,0 +1,221 @@
+#include "kinshape/control/swing_up/swing_up_law.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "kinshape/control/swing_up/calming_search.h"
+#include "kinshape/control/swing_up/catch_region.h"
+#include "kinshape/shaping/checks/checks.h"
+
+namespace kinshape {
+namespace {
+
+struct SwingUpLaw final : Law {
+  SwingUpLaw(std::shared_ptr<const Law> law,
+             std::shared_ptr<const Repertoire> known)
+      : inner(std::move(law)),
+        repertoire(std::move(known)),
+        region(repertoire->task, *inner),
+        gain(MeasuredGain(*inner)) {}
+
+  const System& system() const override { return inner->system(); }
+  const Vector& target() const override { return inner->target(); }
+  const ShapingLaw* shaping() const override { return inner->shaping(); }
+  double period() const override { return repertoire->task.period; }
+  const Law& local() const override { return inner->local(); }
+  std::unique_ptr<Controller> MakeController() const override;
+
+  std::shared_ptr<const Law> inner;
+  std::shared_ptr<const Repertoire> repertoire;
+  CatchRegion region;
+  Eigen::MatrixXd gain;
+};
+
+// Times are in natural units, in which a small swing takes about six.
+class SwingUpController final : public Controller {
+ public:
+  explicit SwingUpController(std::shared_ptr<const SwingUpLaw> law)
+      : law_(std::move(law)),
+        task_(law_->repertoire->task),
+        inner_(law_->inner->MakeController()),
+        dynamics_(law_->system()) {}
+
+  bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
+    Update(task_.period, q, v);
+    control = last_;
+    return control.u.allFinite();
+  }
+
+  void Update(double seconds, const Vector& q, const Vector& v) override {
+    if (!q.allFinite() || !v.allFinite()) {
+      last_.u = Vector::Constant(q.size() - 1, kNaN);
+      started_ = false;
+      return;
+    }
+    const bool starting = !std::exchange(started_, true);
+    if (starting) {
+      Enter(Mode::kHolding, q);
+      jump_.reset();
+    } else {
+      clock_ += seconds;
+      // A machine that has stopped will come no nearer by itself.
+      const bool still = task_.Size(Vector::Zero(v.size()), v) < 0.1;
+      waited_ += Natural(seconds) * (still ? 8 : 1);
+    }
+    if (mode_ != Mode::kSwinging) ChooseStation(q);
+    const Vector before = last_.u;
+    bool has_value = Demand(0, q, v, last_);
+    // At the start, holding may give way to calming and that to a swing.
+    for (int change = 0; change < (starting ? 2 : 1); ++change) {
+      const Mode next = Decide(q, v, has_value);
+      if (next == mode_) break;
+      Enter(next, q);
+      has_value = Demand(0, q, v, last_);
+      if (!starting) jump_ = before - task_.Clip(last_.u);
+    }
+    Smooth(0, last_);
+  }
+
+  bool Peek(double seconds, const Vector& q, const Vector& v,
+            Control& control) override {
+    Demand(seconds, q, v, control);
+    Smooth(seconds, control);
+    return control.u.allFinite();
+  }
+
+  void Reset() override { started_ = false; }
+  std::optional<Mode> mode() const override { return mode_; }
+
+ private:
+  double Natural(double seconds) const {
+    return seconds * task_.scale.frequency;
+  }
+
+  void Enter(Mode mode, const Vector& q) {
+    mode_ = mode;
+    clock_ = waited_ = 0;
+    turns_ = q - task_.target() - task_.Offset(q, task_.target());
+  }
+
+  void ChooseStation(const Vector& q) {
+    const std::vector<Station>& stations = law_->repertoire->stations;
+    const auto nearest =
+        std::ranges::min_element(stations, {}, [&](const Station& station) {
+          return task_.Offset(q, station.calming.pose()).squaredNorm();
+        });
+    station_ = nearest == stations.end() ? nullptr : &*nearest;
+  }
+
+  // What the present mode asks for, before limits. Returns false if that is the
+  // law and it has no value; calming then stands in.
+  bool Demand(double seconds, const Vector& q, const Vector& v,
+              Control& control) {
+    if (mode_ == Mode::kHolding && inner_->Evaluate(q - turns_, v, control) &&
+        control.u.allFinite())
+      return true;
+    if (mode_ == Mode::kSwinging) {
+      control.u = station_->track->Input(clock_ + seconds, q, v, dynamics_);
+    } else if (station_ != nullptr) {
+      control.u = station_->calming.Input(q, v, dynamics_.At(q));
+    } else {
+      control.u = task_.model.holding_input -
+                  Feedback(law_->gain, task_.Offset(q, task_.target()), v);
+    }
+    DisownEnergy(control);
+    return mode_ != Mode::kHolding;
+  }
+
+  static void DisownEnergy(Control& control) {
+    control.shaped_energy = kNaN;
+    control.dissipation = control.unmatched_squared = 0;
+  }
+
+  // Fades out the jump that the last change of mode would have made.
+  void Smooth(double seconds, Control& control) const {
+    static const double kFade = Knob("FADE", 0.25);
+    control.u = task_.Clip(control.u);
+    const double left = 1 - Natural(clock_ + seconds) / kFade;
+    if (!jump_ || left <= 0) return;
+    control.u = task_.Clip(control.u + left * *jump_);
+    DisownEnergy(control);
+  }
+
+  Mode Decide(const Vector& q, const Vector& v, bool has_value) {
+    if (mode_ == Mode::kHolding)
+      return has_value && !HasFallen(q, v) ? mode_ : Mode::kCalming;
+    const bool caught = law_->region.Holds(task_.Offset(q, task_.target()), v);
+    if (mode_ == Mode::kCalming)
+      return caught ? Mode::kHolding : IsReady(q, v) ? Mode::kSwinging : mode_;
+    // The first moments are spared, as they shake a stuck machine loose.
+    if (Natural(clock_) > 2 && station_->track->IsLost(clock_, q))
+      return Mode::kCalming;
+    // Noise or a wrong model may keep the machine just outside the region.
+    constexpr double kLongestWait = 6;
+    const double overtime =
+        Natural(clock_ - station_->track->motion().duration);
+    return overtime >= (caught ? 0 : kLongestWait) ? Mode::kHolding : mode_;
+  }
+
+  // Whether the law has lost the machine, judged by `last_`.
+  bool HasFallen(const Vector& q, const Vector& v) {
+    if (station_ == nullptr) return false;
+    static const double kOverdraft = Knob("OD", 4);
+    for (int i = 0; i < last_.u.size(); ++i) {
+      const double holding = task_.model.holding_input[i];
+      const double asked = last_.u[i] - holding;
+      const Interval& limit = task_.limits.inputs[i];
+      if (std::abs(asked) > kViolentInput * task_.scale.input[i] ||
+          asked > kOverdraft * (limit.upper - holding) ||
+          asked < kOverdraft * (limit.lower - holding))
+        return true;
+    }
+    const Vector soon = q + v * (0.7 / task_.scale.frequency);
+    const Calming& calming = station_->calming;
+    return station_->track &&
+           (!IsWithin(task_.limits.joints, soon) ||
+            calming.Height(q, dynamics_.At(q)) < calming.climb() / 2);
+  }
+
+  // Friction, noise or a wrong model may keep the machine outside the entry, so
+  // after a while that widens.
+  bool IsReady(const Vector& q, const Vector& v) const {
+    constexpr double kDoublingTime = 15;
+    if (station_ == nullptr || !station_->track) return false;
+    const double widening =
+        std::exp2(std::max(0.0, waited_ - kCalmingTime) / kDoublingTime);
+    return task_.Size(task_.Offset(q, station_->calming.pose()), v) <
+           widening * station_->entry;
+  }
+
+  std::shared_ptr<const SwingUpLaw> law_;
+
+  const SwingTask& task_;
+  std::unique_ptr<Controller> inner_;
+  Dynamics dynamics_;
+
+  bool started_ = false;
+  Mode mode_ = Mode::kHolding;
+  double clock_ = 0;                             // Seconds in this mode.
+  Vector turns_ = Vector::Zero(task_.joints());  // Taken off q for the law.
+  const Station* station_ = nullptr;
+  std::optional<Vector> jump_;
+  double waited_ = 0;
+  Control last_;
+};
+
+std::unique_ptr<Controller> SwingUpLaw::MakeController() const {
+  return std::make_unique<SwingUpController>(
+      std::static_pointer_cast<const SwingUpLaw>(shared_from_this()));
+}
+
+}  // namespace
+
+std::shared_ptr<const Law> AddSwingUp(
+    std::shared_ptr<const Law> law,
+    std::shared_ptr<const Repertoire> repertoire) {
+  return std::make_shared<SwingUpLaw>(std::move(law), std::move(repertoire));
+}
+
+}  // namespace kinshape

@@ -1,0 +1,71 @@
+#include "kinshape/control/swing_up/task.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "kinshape/shaping/turns.h"
+
+namespace kinshape {
+
+double Knob(const char* name, double fallback) {
+  const char* t = getenv(name);
+  return t ? atof(t) : fallback;
+}
+
+SwingTask::SwingTask(std::shared_ptr<const System> system, const Vector& target,
+                     Limits limits, double period, SwingWeights weights)
+    : system(std::move(system)),
+      model(*this->system, target),
+      scale(this->system->info(), model),
+      free_force(std::pow(scale.frequency, 2) *
+                 scale.position.cwiseProduct(model.inertia * model.annihilator)
+                     .norm()),
+      limits(std::move(limits)),
+      endless(EndlessHinges(*this->system, this->limits, target)),
+      period(period),
+      weights(weights) {
+  for (int i = 0; i < joints() - 1; ++i) {
+    const double violent =
+        std::abs(model.holding_input[i]) + kViolentInput * scale.input[i];
+    const Interval& limit = this->limits.inputs[i];
+    bounds.push_back(
+        {std::max(limit.lower, -violent), std::min(limit.upper, violent)});
+  }
+}
+
+Vector SwingTask::Offset(const Vector& q, const Vector& from) const {
+  Vector offset = q - from;
+  for (const int hinge : endless)
+    offset[hinge] -= kFullTurn * std::round(offset[hinge] / kFullTurn);
+  return offset;
+}
+
+double SwingTask::Size(const Vector& offset, const Vector& v) const {
+  return std::hypot(offset.cwiseQuotient(scale.position).norm(),
+                    v.cwiseQuotient(scale.position).norm() / scale.frequency);
+}
+
+Vector SwingTask::Clip(Vector u) const {
+  for (int i = 0; i < u.size(); ++i)
+    u[i] = std::clamp(u[i], bounds[i].lower, bounds[i].upper);
+  return u;
+}
+
+double SwingTask::Authority(int i) const {
+  return std::min(scale.input[i], (bounds[i].upper - bounds[i].lower) / 2);
+}
+
+Weights SwingTask::FeedbackWeights() const {
+  Weights feedback;
+  for (const double unit : scale.position)
+    feedback.state.push_back(1 / (unit * unit));
+  for (const double unit : scale.position)
+    feedback.state.push_back(Knob("QV", 0.3) /
+                             std::pow(unit * scale.frequency, 2));
+  for (int i = 0; i < joints() - 1; ++i)
+    feedback.input.push_back(Knob("RU", 0.3) / std::pow(Authority(i), 2));
+  return feedback;
+}
+
+}  // namespace kinshape

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "kinshape/control/swing_up/plan.h"
+#include "kinshape/shaping/design/default_weights.h"
+
+namespace kinshape {
+
+// The machine, where it is to go and what it must keep to. All that a swing-up
+// decides is in the natural units of `scale`.
+struct SwingTask {
+  // `period` is how long an input is held; positive.
+  SwingTask(std::shared_ptr<const System> system, const Vector& target,
+            Limits limits, double period, SwingWeights weights);
+
+  int joints() const { return model.joints(); }
+  const Vector& target() const { return model.target; }
+
+  // q - from, the short way round each endless hinge.
+  Vector Offset(const Vector& q, const Vector& from) const;
+  // The size of a difference of states.
+  double Size(const Vector& offset, const Vector& v) const;
+  double DistanceToTarget(const Vector& q, const Vector& v) const {
+    return Size(Offset(q, target()), v);
+  }
+  Vector Clip(Vector u) const;
+  // What input `i` can be counted on for: its natural unit, or less if limited.
+  double Authority(int i) const;
+  // Of every linear feedback in a swing-up.
+  Weights FeedbackWeights() const;
+
+  std::shared_ptr<const System> system;
+  Linearization model;  // At the target.
+  NaturalScale scale;
+  double free_force;  // The natural unit of a force on the free joint.
+  Limits limits;
+  // The inputs' limits, or where those are wide, what is not yet violent.
+  std::vector<Interval> bounds;
+  std::vector<int> endless;  // The hinges whose turns do not count.
+  double period;
+  SwingWeights weights;
+};
+
+// gain * (offset, v), without allocating.
+inline Vector Feedback(const Eigen::MatrixXd& gain, const Vector& offset,
+                       const Vector& v) {
+  return gain.leftCols(v.size()).lazyProduct(offset) +
+         gain.rightCols(v.size()).lazyProduct(v);
+}
+
+double Knob(const char* name, double fallback);
+
+}  // namespace kinshape

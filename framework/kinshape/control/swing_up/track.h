@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/swing_up/task.h"
+
+namespace kinshape {
+
+// A motion with the time-varying LQR that keeps the machine on it. After its
+// end, that is the plain LQR of the target. `task` must outlive it.
+class Track {
+ public:
+  Track(const SwingTask& task, Motion motion);
+
+  const Motion& motion() const { return motion_; }
+
+  // Neither allocates.
+  Vector Input(double time, const Vector& q, const Vector& v,
+               Dynamics& dynamics) const;
+  // Whether the machine is too far from the motion to come back to it.
+  bool IsLost(double time, const Vector& q) const;
+
+ private:
+  const SwingTask& task_;
+  Motion motion_;
+  double spacing_;  // Of the gains, in time.
+  std::vector<Eigen::MatrixXd> gains_;
+};
+
+}  // namespace kinshape
