@@ -1,5 +1,6 @@
 <!-- The double pendulum of the DFKI Underactuated Robotics Lab, driven at the elbow. Zero is upright.
-     The figures are those of dfki_swing_up.yaml's source, with the inertias about the centres of mass. -->
+     The figures are their design C.1, model 1.1 (github.com/dfki-ric-underactuated-lab/double_pendulum,
+     BSD-3-Clause), with the inertias moved to the centres of mass. -->
 <mujoco model="dfki_acrobot">
   <option timestep="0.002" integrator="RK4"/>
   <visual>

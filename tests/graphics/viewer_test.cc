@@ -80,6 +80,16 @@ xdotool key c key r; eventually titled 't = [1-9].*controller off')");
   EXPECT_EQ(box().Shell("kinshape check rest-saved-1.yaml").status, 0);
 }
 
+TEST_F(Graphics, ASwingUpShowsItsModeAndStartsAgain) {
+  const Outcome outcome = Drive("pendubot/dfki_swing_up.yaml ", R"(
+eventually titled 'holding since 2\.[0-9]* s'
+xdotool key c; eventually titled 'controller off'
+xdotool key space r; eventually titled 't = 0.000 s'
+xdotool key c Right; eventually titled 'swinging up'
+xdotool key space; eventually titled 'holding since')");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+}
+
 TEST_F(Graphics, ViewWritesTheFilesOfRunAndReplaysThem) {
   const std::string scenario =
       "pendubot/dfki.yaml --set expect={} --set simulation.duration=1 --set "

@@ -1,3 +1,4 @@
+#include <array>
 #include <cstddef>
 
 #include <gtest/gtest.h>
@@ -47,6 +48,37 @@ TEST(ControlLaw, AllocatesNothing) {
       EXPECT_EQ(allocations, before) << scenario << " " << setting;
       EXPECT_GT(inside, 1);
     }
+  }
+}
+
+TEST(SwingUp, AllocatesNothingInAnyMode) {
+  for (const char* scenario :
+       {"pendubot/dfki_swing_up.yaml", "vtol/paper.yaml"}) {
+    const Experiment experiment =
+        Prepare(scenario, {"controller.swing_up=true"});
+    const auto controller = experiment.laws[0]->MakeController();
+    const Vector& target = experiment.scenario.target;
+    const Vector rest = Vector::Zero(target.size());
+    const std::vector<Plan>& plans = experiment.scenario.swing_up->plans;
+    std::vector<Vector> poses = SampleConfigurations(target, 40, 4);
+    poses.push_back(plans.empty() ? target : plans[0].motion.start());
+    poses.push_back(target);
+
+    const long before = allocations;
+    std::array<int, 3> steps_in{};
+    Control control;
+    for (const Vector& q : poses) {
+      for (int step = 0; step < 1000; ++step) {
+        if (controller->Evaluate(q, rest, control) &&
+            controller->Peek(0.001, q, rest, control))
+          ++steps_in[static_cast<int>(
+              controller->mode().value_or(Mode::kHolding))];
+      }
+    }
+    EXPECT_EQ(allocations, before) << scenario;
+    EXPECT_GT(steps_in[0], 0);
+    EXPECT_EQ(steps_in[1] > 0, !plans.empty());
+    EXPECT_GT(steps_in[2], 0);
   }
 }
 

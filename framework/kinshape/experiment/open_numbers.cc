@@ -100,7 +100,7 @@ Design ChooseOpenNumbers(const Brief& brief) {
           {},
           {"none of the default weights gave a design that settles from this "
            "start inside the limits; start nearer the target, or set "
-           "controller.weights"}};
+           "controller.swing_up: true or controller.weights"}};
 }
 
 }  // namespace kinshape

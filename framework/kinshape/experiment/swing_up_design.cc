@@ -31,8 +31,8 @@ Design WithSwingUp(const Brief& brief, Design design) {
       if (!design.Add(planning.finding, i)) break;
       if (!given.empty() && !planning.objection.empty())
         design.warnings.push_back(
-            "the swing-up's plans were made again, as one that the scenario "
-            "holds does not suit: " +
+            "the swing-up was planned again, since the scenario's plan does "
+            "not suit: " +
             planning.objection);
       for (const Plan& plan : planning.repertoire->plans)
         choice.plans.push_back(plan);

@@ -238,7 +238,8 @@ std::optional<double> ClosedLoop::SetLaw(const Law& law, const State& state) {
   std::unique_ptr<Controller> controller = law.MakeController();
   Control before;
   Control after;
-  if (!Unpack(state)) return std::nullopt;
+  // The state has a clock only if the first law had a memory.
+  if (!Unpack(state) || (law.period() > 0 && !remembers_)) return std::nullopt;
   if (remembers_) {
     const double energy = Consult(q_) ? control_.shaped_energy : kNaN;
     controller_ = std::move(controller);

@@ -181,6 +181,16 @@ std::string ScalarYaml(const std::string& text) {
   return emitter.c_str();
 }
 
+// A long list of lists goes on over several lines.
+std::string Folded(std::string text, const std::string& indent) {
+  constexpr std::size_t kWidth = 70;
+  const std::string gap = "], [";
+  for (std::size_t at = text.find(gap, kWidth); at != std::string::npos;
+       at = text.find(gap, at + kWidth))
+    text.replace(at + 2, 1, "\n" + indent);
+  return text;
+}
+
 // Maps are written as blocks down to `depth`, and all else on one line.
 void AppendBlock(const Node& map, int depth, std::string& text) {
   constexpr int kBlockDepth = 2;
@@ -198,7 +208,8 @@ void AppendBlock(const Node& map, int depth, std::string& text) {
                 : fmt::format("{:<38}  # {}\n", line, child.comment);
     if (is_block) AppendBlock(child, depth + 1, text);
     for (std::size_t i = 0; is_list_of_maps && i < child.children.size(); ++i) {
-      text += indent + "  - " + child.children[i].Inline() + "\n";
+      text += indent + "  - " +
+              Folded(child.children[i].Inline(), indent + "     ") + "\n";
     }
   }
 }

@@ -91,14 +91,14 @@ std::string ExplainVainSearch(const Planner& planner, const Vector& rest) {
   };
   const auto input_text = [&] {
     return fmt::format(
-        "{}: the plan without it takes {:.3g}. Raise it, or lower "
+        "{}: without it, the cheapest plan takes {:.3g}. Raise it, or lower "
         "controller.swing_up.reserve",
         LimitText("input", info.inputs[input.index],
                   limits.inputs[input.index]),
         input.value);
   };
   const auto joint_text = [&] {
-    return fmt::format("{}: the plan without it goes to {:.3g}; {}",
+    return fmt::format("{}: without it, the cheapest plan goes to {:.3g}; {}",
                        LimitText("joint", info.coordinates[joint.index],
                                  limits.joints[joint.index]),
                        joint.value, kLiftJointLimit);

@@ -144,6 +144,13 @@ double Calming::Height(const Vector& q, const Dynamics& dynamics) const {
          holding_force_.dot(task_->Offset(q, pose_));
 }
 
+std::pair<double, double> Calming::Swing(const Vector& v,
+                                         const Dynamics& dynamics) const {
+  const Terms& terms = dynamics.terms();
+  return {task_->scale.frequency * free_part_.dot(terms.inertia.lazyProduct(v)),
+          free_part_.dot(terms.potential_gradient)};
+}
+
 Vector Calming::Input(const Vector& q, const Vector& v,
                       const Dynamics& dynamics) const {
   Vector stretch = task_->Offset(q, pose_);
@@ -153,11 +160,7 @@ Vector Calming::Input(const Vector& q, const Vector& v,
     stretch[hinge] = std::copysign(std::min(size, 4 * (kFullTurn / 2 - size)),
                                    stretch[hinge]);
   }
-  // The free joint's momentum and the force on it are a quarter period apart.
-  const Terms& terms = dynamics.terms();
-  const double momentum =
-      task_->scale.frequency * free_part_.dot(terms.inertia.lazyProduct(v));
-  const double force = free_part_.dot(terms.potential_gradient);
+  const auto [momentum, force] = Swing(v, dynamics);
   const double swing = momentum * momentum + force * force;
   const double once = 1 / std::sqrt(swing + fades_[0]);
   const double twice = 1 / (swing + fades_[1]);

@@ -1,6 +1,7 @@
 // Taking the speed out of a machine that has fallen.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "kinshape/control/swing_up/dynamics.h"
@@ -42,6 +43,10 @@ class Calming {
 
   // These need `dynamics` at q, and allocate nothing.
   double Height(const Vector& q, const Dynamics& dynamics) const;
+  // The free joint's momentum and the force on it, in natural units. They are a
+  // quarter period apart.
+  std::pair<double, double> Swing(const Vector& v,
+                                  const Dynamics& dynamics) const;
   Vector Input(const Vector& q, const Vector& v,
                const Dynamics& dynamics) const;
 

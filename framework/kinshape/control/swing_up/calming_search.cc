@@ -21,7 +21,8 @@ std::vector<double> ToList(const Eigen::ArrayXd& numbers) {
   return {numbers.begin(), numbers.end()};
 }
 
-// The time to reach the entry, with more for each moment far from it.
+// The time to reach the entry from a random state, with more for each moment
+// far from it. `vigour` bounds that state's speeds, in natural units.
 double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
                    Random& random, double vigour) {
   Vector q = calming.pose();
@@ -36,7 +37,7 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
            random.Uniform(-1, 1);
   }
   double cost = 0;
-  for (ModelRun run(task, q, v, {.step = Knob("CS", 0.08)});
+  for (ModelRun run(task, q, v, {.step = 0.08});
        run.time() * task.scale.frequency < kCalmingTime;) {
     q = run.q();
     v = run.v();
@@ -48,18 +49,16 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
             (1 + 0.5 * std::log(distance / entry) + trespass);
     run.Step(calming.Input(q, v, run.dynamics().At(q)));
   }
-  return 1.3 * cost;
+  return 1.3 * cost;  // It would have gone on.
 }
 
-// The mean over the runs of one seed. Gives up once that must pass `ceiling`.
+// Over the runs of one seed, half of them violent.
 double MeanCost(const SwingTask& task, const Calming& calming, double entry,
-                int seed, int runs, double ceiling) {
+                int seed, int runs) {
   double sum = 0;
   for (int run = 0; run < runs; ++run) {
     Random random(seed, run);
-    sum += CalmingCost(task, calming, entry, random,
-                       run % 2 == 0 ? Knob("V0", 1) : Knob("V1", 3));
-    if (run > 1 && sum > ceiling * (run + 2)) return 2 * sum / (run + 1);
+    sum += CalmingCost(task, calming, entry, random, run % 2 == 0 ? 1 : 3);
   }
   return sum / runs;
 }
@@ -68,27 +67,25 @@ double MeanCost(const SwingTask& task, const Calming& calming, double entry,
 
 Calming Quicken(const SwingTask& task, const Calming& calming, double entry,
                 const Crew& crew) {
-  const int kGenerations = Knob("CG", 12);
-  const int kCandidates = Knob("CN", 48);
-  const int kElite = Knob("CE", 8);
-  const int kRuns = Knob("CR", 6);
+  constexpr int kGenerations = 12;
+  constexpr int kCandidates = 48;
+  constexpr int kElite = 8;
+  constexpr int kRuns = 6;
   constexpr int kFinalRuns = 40;
   const auto size = std::ssize(calming.numbers());
   const CalmingCandidate passive{
       Eigen::Map<const Eigen::ArrayXd>(calming.numbers().data(), size)};
   Eigen::ArrayXd mean = Eigen::ArrayXd::Zero(size);
-  Eigen::ArrayXd spread = Eigen::ArrayXd::Constant(size, Knob("SP", 0.6));
-
+  Eigen::ArrayXd spread = Eigen::ArrayXd::Constant(size, 0.6);
   mean.head<Calming::kLogarithms>() << calming.MatchingSpring(),
       calming.MatchingSpring() / 2, -1, -0.7;
   std::vector<CalmingCandidate> candidates;
-  double ceiling = kInfinity;
   const auto rank = [&](int seed, int runs) {
     ForEach(std::ssize(candidates), crew.jobs,
             [&](std::int64_t i, int /*worker*/) {
               candidates[i].cost =
                   MeanCost(task, calming.With(ToList(candidates[i].numbers)),
-                           entry, seed, runs, ceiling);
+                           entry, seed, runs);
             });
     std::ranges::stable_sort(candidates, {}, &CalmingCandidate::cost);
   };
@@ -103,27 +100,16 @@ Calming Quicken(const SwingTask& task, const Calming& calming, double entry,
     // New states each time, so that no candidate lives on luck.
     rank(generation, kRuns);
     candidates.resize(kElite);
-    ceiling = 1.2 * candidates.back().cost;
     Eigen::ArrayXXd elite(size, kElite);
     for (int i = 0; i < kElite; ++i) elite.col(i) = candidates[i].numbers;
     spread = 0.5 * spread +
              0.5 * (elite.colwise() - mean).square().rowwise().mean().sqrt();
     mean = elite.rowwise().mean();
-    if (Knob("DEBUG2", 0))
-      fprintf(stderr, "gen %d best %.1f elite %.1f\n", generation,
-              candidates[0].cost, candidates.back().cost);
     if (crew.progress) crew.progress(generation + 1, kGenerations);
   }
   candidates.push_back({(1e3 * mean).round() / 1e3});
   candidates.push_back(passive);
-  ceiling = kInfinity;
   rank(kGenerations, kFinalRuns);
-  if (Knob("DEBUG2", 0)) {
-    fprintf(stderr, "gen entry %.2f final %.1f worst %.1f:", entry,
-            candidates[0].cost, candidates.back().cost);
-    for (double x : candidates[0].numbers) fprintf(stderr, " %.2f", x);
-    fprintf(stderr, "\n");
-  }
   return calming.With(ToList(candidates[0].numbers));
 }
 

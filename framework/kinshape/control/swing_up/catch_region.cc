@@ -53,14 +53,11 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
     radius = std::min(radius, reach);
   }
   level_ = std::pow(0.8 * radius, 2);
-  if (Knob("DEBUG", 0))
-    fprintf(stderr, "catch extents %g %g\n", std::sqrt(level_ * spread(0, 0)),
-            std::sqrt(level_ * spread(1, 1)));
 }
 
 bool CatchRegion::Holds(const Vector& offset, const Vector& v) const {
-  Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 2 * kMaxJoints> state(2 *
-                                                                    v.size());
+  using State = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 2 * kMaxJoints>;
+  State state(2 * v.size());
   state << offset, v;
   return state.dot(cost_to_go_.lazyProduct(state)) < level_;
 }

@@ -15,8 +15,9 @@ double SmoothStep(double share) {
   return share * share * (3 - 2 * share);
 }
 
-// Pushes the driven joints along their motion while the energy is under the
-// target's, and against it while it is above. Its manner is drawn at random.
+// Pushes the driven joints along their own motion, or in time with the free
+// joint's swing, while the energy is under the target's, and the other way
+// while it is above. Its manner is drawn at random.
 class Pump {
  public:
   Pump(const SwingTask& task, const Calming& calming, Random& random)
@@ -26,7 +27,8 @@ class Pump {
         strength_(task.joints() - 1),
         rates_(strength_.size()),
         phases_(strength_.size()),
-        shake_(std::pow(random.Uniform(0.3, 1), 3)) {
+        shake_(std::pow(random.Uniform(0.3, 1), 3)),
+        with_swing_(random.Uniform(0, 1) < 0.4) {
     for (int i = 0; i < strength_.size(); ++i) {
       const double room = (1 - task.weights.reserve) *
                           (task.bounds[i].upper - task.bounds[i].lower) / 2;
@@ -45,16 +47,21 @@ class Pump {
     const double lack =
         std::tanh(5 * (1 - energy / std::abs(calming_.climb())));
     const Vector& holding = calming_.holding_input();
-    Vector u = spring_ *
-               (calming_.Input(q, Vector::Zero(v.size()), dynamics) - holding);
+    const auto [momentum, force] = calming_.Swing(v, dynamics);
+    Vector u =
+        spring_ *
+        (calming_.Input(q, (with_swing_ ? 1 : 0) * v, dynamics) - holding);
     for (int i = 0; i < u.size(); ++i) {
       const auto drive = terms.input_matrix.col(i);
-      const double speed =
-          drive.dot(v) / (task_.scale.frequency *
-                          drive.cwiseProduct(task_.scale.position).norm());
+      const double beat =
+          with_swing_ ? 5 * (std::cos(phases_[i]) * momentum +
+                             std::sin(phases_[i]) * force)
+                      : drive.dot(v) /
+                            (task_.scale.frequency *
+                             drive.cwiseProduct(task_.scale.position).norm());
       u[i] = strength_[i] *
              std::tanh(u[i] / strength_[i] +
-                       3 * (lack * speed +
+                       3 * (lack * beat +
                             shake_ * std::sin(rates_[i] * time + phases_[i])));
     }
     return holding + SmoothStep(time * task_.scale.frequency) * u;
@@ -68,6 +75,7 @@ class Pump {
   Vector rates_;
   Vector phases_;
   double shake_;
+  bool with_swing_;
 };
 
 }  // namespace
@@ -83,8 +91,7 @@ Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
     const Vector q = run.q();
     const Vector v = run.v();
     const Vector u = pump.Input(run.time(), q, v, run.dynamics());
-    const double distance =
-        task.Size(task.Offset(q, task.target()), Knob("GV", 0.5) * v);
+    const double distance = task.Size(task.Offset(q, task.target()), 0.5 * v);
     if (run.time() > horizon / 2 && distance < least) {
       least = distance;
       nearest = path.size();
@@ -93,11 +100,10 @@ Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
     run.Step(u);
   }
   path.resize(nearest + 1);
-
   const double cut = static_cast<double>(nearest) * run.period();
   const Vector goal = path.back().q - task.Offset(path.back().q, task.target());
-  const double lead = std::min(cut, Knob("GL", 1) / task.scale.frequency);
-  const double duration = cut + Knob("GT", 2) / task.scale.frequency;
+  const double lead = std::min(cut, 1 / task.scale.frequency);
+  const double duration = cut + 2 / task.scale.frequency;
   const auto blended = [&](double time) {
     const std::size_t index =
         std::min(static_cast<std::size_t>(time / run.period()), nearest);
@@ -115,18 +121,38 @@ Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
       std::max(24, static_cast<int>(duration / run.period() / 3));
   return Resample(
       task, Motion::Along(blended, calming.pose(), goal, duration, segments),
-      Knob("P0", 0.2));
+      kRoughPace);
+}
+
+Motion Behead(const SwingTask& task, const Motion& motion, double seconds) {
+  const Vector start = motion.start();
+  const Vector at_cut = motion.At(seconds).q;
+  const Vector turns = at_cut - start - task.Offset(at_cut, start);
+  const double duration = motion.duration - seconds;
+  const double lead = std::min(duration / 2, 2 / task.scale.frequency);
+  const auto faded_in = [&](double time) {
+    MotionPoint point = motion.At(seconds + time);
+    const double share = SmoothStep(time / lead);
+    point.q = start + share * (point.q - turns - start);
+    point.a *= share;
+    return point;
+  };
+  return Resample(task,
+                  Motion::Along(faded_in, start, motion.end() - turns, duration,
+                                motion.segments()),
+                  kRoughPace);
 }
 
 Motion Resample(const SwingTask& task, const Motion& motion, double pace) {
-  double rate = task.scale.frequency;
-  for (int knot = 0; knot < motion.segments(); ++knot)
-    rate = std::max(rate, motion.At(knot * motion.step())
-                                  .v.cwiseQuotient(task.scale.position)
-                                  .cwiseAbs()
-                                  .maxCoeff() /
-                              Knob("PR", 2.5));
-  rate = std::min(rate, 3 * task.scale.frequency);
+  constexpr double kOrdinarySpeed = 2.5;  // In natural units.
+  double fastest = 0;
+  for (int knot = 0; knot < motion.segments(); ++knot) {
+    const Vector v = motion.At(knot * motion.step()).v;
+    fastest = std::max(
+        fastest, v.cwiseQuotient(task.scale.position).cwiseAbs().maxCoeff());
+  }
+  const double rate = std::clamp(fastest / kOrdinarySpeed, task.scale.frequency,
+                                 3 * task.scale.frequency);
   const double segments =
       std::clamp(motion.duration * rate / pace, 24.0, 1500.0);
   return Motion::Along([&](double time) { return motion.At(time); },

@@ -6,10 +6,18 @@
 
 namespace kinshape {
 
+// The length of a segment, in natural units, while searching and in a plan.
+inline constexpr double kRoughPace = 0.2;
+inline constexpr double kFinePace = 0.1;
+
 // Pumps energy into the model from its rest pose for up to `horizon` seconds,
 // and jumps to the target from where it comes nearest.
 Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
              Random& random);
+
+// `motion` without its first `seconds`. The best motions often differ from good
+// ones by one swing fewer, which no small change can take away.
+Motion Behead(const SwingTask& task, const Motion& motion, double seconds);
 
 // `motion` with segments of at most `pace` in natural units, and shorter ones
 // if it is fast.

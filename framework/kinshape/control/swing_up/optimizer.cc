@@ -13,6 +13,16 @@
 namespace kinshape {
 namespace {
 
+// How long the optimiser works on a rough guess, and on a close one.
+struct Diligence {
+  double first_stiffness;
+  int rounds;
+  int iterations;  // In each round.
+  double tolerance;
+};
+constexpr Diligence kForRough{10, 5, 25, 3e-3};
+constexpr Diligence kForClose{30, 10, 40, 1e-4};
+
 // A quantity that must stay in a range at every knot.
 struct Constraint {
   Interval range;
@@ -26,7 +36,7 @@ Constraint WithReserve(const Interval& range, double center, double unit,
   const double room = std::min(range.upper - center, center - range.lower);
   const double kept = reserve * std::min(room, 4 * unit);
   return {{range.lower + kept, range.upper - kept},
-          Knob("LU", 2) * std::clamp(room, 0.03 * unit, unit)};
+          2 * std::clamp(room, 0.03 * unit, unit)};
 }
 
 // On the inputs, the free force and then the joints.
@@ -52,7 +62,6 @@ class MotionCost {
       : task_(task),
         n_(task.joints()),
         width_(Motion::kSpan * n_),
-
         longest_step_(1.5 * guess.step()),
         dynamics_(*task.system),
         constraints_(ConstraintsAtKnots(task)),
@@ -62,9 +71,9 @@ class MotionCost {
         earlier_slopes_(slopes_),
         row_(width_ + n_) {
     const SwingWeights& weights = task.weights;
-    prices_ = {weights.time, Knob("PE", 3) * weights.effort,
-               Knob("PS", 0.3) * weights.smoothness,
-               Knob("PV", 0.3) * weights.speed};
+    // These defaults give a brisk motion with inputs near their natural unit.
+    prices_ = {weights.time, 3 * weights.effort, 0.3 * weights.smoothness,
+               0.3 * weights.speed};
     prices_ = (prices_ / prices_.sum()).cwiseSqrt();
   }
 
@@ -103,8 +112,9 @@ class MotionCost {
   // Learns from the last Evaluate what each constraint is worth. The limits
   // have their reserve, so in the end they give way to the equations.
   void Tighten(double stiffness) {
+    constexpr double kStiffestLimit = 300;
     Eigen::VectorXd next =
-        Eigen::VectorXd::Constant(2 * n_, std::min(stiffness, Knob("LM", 300)));
+        Eigen::VectorXd::Constant(2 * n_, std::min(stiffness, kStiffestLimit));
     next[n_ - 1] = stiffness;
     shifts_ = stiffness_.cwiseQuotient(next).asDiagonal() * excesses_;
     stiffness_ = next;
@@ -215,10 +225,8 @@ class MotionCost {
   const SwingTask& task_;
   int n_;
   int width_;  // The number of unknowns that shape a knot.
-
   double longest_step_;
   Dynamics dynamics_;
-
   Eigen::Vector4d prices_;  // Roots, in the order of SwingWeights.
   std::vector<Constraint> constraints_;
   Eigen::VectorXd stiffness_ = Eigen::VectorXd::Zero(2 * n_);
@@ -291,15 +299,14 @@ Draft Optimize(const SwingTask& task, const Motion& guess, bool close) {
                             n * (Motion::kSpan + 1));
   Motion motion = guess;
   double damping = 1;
-  double stiffness = close ? Knob("M1", 30) : Knob("M0", 10);
-  const int rounds = close ? Knob("R1", 10) : Knob("R0", 5);
-  for (int round = 0; round < rounds; ++round) {
+  const Diligence& diligence = close ? kForClose : kForRough;
+  double stiffness = diligence.first_stiffness;
+  for (int round = 1; round <= diligence.rounds; ++round) {
     cost.Tighten(stiffness);
-    Descend(task, cost, equations, close ? Knob("I1", 40) : Knob("I0", 25),
-            damping, motion);
-    if (cost.unmet() < (close ? 1e-4 : 3e-3) && round >= 3) break;
-    if (cost.unmet() > Knob("AB", 0.8) / (round + 1) / (round + 1) && round > 0)
-      break;
+    Descend(task, cost, equations, diligence.iterations, damping, motion);
+    const bool done = round > 3 && cost.unmet() < diligence.tolerance;
+    const bool hopeless = round > 1 && !(cost.unmet() < 0.8 / (round * round));
+    if (done || hopeless) break;
     stiffness *= 3;
   }
   return {motion, cost.price(), cost.unmet()};

@@ -1,6 +1,7 @@
 #include "kinshape/control/swing_up/planning.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
@@ -27,6 +28,12 @@ double Misfit(const SwingTask& task, const Vector& rest, const Motion& motion) {
          task.Offset(task.target(), motion.end()).norm();
 }
 
+bool CanCalm(const Plan& plan, const Calming& calming) {
+  return plan.calming.size() == calming.numbers().size() &&
+         std::ranges::all_of(
+             plan.calming, [](double number) { return std::abs(number) < 30; });
+}
+
 // Empty if `plan` can be used as it is.
 std::string ObjectionTo(const Plan& plan, const Planner& planner,
                         const Calming& calming) {
@@ -34,8 +41,8 @@ std::string ObjectionTo(const Plan& plan, const Planner& planner,
     return "it was made for other weights";
   if (Misfit(planner.task, calming.pose(), plan.motion) > kSamePose)
     return "it was made for another target";
-  if (plan.calming.size() != calming.numbers().size())
-    return "its list `calming` has the wrong length";
+  if (!CanCalm(plan, calming))
+    return "its list `calming` is not one for this machine";
   return planner.Objection(plan.motion);
 }
 
@@ -55,7 +62,7 @@ std::optional<Plan> MakePlan(const Planner& planner, const Calming& calming,
   const SwingTask& task = planner.task;
   std::optional<Motion> motion;
   if (similar != nullptr && similar->weights == task.weights &&
-      similar->calming.size() == calming.numbers().size())
+      CanCalm(*similar, calming))
     motion = planner.Adapt(BendEnds(task, calming.pose(), similar->motion));
   const bool adapted = motion.has_value();
   if (!adapted) motion = planner.Search(calming);
@@ -115,8 +122,8 @@ Planning PlanSwingUp(const Planner& planner, const std::vector<Plan>& given) {
             SwingUpFinding(
                 Verdict::kWarn, kNaN,
                 "this machine hangs nowhere, so there is nothing to swing up "
-                "from: the law acts alone in its domain, and its linearisation "
-                "outside, which may not bring the machine back")};
+                "from: where the law cannot hold it, its hinges are turned "
+                "back to their targets, which may not be enough")};
   }
   if (task.Offset(rests[0], task.target()).norm() < kSamePose) {
     const auto repertoire = std::make_shared<Repertoire>(task);

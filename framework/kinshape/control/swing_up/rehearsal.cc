@@ -14,7 +14,6 @@ namespace {
 bool Rehearse(const SwingTask& task, const Track& track, const Flaw& flaw,
               const Eigen::VectorXd& offset) {
   const int n = task.joints();
-
   const double duration = track.motion().duration;
   for (ModelRun run(task, track.motion().start() + offset.head(n),
                     offset.tail(n), flaw);
@@ -37,11 +36,10 @@ bool GetsUp(const SwingTask& task, const Track& track) {
 }
 
 double ForgivenShare(const SwingTask& task, const Track& track) {
-  const double g = Knob("FG", 0.04);
   const std::array<Flaw, 5> flaws{{{.strength = 0.87},
                                    {.strength = 1.15},
-                                   {.gravity = 1 - g},
-                                   {.gravity = 1 + g},
+                                   {.gravity = 0.96},
+                                   {.gravity = 1.04},
                                    {.late = true}}};
   const auto forgiven =
       std::count_if(flaws.begin(), flaws.end(), [&](const Flaw& flaw) {

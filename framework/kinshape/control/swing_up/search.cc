@@ -22,13 +22,47 @@ struct Round {
   int guesses;
 };
 constexpr std::array<Round, 4> kRounds{
-    {{2, 14, 48}, {14, 30, 24}, {30, 60, 16}, {60, 120, 8}}};
+    {{2, 14, 36}, {14, 30, 18}, {30, 60, 12}, {60, 120, 8}}};
 
-constexpr int kFinalists = 6;
+constexpr int kFinalists = 4;
+constexpr int kCuts = 3;  // Of each, at different times.
+
+// Work that is shared among a crew, and counted for its progress.
+class Workload {
+ public:
+  explicit Workload(const Crew& crew) : crew_(crew) {}
+
+  void Expect(int count) { total_ = done_ + count; }
+
+  // A guess may go where the model has no value, and then gives Result().
+  template <class Result>
+  std::vector<Result> Map(std::int64_t count,
+                          const std::function<Result(int)>& work) {
+    std::vector<Result> results(count);
+    ForEach(count, crew_.jobs, [&](std::int64_t index, int /*worker*/) {
+      try {
+        results[index] = work(static_cast<int>(index));
+      } catch (const InputError&) {
+        results[index] = Result();
+      }
+      const std::lock_guard lock(mutex_);
+      if (crew_.progress) crew_.progress(++done_, total_);
+    });
+    return results;
+  }
+
+ private:
+  const Crew& crew_;
+  std::mutex mutex_;
+  std::int64_t done_ = 0;
+  std::int64_t total_ = 0;
+};
 
 // Empty if there is nothing against it.
 std::string FaultOf(const SwingTask& task, const Motion& motion,
                     const Obstacles& obstacles) {
+  if (!(motion.step() * task.scale.frequency < 5 * kFinePace))
+    return "its points are too far apart in time";
   if (!(UnmetForce(task, motion) < 1e-3))
     return "it is no motion of this machine";
   std::string fault;
@@ -57,7 +91,7 @@ struct Finalist {
 
 // The cost is infinite if it does not work.
 Finalist Finish(const SwingTask& task, const Motion& rough) {
-  Draft draft = Optimize(task, Resample(task, rough, Knob("P1", 0.1)), true);
+  Draft draft = Optimize(task, Resample(task, rough, kFinePace), true);
   // As a scenario file will hold it.
   const auto round = [](double& value) {
     value = ParseNumber(fmt::format("{:.9f}", value)).value_or(kNaN);
@@ -67,16 +101,8 @@ Finalist Finish(const SwingTask& task, const Motion& rough) {
        draft.motion.points.middleCols(1, draft.motion.points.cols() - 2)
            .reshaped())
     round(value);
-  const std::string fault = FaultOf(task, draft.motion, nullptr);
-  if (Knob("DEBUG", 0))
-    fprintf(stderr, " finish cost %.3f T %.2f unmet %.1e peak %.2f %s\n",
-            draft.cost, draft.motion.duration, UnmetForce(task, draft.motion),
-            PeakInput(task, draft.motion)[0], fault.c_str());
-  if (!fault.empty()) return {};
+  if (!FaultOf(task, draft.motion, nullptr).empty()) return {};
   const Track track(task, draft.motion);
-  if (Knob("DEBUG", 0))
-    fprintf(stderr, "   up %d forgiven %.1f\n", GetsUp(task, track),
-            ForgivenShare(task, track));
   if (!GetsUp(task, track)) return {};
   return {draft, ForgivenShare(task, track)};
 }
@@ -84,13 +110,14 @@ Finalist Finish(const SwingTask& task, const Motion& rough) {
 // The cheapest few that are not the same motion again, or its mirror image.
 std::vector<Draft> Shortlist(std::vector<Draft> drafts,
                              const Planner& planner) {
+  std::erase_if(drafts, [](const Draft& draft) {
+    return !(draft.unmet < 0.02 && draft.cost < kInfinity);
+  });
   std::ranges::stable_sort(drafts, {}, &Draft::cost);
   std::vector<Draft> chosen;
   for (const Draft& draft : drafts) {
     if (std::ssize(chosen) == kFinalists) break;
-    if (!(draft.unmet < Knob("RM", 0.02)) ||
-        (!chosen.empty() && draft.cost < 1.003 * chosen.back().cost))
-      continue;
+    if (!chosen.empty() && draft.cost < 1.02 * chosen.back().cost) continue;
     bool clear = true;
     if (planner.obstacles)
       Walk(planner.task, draft.motion,
@@ -131,58 +158,43 @@ std::string Planner::Objection(const Motion& motion) const {
 }
 
 std::optional<Motion> Planner::Search(const Calming& calming) const {
+  const double frequency = task.scale.frequency;
+  Workload workload(crew);
   Finalist best;
-  std::int64_t done = 0;
-  std::int64_t total = 0;
-  std::mutex mutex;
-  const auto for_each = [&](std::int64_t count, const auto& work) {
-    ForEach(count, crew.jobs, [&](std::int64_t index, int /*worker*/) {
-      try {
-        work(index);
-      } catch (const InputError&) {
-        // A guess may go where the model has no value.
-      }
-      const std::lock_guard lock(mutex);
-      if (crew.progress) crew.progress(++done, total);
-    });
-  };
   for (const Round& round : kRounds) {
-    const int guesses = round.guesses;
-    total = done + guesses + kFinalists;
-    std::vector<Draft> drafts(guesses);
-    for_each(guesses, [&](std::int64_t index) {
-      Random random(round.guesses + 100 * Knob("SEED", 0), index);
-      const double horizon =
-          std::lerp(round.shortest, round.longest,
-                    (static_cast<double>(index) + 0.5) / guesses);
-      const int swings = horizon;
-      const Draft draft = Optimize(
-          task, Guess(task, calming, horizon / task.scale.frequency, random),
-          false);
-      if (Knob("DEBUG", 0) > 1)
-        fprintf(stderr, "guess %d cost %.3f T %.2f unmet %.1e peak %.2f\n",
-                swings, draft.cost, draft.motion.duration, draft.unmet,
-                PeakInput(task, draft.motion)[0]);
-      if (std::isfinite(draft.cost)) drafts[index] = draft;
-    });
+    workload.Expect(round.guesses + kFinalists * (kCuts + 1));
+    std::vector<Draft> drafts =
+        workload.Map<Draft>(round.guesses, [&](int index) {
+          Random random(round.guesses, index);
+          const double horizon =
+              round.shortest * std::pow(round.longest / round.shortest,
+                                        (index + 0.5) / round.guesses);
+          return Optimize(
+              task, Guess(task, calming, horizon / frequency, random), false);
+        });
     drafts = Shortlist(drafts, *this);
-    std::vector<Finalist> finalists(drafts.size());
-    for_each(std::ssize(drafts), [&](std::int64_t index) {
-      finalists[index] = Finish(task, drafts[index].motion);
-    });
+    const auto beheaded =
+        workload.Map<Draft>(std::ssize(drafts) * kCuts, [&](int index) {
+          const Motion& motion = drafts[index / kCuts].motion;
+          const double seconds = std::min(1.3 * (1 + index % kCuts) / frequency,
+                                          motion.duration / 2);
+          return Optimize(task, Behead(task, motion, seconds), false);
+        });
+    drafts.insert(drafts.end(), beheaded.begin(), beheaded.end());
+    drafts = Shortlist(drafts, *this);
     const double earlier = best.Badness();
-    for (const Finalist& finalist : finalists) {
+    for (const Finalist& finalist : workload.Map<Finalist>(
+             std::ssize(drafts),
+             [&](int index) { return Finish(task, drafts[index].motion); })) {
       if (finalist.Badness() < best.Badness() &&
           FaultOf(task, finalist.draft.motion, obstacles).empty())
         best = finalist;
     }
-    // Longer guesses are tried while the best uses nearly all that it was
-    // given.
+    // Longer guesses are tried while the best uses all the time it was given.
     if (std::isfinite(best.Badness()) &&
         (best.Badness() == earlier ||
-         best.draft.motion.duration * task.scale.frequency <
-             0.8 * round.longest))
-      break;
+         best.draft.motion.duration * frequency < round.longest))
+      return best.draft.motion;
   }
   if (std::isinf(best.Badness())) return std::nullopt;
   return best.draft.motion;

@@ -7,7 +7,8 @@
 
 #include "kinshape/control/swing_up/calming_search.h"
 #include "kinshape/control/swing_up/catch_region.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/control/swing_up/righting.h"
+#include "kinshape/shaping/poses.h"
 
 namespace kinshape {
 namespace {
@@ -18,7 +19,9 @@ struct SwingUpLaw final : Law {
       : inner(std::move(law)),
         repertoire(std::move(known)),
         region(repertoire->task, *inner),
-        gain(MeasuredGain(*inner)) {}
+        righting(repertoire->task, *inner),
+        topples(StanceAt(inner->system(), inner->target()) ==
+                Stance::kBalanced) {}
 
   const System& system() const override { return inner->system(); }
   const Vector& target() const override { return inner->target(); }
@@ -30,7 +33,8 @@ struct SwingUpLaw final : Law {
   std::shared_ptr<const Law> inner;
   std::shared_ptr<const Repertoire> repertoire;
   CatchRegion region;
-  Eigen::MatrixXd gain;
+  Righting righting;
+  bool topples;
 };
 
 // Times are in natural units, in which a small swing takes about six.
@@ -67,13 +71,18 @@ class SwingUpController final : public Controller {
     if (mode_ != Mode::kSwinging) ChooseStation(q);
     const Vector before = last_.u;
     bool has_value = Demand(0, q, v, last_);
+    // Noise must not pass for a fall.
+    constexpr double kAveraging = 0.2;
+    if (starting) asked_ = last_.u;
+    asked_ += std::min(1.0, Natural(seconds) / kAveraging) * (last_.u - asked_);
     // At the start, holding may give way to calming and that to a swing.
     for (int change = 0; change < (starting ? 2 : 1); ++change) {
       const Mode next = Decide(q, v, has_value);
       if (next == mode_) break;
       Enter(next, q);
       has_value = Demand(0, q, v, last_);
-      if (!starting) jump_ = before - task_.Clip(last_.u);
+      asked_ = task_.Clip(last_.u);
+      if (!starting) jump_ = before - asked_;
     }
     Smooth(0, last_);
   }
@@ -120,8 +129,7 @@ class SwingUpController final : public Controller {
     } else if (station_ != nullptr) {
       control.u = station_->calming.Input(q, v, dynamics_.At(q));
     } else {
-      control.u = task_.model.holding_input -
-                  Feedback(law_->gain, task_.Offset(q, task_.target()), v);
+      control.u = law_->righting.Input(q, v, dynamics_);
     }
     DisownEnergy(control);
     return mode_ != Mode::kHolding;
@@ -134,7 +142,7 @@ class SwingUpController final : public Controller {
 
   // Fades out the jump that the last change of mode would have made.
   void Smooth(double seconds, Control& control) const {
-    static const double kFade = Knob("FADE", 0.25);
+    constexpr double kFade = 0.25;
     control.u = task_.Clip(control.u);
     const double left = 1 - Natural(clock_ + seconds) / kFade;
     if (!jump_ || left <= 0) return;
@@ -146,8 +154,11 @@ class SwingUpController final : public Controller {
     if (mode_ == Mode::kHolding)
       return has_value && !HasFallen(q, v) ? mode_ : Mode::kCalming;
     const bool caught = law_->region.Holds(task_.Offset(q, task_.target()), v);
-    if (mode_ == Mode::kCalming)
-      return caught ? Mode::kHolding : IsReady(q, v) ? Mode::kSwinging : mode_;
+    if (mode_ == Mode::kCalming) {
+      if (caught || (station_ == nullptr && IsRighted(q, v)))
+        return Mode::kHolding;
+      return IsReady(q, v) ? Mode::kSwinging : mode_;
+    }
     // The first moments are spared, as they shake a stuck machine loose.
     if (Natural(clock_) > 2 && station_->track->IsLost(clock_, q))
       return Mode::kCalming;
@@ -158,24 +169,38 @@ class SwingUpController final : public Controller {
     return overtime >= (caught ? 0 : kLongestWait) ? Mode::kHolding : mode_;
   }
 
-  // Whether the law has lost the machine, judged by `last_`.
-  bool HasFallen(const Vector& q, const Vector& v) {
-    if (station_ == nullptr) return false;
-    static const double kOverdraft = Knob("OD", 4);
-    for (int i = 0; i < last_.u.size(); ++i) {
+  // Whether the law asks for far more than it can have.
+  bool IsOverdrawn() const {
+    constexpr double kOverdraft = 4;
+    for (int i = 0; i < asked_.size(); ++i) {
       const double holding = task_.model.holding_input[i];
-      const double asked = last_.u[i] - holding;
+      const double asked = asked_[i] - holding;
       const Interval& limit = task_.limits.inputs[i];
       if (std::abs(asked) > kViolentInput * task_.scale.input[i] ||
           asked > kOverdraft * (limit.upper - holding) ||
           asked < kOverdraft * (limit.lower - holding))
         return true;
     }
+    return false;
+  }
+
+  bool IsRighted(const Vector& q, const Vector& v) {
+    Control control;
+    return law_->righting.IsUpright(q, v) &&
+           inner_->Evaluate(task_.target() + task_.Offset(q, task_.target()), v,
+                            control);
+  }
+
+  bool HasFallen(const Vector& q, const Vector& v) {
+    if (station_ == nullptr)
+      return IsOverdrawn() && !law_->righting.IsUpright(q, v);
+    if (IsOverdrawn()) return true;
+    if (!law_->topples) return false;
+    // Calming brakes before a joint limit, which the law knows nothing of.
     const Vector soon = q + v * (0.7 / task_.scale.frequency);
     const Calming& calming = station_->calming;
-    return station_->track &&
-           (!IsWithin(task_.limits.joints, soon) ||
-            calming.Height(q, dynamics_.At(q)) < calming.climb() / 2);
+    return !IsWithin(task_.limits.joints, soon) ||
+           calming.Height(q, dynamics_.At(q)) < calming.climb() / 2;
   }
 
   // Friction, noise or a wrong model may keep the machine outside the entry, so
@@ -190,7 +215,6 @@ class SwingUpController final : public Controller {
   }
 
   std::shared_ptr<const SwingUpLaw> law_;
-
   const SwingTask& task_;
   std::unique_ptr<Controller> inner_;
   Dynamics dynamics_;
@@ -201,7 +225,8 @@ class SwingUpController final : public Controller {
   Vector turns_ = Vector::Zero(task_.joints());  // Taken off q for the law.
   const Station* station_ = nullptr;
   std::optional<Vector> jump_;
-  double waited_ = 0;
+  double waited_ = 0;  // In this mode, with stillness counting for more.
+  Vector asked_;       // The recent mean of what the mode asks for.
   Control last_;
 };
 

@@ -7,17 +7,34 @@
 #include "kinshape/shaping/turns.h"
 
 namespace kinshape {
+namespace {
 
-double Knob(const char* name, double fallback) {
-  const char* t = getenv(name);
-  return t ? atof(t) : fallback;
+// A wheel is no pendulum: as for a slide, its unit is the travel that matches a
+// radian of the free joint, which may be many turns.
+NaturalScale ScaleWithWheels(const System& system, const Linearization& model) {
+  constexpr double kMostRadians = 1e4;
+  NaturalScale scale(system.info(), model);
+  const Vector momentum = (model.inertia * model.annihilator).cwiseAbs();
+  for (int i = 0; i < model.joints(); ++i) {
+    const double travel =
+        scale.position[model.k] * momentum[model.k] / momentum[i];
+    if (system.info().coordinates[i].unit != "m" && travel > 1 &&
+        travel < kMostRadians && !RepeatsUnderGravity(system, model.target, i))
+      scale.position[i] = travel;
+  }
+  const Eigen::MatrixXd reach = PseudoInverse(model.input_matrix) *
+                                model.inertia * scale.position.asDiagonal();
+  scale.input = std::pow(scale.frequency, 2) * reach.rowwise().norm();
+  return scale;
 }
+
+}  // namespace
 
 SwingTask::SwingTask(std::shared_ptr<const System> system, const Vector& target,
                      Limits limits, double period, SwingWeights weights)
     : system(std::move(system)),
       model(*this->system, target),
-      scale(this->system->info(), model),
+      scale(ScaleWithWheels(*this->system, model)),
       free_force(std::pow(scale.frequency, 2) *
                  scale.position.cwiseProduct(model.inertia * model.annihilator)
                      .norm()),
@@ -61,10 +78,9 @@ Weights SwingTask::FeedbackWeights() const {
   for (const double unit : scale.position)
     feedback.state.push_back(1 / (unit * unit));
   for (const double unit : scale.position)
-    feedback.state.push_back(Knob("QV", 0.3) /
-                             std::pow(unit * scale.frequency, 2));
+    feedback.state.push_back(0.3 / std::pow(unit * scale.frequency, 2));
   for (int i = 0; i < joints() - 1; ++i)
-    feedback.input.push_back(Knob("RU", 0.3) / std::pow(Authority(i), 2));
+    feedback.input.push_back(0.3 / std::pow(Authority(i), 2));
   return feedback;
 }
 

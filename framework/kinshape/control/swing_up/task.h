@@ -50,6 +50,4 @@ inline Vector Feedback(const Eigen::MatrixXd& gain, const Vector& offset,
          gain.rightCols(v.size()).lazyProduct(v);
 }
 
-double Knob(const char* name, double fallback);
-
 }  // namespace kinshape

@@ -1,0 +1,15 @@
+# The swing-up benchmark of the DFKI Underactuated Robotics Lab, for the pendubot: their design C.1,
+# model 1.1, at 500 Hz and 6 N m (github.com/dfki-ric-underactuated-lab/double_pendulum, BSD-3-Clause),
+# with the inertias moved to the centres of mass. The weights suit the score of their leaderboard.
+system:
+  plugin: pendubot
+  parameters: {m1: 0.5234602302, m2: 0.6255677234, l1: 0.2, l2: 0.3, r1: 0.2, r2: 0.2556930544,
+               i1: 0.0109487904, i2: 0.0099708947}
+controller:
+  target: [0, 0]
+  weights: {state: [1, 1, 0, 0], input: [1]}  # soft, for noisy speeds
+  swing_up: {effort: 8, smoothness: 8, speed: 6}
+initial: {q: [pi, 0]}
+simulation: {duration: 10, timestep: 0.002, control_period: 0.002, log_period: 0.002}
+actuators: {limit: [6]}
+expect: {swing_up_time: 3, settling_time: 3, time_saturated: 0}

@@ -1,0 +1,1 @@
+kinshape_add_tests(swing_up_tests swing_up)
