@@ -11,10 +11,10 @@ from study import Row, Study
 
 ROOT = Path(__file__).resolve().parents[2]
 MACHINES = ["pendubot", "acrobot", "cartpole", "furuta"]
-# For each of DFKI's machines, the parameters that stand for its masses, with their values.
+# For each of DFKI's machines, the plant's parameters with each link's mass times a factor.
 MASSES = {
-    "pendubot": {"m1": 0.5234602302, "m2": 0.6255677234},
-    "acrobot": {"mass_scale": 1.0, "tip_mass_scale": 1.0},
+    "pendubot": ["{m1: factor * 0.5234602302}", "{m2: factor * 0.6255677234}"],
+    "acrobot": ["{mass_scale: factor, tip_mass_scale: 1 / factor}", "{tip_mass_scale: factor}"],
 }
 
 
@@ -54,10 +54,11 @@ def print_margins(study: Study, machine: str) -> None:
         longer = ["simulation.duration=30", "expect={}", *settings]
         print(f"| {label} | {study.tolerated(scenario, longer, key, values, stays_up)} |", flush=True)
 
-    for name, mass in MASSES[machine].items():
-        for label, sign in (("least", -1), ("most", 1)):
-            masses = [mass * (1 + sign * step / 20) for step in range(20)]
-            show(f"{label} {name}, of {mass:.3g}", f"plant.parameters.{name}", masses)
+    for link, parameters in enumerate(MASSES[machine], start=1):
+        for label, sign in (("lightest", -1), ("heaviest", 1)):
+            factors = [1 + sign * step / 20 for step in range(20)]
+            settings = ["constants.factor=1", f"plant.parameters={parameters}"]
+            show(f"{label} link {link}", "constants.factor", factors, *settings)
     show("delay (s)", "actuators.delay", [step / 500 for step in range(26)])
     noises = [step / 10 for step in range(21)]
     show("velocity noise (rad/s)", "sensors.velocity_noise", noises, "sweep.samples=5")

@@ -99,8 +99,18 @@ void Plots::Draw(mjrRect area, std::span<const Sample> past,
   StartFigure(*figure_, FamilyOf(experiment.scenario).energy().name, from, to);
   figure_->flg_legend = 0;
   figure_->range[1][0] = 0;
-  AddLine(*figure_, 0, "", past,
-          [](const Sample& sample) { return sample.shaped_energy; });
+  // A line for each stretch that has a value, the latest first.
+  const auto has_value = [](const Sample& sample) {
+    return std::isfinite(sample.shaped_energy);
+  };
+  auto end = past.rbegin();
+  for (int line = 0; line < mjMAXLINE && end != past.rend(); ++line) {
+    const auto last = std::find_if(end, past.rend(), has_value);
+    end = std::find_if_not(last, past.rend(), has_value);
+    AddLine(*figure_, line, "", {end.base(), last.base()},
+            [](const Sample& sample) { return sample.shaped_energy; });
+    std::copy_n(figure_->linergb[0], line > 0 ? 3 : 0, figure_->linergb[line]);
+  }
   show();
 }
 

@@ -8,6 +8,7 @@
 #include "kinshape/control/swing_up/calming_search.h"
 #include "kinshape/control/swing_up/catch_region.h"
 #include "kinshape/control/swing_up/righting.h"
+#include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/poses.h"
 
 namespace kinshape {
@@ -21,7 +22,8 @@ struct SwingUpLaw final : Law {
         region(repertoire->task, *inner),
         righting(repertoire->task, *inner),
         topples(StanceAt(inner->system(), inner->target()) ==
-                Stance::kBalanced) {}
+                Stance::kBalanced),
+        patience(-12 / ClosedLoopPoles(*inner)[0].real()) {}
 
   const System& system() const override { return inner->system(); }
   const Vector& target() const override { return inner->target(); }
@@ -35,6 +37,9 @@ struct SwingUpLaw final : Law {
   CatchRegion region;
   Righting righting;
   bool topples;
+  // For how long the law may stay far from the target, as it would in a cycle
+  // or at another minimum of Vd (s).
+  double patience;
 };
 
 // Times are in natural units, in which a small swing takes about six.
@@ -104,7 +109,7 @@ class SwingUpController final : public Controller {
 
   void Enter(Mode mode, const Vector& q) {
     mode_ = mode;
-    clock_ = waited_ = 0;
+    clock_ = waited_ = last_near_ = 0;
     turns_ = q - task_.target() - task_.Offset(q, task_.target());
   }
 
@@ -194,7 +199,8 @@ class SwingUpController final : public Controller {
   bool HasFallen(const Vector& q, const Vector& v) {
     if (station_ == nullptr)
       return IsOverdrawn() && !law_->righting.IsUpright(q, v);
-    if (IsOverdrawn()) return true;
+    if (task_.DistanceToTarget(q, v) < 1) last_near_ = clock_;
+    if (IsOverdrawn() || clock_ - last_near_ > law_->patience) return true;
     if (!law_->topples) return false;
     // Calming brakes before a joint limit, which the law knows nothing of.
     const Vector soon = q + v * (0.7 / task_.scale.frequency);
@@ -225,8 +231,9 @@ class SwingUpController final : public Controller {
   Vector turns_ = Vector::Zero(task_.joints());  // Taken off q for the law.
   const Station* station_ = nullptr;
   std::optional<Vector> jump_;
-  double waited_ = 0;  // In this mode, with stillness counting for more.
-  Vector asked_;       // The recent mean of what the mode asks for.
+  double waited_ = 0;     // In this mode, with stillness counting for more.
+  double last_near_ = 0;  // By `clock_`.
+  Vector asked_;          // The recent mean of what the mode asks for.
   Control last_;
 };
 

@@ -15,11 +15,13 @@ NaturalScale ScaleWithWheels(const System& system, const Linearization& model) {
   constexpr double kMostRadians = 1e4;
   NaturalScale scale(system.info(), model);
   const Vector momentum = (model.inertia * model.annihilator).cwiseAbs();
+  const Structure structure(system, model.target);
   for (int i = 0; i < model.joints(); ++i) {
     const double travel =
         scale.position[model.k] * momentum[model.k] / momentum[i];
     if (system.info().coordinates[i].unit != "m" && travel > 1 &&
-        travel < kMostRadians && !RepeatsUnderGravity(system, model.target, i))
+        travel < kMostRadians && !structure.inertia_depends_on[i] &&
+        !RepeatsUnderGravity(system, model.target, i))
       scale.position[i] = travel;
   }
   const Eigen::MatrixXd reach = PseudoInverse(model.input_matrix) *
