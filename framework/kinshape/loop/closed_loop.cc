@@ -244,7 +244,6 @@ std::optional<double> ClosedLoop::SetLaw(const Law& law, const State& state) {
     const double energy = Consult(q_) ? control_.shaped_energy : kNaN;
     controller_ = std::move(controller);
     target_ = law.target();
-
     Remember(state.back());
     return Consult(q_) ? control_.shaped_energy - energy : kNaN;
   }
