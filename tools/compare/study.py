@@ -42,7 +42,9 @@ class Study:
     ) -> str:
         """Returns the last of the values up to which every run from the own start passes."""
         rows = self.sweep(scenario, [*settings, f"sweep.vary={{{key}: {{values: {values}}}}}"])
-        failed = [index * len(values) // len(rows) for index, row in enumerate(rows) if not passes(row)]
+        failed = [
+            index * len(values) // len(rows) for index, row in enumerate(rows) if not passes(row)
+        ]
         if not failed:
             return f"{values[-1]:g} or beyond"
         return f"{values[failed[0] - 1]:g}" if failed[0] > 0 else "none"

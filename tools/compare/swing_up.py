@@ -52,7 +52,9 @@ def print_margins(study: Study, machine: str) -> None:
 
     def show(label: str, key: str, values: list[float], *settings: str) -> None:
         longer = ["simulation.duration=30", "expect={}", *settings]
-        print(f"| {label} | {study.tolerated(scenario, longer, key, values, stays_up)} |", flush=True)
+        print(
+            f"| {label} | {study.tolerated(scenario, longer, key, values, stays_up)} |", flush=True
+        )
 
     for link, parameters in enumerate(MASSES[machine], start=1):
         for label, sign in (("lightest", -1), ("heaviest", 1)):
