@@ -41,7 +41,12 @@ void AddLine(mjvFigure& figure, int line, const std::string& name,
   mju_strncpy(figure.linename[line], name.c_str(),
               sizeof figure.linename[line]);
   // Segments shorter than a pixel would be drawn as dots.
-  const std::size_t stride = std::bit_ceil(samples.size() / 256 + 1);
+  const double window = figure.range[0][1] - figure.range[0][0];
+  const double covered =
+      samples.empty() ? 0 : samples.back().time - samples[0].time;
+  const auto most =
+      static_cast<std::size_t>(std::clamp(256 * covered / window, 4.0, 256.0));
+  const std::size_t stride = std::bit_ceil(samples.size() / most + 1);
   float* next = figure.linedata[line];
   for (std::size_t i = 0; i < samples.size(); i += stride) {
     if (!std::isfinite(value(samples[i]))) continue;
