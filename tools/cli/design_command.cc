@@ -15,12 +15,18 @@
 namespace kinshape::cli {
 namespace {
 
-// The largest of a few offsets of the free joint from which the design
-// recovers.
+// Null if the scenario swings up from nowhere.
+const Motion* FirstSwing(const Scenario& scenario) {
+  const auto& swing_up = scenario.swing_up;
+  return swing_up && !swing_up->plans.empty() ? &swing_up->plans[0].motion
+                                              : nullptr;
+}
+
+// Where a swing-up begins, or else the largest of a few offsets of the free
+// joint from which the design recovers.
 Vector ExampleStart(Experiment experiment) {
-  if (const auto& swing_up = experiment.scenario.swing_up;
-      swing_up && !swing_up->plans.empty())
-    return swing_up->plans[0].motion.start();
+  if (const Motion* swing = FirstSwing(experiment.scenario))
+    return swing->start();
   Vector target = experiment.scenario.target;
   const int k = experiment.info().unactuated;
   const double scale =
@@ -54,9 +60,8 @@ double ExampleDuration(const Experiment& experiment) {
   const Stepping& stepping = experiment.scenario.simulation;
   const double decay = -ClosedLoopPoles(*experiment.laws[0])[0].real();
   double seconds = 10 / decay;
-  if (const auto& swing_up = experiment.scenario.swing_up;
-      swing_up && !swing_up->plans.empty())
-    seconds += swing_up->plans[0].motion.duration;
+  if (const Motion* swing = FirstSwing(experiment.scenario))
+    seconds += swing->duration;
   return stepping.Time(
       stepping.Steps(std::clamp(10 * std::ceil(seconds / 10), 20.0, 600.0)));
 }

@@ -132,9 +132,8 @@ void AddPotential(const Folder& run, const RunLog& log, bool named,
     return;
   const Experiment& experiment = *run.experiment;
   // Drawn on the turn that the run was on.
-  const Vector turns = experiment.scenario.swing_up
-                           ? experiment.TurnsAt(log.target)
-                           : experiment.TurnsAt(log.path[0]);
+  const Vector turns = experiment.TurnsAt(
+      experiment.scenario.swing_up ? log.target : log.path[0]);
   const Vector target = experiment.scenario.target + turns;
   const int k = experiment.info().unactuated;
   const std::array<int, 2> axes{0, std::max(k, 1)};

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "kinshape/control/feedback.h"
+
 namespace kinshape {
 namespace {
 
@@ -14,8 +16,7 @@ class CorrectedController final : public Controller {
 
   bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
     if (!inner_->Evaluate(q, v, control)) return false;
-    control.u -= gain_.leftCols(q.size()).lazyProduct(q - target_) +
-                 gain_.rightCols(v.size()).lazyProduct(v);
+    control.u -= Feedback(gain_, q - target_, v);
     return true;
   }
 

@@ -98,9 +98,7 @@ std::optional<Finding> WarnOfRisingEnergy(const Brief& brief) {
 Design VerifyLaws(const Brief& brief, Design design) {
   const Stepping& stepping = design.scenario.simulation;
   const double period =
-      stepping.integrator == Integrator::kAdaptive
-          ? 0
-          : std::max(stepping.timestep, stepping.control_period);
+      stepping.integrator == Integrator::kAdaptive ? 0 : stepping.InputPeriod();
   for (std::size_t i = 0; i < design.laws.size() && design.valid(); ++i) {
     if (const auto smooth = CheckFormulas(design.scenario, *design.laws[i]);
         smooth && !design.Add(*smooth, i))

@@ -19,9 +19,7 @@ std::vector<Weights> WeightsToTry(const Brief& brief,
   start << scenario.initial_q - scenario.target, scenario.initial_v;
   std::vector<Weights> choices =
       DefaultWeights(brief.info(), model, brief.limits,
-                     std::max(scenario.simulation.timestep,
-                              scenario.simulation.control_period),
-                     start);
+                     scenario.simulation.InputPeriod(), start);
   if (choices.empty()) RefuseUnstabilisable();
   // With more joints a trial takes too long, as the law integrates at every
   // call.

@@ -24,8 +24,7 @@ Design WithSwingUp(const Brief& brief, Design design) {
       design.repertoires.push_back(std::shared_ptr(*earlier));
     } else {
       const SwingTask task(brief.model.system, target, brief.limits,
-                           std::max(stepping.timestep, stepping.control_period),
-                           choice.weights);
+                           stepping.InputPeriod(), choice.weights);
       const Planning planning = PlanSwingUp(
           {task, obstacles, brief.crew}, given.empty() ? choice.plans : given);
       if (!design.Add(planning.finding, i)) break;

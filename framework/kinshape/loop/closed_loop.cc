@@ -48,8 +48,7 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
   // Until the first command arrives, the actuators give what would hold the
   // target.
   const Law& law = *setup.law;
-  if (law.local().MakeController()->Evaluate(law.target(), Vector::Zero(n_),
-                                             control_))
+  if (controller_->Peek(0, law.target(), Vector::Zero(n_), control_))
     held_ = control_.u;
   if (remembers_)
     endless_ = EndlessHinges(law.system(), setup.limits, law.target());
@@ -165,7 +164,7 @@ void ClosedLoop::Describe(const State& state, Sample& sample,
   sample.u = u_;
   sample.target = target_;
   sample.shaped_energy = control_.shaped_energy;
-  if (remembers_) sample.mode = controller_->mode();
+  if (remembers_) sample.mode = mode();
   const double* integrals = &state[std::size_t{2} * n_];
   observation.integrals = {integrals[0], integrals[1], integrals[2],
                            integrals[3]};

@@ -42,6 +42,7 @@ class ClosedLoop {
   // controller decide.
   bool remembers() const { return remembers_; }
   void UpdateMemory(const State& state);
+  std::optional<Mode> mode() const { return controller_->mode(); }
 
   // kRunning if there is no fault.
   Status fault() const { return fault_; }

@@ -1,8 +1,13 @@
 #include "kinshape/loop/setup.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace kinshape {
+
+double Stepping::InputPeriod() const {
+  return std::max(timestep, control_period);
+}
 
 std::int64_t Stepping::Steps(double time) const {
   return std::llround(time / timestep);

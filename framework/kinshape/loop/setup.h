@@ -36,6 +36,9 @@ struct Stepping {
   bool joint_limits = true;
   bool contacts = true;
 
+  // How often the input can change.
+  double InputPeriod() const;
+
   // The whole number of steps nearest to `time`, and back.
   std::int64_t Steps(double time) const;
   double Time(std::int64_t steps) const;

@@ -23,7 +23,7 @@ class Simulation::Loop {
         loop_(setup_),
         adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6)),
         metrics_(setup_.law->system().info(), setup_.law->shaping() != nullptr,
-                 setup_.law->MakeController()->mode().has_value()),
+                 loop_.mode().has_value()),
         last_step_(stepping_.Steps(stepping_.duration)),
         log_steps_(stepping_.Steps(stepping_.log_period)),
         state_(loop_.InitialState()),
@@ -37,7 +37,7 @@ class Simulation::Loop {
                setup_.law->target(),
                kNaN,
                true,
-               setup_.law->MakeController()->mode()};
+               loop_.mode()};
     Guard([&] {
       ChooseSubsteps();
       Arrive(0, true);

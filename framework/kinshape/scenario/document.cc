@@ -57,6 +57,12 @@ Node Node::Number(double value) { return Text(ExactNumber(value)); }
 Node Node::List(std::vector<Node> items) {
   return {.kind = Kind::kList, .children = std::move(items)};
 }
+Node Node::Numbers(std::span<const double> values) {
+  Node list = List();
+  for (const double value : values) list.children.push_back(Number(value));
+  return list;
+}
+
 Node Node::Map() { return {.kind = Kind::kMap}; }
 
 const Node* Node::Find(std::string_view name) const {

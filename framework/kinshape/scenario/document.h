@@ -3,6 +3,7 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,7 @@ struct Node {
   static Node Text(std::string text);
   static Node Number(double value);
   static Node List(std::vector<Node> items = {});
+  static Node Numbers(std::span<const double> values);
   static Node Map();
 
   // Null if this is no map, or has no such key.

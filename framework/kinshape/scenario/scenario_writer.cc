@@ -1,5 +1,3 @@
-#include <span>
-
 #include "kinshape/scenario/scenario.h"
 #include "kinshape/scenario/typed.h"
 #include "kinshape/shaping/linear_algebra.h"
@@ -7,14 +5,7 @@
 namespace kinshape {
 namespace {
 
-Node ListNode(std::span<const double> values) {
-  Node list = Node::List();
-  for (const double value : values)
-    list.children.push_back(Node::Number(value));
-  return list;
-}
-
-Node VectorNode(const Vector& values) { return ListNode(Span(values)); }
+Node VectorNode(const Vector& values) { return Node::Numbers(Span(values)); }
 
 // From the upper triangle, which is all that the reader keeps.
 Node MatrixNode(const Matrix& matrix) {
@@ -85,12 +76,12 @@ Node ControllerNode(const Scenario& scenario) {
     Node& rows = node.Add("correction", Node::List());
     for (const auto& row : scenario.correction->rowwise())
       rows.children.push_back(
-          ListNode(std::vector<double>(row.begin(), row.end())));
+          Node::Numbers(std::vector<double>(row.begin(), row.end())));
   }
   if (scenario.weights) {
     node.Add("weights",
-             MapNode({{"state", ListNode(scenario.weights->state)},
-                      {"input", ListNode(scenario.weights->input)}}));
+             MapNode({{"state", Node::Numbers(scenario.weights->state)},
+                      {"input", Node::Numbers(scenario.weights->input)}}));
   }
   Node& schedule = node.Add("schedule", Node::List());
   for (const TargetChange& change : scenario.schedule) {
@@ -164,8 +155,8 @@ Document WriteScenario(const Scenario& scenario) {
   AddEffects(scenario.effects, root);
   Node& expect = root.Add("expect", Node::Map());
   for (const auto& [name, bound] : scenario.expect)
-    expect.Add(name,
-               bound.size() == 1 ? Node::Number(bound[0]) : ListNode(bound));
+    expect.Add(name, bound.size() == 1 ? Node::Number(bound[0])
+                                       : Node::Numbers(bound));
   if (scenario.sweep.kind != Node::Kind::kNull)
     root.Add("sweep", scenario.sweep);
   if (scenario.tune.kind != Node::Kind::kNull) root.Add("tune", scenario.tune);

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/shaping/linear_algebra.h"
+
 namespace kinshape {
 namespace {
 
@@ -72,17 +74,12 @@ Node SwingWeightsNode(const SwingWeights& weights) {
 Node PlanNode(const Plan& plan) {
   Node node = Node::Map();
   node.Add("made_for", SwingWeightsNode(plan.weights));
-  Node& calming = node.Add("calming", Node::List());
-  for (const double value : plan.calming)
-    calming.children.push_back(Node::Number(value));
+  node.Add("calming", Node::Numbers(plan.calming));
   node.Add("entry", Node::Number(plan.entry));
   node.Add("duration", Node::Number(plan.motion.duration));
   Node& points = node.Add("points", Node::List());
-  for (const auto& point : plan.motion.points.colwise()) {
-    Node& row = points.children.emplace_back(Node::List());
-    for (const double value : point)
-      row.children.push_back(Node::Number(value));
-  }
+  for (const auto& point : plan.motion.points.colwise())
+    points.children.push_back(Node::Numbers(Span(point)));
   return node;
 }
 

@@ -130,9 +130,8 @@ double Judge::Score(const Scenario& candidate) const {
     design = BuildLaws(brief);
     if (!design.valid()) return kUnusable;
     const Stepping& stepping = base_.scenario.simulation;
-    if (CheckPoles(*design.laws[0],
-                   std::max(stepping.timestep, stepping.control_period))
-            .verdict != Verdict::kPass)
+    if (CheckPoles(*design.laws[0], stepping.InputPeriod()).verdict !=
+        Verdict::kPass)
       return kUnusable;
     for (std::size_t i = 0; i < repertoires_.size(); ++i)
       design.laws[i] = AddSwingUp(design.laws[i], repertoires_[i]);

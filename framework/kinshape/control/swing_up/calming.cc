@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "kinshape/control/feedback.h"
 #include "kinshape/shaping/turns.h"
 #include "kinshape/support/minimize.h"
 

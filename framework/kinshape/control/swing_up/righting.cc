@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kinshape/control/feedback.h"
 #include "kinshape/shaping/checks/checks.h"
 
 namespace kinshape {

@@ -24,9 +24,7 @@ NaturalScale ScaleWithWheels(const System& system, const Linearization& model) {
         !RepeatsUnderGravity(system, model.target, i))
       scale.position[i] = travel;
   }
-  const Eigen::MatrixXd reach = PseudoInverse(model.input_matrix) *
-                                model.inertia * scale.position.asDiagonal();
-  scale.input = std::pow(scale.frequency, 2) * reach.rowwise().norm();
+  scale.FitInputs(model);
   return scale;
 }
 

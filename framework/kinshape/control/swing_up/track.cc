@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/control/feedback.h"
+
 namespace kinshape {
 namespace {
 

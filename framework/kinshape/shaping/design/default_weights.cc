@@ -106,6 +106,10 @@ NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
       position.cwiseProduct(model.inertia * model.annihilator);
   frequency =
       std::sqrt(force.cwiseAbs().maxCoeff() / momentum.cwiseAbs().maxCoeff());
+  FitInputs(model);
+}
+
+void NaturalScale::FitInputs(const Linearization& model) {
   const Eigen::MatrixXd reach =
       PseudoInverse(model.input_matrix) * model.inertia * position.asDiagonal();
   input = frequency * frequency * reach.rowwise().norm();

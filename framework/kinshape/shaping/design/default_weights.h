@@ -11,6 +11,9 @@ namespace kinshape {
 struct NaturalScale {
   NaturalScale(const SystemInfo& info, const Linearization& model);
 
+  // Derives `input` from the other two.
+  void FitInputs(const Linearization& model);
+
   Vector position;   // One radian, or the travel of a slide that matches it.
   double frequency;  // rad/s
   // What accelerates the machine by its own size at its own frequency.
