@@ -6,7 +6,7 @@ target_link_libraries(kinshape_cli
   PRIVATE CLI11::CLI11 Threads::Threads)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*_command.cc)
-add_executable(kinshape_program cli/main.cc cli/target_notes.cc ${commands})
+add_executable(kinshape_program cli/main.cc ${commands})
 set_target_properties(kinshape_program PROPERTIES OUTPUT_NAME kinshape EXPORT_NAME kinshape)
 add_executable(kinshape::kinshape ALIAS kinshape_program)
 target_link_libraries(kinshape_program PRIVATE kinshape_cli)

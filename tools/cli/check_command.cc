@@ -6,29 +6,9 @@
 
 #include "cli/commands.h"
 #include "cli/common.h"
-#include "kinshape/shaping/checks/checks.h"
 
 namespace kinshape::cli {
 namespace {
-
-Json CheckJson(const Experiment& experiment,
-               const std::vector<Finding>& findings) {
-  Json json{{"format", kFormatVersion},
-            {"valid", experiment.valid()},
-            {"system", experiment.scenario.system.plugin},
-            {"solver", experiment.scenario.solver.plugin},
-            {"checks", FindingsJson(findings)}};
-  if (experiment.laws.empty()) return json;
-  const Law& law = *experiment.laws[0];
-  for (const auto& pole : ClosedLoopPoles(law))
-    json["poles"].push_back({pole.real(), pole.imag()});
-  const Eigen::MatrixXd gain = MeasuredGain(law);
-  for (const auto& row : gain.rowwise())
-    json["gain"].push_back(std::vector<double>(row.begin(), row.end()));
-  for (const Interval& extent : DomainExtent(law))
-    json["domain"].push_back(Json::array({extent.lower, extent.upper}));
-  return json;
-}
 
 void PrintCheckTable(const Experiment& experiment,
                      const std::vector<Finding>& findings) {

@@ -5,7 +5,6 @@
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
-#include "kinshape/host/locations.h"
 #include "kinshape/study/sweep.h"
 
 namespace kinshape::cli {
@@ -17,21 +16,8 @@ Registry LoadPlugins(const Options& options) {
   return registry;
 }
 
-std::filesystem::path FindInput(const std::string& name) {
-  std::error_code ignored;
-  for (const auto& folder :
-       {std::filesystem::path(), DataFolder() / "scenes", DataFolder()}) {
-    if (std::filesystem::exists(folder / name, ignored)) return folder / name;
-  }
-  return name;
-}
-
 Document LoadScenario(const Options& options, Workbench& workbench) {
-  std::filesystem::path file = FindInput(options.arguments.at(0));
-  if (std::error_code ignored;
-      std::filesystem::exists(file / "scenario.yaml", ignored))
-    file /= "scenario.yaml";
-  Document document = Document::Load(file);
+  Document document = OpenScenario(options.arguments.at(0));
   for (const std::string& assignment : options.overrides)
     document.Override(assignment);
   workbench.SetCrew({options.jobs});
@@ -91,22 +77,6 @@ std::string RunName(const Options& options) {
       std::filesystem::weakly_canonical(FindInput(options.arguments.at(0)));
   if (file.filename() == "scenario.yaml") file = file.parent_path();
   return file.stem().string();
-}
-
-void WriteScenarioFile(const std::filesystem::path& out,
-                       const std::string& heading, Document scenario) {
-  if (const Node* scene = scenario.Find("scene")) {
-    const auto folder =
-        std::filesystem::weakly_canonical(std::filesystem::absolute(out))
-            .parent_path();
-    const auto relative =
-        std::filesystem::path(scene->text).lexically_relative(folder);
-    // Relative, so that the two can be moved together, unless they are far
-    // apart.
-    if (!relative.string().starts_with("../../../"))
-      scenario.Set("scene", Node::Text(relative));
-  }
-  WriteAtomically(out, heading + scenario.Yaml());
 }
 
 std::string FigureText(const Figure& figure) {

@@ -7,18 +7,15 @@
 #include "cli/options.h"
 #include "cli/progress.h"
 #include "kinshape/experiment/results.h"
+#include "kinshape/experiment/scenario_files.h"
 
 namespace kinshape::cli {
 
 // Warns of each file that could not be loaded.
 Registry LoadPlugins(const Options& options);
 
-// `name` if it exists, else the shipped file of that name, such as
-// vtol/paper.yaml.
-std::filesystem::path FindInput(const std::string& name);
-
-// The scenario that the first argument names (for a folder, its scenario.yaml),
-// with --set and then --row applied.
+// The scenario that the first argument names, with --set and then --row
+// applied.
 Document LoadScenario(const Options& options, Workbench& workbench);
 
 // Workbench::Prepare, with progress.
@@ -36,10 +33,6 @@ void RequireNewOutFile(const Options& options);
 
 // What a result folder is called by default: the scenario's own name.
 std::string RunName(const Options& options);
-
-// Writes `scenario` under a heading of comment lines.
-void WriteScenarioFile(const std::filesystem::path& out,
-                       const std::string& heading, Document scenario);
 
 // Rounded for a table; "none" for null.
 std::string FigureText(const Figure& figure);

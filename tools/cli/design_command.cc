@@ -1,70 +1,18 @@
-#include <cmath>
+
 
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
 #include "cli/common.h"
-#include "cli/target_notes.h"
 #include "kinshape/experiment/families/family.h"
-#include "kinshape/loop/trial.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/experiment/first_scenario.h"
+#include "kinshape/experiment/target_notes.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::cli {
 namespace {
-
-// Null if the scenario swings up from nowhere.
-const Motion* FirstSwing(const Scenario& scenario) {
-  const auto& swing_up = scenario.swing_up;
-  return swing_up && !swing_up->plans.empty() ? &swing_up->plans[0].motion
-                                              : nullptr;
-}
-
-// Where a swing-up begins, or else the largest of a few offsets of the free
-// joint from which the design recovers.
-Vector ExampleStart(Experiment experiment) {
-  if (const Motion* swing = FirstSwing(experiment.scenario))
-    return swing->start();
-  Vector target = experiment.scenario.target;
-  const int k = experiment.info().unactuated;
-  const double scale =
-      NaturalScale(experiment.info(),
-                   Linearization(*experiment.model.system, target))
-          .position[k];
-  for (const double offset : {0.1, 0.03, 0.01, 0.003, 0.001}) {
-    experiment.scenario.initial_q[k] =
-        target[k] +
-        ParseNumber(fmt::format("{:.1g}", offset * scale)).value_or(0);
-    if (TryFromStart(experiment).gentle) return experiment.scenario.initial_q;
-  }
-  return target;
-}
-
-// With no target given, zero need not be an equilibrium; the nearest one is
-// meant.
-void ChooseTarget(Workbench& workbench, Document& document) {
-  if (document.Find("controller.target") != nullptr) return;
-  const Experiment at_zero = Prepare(document, workbench);
-  const Finding* failure = FirstFailure(at_zero.findings);
-  if (failure == nullptr || failure->name != "equilibrium") return;
-  if (const auto nearest =
-          NearestEquilibrium(*at_zero.model.system, at_zero.scenario.target)) {
-    document.Override("controller.target=" + ShortList(Span(*nearest), 17));
-  }
-}
-
-// Long enough for the slowest pole, in round tens of seconds.
-double ExampleDuration(const Experiment& experiment) {
-  const Stepping& stepping = experiment.scenario.simulation;
-  const double decay = -ClosedLoopPoles(*experiment.laws[0])[0].real();
-  double seconds = 10 / decay;
-  if (const Motion* swing = FirstSwing(experiment.scenario))
-    seconds += swing->duration;
-  return stepping.Time(
-      stepping.Steps(std::clamp(10 * std::ceil(seconds / 10), 20.0, 600.0)));
-}
 
 // Keeps what a reader needs first, and explains each key.
 Document Annotate(const Experiment& experiment) {
@@ -190,26 +138,16 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
 
 int DesignCommand(const Options& options) {
   RequireNewOutFile(options);
-  const std::filesystem::path model = FindInput(options.arguments[0]);
-  if (!std::filesystem::is_regular_file(model))
-    throw InputError("cannot find the model " + model.string() +
-                     "; check the path");
-  Document document(Node::Map(), model);
-  document.Set("system.plugin", Node::Text("scene"));
-  document.Set("scene", Node::Text(std::filesystem::absolute(model)));
+  Document document = ModelScenario(options.arguments[0]);
   for (const std::string& assignment : options.overrides)
     document.Override(assignment);
 
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
-  ChooseTarget(workbench, document);
+  MoveToEquilibrium(Prepare(document, workbench), document);
   Experiment experiment = PrepareOrSuggest(options, document, workbench);
-  Scenario& scenario = experiment.scenario;
-  if (document.Find("initial") == nullptr)
-    scenario.initial_q =
-        WithProgress("trying starts", [&] { return ExampleStart(experiment); });
-  if (document.Find("simulation.duration") == nullptr)
-    scenario.simulation.duration = ExampleDuration(experiment);
+  experiment.scenario =
+      WithProgress("trying starts", [&] { return WithExampleRun(experiment); });
   WriteScenarioFile(options.out,
                     "# Written by `kinshape design`. Try `kinshape run`, "
                     "`check` and `view` on it.\n"

@@ -9,15 +9,6 @@
 namespace kinshape::cli {
 namespace {
 
-Json PerformanceJson(const Performance& performance) {
-  Json json{{kSettledShare, performance.settled_share()}};
-  for (const Figure& figure : performance.worst().figures) {
-    json[figure.name] =
-        figure.per_input ? Json(figure.values) : Json(figure.values[0]);
-  }
-  return json;
-}
-
 void PrintTuneTable(const Tuned& tuned) {
   fmt::print("{} designs tried; confirmed on {}{}\n  {:<26}{:<20}after\n",
              tuned.evaluations,
@@ -59,14 +50,10 @@ int TuneCommand(const Options& options) {
   WriteScenarioFile(options.out, "# Written by `kinshape tune`.\n",
                     WriteScenario(tuned.scenario));
 
-  const bool within_bounds = tuned.goal.Violation(tuned.after, 0) == 0;
   if (options.json) {
-    PrintJson({{"scenario", options.out.string()},
-               {"objective", tuned.goal.objective},
-               {"within_bounds", within_bounds},
-               {"evaluations", tuned.evaluations},
-               {"before", PerformanceJson(tuned.before)},
-               {"after", PerformanceJson(tuned.after)}});
+    Json json{{"scenario", options.out.string()}};
+    json.update(TunedJson(tuned));
+    PrintJson(json);
   } else {
     PrintTuneTable(tuned);
     fmt::print("written to {}\n", options.out.string());
@@ -75,13 +62,8 @@ int TuneCommand(const Options& options) {
   if (Interrupted())
     spdlog::error(
         "the search was interrupted, so this is only the best so far");
-  if (!within_bounds) {
-    spdlog::error(
-        "no design was found whose runs complete and meet tune.subject_to, and "
-        "the nearest was written; "
-        "relax the bounds or raise tune.evaluations");
-  }
-  return within_bounds && !Interrupted() ? kExitDone : kExitFailed;
+  if (!tuned.within_bounds()) spdlog::error(kBoundsMissed);
+  return tuned.within_bounds() && !Interrupted() ? kExitDone : kExitFailed;
 }
 
 }  // namespace kinshape::cli

@@ -139,8 +139,8 @@ class LiveSession final : public Session {
       file = fmt::format("{}-saved-{}.yaml", cli::RunName(options_), number);
     }
     try {
-      cli::WriteScenarioFile(file, "# Saved from `kinshape view`.\n",
-                             WriteScenario(experiment_.scenario));
+      WriteScenarioFile(file, "# Saved from `kinshape view`.\n",
+                        WriteScenario(experiment_.scenario));
       Tell({"saved " + file.string()});
     } catch (const OutputError& error) {
       Tell({error.what(), true});
@@ -174,7 +174,7 @@ class LiveSession final : public Session {
     RequireScene(loaded);
     experiment_ = loaded;
     loaded_ = loaded.scenario;
-    watched_ = {cli::FindInput(options_.arguments[0]),
+    watched_ = {FindInput(options_.arguments[0]),
                 loaded_.system.request.scene_path};
     stamps_ = Stamps();
     scale_ = NaturalScale(loaded.info(),

@@ -27,22 +27,23 @@ LogFormatter::LogFormatter(std::shared_ptr<const System> plant, bool swing_up)
       terms_(plant_->info().joints()),
       outputs_(plant_->info().outputs.size()) {}
 
-std::string LogFormatter::Header() const {
+std::vector<std::string> LogFormatter::Columns() const {
   const SystemInfo& info = plant_->info();
-  std::string text = "time";
+  std::vector<std::string> names{"time"};
   const auto add = [&](const char* prefix, const auto& items) {
-    for (const auto& item : items) text += "," + CsvCell(prefix + item.name);
+    for (const auto& item : items) names.push_back(prefix + item.name);
   };
   add("q_", info.coordinates);
   add("v_", info.coordinates);
   add("u_", info.inputs);
-  text += ",H,Hd";
+  names.insert(names.end(), {"H", "Hd"});
   add("target_", info.coordinates);
   add("out_", info.outputs);
-  return text + (swing_up_ ? ",mode\n" : "\n");
+  if (swing_up_) names.emplace_back("mode");
+  return names;
 }
 
-void LogFormatter::AppendRow(const Sample& sample, std::string& text) {
+const std::vector<double>& LogFormatter::Row(const Sample& sample) {
   double energy = kNaN;
   try {
     plant_->Evaluate(sample.q, terms_);
@@ -54,15 +55,29 @@ void LogFormatter::AppendRow(const Sample& sample, std::string& text) {
     outputs_.assign(outputs_.size(), kNaN);
   }
   const std::array energies{energy, sample.shaped_energy};
-  AppendExactNumber(sample.time, text);
+  row_ = {sample.time};
   for (const std::span<const double> values :
        {Span(sample.q), Span(sample.v), Span(sample.u),
         std::span<const double>(energies), Span(sample.target),
         std::span<const double>(outputs_)}) {
-    for (const double value : values) AppendExactNumber(value, text += ',');
+    row_.insert(row_.end(), values.begin(), values.end());
   }
-  if (sample.mode) text += "," + std::to_string(static_cast<int>(*sample.mode));
-  text += '\n';
+  if (sample.mode) row_.push_back(static_cast<int>(*sample.mode));
+  return row_;
+}
+
+std::string LogFormatter::Header() const {
+  std::vector<std::string> cells = Columns();
+  for (std::string& cell : cells) cell = CsvCell(cell);
+  return Join(cells, ",") + '\n';
+}
+
+void LogFormatter::AppendRow(const Sample& sample, std::string& text) {
+  for (const double value : Row(sample)) {
+    AppendExactNumber(value, text);
+    text += ',';
+  }
+  text.back() = '\n';
 }
 
 LogReader::LogReader(std::istream& stream, std::string source)

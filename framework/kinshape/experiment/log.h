@@ -18,6 +18,10 @@ class LogFormatter {
   explicit LogFormatter(std::shared_ptr<const System> plant,
                         bool swing_up = false);
 
+  std::vector<std::string> Columns() const;
+  // Valid until the next call.
+  const std::vector<double>& Row(const Sample& sample);
+
   std::string Header() const;
   void AppendRow(const Sample& sample, std::string& text);
 
@@ -26,6 +30,7 @@ class LogFormatter {
   bool swing_up_;
   Terms terms_;
   std::vector<double> outputs_;
+  std::vector<double> row_;
 };
 
 struct LogRow {

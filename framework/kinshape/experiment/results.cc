@@ -5,6 +5,7 @@
 
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/host/locations.h"
+#include "kinshape/shaping/checks/checks.h"
 #include "kinshape/support/limits.h"
 
 namespace kinshape {
@@ -64,6 +65,25 @@ Json FindingsJson(const std::vector<Finding>& findings) {
                     {"message", finding.message}});
   }
   return rows;
+}
+
+Json CheckJson(const Experiment& experiment,
+               const std::vector<Finding>& findings) {
+  Json json{{"format", kFormatVersion},
+            {"valid", experiment.valid()},
+            {"system", experiment.scenario.system.plugin},
+            {"solver", experiment.scenario.solver.plugin},
+            {"checks", FindingsJson(findings)}};
+  if (experiment.laws.empty()) return json;
+  const Law& law = *experiment.laws[0];
+  for (const auto& pole : ClosedLoopPoles(law))
+    json["poles"].push_back({pole.real(), pole.imag()});
+  const Eigen::MatrixXd gain = MeasuredGain(law);
+  for (const auto& row : gain.rowwise())
+    json["gain"].push_back(std::vector<double>(row.begin(), row.end()));
+  for (const Interval& extent : DomainExtent(law))
+    json["domain"].push_back(Json::array({extent.lower, extent.upper}));
+  return json;
 }
 
 std::filesystem::path NewResultFolder(const std::string& name) {

@@ -23,6 +23,8 @@ Json ReadJson(const std::filesystem::path& file);
 Json VersionsJson(const Experiment& experiment);
 Json SummaryJson(const Experiment& experiment, const Summary& summary);
 Json FindingsJson(const std::vector<Finding>& findings);
+Json CheckJson(const Experiment& experiment,
+               const std::vector<Finding>& findings);
 
 // Makes and returns the first free one of runs/NAME, runs/NAME-2, ...
 std::filesystem::path NewResultFolder(const std::string& name);

@@ -8,6 +8,7 @@
 
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
+#include "kinshape/support/errand.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -123,6 +124,8 @@ std::string DescriptionFault(const SystemInfo& info) {
 
 void RethrowNamed(std::string_view culprit) {
   try {
+    throw;
+  } catch (const Stopped&) {
     throw;
   } catch (const PluginFault&) {
     throw;

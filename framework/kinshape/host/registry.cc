@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cstdlib>
 #include <fstream>
+#include <map>
+#include <mutex>
 
 #include <boost/dll/shared_library.hpp>
 #include <fmt/format.h>
@@ -58,9 +60,24 @@ boost::dll::shared_library OpenLibrary(const std::filesystem::path& file) {
   }
 }
 
+// The loader would hand back the code that it loaded first.
+void RequireUnchanged(const std::filesystem::path& file) {
+  static std::mutex mutex;
+  static std::map<std::filesystem::path, std::filesystem::file_time_type>
+      loaded;
+  const std::lock_guard lock(mutex);
+  const auto written = std::filesystem::last_write_time(file);
+  if (loaded.emplace(file, written).first->second != written) {
+    throw InputError(
+        "it has been rebuilt since this process loaded it; restart the "
+        "process to use it");
+  }
+}
+
 LoadedPlugin LoadPlugin(const std::filesystem::path& file) {
   RequireWholeLibrary(file);
   const boost::dll::shared_library library = OpenLibrary(file);
+  RequireUnchanged(file);
   const auto require = [&](const char* symbol) {
     if (!library.has(symbol)) {
       throw InputError(

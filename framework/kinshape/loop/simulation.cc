@@ -10,6 +10,7 @@
 #include "kinshape/loop/settling.h"
 #include "kinshape/loop/stiffness.h"
 #include "kinshape/loop/watch.h"
+#include "kinshape/support/errand.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 
@@ -319,10 +320,13 @@ Simulation::Simulation(RunSetup setup)
     : loop_(std::make_unique<Loop>(std::move(setup))) {}
 Simulation::~Simulation() = default;
 
-bool Simulation::Step() { return loop_->Step(); }
+bool Simulation::Step() {
+  StopIfAsked();
+  return loop_->Step();
+}
 
 void Simulation::Finish() {
-  while (loop_->Step()) {
+  while (Step()) {
     if (Interrupted()) Interrupt();
   }
 }

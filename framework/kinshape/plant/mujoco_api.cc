@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstring>
 #include <mutex>
 
 #include <fmt/format.h>
 
+#include "kinshape/support/errand.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -18,6 +20,8 @@ namespace {
 
 // They also come with the compiled model, or are counted in mjData.
 void IgnoreMujocoWarning(const char* /*message*/) {}
+
+using FileSystem = std::unique_ptr<mjVFS, void (*)(mjVFS*)>;
 
 void AddToFileSystem(mjVFS* files, const std::string& path,
                      const std::string& text) {
@@ -32,6 +36,39 @@ void AddToFileSystem(mjVFS* files, const std::string& path,
 #endif
   if (!added)
     throw InputError("MuJoCo cannot take the file's name; use a shorter path");
+}
+
+FileSystem MakeFileSystem(const std::vector<XmlFile>& files) {
+  FileSystem system(new mjVFS, [](mjVFS* storage) {
+    mj_deleteVFS(storage);
+    delete storage;
+  });
+  mj_defaultVFS(system.get());
+  for (const XmlFile& file : files)
+    AddToFileSystem(system.get(), file.path, file.text);
+  return system;
+}
+
+#if mjVERSION_HEADER >= 4000000
+std::atomic<mjfLogHandler> others_log_handler = nullptr;
+
+void HandleLog(const mjLogMessage* message) {
+  if (!Errand::Token().stop_possible())
+    return others_log_handler.load()(message);
+  if (message->level == mjLOG_ERROR) ThrowMujocoError(message->subject);
+}
+#endif
+
+// Others who use MuJoCo in the process keep their errors and warnings.
+void TakeMessages() {
+#if mjVERSION_HEADER >= 4000000
+  if (Errand::Token().stop_possible()) {
+    others_log_handler = mju_setLogHandler(HandleLog);
+    return;
+  }
+#endif
+  mju_user_error = ThrowMujocoError;
+  mju_user_warning = IgnoreMujocoWarning;
 }
 
 // A field of mjModel with `count` entries, if this version has it.
@@ -95,27 +132,43 @@ void StartMujoco() {
                       "LD_LIBRARY_PATH",
                       mjVERSION_HEADER, mj_version()));
     }
-    mju_user_error = ThrowMujocoError;
-    mju_user_warning = IgnoreMujocoWarning;
+    TakeMessages();
   });
 }
 
 Compiled CompileXml(const std::vector<XmlFile>& files) {
   StartMujoco();
-  static std::mutex compiler;  // MuJoCo keeps the last parsed file in a global.
+  static std::mutex compiler;  // MuJoCo's parser has globals.
   const std::lock_guard lock(compiler);
-  const auto storage = std::make_unique<mjVFS>();
-  mj_defaultVFS(storage.get());
-  const std::unique_ptr<mjVFS, decltype(&mj_deleteVFS)> system(storage.get(),
-                                                               mj_deleteVFS);
-  for (const XmlFile& file : files)
-    AddToFileSystem(system.get(), file.path, file.text);
+  const FileSystem system = MakeFileSystem(files);
   std::array<char, 1000> message{};
+#if mjVERSION_HEADER >= 4000000
+  // mj_loadXML would replace the model that others save with mj_saveLastXML.
+  const std::unique_ptr<mjSpec, decltype(&mj_deleteSpec)> spec(
+      mj_parseXML(files[0].path.c_str(), system.get(), message.data(),
+                  message.size()),
+      mj_deleteSpec);
+  ModelPointer model(spec ? mj_compile(spec.get(), system.get()) : nullptr,
+                     mj_deleteModel);
+  std::string text = message.data();
+  if (spec) text = model ? "" : mjs_getError(spec.get());
+  for (int i = 0; model && i < mjs_numWarnings(spec.get()); ++i)
+    text += std::string(mjs_getWarning(spec.get(), i)) + "\n";
+  return {std::move(model), Trim(text)};
+#else
   ModelPointer model(mj_loadXML(files[0].path.c_str(), system.get(),
                                 message.data(), message.size()),
                      mj_deleteModel);
   mj_freeLastXML();
   return {std::move(model), Trim(message.data())};
+#endif
+}
+
+ModelPointer LoadBinary(const std::string& bytes) {
+  StartMujoco();
+  constexpr const char* kName = "model.mjb";
+  return {mj_loadModel(kName, MakeFileSystem({{kName, bytes}}).get()),
+          mj_deleteModel};
 }
 
 NewerFields::NewerFields(const mjModel* model)

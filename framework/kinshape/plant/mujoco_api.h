@@ -33,7 +33,8 @@ inline constexpr bool kPassiveFlagIsSplit = mjVERSION_HEADER >= 336;
 
 // Checks the library against its header. From then on MuJoCo's errors are
 // thrown as InputError, and it neither waits for a key nor writes
-// MUJOCO_LOG.TXT.
+// MUJOCO_LOG.TXT. If the first call is on an Errand, that holds only on
+// errands.
 void StartMujoco();
 
 struct XmlFile {
@@ -49,6 +50,9 @@ struct Compiled {
 // Compiles the first file. The texts stand in for the files at their paths, and
 // whatever else they name is found on the disk.
 Compiled CompileXml(const std::vector<XmlFile>& files);
+
+// Null unless `bytes` are an MJB file of this version of MuJoCo.
+ModelPointer LoadBinary(const std::string& bytes);
 
 // What only some versions have in a model. Elsewhere the spans are empty.
 struct NewerFields {

@@ -10,6 +10,7 @@
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/formula.h"
 #include "kinshape/support/limits.h"
+#include "kinshape/support/memory_file.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -52,6 +53,7 @@ Parameters ReadAllParameters(const Value& value, const PluginInfo& plugin) {
 }
 
 std::string ReadScenePath(const Value& value, const Document& document) {
+  if (MemoryFile::Find(value.Text())) return value.Text();
   std::error_code error;
   std::filesystem::path path = document.file().parent_path() / value.Text();
   // On the command line, a path from the working folder is as natural.

@@ -7,6 +7,7 @@
 
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/study/sweep_runner.h"
+#include "kinshape/study/sweep_summary.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/text.h"
 
@@ -65,7 +66,7 @@ SweepFolder::SweepFolder(const Sweep& sweep,
       folder_(folder),
       rows_(PreparedRows(sweep, folder, overwrite)) {
   if (rows_.empty()) rows_.Append(SweepHeader(sweep));
-  done_ = Count().runs;
+  done_ = Summarise()["runs"];
   if (done_ < sweep.size()) std::filesystem::remove(folder_ / "summary.json");
 }
 
@@ -74,45 +75,15 @@ void SweepFolder::Append(const std::string& line) {
   ++done_;
 }
 
-SweepFolder::Tally SweepFolder::Count() const {
+Json SweepFolder::Summarise() const {
   std::ifstream file(folder_ / "runs.csv");
-  CsvReader rows(file, folder_ / "runs.csv");
-  if (rows.header().size() != Split(SweepHeader(sweep_), ',').size())
-    rows.Fail("its columns are not those of this sweep");
-  const int status = rows.Column("status");
-  const int settled = rows.Column("settled");
-  Tally tally;
-  for (; rows.Next(); ++tally.runs) {
-    if (rows.Text(0) != std::to_string(tally.runs) ||
-        tally.runs >= sweep_.size())
-      rows.Fail("the runs are not in order");
-    ++tally.statuses[rows.Text(status)];
-    tally.settled += rows.Text(settled) == "1" ? 1 : 0;
-  }
-  return tally;
+  return SweepSummaryJson(sweep_, file, folder_ / "runs.csv");
 }
 
 Json SweepFolder::Finish() {
   rows_.Sync();
-  const Tally tally = Count();
-  Json axes = Json::array();
-  for (const SweepAxis& axis : sweep_.axes())
-    axes.push_back({{"key", axis.key}, {"kind", Name(axis.kind)}});
-  Json summary{
-      {"format", kFormatVersion},
-      {"kind", "sweep"},
-      {"status", Name(tally.runs == sweep_.size() ? Status::kCompleted
-                                                  : Status::kInterrupted)},
-      {"runs", tally.runs},
-      {"planned_runs", sweep_.size()},
-      {"settled", tally.settled},
-      {"settled_share",
-       static_cast<double>(tally.settled) / static_cast<double>(tally.runs)},
-      {"statuses", tally.statuses},
-      {"axes", axes},
-      {"samples", sweep_.samples()},
-      {"seed", sweep_.seed()}};
-  summary.update(ProvenanceJson(sweep_.base()));
+
+  Json summary = Summarise();
   WriteAtomically(folder_ / "summary.json", JsonText(summary));
   return summary;
 }

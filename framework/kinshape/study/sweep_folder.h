@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <map>
 #include <string>
 
 #include "kinshape/experiment/results.h"
@@ -35,13 +34,7 @@ class SweepFolder {
   Json Finish();
 
  private:
-  struct Tally {
-    std::int64_t runs = 0;
-    std::int64_t settled = 0;
-    std::map<std::string, std::int64_t> statuses;
-  };
-
-  Tally Count() const;
+  Json Summarise() const;
 
   const Sweep& sweep_;
   std::filesystem::path folder_;

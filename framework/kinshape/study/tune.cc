@@ -8,6 +8,8 @@
 #include <mutex>
 #include <set>
 
+#include <nlohmann/json.hpp>
+
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/study/judge.h"
 #include "kinshape/support/interrupt.h"
@@ -223,7 +225,24 @@ class Tuner {
   std::int64_t total_ = 0;
 };
 
+Json PerformanceJson(const Performance& performance) {
+  Json json{{kSettledShare, performance.settled_share()}};
+  for (const Figure& figure : performance.worst().figures) {
+    json[figure.name] =
+        figure.per_input ? Json(figure.values) : Json(figure.values[0]);
+  }
+  return json;
+}
+
 }  // namespace
+
+Json TunedJson(const Tuned& tuned) {
+  return {{"objective", tuned.goal.objective},
+          {"within_bounds", tuned.within_bounds()},
+          {"evaluations", tuned.evaluations},
+          {"before", PerformanceJson(tuned.before)},
+          {"after", PerformanceJson(tuned.after)}};
+}
 
 Tuned Tune(const Document& document, Workbench& workbench, int jobs,
            const std::function<void(std::int64_t, std::int64_t)>& progress) {

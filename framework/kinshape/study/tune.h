@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <functional>
 
-#include "kinshape/experiment/experiment.h"
+#include "kinshape/experiment/results.h"
 #include "kinshape/study/goal.h"
 
 namespace kinshape {
@@ -18,7 +18,16 @@ struct Tuned {
   PlantKind confirmed_on;
   std::int64_t runs_each;
   std::int64_t evaluations;
+
+  bool within_bounds() const { return goal.Violation(after, 0) == 0; }
 };
+
+// What to tell of a result that is not within its bounds.
+inline constexpr const char* kBoundsMissed =
+    "no design was found whose runs complete and meet tune.subject_to, so this "
+    "is the nearest; relax the bounds or raise tune.evaluations";
+
+Json TunedJson(const Tuned& tuned);
 
 // Searches Md, Kp and Kv (for the LQR, its weights) on the model plant, over
 // the scenario's start or all the runs of its sweep. The result does not depend

@@ -37,7 +37,8 @@ bool WriteAll(int descriptor, std::string_view bytes) {
 
 }  // namespace
 
-std::string ReadText(const std::filesystem::path& path, std::size_t max_bytes) {
+std::string ReadBytes(const std::filesystem::path& path,
+                      std::size_t max_bytes) {
   std::error_code ignored;
   if (std::filesystem::is_directory(path, ignored)) {
     throw InputError(path.string() + " is a folder; name a file");
@@ -58,7 +59,11 @@ std::string ReadText(const std::filesystem::path& path, std::size_t max_bytes) {
                       path.string(), max_bytes >> 20));
     }
   }
-  return DecodeText(bytes);
+  return bytes;
+}
+
+std::string ReadText(const std::filesystem::path& path, std::size_t max_bytes) {
+  return DecodeText(ReadBytes(path, max_bytes));
 }
 
 void WriteAtomically(const std::filesystem::path& path,

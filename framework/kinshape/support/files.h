@@ -14,7 +14,8 @@ class OutputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// The decoded text of a file. Throws InputError past `max_bytes`.
+// Both throw InputError past `max_bytes`. Text is decoded.
+std::string ReadBytes(const std::filesystem::path& path, std::size_t max_bytes);
 std::string ReadText(const std::filesystem::path& path, std::size_t max_bytes);
 
 // The file appears whole or not at all, even if the process is killed.

@@ -10,6 +10,8 @@
 #include <thread>
 #include <vector>
 
+#include "kinshape/support/errand.h"
+
 namespace kinshape {
 
 int AllCores() {
@@ -29,7 +31,9 @@ void ForEachInOrder(
   bool stopped = false;
   std::exception_ptr failure;
 
+  const std::stop_token token = Errand::Token();
   const auto work = [&](int worker) {
+    const Errand errand(token);
     std::unique_lock lock(mutex);
     try {
       while (true) {
@@ -38,6 +42,7 @@ void ForEachInOrder(
         if (stopped || claimed >= end) return;
         const std::int64_t index = claimed++;
         lock.unlock();
+        StopIfAsked();
         std::string result = produce(index, worker);
         lock.lock();
         waiting.emplace(index, std::move(result));

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/errand.h"
 
 namespace kinshape {
 
@@ -52,6 +53,7 @@ void ModelRun::Step(const Vector& u) {
     Eigen::Map<Eigen::VectorXd>(rate.data(), 2 * n) << at.tail(n), a;
   };
 
+  StopIfAsked();
   for (int part = 0; part < parts_; ++part)
     stepper_.do_step(differentiate, state_, 0, period_ / parts_);
   ++steps_;

@@ -9,6 +9,7 @@
 
 #include "kinshape/control/swing_up/dynamics.h"
 #include "kinshape/control/swing_up/normal_equations.h"
+#include "kinshape/support/errand.h"
 
 namespace kinshape {
 namespace {
@@ -264,6 +265,7 @@ void Descend(const SwingTask& task, MotionCost& cost,
   Eigen::VectorXd step;
   double level = cost.Evaluate(motion, &equations);
   for (int iteration = 0; iteration < iterations; ++iteration) {
+    StopIfAsked();
     const double promised = equations.Solve(damping, step);
     if (!(promised > 1e-5 * level)) break;
     Motion next = Moved(task, motion, step);

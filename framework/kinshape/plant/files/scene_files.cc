@@ -11,6 +11,7 @@
 #include "kinshape/support/digest.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/limits.h"
+#include "kinshape/support/memory_file.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -239,9 +240,28 @@ void RefuseMeshInertia(SceneFiles& files, const mjModel* model) {
   }
 }
 
+CompiledScene LoadCompiled(const std::string& path) {
+  const auto held = MemoryFile::Find(path);
+  const std::string bytes =
+      held ? held->bytes : ReadBytes(path, kMaxBinaryModelBytes);
+  CompiledScene scene{LoadBinary(bytes)};
+  if (!scene.model) {
+    throw InputError(fmt::format(
+        "it is not an MJB file of MuJoCo {}; save it with that version, or "
+        "name the MJCF file",
+        mj_versionString()));
+  }
+  Digest digest;
+  digest.Add(bytes);
+  scene.digest = digest.Text();
+  return scene;
+}
+
 }  // namespace
 
 CompiledScene CompileScene(const SceneSource& source) {
+  if (Lowercase(source.path).ends_with(".mjb"))
+    return LoadCompiled(source.path);
   SceneFiles files(source);
   CompiledScene scene;
   std::optional<UrdfInertias> inertias;

@@ -1,4 +1,4 @@
-// From an MJCF or URDF file to MuJoCo's model of it.
+// From an MJCF, URDF or MJB file to MuJoCo's model of it.
 #pragma once
 
 #include <optional>

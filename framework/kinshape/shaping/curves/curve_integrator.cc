@@ -7,6 +7,8 @@
 
 #include <boost/numeric/odeint/stepper/modified_midpoint.hpp>
 
+#include "kinshape/support/errand.h"
+
 namespace kinshape {
 
 // The state is a matrix. Its rows are the m actuated coordinates less their
@@ -185,6 +187,7 @@ CurveIntegrator::~CurveIntegrator() = default;
 std::int64_t CurveIntegrator::work() const { return implementation_->work(); }
 
 bool CurveIntegrator::Evaluate(const Vector& q, CurvePoint& point) {
+  StopIfAsked();
   return implementation_->Evaluate(q, point);
 }
 

@@ -6,7 +6,7 @@
 
 #include "kinshape/experiment/experiment.h"
 
-namespace kinshape::cli {
+namespace kinshape {
 
 struct OtherTarget {
   std::string what;  // "upright", "hanging", or a keyframe.
@@ -22,4 +22,4 @@ struct TargetNotes {
 
 TargetNotes DescribeTarget(const Experiment& experiment);
 
-}  // namespace kinshape::cli
+}  // namespace kinshape

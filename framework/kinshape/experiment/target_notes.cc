@@ -1,4 +1,4 @@
-#include "cli/target_notes.h"
+#include "kinshape/experiment/target_notes.h"
 
 #include <cmath>
 #include <numbers>
@@ -9,7 +9,7 @@
 #include "kinshape/shaping/poses.h"
 #include "kinshape/support/text.h"
 
-namespace kinshape::cli {
+namespace kinshape {
 namespace {
 
 std::string PoseText(const Vector& q) {
@@ -87,4 +87,4 @@ TargetNotes DescribeTarget(const Experiment& experiment) {
   return notes;
 }
 
-}  // namespace kinshape::cli
+}  // namespace kinshape

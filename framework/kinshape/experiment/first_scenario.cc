@@ -1,0 +1,90 @@
+#include "kinshape/experiment/first_scenario.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "kinshape/experiment/scenario_files.h"
+#include "kinshape/loop/trial.h"
+#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/memory_file.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape {
+namespace {
+
+// Null if the scenario swings up from nowhere.
+const Motion* FirstSwing(const Scenario& scenario) {
+  const auto& swing_up = scenario.swing_up;
+  return swing_up && !swing_up->plans.empty() ? &swing_up->plans[0].motion
+                                              : nullptr;
+}
+
+// Where a swing-up begins, or else the largest of a few offsets of the free
+// joint from which the design recovers.
+Vector ExampleStart(Experiment experiment) {
+  if (const Motion* swing = FirstSwing(experiment.scenario))
+    return swing->start();
+  Vector target = experiment.scenario.target;
+  const int k = experiment.info().unactuated;
+  const double scale =
+      NaturalScale(experiment.info(),
+                   Linearization(*experiment.model.system, target))
+          .position[k];
+  for (const double offset : {0.1, 0.03, 0.01, 0.003, 0.001}) {
+    experiment.scenario.initial_q[k] =
+        target[k] +
+        ParseNumber(fmt::format("{:.1g}", offset * scale)).value_or(0);
+    if (TryFromStart(experiment).gentle) return experiment.scenario.initial_q;
+  }
+  return target;
+}
+
+// Long enough for the slowest pole, in round tens of seconds.
+double ExampleDuration(const Experiment& experiment) {
+  const Stepping& stepping = experiment.scenario.simulation;
+  const double decay = -ClosedLoopPoles(*experiment.laws[0])[0].real();
+  double seconds = 10 / decay;
+  if (const Motion* swing = FirstSwing(experiment.scenario))
+    seconds += swing->duration;
+  return stepping.Time(
+      stepping.Steps(std::clamp(10 * std::ceil(seconds / 10), 20.0, 600.0)));
+}
+
+}  // namespace
+
+Document ModelScenario(const std::string& model) {
+  const bool held = MemoryFile::Find(model) != nullptr;
+  const std::filesystem::path file = held ? "MjModel" : FindInput(model);
+  if (!held && !std::filesystem::is_regular_file(file))
+    throw InputError("cannot find the model " + model + "; check the path");
+  Document document(Node::Map(), file);
+  document.Set("system.plugin", Node::Text("scene"));
+  document.Set(
+      "scene",
+      Node::Text(held ? model : std::filesystem::absolute(file).string()));
+  return document;
+}
+
+void MoveToEquilibrium(const Experiment& tried, Document& document) {
+  const Finding* failure = FirstFailure(tried.findings);
+  if (document.Find("controller.target") != nullptr || failure == nullptr ||
+      failure->name != "equilibrium")
+    return;
+  if (const auto nearest =
+          NearestEquilibrium(*tried.model.system, tried.scenario.target))
+    document.Set("controller.target", Node::Numbers(Span(*nearest)));
+}
+
+Scenario WithExampleRun(const Experiment& experiment) {
+  Scenario scenario = experiment.scenario;
+  if (experiment.document.Find("initial") == nullptr)
+    scenario.initial_q = ExampleStart(experiment);
+  if (experiment.document.Find("simulation.duration") == nullptr)
+    scenario.simulation.duration = ExampleDuration(experiment);
+  return scenario;
+}
+
+}  // namespace kinshape

@@ -1,0 +1,36 @@
+#include "kinshape/plant/callbacks.h"
+
+#include <atomic>
+#include <mutex>
+
+#include <fmt/format.h>
+
+#include "kinshape/plant/mujoco_api.h"
+#include "kinshape/support/errand.h"
+
+namespace kinshape {
+namespace {
+
+std::atomic<mjfGeneric> others_control = nullptr;
+
+void ControlUnlessOnErrand(const mjModel* model, mjData* data) {
+  if (!Errand::Token().stop_possible()) others_control.load()(model, data);
+}
+
+}  // namespace
+
+void AvoidCallbacks() {
+  if (mjcb_passive != nullptr || mjcb_contactfilter != nullptr) {
+    throw InputError(fmt::format(
+        "MuJoCo's callback mjcb_{} is set, and would change the physics behind "
+        "the design's back; clear it while kinshape works",
+        mjcb_passive != nullptr ? "passive" : "contactfilter"));
+  }
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  if (mjcb_control == nullptr || mjcb_control == ControlUnlessOnErrand) return;
+  others_control = mjcb_control;
+  mjcb_control = ControlUnlessOnErrand;
+}
+
+}  // namespace kinshape

@@ -1,0 +1,63 @@
+#include "kinshape/study/sweep_summary.h"
+
+#include <cstdint>
+#include <map>
+
+#include <nlohmann/json.hpp>
+
+#include "kinshape/experiment/provenance.h"
+#include "kinshape/study/sweep_runner.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape {
+namespace {
+
+struct Tally {
+  std::int64_t runs = 0;
+  std::int64_t settled = 0;
+  std::map<std::string, std::int64_t> statuses;
+};
+
+Tally CountRuns(const Sweep& sweep, CsvReader rows) {
+  if (rows.header().size() != Split(SweepHeader(sweep), ',').size())
+    rows.Fail("its columns are not those of this sweep");
+  const int status = rows.Column("status");
+  const int settled = rows.Column("settled");
+  Tally tally;
+  for (; rows.Next(); ++tally.runs) {
+    if (rows.Text(0) != std::to_string(tally.runs) ||
+        tally.runs >= sweep.size())
+      rows.Fail("the runs are not in order");
+    ++tally.statuses[rows.Text(status)];
+    tally.settled += rows.Text(settled) == "1" ? 1 : 0;
+  }
+  return tally;
+}
+
+}  // namespace
+
+Json SweepSummaryJson(const Sweep& sweep, std::istream& text,
+                      const std::string& source) {
+  const Tally tally = CountRuns(sweep, CsvReader(text, source));
+  Json axes = Json::array();
+  for (const SweepAxis& axis : sweep.axes())
+    axes.push_back({{"key", axis.key}, {"kind", Name(axis.kind)}});
+  Json summary{
+      {"format", kFormatVersion},
+      {"kind", "sweep"},
+      {"status", Name(tally.runs == sweep.size() ? Status::kCompleted
+                                                 : Status::kInterrupted)},
+      {"runs", tally.runs},
+      {"planned_runs", sweep.size()},
+      {"settled", tally.settled},
+      {"settled_share",
+       static_cast<double>(tally.settled) / static_cast<double>(tally.runs)},
+      {"statuses", tally.statuses},
+      {"axes", axes},
+      {"samples", sweep.samples()},
+      {"seed", sweep.seed()}};
+  summary.update(ProvenanceJson(sweep.base()));
+  return summary;
+}
+
+}  // namespace kinshape
