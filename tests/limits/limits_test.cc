@@ -31,7 +31,7 @@ TEST(Limits, AreRefusedUnderACapOnMemoryAndProcessorTime) {
        {start + Repeated("# padding\n", 200000),
         start + "initial: " + Repeated("[", 500000), start + aliases,
         start + "initial: {q: [" + Repeated("1,", 200000) + "]}",
-        start + "solver: {schur: " + Repeated("z1+", 400) + "1}",
+        start + "solver: {schur: " + Repeated("z1+", 6000) + "1}",
         start + "simulation: {duration: 1e9}",
         start + "simulation: {timestep: 1e-300}",
         start + "actuators: {delay: 1000}",
