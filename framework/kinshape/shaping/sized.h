@@ -37,11 +37,12 @@ Sized<N, N> InvertSized(const Sized<N, N>& matrix) {
   }
 }
 
-template <class Values>
-void Store(const Values& values, Vector& stored) {
-  stored.resize(values.size());
-  Eigen::Map<Eigen::Matrix<double, Values::RowsAtCompileTime, 1>>(
-      stored.data(), values.size()) = values;
+template <class Values, class Stored>
+void Store(const Values& values, Stored& stored) {
+  stored.resize(values.rows(), values.cols());
+  Eigen::Map<Eigen::Matrix<double, Values::RowsAtCompileTime,
+                           Values::ColsAtCompileTime>>(
+      stored.data(), values.rows(), values.cols()) = values;
 }
 
 template <class Base, template <int> class Derived, class... Arguments>

@@ -57,44 +57,6 @@ void Course::MeasureTurning(const Vector& q) {
   }
 }
 
-bool Course::MoveTo(const Vector& q) {
-  system_->Evaluate(q, terms_);
-  if (!structure_.free_axis) {
-    here_.annihilator = AnnihilatorOf(terms_);
-    MeasureTurning(q);
-  }
-  momentum_ = terms_.inertia.lazyProduct(here_.annihilator);
-  here_.y = target_y_;
-  if (target_strength_ > 0) {
-    // A single lever changes its sign only by passing through zero.
-    if (q.size() == 2 && !(momentum_.dot(target_lever_) > 0)) return false;
-    lever_ = metric_.lazyProduct(momentum_);
-    strength_ = momentum_.dot(lever_);
-    shift_ = (target_product_ - momentum_.dot(target_y_)) / strength_;
-    here_.log_coupling = 0.5 * std::log(strength_ / target_strength_);
-    stretch_ = std::exp(-steepness_ * here_.log_coupling);
-    here_.y = stretch_ * (target_y_ + shift_ * lever_);
-    here_.y[k_] = 1;
-  }
-  return momentum_.dot(here_.y) > 0;
-}
-
-Course::Bearing Course::Slope(int coordinate) const {
-  Bearing slope{turning_[coordinate], Vector::Zero(momentum_.size())};
-  if (target_strength_ == 0) return slope;
-  const Vector momentum =
-      terms_.inertia_gradient[coordinate].lazyProduct(here_.annihilator) +
-      terms_.inertia.lazyProduct(slope.annihilator);
-  slope.log_coupling = lever_.dot(momentum) / strength_;
-  const double shift =
-      -momentum.dot(target_y_) / strength_ - 2 * shift_ * slope.log_coupling;
-  slope.y =
-      stretch_ * (shift * lever_ + shift_ * metric_.lazyProduct(momentum)) -
-      steepness_ * slope.log_coupling * here_.y;
-  slope.y[k_] = 0;
-  return slope;
-}
-
 bool Course::Evaluate(const Vector& q, Heading& heading) {
   if (!MoveTo(q)) return false;
   const Vector& y = here_.y;

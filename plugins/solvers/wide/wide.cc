@@ -48,13 +48,13 @@ class WideEvaluator final : public Evaluator {
         curves_(design.curves->MakeEvaluator()) {}
 
   bool Evaluate(const Vector& q, ShapedPoint& point) override {
-    if (!course_.MoveTo(q) || !curves_->Evaluate(q, point)) return false;
+    if (!course_.MoveTo<N>(q) || !curves_->Evaluate(q, point)) return false;
     SetInertia(point);
     SoftenSpring(point);
     point.damping_scale =
-        std::exp((design_.damping_power - 2 * design_.inertia_power) *
-                 course_.bearing().log_coupling);
-    return std::isfinite(point.md.sum() + point.damping_scale);
+        Power(course_.bearing().log_coupling,
+              design_.damping_power - 2 * design_.inertia_power);
+    return std::isfinite(ViewAs<N, N>(point.md).sum() + point.damping_scale);
   }
 
  private:
@@ -69,22 +69,20 @@ class WideEvaluator final : public Evaluator {
     const Square crossing =
         inverse - ViewAs<N, 1>(course_.bearing().y).lazyProduct(inverse.row(k));
     const Square weighted =
-        std::exp(design_.inertia_power * course_.bearing().log_coupling) *
+        Power(course_.bearing().log_coupling, design_.inertia_power) *
         ViewAs<N, N>(design_.across).lazyProduct(crossing);
     const Square driven = crossing.transpose().lazyProduct(weighted);
     const Square md =
         InvertSized<N>(driven + point.schur * g.lazyProduct(g.transpose()));
-    point.md = md;
+    Store(md, point.md);
     for (int i = 0; i < g.size(); ++i) {
-      const Course::Bearing slope = course_.Slope(i);
+      const Course::Bearing<N> slope = course_.Slope<N>(i);
       const Square carried =
           ViewAs<N, N>(terms.inertia_gradient[i]).lazyProduct(inverse);
       const Square crossing_slope =
-          -crossing.lazyProduct(carried) -
-          ViewAs<N, 1>(slope.y).lazyProduct(inverse.row(k));
+          -crossing.lazyProduct(carried) - slope.y.lazyProduct(inverse.row(k));
       const Sized<N, 1> free_slope =
-          0.5 * point.schur_gradient[i] * g +
-          point.schur * ViewAs<N, 1>(slope.annihilator);
+          0.5 * point.schur_gradient[i] * g + point.schur * slope.annihilator;
       // dW/dq_i is this plus its transpose.
       const Square half =
           free_slope.lazyProduct(g.transpose()) +
@@ -92,13 +90,13 @@ class WideEvaluator final : public Evaluator {
           0.5 * design_.inertia_power * slope.log_coupling * driven;
       const Square right = half.lazyProduct(md);
       const Square both = md.lazyProduct(right);
-      point.md_gradient[i] = -both - both.transpose();
+      Store(-both - both.transpose(), point.md_gradient[i]);
     }
   }
 
   // Replaces z by a function of it whose square grows only linearly far out.
   void SoftenSpring(ShapedPoint& point) const {
-    for (int i = 0; i < point.z.size(); ++i) {
+    for (int i = 0; design_.softness != 0 && i < point.z.size(); ++i) {
       const double bent = design_.softness * point.z[i];
       const double root = std::sqrt(1 + bent * bent);
       const double factor = std::sqrt(2 / (1 + root));

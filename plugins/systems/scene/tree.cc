@@ -120,9 +120,12 @@ Tree::Tree(const SceneModel& scene) : links_(scene.info().joints()) {
         {input, j, VectorAt(data->site_xpos, site) - VectorAt(data->xanchor, j),
          axes * VectorAt(gear, 0), axes * VectorAt(gear, 1)});
   }
+  if (n == 2 && links_[1].parent == 0 && lifts_.empty() && thrusters_.empty())
+    pair_.emplace(links_[0], links_[1], gravity_, reference_input_matrix_);
 }
 
 void Tree::Evaluate(const Vector& q, Terms& terms) const {
+  if (pair_) return pair_->Evaluate(q, terms);
   const int n = static_cast<int>(links_.size());
   std::array<Matrix3d, kMaxJoints> turn;
   std::array<Vector3d, kMaxJoints> anchor;

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "kinshape/plant/scene_model.h"
+#include "link_pair.h"
 
 namespace kinshape {
 
@@ -17,21 +19,6 @@ class Tree {
   void Evaluate(const Vector& q, Terms& terms) const;
 
  private:
-  // A joint and all that is fixed to it, in world axes at the reference pose.
-  struct Link {
-    int parent = -1;
-    bool hinge = true;
-    Eigen::Vector3d axis;
-    Eigen::Vector3d offset;  // Of the anchor from the parent's anchor.
-    double reference = 0;
-    double armature = 0;
-    double stiffness = 0;
-    double spring_rest = 0;
-    double mass = 0;
-    Eigen::Vector3d center = Eigen::Vector3d::Zero();   // From the anchor.
-    Eigen::Matrix3d inertia = Eigen::Matrix3d::Zero();  // About the centre.
-  };
-
   // An actuator that pushes on a point of a link, and turns with it.
   struct Thruster {
     int input;
@@ -53,6 +40,7 @@ class Tree {
   std::vector<Thruster> thrusters_;
   Eigen::Vector3d gravity_;
   Matrix reference_input_matrix_;
+  std::optional<LinkPair> pair_;  // If that is all there is to the tree.
 };
 
 }  // namespace kinshape
