@@ -9,9 +9,13 @@ import re
 import shlex
 import subprocess
 import sys
+import sysconfig
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import nanobind
+import numpy
 
 # Eigen's headers cost more than most targets' own code, so these are checked together.
 GROUPS = {"tests": r"tests/(testing/.*|.*_test)\.cc", "tools": r"tools/.*"}
@@ -69,6 +73,11 @@ def main(build: Path, sources: set[Path]) -> int:
             group_flags[name] += [word for word in words if re.match("-(D|I|isystem)", word)]
         else:
             jobs.append([str(unit), "-p", str(build)])
+    # pip builds the Python module, so the build folder knows nothing of it.
+    grouped["tools"] |= {source for source in unbuilt if source.match("tools/python/native/*")}
+    unbuilt -= grouped["tools"]
+    headers = [sysconfig.get_path("include"), nanobind.include_dir(), numpy.get_include()]
+    group_flags["tools"] += [f"-isystem{folder}" for folder in headers]
     for name, group in grouped.items():
         write_joint_unit(build / f"{name}.cc", group)
         # The long jobs go first, so that the cores finish together.

@@ -1,0 +1,62 @@
+"""Prints the table of docs/python.md. Run it where the package is installed."""
+
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import mujoco
+import numpy as np
+
+import kinshape
+
+MACHINES = {
+    "pendubot/paper.yaml": "pendubot/pendubot.xml",
+    "cartpole/automatic.yaml": "cartpole/cartpole.xml",
+    "furuta/automatic.yaml": "furuta/furuta.xml",
+    "acrobot/automatic.yaml": "acrobot/acrobot.xml",
+    "pendubot/dfki_swing_up.yaml": "acrobot/dfki.xml",
+    "acrobot/swing_up.yaml": "acrobot/acrobot.xml",
+}
+REPEATS = 101
+
+
+def microseconds(function: Callable[[Any, Any], object], calls: Sequence[tuple[Any, Any]]) -> float:
+    """Of one call, with the loop around it."""
+    start = time.perf_counter()
+    for first, second in calls:
+        function(first, second)
+    return (time.perf_counter() - start) / len(calls) * 1e6
+
+
+def measure(scenario: str, scene: str) -> list[float]:
+    """The least and the median of the controller on its own run, and of an Euler step."""
+    rig = {"control_period": 0.002, "log_period": 0.002, "duration": 10}
+    experiment = kinshape.load(scenario, {f"simulation.{key}": rig[key] for key in rig})
+    log = experiment.run().log
+    q, v = (
+        np.column_stack([log[x + name] for name in experiment.coordinates]) for x in ("q_", "v_")
+    )
+    states = list(zip(q, v, strict=True))
+    controller = experiment.controller()
+    model = mujoco.MjModel.from_xml_path(str(kinshape.SCENES / scene))
+    model.opt.integrator = mujoco.mjtIntegrator.mjINT_EULER
+    steps = [(model, mujoco.MjData(model))] * len(states)
+    times = []
+    for _ in range(REPEATS):
+        controller.reset()
+        times.append((microseconds(controller, states), microseconds(mujoco.mj_step, steps)))
+    return list(np.percentile(times, [0, 50], axis=0).T.flat)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", kinshape.KinshapeWarning)
+    print("| scenario | a call, least (µs) | median | `mj_step`, least (µs) | median |")
+    print("| --- " * 5 + "|")
+    for scenario, scene in MACHINES.items():
+        cells = " | ".join(f"{time:.2f}" for time in measure(scenario, scene))
+        print(f"| `{scenario}` | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

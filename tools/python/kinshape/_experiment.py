@@ -1,0 +1,246 @@
+"""A scenario with its design."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core, _values
+from ._errors import InputError, warn
+from ._results import Run, Sweep, read_run, read_sweep
+from ._values import Array, FilePath
+
+Progress = Callable[[int, int], object]
+
+
+class Experiment:
+    """A scenario with its design. `load` and `design` make one.
+
+    It never changes, and threads may share it.
+
+    The methods md, vd, hd, law and in_domain take one point, or an array with the coordinates
+    along its last axis. They describe the law that holds the first target, without any swing-up.
+    Outside its domain the values are NaN.
+    """
+
+    def __init__(self, prepared: _core.Prepared, warnings: Iterable[str] = ()) -> None:
+        self._prepared = prepared
+        self._facts = json.loads(prepared.facts())
+        warn([*warnings, *self._facts["warnings"]])
+
+    def __repr__(self) -> str:
+        facts = self._facts
+        return (
+            f"<Experiment: {facts['system']} with {facts['law']}, q = {self.coordinates}, "
+            f"u = {self.inputs}, target {self.target}{'' if self.valid else ', not valid'}>"
+        )
+
+    def __reduce__(self) -> tuple[Callable[..., "Experiment"], tuple[Any, ...]]:
+        from ._loading import load
+
+        return partial(load, plugin_path=self._facts["plugin_folders"]), (self.scenario,)
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        """The names of the entries of q and v."""
+        return tuple(self._facts["coordinates"])
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The names of the entries of u."""
+        return tuple(self._facts["inputs"])
+
+    @property
+    def target(self) -> Array:
+        """The first target, moved onto the equilibrium if it was only near."""
+        return np.array(self._facts["target"], dtype=np.float64)
+
+    @property
+    def valid(self) -> bool:
+        """Whether the design passed its checks."""
+        return self._facts["valid"]
+
+    @property
+    def scenario(self) -> dict[str, Any]:
+        """A copy of the scenario, with every default and designed number filled in."""
+        scenario = self._prepared.filled().plain()
+        if model := self._prepared.draft.model():
+            scenario["scene"] = _values.model_from(model[1])
+        return scenario
+
+    def replace(self, set: Mapping[str, Any]) -> "Experiment":
+        """Another experiment, with these keys changed. The design is reused where it can be."""
+        return Experiment(self._prepare(_values.settings(set)))
+
+    def save(self, file: FilePath, *, force: bool = False) -> None:
+        """Writes the filled-in scenario, which the program can run and view.
+
+        A model from memory is written beside it. A file is overwritten only with `force`.
+        """
+        file = Path(file)
+        if file.is_file() and not force:
+            raise InputError(f"{file} exists; choose another name, or overwrite it with force=True")
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with self._scene_in(file.parent) as scene:
+            self._prepared.filled().changed(scene).save(file)
+
+    def check(self) -> dict[str, Any]:
+        """Verifies the design, and returns what `kinshape check --json` prints."""
+        return json.loads(self._prepared.check())
+
+    def run(self, *, out: FilePath | None = None, force: bool = False) -> Run:
+        """Simulates the scenario. A run that breaks off, or misses an `expect`, warns.
+
+        Args:
+            out: a folder to write the result files in as well.
+            force: whether to overwrite results there.
+        """
+        folder = None if out is None else Path(out)
+        with self._scene_in(folder) as scene:
+            prepared = self._prepare(scene) if scene else self._prepared
+            run = read_run(*prepared.run(folder, bool(force)))
+        summary = run.summary
+        said = [*summary["warnings"], summary["reason"], *summary["broken_expectations"]]
+        warn(text for text in said if text and text not in self._facts["warnings"])
+        return run
+
+    def sweep(
+        self,
+        vary: Mapping[str, Any] | None = None,
+        *,
+        samples: int | None = None,
+        seed: int | None = None,
+        jobs: int | None = None,
+        out: FilePath | None = None,
+        force: bool = False,
+        progress: Progress | None = None,
+    ) -> Sweep:
+        """Makes the runs of the scenario's `sweep` block, whose keys the first three replace.
+
+        Args:
+            vary: for each key, its values, or a dict such as {"uniform": [-1, 1]}.
+            samples: the draws for each point of the grid.
+            seed: of those draws.
+            jobs: the number of threads; by default, all cores.
+            out: a folder to write the result files in as well. A sweep there is resumed.
+            force: whether to start anew there.
+            progress: called now and then with the runs done and their total.
+        """
+        block = {"sweep.vary": vary, "sweep.samples": samples, "sweep.seed": seed}
+        changes = _values.settings(_values.given(block))
+        if isinstance(axes := changes.get("sweep.vary"), dict):
+            axes |= {key: {"values": axis} for key, axis in axes.items() if isinstance(axis, list)}
+        folder = None if out is None else Path(out)
+        threads = _values.threads(jobs)
+        with self._scene_in(folder) as scene:
+            draft = self._prepared.draft.changed(changes | scene)
+            return read_sweep(*self._prepared.sweep(draft, threads, folder, bool(force), progress))
+
+    def tune(
+        self,
+        minimize: str | None = None,
+        *,
+        maximize: str | None = None,
+        subject_to: Mapping[str, Any] | None = None,
+        evaluations: int | None = None,
+        seed: int | None = None,
+        jobs: int | None = None,
+        progress: Progress | None = None,
+    ) -> "Tuning":
+        """Searches for a better design. The first five replace keys of the `tune` block.
+
+        Args:
+            minimize: a figure of the summary, such as "settling_time".
+            maximize: "settled_share", over the runs of the scenario's sweep.
+            subject_to: bounds on figures, such as {"peak_input": [40]}.
+            evaluations: the number of designs to try.
+            seed: of the search.
+            jobs: the number of threads; by default, all cores.
+            progress: called now and then with the designs tried and their total.
+        """
+        block = _values.given(
+            {"tune.subject_to": subject_to, "tune.evaluations": evaluations, "tune.seed": seed}
+        )
+        if minimize is not None or maximize is not None:
+            block |= {"tune.minimize": minimize, "tune.maximize": maximize}
+        draft = self._prepared.draft.changed(_values.settings(block))
+        text, best = self._prepared.tune(draft, _values.threads(jobs), progress)
+        summary = json.loads(text)
+        warn([] if summary["within_bounds"] else [_core.bounds_missed])
+        return Tuning(summary, Experiment(self._prepared.bench.prepare(best)))
+
+    def controller(self) -> _core.Controller:
+        """A new controller, which is called as `u = controller(q, v)`."""
+        return self._prepared.controller()
+
+    def md(self, q: ArrayLike) -> Array:
+        """The shaped inertia Md, with the shape (..., n, n)."""
+        q = _values.points(q, "q", self.coordinates)
+        n = q.shape[-1]
+        results = np.full((q.size // n, n * n), np.nan)
+        self._prepared.fill_md(np.ascontiguousarray(q.reshape(-1, n)), results)
+        return results.reshape(*q.shape, n)
+
+    def vd(self, q: ArrayLike) -> Array:
+        """The shaped potential Vd, which is zero at the target."""
+        self._prepared.require_shaping()
+        return self.hd(q, np.zeros(len(self.coordinates)))
+
+    def hd(self, q: ArrayLike, v: ArrayLike) -> Array:
+        """The shaped energy Hd; for the LQR, its cost to go. `q` and `v` are broadcast."""
+        return self._evaluate(q, v)[..., 0][()]
+
+    def law(self, q: ArrayLike, v: ArrayLike) -> Array:
+        """The input u that the law asks for, before limits. `q` and `v` are broadcast."""
+        return self._evaluate(q, v)[..., 1:]
+
+    def in_domain(self, q: ArrayLike) -> NDArray[np.bool_]:
+        """Whether the law has a value."""
+        return np.isfinite(self.hd(q, np.zeros(len(self.coordinates))))
+
+    def _evaluate(self, q: ArrayLike, v: ArrayLike) -> Array:
+        """Hd and then u, along the last axis."""
+        q, v = np.broadcast_arrays(
+            _values.points(q, "q", self.coordinates), _values.points(v, "v", self.coordinates)
+        )
+        positions, velocities = (np.ascontiguousarray(x.reshape(-1, x.shape[-1])) for x in (q, v))
+        results = np.full(positions.shape, np.nan)
+        self._prepared.fill_law(positions, velocities, results)
+        return results.reshape(q.shape)
+
+    def _prepare(self, changes: dict[str, Any]) -> _core.Prepared:
+        return self._prepared.bench.prepare(self._prepared.draft.changed(changes))
+
+    @contextmanager
+    def _scene_in(self, folder: Path | None) -> Iterator[dict[str, str]]:
+        """Writes a model from memory where files are to name it, and gives that setting."""
+        model = None if folder is None else self._prepared.draft.model()
+        if folder is None or model is None:
+            yield {}
+            return
+        # Its name holds its checksum, so it never replaces another model.
+        file = folder.resolve() / model[0]
+        existed = file.exists()
+        folder.mkdir(parents=True, exist_ok=True)
+        if not existed or file.read_bytes() != model[1]:
+            file.write_bytes(model[1])
+        try:
+            yield {"scene": str(file)}
+        except InputError:
+            if not existed:
+                file.unlink()
+            raise
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """The best design that `tune` found, and what `kinshape tune --json` prints of it."""
+
+    summary: dict[str, Any]
+    experiment: Experiment

@@ -1,0 +1,78 @@
+#include "python/native/await.h"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <chrono>
+#include <future>
+#include <shared_mutex>
+#include <thread>
+#include <utility>
+
+#include "kinshape/support/errand.h"
+
+namespace kinshape::python {
+namespace {
+
+// Daemon threads may still be waiting for work when Python ends, and that work
+// must not see the libraries' statics destroyed.
+struct Errands {
+  std::stop_source ending;
+  std::shared_timed_mutex at_work;
+};
+
+Errands& AllErrands() {
+  static auto* const errands = [] {
+    Py_AtExit([] {
+      AllErrands().ending.request_stop();
+      // Not for ever: after a fork, the threads that hold it are gone.
+      AllErrands().at_work.try_lock_for(std::chrono::seconds(5));
+    });
+    return new Errands;
+  }();
+  return *errands;
+}
+
+bool EndsSoon(const std::future<void>& outcome) {
+  PyThreadState* state = PyEval_SaveThread();
+  const bool ended = outcome.wait_for(std::chrono::milliseconds(50)) ==
+                     std::future_status::ready;
+  try {
+    PyEval_RestoreThread(state);
+  } catch (...) {
+    // Python has ended, and would unwind this thread through its own objects.
+    while (true) pause();
+  }
+  return ended;
+}
+
+}  // namespace
+
+void Await(const std::function<void(const Report&)>& work,
+           nb::handle progress) {
+  Errands& errands = AllErrands();
+  std::atomic<std::int64_t> done = 0;
+  std::atomic<std::int64_t> total = 0;
+  std::packaged_task<void(std::stop_token)> task([&](std::stop_token token) {
+    const std::shared_lock at_work(errands.at_work);
+    const Errand errand(std::move(token));
+    work([&](std::int64_t now, std::int64_t all) {
+      total = all;
+      done = now;
+    });
+  });
+  std::future<void> outcome = task.get_future();
+  std::jthread worker(std::move(task));
+  const std::stop_callback at_exit(errands.ending.get_token(),
+                                   [&] { worker.request_stop(); });
+  std::int64_t shown = 0;
+  for (bool ended = false; !ended;) {
+    ended = EndsSoon(outcome);
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    if (!progress.is_none() && done != shown)
+      progress(shown = done, total.load());
+  }
+  outcome.get();
+}
+
+}  // namespace kinshape::python

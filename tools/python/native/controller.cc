@@ -1,0 +1,136 @@
+// The controller that a loop in Python calls.
+#include <nanobind/stl/unique_ptr.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/text.h"
+#include "python/native/bindings.h"
+#include "python/native/unwinder.h"
+#include "python/native/vectors.h"
+
+namespace kinshape::python {
+namespace {
+
+// The GIL is held throughout a call, and so guards the workspace.
+class LoopController {
+ public:
+  explicit LoopController(const Prepared& prepared)
+      : law_(prepared.ValidLaw()),
+        info_(law_->system().info()),
+        period_(law_->period()),
+        limits_(prepared.experiment.limits.inputs),
+        controller_(law_->MakeController()),
+        unwinder_(*law_, prepared.experiment.limits) {}
+
+  nb::object Call(nb::handle position, nb::handle velocity,
+                  std::optional<double> dt) {
+    Vector q;
+    Vector v;
+    ReadVector(position, "q", info_, q);
+    ReadVector(velocity, "v", info_, v);
+    if (dt && !(*dt >= 0 && std::isfinite(*dt)))
+      throw InputError(
+          "dt is the time since the last call; give zero or more seconds");
+    if (!Evaluate(q, v, dt) || !control_.u.allFinite()) {
+      throw DomainError("q = " + ShortList(Span(q), 4) +
+                        " is outside the domain of the controller; start "
+                        "nearer the target, or set "
+                        "controller.swing_up: true");
+    }
+    for (int i = 0; i < control_.u.size(); ++i)
+      control_.u[i] =
+          std::clamp(control_.u[i], limits_[i].lower, limits_[i].upper);
+    return NewArray(control_.u);
+  }
+
+  void Reset() { controller_->Reset(); }
+  double period() const { return period_; }
+  nb::object mode() const {
+    const std::optional<Mode> mode = controller_->mode();
+    return mode ? nb::cast(Name(*mode)) : nb::none();
+  }
+
+ private:
+  bool Evaluate(const Vector& q, const Vector& v, std::optional<double> dt) {
+    if (period_ == 0) {
+      Vector near = q;
+      unwinder_.Unwind(near);
+      return controller_->Evaluate(near, v, control_);
+    }
+    if (!dt) return controller_->Evaluate(q, v, control_);
+    controller_->Update(*dt, q, v);
+    return controller_->Peek(0, q, v, control_);
+  }
+
+  std::shared_ptr<const Law> law_;
+  const SystemInfo& info_;
+  double period_;
+  std::vector<Interval> limits_;
+  std::unique_ptr<Controller> controller_;
+  Unwinder unwinder_;
+  Control control_;
+};
+
+// The type's own slot, since nanobind's dispatch costs as much as a law.
+PyObject* CallController(PyObject* self, PyObject* arguments,
+                         PyObject* keywords) try {
+  static constexpr std::array<const char*, 4> kNames{"q", "v", "dt", nullptr};
+  PyObject* q = nullptr;
+  PyObject* v = nullptr;
+  PyObject* dt = Py_None;
+  if (keywords == nullptr && PyTuple_GET_SIZE(arguments) == 2) {
+    q = PyTuple_GET_ITEM(arguments, 0);
+    v = PyTuple_GET_ITEM(arguments, 1);
+  } else if (PyArg_ParseTupleAndKeywords(arguments, keywords, "OO|O:Controller",
+                                         const_cast<char**>(kNames.data()), &q,
+                                         &v, &dt) == 0) {
+    return nullptr;
+  }
+  std::optional<double> seconds;
+  if (dt != Py_None) seconds = static_cast<double>(nb::float_(nb::handle(dt)));
+  if (!nb::inst_ready(self))
+    throw InputError("get a controller from Experiment.controller");
+  return nb::inst_ptr<LoopController>(self)
+      ->Call(q, v, seconds)
+      .release()
+      .ptr();
+} catch (...) {
+  RaiseInPython(std::current_exception());
+  return nullptr;
+}
+
+constexpr const char* kControllerHelp =
+    R"(The feedback law, for a loop of your own. Experiment.controller makes one.
+
+controller(q, v, dt=None) returns the input u, within its limits, that steers to
+the scenario's first target. It raises DomainError where the law has no value.
+
+A controller with a memory takes each call to come dt seconds after the last, or
+by default one period. Give each loop its own.)";
+
+}  // namespace
+
+void BindController(nb::module_& module, nb::class_<Prepared>& prepared) {
+  static const std::array<PyType_Slot, 2> slots{
+      {{Py_tp_call, reinterpret_cast<void*>(CallController)}, {}}};
+  ImportNumpy();
+  nb::class_<LoopController>(module, "Controller", kControllerHelp,
+                             nb::is_final(), nb::type_slots(slots.data()))
+      .def("reset", &LoopController::Reset, "Forgets all earlier calls.")
+      .def_prop_ro(
+          "period", &LoopController::period,
+          "The seconds between calls that it expects; 0 if it has no memory.")
+      .def_prop_ro(
+          "mode", &LoopController::mode,
+          "'holding', 'swinging up' or 'calming'; None without a swing-up.");
+  prepared.def("controller", [](const Prepared& self) {
+    return std::make_unique<LoopController>(self);
+  });
+}
+
+}  // namespace kinshape::python

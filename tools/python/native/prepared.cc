@@ -1,0 +1,122 @@
+// Designing and checking.
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/vector.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include <nlohmann/json.hpp>
+
+#include "kinshape/experiment/families/family.h"
+#include "kinshape/experiment/first_scenario.h"
+#include "kinshape/experiment/results.h"
+#include "kinshape/experiment/target_notes.h"
+#include "kinshape/plant/callbacks.h"
+#include "kinshape/shaping/linear_algebra.h"
+#include "python/native/await.h"
+#include "python/native/bindings.h"
+
+namespace kinshape::python {
+namespace {
+
+std::unique_ptr<Prepared> PrepareOn(Bench bench, Document document) {
+  AvoidCallbacks();
+  Experiment experiment = bench.workbench.Prepare(document);
+  // The working folder may change before the document is read again.
+  if (const Node* written = document.Find("scene")) {
+    Node scene = *written;
+    scene.text = experiment.scenario.system.request.scene_path;
+    document.Set("scene", scene);
+  }
+  return std::make_unique<Prepared>(
+      Prepared{std::move(bench), Draft(document), std::move(experiment)});
+}
+
+Json FactsJson(const Experiment& experiment) {
+  const Scenario& scenario = experiment.scenario;
+  Json facts{{"system", scenario.system.plugin},
+             {"law", FamilyOf(scenario).Label(scenario)},
+             {"valid", experiment.valid()},
+             {"target", Span(scenario.target)},
+             {"warnings", experiment.warnings}};
+  for (const std::filesystem::path& file : experiment.plugin_files)
+    facts["plugin_folders"].push_back(file.parent_path().string());
+  for (const Coordinate& joint : experiment.info().coordinates)
+    facts["coordinates"].push_back(joint.name);
+  for (const Input& input : experiment.info().inputs)
+    facts["inputs"].push_back(input.name);
+  const Finding* failure = FirstFailure(experiment.findings);
+  facts["blamed_key"] = failure != nullptr ? failure->key : "";
+  return facts;
+}
+
+Json TargetJson(const Experiment& experiment) {
+  const TargetNotes notes = DescribeTarget(experiment);
+  Json others = Json::array();
+  for (const OtherTarget& other : notes.others)
+    others.push_back({{"what", other.what}, {"settings", other.settings}});
+  return {
+      {"stance", notes.stance}, {"meaning", notes.meaning}, {"others", others}};
+}
+
+// A method that does `work` on the experiment as an errand.
+template <class Work>
+auto Slow(Work work) {
+  return [work](const Prepared& prepared) {
+    return Await([&] {
+      AvoidCallbacks();
+      return work(prepared.experiment);
+    });
+  };
+}
+
+}  // namespace
+
+void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared) {
+  nb::class_<Bench>(module, "Bench")
+      .def("__init__",
+           [](Bench* bench, const std::vector<std::filesystem::path>& folders) {
+             const auto registry = std::make_shared<const Registry>(folders);
+             new (bench) Bench{registry, Workbench(*registry)};
+           })
+      .def("problems",
+           [](const Bench& bench) {
+             return JsonText(bench.registry->problems());
+           })
+      .def("prepare", [](const Bench& bench, const Draft& draft) {
+        return Await([&] { return PrepareOn(bench, draft.document); });
+      });
+  prepared.def_ro("bench", &Prepared::bench)
+      .def_ro("draft", &Prepared::draft)
+      .def("facts",
+           [](const Prepared& self) {
+             return JsonText(FactsJson(self.experiment));
+           })
+      .def("require_valid",
+           [](const Prepared& self) { self.experiment.RequireValid(); })
+      .def("filled",
+           [](const Prepared& self) {
+             return Draft(WriteScenario(self.experiment.scenario));
+           })
+      .def("check", Slow([](const Experiment& experiment) {
+             return JsonText(CheckJson(experiment, FullCheck(experiment)));
+           }))
+      .def("target_notes", Slow([](const Experiment& experiment) {
+             return JsonText(TargetJson(experiment));
+           }))
+      .def("at_equilibrium", Slow([](const Experiment& experiment) {
+             Document document = experiment.document;
+             MoveToEquilibrium(experiment, document);
+             return Draft(document);
+           }))
+      .def("with_example_run", Slow([](const Experiment& experiment) {
+             experiment.RequireValid();
+             return Draft({WriteScenario(WithExampleRun(experiment)).root(),
+                           experiment.document.file()});
+           }));
+}
+
+}  // namespace kinshape::python
