@@ -29,6 +29,7 @@ file(WRITE ${PROJECT_BINARY_DIR}/mujoco_library.txt "${mujoco_name}\n")
 
 # Each source is compiled once, and most of that time goes into its headers.
 set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 18)
 if(KINSHAPE_BUILT)
   file(STRINGS ${KINSHAPE_BUILT}/lib/libkinshape_plant.so built_with REGEX "^libmujoco\\.so")
   if(NOT built_with STREQUAL mujoco_name)

@@ -9,10 +9,12 @@ from . import _installation
 
 
 def main() -> NoReturn:
-    program = _installation.prefix() / "bin" / "kinshape"
-    # The mujoco package need not be beside this one.
-    folders = [str(_installation.mujoco_library().parent), os.environ.get("LD_LIBRARY_PATH")]
-    os.environ["LD_LIBRARY_PATH"] = os.pathsep.join(filter(None, folders))
+    prefix = _installation.prefix()
+    program = prefix / "bin" / "kinshape"
+    # Its own search path needs /proc, and the mujoco package beside this one.
+    folders = [prefix / "lib", prefix.with_suffix(".libs"), _installation.mujoco_library().parent]
+    inherited = filter(None, [os.environ.get("LD_LIBRARY_PATH")])
+    os.environ["LD_LIBRARY_PATH"] = os.pathsep.join([*map(str, folders), *inherited])
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, which is inherited.
     os.execv(program, [program.name, *sys.argv[1:]])
 

@@ -84,6 +84,8 @@ class Experiment:
         A model from memory is written beside it. A file is overwritten only with `force`.
         """
         file = Path(file)
+        if file.is_dir():
+            raise InputError(f"{file} is a folder; name the file to write")
         if file.is_file() and not force:
             raise InputError(f"{file} exists; choose another name, or overwrite it with force=True")
         file.parent.mkdir(parents=True, exist_ok=True)
