@@ -29,8 +29,10 @@ TEST(CompiledModel, IsTheSameMachineAsItsFileWhileItIsHeld) {
   held.reset();
   EXPECT_THAT(Refusal("cartpole/automatic.yaml", {"scene=" + name}),
               ::testing::HasSubstr("cannot find"));
-  for (const std::string& damaged : {bytes.substr(0, bytes.size() / 2),
-                                     std::string("<mujoco/>"), std::string()}) {
+  // An old MuJoCo leaks the model if the file ends after its sizes.
+  const std::size_t kept = kMujocoIsCurrent ? bytes.size() / 2 : 40;
+  for (const std::string& damaged :
+       {bytes.substr(0, kept), std::string("<mujoco/>"), std::string()}) {
     sandbox.Write("bad.mjb", damaged);
     EXPECT_THAT(Refusal("cartpole/automatic.yaml",
                         {"scene=" + sandbox.Path("bad.mjb").string()}),

@@ -167,8 +167,12 @@ Compiled CompileXml(const std::vector<XmlFile>& files) {
 ModelPointer LoadBinary(const std::string& bytes) {
   StartMujoco();
   constexpr const char* kName = "model.mjb";
-  return {mj_loadModel(kName, MakeFileSystem({{kName, bytes}}).get()),
-          mj_deleteModel};
+  try {
+    return {mj_loadModel(kName, MakeFileSystem({{kName, bytes}}).get()),
+            mj_deleteModel};
+  } catch (const InputError&) {  // Old versions raise an error instead.
+    return {nullptr, mj_deleteModel};
+  }
 }
 
 NewerFields::NewerFields(const mjModel* model)
