@@ -18,7 +18,7 @@ MACHINES = {
     "pendubot/dfki_swing_up.yaml": "acrobot/dfki.xml",
     "acrobot/swing_up.yaml": "acrobot/acrobot.xml",
 }
-REPEATS = 101
+REPEATS = 200
 
 
 def microseconds(function: Callable[[Any, Any], object], calls: Sequence[tuple[Any, Any]]) -> float:
@@ -29,8 +29,8 @@ def microseconds(function: Callable[[Any, Any], object], calls: Sequence[tuple[A
     return (time.perf_counter() - start) / len(calls) * 1e6
 
 
-def measure(scenario: str, scene: str) -> list[float]:
-    """The least and the median of the controller on its own run, and of an Euler step."""
+def timer(scenario: str, scene: str) -> Callable[[], tuple[float, float]]:
+    """Times the controller on the states of its own run, and then an Euler step."""
     rig = {"control_period": 0.002, "log_period": 0.002, "duration": 10}
     experiment = kinshape.load(scenario, {f"simulation.{key}": rig[key] for key in rig})
     log = experiment.run().log
@@ -42,20 +42,24 @@ def measure(scenario: str, scene: str) -> list[float]:
     model = mujoco.MjModel.from_xml_path(str(kinshape.SCENES / scene))
     model.opt.integrator = mujoco.mjtIntegrator.mjINT_EULER
     steps = [(model, mujoco.MjData(model))] * len(states)
-    times = []
-    for _ in range(REPEATS):
+
+    def time_both() -> tuple[float, float]:
         controller.reset()
-        times.append((microseconds(controller, states), microseconds(mujoco.mj_step, steps)))
-    return list(np.percentile(times, [0, 50], axis=0).T.flat)
+        return microseconds(controller, states), microseconds(mujoco.mj_step, steps)
+
+    return time_both
 
 
 def main() -> None:
     warnings.simplefilter("ignore", kinshape.KinshapeWarning)
+    timers = [timer(scenario, scene) for scenario, scene in MACHINES.items()]
+    # In turns, so that a busy spell of the computer falls on all alike.
+    times = np.array([[time_both() for time_both in timers] for _ in range(REPEATS)])
+    figures = np.percentile(times, [0, 50], axis=0).transpose(1, 2, 0)
     print("| scenario | a call, least (µs) | median | `mj_step`, least (µs) | median |")
     print("| --- " * 5 + "|")
-    for scenario, scene in MACHINES.items():
-        cells = " | ".join(f"{time:.2f}" for time in measure(scenario, scene))
-        print(f"| `{scenario}` | {cells} |", flush=True)
+    for scenario, row in zip(MACHINES, figures, strict=True):
+        print(f"| `{scenario}` | {' | '.join(f'{figure:.2f}' for figure in row.flat)} |")
 
 
 if __name__ == "__main__":
