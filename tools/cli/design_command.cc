@@ -7,6 +7,7 @@
 #include "kinshape/experiment/first_scenario.h"
 #include "kinshape/experiment/target_notes.h"
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::cli {
@@ -116,18 +117,12 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
                {"checks", FindingsJson(experiment.findings)}});
     return;
   }
-  const auto names = [](const auto& items) {
-    std::vector<std::string> all;
-    all.reserve(items.size());
-    for (const auto& item : items) all.push_back(item.name);
-    return Join(all);
-  };
   fmt::print(
       "q is [{}] and u is [{}]\ndesigned for the target {} with {}\n"
       "this target is {}: {}\n",
-      names(experiment.info().coordinates), names(experiment.info().inputs),
-      ShortList(Span(scenario.target)), FamilyOf(scenario).Label(scenario),
-      notes.stance, notes.meaning);
+      Join(NamesOf(experiment.info().coordinates)),
+      Join(NamesOf(experiment.info().inputs)), ShortList(Span(scenario.target)),
+      FamilyOf(scenario).Label(scenario), notes.stance, notes.meaning);
   fmt::print("{}next: kinshape run {}\n", OtherTargetsText(options, notes),
              ShellWord(options.out));
 }

@@ -37,15 +37,21 @@ Json VersionsJson(const Experiment& experiment) {
   return versions;
 }
 
+Json FiguresJson(const Summary& summary) {
+  Json json = Json::object();
+  for (const Figure& figure : summary.figures)
+    json[figure.name] =
+        figure.per_input ? Json(figure.values) : Json(figure.values[0]);
+  return json;
+}
+
 Json SummaryJson(const Experiment& experiment, const Summary& summary) {
   Json json{{"format", kFormatVersion},
             {"kind", "run"},
             {"status", Name(summary.status)},
             {"reason", summary.reason},
             {"end_time", summary.end_time}};
-  for (const Figure& figure : summary.figures)
-    json[figure.name] =
-        figure.per_input ? Json(figure.values) : Json(figure.values[0]);
+  json.update(FiguresJson(summary));
   const Bounds& expect = experiment.scenario.expect;
   json["far_from_target"] = summary.far_from_target;
   json["expectations_met"] = MeetsExpectations(summary, expect);

@@ -9,6 +9,7 @@
 #include "kinshape/plant/motors.h"
 #include "kinshape/plant/scene_dynamics.h"
 #include "kinshape/shaping/mechanics.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -48,13 +49,6 @@ std::vector<Coordinate> ReadJoints(const mjModel* model,
                     joints.size(), kMaxJoints));
   }
   return joints;
-}
-
-std::vector<std::string> NamesOf(const std::vector<Coordinate>& joints) {
-  std::vector<std::string> names;
-  names.reserve(joints.size());
-  for (const Coordinate& joint : joints) names.push_back(joint.name);
-  return names;
 }
 
 std::vector<int> FindDrivenJoints(const std::vector<std::string>& names,

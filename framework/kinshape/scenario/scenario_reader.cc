@@ -11,19 +11,13 @@
 #include "kinshape/support/formula.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/memory_file.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
 
 using Names = std::vector<std::string>;
-
-template <class Named>
-Names NamesOf(const std::vector<Named>& items) {
-  Names names;
-  for (const Named& item : items) names.push_back(item.name);
-  return names;
-}
 
 const LoadedPlugin& ReadPlugin(const Value& name, const Registry& registry,
                                PluginKind kind) {

@@ -39,6 +39,12 @@ std::filesystem::path PreparedRows(const Sweep& sweep,
   return folder / "runs.csv";
 }
 
+SweepTally CountRunsIn(const std::filesystem::path& folder,
+                       const Sweep& sweep) {
+  std::ifstream file(folder / "runs.csv");
+  return CountRuns(sweep, CsvReader(file, folder / "runs.csv"));
+}
+
 }  // namespace
 
 bool SweepFolder::Holds(const std::filesystem::path& folder,
@@ -66,7 +72,7 @@ SweepFolder::SweepFolder(const Sweep& sweep,
       folder_(folder),
       rows_(PreparedRows(sweep, folder, overwrite)) {
   if (rows_.empty()) rows_.Append(SweepHeader(sweep));
-  done_ = Summarise()["runs"];
+  done_ = CountRunsIn(folder, sweep).runs;
   if (done_ < sweep.size()) std::filesystem::remove(folder_ / "summary.json");
 }
 
@@ -75,15 +81,9 @@ void SweepFolder::Append(const std::string& line) {
   ++done_;
 }
 
-Json SweepFolder::Summarise() const {
-  std::ifstream file(folder_ / "runs.csv");
-  return SweepSummaryJson(sweep_, file, folder_ / "runs.csv");
-}
-
 Json SweepFolder::Finish() {
   rows_.Sync();
-
-  Json summary = Summarise();
+  Json summary = SweepSummaryJson(sweep_, CountRunsIn(folder_, sweep_));
   WriteAtomically(folder_ / "summary.json", JsonText(summary));
   return summary;
 }

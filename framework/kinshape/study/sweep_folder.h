@@ -34,8 +34,6 @@ class SweepFolder {
   Json Finish();
 
  private:
-  Json Summarise() const;
-
   const Sweep& sweep_;
   std::filesystem::path folder_;
   LineFile rows_;

@@ -1,8 +1,5 @@
 #include "kinshape/study/sweep_summary.h"
 
-#include <cstdint>
-#include <map>
-
 #include <nlohmann/json.hpp>
 
 #include "kinshape/experiment/provenance.h"
@@ -10,20 +7,13 @@
 #include "kinshape/support/text.h"
 
 namespace kinshape {
-namespace {
 
-struct Tally {
-  std::int64_t runs = 0;
-  std::int64_t settled = 0;
-  std::map<std::string, std::int64_t> statuses;
-};
-
-Tally CountRuns(const Sweep& sweep, CsvReader rows) {
+SweepTally CountRuns(const Sweep& sweep, CsvReader rows) {
   if (rows.header().size() != Split(SweepHeader(sweep), ',').size())
     rows.Fail("its columns are not those of this sweep");
   const int status = rows.Column("status");
   const int settled = rows.Column("settled");
-  Tally tally;
+  SweepTally tally;
   for (; rows.Next(); ++tally.runs) {
     if (rows.Text(0) != std::to_string(tally.runs) ||
         tally.runs >= sweep.size())
@@ -34,11 +24,7 @@ Tally CountRuns(const Sweep& sweep, CsvReader rows) {
   return tally;
 }
 
-}  // namespace
-
-Json SweepSummaryJson(const Sweep& sweep, std::istream& text,
-                      const std::string& source) {
-  const Tally tally = CountRuns(sweep, CsvReader(text, source));
+Json SweepSummaryJson(const Sweep& sweep, const SweepTally& tally) {
   Json axes = Json::array();
   for (const SweepAxis& axis : sweep.axes())
     axes.push_back({{"key", axis.key}, {"kind", Name(axis.kind)}});

@@ -1,16 +1,24 @@
 #pragma once
 
-#include <istream>
+#include <cstdint>
+#include <map>
 #include <string>
 
 #include "kinshape/experiment/results.h"
 #include "kinshape/study/sweep.h"
+#include "kinshape/support/csv.h"
 
 namespace kinshape {
 
-// The summary.json of the runs.csv in `text`. Throws InputError, naming
-// `source`, if its rows are not this sweep's.
-Json SweepSummaryJson(const Sweep& sweep, std::istream& text,
-                      const std::string& source);
+struct SweepTally {
+  std::int64_t runs = 0;
+  std::int64_t settled = 0;
+  std::map<std::string, std::int64_t> statuses;
+};
+
+// Of a runs.csv. Throws InputError if its rows are not this sweep's.
+SweepTally CountRuns(const Sweep& sweep, CsvReader rows);
+
+Json SweepSummaryJson(const Sweep& sweep, const SweepTally& tally);
 
 }  // namespace kinshape

@@ -227,10 +227,7 @@ class Tuner {
 
 Json PerformanceJson(const Performance& performance) {
   Json json{{kSettledShare, performance.settled_share()}};
-  for (const Figure& figure : performance.worst().figures) {
-    json[figure.name] =
-        figure.per_input ? Json(figure.values) : Json(figure.values[0]);
-  }
+  json.update(FiguresJson(performance.worst()));
   return json;
 }
 

@@ -16,6 +16,7 @@
 #include "kinshape/experiment/target_notes.h"
 #include "kinshape/plant/callbacks.h"
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/names.h"
 #include "python/native/await.h"
 #include "python/native/bindings.h"
 
@@ -40,14 +41,12 @@ Json FactsJson(const Experiment& experiment) {
   Json facts{{"system", scenario.system.plugin},
              {"law", FamilyOf(scenario).Label(scenario)},
              {"valid", experiment.valid()},
+             {"coordinates", NamesOf(experiment.info().coordinates)},
+             {"inputs", NamesOf(experiment.info().inputs)},
              {"target", Span(scenario.target)},
              {"warnings", experiment.warnings}};
   for (const std::filesystem::path& file : experiment.plugin_files)
     facts["plugin_folders"].push_back(file.parent_path().string());
-  for (const Coordinate& joint : experiment.info().coordinates)
-    facts["coordinates"].push_back(joint.name);
-  for (const Input& input : experiment.info().inputs)
-    facts["inputs"].push_back(input.name);
   const Finding* failure = FirstFailure(experiment.findings);
   facts["blamed_key"] = failure != nullptr ? failure->key : "";
   return facts;
@@ -95,8 +94,6 @@ void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared) {
            [](const Prepared& self) {
              return JsonText(FactsJson(self.experiment));
            })
-      .def("require_valid",
-           [](const Prepared& self) { self.experiment.RequireValid(); })
       .def("filled",
            [](const Prepared& self) {
              return Draft(WriteScenario(self.experiment.scenario));

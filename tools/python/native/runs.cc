@@ -119,7 +119,8 @@ nb::tuple SweepScenario(const Prepared& prepared, const Draft& draft, int jobs,
                    report(++done, sweep.size());
                  });
         std::istringstream text(rows);
-        summary = JsonText(SweepSummaryJson(sweep, text, "the sweep"));
+        summary = JsonText(SweepSummaryJson(
+            sweep, CountRuns(sweep, CsvReader(text, "the sweep"))));
       },
       progress);
   return nb::make_tuple(summary, nb::bytes(rows.data(), rows.size()));

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <string>
-#include <vector>
 
 #define NPY_NO_DEPRECATED_API NPY_2_0_API_VERSION
 #include <numpy/arrayobject.h>
 
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::python {
@@ -30,12 +30,10 @@ bool HoldsPlainDoubles(nb::handle value) {
 
 [[noreturn]] void RefuseShape(nb::handle array, const std::string& name,
                               const SystemInfo& info) {
-  std::vector<std::string> joints;
-  for (const Coordinate& joint : info.coordinates) joints.push_back(joint.name);
-  throw InputError(name + " has the shape " +
-                   nb::repr(array.attr("shape")).c_str() + " and needs (" +
-                   std::to_string(joints.size()) +
-                   ",); give one number for each of " + Join(joints));
+  throw InputError(
+      name + " has the shape " + nb::repr(array.attr("shape")).c_str() +
+      " and needs (" + std::to_string(info.joints()) +
+      ",); give one number for each of " + Join(NamesOf(info.coordinates)));
 }
 
 }  // namespace
