@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,8 @@ struct Brief {
   Limits limits;
   Scenario scenario;
   Crew crew = {};
+  // What trial runs are made on, if not the model.
+  std::optional<Machine> plant = {};
 
   const SystemInfo& info() const { return model.system->info(); }
   Linearization AtTarget() const { return {*model.system, scenario.target}; }
@@ -31,7 +34,7 @@ struct Brief {
   // short run does without it.
   bool TablesAreCheap() const;
   Brief With(Scenario other) const {
-    return {registry, model, limits, std::move(other), crew};
+    return {registry, model, limits, std::move(other), crew, plant};
   }
 };
 

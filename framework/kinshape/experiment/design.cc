@@ -7,6 +7,7 @@
 
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/open_numbers.h"
+#include "kinshape/experiment/rig_design.h"
 #include "kinshape/experiment/swing_up_design.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/checks/smoothness.h"
@@ -95,10 +96,13 @@ std::optional<Finding> WarnOfRisingEnergy(const Brief& brief) {
                      "include this, and show stability near the target"};
 }
 
+double PeriodToCheck(const Stepping& stepping) {
+  return stepping.integrator == Integrator::kAdaptive ? 0
+                                                      : stepping.InputPeriod();
+}
+
 Design VerifyLaws(const Brief& brief, Design design) {
-  const Stepping& stepping = design.scenario.simulation;
-  const double period =
-      stepping.integrator == Integrator::kAdaptive ? 0 : stepping.InputPeriod();
+  const double period = PeriodToCheck(design.scenario.simulation);
   for (std::size_t i = 0; i < design.laws.size() && design.valid(); ++i) {
     if (const auto smooth = CheckFormulas(design.scenario, *design.laws[i]);
         smooth && !design.Add(*smooth, i))
@@ -110,6 +114,16 @@ Design VerifyLaws(const Brief& brief, Design design) {
   if (const auto rising = WarnOfRisingEnergy(brief);
       rising && design.laws[0]->shaping() != nullptr)
     design.Add(*rising);
+  return design;
+}
+
+Design VerifyRig(Design design) {
+  const auto poles =
+      std::ranges::find(design.findings, "poles", &Finding::name);
+  if (design.scenario.rig.integral && poles != design.findings.end())
+    *poles =
+        CheckPoles(*design.laws[0], PeriodToCheck(design.scenario.simulation));
+  for (const Finding& finding : CheckRig(design)) design.Add(finding);
   return design;
 }
 
@@ -173,8 +187,9 @@ Design MakeDesign(const Brief& brief) {
   design = After(design, BuildLaws(brief.With(design.scenario)));
   if (design.valid()) design = VerifyLaws(brief.With(design.scenario), design);
   AdviseOnNumbers(brief, design);
-  return design.valid() && design.scenario.swing_up ? WithSwingUp(brief, design)
-                                                    : design;
+  if (design.valid() && design.scenario.swing_up)
+    design = WithSwingUp(brief, design);
+  return design.valid() ? VerifyRig(WithRig(brief, design)) : design;
 }
 
 }  // namespace kinshape

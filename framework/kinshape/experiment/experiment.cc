@@ -25,7 +25,9 @@ auto WithBlame(const Document& document, const std::string& fallback_key,
 // All that a design depends on.
 std::string DesignKey(const Brief& brief) {
   const Scenario& scenario = brief.scenario;
-  const Document document = WriteScenario(scenario);
+  Scenario unseeded = scenario;
+  unseeded.effects.seed = 0;
+  const Document document = WriteScenario(unseeded);
   std::string key = MachineKey(scenario.system);
   for (const char* path : {"constants", "solver", "controller",
                            "actuators.limit", "simulation.timestep",
@@ -33,8 +35,17 @@ std::string DesignKey(const Brief& brief) {
                            "simulation.joint_limits", "simulation.contacts"}) {
     if (const Node* node = document.Find(path)) key += node->Inline() + "\n";
   }
-  if (FamilyOf(scenario).IsOpen(brief) && !scenario.weights)
-    key += document.Find("initial")->Inline() + (scenario.law_named ? "!" : "");
+  const bool tried = FamilyOf(scenario).IsOpen(brief) && !scenario.weights;
+  if (tried) {
+    key += document.Find("initial")->Inline() +
+           (scenario.law_named ? "!" : "") +
+           document.Find("simulation.plant")->Inline();
+  }
+  if (tried || scenario.rig.integral || scenario.rig.friction ||
+      scenario.effects.estimates_velocity) {
+    for (const char* path : {"plant", "actuators", "sensors"})
+      key += document.Find(path)->Inline();
+  }
   return key;
 }
 
@@ -64,6 +75,7 @@ Scenario WithController(Scenario run, const Scenario& designed) {
   run.target = designed.target;
   run.schedule = designed.schedule;
   run.swing_up = designed.swing_up;
+  run.rig = designed.rig;
   return run;
 }
 
@@ -155,6 +167,7 @@ Experiment Workbench::Prepare(const Document& document) {
   }
   const Design& design = *WithBlame(document, "solver", [&] {
     Brief near = brief;
+    near.plant = experiment.plant;
     near.scenario.initial_q -= experiment.TurnsAt(brief.scenario.initial_q);
     // The law then starts from where the swing-up leaves the machine.
     if (near.scenario.swing_up) {

@@ -5,11 +5,21 @@
 #include <fmt/format.h>
 
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/experiment/rig_design.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/shaping/design/default_weights.h"
 
 namespace kinshape {
 namespace {
+
+bool StatesEffects(const Brief& brief) {
+  return HasEffects(brief.model, brief.scenario.simulation,
+                    brief.scenario.effects);
+}
+
+bool StartsAtTarget(const Scenario& scenario) {
+  return scenario.initial_q == scenario.target && scenario.initial_v.isZero(0);
+}
 
 std::vector<Weights> WeightsToTry(const Brief& brief,
                                   const Linearization& model) {
@@ -30,11 +40,20 @@ std::vector<Weights> WeightsToTry(const Brief& brief,
 
 // Nothing if the design fails a check.
 std::optional<Trial> Try(const Brief& brief, Scenario scenario) {
-  scenario.solver.tabulate = scenario.solver.tabulate && brief.TablesAreCheap();
+  scenario.solver.tabulate = scenario.solver.tabulate &&
+                             (brief.TablesAreCheap() || StatesEffects(brief));
+  if (StartsAtTarget(scenario)) {
+    constexpr double kNudge = 0.02;
+    const int k = brief.info().unactuated;
+    scenario.initial_q[k] +=
+        kNudge * NaturalScale(brief.info(), brief.AtTarget()).position[k];
+  }
   scenario.schedule.clear();
   const Design design = FamilyOf(scenario).Build(brief.With(scenario));
   if (!design.valid()) return std::nullopt;
-  return TryFromStart(design.SetUpRun(brief.model, brief.limits));
+  return TryFromStart(
+      WithRig(brief, design)
+          .SetUpRun(brief.plant.value_or(brief.model), brief.limits));
 }
 
 struct Pick {
@@ -49,8 +68,7 @@ Pick PickByTrial(const Brief& brief, double deadline = kInfinity) {
   const Scenario& given = brief.scenario;
   const std::vector<Weights> choices = WeightsToTry(brief, brief.AtTarget());
   const bool needs_trial =
-      choices.size() > 1 &&
-      (given.initial_q != given.target || !given.initial_v.isZero(0));
+      choices.size() > 1 && (!StartsAtTarget(given) || StatesEffects(brief));
   std::optional<Pick> best;
   for (const Weights& weights : choices) {
     for (const Scenario& candidate : FamilyOf(given).Propose(brief, weights)) {
@@ -59,7 +77,7 @@ Pick PickByTrial(const Brief& brief, double deadline = kInfinity) {
       if (trial && trial->settling_time > deadline) trial = Trial();
       if (trial && trial->gentle) return {candidate, trial};
       if (!best ||
-          (trial && (!best->trial || trial->badness < best->trial->badness)))
+          (trial && (!best->trial || trial->IsBetterThan(*best->trial))))
         best = {candidate, trial};
     }
   }
@@ -92,6 +110,16 @@ Design ChooseOpenNumbers(const Brief& brief) {
                          "nearly as well as {1}, which is used instead; "
                          "set controller.law: {0} to have one all the same",
                          brief.scenario.law, FamilyOf(*other).Label(*other))}};
+  }
+  if (pick.trial->wander < 1) {
+    return {pick.scenario,
+            {},
+            {},
+            {fmt::format("under the scenario's effects none of the default "
+                         "weights gave a design that settles; "
+                         "the best stayed within about {:.2g} rad, or a "
+                         "slide's like travel, of the target",
+                         pick.trial->wander)}};
   }
   return {pick.scenario,
           {},

@@ -32,8 +32,8 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
       plant_(MakePlant(setup)),
       controller_(setup.law->MakeController()),
       remembers_(setup.law->period() > 0),
-      has_friction_(
-          (effects_.viscous_friction + effects_.coulomb_friction).sum() > 0),
+      any_turn_(controller_->mode().has_value()),
+      has_friction_(effects_.has_friction()),
       force_(Vector::Zero(n_)),
       control_steps_(std::max<std::int64_t>(
           setup.stepping.Steps(setup.stepping.control_period),
@@ -50,11 +50,11 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
   const Law& law = *setup.law;
   if (controller_->Peek(0, law.target(), Vector::Zero(n_), control_))
     held_ = control_.u;
-  if (remembers_)
+  if (any_turn_)
     endless_ = EndlessHinges(law.system(), setup.limits, law.target());
-  SetTurns(law, remembers_ ? Vector::Zero(n_)
-                           : WholeTurns(law.system(), setup.limits,
-                                        setup.initial_q, law.target()));
+  SetTurns(law, any_turn_ ? Vector::Zero(n_)
+                          : WholeTurns(law.system(), setup.limits,
+                                       setup.initial_q, law.target()));
 }
 
 void ClosedLoop::SetTurns(const Law& law, const Vector& turns) {
@@ -64,7 +64,7 @@ void ClosedLoop::SetTurns(const Law& law, const Vector& turns) {
 }
 
 void ClosedLoop::Remember(double time) {
-  controller_->Update(time - std::exchange(updated_at_, time), q_, v_);
+  controller_->Update(time - std::exchange(updated_at_, time), q_ - turns_, v_);
   for (const int hinge : endless_)
     target_[hinge] += TurnsToFollow(q_[hinge] - target_[hinge]);
 }
@@ -80,7 +80,7 @@ void ClosedLoop::SetEnabled(bool enabled) {
 }
 
 bool ClosedLoop::Consult(const Vector& q, double ahead) {
-  if (remembers_) return controller_->Peek(ahead, q, v_, control_);
+  if (remembers_) return controller_->Peek(ahead, q - turns_, v_, control_);
   return turned_ ? controller_->Evaluate(q - turns_, v_, control_)
                  : controller_->Evaluate(q, v_, control_);
 }
@@ -109,7 +109,8 @@ bool ClosedLoop::Unpack(const State& state) {
 void ClosedLoop::Differentiate(const State& state, State& rate) {
   // Evaluated at the true state even when the command is held, for Hd and the
   // dissipation.
-  if (Unpack(state) && !Consult(q_, state.back() - updated_at_)) {
+  if (Unpack(state) && (setup_.tracks_energy || !sampled()) &&
+      !Consult(q_, state.back() - updated_at_)) {
     if (enabled_) fault_ = Status::kLeftDomain;
     control_.shaped_energy = kNaN;
     control_.dissipation = control_.unmatched_squared = 0;
@@ -164,7 +165,7 @@ void ClosedLoop::Describe(const State& state, Sample& sample,
   sample.u = u_;
   sample.target = target_;
   sample.shaped_energy = control_.shaped_energy;
-  if (remembers_) sample.mode = mode();
+  if (any_turn_) sample.mode = mode();
   const double* integrals = &state[std::size_t{2} * n_];
   observation.integrals = {integrals[0], integrals[1], integrals[2],
                            integrals[3]};
@@ -239,8 +240,9 @@ std::optional<double> ClosedLoop::SetLaw(const Law& law, const State& state) {
   Control after;
   // The state has a clock only if the first law had a memory.
   if (!Unpack(state) || (law.period() > 0 && !remembers_)) return std::nullopt;
-  if (remembers_) {
+  if (any_turn_) {
     const double energy = Consult(q_) ? control_.shaped_energy : kNaN;
+    controller->TakeOver(*controller_);
     controller_ = std::move(controller);
     target_ = law.target();
     Remember(state.back());
@@ -248,11 +250,12 @@ std::optional<double> ClosedLoop::SetLaw(const Law& law, const State& state) {
   }
   const Vector turns = turns_ + WholeTurns(law.system(), setup_.limits, q_,
                                            law.target() + turns_);
-  if (!controller->Evaluate(q_ - turns, v_, after) && enabled_)
+  if (!controller->Peek(0, q_ - turns, v_, after) && enabled_)
     return std::nullopt;
-  const double jump = controller_->Evaluate(q_ - turns_, v_, before)
+  const double jump = controller_->Peek(0, q_ - turns_, v_, before)
                           ? after.shaped_energy - before.shaped_energy
                           : 0;
+  controller->TakeOver(*controller_);
   controller_ = std::move(controller);
   SetTurns(law, turns);
   return jump;

@@ -76,9 +76,10 @@ class ClosedLoop {
   Vector turns_;
   bool turned_ = false;
   Vector target_;
-  // A law with a memory takes q on any turn, so for it only `target_` moves,
-  // and at any time.
   bool remembers_;
+  // A swing-up takes q on any turn, so for it only `target_` moves, and at any
+  // time.
+  bool any_turn_;
   std::vector<int> endless_;
   double updated_at_ = 0;
   bool enabled_ = true;

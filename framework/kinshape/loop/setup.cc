@@ -22,9 +22,14 @@ double Stepping::Time(std::int64_t steps) const {
 }
 
 bool Effects::measured() const {
-  return delay > 0 || (position_noise + velocity_noise + position_resolution +
-                       velocity_resolution)
-                              .sum() > 0;
+  return estimates_velocity || delay > 0 ||
+         (position_noise + velocity_noise + position_resolution +
+          velocity_resolution)
+                 .sum() > 0;
+}
+
+bool Effects::has_friction() const {
+  return (viscous_friction + coulomb_friction).sum() > 0;
 }
 
 }  // namespace kinshape

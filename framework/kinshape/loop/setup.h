@@ -60,9 +60,11 @@ struct Effects {
   Vector velocity_resolution;
   std::uint64_t seed = 0;
   std::vector<Push> pushes = {};
+  bool estimates_velocity = false;
 
   // Whether the controller sees a measurement, and so must be sampled.
   bool measured() const;
+  bool has_friction() const;
 };
 
 struct LawChange {
@@ -81,6 +83,8 @@ struct RunSetup {
   Stepping stepping;
   Effects effects;
   std::vector<std::string> warnings;  // The summary's first.
+  // False spares a sampled run the law between its samples, and so has no Hd.
+  bool tracks_energy = true;
 };
 
 }  // namespace kinshape

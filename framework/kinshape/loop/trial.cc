@@ -1,64 +1,108 @@
 #include "kinshape/loop/trial.h"
 
 #include <algorithm>
+#include <limits>
 #include <numbers>
 
 #include "kinshape/loop/simulation.h"
 #include "kinshape/shaping/checks/checks.h"
 
 namespace kinshape {
+namespace {
+
+bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
+  return stepping.plant == PlantKind::kMujoco &&
+         !plant.scene->DryFriction().isZero(0);
+}
+
+// Adaptive steps serve wherever the loop is smooth.
+Stepping TrialStepping(const RunSetup& setup, double duration,
+                       double frequency) {
+  constexpr int kLogRows = 100;
+  constexpr std::int64_t kMostSteps = 50'000;
+  constexpr double kShortestForCycles = 60;  // In natural units.
+  Stepping stepping = setup.stepping;
+  const bool sticks = HasSceneFriction(setup.plant, stepping);
+  if (!sticks) stepping.plant = PlantKind::kModel;
+  if (sticks || stepping.control_period > 0 || setup.effects.measured() ||
+      !setup.effects.coulomb_friction.isZero(0)) {
+    stepping.integrator = Integrator::kRk4;
+    stepping.duration = stepping.Time(std::clamp<std::int64_t>(
+        stepping.Steps(std::max(duration, kShortestForCycles / frequency)), 1,
+        kMostSteps));
+    return stepping;
+  }
+  stepping.integrator = Integrator::kAdaptive;
+  stepping.tolerance = 1e-6;
+  // A law with a memory decides at every few time steps.
+  const int steps = setup.law->period() > 0 ? 50 * kLogRows : kLogRows;
+  stepping.timestep = duration / steps;
+  stepping.duration = steps * stepping.timestep;
+  stepping.log_period = stepping.timestep * steps / kLogRows;
+  return stepping;
+}
+
+}  // namespace
+
+bool HasEffects(const Machine& plant, const Stepping& stepping,
+                const Effects& effects) {
+  return stepping.control_period > 0 || effects.measured() ||
+         effects.has_friction() || effects.lag > 0 ||
+         !effects.plant_parameters.empty() || HasSceneFriction(plant, stepping);
+}
 
 Trial TryFromStart(RunSetup setup) {
-  constexpr int kLogRows = 100;
-  constexpr int kMaxSamples = 2000;  // Bounds the work on a run that goes wild.
+  constexpr double kAsGoodAsSettled = 0.005;
   const Law& law = *setup.law;
   const double decay = -ClosedLoopPoles(law)[0].real();
   if (!(decay > 0)) return {};
-  const double period = 14 / decay / kLogRows;
-  setup.stepping = {kLogRows * period,
-                    period,
-                    period,
-                    0,
-                    PlantKind::kModel,
-                    Integrator::kAdaptive,
-                    1e-6,
-                    setup.stepping.joint_limits};
-  const Vector none = Vector::Zero(law.target().size());
-  setup.effects = {.viscous_friction = none,
-                   .coulomb_friction = none,
-                   .position_noise = none,
-                   .velocity_noise = none,
-                   .position_resolution = none,
-                   .velocity_resolution = none};
-  setup.schedule.clear();
-  Simulation simulation(setup);
   const Linearization model(law.system(), law.target());
   const NaturalScale scale(law.system().info(), model);
+  const bool ideal = !HasEffects(setup.plant, setup.stepping, setup.effects);
+  setup.stepping = TrialStepping(setup, 14 / decay, scale.frequency);
+  setup.effects.pushes.clear();
+  setup.effects.seed = 0;
+  setup.schedule.clear();
+  setup.tracks_energy = false;
+  // Bounds the work on a run that goes wild.
+  int samples_left = setup.stepping.integrator == Integrator::kRk4
+                         ? std::numeric_limits<int>::max()
+                         : (ideal && law.period() == 0 ? 2000 : 10'000);
+  Simulation simulation(setup);
+  const Sample& sample = simulation.sample();
   const auto offset = [&] {
-    return std::abs(simulation.sample().q[model.k] -
-                    simulation.sample().target[model.k]);
+    return std::abs(sample.q[model.k] - sample.target[model.k]);
   };
   // A free joint that goes this far has fallen.
   const double lost =
       std::max(2 * offset(),
                2 * std::numbers::pi * std::max(1.0, scale.position[model.k]));
-  for (int samples = 0;
-       samples < kMaxSamples && offset() < lost && simulation.Step();)
-    ++samples;
+  double wander = 0;
+  while (samples_left-- > 0 && offset() < lost && simulation.Step()) {
+    if (2 * sample.time < setup.stepping.duration) continue;
+    wander = std::max(wander, (sample.q - sample.target)
+                                  .cwiseQuotient(scale.position)
+                                  .lpNorm<Eigen::Infinity>());
+  }
   const Summary summary = simulation.summary();
+  const auto figure = [&](const char* name) {
+    return summary.figure(name).values[0];
+  };
+  if (figure("time_obstructed") > 0) return {};
+  if (ideal || summary.status != Status::kCompleted) wander = kInfinity;
+  if (!summary.settled() && !(wander < kAsGoodAsSettled))
+    return {.wander = wander};
   const std::vector<double>& peaks = summary.figure("peak_input").values;
   const Vector excess =
       Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
       model.holding_input.cwiseAbs();
-  if (!summary.settled() || summary.figure("time_obstructed").values[0] > 0)
-    return {};
   const double violence =
       excess.cwiseQuotient(scale.input).maxCoeff() / kViolentInput;
   const double stretch =
-      std::max(1.0, violence) *
-      (summary.figure("time_saturated").values[0] > 0 ? 10 : 1);
-  const double time = summary.figure("settling_time").values[0];
-  return {true, stretch == 1, stretch * time, time};
+      std::max(1.0, violence) * (figure("time_saturated") > 0 ? 10 : 1);
+  const double time =
+      summary.settled() ? figure("settling_time") : setup.stepping.duration / 2;
+  return {true, stretch == 1, stretch * time, time, wander};
 }
 
 }  // namespace kinshape

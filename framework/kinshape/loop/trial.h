@@ -11,10 +11,21 @@ struct Trial {
   // The settling time, stretched if it is not gentle.
   double badness = kInfinity;
   double settling_time = kInfinity;
+  // The largest error of its second half in natural units, unless it fell.
+  double wander = kInfinity;
+
+  bool IsBetterThan(const Trial& other) const {
+    return settles || other.settles ? badness < other.badness
+                                    : wander < other.wander;
+  }
 };
 
-// How the first law does from the start: a short run on the plant's equations,
-// without the real-world effects.
+// Whether a run has other effects than limits and pushes.
+bool HasEffects(const Machine& plant, const Stepping& stepping,
+                const Effects& effects);
+
+// How the first law does from the start: a short run without pushes, on the
+// plant's equations unless its scene has dry friction.
 Trial TryFromStart(RunSetup setup);
 
 }  // namespace kinshape

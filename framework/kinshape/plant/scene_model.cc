@@ -210,13 +210,19 @@ SceneModel::SceneModel(const SceneSource& source) try {
   }
   if (HasDryFriction(model)) {
     warnings_.emplace_back(
-        "the scene has dry friction, which the design leaves out; only the "
-        "MuJoCo plant applies it");
+        "the scene has dry friction, which only the MuJoCo plant applies; "
+        "controller.friction compensates it on driven joints");
   }
 } catch (const InputError& error) {
   throw InputError(error.key().empty() ? "scene" : error.key(),
                    (source.path.empty() ? "the plugin's scene: " : "") +
                        std::string(error.what()));
+}
+
+Vector SceneModel::DryFriction() const {
+  if (!HasDryFriction(model_.get())) return Vector::Zero(info_.joints());
+  return Eigen::Map<const Eigen::VectorXd>(model_->dof_frictionloss,
+                                           info_.joints());
 }
 
 std::vector<Keyframe> SceneModel::Keyframes() const {

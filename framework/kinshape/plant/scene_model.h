@@ -38,6 +38,9 @@ class SceneModel {
 
   std::vector<Keyframe> Keyframes() const;
 
+  // Of each joint; that of tendons is left out.
+  Vector DryFriction() const;
+
   // A URDF's limits on the joints' speeds, which nothing enforces. Empty if it
   // has none.
   const std::vector<double>& speed_limits() const { return speed_limits_; }

@@ -128,7 +128,8 @@ void Document::Set(std::string_view path, Node value) {
       }
       // `true` stands for a map with every default.
       if (node->kind == Node::Kind::kNull ||
-          (node->text == "true" && node->key == "swing_up")) {
+          (node->text == "true" &&
+           (node->key == "swing_up" || node->key == "friction"))) {
         node->kind = Node::Kind::kMap;
         node->text.clear();
       }

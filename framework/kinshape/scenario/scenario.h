@@ -9,6 +9,7 @@
 #include "kinshape/loop/setup.h"
 #include "kinshape/loop/summary.h"
 #include "kinshape/scenario/document.h"
+#include "kinshape/scenario/rig_keys.h"
 #include "kinshape/scenario/swing_up_keys.h"
 #include "kinshape/shaping/design/lqr.h"
 #include "kinshape/shaping/design/numbers.h"
@@ -56,6 +57,7 @@ struct Scenario {
   Node sweep;  // Read by the study layer.
   Node tune;
   std::optional<SwingUpChoice> swing_up = {};
+  RigChoice rig = {};
 };
 
 // Reading takes two steps, because the lengths of lists depend on the system.

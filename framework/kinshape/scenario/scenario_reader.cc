@@ -252,7 +252,8 @@ class ScenarioReader {
 
   void ReadController(const Value& value) {
     value.WithKeys({"law", "target", "kp", "kv", "correction", "weights",
-                    "schedule", "swing_up"});
+                    "schedule", "swing_up", "integral", "friction"});
+    scenario_.rig = ReadRig(value, joints_);
     scenario_.swing_up = ReadSwingUp(value["swing_up"], joints_);
     scenario_.law_named = static_cast<bool>(value["law"]);
     if (value["law"]) scenario_.law = Lowercase(Trim(value["law"].Text()));
@@ -290,23 +291,14 @@ class ScenarioReader {
     }
   }
 
-  // One number stands for all entries.
-  static Vector ReadEach(const Value& value, const Names& names,
-                         Range range = Range::kNonNegative) {
-    if (!value) return Vector::Zero(std::ssize(names));
-    if (value.node().kind == Node::Kind::kScalar)
-      return Vector::Constant(std::ssize(names), value.Number(range));
-    return value.ToVector(names, range);
-  }
-
   void ReadPlant(const Value& value) {
     value.WithKeys({"parameters", "viscous_friction", "coulomb_friction",
                     "friction_velocity"});
     Effects& effects = scenario_.effects;
     effects.plant_parameters = ReadGivenParameters(
         value["parameters"], registry_.Find(scenario_.system.plugin).info);
-    effects.viscous_friction = ReadEach(value["viscous_friction"], joints_);
-    effects.coulomb_friction = ReadEach(value["coulomb_friction"], joints_);
+    effects.viscous_friction = value["viscous_friction"].Each(joints_);
+    effects.coulomb_friction = value["coulomb_friction"].Each(joints_);
     if (value["friction_velocity"])
       effects.friction_velocity =
           value["friction_velocity"].Number(Range::kPositive);
@@ -316,7 +308,7 @@ class ScenarioReader {
     value.WithKeys({"limit", "lag", "delay"});
     Effects& effects = scenario_.effects;
     if (value["limit"])
-      effects.input_limit = ReadEach(value["limit"], inputs_, Range::kPositive);
+      effects.input_limit = value["limit"].Each(inputs_, Range::kPositive);
     if (value["lag"]) effects.lag = value["lag"].Number(Range::kNonNegative);
     if (effects.lag > 0 && effects.lag < scenario_.simulation.timestep / 2) {
       value["lag"].Fail(
@@ -329,14 +321,17 @@ class ScenarioReader {
 
   void ReadSensors(const Value& value) {
     value.WithKeys({"position_noise", "velocity_noise", "position_resolution",
-                    "velocity_resolution", "seed"});
+                    "velocity_resolution", "seed", "velocity", "bandwidth"});
     Effects& effects = scenario_.effects;
-    effects.position_noise = ReadEach(value["position_noise"], joints_);
-    effects.velocity_noise = ReadEach(value["velocity_noise"], joints_);
-    effects.position_resolution =
-        ReadEach(value["position_resolution"], joints_);
-    effects.velocity_resolution =
-        ReadEach(value["velocity_resolution"], joints_);
+    effects.position_noise = value["position_noise"].Each(joints_);
+    effects.velocity_noise = value["velocity_noise"].Each(joints_);
+    effects.position_resolution = value["position_resolution"].Each(joints_);
+    effects.velocity_resolution = value["velocity_resolution"].Each(joints_);
+    effects.estimates_velocity =
+        value["velocity"] &&
+        value["velocity"].Choice({"measured", "estimated"}) == 1;
+    if (value["bandwidth"])
+      scenario_.rig.bandwidth = value["bandwidth"].Number(Range::kPositive);
     if (value["seed"]) effects.seed = value["seed"].Whole(0, kMaxSeed);
   }
 
@@ -364,7 +359,7 @@ class ScenarioReader {
     if (stepping.control_period > 0 || scenario_.effects.measured()) {
       integrator.Fail(
           "this needs continuous feedback, without control_period, delay, "
-          "noise or quantisation; use rk4");
+          "noise, quantisation or estimated velocities; use rk4");
     }
   }
 

@@ -89,6 +89,7 @@ Node ControllerNode(const Scenario& scenario) {
         MapNode({{"time", Node::Number(change.time)},
                  {"target", VectorNode(change.target)}}));
   }
+  WriteRig(scenario.rig, node);
   if (scenario.swing_up) node.Add("swing_up", SwingUpNode(*scenario.swing_up));
   return node;
 }
@@ -109,7 +110,8 @@ Node SteppingNode(const Stepping& stepping) {
        {"contacts", FlagNode(stepping.contacts)}});
 }
 
-void AddEffects(const Effects& effects, Node& root) {
+void AddEffects(const Scenario& scenario, Node& root) {
+  const Effects& effects = scenario.effects;
   root.Add("plant",
            MapNode({{"parameters", ParametersNode(effects.plant_parameters)},
                     {"viscous_friction", VectorNode(effects.viscous_friction)},
@@ -122,13 +124,17 @@ void AddEffects(const Effects& effects, Node& root) {
                                              : Node()},
                {"lag", Node::Number(effects.lag)},
                {"delay", Node::Number(effects.delay)}}));
-  root.Add(
+  Node& sensors = root.Add(
       "sensors",
       MapNode({{"position_noise", VectorNode(effects.position_noise)},
                {"velocity_noise", VectorNode(effects.velocity_noise)},
                {"position_resolution", VectorNode(effects.position_resolution)},
                {"velocity_resolution", VectorNode(effects.velocity_resolution)},
                {"seed", Node::Text(std::to_string(effects.seed))}}));
+  if (effects.estimates_velocity)
+    sensors.Add("velocity", Node::Text("estimated"));
+  if (scenario.rig.bandwidth)
+    sensors.Add("bandwidth", Node::Number(*scenario.rig.bandwidth));
   Node& pushes = root.Add("pushes", Node::List());
   for (const Push& push : effects.pushes) {
     pushes.children.push_back(
@@ -152,7 +158,7 @@ Document WriteScenario(const Scenario& scenario) {
   root.Add("initial", MapNode({{"q", VectorNode(scenario.initial_q)},
                                {"v", VectorNode(scenario.initial_v)}}));
   root.Add("simulation", SteppingNode(scenario.simulation));
-  AddEffects(scenario.effects, root);
+  AddEffects(scenario, root);
   Node& expect = root.Add("expect", Node::Map());
   for (const auto& [name, bound] : scenario.expect)
     expect.Add(name, bound.size() == 1 ? Node::Number(bound[0])

@@ -11,6 +11,13 @@
 #include "kinshape/support/text.h"
 
 namespace kinshape {
+namespace {
+
+std::vector<std::string> FlagWords() {
+  return {"false", "true", "no", "yes", "off", "on"};
+}
+
+}  // namespace
 
 Value Value::operator[](const std::string& key) const {
   return {*document_, node_ != nullptr ? node_->Find(key) : nullptr,
@@ -72,9 +79,12 @@ std::string Value::Text() const {
   return std::string(text);
 }
 
-bool Value::Flag() const {
-  return Choice({"false", "true", "no", "yes", "off", "on"}) % 2 == 1;
+bool Value::IsFlag() const {
+  return node().kind == Node::Kind::kScalar &&
+         std::ranges::count(FlagWords(), Lowercase(Trim(Text()))) > 0;
 }
+
+bool Value::Flag() const { return Choice(FlagWords()) % 2 == 1; }
 
 int Value::Choice(const std::vector<std::string>& names) const {
   const auto found =
@@ -140,6 +150,13 @@ Vector Value::ToVector(const std::vector<std::string>& names,
                        Range range) const {
   const std::vector<double> numbers = Numbers(names, range);
   return Eigen::Map<const Eigen::VectorXd>(numbers.data(), std::ssize(numbers));
+}
+
+Vector Value::Each(const std::vector<std::string>& names, Range range) const {
+  if (!*this) return Vector::Zero(std::ssize(names));
+  if (node().kind == Node::Kind::kScalar)
+    return Vector::Constant(std::ssize(names), Number(range));
+  return ToVector(names, range);
 }
 
 Matrix Value::Symmetric(const std::vector<std::string>& names) const {

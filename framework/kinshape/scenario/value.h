@@ -40,6 +40,7 @@ class Value {
   std::vector<Value> Items() const;
 
   std::string Text() const;
+  bool IsFlag() const;
   bool Flag() const;
   // The index of the text among `names`, in any letter case.
   int Choice(const std::vector<std::string>& names) const;
@@ -52,6 +53,9 @@ class Value {
                               Range range = Range::kAny) const;
   Vector ToVector(const std::vector<std::string>& names,
                   Range range = Range::kAny) const;
+  // One number stands for all entries, and none for zeros.
+  Vector Each(const std::vector<std::string>& names,
+              Range range = Range::kNonNegative) const;
   // A list is a diagonal, and a list of rows is a full matrix.
   Matrix Symmetric(const std::vector<std::string>& names) const;
 

@@ -67,6 +67,8 @@ class Controller {
 
   // Forgets all earlier calls.
   virtual void Reset() {}
+  // Keeps what `earlier`, a controller of the same machine, has learnt of it.
+  virtual void TakeOver(const Controller& /*earlier*/) {}
 
   // Nothing without a swing-up.
   virtual std::optional<Mode> mode() const { return std::nullopt; }
@@ -85,9 +87,11 @@ class Law : public std::enable_shared_from_this<Law> {
 
   // The time between calls of Evaluate; zero if the law has no memory.
   virtual double period() const { return 0; }
-  // The law without a memory that acts near the target. Domain, gain and poles
-  // are its.
+  // The law without a memory that acts near the target. Domain and gain are
+  // its.
   virtual const Law& local() const { return *this; }
+  // The real poles that the loop has besides those of local().
+  virtual std::vector<double> added_poles() const { return {}; }
 };
 
 }  // namespace kinshape

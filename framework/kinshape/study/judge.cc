@@ -6,6 +6,7 @@
 #include "kinshape/control/swing_up/swing_up_law.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/experiment/rig_design.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/study/sweep.h"
@@ -83,12 +84,14 @@ Summary RunUntilDecided(const Experiment& run, bool outcome_only) {
   const Scenario& scenario = run.scenario;
   const bool adaptive = scenario.simulation.integrator == Integrator::kAdaptive;
   const bool undisturbed = scenario.effects.pushes.empty() &&
-                           scenario.schedule.empty() && !scenario.swing_up;
+                           scenario.schedule.empty() &&
+                           run.laws[0]->period() == 0;
   const bool may_end_early = outcome_only && undisturbed && adaptive;
   const Stepping& stepping = scenario.simulation;
   const std::int64_t decisions =
-      scenario.swing_up ? stepping.Steps(stepping.duration) / kStepsPerDecision
-                        : 0;
+      run.laws[0]->period() > 0
+          ? stepping.Steps(stepping.duration) / kStepsPerDecision
+          : 0;
   const std::int64_t most_adaptive_samples =
       decisions + (may_end_early ? 1500 : 5000);
   Simulation simulation(run);
@@ -135,6 +138,7 @@ double Judge::Score(const Scenario& candidate) const {
       return kUnusable;
     for (std::size_t i = 0; i < repertoires_.size(); ++i)
       design.laws[i] = AddSwingUp(design.laws[i], repertoires_[i]);
+    design = WithRig(brief, design);
   } catch (const InputError&) {
     return kUnusable;
   }

@@ -40,7 +40,8 @@ bool CollectNumberPaths(const Node& node, const std::string& path,
   // A whole list can be varied too, where one number may stand for it.
   const bool whole =
       node.children.size() == 1 || path.starts_with("sensors.") ||
-      path.starts_with("plant.") || path.starts_with("actuators.");
+      path.starts_with("plant.") || path.starts_with("actuators.") ||
+      path.starts_with("controller.friction.");
   if (numeric && (node.kind == Node::Kind::kScalar || whole))
     paths.push_back(path);
   return numeric;

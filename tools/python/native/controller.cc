@@ -25,6 +25,7 @@ class LoopController {
         period_(law_->period()),
         limits_(prepared.experiment.limits.inputs),
         controller_(law_->MakeController()),
+        any_turn_(controller_->mode().has_value()),
         unwinder_(*law_, prepared.experiment.limits) {}
 
   nb::object Call(nb::handle position, nb::handle velocity,
@@ -56,13 +57,9 @@ class LoopController {
   }
 
  private:
-  bool Evaluate(const Vector& q, const Vector& v, std::optional<double> dt) {
-    if (period_ == 0) {
-      Vector near = q;
-      unwinder_.Unwind(near);
-      return controller_->Evaluate(near, v, control_);
-    }
-    if (!dt) return controller_->Evaluate(q, v, control_);
+  bool Evaluate(Vector q, const Vector& v, std::optional<double> dt) {
+    if (!any_turn_) unwinder_.Unwind(q);
+    if (!dt || period_ == 0) return controller_->Evaluate(q, v, control_);
     controller_->Update(*dt, q, v);
     return controller_->Peek(0, q, v, control_);
   }
@@ -72,6 +69,7 @@ class LoopController {
   double period_;
   std::vector<Interval> limits_;
   std::unique_ptr<Controller> controller_;
+  bool any_turn_;
   Unwinder unwinder_;
   Control control_;
 };

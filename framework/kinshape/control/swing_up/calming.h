@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/dynamics.h"
 #include "kinshape/control/swing_up/task.h"
 
 namespace kinshape {
@@ -40,6 +40,13 @@ class Calming {
   double decay() const { return decay_; }
   // The potential energy of the target above the pose.
   double climb() const { return climb_; }
+
+  double floor() const { return floor_; }
+  const Vector& holding_force() const { return holding_force_; }
+  const Vector& free_part() const { return free_part_; }
+  const Eigen::MatrixXd& gain() const { return gain_; }
+  const Eigen::Vector2d& fades() const { return fades_; }
+  Eigen::MatrixXd rhythms() const { return rhythms_; }
 
   // These need `dynamics` at q, and allocate nothing.
   double Height(const Vector& q, const Dynamics& dynamics) const;

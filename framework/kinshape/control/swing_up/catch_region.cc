@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/dynamics.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/support/random.h"
 

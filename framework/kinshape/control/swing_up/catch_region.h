@@ -14,6 +14,9 @@ class CatchRegion {
   // `offset` is from the target. Allocates nothing.
   bool Holds(const Vector& offset, const Vector& v) const;
 
+  const Eigen::MatrixXd& cost_to_go() const { return cost_to_go_; }
+  double level() const { return level_; }
+
  private:
   Eigen::MatrixXd cost_to_go_;
   double level_ = 0;

@@ -4,7 +4,7 @@
 
 #include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
 
-#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/dynamics.h"
 #include "kinshape/control/swing_up/task.h"
 
 namespace kinshape {

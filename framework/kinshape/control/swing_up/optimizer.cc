@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/dynamics.h"
 #include "kinshape/control/swing_up/normal_equations.h"
 #include "kinshape/support/errand.h"
 

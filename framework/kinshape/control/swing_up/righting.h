@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/dynamics.h"
 #include "kinshape/control/swing_up/task.h"
 
 namespace kinshape {
@@ -17,6 +17,9 @@ class Righting {
     return Upset(q, v) < 0.6;
   }
   Vector Input(const Vector& q, const Vector& v, Dynamics& dynamics) const;
+
+  const Vector& hinges() const { return hinges_; }
+  const Eigen::MatrixXd& gain() const { return gain_; }
 
  private:
   // The largest error or speed of a hinge, in natural units.

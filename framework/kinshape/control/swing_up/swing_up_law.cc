@@ -6,41 +6,11 @@
 #include <utility>
 
 #include "kinshape/control/swing_up/calming_search.h"
-#include "kinshape/control/swing_up/catch_region.h"
-#include "kinshape/control/swing_up/righting.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/poses.h"
 
 namespace kinshape {
 namespace {
-
-struct SwingUpLaw final : Law {
-  SwingUpLaw(std::shared_ptr<const Law> law,
-             std::shared_ptr<const Repertoire> known)
-      : inner(std::move(law)),
-        repertoire(std::move(known)),
-        region(repertoire->task, *inner),
-        righting(repertoire->task, *inner),
-        topples(StanceAt(inner->system(), inner->target()) ==
-                Stance::kBalanced),
-        patience(-12 / ClosedLoopPoles(*inner)[0].real()) {}
-
-  const System& system() const override { return inner->system(); }
-  const Vector& target() const override { return inner->target(); }
-  const ShapingLaw* shaping() const override { return inner->shaping(); }
-  double period() const override { return repertoire->task.period; }
-  const Law& local() const override { return inner->local(); }
-  std::unique_ptr<Controller> MakeController() const override;
-
-  std::shared_ptr<const Law> inner;
-  std::shared_ptr<const Repertoire> repertoire;
-  CatchRegion region;
-  Righting righting;
-  bool topples;
-  // For how long the law may stay far from the target, as it would in a cycle
-  // or at another minimum of Vd (s).
-  double patience;
-};
 
 // Times are in natural units, in which a small swing takes about six.
 class SwingUpController final : public Controller {
@@ -237,12 +207,21 @@ class SwingUpController final : public Controller {
   Control last_;
 };
 
+}  // namespace
+
+SwingUpLaw::SwingUpLaw(std::shared_ptr<const Law> law,
+                       std::shared_ptr<const Repertoire> known)
+    : inner(std::move(law)),
+      repertoire(std::move(known)),
+      region(repertoire->task, *inner),
+      righting(repertoire->task, *inner),
+      topples(StanceAt(inner->system(), inner->target()) == Stance::kBalanced),
+      patience(-12 / ClosedLoopPoles(*inner)[0].real()) {}
+
 std::unique_ptr<Controller> SwingUpLaw::MakeController() const {
   return std::make_unique<SwingUpController>(
       std::static_pointer_cast<const SwingUpLaw>(shared_from_this()));
 }
-
-}  // namespace
 
 std::shared_ptr<const Law> AddSwingUp(
     std::shared_ptr<const Law> law,

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/dynamics.h"
 #include "kinshape/control/swing_up/task.h"
 
 namespace kinshape {
@@ -14,6 +14,8 @@ class Track {
   Track(const SwingTask& task, Motion motion);
 
   const Motion& motion() const { return motion_; }
+  double spacing() const { return spacing_; }
+  const std::vector<Eigen::MatrixXd>& gains() const { return gains_; }
 
   // Neither allocates.
   Vector Input(double time, const Vector& q, const Vector& v,

@@ -192,6 +192,7 @@ Eigen::MatrixXd MeasuredGain(const Law& law) {
 std::vector<std::complex<double>> ClosedLoopPoles(const Law& law) {
   auto poles = Eigenvalues(
       Linearization(law.system(), law.target()).ClosedLoop(MeasuredGain(law)));
+  for (const double pole : law.added_poles()) poles.emplace_back(pole);
   std::stable_sort(poles.begin(), poles.end(),
                    [](const auto& left, const auto& right) {
                      return left.real() > right.real();

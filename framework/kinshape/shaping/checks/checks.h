@@ -45,7 +45,8 @@ Finding CheckStart(const Law& law, const Vector& q);
 // The law's gain at its target, by differences: u = u* - gain (q - target, v).
 Eigen::MatrixXd MeasuredGain(const Law& law);
 
-// The poles of the linearised loop, joint damping included, slowest first.
+// The poles of the linearised loop, with joint damping and integral action,
+// slowest first.
 std::vector<std::complex<double>> ClosedLoopPoles(const Law& law);
 Finding CheckPoles(const Law& law, double period);
 

@@ -1,4 +1,4 @@
-#include "kinshape/control/swing_up/dynamics.h"
+#include "kinshape/control/dynamics.h"
 
 #include "kinshape/shaping/mechanics.h"
 
@@ -27,7 +27,7 @@ Vector Dynamics::Resistance(const Vector& v) const {
   return force;
 }
 
-Vector Dynamics::Demand(const Vector& v, const Vector& a) {
+Vector Dynamics::Split(const Vector& force) {
   if (const Matrix& inputs = terms_.input_matrix; inputs != split_for_) {
     split_for_ = inputs;
     split_.topRows(inputs.cols()) =
@@ -35,13 +35,19 @@ Vector Dynamics::Demand(const Vector& v, const Vector& a) {
             .lazyProduct(inputs.transpose());
     split_.bottomRows<1>() = CrossProduct(inputs).normalized().transpose();
   }
-  const Vector force = terms_.inertia.lazyProduct(a) + Resistance(v);
   return split_.lazyProduct(force);
 }
 
+Vector Dynamics::Demand(const Vector& v, const Vector& a) {
+  return Split(terms_.inertia.lazyProduct(a) + Resistance(v));
+}
+
+Vector Dynamics::NetForce(const Vector& v, const Vector& u) const {
+  return terms_.input_matrix.lazyProduct(u) - Resistance(v);
+}
+
 Vector Dynamics::Acceleration(const Vector& v, const Vector& u) const {
-  const Vector force = terms_.input_matrix.lazyProduct(u) - Resistance(v);
-  return InvertPositive(terms_.inertia).lazyProduct(force);
+  return InvertPositive(terms_.inertia).lazyProduct(NetForce(v, u));
 }
 
 }  // namespace kinshape

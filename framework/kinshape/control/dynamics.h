@@ -17,7 +17,11 @@ class Dynamics {
   // The inputs that a motion needs, and then the force that it needs and no
   // input can give.
   Vector Demand(const Vector& v, const Vector& a);
+  // M times the acceleration.
+  Vector NetForce(const Vector& v, const Vector& u) const;
   Vector Acceleration(const Vector& v, const Vector& u) const;
+  // The inputs that come nearest to `force`, then the part that none can give.
+  Vector Split(const Vector& force);
 
  private:
   Vector Resistance(const Vector& v) const;

@@ -1,0 +1,16 @@
+// Integral action, estimated velocities and compensated friction, from a
+// scenario's keys.
+#pragma once
+
+#include "kinshape/experiment/brief.h"
+
+namespace kinshape {
+
+// Wraps each law of a valid design in what its scenario asks for, and fills in
+// the numbers that are left out. They suit the first target.
+Design WithRig(const Brief& brief, Design design);
+
+// Of a design that WithRig has made.
+std::vector<Finding> CheckRig(const Design& design);
+
+}  // namespace kinshape
