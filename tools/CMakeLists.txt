@@ -12,7 +12,7 @@ add_executable(kinshape::kinshape ALIAS kinshape_program)
 target_link_libraries(kinshape_program PRIVATE kinshape_cli)
 add_dependencies(kinshape_program kinshape_plugins)
 
-foreach(part IN ITEMS report viewer templates mpi benchmarks)
+foreach(part IN ITEMS report export viewer templates mpi benchmarks)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt)
     add_subdirectory(${part})
   endif()

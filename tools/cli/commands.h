@@ -18,5 +18,6 @@ int DesignCommand(const Options& options);
 // `cluster` is null unless the program runs under MPI.
 int SweepCommand(const Options& options, Cluster* cluster);
 int TuneCommand(const Options& options);
+int ExportCommand(const Options& options);
 
 }  // namespace kinshape::cli

@@ -38,6 +38,7 @@ int Dispatch(const Options& options, char** argv) {
   if (command == "new") return NewCommand(options);
   if (command == "design") return DesignCommand(options);
   if (command == "tune") return TuneCommand(options);
+  if (command == "export") return ExportCommand(options);
   if (command == "view")
     BecomeHelper("kinshape-view",
                  "OpenGL: install libglfw3-dev and build again", argv);

@@ -86,6 +86,16 @@ void AddCommands(CLI::App& app, Options& options) {
       "FILE", "Folder for the results; default: runs/NAME");
   add("tune", "Search for a better design, as the tune block asks", "FILE",
       "The scenario to write");
+  CLI::App* exporting =
+      add("export", "Write the controller as plain C, and verify it", "FILE",
+          "The folder to write");
+  exporting
+      ->add_option("--name", options.name,
+                   "Of the files, and the start of each name in them")
+      ->capture_default_str();
+  exporting->add_option("--precision", options.precision, "Of every number")
+      ->capture_default_str()
+      ->check(CLI::IsMember({"double", "single"}));
   for (CLI::App* command : {run, check, view, render}) {
     command->add_option_function<long long>(
         "--row", [&](long long row) { options.row = row; },

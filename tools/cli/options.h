@@ -23,6 +23,9 @@ struct Options {
   bool force = false;  // Overwrite what `out` holds.
   int jobs = 1;
   std::optional<long long> row;  // Of the scenario's sweep.
+                                 // For `export`.
+  std::string name = "controller";
+  std::string precision = "double";
   // For `render`.
   int width = 960;
   int height = 540;

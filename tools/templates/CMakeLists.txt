@@ -1,4 +1,4 @@
 # The projects that `kinshape new` copies. It fills in @NAME@ and @PREFIX@, and
-# NAME in a file's name.
+# NAME in a file's name. `export` holds the pieces of the exported C.
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/share/kinshape/templates SYMBOLIC)
-install(DIRECTORY system solver DESTINATION share/kinshape/templates)
+install(DIRECTORY system solver export DESTINATION share/kinshape/templates)

@@ -38,6 +38,26 @@ std::vector<Weights> WeightsToTry(const Brief& brief,
   return choices;
 }
 
+// Variants of `usual` that put hardly a price on speed: stiff ones, which dry
+// friction needs, and soft ones for noise and delay.
+std::vector<Weights> WeightsForEffects(const Linearization& model,
+                                       const Weights& usual) {
+  const int n = model.joints();
+  std::vector<Weights> variants;
+  for (const double price : {1.0, 0.1, 0.01, 100.0}) {
+    for (const double driven : {1.0, 10.0, 100.0}) {
+      Weights weights = usual;
+      for (int i = 0; i < n; ++i) {
+        if (i != model.k) weights.state[i] *= driven;
+        weights.state[n + i] *= 0.01;
+      }
+      for (double& weight : weights.input) weight *= price;
+      if (SolveLqr(model, weights)) variants.push_back(std::move(weights));
+    }
+  }
+  return variants;
+}
+
 // Nothing if the design fails a check.
 std::optional<Trial> Try(const Brief& brief, Scenario scenario) {
   scenario.solver.tabulate = scenario.solver.tabulate &&
@@ -70,17 +90,25 @@ Pick PickByTrial(const Brief& brief, double deadline = kInfinity) {
   const bool needs_trial =
       choices.size() > 1 && (!StartsAtTarget(given) || StatesEffects(brief));
   std::optional<Pick> best;
-  for (const Weights& weights : choices) {
-    for (const Scenario& candidate : FamilyOf(given).Propose(brief, weights)) {
-      if (!needs_trial) return {candidate};
-      std::optional<Trial> trial = Try(brief, candidate);
-      if (trial && trial->settling_time > deadline) trial = Trial();
-      if (trial && trial->gentle) return {candidate, trial};
-      if (!best ||
-          (trial && (!best->trial || trial->IsBetterThan(*best->trial))))
-        best = {candidate, trial};
+  // True once there is no need to look further.
+  const auto try_all = [&](const std::vector<Weights>& all) {
+    for (const Weights& weights : all) {
+      for (const Scenario& candidate :
+           FamilyOf(given).Propose(brief, weights)) {
+        std::optional<Trial> trial =
+            needs_trial ? Try(brief, candidate) : std::nullopt;
+        if (trial && trial->settling_time > deadline) trial = Trial();
+        const bool enough = !needs_trial || (trial && trial->gentle);
+        if (enough || !best ||
+            (trial && (!best->trial || trial->IsBetterThan(*best->trial))))
+          best = {candidate, trial};
+        if (enough) return true;
+      }
     }
-  }
+    return false;
+  };
+  if (!try_all(choices) && best->fails() && StatesEffects(brief))
+    try_all(WeightsForEffects(brief.AtTarget(), choices[0]));
   return *best;
 }
 

@@ -90,19 +90,19 @@ Trial TryFromStart(RunSetup setup) {
   };
   if (figure("time_obstructed") > 0) return {};
   if (ideal || summary.status != Status::kCompleted) wander = kInfinity;
+  const bool saturates = figure("time_saturated") > 0;
   if (!summary.settled() && !(wander < kAsGoodAsSettled))
-    return {.wander = wander};
+    return {.wander = wander, .saturates = saturates};
   const std::vector<double>& peaks = summary.figure("peak_input").values;
   const Vector excess =
       Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
       model.holding_input.cwiseAbs();
   const double violence =
       excess.cwiseQuotient(scale.input).maxCoeff() / kViolentInput;
-  const double stretch =
-      std::max(1.0, violence) * (figure("time_saturated") > 0 ? 10 : 1);
+  const double stretch = std::max(1.0, violence) * (saturates ? 10 : 1);
   const double time =
       summary.settled() ? figure("settling_time") : setup.stepping.duration / 2;
-  return {true, stretch == 1, stretch * time, time, wander};
+  return {true, stretch == 1, stretch * time, time, wander, saturates};
 }
 
 }  // namespace kinshape

@@ -13,10 +13,13 @@ struct Trial {
   double settling_time = kInfinity;
   // The largest error of its second half in natural units, unless it fell.
   double wander = kInfinity;
+  bool saturates = false;
 
   bool IsBetterThan(const Trial& other) const {
-    return settles || other.settles ? badness < other.badness
-                                    : wander < other.wander;
+    return settles || other.settles
+               ? badness < other.badness
+               : (saturates ? 2 : 1) * wander <
+                     (other.saturates ? 2 : 1) * other.wander;
   }
 };
 

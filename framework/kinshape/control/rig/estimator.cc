@@ -79,14 +79,22 @@ double InputNoise(const Law& law, const Limits& limits, double period,
 
 double ChooseBandwidth(const Law& law, const Limits& limits, double period,
                        const Vector& position_noise) {
-  constexpr double kToleratedNoise = 0.05;
+  constexpr double kOfInput = 0.05;
+  // The law squares speeds, which turns their noise into a lasting force.
+  constexpr double kOfSpeed = 0.004;
   const Linearization model(law.system(), law.target());
-  const double frequency = NaturalScale(law.system().info(), model).frequency;
+  const NaturalScale scale(law.system().info(), model);
+  const double speed_noise =
+      position_noise.cwiseQuotient(scale.position).maxCoeff() / scale.frequency;
+  const auto is_noisy = [&](double bandwidth) {
+    return InputNoise(law, limits, period, position_noise, bandwidth) >
+               kOfInput ||
+           speed_noise * VelocityNoise(bandwidth, period) > kOfSpeed;
+  };
   const double fastest = Pace(model.ClosedLoop(MeasuredGain(law))).fastest;
-  double bandwidth = std::min(20 * std::max(frequency, fastest), 1 / period);
-  while (bandwidth > 3 * frequency &&
-         InputNoise(law, limits, period, position_noise, bandwidth) >
-             kToleratedNoise)
+  double bandwidth =
+      std::min(20 * std::max(scale.frequency, fastest), 1 / period);
+  while (bandwidth > 3 * scale.frequency && is_noisy(bandwidth))
     bandwidth *= 0.9;
   return bandwidth;
 }

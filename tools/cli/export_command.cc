@@ -1,0 +1,128 @@
+#include <cmath>
+
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "cli/commands.h"
+#include "cli/common.h"
+#include "export/c_text.h"
+#include "export/export.h"
+
+namespace kinshape::cli {
+namespace {
+
+void RequireRoomForExport(const Options& options) {
+  if (options.out.empty())
+    throw InputError("name the folder to write: export FILE --out DIR");
+  if (std::filesystem::exists(options.out) &&
+      !std::filesystem::is_directory(options.out))
+    throw InputError(options.out.string() + " is a file; give --out a folder");
+  for (const char* ending : {".h", ".c", "_test.c"}) {
+    const std::filesystem::path file = options.out / (options.name + ending);
+    if (!options.force && std::filesystem::exists(file))
+      throw InputError(file.string() +
+                       " exists; add --force to overwrite it, or choose "
+                       "another --out or --name");
+  }
+}
+
+void WarnOfExport(const Experiment& experiment, const exporting::Export& made) {
+  if (!experiment.scenario.schedule.empty())
+    spdlog::warn(
+        "controller.schedule is left out: the exported controller has the "
+        "first target");
+  if (made.library_run.status != Status::kCompleted) {
+    spdlog::warn(
+        "with its input held for {:g} s, the scenario's own run fails: {}",
+        experiment.scenario.simulation.InputPeriod(), made.library_run.reason);
+  }
+}
+
+double FinalError(const Summary& summary) {
+  return summary.figure("final_error").values[0];
+}
+
+Json ExportJson(const Options& options, const Experiment& experiment,
+                const exporting::Export& made) {
+  const exporting::Verification& verified = made.verification;
+  Json files = Json::array();
+  for (const exporting::SourceFile& file : made.sources.files)
+    files.push_back((options.out / file.name).string());
+  return {{"files", files},
+          {"precision", options.precision},
+          {"period", experiment.scenario.simulation.InputPeriod()},
+          {"max_error", verified.error},
+          {"max_difference_along_run", verified.run_difference},
+          {"mode_disagreements", verified.disagreements},
+          {"coverage", verified.coverage},
+          {"constant_bytes", made.sources.constant_bytes},
+          {"state_bytes", made.state_bytes},
+          {"source_bytes", made.sources.files[1].text.size()},
+          {"closed_loop",
+           {{"status", Name(verified.closed_loop.status)},
+            {"figures", FiguresJson(verified.closed_loop)}}}};
+}
+
+void PrintExport(const Options& options, const Experiment& experiment,
+                 const exporting::Export& made) {
+  const exporting::Verification& verified = made.verification;
+  fmt::print(
+      "wrote {0}.h, {0}.c and {0}_test.c in {1}: {2} precision, a step every "
+      "{3:g} s\n",
+      options.name, options.out.string(), options.precision,
+      experiment.scenario.simulation.InputPeriod());
+  fmt::print(
+      "  error        {:.2g} of the library's input, at {} states and {} steps "
+      "of the run\n",
+      verified.error, verified.states, verified.steps);
+  if (!std::isnan(verified.coverage))
+    fmt::print(
+        "  coverage     {:.1f} % of the sampled states at which the library's "
+        "law acts\n",
+        100 * verified.coverage);
+  fmt::print(
+      "  closed loop  {}, {:.3g} from the target; the library ends {:.3g} from "
+      "it\n",
+      Name(verified.closed_loop.status), FinalError(verified.closed_loop),
+      FinalError(made.library_run));
+  fmt::print(
+      "  size         {:.1f} kB of constants and {} bytes of state, in {:.0f} "
+      "kB of source\n",
+      static_cast<double>(made.sources.constant_bytes) / 1000, made.state_bytes,
+      static_cast<double>(made.sources.files[1].text.size()) / 1000);
+  fmt::print("it was compiled and tested here, not proved\n");
+}
+
+}  // namespace
+
+int ExportCommand(const Options& options) {
+  exporting::RequireIdentifier(options.name);
+  RequireRoomForExport(options);
+  const Registry registry = LoadPlugins(options);
+  Workbench workbench(registry);
+  const Experiment experiment =
+      PrepareValid(LoadScenario(options, workbench), workbench);
+  const exporting::Export made = WithProgress("exporting", [&] {
+    return exporting::ExportController(
+        experiment, {options.name, options.precision == "single"});
+  });
+  WarnOfExport(experiment, made);
+  if (!made.verification.failure.empty()) {
+    throw std::runtime_error(fmt::format(
+        "nothing was written, since the C failed its verification: {}; {}start "
+        "nearer the target, or export controller.law: lqr",
+        made.verification.failure,
+        options.precision == "single" ? "use --precision double, " : ""));
+  }
+  std::filesystem::create_directories(options.out);
+  for (const exporting::SourceFile& file : made.sources.files)
+    WriteAtomically(options.out / file.name, file.text);
+  if (options.json) {
+    PrintJson(ExportJson(options, experiment, made));
+  } else {
+    PrintExport(options, experiment, made);
+  }
+  return kExitDone;
+}
+
+}  // namespace kinshape::cli

@@ -1,0 +1,108 @@
+#include "export/compiled.h"
+
+#include <dlfcn.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "kinshape/support/files.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::exporting {
+namespace {
+
+class ScratchFolder {
+ public:
+  ScratchFolder() {
+    std::string name =
+        std::filesystem::temp_directory_path() / "kinshape-export-XXXXXX";
+    if (mkdtemp(name.data()) == nullptr)
+      throw OutputError("cannot make " + name +
+                        "; set TMPDIR to a folder that can be written");
+    path_ = name;
+  }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+  }
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+};
+
+// The shell splits $CC into words, as make does. The folder is an argument, so
+// no character of it has a meaning.
+bool CompileIn(const std::filesystem::path& folder) {
+  std::vector<std::string> words{
+      "sh", "-c",
+      R"(cd "$1" && exec ${CC:-cc} -std=c99 -O1 -shared -fPIC ./*.c -o built.so -lm >messages 2>&1)",
+      "sh", folder};
+  std::vector<char*> arguments;
+  arguments.reserve(words.size() + 1);
+  for (std::string& word : words) arguments.push_back(word.data());
+  arguments.push_back(nullptr);
+  pid_t child = 0;
+  int status = 0;
+  return posix_spawn(&child, "/bin/sh", nullptr, nullptr, arguments.data(),
+                     environ) == 0 &&
+         waitpid(child, &status, 0) == child && status == 0;
+}
+
+}  // namespace
+
+template <class Function>
+Function* CompiledController::Find(const char* name) const {
+  void* address = dlsym(library_.get(), name);
+  if (address == nullptr)
+    throw InputError(std::string("the compiled controller lacks ") + name +
+                     "; unset CC");
+  return reinterpret_cast<Function*>(address);
+}
+
+CompiledController::CompiledController(const Sources& sources) {
+  const ScratchFolder folder;
+  for (const SourceFile& file : sources.files)
+    WriteAtomically(folder.path() / file.name, file.text);
+  WriteAtomically(folder.path() / sources.probe.name, sources.probe.text);
+  const std::string advice =
+      "; install gcc, or set CC to a C compiler for this computer";
+  if (!CompileIn(folder.path())) {
+    const std::string said =
+        Trim(ReadText(folder.path() / "messages", 1 << 24));
+    throw InputError("the exported C could not be compiled, to verify it: " +
+                     said.substr(0, 600) + advice);
+  }
+  void* library =
+      dlopen((folder.path() / "built.so").c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (library == nullptr) {
+    throw InputError(
+        std::string("the exported C could not be run, to verify it: ") +
+        dlerror() + advice + ", and TMPDIR to a folder that allows programs");
+  }
+  library_.reset(library, dlclose);
+  step_ = Find<std::remove_pointer_t<decltype(step_)>>("ProbeStep");
+  state_bytes_ = Find<int()>("ProbeStateSize")();
+  state_.resize(state_bytes_ / sizeof(double) + 1);
+}
+
+void CompiledController::Step(Call& call) {
+  int mode = 0;
+  call.u.resize(call.q.size() - 1);
+  call.code = static_cast<Code>(step_(state_.data(), call.after_reset ? 1 : 0,
+                                      call.q.data(), call.v.data(),
+                                      call.u.data(), &mode));
+  call.mode = static_cast<Mode>(mode);
+}
+
+int CompiledController::SelfTest() const {
+  return Find<int()>("ProbeSelfTest")();
+}
+
+}  // namespace kinshape::exporting

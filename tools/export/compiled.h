@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "export/sources.h"
+
+namespace kinshape::exporting {
+
+// The exported files, built by this computer's C compiler and loaded. It has
+// one state.
+class CompiledController {
+ public:
+  // Throws InputError if there is no compiler, or it fails.
+  explicit CompiledController(const Sources& sources);
+
+  // Fills in the results of `call`.
+  void Step(Call& call);
+  // The number of its steps that are wrong.
+  int SelfTest() const;
+  std::size_t state_bytes() const { return state_bytes_; }
+
+ private:
+  template <class Function>
+  Function* Find(const char* name) const;
+
+  std::shared_ptr<void> library_;
+  int (*step_)(void*, int, const double*, const double*, double*,
+               int*) = nullptr;
+  std::size_t state_bytes_ = 0;
+  std::vector<double> state_;
+};
+
+}  // namespace kinshape::exporting

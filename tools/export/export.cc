@@ -1,0 +1,61 @@
+#include "export/export.h"
+
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "export/samplers.h"
+#include "kinshape/shaping/turns.h"
+
+namespace kinshape::exporting {
+namespace {
+
+Tables Tabulate(const Parts& parts, const Naming& naming,
+                const Rehearsal& rehearsal) {
+  std::vector<Vector> visited;
+  std::vector<Vector> held;
+  for (const Call& call : rehearsal.calls) {
+    Vector offset = call.q - parts.law.target();
+    Vector nearest = offset;
+    for (const int hinge : parts.repeating) {
+      nearest[hinge] = std::remainder(offset[hinge], kFullTurn);
+      if (!parts.experiment.limits.joints[hinge].bounded())
+        offset[hinge] -= TurnsToFollow(offset[hinge]);
+    }
+    visited.push_back(nearest);
+    if (call.mode == Mode::kHolding) held.push_back(offset);
+  }
+  Tables tables{TabulateLaw(parts, held, naming.single), {}};
+  if (!tables.law.Covers(Vector::Zero(parts.joints()))) {
+    throw InputError(
+        "the law cannot be exported: near the target it is not smooth enough "
+        "for a "
+        "table; use smooth formulas, or export controller.law: lqr");
+  }
+  if (parts.needs_model())
+    tables.model = TabulateModel(parts, visited, naming.single);
+  return tables;
+}
+
+}  // namespace
+
+Export ExportController(const Experiment& experiment, const Naming& naming) {
+  constexpr int kMostJoints = 6;  // A table numbers its functions in one byte.
+  if (experiment.info().joints() > kMostJoints) {
+    throw InputError(
+        fmt::format("a machine of {} joints cannot be exported, as the tables "
+                    "hold at most {}; link the library instead",
+                    experiment.info().joints(), kMostJoints));
+  }
+  const Parts parts(experiment);
+  const Rehearsal rehearsal = RehearseLibrary(parts, naming);
+  const Tables tables = Tabulate(parts, naming, rehearsal);
+  const Sources sources =
+      WriteSources(parts, naming, tables,
+                   RecordSelfTest(parts, naming, rehearsal, tables.law));
+  CompiledController compiled(sources);
+  return {sources, compiled.state_bytes(), rehearsal.summary,
+          Verify(parts, naming, rehearsal, compiled)};
+}
+
+}  // namespace kinshape::exporting

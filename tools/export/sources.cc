@@ -1,0 +1,189 @@
+#include "export/sources.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "export/c_text.h"
+#include "export/constants.h"
+#include "kinshape/host/locations.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::exporting {
+namespace {
+
+std::string UnitText(const std::string& unit, const char* suffix = "") {
+  return unit.empty() ? "" : " in " + CommentText(unit) + suffix;
+}
+
+std::string DescribeSignals(const Parts& parts) {
+  std::vector<std::string> lines;
+  const auto& joints = parts.info().coordinates;
+  for (int i = 0; i < parts.joints(); ++i) {
+    lines.push_back(fmt::format(" *   q[{}]  {}{}; the target is {:.9g}", i,
+                                CommentText(joints[i].name),
+                                UnitText(joints[i].unit),
+                                parts.law.target()[i]));
+  }
+  for (int i = 0; i < parts.joints() && !parts.estimates(); ++i) {
+    lines.push_back(fmt::format(" *   v[{}]  the velocity of {}{}", i,
+                                CommentText(joints[i].name),
+                                UnitText(joints[i].unit, "/s")));
+  }
+  for (int i = 0; i < parts.joints() - 1; ++i) {
+    const Input& input = parts.info().inputs[i];
+    const Interval& range = parts.experiment.limits.inputs[i];
+    lines.push_back(fmt::format(
+        " *   u[{}]  {}{}; {}", i, CommentText(input.name),
+        UnitText(input.unit),
+        range.bounded()
+            ? fmt::format("from {:g} to {:g}", range.lower, range.upper)
+            : "it has no limit"));
+  }
+  return Join(lines, "\n");
+}
+
+std::string DescribeReach(const Parts& parts, const Table& table) {
+  std::vector<std::string> lines;
+  for (int i = 0; i < parts.joints(); ++i) {
+    const auto end = [&](double side) {
+      double reach = 0;
+      const auto stride = [&] {
+        return 1e-3 * std::max(parts.scale.position[i], reach);
+      };
+      while (table.Covers(side * (reach + stride()) *
+                          Vector::Unit(parts.joints(), i)))
+        reach += stride();
+      return parts.law.target()[i] + side * reach;
+    };
+    lines.push_back(table.axes[i].bounded
+                        ? fmt::format(" *   q[{}]  from {:.4g} to {:.4g}", i,
+                                      end(-1), end(1))
+                        : fmt::format(" *   q[{}]  anywhere", i));
+  }
+  return Join(lines, "\n");
+}
+
+void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
+               CText& text) {
+  const Scenario& scenario = parts.experiment.scenario;
+  std::vector<std::string> held{parts.law.shaping() != nullptr ? "a shaping law"
+                                                               : "an LQR"};
+  if (parts.swing_up != nullptr) held.emplace_back("a swing-up");
+  if (scenario.rig.integral) held.emplace_back("integral action");
+  if (parts.estimates()) held.emplace_back("estimated velocities");
+  if (scenario.rig.friction) held.emplace_back("compensation of friction");
+  std::string capitals = naming.name;
+  for (char& c : capitals)
+    c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+  text.Set("name", naming.name);
+  text.Set("NAME", capitals);
+  text.Set("version", Version());
+  text.Set("scenario",
+           CommentText(parts.experiment.document.file().filename()));
+  text.Set("parts", Join(held));
+  text.Set("signals", DescribeSignals(parts));
+  text.Set("reach", DescribeReach(parts, law));
+  text.Set("seconds", ExactNumber(parts.period));
+  text.Set("period", text.Number(parts.period));
+  text.Set("joints", std::to_string(parts.joints()));
+  text.Set("inputs", std::to_string(parts.joints() - 1));
+  text.Set("real", naming.single ? "float" : "double");
+  text.Set("f", naming.single ? "f" : "");
+  text.Enable("single", naming.single);
+}
+
+// Both tables share three arrays, so that no constant holds an address.
+class TableWriter {
+ public:
+  explicit TableWriter(CText& text) : text_(text) {}
+
+  void Add(const std::string& key, const Table& table) {
+    const std::size_t root = nodes_.size();
+    const int leaf = static_cast<int>(table.axes.size());
+    for (const Table::Box& box : table.boxes) {
+      if (box.split >= 0) {
+        nodes_.push_back(
+            fmt::format("{{{}, 0, {}, 0}}", box.split, root + box.children));
+        continue;
+      }
+      nodes_.push_back(box.fitted ? fmt::format("{{{}, {}, {}, {}}}", leaf,
+                                                box.rows.size(), rows_.size(),
+                                                numbers_.size())
+                                  : fmt::format("{{{}, 0, 0, 0}}", leaf + 1));
+      for (Table::Row row : box.rows) {
+        row.terms[table.inner] = static_cast<int>(row.numbers.size());
+        rows_.push_back(fmt::format("{{{}, {}}}", row.function,
+                                    fmt::join(row.terms, ", ")));
+        index_bytes_ += 1 + row.terms.size();
+        for (const double number : row.numbers)
+          numbers_.push_back(text_.Number(number));
+      }
+    }
+    std::vector<std::string> axes;
+    for (const SeriesAxis& axis : table.axes) {
+      longest_ = std::max(longest_, axis.size());
+      axes.push_back(fmt::format("{{{}, {}, {:d}, {}, {}}}", axis.polynomials,
+                                 axis.harmonics, axis.bounded,
+                                 text_.Number(axis.center),
+                                 text_.Number(axis.half_width)));
+    }
+    text_.Set(key,
+              Braces({std::to_string(root), std::to_string(table.functions),
+                      std::to_string(table.inner), Braces(axes)}));
+  }
+
+  // Returns the size of what is no number.
+  std::size_t Finish() {
+    constexpr std::size_t kNodeBytes = 12;
+    text_.Set("nodes", Braces(nodes_));
+    text_.Set("rows", Braces(rows_));
+    text_.Set("numbers", Braces(numbers_));
+    text_.Set("longest_series", std::to_string(longest_));
+    return index_bytes_ + kNodeBytes * nodes_.size();
+  }
+
+ private:
+  CText& text_;
+  std::vector<std::string> nodes_;
+  std::vector<std::string> rows_;
+  std::vector<std::string> numbers_;
+  std::size_t index_bytes_ = 0;
+  int longest_ = 4;  // A shorter array makes compilers warn of unreached code.
+};
+
+void SetSelfTest(const Parts& parts, const Naming& naming,
+                 const std::vector<Call>& calls, CText& text) {
+  std::vector<std::string> records;
+  records.reserve(calls.size());
+  for (const Call& call : calls) {
+    records.push_back(Braces(
+        {fmt::format("{:d}, {}", call.after_reset, static_cast<int>(call.code)),
+         text.List(call.q), text.List(call.v), text.List(call.u)}));
+  }
+  text.Set("records", Braces(records));
+  text.Set("tolerance", text.Number(naming.tolerance()));
+  text.Set("input_unit", text.List(parts.input_unit));
+}
+
+}  // namespace
+
+Sources WriteSources(const Parts& parts, const Naming& naming,
+                     const Tables& tables, const std::vector<Call>& self_test) {
+  CText text(naming.single);
+  SetHeader(parts, naming, tables.law, text);
+  SetConstants(parts, text);
+  TableWriter writer(text);
+  writer.Add("law_table", tables.law);
+  if (tables.model) writer.Add("model_table", *tables.model);
+  const std::size_t bytes = writer.Finish() + text.bytes();
+  SetSelfTest(parts, naming, self_test, text);
+  return {{{naming.name + ".h", text.Fill("header.in")},
+           {naming.name + ".c", text.Fill("source.in")},
+           {naming.name + "_test.c", text.Fill("test.in")}},
+          {"kinshape-probe.c", text.Fill("probe.in")},
+          bytes};
+}
+
+}  // namespace kinshape::exporting

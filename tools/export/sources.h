@@ -1,0 +1,54 @@
+// The text of the exported files.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "export/parts.h"
+#include "export/table.h"
+
+namespace kinshape::exporting {
+
+struct Naming {
+  std::string name = "controller";
+  bool single = false;  // The precision.
+
+  // The largest error of an input, over the input or its unit.
+  double tolerance() const { return single ? 2e-3 : 1e-6; }
+};
+
+// The codes of the exported step.
+enum class Code { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2 };
+
+// One call of a controller.
+struct Call {
+  Vector q;
+  Vector v;
+  bool after_reset = false;
+  Code code = Code::kOk;
+  Vector u = {};
+  Mode mode = Mode::kHolding;
+};
+
+struct Tables {
+  Table law;
+  std::optional<Table> model;
+};
+
+struct SourceFile {
+  std::string name;
+  std::string text;
+};
+
+struct Sources {
+  std::vector<SourceFile> files;  // The header, the controller, the self-test.
+  SourceFile probe;               // What `export` calls them through.
+  std::size_t constant_bytes = 0;
+};
+
+Sources WriteSources(const Parts& parts, const Naming& naming,
+                     const Tables& tables, const std::vector<Call>& self_test);
+
+}  // namespace kinshape::exporting

@@ -1,0 +1,300 @@
+#include "export/verification.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include <fmt/format.h>
+
+#include "kinshape/loop/simulation.h"
+#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/shaping/turns.h"
+#include "kinshape/support/random.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::exporting {
+namespace {
+
+// The library's controller, called as the exported one is.
+class LibraryController {
+ public:
+  explicit LibraryController(const Parts& parts)
+      : parts_(parts), controller_(parts.law.MakeController()) {}
+
+  Call Step(Call call) {
+    if (call.after_reset) controller_->Reset();
+    Vector q = call.q;
+    if (parts_.swing_up == nullptr) q -= parts_.experiment.TurnsAt(q);
+    Control control;
+    const bool valid =
+        controller_->Evaluate(q, call.v, control) && control.u.allFinite();
+    call.code = valid ? Code::kOk : Code::kOutsideDomain;
+    call.mode = controller_->mode().value_or(Mode::kHolding);
+    call.u.setZero(q.size() - 1);
+    for (int i = 0; valid && i < call.u.size(); ++i) {
+      const Interval& range = parts_.experiment.limits.inputs[i];
+      call.u[i] = std::clamp(control.u[i], range.lower, range.upper);
+    }
+    return call;
+  }
+
+ private:
+  const Parts& parts_;
+  std::unique_ptr<Controller> controller_;
+};
+
+// The exported controller, for the library's loop.
+class CompiledLaw final : public Law {
+ public:
+  CompiledLaw(const Parts& parts, CompiledController& compiled)
+      : parts_(parts), compiled_(compiled) {}
+
+  const System& system() const override { return parts_.law.system(); }
+  const Vector& target() const override { return parts_.law.target(); }
+  double period() const override { return parts_.period; }
+  const Law& local() const override { return parts_.law.local(); }
+  std::unique_ptr<Controller> MakeController() const override {
+    return std::make_unique<Caller>(*this);
+  }
+
+ private:
+  class Caller final : public Controller {
+   public:
+    explicit Caller(const CompiledLaw& law) : law_(law) {
+      call_.u = law.parts_.model.holding_input;
+    }
+
+    bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
+      Update(0, q, v);
+      return Peek(0, q, v, control);
+    }
+    void Update(double /*seconds*/, const Vector& q, const Vector& v) override {
+      call_ = {q, v, call_.q.size() == 0};
+      law_.compiled_.Step(call_);
+    }
+    bool Peek(double /*seconds*/, const Vector& /*q*/, const Vector& /*v*/,
+              Control& control) override {
+      control.u = call_.u;
+      return call_.code == Code::kOk;
+    }
+    std::optional<Mode> mode() const override {
+      return law_.parts_.swing_up != nullptr ? std::optional(call_.mode)
+                                             : std::nullopt;
+    }
+
+   private:
+    const CompiledLaw& law_;
+    Call call_;
+  };
+
+  const Parts& parts_;
+  CompiledController& compiled_;
+};
+
+RunSetup SampledRun(const Parts& parts) {
+  constexpr std::int64_t kMostSteps = 200'000;
+  RunSetup setup = parts.experiment;
+  Stepping& stepping = setup.stepping;
+  stepping.control_period = parts.period;
+  stepping.integrator = Integrator::kRk4;
+  stepping.duration = std::min(stepping.duration, stepping.Time(kMostSteps));
+  setup.schedule.clear();
+  setup.tracks_energy = false;
+  return setup;
+}
+
+// So that both controllers are given the very same numbers.
+Call Representable(Call call, const Naming& naming) {
+  for (int i = 0; naming.single && i < call.q.size(); ++i) {
+    call.q[i] = static_cast<float>(call.q[i]);
+    call.v[i] = static_cast<float>(call.v[i]);
+  }
+  return call;
+}
+
+// Within half a turn and three natural units, the joints' limits and the
+// domain's reach along each axis; at up to a natural speed.
+std::vector<Call> SampleCalls(const Parts& parts, const Naming& naming,
+                              int count) {
+  const std::vector<Interval> extent = DomainExtent(parts.law);
+  const int n = parts.joints();
+  Random random(14);
+  std::vector<Call> calls;
+  for (int sample = 0; sample < count; ++sample) {
+    Call call{Vector(n), Vector(n), true};
+    for (int i = 0; i < n; ++i) {
+      const double unit = parts.scale.position[i];
+      const double target = parts.law.target()[i];
+      const Interval& limit = parts.experiment.limits.joints[i];
+      call.q[i] = random.Uniform(std::max({target - std::numbers::pi * unit,
+                                           limit.lower, extent[i].lower}),
+                                 std::min({target + std::numbers::pi * unit,
+                                           limit.upper, extent[i].upper}));
+      call.v[i] = random.Uniform(-1, 1) * unit * parts.scale.frequency;
+    }
+    calls.push_back(Representable(call, naming));
+  }
+  return calls;
+}
+
+class Comparison {
+ public:
+  Comparison(const Parts& parts, CompiledController& compiled,
+             Verification& result)
+      : parts_(parts), library_(parts), compiled_(compiled), result_(result) {}
+
+  void AtStates(const std::vector<Call>& calls) {
+    int acting = 0;
+    int served = 0;
+    for (const Call& call : calls) {
+      const bool agree = Compare(call);
+      if (expected_.code == Code::kOk) ++result_.states;
+      if (expected_.code != Code::kOk || expected_.mode != Mode::kHolding)
+        continue;
+      ++acting;
+      served += agree ? 1 : 0;
+    }
+    result_.coverage = acting > 0 ? static_cast<double>(served) / acting : kNaN;
+  }
+
+  // A difference of mode would last, so both start anew after one.
+  void AlongRun(const Rehearsal& rehearsal) {
+    bool agree = true;
+    for (Call call : rehearsal.calls) {
+      const bool agreed = agree;
+      call.after_reset = call.after_reset || !agreed;
+      agree = Compare(call);
+      ++result_.steps;
+      if (agree) {
+        result_.run_difference =
+            std::max(result_.run_difference,
+                     (found_.u - expected_.u).lpNorm<Eigen::Infinity>());
+      } else if (agreed) {
+        ++result_.disagreements;
+      }
+    }
+  }
+
+ private:
+  // False if only one has a value, or their modes differ.
+  bool Compare(const Call& call) {
+    expected_ = library_.Step(call);
+    compiled_.Step(found_ = call);
+    if (found_.code == Code::kOk && expected_.code != Code::kOk)
+      result_.failure = "it gives an input at q = " + ShortList(Span(call.q)) +
+                        ", where the library has none";
+    if (found_.code != expected_.code || found_.mode != expected_.mode)
+      return false;
+    result_.error = std::max(
+        result_.error,
+        (found_.u - expected_.u)
+            .cwiseQuotient(expected_.u.cwiseAbs().cwiseMax(parts_.input_unit))
+            .lpNorm<Eigen::Infinity>());
+    return true;
+  }
+
+  const Parts& parts_;
+  LibraryController library_;
+  CompiledController& compiled_;
+  Verification& result_;
+  Call expected_;
+  Call found_;
+};
+
+}  // namespace
+
+Rehearsal RehearseLibrary(const Parts& parts, const Naming& naming) {
+  const RunSetup setup = SampledRun(parts);
+  const std::int64_t stride = setup.stepping.Steps(parts.period);
+  Simulation simulation(setup);
+  const Sample& sample = simulation.sample();
+  Rehearsal rehearsal;
+  std::int64_t step = 0;
+  do {
+    if (step++ % stride != 0) continue;
+    rehearsal.calls.push_back(
+        Representable({.q = sample.q,
+                       .v = sample.v,
+                       .after_reset = step == 1,
+                       .mode = sample.mode.value_or(Mode::kHolding)},
+                      naming));
+  } while (simulation.Step());
+  rehearsal.summary = simulation.summary();
+  return rehearsal;
+}
+
+std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
+                                 const Rehearsal& rehearsal, const Table& law) {
+  const std::size_t length = parts.law.period() > 0 ? 6 : 2;
+  LibraryController library(parts);
+  std::vector<Call> records;
+  // Leaves out a state at which only the library has a value.
+  const auto record = [&](const Call& call) {
+    const Call answer = library.Step(call);
+    const Vector offset =
+        call.q - parts.law.target() - parts.experiment.TurnsAt(call.q);
+    const bool fair = answer.code != Code::kOk ||
+                      answer.mode != Mode::kHolding || law.Covers(offset);
+    if (fair) records.push_back(answer);
+    return fair;
+  };
+  const std::vector<Call>& run = rehearsal.calls;
+  for (const double share : {0.0, 0.01, 0.03, 0.1, 0.3}) {
+    const auto first =
+        static_cast<std::size_t>(share * static_cast<double>(run.size()));
+    for (std::size_t i = first; i < std::min(first + length, run.size()); ++i) {
+      Call call = run[i];
+      call.after_reset = i == first;
+      if (!record(call)) break;
+    }
+  }
+  for (const Call& call : SampleCalls(parts, naming, 8)) record(call);
+  const std::vector<Interval> extent = DomainExtent(parts.law);
+  for (int i = 0; i < parts.joints(); ++i) {
+    Call beyond{parts.law.target(), Vector::Zero(parts.joints()), true};
+    beyond.q[i] = extent[i].upper + 0.1 * parts.scale.position[i];
+    if (beyond.q.allFinite()) record(Representable(beyond, naming));
+  }
+  return records;
+}
+
+Verification Verify(const Parts& parts, const Naming& naming,
+                    const Rehearsal& rehearsal, CompiledController& compiled) {
+  constexpr int kStates = 2000;
+  constexpr int kMostDisagreements = 3;
+  Verification result;
+  Comparison comparison(parts, compiled, result);
+  comparison.AtStates(SampleCalls(parts, naming, kStates));
+  comparison.AlongRun(rehearsal);
+
+  RunSetup setup = SampledRun(parts);
+  setup.law = std::make_shared<CompiledLaw>(parts, compiled);
+  Simulation simulation(setup);
+  simulation.Finish();
+  result.closed_loop = simulation.summary();
+
+  const Summary& library = rehearsal.summary;
+  if (!(result.error <= naming.tolerance())) {
+    result.failure = fmt::format(
+        "its input is off by {:.2g} of the library's, and {:g} is allowed",
+        result.error, naming.tolerance());
+  } else if (library.status == Status::kCompleted &&
+             result.closed_loop.status != Status::kCompleted) {
+    result.failure = fmt::format(
+        "its table does not cover the scenario's run, which it ends at t = "
+        "{:g} s",
+        result.closed_loop.end_time);
+  } else if (library.settled() && result.closed_loop.far_from_target) {
+    result.failure =
+        "it does not bring the scenario's run to the target, as the library "
+        "does";
+  } else if (result.disagreements > kMostDisagreements) {
+    result.failure = "it often takes another mode than the library";
+  } else if (const int wrong = compiled.SelfTest(); wrong > 0) {
+    result.failure = fmt::format("{} steps of its self-test are wrong", wrong);
+  }
+  return result;
+}
+
+}  // namespace kinshape::exporting

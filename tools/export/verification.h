@@ -1,0 +1,43 @@
+// The exported controller against the library's.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "export/compiled.h"
+#include "kinshape/loop/summary.h"
+
+namespace kinshape::exporting {
+
+// The scenario's run with its input held for the controller's period.
+struct Rehearsal {
+  std::vector<Call> calls;  // Its states and modes at each period.
+  Summary summary;
+};
+
+Rehearsal RehearseLibrary(const Parts& parts, const Naming& naming);
+
+// A few short stretches of the rehearsal and a few other states, with the
+// library's answers.
+std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
+                                 const Rehearsal& rehearsal, const Table& law);
+
+// All of it is sampled.
+struct Verification {
+  // Of an input, over that input or its unit, whichever is more.
+  double error = 0;
+  double run_difference = 0;  // The largest along the rehearsal, as it is.
+  int steps = 0;
+  int states = 0;
+  // How often the two changed their mode at different steps.
+  int disagreements = 0;
+  // Of the states at which the library's law acts, the share that C serves.
+  double coverage = 0;
+  Summary closed_loop;  // With the C in the loop.
+  std::string failure;  // Empty if it passes.
+};
+
+Verification Verify(const Parts& parts, const Naming& naming,
+                    const Rehearsal& rehearsal, CompiledController& compiled);
+
+}  // namespace kinshape::exporting
