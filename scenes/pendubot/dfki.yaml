@@ -9,6 +9,6 @@ controller: {target: [0, 0]}
 initial: {q: [0.2, -0.1]}
 simulation: {duration: 6, control_period: 0.002}
 actuators: {limit: [6]}
-# Their model 1.0 adds friction:
+# Their model 1.0 adds friction, under which it sways round the top (see dfki_rig.yaml):
 # plant: {viscous_friction: 0.001, coulomb_friction: [0.16, 0.12]}
 expect: {settling_time: 3, peak_input: [6]}

@@ -52,10 +52,9 @@ TEST(ControlLaw, AllocatesNothing) {
 }
 
 TEST(SwingUp, AllocatesNothingInAnyMode) {
-  for (const char* scenario :
-       {"pendubot/dfki_swing_up.yaml", "vtol/paper.yaml"}) {
-    const Experiment experiment =
-        Prepare(scenario, {"controller.swing_up=true"});
+  for (const char* scenario : {"pendubot/dfki_rig.yaml", "vtol/paper.yaml"}) {
+    const Experiment experiment = Prepare(
+        scenario, {"controller.swing_up=true", "controller.integral=true"});
     const auto controller = experiment.laws[0]->MakeController();
     const Vector& target = experiment.scenario.target;
     const Vector rest = Vector::Zero(target.size());

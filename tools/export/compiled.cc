@@ -96,8 +96,8 @@ void CompiledController::Step(Call& call) {
   int mode = 0;
   call.u.resize(call.q.size() - 1);
   call.code = static_cast<Code>(step_(state_.data(), call.after_reset ? 1 : 0,
-                                      call.q.data(), call.v.data(),
-                                      call.u.data(), &mode));
+                                      call.forgetting ? 1 : 0, call.q.data(),
+                                      call.v.data(), call.u.data(), &mode));
   call.mode = static_cast<Mode>(mode);
 }
 

@@ -26,7 +26,7 @@ class CompiledController {
   Function* Find(const char* name) const;
 
   std::shared_ptr<void> library_;
-  int (*step_)(void*, int, const double*, const double*, double*,
+  int (*step_)(void*, int, int, const double*, const double*, double*,
                int*) = nullptr;
   std::size_t state_bytes_ = 0;
   std::vector<double> state_;

@@ -2,10 +2,58 @@
 
 #include <algorithm>
 
+#include "kinshape/control/corrected_law.h"
 #include "kinshape/shaping/turns.h"
 
 namespace kinshape::exporting {
 namespace {
+
+// A law is sampled at several velocities for each position, and may have to
+// integrate along a curve for that position.
+class RememberingSolution final : public Solution {
+ public:
+  explicit RememberingSolution(const ShapingLaw& law) : law_(law) {}
+
+  std::unique_ptr<Evaluator> MakeEvaluator() const override {
+    return std::make_unique<Memory>(law_);
+  }
+  std::string method() const override { return law_.solution().method(); }
+
+ private:
+  class Memory final : public Evaluator {
+   public:
+    explicit Memory(const ShapingLaw& law)
+        : evaluator_(law.solution().MakeEvaluator()),
+          q_(Vector::Constant(law.target().size(), kNaN)),
+          point_(law.system().info().joints()) {}
+
+    bool Evaluate(const Vector& q, ShapedPoint& point) override {
+      if (q != q_) inside_ = evaluator_->Evaluate(q_ = q, point_);
+      point = point_;
+      return inside_;
+    }
+
+   private:
+    std::unique_ptr<Evaluator> evaluator_;
+    Vector q_;
+    ShapedPoint point_;
+    bool inside_ = false;
+  };
+
+  const ShapingLaw& law_;
+};
+
+std::unique_ptr<Controller> ControllerToSample(const Parts& parts) {
+  const ShapingLaw* shaping = parts.law.shaping();
+  if (shaping == nullptr) return parts.law.local().MakeController();
+  std::shared_ptr<const Law> law = std::make_shared<ShapingLaw>(
+      shaping->problem(), std::make_shared<RememberingSolution>(*shaping),
+      shaping->kp(), shaping->kv(),
+      Answer{shaping->answer().inertia, Answer::Potential::kParts});
+  if (const auto& correction = parts.experiment.scenario.correction)
+    law = AddCorrection(law, *correction);
+  return law->MakeController();
+}
 
 int Monomials(int n) { return (n + 1) * (n + 2) / 2; }
 
@@ -79,8 +127,10 @@ TableRequest RequestFor(const Parts& parts, const std::vector<Vector>& needed,
 Table TabulateLaw(const Parts& parts, const std::vector<Vector>& held,
                   bool single) {
   const Vector speeds = parts.scale.frequency * parts.scale.position;
-  const auto controller = parts.law.local().MakeController();
-  TableRequest request = RequestFor(parts, held, 0.75, single);
+  const auto controller = ControllerToSample(parts);
+  // A swing-up has taken over before a hinge is half a turn off.
+  TableRequest request =
+      RequestFor(parts, held, parts.swing_up != nullptr ? 0.5 : 0.75, single);
   request.what = "the law";
   request.sampler = {
       QuadraticUnits((0.1 * parts.input_unit).cwiseMin(1), speeds),

@@ -30,6 +30,8 @@ struct Call {
   Code code = Code::kOk;
   Vector u = {};
   Mode mode = Mode::kHolding;
+  // The estimates start anew, and a swing-up goes on.
+  bool forgetting = false;
 };
 
 struct Tables {

@@ -112,7 +112,7 @@ class TableBuilder {
     });
   }
 
-  // The boxes that look largest from the target come first.
+  // Large boxes come first, and those near the target.
   void Add(const SeriesAxes& box) {
     const int index = static_cast<int>(extents_.size());
     extents_.push_back(box);
@@ -125,9 +125,10 @@ class TableBuilder {
       size *=
           std::pow(Width(box, a), 1.0 / static_cast<double>(bounded_.size()));
     }
-    pending_.emplace(size / (size + std::pow(DistanceToTarget(box), 2)) +
-                         (IsNeeded(box) ? 1 : 0),
-                     index);
+    pending_.emplace(
+        size / (size + 1 + std::pow(DistanceToTarget(box), 2) / 2) +
+            (IsNeeded(box) ? 1 : 0),
+        index);
   }
 
   void Split(int index, SeriesAxes box, int axis) {
@@ -216,10 +217,9 @@ class TableBuilder {
   }
 
   void Keep(const Series& series, const SeriesAxes& box, Table::Box& result) {
-    // An exact series loses only its rounding, as it is used far from its
-    // nodes.
+    // Terms are dropped eagerly only where room is short.
     const Eigen::VectorXd negligible =
-        Allowed(series) / (bounded_.empty() ? 100 : 4);
+        Allowed(series) / (bounded_.size() < 2 ? 100 : 4);
     const int inner = table_.inner;
     Eigen::Index stride = 1;
     for (int a = 0; a < inner; ++a) stride *= box[a].size();

@@ -24,6 +24,7 @@ class LibraryController {
 
   Call Step(Call call) {
     if (call.after_reset) controller_->Reset();
+    if (call.forgetting) controller_->TakeOver(*parts_.law.MakeController());
     Vector q = call.q;
     if (parts_.swing_up == nullptr) q -= parts_.experiment.TurnsAt(q);
     Control control;
@@ -158,14 +159,17 @@ class Comparison {
     result_.coverage = acting > 0 ? static_cast<double>(served) / acting : kNaN;
   }
 
-  // A difference of mode would last, so both start anew after one.
+  // A difference of mode would last, so both start anew after one. An observer
+  // is fed its own input, which a replay does not answer, so there rounding may
+  // grow without bound; it is given short stretches.
   void AlongRun(const Rehearsal& rehearsal) {
+    constexpr int kStretch = 10;
     bool agree = true;
     for (Call call : rehearsal.calls) {
       const bool agreed = agree;
       call.after_reset = call.after_reset || !agreed;
+      call.forgetting = result_.steps++ % kStretch == 0;
       agree = Compare(call);
-      ++result_.steps;
       if (agree) {
         result_.run_difference =
             std::max(result_.run_difference,

@@ -184,6 +184,7 @@ Design MakeDesign(const Brief& brief) {
   if (const Brief settled = brief.With(design.scenario);
       FamilyOf(design.scenario).IsOpen(settled))
     design = After(design, ChooseOpenNumbers(settled));
+  if (!design.valid()) return design;
   design = After(design, BuildLaws(brief.With(design.scenario)));
   if (design.valid()) design = VerifyLaws(brief.With(design.scenario), design);
   AdviseOnNumbers(brief, design);

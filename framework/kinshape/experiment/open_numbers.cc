@@ -4,8 +4,10 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/control/swing_up/swing_up_law.h"
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/rig_design.h"
+#include "kinshape/experiment/swing_up_design.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/shaping/design/default_weights.h"
 
@@ -40,8 +42,13 @@ std::vector<Weights> WeightsToTry(const Brief& brief,
 
 // Variants of `usual` that put hardly a price on speed: stiff ones, which dry
 // friction needs, and soft ones for noise and delay.
-std::vector<Weights> WeightsForEffects(const Linearization& model,
+std::vector<Weights> WeightsForEffects(const Brief& brief,
                                        const Weights& usual) {
+  const Linearization model = brief.AtTarget();
+  const Scenario& scenario = brief.scenario;
+  const double fastest_allowed =
+      0.2 / (scenario.simulation.InputPeriod() + scenario.effects.delay +
+             scenario.effects.lag);
   const int n = model.joints();
   std::vector<Weights> variants;
   for (const double price : {1.0, 0.1, 0.01, 100.0}) {
@@ -52,28 +59,41 @@ std::vector<Weights> WeightsForEffects(const Linearization& model,
         weights.state[n + i] *= 0.01;
       }
       for (double& weight : weights.input) weight *= price;
-      if (SolveLqr(model, weights)) variants.push_back(std::move(weights));
+      const std::optional<Regulator> regulator = SolveLqr(model, weights);
+      if (regulator &&
+          Pace(model.ClosedLoop(regulator->gain)).fastest < fastest_allowed)
+        variants.push_back(std::move(weights));
     }
   }
   return variants;
 }
 
-// Nothing if the design fails a check.
-std::optional<Trial> Try(const Brief& brief, Scenario scenario) {
+using Swing = std::shared_ptr<const Repertoire>;
+
+// Nothing if the design fails a check. With a `swing`, the trial is that.
+std::optional<Trial> Try(const Brief& brief, Scenario scenario,
+                         const Swing& swing) {
   scenario.solver.tabulate = scenario.solver.tabulate &&
                              (brief.TablesAreCheap() || StatesEffects(brief));
-  if (StartsAtTarget(scenario)) {
+  scenario.schedule.clear();
+  Design design = FamilyOf(scenario).Build(brief.With(scenario));
+  if (!design.valid()) return std::nullopt;
+  double lead = 0;
+  if (swing) {
+    const Motion& motion = swing->plans[0].motion;
+    design.scenario.initial_q = motion.start();
+    design.laws[0] = AddSwingUp(design.laws[0], swing);
+    lead = motion.duration;
+  } else if (StartsAtTarget(scenario)) {
     constexpr double kNudge = 0.02;
     const int k = brief.info().unactuated;
-    scenario.initial_q[k] +=
+    design.scenario.initial_q[k] +=
         kNudge * NaturalScale(brief.info(), brief.AtTarget()).position[k];
   }
-  scenario.schedule.clear();
-  const Design design = FamilyOf(scenario).Build(brief.With(scenario));
-  if (!design.valid()) return std::nullopt;
   return TryFromStart(
       WithRig(brief, design)
-          .SetUpRun(brief.plant.value_or(brief.model), brief.limits));
+          .SetUpRun(brief.plant.value_or(brief.model), brief.limits),
+      lead);
 }
 
 struct Pick {
@@ -84,7 +104,8 @@ struct Pick {
 };
 
 // A design that settles after `deadline` counts as one that does not.
-Pick PickByTrial(const Brief& brief, double deadline = kInfinity) {
+Pick PickByTrial(const Brief& brief, const Swing& swing,
+                 double deadline = kInfinity) {
   const Scenario& given = brief.scenario;
   const std::vector<Weights> choices = WeightsToTry(brief, brief.AtTarget());
   const bool needs_trial =
@@ -96,7 +117,7 @@ Pick PickByTrial(const Brief& brief, double deadline = kInfinity) {
       for (const Scenario& candidate :
            FamilyOf(given).Propose(brief, weights)) {
         std::optional<Trial> trial =
-            needs_trial ? Try(brief, candidate) : std::nullopt;
+            needs_trial ? Try(brief, candidate, swing) : std::nullopt;
         if (trial && trial->settling_time > deadline) trial = Trial();
         const bool enough = !needs_trial || (trial && trial->gentle);
         if (enough || !best ||
@@ -108,7 +129,7 @@ Pick PickByTrial(const Brief& brief, double deadline = kInfinity) {
     return false;
   };
   if (!try_all(choices) && best->fails() && StatesEffects(brief))
-    try_all(WeightsForEffects(brief.AtTarget(), choices[0]));
+    try_all(WeightsForEffects(brief, choices[0]));
   return *best;
 }
 
@@ -120,15 +141,12 @@ double Deadline(const Trial& rival) {
                                      : 2 * rival.settling_time;
 }
 
-}  // namespace
-
-Design ChooseOpenNumbers(const Brief& brief) {
-  if (!brief.AtTarget().Controllable()) RefuseUnstabilisable();
+Design ChooseByTrial(const Brief& brief, const Swing& swing) {
   const std::optional<Scenario> other =
       FamilyOf(brief.scenario).LastResort(brief);
-  const Pick instead = other ? PickByTrial(brief.With(*other)) : Pick();
+  const Pick instead = other ? PickByTrial(brief.With(*other), swing) : Pick();
   const Trial rival = instead.trial.value_or(Trial());
-  const Pick pick = PickByTrial(brief, Deadline(rival));
+  const Pick pick = PickByTrial(brief, swing, Deadline(rival));
   if (!pick.fails()) return {pick.scenario};
   if (rival.settles) {
     return {instead.scenario,
@@ -149,12 +167,35 @@ Design ChooseOpenNumbers(const Brief& brief) {
                          "slide's like travel, of the target",
                          pick.trial->wander)}};
   }
-  return {pick.scenario,
-          {},
-          {},
-          {"none of the default weights gave a design that settles from this "
-           "start inside the limits; start nearer the target, or set "
-           "controller.swing_up: true or controller.weights"}};
+  return {
+      pick.scenario,
+      {},
+      {},
+      {brief.scenario.swing_up
+           ? "under the scenario's effects none of the default weights gave a "
+             "design that holds the machine; set controller.weights, or other "
+             "weights for the swing-up"
+           : "none of the default weights gave a design that settles from this "
+             "start inside the limits; start nearer the target, or set "
+             "controller.swing_up: true or controller.weights"}};
+}
+
+}  // namespace
+
+Design ChooseOpenNumbers(const Brief& brief) {
+  if (!brief.AtTarget().Controllable()) RefuseUnstabilisable();
+  if (!brief.scenario.swing_up || brief.scenario.weights ||
+      !StatesEffects(brief))
+    return ChooseByTrial(brief, nullptr);
+  // Effects decide where a swing ends, and so which law can catch it.
+  Design planned = PlanSwingUps(brief);
+  if (!planned.valid()) return planned;
+  const Swing& first = planned.repertoires[0];
+  Design design = ChooseByTrial(brief.With(planned.scenario),
+                                first->plans.empty() ? nullptr : first);
+  for (const std::string& warning : planned.warnings)
+    design.warnings.push_back(warning);
+  return design;
 }
 
 }  // namespace kinshape

@@ -28,17 +28,6 @@ double ThreeDigits(double value) {
   return ParseNumber(fmt::format("{:.3g}", value)).value_or(value);
 }
 
-Friction KnownFriction(const Brief& brief, const Scenario& scenario) {
-  const Effects& effects = scenario.effects;
-  Vector coulomb = effects.coulomb_friction;
-  if (brief.model.scene) coulomb += brief.model.scene->DryFriction();
-  const FrictionChoice& choice = *scenario.rig.friction;
-  return {choice.viscous.value_or(effects.viscous_friction),
-          choice.coulomb.value_or(coulomb),
-          choice.velocity.value_or(effects.friction_velocity),
-          choice.share.value_or(Friction().share)};
-}
-
 Finding CheckIntegral(const Scenario& scenario, const RigLaw& law) {
   const double time_constant = *law.rig.time_constant;
   Finding finding{
@@ -108,6 +97,18 @@ Finding CheckFriction(const RigLaw& law) {
 
 }  // namespace
 
+Friction KnownFriction(const Brief& brief) {
+  const Scenario& scenario = brief.scenario;
+  const Effects& effects = scenario.effects;
+  Vector coulomb = effects.coulomb_friction;
+  if (brief.model.scene) coulomb += brief.model.scene->DryFriction();
+  const FrictionChoice& choice = *scenario.rig.friction;
+  return {choice.viscous.value_or(effects.viscous_friction),
+          choice.coulomb.value_or(coulomb),
+          choice.velocity.value_or(effects.friction_velocity),
+          choice.share.value_or(Friction().share)};
+}
+
 Design WithRig(const Brief& brief, Design design) {
   const Scenario& scenario = design.scenario;
   RigChoice& choice = design.scenario.rig;
@@ -127,7 +128,7 @@ Design WithRig(const Brief& brief, Design design) {
     rig.bandwidth = choice.bandwidth;
   }
   if (choice.friction) {
-    const Friction known = KnownFriction(brief, scenario);
+    const Friction known = KnownFriction(brief.With(scenario));
     choice.friction = {known.viscous, known.coulomb, known.velocity,
                        known.share};
     rig.friction = known;

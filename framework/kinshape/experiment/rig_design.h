@@ -2,9 +2,13 @@
 // scenario's keys.
 #pragma once
 
+#include "kinshape/control/rig/friction.h"
 #include "kinshape/experiment/brief.h"
 
 namespace kinshape {
+
+// Of a scenario with controller.friction.
+Friction KnownFriction(const Brief& brief);
 
 // Wraps each law of a valid design in what its scenario asks for, and fills in
 // the numbers that are left out. They suit the first target.

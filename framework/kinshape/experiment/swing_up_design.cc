@@ -6,16 +6,50 @@
 #include "kinshape/control/swing_up/planning.h"
 #include "kinshape/control/swing_up/swing_up_law.h"
 #include "kinshape/experiment/machines.h"
+#include "kinshape/experiment/rig_design.h"
 
 namespace kinshape {
 
-Design WithSwingUp(const Brief& brief, Design design) {
+namespace {
+
+class MoreDamped final : public System {
+ public:
+  MoreDamped(std::shared_ptr<const System> system, double on_free_joint)
+      : system_(std::move(system)), info_(system_->info()) {
+    info_.coordinates[info_.unactuated].damping += on_free_joint;
+  }
+
+  const SystemInfo& info() const override { return info_; }
+  void Evaluate(const Vector& q, Terms& terms) const override {
+    system_->Evaluate(q, terms);
+  }
+
+ private:
+  std::shared_ptr<const System> system_;
+  SystemInfo info_;
+};
+
+// Known friction on the free joint cannot be compensated, so it is planned for,
+// as the damping that equals it at the speed of a swing.
+std::shared_ptr<const System> SystemToPlanFor(const Brief& brief) {
+  if (!brief.scenario.rig.friction) return brief.model.system;
+  const Friction friction = KnownFriction(brief);
+  const NaturalScale scale(brief.info(), brief.AtTarget());
+  const int k = brief.info().unactuated;
+  return std::make_shared<MoreDamped>(
+      brief.model.system,
+      friction.viscous[k] +
+          friction.coulomb[k] / (scale.frequency * scale.position[k]));
+}
+
+Design AddRepertoires(const Brief& brief, Design design) {
   const Stepping& stepping = design.scenario.simulation;
   SwingUpChoice& choice = *design.scenario.swing_up;
   const std::vector<Plan> given = std::exchange(choice.plans, {});
   const Obstacles obstacles = ObstaclesOf(brief.model, design.scenario);
-  for (std::size_t i = 0; i < design.laws.size(); ++i) {
-    const Vector target = design.laws[i]->target();
+  for (std::size_t i = 0; i <= design.scenario.schedule.size(); ++i) {
+    const Vector target = i == 0 ? design.scenario.target
+                                 : design.scenario.schedule[i - 1].target;
     // A schedule may come back to a target.
     const auto earlier = std::ranges::find_if(
         design.repertoires,
@@ -23,7 +57,7 @@ Design WithSwingUp(const Brief& brief, Design design) {
     if (earlier != design.repertoires.end()) {
       design.repertoires.push_back(std::shared_ptr(*earlier));
     } else {
-      const SwingTask task(brief.model.system, target, brief.limits,
+      const SwingTask task(SystemToPlanFor(brief), target, brief.limits,
                            stepping.InputPeriod(), choice.weights);
       const Planning planning = PlanSwingUp(
           {task, obstacles, brief.crew}, given.empty() ? choice.plans : given);
@@ -37,8 +71,20 @@ Design WithSwingUp(const Brief& brief, Design design) {
         choice.plans.push_back(plan);
       design.repertoires.push_back(planning.repertoire);
     }
-    design.laws[i] = AddSwingUp(design.laws[i], design.repertoires[i]);
   }
+  return design;
+}
+
+}  // namespace
+
+Design PlanSwingUps(const Brief& brief) {
+  return AddRepertoires(brief, {brief.scenario});
+}
+
+Design WithSwingUp(const Brief& brief, Design design) {
+  design = AddRepertoires(brief, design);
+  for (std::size_t i = 0; i < design.repertoires.size(); ++i)
+    design.laws[i] = AddSwingUp(design.laws[i], design.repertoires[i]);
   return design;
 }
 

@@ -4,8 +4,11 @@
 
 namespace kinshape {
 
-// `design`, which is valid, with a swing-up round each of its laws. A plan that
-// the scenario holds is used if it suits, and otherwise one is searched for.
+// A repertoire for each target, from the scenario's plans where they suit. The
+// design has no laws, and its scenario holds the plans.
+Design PlanSwingUps(const Brief& brief);
+
+// Wraps each law of a valid design in a swing-up.
 Design WithSwingUp(const Brief& brief, Design design);
 
 }  // namespace kinshape

@@ -17,10 +17,10 @@ bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
 
 // Adaptive steps serve wherever the loop is smooth.
 Stepping TrialStepping(const RunSetup& setup, double duration,
-                       double frequency) {
+                       double shortest_if_rough) {
   constexpr int kLogRows = 100;
   constexpr std::int64_t kMostSteps = 50'000;
-  constexpr double kShortestForCycles = 60;  // In natural units.
+
   Stepping stepping = setup.stepping;
   const bool sticks = HasSceneFriction(setup.plant, stepping);
   if (!sticks) stepping.plant = PlantKind::kModel;
@@ -28,8 +28,7 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
       !setup.effects.coulomb_friction.isZero(0)) {
     stepping.integrator = Integrator::kRk4;
     stepping.duration = stepping.Time(std::clamp<std::int64_t>(
-        stepping.Steps(std::max(duration, kShortestForCycles / frequency)), 1,
-        kMostSteps));
+        stepping.Steps(std::max(duration, shortest_if_rough)), 1, kMostSteps));
     return stepping;
   }
   stepping.integrator = Integrator::kAdaptive;
@@ -51,7 +50,8 @@ bool HasEffects(const Machine& plant, const Stepping& stepping,
          !effects.plant_parameters.empty() || HasSceneFriction(plant, stepping);
 }
 
-Trial TryFromStart(RunSetup setup) {
+Trial TryFromStart(RunSetup setup, double lead) {
+  constexpr double kShortestForCycles = 60;  // In natural units.
   constexpr double kAsGoodAsSettled = 0.005;
   const Law& law = *setup.law;
   const double decay = -ClosedLoopPoles(law)[0].real();
@@ -59,7 +59,9 @@ Trial TryFromStart(RunSetup setup) {
   const Linearization model(law.system(), law.target());
   const NaturalScale scale(law.system().info(), model);
   const bool ideal = !HasEffects(setup.plant, setup.stepping, setup.effects);
-  setup.stepping = TrialStepping(setup, 14 / decay, scale.frequency);
+  setup.stepping =
+      TrialStepping(setup, 14 / decay + 3 * lead,
+                    kShortestForCycles / scale.frequency + 3 * lead);
   setup.effects.pushes.clear();
   setup.effects.seed = 0;
   setup.schedule.clear();
@@ -78,6 +80,7 @@ Trial TryFromStart(RunSetup setup) {
       std::max(2 * offset(),
                2 * std::numbers::pi * std::max(1.0, scale.position[model.k]));
   double wander = 0;
+
   while (samples_left-- > 0 && offset() < lost && simulation.Step()) {
     if (2 * sample.time < setup.stepping.duration) continue;
     wander = std::max(wander, (sample.q - sample.target)

@@ -18,8 +18,8 @@ struct Trial {
   bool IsBetterThan(const Trial& other) const {
     return settles || other.settles
                ? badness < other.badness
-               : (saturates ? 2 : 1) * wander <
-                     (other.saturates ? 2 : 1) * other.wander;
+               : (saturates ? 1.5 : 1) * wander <
+                     (other.saturates ? 1.5 : 1) * other.wander;
   }
 };
 
@@ -28,7 +28,8 @@ bool HasEffects(const Machine& plant, const Stepping& stepping,
                 const Effects& effects);
 
 // How the first law does from the start: a short run without pushes, on the
-// plant's equations unless its scene has dry friction.
-Trial TryFromStart(RunSetup setup);
+// plant's equations unless its scene has dry friction. `lead` is the time that
+// a swing-up needs.
+Trial TryFromStart(RunSetup setup, double lead = 0);
 
 }  // namespace kinshape

@@ -97,6 +97,12 @@ void IntegralAction::Reset() {
   offset_.setZero(rest_u_.size());
 }
 
+void IntegralAction::TakeOver(const IntegralAction& earlier) {
+  Reset();
+  force_ = earlier.force_;
+  Aim();
+}
+
 // A swing says little of constant forces, and a lean means nothing away from
 // the target.
 void IntegralAction::Learn(double seconds, Vector unexplained, Mode mode) {

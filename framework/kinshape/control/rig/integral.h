@@ -31,7 +31,7 @@ class IntegralAction {
                  double time_constant);
 
   void Reset();
-  void TakeOver(const IntegralAction& earlier) { force_ = earlier.force_; }
+  void TakeOver(const IntegralAction& earlier);
 
   // `unexplained` is the mean force on the joints over `seconds` that the model
   // and the applied input do not account for.

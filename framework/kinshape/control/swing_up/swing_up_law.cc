@@ -137,11 +137,22 @@ class SwingUpController final : public Controller {
     // The first moments are spared, as they shake a stuck machine loose.
     if (Natural(clock_) > 2 && station_->track->IsLost(clock_, q))
       return Mode::kCalming;
-    // Noise or a wrong model may keep the machine just outside the region.
+    // Noise, friction or a wrong model may keep the machine outside the region.
+    // It is then handed over at a moment when the law can have what it asks.
     constexpr double kLongestWait = 6;
     const double overtime =
         Natural(clock_ - station_->track->motion().duration);
-    return overtime >= (caught ? 0 : kLongestWait) ? Mode::kHolding : mode_;
+    return overtime >= 0 &&
+                   (caught || overtime >= kLongestWait || IsAffordable(q, v))
+               ? Mode::kHolding
+               : mode_;
+  }
+
+  bool IsAffordable(const Vector& q, const Vector& v) {
+    Control control;
+    return inner_->Evaluate(task_.target() + task_.Offset(q, task_.target()), v,
+                            control) &&
+           IsWithin(task_.bounds, control.u);
   }
 
   // Whether the law asks for far more than it can have.

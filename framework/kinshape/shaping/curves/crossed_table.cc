@@ -23,7 +23,7 @@ class CrossedTable final : public CurveTable {
     CurvePoint point(2);
     OnSection(0, point);
     sign_ = std::copysign(1.0, point.z_jacobian(0, driven_));
-    ends_ = {FindEnd(-1), FindEnd(1)};
+    ends_ = {FindEnd(field, -1), FindEnd(field, 1)};
   }
 
   Lookup Find(const Vector& q, CurvePoint& point) const override {
@@ -76,7 +76,7 @@ class CrossedTable final : public CurveTable {
   }
 
   // Where Z turns, X_k vanishes and the domain ends.
-  End FindEnd(double direction) const {
+  End FindEnd(Field field, double direction) const {
     CurvePoint point(2);
     End end{0, 0, Lookup::kNotTabulated};
     for (double stride = 0.05; stride > 1e-9;) {
@@ -91,6 +91,12 @@ class CrossedTable final : public CurveTable {
         stride /= 2;
       }
     }
+    // No curve crosses a value of the driven coordinate at which X ends.
+    Rates rates;
+    if (!field.Evaluate(
+            target_ + (end.z + direction * 1e-6) * Vector::Unit(2, driven_),
+            rates))
+      end.beyond = Lookup::kOutsideDomain;
     return end;
   }
 

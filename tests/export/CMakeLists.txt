@@ -1,0 +1,1 @@
+kinshape_add_tests(export_tests export ${CMAKE_DL_LIBS})

@@ -1,0 +1,309 @@
+// The exported C, built and called here as a user would.
+#include <dlfcn.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <sstream>
+
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include "testing/experiments.h"
+#include "testing/program.h"
+
+namespace kinshape::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+struct ExportCase {
+  std::string name;
+  std::string scenario;
+  std::vector<std::string> settings = {};
+};
+
+void PrintTo(const ExportCase& one, std::ostream* out) { *out << one.name; }
+
+constexpr const char* kStrictFlags =
+    "-O2 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion "
+    "-Werror";
+
+template <class Real>
+class Exported {
+ public:
+  // `scenario` is filled in, so that nothing is designed twice.
+  explicit Exported(const Scenario& scenario) {
+    box_.Write("filled.yaml", WriteScenario(scenario).Text());
+    const Outcome outcome = box_.Shell(fmt::format(
+        "kinshape export filled.yaml --out c --json --precision {0} && "
+        "gcc -std=c99 {1} -fPIC -c c/controller.c && gcc -shared controller.o "
+        "-o built.so -lm",
+        sizeof(Real) == 4 ? "single" : "double", kStrictFlags));
+    if (outcome.status != 0) throw std::runtime_error(outcome.err);
+    report_ = nlohmann::json::parse(outcome.out);
+    library_ = dlopen(box_.Path("built.so").c_str(), RTLD_NOW);
+    step_ =
+        reinterpret_cast<decltype(step_)>(dlsym(library_, "controller_step"));
+    Reset();
+  }
+  Exported(const Exported&) = delete;
+  Exported& operator=(const Exported&) = delete;
+  ~Exported() { dlclose(library_); }
+
+  const Sandbox& box() const { return box_; }
+  const nlohmann::json& report() const { return report_; }
+
+  void Reset() {
+    state_.fill(kNaN);
+    reinterpret_cast<void (*)(void*)>(dlsym(library_, "controller_reset"))(
+        state_.data());
+  }
+
+  int Step(const Vector& q, const Vector& v, Vector& u) {
+    using Values = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
+    const Values position = q.cast<Real>();
+    const Values velocity = v.cast<Real>();
+    Values input = Values::Ones(q.size() - 1);
+    const int code =
+        step_(state_.data(), position.data(), velocity.data(), input.data());
+    u = input.template cast<double>();
+    return code;
+  }
+
+ private:
+  Sandbox box_;
+  nlohmann::json report_;
+  void* library_ = nullptr;
+  int (*step_)(void*, const Real*, const Real*, Real*) = nullptr;
+  std::array<double, 100> state_{};
+};
+
+Experiment PrepareSampled(const ExportCase& one) {
+  Experiment experiment = Prepare(one.scenario, one.settings);
+  Stepping& stepping = experiment.scenario.simulation;
+  stepping.log_period = stepping.control_period = stepping.InputPeriod();
+  return experiment;
+}
+
+std::string CaseName(const ::testing::TestParamInfo<ExportCase>& info) {
+  return info.param.name;
+}
+
+class InDouble : public ::testing::TestWithParam<ExportCase> {};
+
+// The states of a run, given to the C in turn, bring that run's inputs.
+TEST_P(InDouble, RepeatsTheLibrarysRun) {
+  const Experiment experiment = PrepareSampled(GetParam());
+  Exported<double> exported(experiment.scenario);
+  const Recording run = Record(experiment);
+  ASSERT_EQ(run.summary.status, Status::kCompleted);
+  double worst = 0;
+  Vector u;
+  for (const Sample& sample : run.log) {
+    ASSERT_EQ(exported.Step(sample.q, sample.v, u), 0) << sample.time;
+    worst = std::max(worst, (u - sample.u).lpNorm<Eigen::Infinity>());
+  }
+  EXPECT_LT(worst, 1e-6);
+  EXPECT_LT(exported.report()["max_error"], 1e-6);
+  EXPECT_EQ(exported.report()["mode_disagreements"], 0);
+  EXPECT_GT(exported.report()["coverage"], 0.8);
+
+  // Only functions and constants, and from outside only libm.
+  const Outcome symbols = exported.box().Shell(
+      "nm controller.o | grep -v ' [rRtT] ' | grep -vwE "
+      "'sincos|sin|cos|round|sqrt|exp|tanh|_GLOBAL_OFFSET_TABLE_'");
+  EXPECT_EQ(symbols.out, "");
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Export, InDouble,
+    ::testing::Values(
+        ExportCase{"Pendubot", "pendubot/paper.yaml"},
+        ExportCase{
+            "ATurnAway",
+            "pendubot/pfaffian.yaml",
+            {"initial.q=[0.3 - 2 * pi, 4 * pi]", "simulation.duration=2"}},
+        ExportCase{
+            "Acrobot", "acrobot/automatic.yaml", {"simulation.duration=3"}},
+        ExportCase{
+            "Formulas", "published/cart_pole.yaml", {"simulation.duration=3"}},
+        ExportCase{"Corrected",
+                   "{system: {plugin: scene}, scene: ../inputs/damped.xml}",
+                   {"controller.correction=[[0.1, 0.2, 0.01, 0.02]]",
+                    "pushes=[{time: 0, duration: 0.1, force: [0.01, 0]}]",
+                    "simulation.duration=2"}},
+        ExportCase{
+            "CraneWithAll",
+            "spidercrane/paper.yaml",
+            {"controller.integral=true", "sensors.velocity=estimated",
+             "controller.swing_up=true",
+             "plant={parameters: {load_mass: 1.2}, viscous_friction: 0.1}",
+             "controller.friction=true", "simulation.duration=5"}},
+        ExportCase{"AircraftUpsideDown",
+                   "vtol/fast.yaml",
+                   {"controller.swing_up=true", "controller.integral=true",
+                    "initial.q=[1, 1, 3]",
+                    "pushes=[{time: 0, duration: 9, force: [1, -1, 0]}]",
+                    "simulation.duration=6"}},
+        ExportCase{"LqrWithDryFriction",
+                   "cartpole/automatic.yaml",
+                   {"controller.law=lqr", "plant.coulomb_friction=[0.2, 0]",
+                    "controller.friction=true", "simulation.duration=3"}},
+        ExportCase{"FallsAndGetsUp",
+                   "cartpole/swing_up.yaml",
+                   {"pushes=[{time: 3, duration: 0.2, force: [0, 3]}]",
+                    "simulation.duration=10"}}),
+    CaseName);
+
+class InSingle : public ::testing::TestWithParam<ExportCase> {};
+
+// The plant is MuJoCo wherever there is a scene.
+TEST_P(InSingle, SettlesTheMachine) {
+  const Experiment experiment = PrepareSampled(GetParam());
+  const Exported<float> exported(experiment.scenario);
+  const nlohmann::json& loop = exported.report()["closed_loop"];
+  EXPECT_EQ(loop["status"], "completed");
+  ASSERT_TRUE(loop["figures"]["settling_time"].is_number());
+  EXPECT_NEAR(loop["figures"]["settling_time"],
+              Record(experiment)["settling_time"], 0.1);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Export, InSingle,
+    ::testing::Values(
+        ExportCase{"Pendubot", "pendubot/paper.yaml"},
+        ExportCase{"Aircraft", "vtol/paper.yaml"},
+        ExportCase{"Crane", "spidercrane/paper.yaml"},
+        ExportCase{"Acrobot", "acrobot/automatic.yaml"},
+        ExportCase{"CartPole", "cartpole/automatic.yaml"},
+        ExportCase{"Furuta", "furuta/swing_up.yaml", {"simulation.duration=5"}},
+        ExportCase{"Wheel", "published/wheel.yaml", {"simulation.duration=5"}},
+        ExportCase{"BallAndBeam", "published/ball_beam.yaml"}),
+    CaseName);
+
+TEST(Export, GivesACodeAndNoInputWhereItHasNone) {
+  const Experiment experiment =
+      Prepare("pendubot/paper.yaml",
+              {"controller.integral=true", "simulation.duration=1"});
+  Exported<float> exported(experiment.scenario);
+  const Vector rest = Vector::Zero(2);
+  const Vector near = Eigen::Vector2d(0.1, 0);
+  Vector first;
+  Vector u;
+  ASSERT_EQ(exported.Step(near, rest, first), 0);
+  for (const auto& [q, v, code] :
+       {std::tuple<Vector, Vector, int>{Eigen::Vector2d(0, 2), rest, 2},
+        {Eigen::Vector2d(kNaN, 0), rest, 1},
+        {rest, Eigen::Vector2d(0, kInfinity), 1},
+        {rest, Eigen::Vector2d(1e30, 1e30), 2}}) {
+    exported.Reset();
+    EXPECT_EQ(exported.Step(q, v, u), code);
+    EXPECT_EQ(u[0], 0);
+    EXPECT_EQ(exported.Step(near, rest, u), 0);
+    EXPECT_EQ(u[0], first[0]);
+  }
+}
+
+TEST(Export, BuildsAsCppAndBesideASketchWhateverTheNames) {
+  const Sandbox box;
+  box.Write("odd.xml", R"(<mujoco><worldbody><body>
+    <joint name="*/ #error out /*" type="slide" axis="1 0 0"/><geom size="0.1" mass="1" contype="0"/>
+    <body><joint name="??/&#10;#error @name@ \" axis="0 1 0"/><geom size="0.05" pos="0 0 0.5" mass="0.2" contype="0"/></body>
+    </body></worldbody><actuator><motor name="x*/x" joint="*/ #error out /*"/></actuator></mujoco>)");
+  box.Write("*.yaml",
+            "{system: {plugin: scene}, scene: odd.xml, initial: {q: [0, 0.1]}, "
+            "simulation: {duration: 1}}");
+  box.Write("sketch/sketch.ino", R"(
+    #define PI 3.14
+    #define abs(x) ((x) > 0 ? (x) : -(x))
+    #include "left.h"
+    #include "right.h"
+    int main() { return left_self_test() + right_self_test(); })");
+  const Outcome outcome = box.Shell(
+      fmt::format("set -e; kinshape export '*.yaml' --out sketch --name left "
+                  "--precision single;"
+                  "kinshape export '*.yaml' --out sketch --name right --set "
+                  "sensors.velocity=estimated;"
+                  "cd sketch; gcc -std=c99 {0} -DARDUINO -c *.c; g++ -x c++ "
+                  "sketch.ino -x none *.o; ./a.out;"
+                  "g++ -x c++ -std=c++11 {0} right.c right_test.c; ./a.out",
+                  kStrictFlags));
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, HasSubstr("0 of "));
+  EXPECT_THAT(box.Read("sketch/left.h"), HasSubstr("in m; the target is 0"));
+
+  // The self-test can fail.
+  EXPECT_EQ(box.Shell("cd sketch; sed -i 's/x.i. = q.i. - target.i.;/x[i] = "
+                      "1.001 * q[i];/' right.c &&"
+                      "gcc right.c right_test.c -lm && ./a.out")
+                .status,
+            1);
+}
+
+TEST(Export, RefusesWithTheReasonAndWritesNothing) {
+  const Sandbox box;
+  box.Write("kept/controller.c", "mine");
+  box.Write("wrong_cc",
+            "#!/bin/sh\nsed -i 's/- target.i.;/- target[i] + 1e-5;/' "
+            "controller.c; exec gcc \"$@\"\n");
+  const std::string four =
+      Quote(SourceFolder() / "tests/models/four_links.xml");
+  box.Write("four.yaml",
+            "{system: {plugin: scene}, simulation: {duration: 0.01}}");
+  const std::string command =
+      "kinshape export vtol/fast.yaml --set simulation.duration=1 ";
+  for (const auto& [line, status, reason] :
+       {std::tuple<std::string, int, std::string>{command, 2, "--out DIR"},
+        {command + "--out kept", 2, "--force"},
+        {command + "--out new --name '../a'", 2, "cannot name anything in C"},
+        {command + "--out new --name math", 2, "math.h"},
+        {command + "--out new --precision half", 2, "single"},
+        {"CC=no-such-compiler " + command + "--out new", 2, "install gcc"},
+        {"CC=\"sh $PWD/wrong_cc\" " + command + "--out new", 1,
+         "its input is off by"},
+        {"kinshape export four.yaml --out new --set scene=" + four, 2,
+         "too large"}}) {
+    const Outcome outcome = box.Shell(line);
+    EXPECT_EQ(outcome.status, status) << line;
+    EXPECT_THAT(outcome.err, HasSubstr(reason));
+    EXPECT_FALSE(box.Has("new"));
+  }
+  EXPECT_EQ(box.Read("kept/controller.c"), "mine");
+}
+
+std::map<std::string, int> CostsOnCortexM4(const std::string& arguments) {
+  const Outcome outcome =
+      Sandbox().Shell(Quote(SourceFolder() / "tools/benchmarks/cortex_m4/run") +
+                      " " + arguments);
+  EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
+  std::map<std::string, int> costs;
+  std::istringstream lines(outcome.out);
+  for (std::string name; lines >> name;) lines >> costs[name];
+  return costs;
+}
+
+// Instructions are counted, not timed.
+TEST(CortexM4, RunsThePendubotsLawWithinItsBudget) {
+  const auto costs = CostsOnCortexM4("pendubot/paper.yaml single");
+  EXPECT_EQ(costs.at("failed_steps"), 0);
+  EXPECT_LE(costs.at("flash"), 32'000);
+  EXPECT_LE(costs.at("static_ram") + costs.at("stack") + costs.at("state"),
+            1000);
+  EXPECT_LE(costs.at("most_instructions"), 5000);
+  EXPECT_GT(costs.at("mean_instructions"), 100);
+}
+
+TEST(CortexM4, PassesTheSelfTestOfTheWholeRig) {
+  for (const std::string precision : {"single", "double"}) {
+    EXPECT_EQ(CostsOnCortexM4("pendubot/dfki_rig.yaml " + precision +
+                              " --set simulation.duration=5")
+                  .at("wrong_in_self_test"),
+              0);
+  }
+}
+
+}  // namespace
+}  // namespace kinshape::testing
