@@ -41,10 +41,10 @@ TEST(ShippedScenarios, MeetTheirExpectations) {
   int count = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(
            SourceFolder() / "scenes")) {
-    // The swing-ups take longer to design, and have their own suite.
+    // The swing-ups take longer to design, and have their own suites.
     const std::string name = entry.path().filename();
     if (!name.ends_with(".yaml") || name.ends_with("_printed.yaml") ||
-        name.ends_with("swing_up.yaml"))
+        name.ends_with("swing_up.yaml") || name.ends_with("_rig.yaml"))
       continue;
     const Experiment experiment = Prepare(entry.path());
     const Summary summary = Record(experiment).summary;

@@ -36,7 +36,7 @@ class Exported {
  public:
   // `scenario` is filled in, so that nothing is designed twice.
   explicit Exported(const Scenario& scenario) {
-    box_.Write("filled.yaml", WriteScenario(scenario).Text());
+    box_.Write("filled.yaml", WriteScenario(scenario).Yaml());
     const Outcome outcome = box_.Shell(fmt::format(
         "kinshape export filled.yaml --out c --json --precision {0} && "
         "gcc -std=c99 {1} -fPIC -c c/controller.c && gcc -shared controller.o "
@@ -131,9 +131,8 @@ INSTANTIATE_TEST_SUITE_P(
         ExportCase{
             "Formulas", "published/cart_pole.yaml", {"simulation.duration=3"}},
         ExportCase{"Corrected",
-                   "{system: {plugin: scene}, scene: ../inputs/damped.xml}",
-                   {"controller.correction=[[0.1, 0.2, 0.01, 0.02]]",
-                    "pushes=[{time: 0, duration: 0.1, force: [0.01, 0]}]",
+                   "pendubot/paper.yaml",
+                   {"controller.correction=[[-1, -2, -0.1, -0.2]]",
                     "simulation.duration=2"}},
         ExportCase{
             "CraneWithAll",
@@ -249,10 +248,11 @@ TEST(Export, RefusesWithTheReasonAndWritesNothing) {
   box.Write("wrong_cc",
             "#!/bin/sh\nsed -i 's/- target.i.;/- target[i] + 1e-5;/' "
             "controller.c; exec gcc \"$@\"\n");
-  const std::string four =
-      Quote(SourceFolder() / "tests/models/four_links.xml");
-  box.Write("four.yaml",
-            "{system: {plugin: scene}, simulation: {duration: 0.01}}");
+  box.Write("seven.yaml", R"(
+    system: {plugin: formula, coordinates: [a, b, c, d, e, f, g], free: a, inertia: [1, 1, 1, 1, 1, 1, 1], potential: a * b,
+             input_matrix: [[0, 0, 0, 0, 0, 0], [1, 0, 0, 0, 0, 0], [0, 1, 0, 0, 0, 0], [0, 0, 1, 0, 0, 0],
+                            [0, 0, 0, 1, 0, 0], [0, 0, 0, 0, 1, 0], [0, 0, 0, 0, 0, 1]]}
+    controller: {law: lqr})");
   const std::string command =
       "kinshape export vtol/fast.yaml --set simulation.duration=1 ";
   for (const auto& [line, status, reason] :
@@ -264,8 +264,7 @@ TEST(Export, RefusesWithTheReasonAndWritesNothing) {
         {"CC=no-such-compiler " + command + "--out new", 2, "install gcc"},
         {"CC=\"sh $PWD/wrong_cc\" " + command + "--out new", 1,
          "its input is off by"},
-        {"kinshape export four.yaml --out new --set scene=" + four, 2,
-         "too large"}}) {
+        {"kinshape export seven.yaml --out new", 2, "at most 6"}}) {
     const Outcome outcome = box.Shell(line);
     EXPECT_EQ(outcome.status, status) << line;
     EXPECT_THAT(outcome.err, HasSubstr(reason));
@@ -296,13 +295,11 @@ TEST(CortexM4, RunsThePendubotsLawWithinItsBudget) {
   EXPECT_GT(costs.at("mean_instructions"), 100);
 }
 
-TEST(CortexM4, PassesTheSelfTestOfTheWholeRig) {
-  for (const std::string precision : {"single", "double"}) {
-    EXPECT_EQ(CostsOnCortexM4("pendubot/dfki_rig.yaml " + precision +
-                              " --set simulation.duration=5")
-                  .at("wrong_in_self_test"),
-              0);
-  }
+TEST(CortexM4, PassesTheSelfTestInEitherPrecision) {
+  for (const char* arguments :
+       {"pendubot/dfki_rig.yaml single --set controller.integral=true",
+        "vtol/fast.yaml double"})
+    EXPECT_EQ(CostsOnCortexM4(arguments).at("wrong_in_self_test"), 0);
 }
 
 }  // namespace

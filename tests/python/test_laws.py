@@ -87,6 +87,18 @@ def test_a_swing_up_remembers_until_it_is_reset():
         assert list(dict.fromkeys(modes)) == ["swinging up", "holding"]
 
 
+def test_positions_alone_serve_where_velocities_are_estimated(pendubot):
+    rig = {"sensors.velocity": "estimated", "controller.integral": True}
+    short = {"simulation": {"log_period": 0.001, "duration": 1}}
+    experiment = kinshape.load("pendubot/paper.yaml", set=rig | short)
+    log = experiment.run().log
+    controller = experiment.controller()
+    u = [controller(q + 2 * np.pi)[0] for q in states(experiment, log)[0]]
+    np.testing.assert_allclose(u, log["u_shoulder"], atol=1e-6)
+    with pytest.raises(kinshape.InputError, match="v"):
+        pendubot.controller()([0, 0])
+
+
 def test_any_array_of_numbers_serves(pendubot):
     controller = pendubot.controller()
     expected = controller(np.array([0.25, 0.0]), np.array([1.0, 0.0]))

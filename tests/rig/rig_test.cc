@@ -1,5 +1,6 @@
 // Integral action, estimated velocities and friction, on MuJoCo's plant.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -88,17 +89,24 @@ TEST(Integral, LeansTheFreeJointAgainstAForceThatNoInputCanCancel) {
 TEST(Integral, DecaysAtThePoleThatCheckGives) {
   const Experiment experiment =
       Prepare("spidercrane/paper.yaml",
-              {"controller.integral=8", Lasting("[0, -0.1]"), "initial=null",
+              {"controller.integral=8", Lasting("[0, -0.1, 0]"), "initial=null",
                "simulation={duration: 40, log_period: 10, timestep: 0.005}"});
   const Recording run = Record(experiment);
   EXPECT_NEAR(std::log(run.log[4].q[1] / run.log[3].q[1]) / 10,
               FindingNamed(experiment, "poles").figure, 1e-3);
   EXPECT_EQ(ClosedLoopPoles(*experiment.laws[0]).size(), 9);
-  EXPECT_EQ(
-      FindingNamed(Prepare("pendubot/paper.yaml", {"controller.integral=0.01"}),
-                   "integral")
-          .verdict,
-      Verdict::kWarn);
+}
+
+TEST(Integral, WarnsOfATimeConstantThatAWrongInertiaMakesUnstable) {
+  for (const bool quick : {false, true}) {
+    const Experiment experiment =
+        Prepare("pendubot/paper.yaml",
+                {quick ? "controller.integral=0.01" : kWithIntegral,
+                 "plant.parameters.i2=0.3", "initial.q=[0.05, 0]"});
+    EXPECT_EQ(FindingNamed(experiment, "integral").verdict == Verdict::kWarn,
+              quick);
+    EXPECT_NE(Record(experiment).summary.settled(), quick);
+  }
 }
 
 TEST(Integral, LeavesTheRightModelsMotionAlone) {
@@ -119,7 +127,7 @@ TEST(Integral, DoesNotWindUpAtALimit) {
         "spidercrane/paper.yaml",
         {kWithIntegral, "initial=null", "actuators.limit=[5, 16]",
          "plant.viscous_friction=[0, 3, 0]",
-         fmt::format("pushes=[{{time: 0, duration: {}, force: [0, -1.3]}}]",
+         fmt::format("pushes=[{{time: 0, duration: {}, force: [0, -1.3, 0]}}]",
                      seconds),
          fmt::format("simulation={{duration: {}, timestep: 0.005}}",
                      seconds + 60)}));
@@ -145,12 +153,15 @@ TEST(Integral, SurvivesASwingUpAFallAndANewTarget) {
   const Recording moved = Record(
       Prepare("spidercrane/paper.yaml",
               {kWithIntegral, kWithEstimator, "plant.parameters.load_mass=1.2",
+               "initial=null",
                "controller.schedule=[{time: 15, target: [0.2, 0, 0]}]"}));
+  // The load sags while its weight is learnt, and not again.
+  std::array<double, 2> sag{};
   for (const Sample& sample : moved.log) {
-    if (sample.time > 15) {
-      ASSERT_LT(std::abs(sample.q[1]), 0.01) << sample.time;
-    }
+    double& deepest = sag[sample.time < 15 ? 0 : 1];
+    deepest = std::max(deepest, -sample.q[1]);
   }
+  EXPECT_LT(sag[1], sag[0] / 10);
 }
 
 TEST(Estimator, FollowsAnAccelerationThatTheModelLacks) {
@@ -293,11 +304,11 @@ TEST(DfkiRig, IsDesignedAutomaticallyUnderItsEffects) {
 TEST(RigKeys, AreFilledInAndRunAgainAsTheyAre) {
   const Experiment first = Prepare("pendubot/dfki_rig.yaml",
                                    {kWithIntegral, "simulation.duration=3"});
-  const std::string filled = WriteScenario(first.scenario).Text();
+  const std::string filled = WriteScenario(first.scenario).Yaml();
   EXPECT_THAT(filled, HasSubstr("bandwidth: "));
   EXPECT_THAT(filled, ::testing::Not(HasSubstr("integral: true")));
   const Experiment again = Prepare(filled);
-  EXPECT_EQ(WriteScenario(again.scenario).Text(), filled);
+  EXPECT_EQ(WriteScenario(again.scenario).Yaml(), filled);
   EXPECT_EQ(Record(again).log.back().q, Record(first).log.back().q);
 }
 

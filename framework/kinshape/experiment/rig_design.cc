@@ -101,7 +101,8 @@ Friction KnownFriction(const Brief& brief) {
   const Scenario& scenario = brief.scenario;
   const Effects& effects = scenario.effects;
   Vector coulomb = effects.coulomb_friction;
-  if (brief.model.scene) coulomb += brief.model.scene->DryFriction();
+  if (scenario.simulation.plant == PlantKind::kMujoco)
+    coulomb += brief.model.scene->DryFriction();
   const FrictionChoice& choice = *scenario.rig.friction;
   return {choice.viscous.value_or(effects.viscous_friction),
           choice.coulomb.value_or(coulomb),

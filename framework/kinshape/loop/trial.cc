@@ -10,11 +10,6 @@
 namespace kinshape {
 namespace {
 
-bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
-  return stepping.plant == PlantKind::kMujoco &&
-         !plant.scene->DryFriction().isZero(0);
-}
-
 // Adaptive steps serve wherever the loop is smooth.
 Stepping TrialStepping(const RunSetup& setup, double duration,
                        double shortest_if_rough) {
@@ -42,6 +37,11 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
 }
 
 }  // namespace
+
+bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
+  return stepping.plant == PlantKind::kMujoco &&
+         !plant.scene->DryFriction().isZero(0);
+}
 
 bool HasEffects(const Machine& plant, const Stepping& stepping,
                 const Effects& effects) {

@@ -23,6 +23,9 @@ struct Trial {
   }
 };
 
+// Dry friction that the model plant would leave out.
+bool HasSceneFriction(const Machine& plant, const Stepping& stepping);
+
 // Whether a run has other effects than limits and pushes.
 bool HasEffects(const Machine& plant, const Stepping& stepping,
                 const Effects& effects);

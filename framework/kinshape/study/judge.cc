@@ -8,6 +8,7 @@
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/rig_design.h"
 #include "kinshape/loop/simulation.h"
+#include "kinshape/loop/trial.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/study/sweep.h"
 #include "kinshape/support/parallel.h"
@@ -147,7 +148,8 @@ double Judge::Score(const Scenario& candidate) const {
       goal_.objective == kSettledShare && goal_.bounds.empty();
   for (Experiment run : runs_) {
     run.laws = design.laws;
-    run.scenario.simulation = QuickStepping(run.scenario, outcome_only);
+    if (!HasSceneFriction(run.plant, run.scenario.simulation))
+      run.scenario.simulation = QuickStepping(run.scenario, outcome_only);
     performance.Add(RunUntilDecided(run, outcome_only));
   }
   return goal_.Cost(performance, kBoundMargin);

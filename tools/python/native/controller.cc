@@ -23,6 +23,7 @@ class LoopController {
       : law_(prepared.ValidLaw()),
         info_(law_->system().info()),
         period_(law_->period()),
+        estimates_(prepared.experiment.scenario.effects.estimates_velocity),
         limits_(prepared.experiment.limits.inputs),
         controller_(law_->MakeController()),
         any_turn_(controller_->mode().has_value()),
@@ -33,7 +34,7 @@ class LoopController {
     Vector q;
     Vector v;
     ReadVector(position, "q", info_, q);
-    ReadVector(velocity, "v", info_, v);
+    if (!estimates_ || !velocity.is_none()) ReadVector(velocity, "v", info_, v);
     if (dt && !(*dt >= 0 && std::isfinite(*dt)))
       throw InputError(
           "dt is the time since the last call; give zero or more seconds");
@@ -67,6 +68,7 @@ class LoopController {
   std::shared_ptr<const Law> law_;
   const SystemInfo& info_;
   double period_;
+  bool estimates_;
   std::vector<Interval> limits_;
   std::unique_ptr<Controller> controller_;
   bool any_turn_;
@@ -79,12 +81,12 @@ PyObject* CallController(PyObject* self, PyObject* arguments,
                          PyObject* keywords) try {
   static constexpr std::array<const char*, 4> kNames{"q", "v", "dt", nullptr};
   PyObject* q = nullptr;
-  PyObject* v = nullptr;
+  PyObject* v = Py_None;
   PyObject* dt = Py_None;
   if (keywords == nullptr && PyTuple_GET_SIZE(arguments) == 2) {
     q = PyTuple_GET_ITEM(arguments, 0);
     v = PyTuple_GET_ITEM(arguments, 1);
-  } else if (PyArg_ParseTupleAndKeywords(arguments, keywords, "OO|O:Controller",
+  } else if (PyArg_ParseTupleAndKeywords(arguments, keywords, "O|OO:Controller",
                                          const_cast<char**>(kNames.data()), &q,
                                          &v, &dt) == 0) {
     return nullptr;
@@ -107,6 +109,7 @@ constexpr const char* kControllerHelp =
 
 controller(q, v, dt=None) returns the input u, within its limits, that steers to
 the scenario's first target. It raises DomainError where the law has no value.
+With sensors.velocity: estimated, v is ignored and may be left out.
 
 A controller with a memory takes each call to come dt seconds after the last, or
 by default one period. Give each loop its own.)";

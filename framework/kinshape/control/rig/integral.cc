@@ -1,10 +1,9 @@
 #include "kinshape/control/rig/integral.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <optional>
-#include <utility>
+#include <vector>
 
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/linear_algebra.h"
@@ -12,52 +11,71 @@
 namespace kinshape {
 namespace {
 
-// The decay of the linearised loop on a machine whose inputs and stiffness are
-// the model's times `strength` and `weight`. The state is q, v, the input as it
-// arrives, and with integral action the estimated force.
-double DecayOnWrongModel(const Carrying& carrying, const Eigen::MatrixXd& gain,
-                         double strength, double weight, double lateness,
-                         std::optional<double> time_constant) {
+// Factors on the model's inputs and stiffness, and an inertia that is added.
+struct WrongModel {
+  double strength = 1;
+  double weight = 1;
+  int joint = 0;
+  double inertia = 0;  // Over what the joint has while the others give way.
+};
+
+// The decay of the linearised loop on such a machine. The state is q, v, the
+// input as it arrives, and with integral action the estimated force.
+double DecayOn(const WrongModel& flaw, const Carrying& carrying,
+               const Eigen::MatrixXd& gain, double lateness,
+               std::optional<double> time_constant) {
   using Eigen::MatrixXd;
   const Linearization& model = carrying.model;
   const Eigen::Index n = model.joints();
   const Eigen::Index m = n - 1;
   const Eigen::Index size = 2 * n + m + (time_constant ? n : 0);
-  MatrixXd command = MatrixXd::Zero(m, size);
-  command.leftCols(2 * n) = -gain;
+  const MatrixXd state = MatrixXd::Identity(size, size);
+  const MatrixXd inputs = model.input_matrix;
+  const MatrixXd spring = MatrixXd(model.stiffness) * state.topRows(n);
+  const MatrixXd damper = model.damping.asDiagonal() * state.middleRows(n, n);
+  const MatrixXd arrived = state.middleRows(2 * n, m);
+  MatrixXd command = -gain * state.topRows(2 * n);
   if (time_constant) {
     command.rightCols(n) = carrying.split.bottomRows(m) +
                            gain.col(carrying.joint) * carrying.split.row(0);
   }
-  MatrixXd loop = MatrixXd::Zero(size, size);
-  loop.topLeftCorner(2 * n, 2 * n) = model.a;
-  loop.block(n, 0, n, n) *= weight;
-  loop.block(0, 2 * n, 2 * n, m) = strength * model.b;
-  loop.middleRows(2 * n, m) = command / lateness;
-  loop.block(2 * n, 2 * n, m, m).diagonal().array() -= 1 / lateness;
+  MatrixXd inertia = model.inertia;
+  inertia(flaw.joint, flaw.joint) +=
+      flaw.inertia / model.inertia_inverse(flaw.joint, flaw.joint);
+  const MatrixXd force =
+      flaw.strength * inputs * arrived - flaw.weight * spring - damper;
+  const MatrixXd acceleration = Inverse(inertia) * force;
+
+  MatrixXd loop(size, size);
+  loop.topRows(2 * n + m) << state.middleRows(n, n), acceleration,
+      (command - arrived) / lateness;
   if (time_constant) {
-    const MatrixXd inputs = model.input_matrix;
-    MatrixXd surprise = -inputs * command;
-    surprise.leftCols(n) += (1 - weight) * model.stiffness;
-    surprise.middleCols(2 * n, m) += strength * inputs;
-    surprise.rightCols(n).diagonal().array() -= 1;
-    loop.bottomRows(n) = surprise / *time_constant;
+    const MatrixXd seen = MatrixXd(model.inertia) * acceleration;
+    const MatrixXd expected = inputs * command;
+    loop.bottomRows(n) =
+        (seen + spring + damper - expected - state.bottomRows(n)) /
+        *time_constant;
   }
   return Pace(loop).decay;
 }
 
 bool Forgives(const Carrying& carrying, const Eigen::MatrixXd& gain,
               double time_constant, double lateness) {
-  constexpr std::array<std::pair<double, double>, 5> kFlaws{
-      {{1, 1}, {0.8, 1}, {1.25, 1}, {1, 0.85}, {1, 1.15}}};
-  return std::ranges::all_of(kFlaws, [&](const auto& flaw) {
-    const auto decay = [&](std::optional<double> with) {
-      return DecayOnWrongModel(carrying, gain, flaw.first, flaw.second,
-                               lateness, with);
-    };
-    const double without = decay(std::nullopt);
+  std::vector<WrongModel> flaws{{},
+                                {.strength = 0.8},
+                                {.strength = 1.25},
+                                {.weight = 0.85},
+                                {.weight = 1.15}};
+  for (int joint = 0; joint < carrying.model.joints(); ++joint) {
+    for (const double inertia : {-0.1, 0.1})
+      flaws.push_back({.joint = joint, .inertia = inertia});
+  }
+  return std::ranges::all_of(flaws, [&](const WrongModel& flaw) {
+    const double without =
+        DecayOn(flaw, carrying, gain, lateness, std::nullopt);
     return !(without > 0) ||
-           decay(time_constant) > std::min(without, 1 / time_constant) / 2;
+           DecayOn(flaw, carrying, gain, lateness, time_constant) >
+               std::min(without, 1 / time_constant) / 2;
   });
 }
 
