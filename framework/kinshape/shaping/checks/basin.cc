@@ -239,7 +239,10 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
   constexpr double kSafety = 0.95;
   Rays rays(law, limits, obstacles);
   const Eigen::MatrixXd whitening = rays.Whitening();
-  Basin basin{kInfinity, ""};
+  // A first level from the free joint alone spares later rays a long way.
+  const Eigen::Index n = law.target().size();
+  Basin basin =
+      rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);
   LowerLevel(rays, whitening.leftCols(law.target().size()), basin);
   if (std::any_of(limits.inputs.begin(), limits.inputs.end(),
                   [](const Interval& range) { return range.bounded(); })) {
