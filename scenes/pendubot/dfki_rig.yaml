@@ -6,7 +6,7 @@ system:
   parameters: {m1: 0.52346, m2: 0.625568, l1: 0.2, l2: 0.3, r1: 0.2, r2: 0.255693, i1: 0.01095, i2: 0.00997}
 controller:
   target: [0, 0]
-  weights: {state: [100, 1, 0, 0], input: [0.1]}  # stiff, for a small sway
+  weights: {state: [100, 1, 0, 0], input: [0.3]}  # stiff, for a small sway
   swing_up: {effort: 8, smoothness: 8, speed: 6}
   friction: true
 initial: {q: [pi, 0]}

@@ -106,10 +106,11 @@ TableRequest RequestFor(const Parts& parts, const std::vector<Vector>& needed,
     const double unit = parts.scale.position[i];
     const Interval& limit = parts.experiment.limits.joints[i];
     const double target = parts.law.target()[i];
-    const double far =
-        std::ranges::count(parts.repeating, i) > 0 && !limit.bounded()
-            ? turns * kFullTurn + 0.01
-            : 1000 * unit;
+    double far = 30 * unit;
+    for (const Vector& offset : needed)
+      far = std::max(far, 4 * std::abs(offset[i]));
+    if (std::ranges::count(parts.repeating, i) > 0 && !limit.bounded())
+      far = turns * kFullTurn + 0.01;
     request.reach.push_back({std::max(-far, limit.lower - target - unit),
                              std::min(far, limit.upper - target + unit)});
   }

@@ -104,11 +104,16 @@ class TableBuilder {
     return distance;
   }
 
+  // With a margin.
+  bool Holds(const SeriesAxes& box, const Vector& offset) const {
+    return std::ranges::all_of(bounded_, [&](int a) {
+      return std::abs(offset[a] - box[a].center) <= 1.1 * box[a].half_width;
+    });
+  }
+
   bool IsNeeded(const SeriesAxes& box) const {
     return std::ranges::any_of(request_.needed, [&](const Vector& offset) {
-      return std::ranges::all_of(bounded_, [&](int a) {
-        return std::abs(offset[a] - box[a].center) <= 1.1 * box[a].half_width;
-      });
+      return Holds(box, offset);
     });
   }
 
@@ -217,9 +222,11 @@ class TableBuilder {
   }
 
   void Keep(const Series& series, const SeriesAxes& box, Table::Box& result) {
-    // Terms are dropped eagerly only where room is short.
-    const Eigen::VectorXd negligible =
-        Allowed(series) / (bounded_.size() < 2 ? 100 : 4);
+    // Terms are dropped eagerly only where room is short, and not at the
+    // target, where that would leave a lasting error.
+    const bool thrifty =
+        bounded_.size() > 1 && !Holds(box, Vector::Zero(std::ssize(box)));
+    const Eigen::VectorXd negligible = Allowed(series) / (thrifty ? 4 : 100);
     const int inner = table_.inner;
     Eigen::Index stride = 1;
     for (int a = 0; a < inner; ++a) stride *= box[a].size();

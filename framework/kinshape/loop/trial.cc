@@ -93,19 +93,19 @@ Trial TryFromStart(RunSetup setup, double lead) {
   };
   if (figure("time_obstructed") > 0) return {};
   if (ideal || summary.status != Status::kCompleted) wander = kInfinity;
-  const bool saturates = figure("time_saturated") > 0;
-  if (!summary.settled() && !(wander < kAsGoodAsSettled))
-    return {.wander = wander, .saturates = saturates};
   const std::vector<double>& peaks = summary.figure("peak_input").values;
   const Vector excess =
       Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
       model.holding_input.cwiseAbs();
   const double violence =
       excess.cwiseQuotient(scale.input).maxCoeff() / kViolentInput;
+  const bool saturates = figure("time_saturated") > 0;
+  if (!summary.settled() && !(wander < kAsGoodAsSettled))
+    return {.wander = wander, .strains = saturates || violence > 1};
   const double stretch = std::max(1.0, violence) * (saturates ? 10 : 1);
   const double time =
       summary.settled() ? figure("settling_time") : setup.stepping.duration / 2;
-  return {true, stretch == 1, stretch * time, time, wander, saturates};
+  return {true, stretch == 1, stretch * time, time, wander, stretch > 1};
 }
 
 }  // namespace kinshape

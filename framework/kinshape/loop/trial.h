@@ -13,13 +13,13 @@ struct Trial {
   double settling_time = kInfinity;
   // The largest error of its second half in natural units, unless it fell.
   double wander = kInfinity;
-  bool saturates = false;
+  bool strains = false;  // An input saturates or is violent.
 
   bool IsBetterThan(const Trial& other) const {
     return settles || other.settles
                ? badness < other.badness
-               : (saturates ? 1.5 : 1) * wander <
-                     (other.saturates ? 1.5 : 1) * other.wander;
+               : (strains ? 1.5 : 1) * wander <
+                     (other.strains ? 1.5 : 1) * other.wander;
   }
 };
 
