@@ -6,92 +6,16 @@
 
 #include <fmt/format.h>
 
+#include "export/compiled_law.h"
+#include "export/library_controller.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/turns.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::exporting {
 namespace {
-
-// The library's controller, called as the exported one is.
-class LibraryController {
- public:
-  explicit LibraryController(const Parts& parts)
-      : parts_(parts), controller_(parts.law.MakeController()) {}
-
-  Call Step(Call call) {
-    if (call.after_reset) controller_->Reset();
-    if (call.forgetting) controller_->TakeOver(*parts_.law.MakeController());
-    Vector q = call.q;
-    if (parts_.swing_up == nullptr) q -= parts_.experiment.TurnsAt(q);
-    Control control;
-    const bool valid =
-        controller_->Evaluate(q, call.v, control) && control.u.allFinite();
-    call.code = valid ? Code::kOk : Code::kOutsideDomain;
-    call.mode = controller_->mode().value_or(Mode::kHolding);
-    call.u.setZero(q.size() - 1);
-    for (int i = 0; valid && i < call.u.size(); ++i) {
-      const Interval& range = parts_.experiment.limits.inputs[i];
-      call.u[i] = std::clamp(control.u[i], range.lower, range.upper);
-    }
-    return call;
-  }
-
- private:
-  const Parts& parts_;
-  std::unique_ptr<Controller> controller_;
-};
-
-// The exported controller, for the library's loop.
-class CompiledLaw final : public Law {
- public:
-  CompiledLaw(const Parts& parts, CompiledController& compiled)
-      : parts_(parts), compiled_(compiled) {}
-
-  const System& system() const override { return parts_.law.system(); }
-  const Vector& target() const override { return parts_.law.target(); }
-  double period() const override { return parts_.period; }
-  const Law& local() const override { return parts_.law.local(); }
-  std::unique_ptr<Controller> MakeController() const override {
-    return std::make_unique<Caller>(*this);
-  }
-
- private:
-  class Caller final : public Controller {
-   public:
-    explicit Caller(const CompiledLaw& law) : law_(law) {
-      call_.u = law.parts_.model.holding_input;
-    }
-
-    bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
-      Update(0, q, v);
-      return Peek(0, q, v, control);
-    }
-    void Update(double /*seconds*/, const Vector& q, const Vector& v) override {
-      call_ = {q, v, call_.q.size() == 0};
-      law_.compiled_.Step(call_);
-    }
-    bool Peek(double /*seconds*/, const Vector& /*q*/, const Vector& /*v*/,
-              Control& control) override {
-      control.u = call_.u;
-      return call_.code == Code::kOk;
-    }
-    std::optional<Mode> mode() const override {
-      return law_.parts_.swing_up != nullptr ? std::optional(call_.mode)
-                                             : std::nullopt;
-    }
-
-   private:
-    const CompiledLaw& law_;
-    Call call_;
-  };
-
-  const Parts& parts_;
-  CompiledController& compiled_;
-};
 
 RunSetup SampledRun(const Parts& parts) {
   constexpr std::int64_t kMostSteps = 200'000;

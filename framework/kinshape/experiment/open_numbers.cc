@@ -158,14 +158,15 @@ Design ChooseByTrial(const Brief& brief, const Swing& swing) {
                          brief.scenario.law, FamilyOf(*other).Label(*other))}};
   }
   if (pick.trial->wander < 1) {
-    return {pick.scenario,
-            {},
-            {},
-            {fmt::format("under the scenario's effects none of the default "
-                         "weights gave a design that settles; "
-                         "the best stayed within about {:.2g} rad, or a "
-                         "slide's like travel, of the target",
-                         pick.trial->wander)}};
+    return {
+        pick.scenario,
+        {},
+        {},
+        {fmt::format("under the scenario's effects no default design settles; "
+                     "the best stayed within about {:.2g} rad, or a slide's "
+                     "like travel, of the target. controller.integral removes "
+                     "a lasting error, and controller.friction lessens a sway",
+                     pick.trial->wander)}};
   }
   return {
       pick.scenario,

@@ -15,7 +15,6 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
                        double shortest_if_rough) {
   constexpr int kLogRows = 100;
   constexpr std::int64_t kMostSteps = 50'000;
-
   Stepping stepping = setup.stepping;
   const bool sticks = HasSceneFriction(setup.plant, stepping);
   if (!sticks) stepping.plant = PlantKind::kModel;
@@ -80,7 +79,6 @@ Trial TryFromStart(RunSetup setup, double lead) {
       std::max(2 * offset(),
                2 * std::numbers::pi * std::max(1.0, scale.position[model.k]));
   double wander = 0;
-
   while (samples_left-- > 0 && offset() < lost && simulation.Step()) {
     if (2 * sample.time < setup.stepping.duration) continue;
     wander = std::max(wander, (sample.q - sample.target)

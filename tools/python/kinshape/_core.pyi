@@ -13,7 +13,9 @@ bounds_missed: str
 class Controller:
     """The feedback law, for a loop of your own. Experiment.controller makes one."""
 
-    def __call__(self, q: ArrayLike, v: ArrayLike | None = None, dt: float | None = None) -> NDArray[np.float64]:
+    def __call__(
+        self, q: ArrayLike, v: ArrayLike | None = None, dt: float | None = None
+    ) -> NDArray[np.float64]:
         """The input u for the positions q and velocities v, within its limits."""
 
     def reset(self) -> None:
