@@ -20,6 +20,7 @@ std::string UnitText(const std::string& unit, const char* suffix = "") {
 std::string DescribeSignals(const Parts& parts) {
   std::vector<std::string> lines;
   const auto& joints = parts.info().coordinates;
+  lines.reserve(3 * joints.size());
   for (int i = 0; i < parts.joints(); ++i) {
     lines.push_back(fmt::format(" *   q[{}]  {}{}; the target is {:.9g}", i,
                                 CommentText(joints[i].name),
