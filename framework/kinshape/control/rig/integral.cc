@@ -17,6 +17,7 @@ struct WrongModel {
   double weight = 1;
   int joint = 0;
   double inertia = 0;  // Over what the joint has while the others give way.
+  double kept = 0.5;   // The share of its decay that the loop must keep.
 };
 
 // The decay of the linearised loop on such a machine. The state is q, v, the
@@ -67,15 +68,20 @@ bool Forgives(const Carrying& carrying, const Eigen::MatrixXd& gain,
                                 {.weight = 0.85},
                                 {.weight = 1.15}};
   for (int joint = 0; joint < carrying.model.joints(); ++joint) {
-    for (const double inertia : {-0.1, 0.1})
+    for (const double inertia : {-0.1, 0.1}) {
       flaws.push_back({.joint = joint, .inertia = inertia});
+      flaws.push_back({.joint = joint, .inertia = 2 * inertia, .kept = 0});
+    }
   }
+  // A flaw that the law alone hardly bears says nothing of what is added to it.
+  const double hardly =
+      std::max(0.0, DecayOn({}, carrying, gain, lateness, std::nullopt) / 4);
   return std::ranges::all_of(flaws, [&](const WrongModel& flaw) {
     const double without =
         DecayOn(flaw, carrying, gain, lateness, std::nullopt);
-    return !(without > 0) ||
+    return !(without > hardly) ||
            DecayOn(flaw, carrying, gain, lateness, time_constant) >
-               std::min(without, 1 / time_constant) / 2;
+               flaw.kept * std::min(without, 1 / time_constant);
   });
 }
 

@@ -54,7 +54,7 @@ class IntegralAction {
   Vector offset_;
 };
 
-// Whether integral action leaves the linearised loop at least half its decay on
+// Whether integral action leaves the linearised loop enough of its decay on
 // machines that differ from the model. `lateness` is the input's mean delay.
 bool ForgivesWrongModels(const Law& law, double time_constant, double lateness);
 
