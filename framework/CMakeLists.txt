@@ -27,6 +27,9 @@ target_link_libraries(kinshape_core
 target_compile_definitions(kinshape_core PRIVATE
   BOOST_DLL_USE_STD_FS KINSHAPE_VERSION="${PROJECT_VERSION}")
 
+# In one file with the law's flattened loops, it would be inlined into each.
+set_source_files_properties(kinshape/shaping/linear_algebra.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 kinshape_add_library(plant plant)
 target_link_libraries(kinshape_plant PUBLIC kinshape_core PRIVATE kinshape_mujoco PkgConfig::tinyxml2)
 

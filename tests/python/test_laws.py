@@ -95,7 +95,7 @@ def test_positions_alone_serve_where_velocities_are_estimated(pendubot):
     controller = experiment.controller()
     u = [controller(q + 2 * np.pi)[0] for q in states(experiment, log)[0]]
     np.testing.assert_allclose(u, log["u_shoulder"], atol=1e-6)
-    with pytest.raises(kinshape.InputError, match="v"):
+    with pytest.raises(TypeError, match="estimated"):
         pendubot.controller()([0, 0])
 
 

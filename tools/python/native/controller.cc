@@ -34,7 +34,14 @@ class LoopController {
     Vector q;
     Vector v;
     ReadVector(position, "q", info_, q);
-    if (!estimates_ || !velocity.is_none()) ReadVector(velocity, "v", info_, v);
+    if (!velocity.is_none()) {
+      ReadVector(velocity, "v", info_, v);
+    } else if (!estimates_) {
+      PyErr_SetString(
+          PyExc_TypeError,
+          "v is missing; give it, or set sensors.velocity: estimated");
+      throw nb::python_error();
+    }
     if (dt && !(*dt >= 0 && std::isfinite(*dt)))
       throw InputError(
           "dt is the time since the last call; give zero or more seconds");
