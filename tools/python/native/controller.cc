@@ -34,14 +34,13 @@ class LoopController {
     Vector q;
     Vector v;
     ReadVector(position, "q", info_, q);
-    if (!velocity.is_none()) {
-      ReadVector(velocity, "v", info_, v);
-    } else if (!estimates_) {
+    if (!velocity.is_valid() && !estimates_) {
       PyErr_SetString(
           PyExc_TypeError,
           "v is missing; give it, or set sensors.velocity: estimated");
       throw nb::python_error();
     }
+    if (!estimates_) ReadVector(velocity, "v", info_, v);
     if (dt && !(*dt >= 0 && std::isfinite(*dt)))
       throw InputError(
           "dt is the time since the last call; give zero or more seconds");
@@ -88,7 +87,7 @@ PyObject* CallController(PyObject* self, PyObject* arguments,
                          PyObject* keywords) try {
   static constexpr std::array<const char*, 4> kNames{"q", "v", "dt", nullptr};
   PyObject* q = nullptr;
-  PyObject* v = Py_None;
+  PyObject* v = nullptr;
   PyObject* dt = Py_None;
   if (keywords == nullptr && PyTuple_GET_SIZE(arguments) == 2) {
     q = PyTuple_GET_ITEM(arguments, 0);
