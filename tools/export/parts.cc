@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/turns.h"
 
 namespace kinshape::exporting {
@@ -16,6 +17,7 @@ Parts::Parts(const Experiment& experiment)
       model(law.system(), law.target()),
       scale(info(), model),
       input_unit(scale.input),
+      domain(DomainExtent(law)),
       repeating(EndlessHinges(law.system(), {}, law.target())) {
   for (int i = 0; i < input_unit.size(); ++i) {
     const Interval& range = experiment.limits.inputs[i];

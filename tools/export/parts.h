@@ -28,7 +28,8 @@ struct Parts {
   NaturalScale scale;
   // What an error of each input is measured against, where the input is less.
   Vector input_unit;
-  std::vector<int> repeating;  // The hinges on which a turn changes nothing.
+  std::vector<Interval> domain;  // Along each axis through the target.
+  std::vector<int> repeating;    // The hinges on which a turn changes nothing.
 };
 
 }  // namespace kinshape::exporting

@@ -156,8 +156,7 @@ Table TabulateModel(const Parts& parts, const std::vector<Vector>& visited,
   const Vector& sizes = parts.scale.position;
   const Vector speeds = parts.scale.frequency * sizes;
   const Vector root = parts.model.inertia.diagonal().cwiseSqrt();
-  const double energy = root.cwiseProduct(speeds).minCoeff() *
-                        root.cwiseProduct(speeds).minCoeff();
+  const double energy = root.cwiseProduct(speeds).cwiseAbs2().minCoeff();
   const Eigen::MatrixXd inertia_units = root.lazyProduct(root.transpose());
   const Eigen::MatrixXd input_units =
       (energy * sizes.cwiseInverse())

@@ -9,7 +9,6 @@
 #include "export/compiled_law.h"
 #include "export/library_controller.h"
 #include "kinshape/loop/simulation.h"
-#include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
@@ -38,11 +37,10 @@ Call Representable(Call call, const Naming& naming) {
   return call;
 }
 
-// Within half a turn and three natural units, the joints' limits and the
+// Within pi natural units, the joints' limits and the
 // domain's reach along each axis; at up to a natural speed.
 std::vector<Call> SampleCalls(const Parts& parts, const Naming& naming,
                               int count) {
-  const std::vector<Interval> extent = DomainExtent(parts.law);
   const int n = parts.joints();
   Random random(14);
   std::vector<Call> calls;
@@ -52,10 +50,11 @@ std::vector<Call> SampleCalls(const Parts& parts, const Naming& naming,
       const double unit = parts.scale.position[i];
       const double target = parts.law.target()[i];
       const Interval& limit = parts.experiment.limits.joints[i];
-      call.q[i] = random.Uniform(std::max({target - std::numbers::pi * unit,
-                                           limit.lower, extent[i].lower}),
-                                 std::min({target + std::numbers::pi * unit,
-                                           limit.upper, extent[i].upper}));
+      call.q[i] =
+          random.Uniform(std::max({target - std::numbers::pi * unit,
+                                   limit.lower, parts.domain[i].lower}),
+                         std::min({target + std::numbers::pi * unit,
+                                   limit.upper, parts.domain[i].upper}));
       call.v[i] = random.Uniform(-1, 1) * unit * parts.scale.frequency;
     }
     calls.push_back(Representable(call, naming));
@@ -178,10 +177,9 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
     }
   }
   for (const Call& call : SampleCalls(parts, naming, 8)) record(call);
-  const std::vector<Interval> extent = DomainExtent(parts.law);
   for (int i = 0; i < parts.joints(); ++i) {
     Call beyond{parts.law.target(), Vector::Zero(parts.joints()), true};
-    beyond.q[i] = extent[i].upper + 0.1 * parts.scale.position[i];
+    beyond.q[i] = parts.domain[i].upper + 0.1 * parts.scale.position[i];
     if (beyond.q.allFinite()) record(Representable(beyond, naming));
   }
   return records;

@@ -22,6 +22,24 @@ double VelocityNoise(double bandwidth, double period) {
   return std::sqrt(variance * period / seconds);
 }
 
+// InputNoise for a VelocityNoise of one.
+double InputSensitivity(const Law& law, const Limits& limits,
+                        const Vector& position_noise) {
+  const Linearization model(law.system(), law.target());
+  const NaturalScale scale(law.system().info(), model);
+  const Eigen::MatrixXd gain = MeasuredGain(law).rightCols(model.joints());
+  double share = 0;
+  for (int i = 0; i < gain.rows(); ++i) {
+    const double room = std::min(
+        {scale.input[i], limits.inputs[i].upper - model.holding_input[i],
+         model.holding_input[i] - limits.inputs[i].lower});
+    share = std::max(
+        share,
+        gain.row(i).transpose().cwiseProduct(position_noise).norm() / room);
+  }
+  return share;
+}
+
 }  // namespace
 
 TrackingGains::TrackingGains(double bandwidth, double seconds) {
@@ -62,19 +80,8 @@ void VelocityEstimator::TakeOver(const VelocityEstimator& earlier) {
 
 double InputNoise(const Law& law, const Limits& limits, double period,
                   const Vector& position_noise, double bandwidth) {
-  const Linearization model(law.system(), law.target());
-  const NaturalScale scale(law.system().info(), model);
-  const Eigen::MatrixXd gain = MeasuredGain(law).rightCols(model.joints());
-  double share = 0;
-  for (int i = 0; i < gain.rows(); ++i) {
-    const double room = std::min(
-        {scale.input[i], limits.inputs[i].upper - model.holding_input[i],
-         model.holding_input[i] - limits.inputs[i].lower});
-    share = std::max(
-        share,
-        gain.row(i).transpose().cwiseProduct(position_noise).norm() / room);
-  }
-  return share * VelocityNoise(bandwidth, period);
+  return InputSensitivity(law, limits, position_noise) *
+         VelocityNoise(bandwidth, period);
 }
 
 double ChooseBandwidth(const Law& law, const Limits& limits, double period,
@@ -86,10 +93,10 @@ double ChooseBandwidth(const Law& law, const Limits& limits, double period,
   const NaturalScale scale(law.system().info(), model);
   const double speed_noise =
       position_noise.cwiseQuotient(scale.position).maxCoeff() / scale.frequency;
+  const double input_noise = InputSensitivity(law, limits, position_noise);
   const auto is_noisy = [&](double bandwidth) {
-    return InputNoise(law, limits, period, position_noise, bandwidth) >
-               kOfInput ||
-           speed_noise * VelocityNoise(bandwidth, period) > kOfSpeed;
+    const double noise = VelocityNoise(bandwidth, period);
+    return input_noise * noise > kOfInput || speed_noise * noise > kOfSpeed;
   };
   const double fastest = Pace(model.ClosedLoop(MeasuredGain(law))).fastest;
   double bandwidth =

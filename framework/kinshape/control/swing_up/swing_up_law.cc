@@ -148,11 +148,15 @@ class SwingUpController final : public Controller {
                : mode_;
   }
 
+  // What the law would ask for if it took over now.
+  bool AskLaw(const Vector& q, const Vector& v, Control& control) {
+    return inner_->Evaluate(task_.target() + task_.Offset(q, task_.target()), v,
+                            control);
+  }
+
   bool IsAffordable(const Vector& q, const Vector& v) {
     Control control;
-    return inner_->Evaluate(task_.target() + task_.Offset(q, task_.target()), v,
-                            control) &&
-           IsWithin(task_.bounds, control.u);
+    return AskLaw(q, v, control) && IsWithin(task_.bounds, control.u);
   }
 
   // Whether the law asks for far more than it can have.
@@ -172,9 +176,7 @@ class SwingUpController final : public Controller {
 
   bool IsRighted(const Vector& q, const Vector& v) {
     Control control;
-    return law_->righting.IsUpright(q, v) &&
-           inner_->Evaluate(task_.target() + task_.Offset(q, task_.target()), v,
-                            control);
+    return law_->righting.IsUpright(q, v) && AskLaw(q, v, control);
   }
 
   bool HasFallen(const Vector& q, const Vector& v) {
