@@ -29,6 +29,7 @@ set(KINSHAPE_HELPER_FOLDER ${PROJECT_BINARY_DIR}/lib/kinshape)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/kinshape)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scenes ${PROJECT_BINARY_DIR}/share/kinshape/scenes SYMBOLIC)
 
+include(cmake/Compiling.cmake)
 include(cmake/SystemPackages.cmake)
 include(cmake/Mujoco.cmake)
 include(cmake/KinshapePlugin.cmake)

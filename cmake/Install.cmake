@@ -4,10 +4,10 @@ include(CMakePackageConfigHelpers)
 
 set(libraries kinshape_core kinshape_plant kinshape_simulation)
 set_target_properties(${libraries} PROPERTIES INSTALL_RPATH "$ORIGIN")
-set_target_properties(kinshape_program PROPERTIES INSTALL_RPATH "$ORIGIN/../lib")
+set_target_properties(kinshape_main PROPERTIES INSTALL_RPATH "$ORIGIN/../lib")
 set_target_properties(${KINSHAPE_PLUGIN_TARGETS} PROPERTIES INSTALL_RPATH "$ORIGIN/../..")
 
-install(TARGETS kinshape_sdk ${libraries} kinshape_program EXPORT kinshapeTargets
+install(TARGETS kinshape_sdk ${libraries} kinshape_main EXPORT kinshapeTargets
         RUNTIME DESTINATION bin LIBRARY DESTINATION lib)
 install(TARGETS ${KINSHAPE_PLUGIN_TARGETS} DESTINATION lib/kinshape/plugins)
 install(DIRECTORY framework/kinshape DESTINATION include FILES_MATCHING PATTERN *.h)

@@ -7,32 +7,46 @@ target_link_libraries(kinshape_sdk INTERFACE Eigen3::Eigen)
 set_target_properties(kinshape_sdk PROPERTIES EXPORT_NAME sdk)
 add_library(kinshape::sdk ALIAS kinshape_sdk)
 
+# The sources of the LAYERS. Those that match HOT hold inner loops, and are
+# compiled apart from the rest.
 function(kinshape_add_library name)
-  list(TRANSFORM ARGN REPLACE .+ "kinshape/\\0/*.cc")
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
-  add_library(kinshape_${name} SHARED ${sources})
-  add_library(kinshape::${name} ALIAS kinshape_${name})
-  target_link_libraries(kinshape_${name} PRIVATE fmt::fmt Boost::headers)
-  target_compile_options(kinshape_${name} PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden)
-  target_link_options(kinshape_${name} PRIVATE
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "HOT" "LAYERS;PUBLIC;PRIVATE")
+  list(TRANSFORM arg_LAYERS REPLACE .+ "kinshape/\\0/*.cc")
+  file(GLOB_RECURSE cold CONFIGURE_DEPENDS ${arg_LAYERS})
+  set(hot ${cold})
+  list(FILTER hot INCLUDE REGEX "/kinshape/(${arg_HOT})(\\.cc$|/)")
+  list(REMOVE_ITEM cold ${hot})
+  set(target kinshape_${name})
+  add_library(${target} SHARED ${hot} $<TARGET_OBJECTS:${target}_cold>)
+  add_library(${target}_cold OBJECT ${cold})
+  kinshape_optimise_lightly(${target}_cold)
+  add_library(kinshape::${name} ALIAS ${target})
+  foreach(part IN ITEMS ${target} ${target}_cold)
+    target_link_libraries(${part} PUBLIC ${arg_PUBLIC} PRIVATE fmt::fmt Boost::headers ${arg_PRIVATE})
+    target_compile_options(${part} PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden)
+  endforeach()
+  target_link_options(${target} PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-  set_target_properties(kinshape_${name} PROPERTIES EXPORT_NAME ${name})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
 endfunction()
 
 # The mathematics and the plugin host, without MuJoCo.
-kinshape_add_library(core support shaping control host)
-target_link_libraries(kinshape_core
+kinshape_add_library(core
+  LAYERS support shaping control host
+  HOT "support/tape|shaping/(sized|curves|law)|control/swing_up/normal_equations"
   PUBLIC kinshape_sdk
   PRIVATE PkgConfig::muparser PkgConfig::nlopt Threads::Threads ${CMAKE_DL_LIBS})
-target_compile_definitions(kinshape_core PRIVATE
+target_compile_definitions(kinshape_core_cold PRIVATE
   BOOST_DLL_USE_STD_FS KINSHAPE_VERSION="${PROJECT_VERSION}")
 
-# In one file with the law's flattened loops, it would be inlined into each.
-set_source_files_properties(kinshape/shaping/linear_algebra.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+kinshape_add_library(plant
+  LAYERS plant
+  HOT "plant/model_plant"
+  PUBLIC kinshape_core
+  PRIVATE kinshape_mujoco PkgConfig::tinyxml2)
 
-kinshape_add_library(plant plant)
-target_link_libraries(kinshape_plant PUBLIC kinshape_core PRIVATE kinshape_mujoco PkgConfig::tinyxml2)
-
-kinshape_add_library(simulation loop scenario experiment study)
-target_link_libraries(kinshape_simulation
-  PUBLIC kinshape_plant PRIVATE yaml-cpp nlohmann_json::nlohmann_json)
+kinshape_add_library(simulation
+  LAYERS loop scenario experiment study
+  HOT "loop/(closed_loop|integrators|metrics|simulation)"
+  PUBLIC kinshape_plant
+  PRIVATE yaml-cpp nlohmann_json::nlohmann_json)

@@ -12,12 +12,11 @@ namespace kinshape::cli {
 int RunCommand(const Options& options);
 int CheckCommand(const Options& options);
 int ListCommand(const Options& options);
-int ReportCommand(const Options& options);
+
 int NewCommand(const Options& options);
 int DesignCommand(const Options& options);
 // `cluster` is null unless the program runs under MPI.
 int SweepCommand(const Options& options, Cluster* cluster);
 int TuneCommand(const Options& options);
-int ExportCommand(const Options& options);
 
 }  // namespace kinshape::cli

@@ -10,10 +10,9 @@
 namespace kinshape::cli {
 namespace {
 
-// OpenGL and MPI live in programs of their own, so that no other command loads
-// their libraries, and a build without them lacks nothing else.
-[[noreturn]] void BecomeHelper(const char* name, const char* needs,
-                               char** argv) {
+// A build without a helper program lacks nothing else.
+[[noreturn]] void BecomeHelper(const std::string& name,
+                               const std::string& needs, char** argv) {
   const std::filesystem::path helper = HelperFolder() / name;
   execv(helper.c_str(), argv);
   throw InputError("cannot start " + helper.string() + ": " +
@@ -34,18 +33,25 @@ int Dispatch(const Options& options, char** argv) {
   if (command == "run") return RunCommand(options);
   if (command == "check") return CheckCommand(options);
   if (command == "list") return ListCommand(options);
-  if (command == "report") return ReportCommand(options);
+
   if (command == "new") return NewCommand(options);
   if (command == "design") return DesignCommand(options);
   if (command == "tune") return TuneCommand(options);
-  if (command == "export") return ExportCommand(options);
+  if (command == "report" || command == "export")
+    BecomeHelper("kinshape-" + command,
+                 "all of its targets: use tools/dev " + command +
+                     ", or build them with tools/dev build",
+                 argv);
   if (command == "view")
-    BecomeHelper("kinshape-view",
-                 "OpenGL: install libglfw3-dev and build again", argv);
-  if (command == "render")
     BecomeHelper(
-        "kinshape-render",
-        "OpenGL: install libosmesa6-dev and libpng-dev and build again", argv);
+        "kinshape-view",
+        "OpenGL: use tools/dev view, or install libglfw3-dev and build again",
+        argv);
+  if (command == "render")
+    BecomeHelper("kinshape-render",
+                 "OpenGL: use tools/dev render, or install libosmesa6-dev and "
+                 "libpng-dev and build again",
+                 argv);
   if (UnderMpi())
     BecomeHelper(
         "kinshape-mpi",

@@ -8,10 +8,4 @@ if(NOT MPI_CXX_FOUND)
   return()
 endif()
 
-add_executable(kinshape-mpi main.cc)
-target_link_libraries(kinshape-mpi PRIVATE kinshape_cli MPI::MPI_CXX)
-target_sources(kinshape-mpi PRIVATE ../cli/sweep_command.cc)
-set_target_properties(kinshape-mpi PROPERTIES
-  RUNTIME_OUTPUT_DIRECTORY ${KINSHAPE_HELPER_FOLDER} INSTALL_RPATH "$ORIGIN/..")
-add_dependencies(kinshape_program kinshape-mpi)
-install(TARGETS kinshape-mpi DESTINATION lib/kinshape)
+kinshape_add_helper(kinshape-mpi SOURCES main.cc ../cli/sweep_command.cc LIBRARIES MPI::MPI_CXX)

@@ -1,2 +1,2 @@
-target_sources(kinshape_program PRIVATE
-  chart.cc field_plot.cc page.cc run_data.cc run_sections.cc sweep_sections.cc)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+kinshape_add_helper(kinshape-report SOURCES ${sources})

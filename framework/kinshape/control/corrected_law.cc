@@ -19,6 +19,7 @@ class CorrectedController final : public Controller {
     control.u -= Feedback(gain_, q - target_, v);
     return true;
   }
+  const Terms* terms() const override { return inner_->terms(); }
 
  private:
   std::unique_ptr<Controller> inner_;

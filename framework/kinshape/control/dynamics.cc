@@ -1,5 +1,6 @@
 #include "kinshape/control/dynamics.h"
 
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
@@ -18,36 +19,29 @@ Dynamics& Dynamics::At(const Vector& q) {
 }
 
 Vector Dynamics::Resistance(const Vector& v) const {
-  Vector force = damping_.cwiseProduct(v);
-  if (v.size() == 2) {
-    force += BiasForce<2>(terms_, v);
-  } else {
-    force += BiasForce(terms_, v);
-  }
-  return force;
+  return damping_.cwiseProduct(v) + BiasForce(terms_, v);
 }
 
 Vector Dynamics::Split(const Vector& force) {
   if (const Matrix& inputs = terms_.input_matrix; inputs != split_for_) {
     split_for_ = inputs;
-    split_.topRows(inputs.cols()) =
-        InvertPositive(inputs.transpose().lazyProduct(inputs))
-            .lazyProduct(inputs.transpose());
+    split_.topRows(inputs.cols()) = Times(
+        InvertPositive(Times(inputs.transpose(), inputs)), inputs.transpose());
     split_.bottomRows<1>() = CrossProduct(inputs).normalized().transpose();
   }
-  return split_.lazyProduct(force);
+  return Times(split_, force);
 }
 
 Vector Dynamics::Demand(const Vector& v, const Vector& a) {
-  return Split(terms_.inertia.lazyProduct(a) + Resistance(v));
+  return Split(Times(terms_.inertia, a) + Resistance(v));
 }
 
 Vector Dynamics::NetForce(const Vector& v, const Vector& u) const {
-  return terms_.input_matrix.lazyProduct(u) - Resistance(v);
+  return Times(terms_.input_matrix, u) - Resistance(v);
 }
 
 Vector Dynamics::Acceleration(const Vector& v, const Vector& u) const {
-  return InvertPositive(terms_.inertia).lazyProduct(NetForce(v, u));
+  return Times(InvertPositive(terms_.inertia), NetForce(v, u));
 }
 
 }  // namespace kinshape

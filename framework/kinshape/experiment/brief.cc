@@ -6,9 +6,12 @@ namespace kinshape {
 
 bool Brief::TablesAreCheap() const {
   const Structure structure(*model.system, scenario.target);
-  const int driven = ActuatedIndex(0, info().unactuated);
-  return info().joints() > 2 || !(structure.inertia_depends_on[driven] ||
-                                  structure.inputs_depend_on[driven]);
+  for (int i = 0; i < info().joints(); ++i) {
+    if (i != info().unactuated &&
+        (structure.inertia_depends_on[i] || structure.inputs_depend_on[i]))
+      return false;
+  }
+  return true;
 }
 
 bool Design::Add(Finding finding, std::size_t target_index) {

@@ -47,8 +47,8 @@ const std::vector<double>& LogFormatter::Row(const Sample& sample) {
   double energy = kNaN;
   try {
     plant_->Evaluate(sample.q, terms_);
-    energy = 0.5 * sample.v.dot(terms_.inertia.lazyProduct(sample.v)) +
-             terms_.potential;
+    energy =
+        0.5 * sample.v.dot(Times(terms_.inertia, sample.v)) + terms_.potential;
     plant_->Outputs(sample.q, sample.v, sample.u, outputs_.data());
   } catch (const InputError&) {
     // The simulation meets the same fault, and reports it.

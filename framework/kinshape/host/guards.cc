@@ -33,6 +33,10 @@ class GuardedSystem final : public System {
                double* values) const override {
     Guarded(name_, [&] { system_->Outputs(q, v, u, values); });
   }
+  bool Coast(const Vector& q, const Vector& p, int k,
+             Coasting& coasting) const override {
+    return Guarded(name_, [&] { return system_->Coast(q, p, k, coasting); });
+  }
   SceneSource scene() const override {
     return Guarded(name_, [&] { return system_->scene(); });
   }
@@ -63,6 +67,7 @@ class GuardedEvaluator final : public Evaluator {
     }
     return answer_.arrow() ? point.schur > 0 : point.damping_scale > 0;
   }
+  const Terms* terms() const override { return evaluator_->terms(); }
 
  private:
   const std::string& name_;

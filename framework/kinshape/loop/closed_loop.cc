@@ -61,6 +61,8 @@ void ClosedLoop::SetTurns(const Law& law, const Vector& turns) {
   turns_ = turns;
   turned_ = !turns.isZero(0);
   target_ = turned_ ? Vector(law.target() + turns) : law.target();
+  const bool is_model = setup_.plant.system.get() == &law.system();
+  shared_terms_ = is_model && !turned_ ? controller_->terms() : nullptr;
 }
 
 void ClosedLoop::Remember(double time) {
@@ -109,8 +111,9 @@ bool ClosedLoop::Unpack(const State& state) {
 void ClosedLoop::Differentiate(const State& state, State& rate) {
   // Evaluated at the true state even when the command is held, for Hd and the
   // dissipation.
-  if (Unpack(state) && (setup_.tracks_energy || !sampled()) &&
-      !Consult(q_, state.back() - updated_at_)) {
+  const bool consults = Unpack(state) && (setup_.tracks_energy || !sampled());
+  const bool in_domain = consults && Consult(q_, state.back() - updated_at_);
+  if (consults && !in_domain) {
     if (enabled_) fault_ = Status::kLeftDomain;
     control_.shaped_energy = kNaN;
     control_.dissipation = control_.unmatched_squared = 0;
@@ -141,6 +144,7 @@ void ClosedLoop::Differentiate(const State& state, State& rate) {
                 effects_.coulomb_friction[i] *
                     std::tanh(v_[i] / effects_.friction_velocity);
   }
+  if (in_domain && shared_terms_ != nullptr) plant_->Borrow(shared_terms_);
   const double power = plant_->Accelerate(q_, v_, u_, force, acceleration_);
   double squared_error = 0;
   double total = squared_input;
@@ -244,7 +248,7 @@ std::optional<double> ClosedLoop::SetLaw(const Law& law, const State& state) {
     const double energy = Consult(q_) ? control_.shaped_energy : kNaN;
     controller->TakeOver(*controller_);
     controller_ = std::move(controller);
-    target_ = law.target();
+    SetTurns(law, turns_);
     Remember(state.back());
     return Consult(q_) ? control_.shaped_energy - energy : kNaN;
   }

@@ -76,6 +76,8 @@ class ClosedLoop {
   Vector turns_;
   bool turned_ = false;
   Vector target_;
+  // The controller's, if they are the plant's too.
+  const Terms* shared_terms_ = nullptr;
   bool remembers_;
   // A swing-up takes q on any turn, so for it only `target_` moves, and at any
   // time.

@@ -45,7 +45,7 @@ void ForwardPass::Run(mjData* data) const {
   mj_kinematics(model_, data);
   mj_comPos(model_, data);
   mj_transmission(model_, data);
-  mj_crb(model_, data);
+  MakeInertia(model_, data);
   mj_factorM(model_, data);
   mj_comVel(model_, data);
   if (has_passive_forces_) mj_passive(model_, data);

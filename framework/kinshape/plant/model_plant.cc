@@ -1,7 +1,6 @@
 #include <utility>
 
 #include "kinshape/plant/plant.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
 #include "kinshape/shaping/sized.h"
 
@@ -13,30 +12,35 @@ class ModelPlant final : public Plant {
  public:
   ModelPlant(std::shared_ptr<const System> system, bool joint_limits)
       : system_(std::move(system)),
-        damping_(Damping(system_->info())),
+        joints_(system_->info().coordinates),
+        damping_(View<N>(Damping(system_->info()))),
         terms_(system_->info().joints()) {
-    if (joint_limits) limited_ = system_->info().coordinates;
+    for (int i = 0; joint_limits && i < std::ssize(joints_); ++i) {
+      if (joints_[i].range.bounded()) limited_.push_back(i);
+    }
   }
 
   [[gnu::flatten]] double Accelerate(const Vector& q, const Vector& v,
                                      const Vector& u, const Vector& force,
                                      Vector& acceleration) override {
-    system_->Evaluate(q, terms_);
+    if (lent_ == nullptr) system_->Evaluate(q, terms_);
+    const Terms& terms = lent_ != nullptr ? *lent_ : terms_;
+    lent_ = nullptr;
     passed_limit_ = nullptr;
-    for (int i = 0; i < std::ssize(limited_); ++i) {
-      if (q[i] < limited_[i].range.lower || q[i] > limited_[i].range.upper)
-        passed_limit_ = &limited_[i];
+    for (const int i : limited_) {
+      const Interval& range = joints_[i].range;
+      if (q[i] < range.lower || q[i] > range.upper) passed_limit_ = &joints_[i];
     }
-    const auto velocity = ViewAs<N, 1>(v);
-    const Sized<N, 1> drive = ViewAs<N, kInputsOf<N>>(terms_.input_matrix)
-                                  .lazyProduct(ViewAs<kInputsOf<N>, 1>(u));
-    const Sized<N, 1> net = drive + ViewAs<N, 1>(force) -
-                            BiasForce<N>(terms_, v) -
-                            damping_.cwiseProduct(velocity);
-    const Matrix inverse = InvertPositive(terms_.inertia);
-    Store(ViewAs<N, N>(inverse).lazyProduct(net), acceleration);
-    return drive.dot(velocity);
+    const View<N> velocity(v);
+    const Sized<N> drive =
+        View<N, kInputsOf<N>>(terms.input_matrix) * View<kInputsOf<N>>(u);
+    const Sized<N> net = drive + View<N>(force) - BiasForce(terms, velocity) -
+                         EntryByEntry(damping_, velocity);
+    Store(InvertedIfPositive(View<N, N>(terms.inertia)) * net, acceleration);
+    return Dot(drive, velocity);
   }
+
+  void Borrow(const Terms* terms) override { lent_ = terms; }
 
   std::string Obstruction() const override {
     return passed_limit_ == nullptr
@@ -46,9 +50,11 @@ class ModelPlant final : public Plant {
 
  private:
   std::shared_ptr<const System> system_;
-  Sized<N, 1> damping_;
+  const std::vector<Coordinate>& joints_;
+  Sized<N> damping_;
   Terms terms_;
-  std::vector<Coordinate> limited_;
+  const Terms* lent_ = nullptr;
+  std::vector<int> limited_;
   const Coordinate* passed_limit_ = nullptr;
 };
 

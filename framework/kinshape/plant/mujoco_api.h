@@ -22,9 +22,18 @@ inline DataPointer MakeData(const mjModel* model) {
   return {mj_makeData(model), mj_deleteData};
 }
 
-// Whether the stages of mj_forward may be called one by one. Later versions
-// keep rearranging them.
-inline constexpr bool kForwardStagesAreKnown = mjVERSION_HEADER < 230;
+// Whether the stages of mj_forward may be called one by one. Versions keep
+// rearranging them, so only those that the tests run on are trusted.
+inline constexpr bool kForwardStagesAreKnown =
+    mjVERSION_HEADER < 230 || mjVERSION_HEADER / 1000 == 4002;
+
+inline void MakeInertia(const mjModel* model, mjData* data) {
+#if mjVERSION_HEADER >= 4000000
+  mj_makeM(model, data);
+#else
+  mj_crb(model, data);
+#endif
+}
 
 inline constexpr bool kMujocoIsCurrent = mjVERSION_HEADER >= 4000000;
 inline constexpr bool kSignaturesCountFromOne = mjVERSION_HEADER < 300;

@@ -27,6 +27,9 @@ class Plant {
   virtual double Accelerate(const Vector& q, const Vector& v, const Vector& u,
                             const Vector& force, Vector& acceleration) = 0;
 
+  // Offers the terms of the plant's own system at the q of the next Accelerate.
+  virtual void Borrow(const Terms* /*terms*/) {}
+
   // The joint limit or contact met in the last Accelerate; empty if none.
   virtual std::string Obstruction() const = 0;
 

@@ -96,6 +96,10 @@ class Evaluator {
   // Fills `point`, or returns false outside the domain. Must not allocate, and
   // the result must not depend on earlier calls.
   virtual bool Evaluate(const Vector& q, ShapedPoint& point) = 0;
+
+  // Optional, to spare the law that work: where each Evaluate that returns true
+  // leaves the system's terms at its q.
+  virtual const Terms* terms() const { return nullptr; }
 };
 
 // Immutable, so shared between threads. It outlives its evaluators.

@@ -65,6 +65,23 @@ struct Terms {
   std::array<Matrix, kMaxJoints> inertia_gradient;  // dM/dq_i
 };
 
+// The machine at one configuration with momentum p, and how that changes with
+// q while p stays. The forces are those on one coordinate, k.
+struct Coasting {
+  explicit Coasting(int n)
+      : velocity(n),
+        velocity_jacobian(n, n),
+        kinetic_slope_gradient(n),
+        potential_slope_gradient(n) {}
+
+  Vector velocity;  // v = inverse(M) p
+  Matrix velocity_jacobian;
+  double kinetic_slope = 0;  // v' (dM/dq_k) v
+  Vector kinetic_slope_gradient;
+  double potential_slope = 0;  // dV/dq_k
+  Vector potential_slope_gradient;
+};
+
 // A machine with its parameters fixed. Immutable, so shared between threads.
 // Most plugins do not derive from this: see model.h.
 class System {
@@ -81,6 +98,13 @@ class System {
 
   // The scene of this machine; empty if it has none.
   virtual SceneSource scene() const { return {}; }
+
+  // Optional, for speed with many joints: fills all of `coasting`, which is
+  // already sized. If it returns false, differences of Evaluate are used.
+  virtual bool Coast(const Vector& /*q*/, const Vector& /*p*/, int /*k*/,
+                     Coasting& /*coasting*/) const {
+    return false;
+  }
 };
 
 // A machine as formulas in its coordinates. Matrices go column by column.

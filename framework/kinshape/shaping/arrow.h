@@ -12,7 +12,7 @@ struct ArrowParts {
     const Matrix md = InvertPositive(problem.inverse_inertia);
     schur = 1 / md(k, k);
     w = md.col(k) / md(k, k);
-    driven_md = md - md.col(k) * w.transpose();
+    driven_md = md - Times(md.col(k), w.transpose());
     driven_md.row(k).setZero();
     driven_md.col(k).setZero();
   }

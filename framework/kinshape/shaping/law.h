@@ -70,6 +70,10 @@ class Controller {
   // Keeps what `earlier`, a controller of the same machine, has learnt of it.
   virtual void TakeOver(const Controller& /*earlier*/) {}
 
+  // Where each Evaluate that returns true leaves the system's terms at its q;
+  // null if it does not.
+  virtual const Terms* terms() const { return nullptr; }
+
   // Nothing without a swing-up.
   virtual std::optional<Mode> mode() const { return std::nullopt; }
 };

@@ -1,8 +1,9 @@
 #include "kinshape/shaping/linear_algebra.h"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <Eigen/QR>
@@ -12,12 +13,33 @@ namespace {
 
 using Eigen::MatrixXd;
 
-template <int N>
-Matrix InvertSmall(const Matrix& matrix) {
-  const Eigen::Matrix<double, N, N> fixed = matrix;
-  if (!(fixed(0, 0) > 0 && fixed.determinant() > 0))
-    return Matrix::Constant(N, N, kNaN);
-  return fixed.inverse();
+// Entry i is the determinant of (unit vector i, columns). Row operations leave
+// one row of `columns` zero, and the same make that row of the identity the
+// answer, but for the pivots.
+Vector CrossProductByElimination(const Matrix& columns) {
+  const int n = static_cast<int>(columns.rows());
+  Sized<kAny, kAny> rows = Transposed(View<kAny, kAny>(columns));
+  auto mix = Sized<kAny, kAny>::From(
+      n, n, [](int i, int j) { return i == j ? 1.0 : 0.0; });
+  double factor = n % 2 == 0 ? -1 : 1;
+  for (int k = 0; k < n - 1; ++k) {
+    int best = k;
+    for (int i = k + 1; i < n; ++i) {
+      if (std::abs(rows(k, i)) > std::abs(rows(k, best))) best = i;
+    }
+    for (int j = 0; j < n - 1; ++j) std::swap(rows(j, k), rows(j, best));
+    for (int j = 0; j < n; ++j) std::swap(mix(j, k), mix(j, best));
+    factor *= best == k ? rows(k, k) : -rows(k, k);
+    for (int i = k + 1; i < n; ++i) {
+      if (rows(k, i) == 0) continue;
+      const double ratio = rows(k, i) / rows(k, k);
+      for (int j = k; j < n - 1; ++j) rows(j, i) -= ratio * rows(j, k);
+      for (int j = 0; j < n; ++j) mix(j, i) -= ratio * mix(j, k);
+    }
+  }
+  Vector product;
+  Store(factor * ColumnOf(mix, n - 1), product);
+  return product;
 }
 
 // Newton's iteration for the matrix sign, with determinant scaling. If `load`
@@ -29,8 +51,8 @@ bool IterateSign(MatrixXd& z, MatrixXd* load) {
         std::exp(-lu.matrixLU().diagonal().array().abs().log().mean());
     const MatrixXd inverse = lu.inverse();
     if (load != nullptr)
-      *load =
-          0.5 * (scale * *load + inverse.transpose() * *load * inverse / scale);
+      *load = 0.5 * (scale * *load +
+                     Times(inverse.transpose(), *load, inverse) / scale);
     const MatrixXd next = 0.5 * (scale * z + inverse / scale);
     const bool converged = (next - z).norm() <= 1e-9 * next.norm();
     z = next;
@@ -42,25 +64,51 @@ bool IterateSign(MatrixXd& z, MatrixXd* load) {
 }  // namespace
 
 Matrix InvertPositive(const Matrix& matrix) {
-  const Eigen::Index n = matrix.rows();
-  if (n == 2) return InvertSmall<2>(matrix);
-  if (n == 3) return InvertSmall<3>(matrix);
-  const Eigen::LLT<Matrix> llt(matrix);
-  if (llt.info() != Eigen::Success) return Matrix::Constant(n, n, kNaN);
-  return llt.solve(Matrix::Identity(n, n));
+  Matrix inverse;
+  if (matrix.rows() == 2) {
+    Store(InvertedIfPositive(View<2, 2>(matrix)), inverse);
+  } else if (matrix.rows() == 3) {
+    Store(InvertedIfPositive(View<3, 3>(matrix)), inverse);
+  } else {
+    Store(Inverted(View<kAny, kAny>(matrix)), inverse);
+  }
+  return inverse;
+}
+
+// Each row is normal to all columns but its own.
+Matrix InvertBounded(const Matrix& matrix) {
+  const int n = static_cast<int>(matrix.rows());
+  Matrix inverse(n, n);
+  Matrix others(n, n - 1);
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < n - 1; ++j)
+      others.col(j) = matrix.col(ActuatedIndex(j, i));
+    const Vector normal = CrossProduct(others);
+    const double scale =
+        1 / Dot(View<kAny>(normal), View<kAny>(Vector(matrix.col(i))));
+    for (int j = 0; j < n; ++j) inverse(i, j) = scale * normal[j];
+  }
+  return inverse;
 }
 
 std::optional<Matrix> Cholesky(const Matrix& matrix) {
-  const Eigen::LLT<Matrix> llt(matrix);
-  if (!matrix.allFinite() || llt.info() != Eigen::Success) return std::nullopt;
-  return Matrix(llt.matrixL());
+  const Eigen::Index n = matrix.rows();
+  if (!matrix.allFinite()) return std::nullopt;
+  Matrix factor = Matrix::Zero(n, n);
+  for (int j = 0; j < n; ++j) {
+    for (int i = j; i < n; ++i) {
+      double rest = matrix(i, j);
+      for (int l = 0; l < j; ++l) rest -= factor(i, l) * factor(j, l);
+      if (i == j && !(rest > 0)) return std::nullopt;
+      factor(i, j) = i == j ? std::sqrt(rest) : rest / factor(j, j);
+    }
+  }
+  return factor;
 }
 
 bool IsPositive(const Matrix& matrix) {
-  if (matrix.rows() > 3) return Cholesky(matrix).has_value();
-  return matrix(0, 0) > 0 &&
-         matrix(0, 0) * matrix(1, 1) > matrix(0, 1) * matrix(1, 0) &&
-         (matrix.rows() == 2 || matrix.topLeftCorner<3, 3>().determinant() > 0);
+  return matrix.rows() > 3 ? Cholesky(matrix).has_value()
+                           : HasPositiveMinors(View<kAny, kAny>(matrix));
 }
 
 bool IsSymmetric(const Matrix& matrix) {
@@ -75,13 +123,28 @@ double SmallestEigenvalue(const Matrix& symmetric) {
   return smallest;
 }
 
+// Eigen's EigenSolver takes twice as long to compile, for its eigenvectors.
 std::vector<std::complex<double>> Eigenvalues(const MatrixXd& matrix) {
-  std::vector<std::complex<double>> values(matrix.rows(), kNaN);
+  const Eigen::Index n = matrix.rows();
+  std::vector<std::complex<double>> values(n, kNaN);
   if (!matrix.allFinite()) return values;
-  const Eigen::EigenSolver<MatrixXd> solver(matrix,
-                                            /*computeEigenvectors=*/false);
-  if (solver.info() == Eigen::Success) {
-    values.assign(solver.eigenvalues().begin(), solver.eigenvalues().end());
+  const double scale = std::max(matrix.cwiseAbs().maxCoeff(), 1e-300);
+  const MatrixXd scaled = matrix / scale;
+  const MatrixXd hessenberg =
+      Eigen::HessenbergDecomposition<MatrixXd>(scaled).matrixH();
+  Eigen::RealSchur<MatrixXd> schur(n);
+  schur.computeFromHessenberg(hessenberg, hessenberg, /*computeU=*/false);
+  if (schur.info() != Eigen::Success) return values;
+  const MatrixXd& t = schur.matrixT();
+  for (int i = 0; i < n; ++i) {
+    values[i] = scale * t(i, i);
+    if (i == 0 || t(i, i - 1) == 0) continue;
+    // A block of two rows holds a complex pair.
+    const double half = (t(i - 1, i - 1) - t(i, i)) / 2;
+    const double swing =
+        std::sqrt(std::abs(half * half + t(i, i - 1) * t(i - 1, i)));
+    values[i - 1] = scale * std::complex(t(i, i) + half, swing);
+    values[i] = std::conj(values[i - 1]);
   }
   return values;
 }
@@ -90,23 +153,43 @@ MatrixXd Inverse(const MatrixXd& matrix) {
   return matrix.partialPivLu().inverse();
 }
 
+// With matrix = Q (T 0) Z P'. Eigen's own solve would compile a blocked Q.
 MatrixXd PseudoInverse(const MatrixXd& matrix) {
-  return matrix.completeOrthogonalDecomposition().solve(
-      MatrixXd::Identity(matrix.rows(), matrix.rows()).eval());
+  const Eigen::CompleteOrthogonalDecomposition<MatrixXd> parts(matrix);
+  const Eigen::Index rank = parts.rank();
+  MatrixXd q_transposed = MatrixXd::Identity(matrix.rows(), matrix.rows());
+  for (int k = 0; k < rank; ++k) {
+    Eigen::VectorXd normal = parts.matrixQTZ().col(k);
+    for (int i = 0; i <= k; ++i) normal[i] = i == k ? 1 : 0;
+    const MatrixXd along = Times(normal.transpose(), q_transposed);
+    q_transposed -= parts.hCoeffs()[k] * Times(normal, along);
+  }
+  MatrixXd solved = MatrixXd::Zero(matrix.cols(), matrix.rows());
+  for (int j = 0; j < solved.cols(); ++j) {
+    for (Eigen::Index i = rank - 1; i >= 0; --i) {
+      double rest = q_transposed(i, j);
+      for (Eigen::Index l = i + 1; l < rank; ++l)
+        rest -= parts.matrixT()(i, l) * solved(l, j);
+      solved(i, j) = rest / parts.matrixT()(i, i);
+    }
+  }
+  if (rank < matrix.cols()) solved = Times(parts.matrixZ().transpose(), solved);
+  return parts.colsPermutation() * solved;
 }
 
 Vector CrossProduct(const Matrix& columns) {
   const int n = static_cast<int>(columns.rows());
   Vector product(n);
-  if (n == 2) return (product << columns(1, 0), -columns(0, 0)).finished();
-  Matrix minor(n - 1, n - 1);
-  for (int left_out = 0; left_out < n; ++left_out) {
-    for (int i = 0; i < n - 1; ++i)
-      minor.row(i) = columns.row(ActuatedIndex(i, left_out));
-    const double determinant =
-        n == 3 ? minor(0, 0) * minor(1, 1) - minor(0, 1) * minor(1, 0)
-               : minor.determinant();
-    product[left_out] = left_out % 2 == 0 ? determinant : -determinant;
+  const View<kAny, kAny> g(columns);
+  if (n == 2) {
+    product[0] = g[1];
+    product[1] = -g[0];
+  } else if (n == 3) {
+    product[0] = g[1] * g[5] - g[2] * g[4];
+    product[1] = g[2] * g[3] - g[0] * g[5];
+    product[2] = g[0] * g[4] - g[1] * g[3];
+  } else {
+    product = CrossProductByElimination(columns);
   }
   return product;
 }
@@ -132,9 +215,9 @@ std::optional<MatrixXd> SolveRiccati(const MatrixXd& a, const MatrixXd& s,
   if (!sign.allFinite()) return std::nullopt;
   sign += MatrixXd::Identity(2 * n, 2 * n);
   std::optional<MatrixXd> p =
-      -balance * PseudoInverse(sign.rightCols(n)) * sign.leftCols(n);
+      -balance * Times(PseudoInverse(sign.rightCols(n)), sign.leftCols(n));
   for (int kleinman_step = 0; kleinman_step < 4 && p; ++kleinman_step) {
-    p = SolveLyapunov(a - s * *p, q + p->transpose() * s * *p);
+    p = SolveLyapunov(a - Times(s, *p), q + Times(p->transpose(), s, *p));
   }
   return p;
 }

@@ -5,9 +5,11 @@
 #include <complex>
 #include <optional>
 #include <span>
+#include <type_traits>
 #include <vector>
 
 #include "kinshape/sdk/types.h"
+#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 
@@ -15,9 +17,43 @@ inline std::span<const double> Span(const Vector& vector) {
   return {vector.data(), static_cast<std::size_t>(vector.size())};
 }
 
+// A Vector or a Matrix if the sizes have their bound, and else Eigen's own.
+template <int MostRows, int MostColumns, bool Column>
+using PlainMatrix = std::conditional_t<
+    0 < MostRows && MostRows <= kMaxJoints && 0 < MostColumns &&
+        MostColumns <= kMaxJoints,
+    std::conditional_t<Column, Vector, Matrix>,
+    std::conditional_t<Column, Eigen::VectorXd, Eigen::MatrixXd>>;
+template <class A, class B = A>
+using PlainProduct =
+    PlainMatrix<A::MaxRowsAtCompileTime, B::MaxColsAtCompileTime,
+                B::ColsAtCompileTime == 1>;
+
+// The product of Eigen's matrices or expressions, from the left. Eigen's own
+// compiles a blocked kernel for each use, which is no gain at these sizes. It
+// allocates nothing if all are made of Vector and Matrix.
+template <class A, class B, class... More>
+auto Times(const A& a, const B& b, const More&... more) {
+  const PlainProduct<A>& left = a;
+  const PlainProduct<B>& right = b;
+  PlainProduct<A, B> product;
+  product.resize(left.rows(), right.cols());
+  MultiplyInto(left.data(), right.data(), static_cast<int>(left.rows()),
+               static_cast<int>(left.cols()), static_cast<int>(right.cols()),
+               product.data());
+  if constexpr (sizeof...(More) == 0) {
+    return product;
+  } else {
+    return Times(product, more...);
+  }
+}
+
 // The inverse of a symmetric positive matrix, without allocating. Not finite if
 // the matrix is not positive.
 Matrix InvertPositive(const Matrix& matrix);
+
+// The same for any square matrix; not finite if it is singular.
+Matrix InvertBounded(const Matrix& matrix);
 
 // The lower Cholesky factor, if the matrix is positive definite.
 std::optional<Matrix> Cholesky(const Matrix& matrix);

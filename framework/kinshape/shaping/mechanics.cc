@@ -37,6 +37,16 @@ Vector Annihilator(const Matrix& input_matrix, int k) {
   return product / std::copysign(product.norm(), product[k]);
 }
 
+Vector BiasForce(const Terms& terms, const Vector& v) {
+  Vector bias;
+  if (v.size() == 2) {
+    Store(BiasForce(terms, View<2>(v)), bias);
+  } else {
+    Store(BiasForce(terms, View<kAny>(v)), bias);
+  }
+  return bias;
+}
+
 Vector Damping(const SystemInfo& info) {
   Vector damping(info.joints());
   for (int i = 0; i < info.joints(); ++i)
@@ -73,19 +83,24 @@ Linearization::Linearization(const System& system, const Vector& target)
   inertia_inverse = InvertPositive(inertia);
   input_matrix = terms.input_matrix;
   annihilator = Annihilator(input_matrix, k);
-  holding_input = PseudoInverse(input_matrix) * terms.potential_gradient;
+  holding_input = Times(PseudoInverse(input_matrix), terms.potential_gradient);
   stiffness = Jacobian(
       [&](const Eigen::VectorXd& q) -> Eigen::VectorXd {
         system.Evaluate(q, terms);
-        return terms.potential_gradient - terms.input_matrix * holding_input;
+        return terms.potential_gradient -
+               Times(terms.input_matrix, holding_input);
       },
       target, Eigen::VectorXd::Constant(n, kModelStep));
   a.setZero(2 * n, 2 * n);
   a.topRightCorner(n, n).setIdentity();
-  a.bottomLeftCorner(n, n) = -inertia_inverse * stiffness;
+  a.bottomLeftCorner(n, n) = Times(-inertia_inverse, stiffness);
   a.bottomRightCorner(n, n) = -inertia_inverse * damping.asDiagonal();
   b.setZero(2 * n, n - 1);
-  b.bottomRows(n) = inertia_inverse * input_matrix;
+  b.bottomRows(n) = Times(inertia_inverse, input_matrix);
+}
+
+Eigen::MatrixXd Linearization::ClosedLoop(const Eigen::MatrixXd& gain) const {
+  return a - Times(b, gain);
 }
 
 // With one input missing, the only mode that can be out of reach is the
@@ -93,8 +108,9 @@ Linearization::Linearization(const System& system, const Vector& target)
 bool Linearization::Controllable() const {
   const Vector scale = inertia.diagonal().cwiseSqrt().cwiseInverse();
   const Vector momentum =
-      scale.cwiseProduct(inertia * annihilator).normalized();
-  const Vector force = scale.cwiseProduct(stiffness.transpose() * annihilator);
+      scale.cwiseProduct(Times(inertia, annihilator)).normalized();
+  const Vector force =
+      scale.cwiseProduct(Times(stiffness.transpose(), annihilator));
   const double noise =
       1e-9 * (force.norm() + (scale.asDiagonal() * stiffness).norm() +
               holding_input.norm() * scale.minCoeff());

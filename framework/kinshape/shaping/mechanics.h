@@ -1,11 +1,13 @@
 // What follows from a system's M, V and G alone.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <vector>
 
 #include "kinshape/sdk/system.h"
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/sized.h"
 
 namespace kinshape {
@@ -13,19 +15,25 @@ namespace kinshape {
 // The left annihilator of G, of unit length with a non-negative entry k.
 Vector Annihilator(const Matrix& input_matrix, int k);
 
+// The same with the sign of CrossProduct, so that it is smooth in q.
+template <int N>
+Sized<N> UnitAnnihilator(const Terms& terms) {
+  const Sized<N> product = View<N>(CrossProduct(terms.input_matrix));
+  return (1 / std::sqrt(Dot(product, product))) * product;
+}
+
 // C(q, v) v + dV/dq, so that M dv/dt = G u - bias - damping.
-template <int N = Eigen::Dynamic>
-Sized<N, 1> BiasForce(const Terms& terms, const Vector& v) {
-  const auto velocity = ViewAs<N, 1>(v);
-  Sized<N, 1> bias = ViewAs<N, 1>(terms.potential_gradient);
-  for (int i = 0; i < velocity.size(); ++i) {
-    const Sized<N, 1> momentum_slope =
-        ViewAs<N, N>(terms.inertia_gradient[i]).lazyProduct(velocity);
-    bias += momentum_slope * velocity[i];
-    bias[i] -= 0.5 * momentum_slope.dot(velocity);
+template <int N>
+Sized<N> BiasForce(const Terms& terms, const View<N>& v) {
+  Sized<N> bias = View<N>(terms.potential_gradient);
+  for (int i = 0; i < v.rows(); ++i) {
+    const Sized<N> momentum_slope = View<N, N>(terms.inertia_gradient[i]) * v;
+    bias += v[i] * momentum_slope;
+    bias[i] -= 0.5 * Dot(momentum_slope, v);
   }
   return bias;
 }
+Vector BiasForce(const Terms& terms, const Vector& v);
 
 Vector Damping(const SystemInfo& info);
 
@@ -43,9 +51,7 @@ struct Linearization {
   int joints() const { return static_cast<int>(target.size()); }
 
   // A - BK for the state (x, x') and u = holding_input - K (x, x').
-  Eigen::MatrixXd ClosedLoop(const Eigen::MatrixXd& gain) const {
-    return a - b * gain;
-  }
+  Eigen::MatrixXd ClosedLoop(const Eigen::MatrixXd& gain) const;
 
   // Whether the inputs reach the motion of the free joint.
   bool Controllable() const;

@@ -11,7 +11,7 @@ namespace kinshape {
 Stance StanceAt(const System& system, const Vector& equilibrium) {
   const Linearization model(system, equilibrium);
   const Eigen::MatrixXd restoring =
-      model.inertia_inverse.lazyProduct(model.stiffness);
+      Times(model.inertia_inverse, model.stiffness);
   // A repeated zero eigenvalue is split by the root of the rounding.
   const double zero = 1e-5 * restoring.norm();
   Stance stance = Stance::kNeutral;

@@ -16,8 +16,8 @@ bool KineticSideIsZero(const Problem& problem) {
   Terms terms(problem.system->info().joints());
   for (const Vector& q : SampleConfigurations(problem.target, 24, 3)) {
     problem.system->Evaluate(q, terms);
-    const Vector x = InvertPositive(terms.inertia) * w;
-    if (std::abs(x.dot(terms.inertia_gradient[k] * x)) > 1e-11 * x.dot(w))
+    const Vector x = Times(InvertPositive(terms.inertia), w);
+    if (std::abs(x.dot(Times(terms.inertia_gradient[k], x))) > 1e-11 * x.dot(w))
       return false;
   }
   return true;

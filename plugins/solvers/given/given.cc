@@ -23,22 +23,23 @@ class GivenEvaluator final : public Evaluator {
     const int n = formulas_.variables();
     formulas_.Evaluate(q.data(), results_.data());
     const auto matrix = [&](int column) {
-      return Eigen::Map<const Eigen::MatrixXd>(results_.col(column).data(), n,
-                                               n);
+      return Sized<kAny, kAny>::From(
+          n, n, [&](int i, int j) { return results_(i + n * j, column); });
     };
-    point.md = matrix(0);
-    for (int i = 0; i < n; ++i) point.md_gradient[i] = matrix(1 + i);
-    if (inverse_) {
-      // It may be indefinite, which is for the checks to report.
-      point.md = Matrix(point.md.inverse());
-      for (int i = 0; i < n; ++i) {
-        const Matrix half = point.md_gradient[i].lazyProduct(point.md);
-        point.md_gradient[i] = -point.md.lazyProduct(half);
-      }
+    Store(matrix(0), point.md);
+    // It may be indefinite, which is for the checks to report.
+    if (inverse_)
+      point.md = IsPositive(point.md) ? InvertPositive(point.md)
+                                      : InvertBounded(point.md);
+    const View<kAny, kAny> md(point.md);
+    for (int i = 0; i < n; ++i) {
+      Store(inverse_ ? -1 * (md * matrix(1 + i) * md) : matrix(1 + i),
+            point.md_gradient[i]);
     }
     if (formulas_.size() > n * n) {
       point.potential = results_(n * n, 0);
-      point.potential_gradient = results_.bottomRightCorner(1, n).transpose();
+      for (int i = 0; i < n; ++i)
+        point.potential_gradient[i] = results_(n * n, 1 + i);
     }
     return results_.allFinite() && point.md.allFinite();
   }

@@ -1,7 +1,6 @@
 #include "quadrature.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 #include <optional>
@@ -32,12 +31,11 @@ class Integrand {
     Vector q = target_;
     q[k_] += offset;
     system_->Evaluate(q, terms_);
-    const Matrix inverse = InvertPositive(terms_.inertia);
-    const Matrix half = terms_.inertia_gradient[k_].lazyProduct(inverse);
-    const Matrix inverse_slope = -inverse.lazyProduct(half);
-    gamma_ = inverse.row(k_).dot(w_);
-    return nearness() > 0 ? w_.dot(inverse_slope.lazyProduct(w_)) / gamma_
-                          : kNaN;
+    const Vector x = Times(InvertPositive(terms_.inertia), w_);
+    gamma_ = x[k_];
+    return nearness() > 0
+               ? -x.dot(Times(terms_.inertia_gradient[k_], x)) / gamma_
+               : kNaN;
   }
 
   // The last gamma over the target's: zero at the edge of the domain.
@@ -66,38 +64,31 @@ class LogSchur {
       width *= AddPiece(integrand, width) ? 1.2 : 0.5;
     }
     ends_at_edge_ = std::isnan(integrand.At(direction * (reach_ + 1e-6)));
-    if (periodic && reach_ > kTurn) per_turn_ = At(kTurn, integrand)[0];
+    if (periodic && reach_ > kTurn) per_turn_ = At(kTurn, integrand).value;
   }
 
   // The value and the slope by q_k. NaN outside the domain.
-  std::array<double, 2> At(double distance, Integrand& integrand) const {
+  chebyshev::ValueAndSlope At(double distance, Integrand& integrand) const {
     if (!(distance < reach_)) return Beyond(distance, integrand);
     const Piece* piece = pieces_.data();
     while (distance >= piece->end) ++piece;
-    const double x = (distance - piece->center) * piece->inverse_half_width;
-    // Even and odd powers apart, for shorter chains of dependent operations.
-    const double square = x * x;
-    Eigen::Array4d sums = piece->powers.back();
-    for (int i = kPairs - 2; i >= 0; --i)
-      sums = sums * square + piece->powers[i];
-    return {sums[0] + x * sums[1], sums[2] + x * sums[3]};
+    return piece->polynomial.At((distance - piece->center) *
+                                piece->inverse_half_width);
   }
 
  private:
   static constexpr double kTurn = 2 * std::numbers::pi;
-  static constexpr int kPairs = (chebyshev::kPowers + 1) / 2;
 
   struct Piece {
     double end;
     double center;
     double inverse_half_width;
-    // Of x^(2i) and x^(2i + 1) in the value, then in the slope.
-    std::array<Eigen::Array4d, kPairs> powers;
+    chebyshev::Polynomial polynomial;
   };
 
   bool AddPiece(Integrand& integrand, double width) {
     const double center = reach_ + width / 2;
-    chebyshev::Samples samples(1, chebyshev::kNodes);
+    Eigen::MatrixXd samples(1, chebyshev::kNodes);
     double tolerance = 2e-11;
     for (int node = chebyshev::kNodes - 1; node >= 0; --node) {
       samples(0, node) = integrand.At(
@@ -112,17 +103,10 @@ class LogSchur {
         Eigen::VectorXd::Constant(
             1, tolerance * (1 + samples.cwiseAbs().maxCoeff())));
     if (!powers) return false;
-    Piece piece{reach_ += width, center, 2 / width, {}};
-    const auto value = [&](int degree) {
-      return degree < chebyshev::kPowers ? (*powers)(0, degree) : 0;
-    };
-    const auto slope = [&](int degree) {
-      return (degree + 1) * value(degree + 1) * direction_ * 2 / width;
-    };
-    for (int i = 0; i < kPairs; ++i)
-      piece.powers[i] << value(2 * i), value(2 * i + 1), slope(2 * i),
-          slope(2 * i + 1);
-    pieces_.push_back(piece);
+    pieces_.push_back({reach_ += width,
+                       center,
+                       2 / width,
+                       {*powers, 0, direction_ * 2 / width}});
     last_value_ = powers->sum();
     return true;
   }
@@ -138,7 +122,7 @@ class LogSchur {
   }
 
   // Past the pieces a hinge repeats itself. Otherwise Gauss's rule goes on.
-  std::array<double, 2> Beyond(double distance, Integrand& integrand) const {
+  chebyshev::ValueAndSlope Beyond(double distance, Integrand& integrand) const {
     constexpr double kPanel = 0.25;
     if (per_turn_ && std::isfinite(distance)) {
       const double within = std::fmod(distance, kTurn);

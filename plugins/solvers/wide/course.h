@@ -4,7 +4,9 @@
 #include <array>
 #include <cmath>
 #include <memory>
+#include <utility>
 
+#include "kinshape/shaping/curves/curvature.h"
 #include "kinshape/shaping/curves/flow.h"
 #include "kinshape/shaping/mechanics.h"
 #include "kinshape/shaping/sized.h"
@@ -12,22 +14,21 @@
 namespace kinshape {
 
 // Most powers are zero, and this is in the law's inner loop.
-inline double Power(double logarithm, double power) {
-  return power == 0 ? 1 : std::exp(power * logarithm);
+inline double Power(double base, double power) {
+  return power == 0 ? 1 : std::pow(base, power);
 }
 
 // With g the unit annihilator, the curves run along Y, which has 1 at k. Its
 // other entries change just enough to keep g M Y, whose zero would end the
 // domain, as it is at the target.
+template <int N>
 class Course final : public Flow {
  public:
-  // A value of each, or its derivative by one coordinate.
-  template <int N = Eigen::Dynamic>
-  struct Bearing {
-    Sized<N, 1> annihilator;
-    Sized<N, 1> y;
-    // ln r, where r is how strongly the driven joints' motion moves the free
-    // joint, over its value at the target: cos(angle) on a cart-pole.
+  // By one coordinate.
+  struct Slope {
+    Sized<N> annihilator;
+    Sized<N> momentum;
+    Sized<N> y;
     double log_coupling = 0;
   };
 
@@ -37,97 +38,216 @@ class Course final : public Flow {
   std::unique_ptr<Flow> Clone() const override {
     return std::make_unique<Course>(*this);
   }
-  bool grows() const override { return grows_; }
+  bool grows() const override {
+    return structure_.inertia_depends_on[k_] || !structure_.free_axis;
+  }
   bool Evaluate(const Vector& q, Heading& heading) override;
-  bool Differentiate(const Vector& q, const Heading& here, int k,
+  bool Differentiate(const Vector& q, int k, Heading& here,
                      Changes& changes) override;
 
   // False outside the domain. What follows is of the last call.
-  template <int N = Eigen::Dynamic>
   bool MoveTo(const Vector& q);
   const Terms& terms() const { return terms_; }
-  const Bearing<>& bearing() const { return here_; }
-  template <int N>
-  Bearing<N> Slope(int coordinate) const;
+  const Sized<N>& annihilator() const { return annihilator_; }
+  const Sized<N>& y() const { return y_; }
+  // r, which is how strongly the driven joints' motion moves the free joint,
+  // over its value at the target: cos(angle) on a cart-pole.
+  double coupling() const { return coupling_; }
+  Slope SlopeBy(int coordinate) const;
 
   double target_schur() const { return target_schur_; }
 
  private:
-  Vector AnnihilatorOf(const Terms& terms) const;
   void MeasureTurning(const Vector& q);
+  bool DifferentiateTurning(const Vector& q, Changes& changes);
 
   std::shared_ptr<const System> system_;
+  int n_;
   int k_;
   Structure structure_;
   double steepness_;
-  bool grows_ = false;
   double orientation_ = 1;
   double target_schur_ = 1;
-  Vector target_y_;
+  Sized<N> target_y_;
   double target_product_ = 1;  // g M Y
   // The inverse of the target's M among the driven coordinates, with zeros in
   // row and column k.
-  Matrix metric_;
-  Vector target_lever_;
+  Sized<N, N> metric_;
+  Sized<N> target_lever_;
   double target_strength_ = 0;  // Zero if Y stays as it is.
 
   Terms terms_;
   Terms nearby_;
-  Bearing<> here_;
-  std::array<Vector, kMaxJoints> turning_;  // dg/dq_i
-  Vector momentum_;                         // M g'
-  Vector lever_;                            // The metric times that.
-  double strength_ = 1;                     // Their product.
-  double shift_ = 0;                        // Of Y, in levers.
-  double stretch_ = 1;                      // r^-steepness
+  Curvature curvature_;
+  Sized<N> annihilator_;
+  Sized<N> y_;
+  double coupling_ = 1;
+  std::array<Sized<N>, kMaxJoints> turning_;  // dg/dq_i
+  Sized<N> momentum_;                         // M g'
+  Sized<N> lever_;                            // The metric times that.
+  double strength_ = 1;                       // Their product.
+  double shift_ = 0;                          // Of Y, in levers.
+  double stretch_ = 1;                        // r^-steepness
 };
 
 template <int N>
-bool Course::MoveTo(const Vector& q) {
-  system_->Evaluate(q, terms_);
-  if (!structure_.free_axis) {
-    here_.annihilator = AnnihilatorOf(terms_);
-    MeasureTurning(q);
+Course<N>::Course(const Problem& problem, double steepness)
+    : system_(problem.system),
+      n_(system_->info().joints()),
+      k_(system_->info().unactuated),
+      structure_(*system_, problem.target),
+      steepness_(steepness),
+      terms_(n_),
+      nearby_(n_),
+      curvature_(n_) {
+  turning_.fill(y_ = lever_ = Sized<N>::Zero(n_));
+  system_->Evaluate(problem.target, terms_);
+  const View<N, N> inertia(terms_.inertia);
+  const Sized<N> g = UnitAnnihilator<N>(terms_);
+  const Sized<N> pull = Inverted(View<N, N>(problem.inverse_inertia)) * g;
+  const Sized<N> x = Inverted(inertia) * pull;
+  target_schur_ = 1 / Dot(g, pull);
+  target_y_ = (1 / x[k_]) * x;
+  target_y_[k_] = 1;
+  orientation_ = std::copysign(1.0, x[k_]);
+  annihilator_ = orientation_ * g;
+  momentum_ = inertia * annihilator_;
+  target_product_ = Dot(momentum_, target_y_);
+
+  metric_ = Inverted(Sized<N, N>::From(n_, n_, [&](int i, int j) {
+    return i != k_ && j != k_ ? inertia(i, j) : i == j ? 1 : 0;
+  }));
+  metric_(k_, k_) = 0;
+  target_lever_ = metric_ * momentum_;
+  // Without coupling, as for a ball on a beam, turning Y would change nothing.
+  if (const double strength = Dot(momentum_, target_lever_);
+      strength > 1e-8 * Dot(momentum_, annihilator_))
+    target_strength_ = strength;
+}
+
+// A system gives no derivatives of G, so these are differences of fourth order.
+template <int N>
+void Course<N>::MeasureTurning(const Vector& q) {
+  constexpr double kTurnStep = 0x1p-11;
+  for (int i = 0; i < n_; ++i) {
+    if (!structure_.inputs_depend_on[i]) continue;
+    Vector moved = q;
+    turning_[i] = Sized<N>::Zero(n_);
+    for (const auto& [steps, weight] :
+         {std::pair{1, 8}, {-1, -8}, {2, -1}, {-2, 1}}) {
+      moved[i] = q[i] + steps * kTurnStep;
+      system_->Evaluate(moved, nearby_);
+      turning_[i] += weight * UnitAnnihilator<N>(nearby_);
+    }
+    turning_[i] = orientation_ / (12 * kTurnStep) * turning_[i];
   }
-  const Sized<N, 1> momentum =
-      ViewAs<N, N>(terms_.inertia).lazyProduct(ViewAs<N, 1>(here_.annihilator));
-  Sized<N, 1> y = ViewAs<N, 1>(target_y_);
-  if (target_strength_ > 0) {
-    // A single lever changes its sign only by passing through zero.
-    if (q.size() == 2 && !(momentum.dot(ViewAs<N, 1>(target_lever_)) > 0))
-      return false;
-    const Sized<N, 1> lever = ViewAs<N, N>(metric_).lazyProduct(momentum);
-    strength_ = momentum.dot(lever);
-    shift_ = (target_product_ - momentum.dot(y)) / strength_;
-    here_.log_coupling = 0.5 * std::log(strength_ / target_strength_);
-    stretch_ = Power(here_.log_coupling, -steepness_);
-    y = stretch_ * (y + shift_ * lever);
-    y[k_] = 1;
-    Store(lever, lever_);
-  }
-  Store(momentum, momentum_);
-  Store(y, here_.y);
-  return momentum.dot(y) > 0;
 }
 
 template <int N>
-Course::Bearing<N> Course::Slope(int coordinate) const {
-  Bearing<N> slope{ViewAs<N, 1>(turning_[coordinate]),
-                   Sized<N, 1>::Zero(momentum_.size())};
+bool Course<N>::MoveTo(const Vector& q) {
+  system_->Evaluate(q, terms_);
+  if (!structure_.free_axis) {
+    annihilator_ = orientation_ * UnitAnnihilator<N>(terms_);
+    MeasureTurning(q);
+  }
+  momentum_ = View<N, N>(terms_.inertia) * annihilator_;
+  y_ = target_y_;
+  if (target_strength_ > 0) {
+    // A single lever changes its sign only by passing through zero.
+    if (N == 2 && !(Dot(momentum_, target_lever_) > 0)) return false;
+    lever_ = metric_ * momentum_;
+    strength_ = Dot(momentum_, lever_);
+    shift_ = (target_product_ - Dot(momentum_, target_y_)) / strength_;
+    coupling_ = std::sqrt(strength_ / target_strength_);
+    stretch_ = Power(coupling_, -steepness_);
+    y_ = stretch_ * (target_y_ + shift_ * lever_);
+    y_[k_] = 1;
+  }
+  return Dot(momentum_, y_) > 0;
+}
+
+template <int N>
+typename Course<N>::Slope Course<N>::SlopeBy(int coordinate) const {
+  Slope slope{turning_[coordinate],
+              View<N, N>(terms_.inertia_gradient[coordinate]) * annihilator_ +
+                  View<N, N>(terms_.inertia) * turning_[coordinate],
+              Sized<N>::Zero(n_)};
   if (target_strength_ == 0) return slope;
-  const auto lever = ViewAs<N, 1>(lever_);
-  const Sized<N, 1> momentum =
-      ViewAs<N, N>(terms_.inertia_gradient[coordinate])
-          .lazyProduct(ViewAs<N, 1>(here_.annihilator)) +
-      ViewAs<N, N>(terms_.inertia).lazyProduct(slope.annihilator);
-  slope.log_coupling = lever.dot(momentum) / strength_;
-  const double shift = -momentum.dot(ViewAs<N, 1>(target_y_)) / strength_ -
+  slope.log_coupling = Dot(lever_, slope.momentum) / strength_;
+  const double shift = -Dot(slope.momentum, target_y_) / strength_ -
                        2 * shift_ * slope.log_coupling;
-  slope.y = stretch_ * (shift * lever +
-                        shift_ * ViewAs<N, N>(metric_).lazyProduct(momentum)) -
-            steepness_ * slope.log_coupling * ViewAs<N, 1>(here_.y);
+  slope.y = stretch_ * (shift * lever_ + shift_ * (metric_ * slope.momentum)) -
+            steepness_ * slope.log_coupling * y_;
   slope.y[k_] = 0;
   return slope;
+}
+
+template <int N>
+bool Course<N>::Evaluate(const Vector& q, Heading& heading) {
+  if (!MoveTo(q)) return false;
+  const Sized<N> w = View<N, N>(terms_.inertia) * y_;  // Times g M Y.
+  const double product = Dot(momentum_, y_);
+  double growth = 0;
+  for (int i = 0; i < y_.rows(); ++i) {
+    growth -= 2 * y_[i] * Dot(turning_[i], w);
+    if (annihilator_[i] != 0)
+      growth -= annihilator_[i] *
+                Dot(y_, View<N, N>(terms_.inertia_gradient[i]) * y_);
+  }
+  const double to_edge = coupling_ * product;
+  Store(to_edge * y_, heading.x);
+  heading.growth = coupling_ * growth;
+  heading.load =
+      to_edge * product * Dot(annihilator_, View<N>(terms_.potential_gradient));
+  return true;
+}
+
+template <int N>
+bool Course<N>::Differentiate(const Vector& q, int k, Heading& here,
+                              Changes& changes) {
+  if (!structure_.free_axis)
+    return DifferentiateTurning(q, changes) && Evaluate(q, here);
+  if (!Evaluate(q, here)) return false;
+  curvature_.Measure(*system_, q, k);
+  const double product = Dot(momentum_, y_);
+  const double to_edge = coupling_ * product;
+  const Sized<N> bend = View<N, N>(terms_.inertia_gradient[k]) * y_;
+  for (int i = 0; i < n_ - 1; ++i) {
+    const int j = ActuatedIndex(i, k);
+    const Slope slope = SlopeBy(j);
+    const double log_product =
+        (Dot(slope.momentum, y_) + Dot(momentum_, slope.y)) / product;
+    Store(to_edge * ((slope.log_coupling + log_product) * y_ + slope.y),
+          changes[i].x);
+    changes[i].growth =
+        slope.log_coupling * here.growth -
+        coupling_ * annihilator_[k] *
+            (2 * Dot(bend, slope.y) + Dot(y_, curvature_.OfInertia<N>(j) * y_));
+    changes[i].load =
+        (slope.log_coupling + 2 * log_product) * here.load +
+        to_edge * product * annihilator_[k] * curvature_.OfPotential(j);
+  }
+  return true;
+}
+
+// Differences of differences need a longer step, and so a higher order.
+template <int N>
+bool Course<N>::DifferentiateTurning(const Vector& q, Changes& changes) {
+  constexpr double kLongStep = 0x1p-9;
+  for (int i = 0; i < n_ - 1; ++i) {
+    const int j = ActuatedIndex(i, k_);
+    Heading& change = changes[i];
+    const bool turns = structure_.inputs_depend_on[j];
+    if (!Difference(q, j, turns ? kLongStep : kStep, change)) return false;
+    if (!turns) continue;
+    Heading wider;
+    if (!Difference(q, j, 2 * kLongStep, wider)) return false;
+    for (int row = 0; row < n_; ++row)
+      change.x[row] += (change.x[row] - wider.x[row]) / 3;
+    change.growth += (change.growth - wider.growth) / 3;
+    change.load += (change.load - wider.load) / 3;
+  }
+  return true;
 }
 
 }  // namespace kinshape

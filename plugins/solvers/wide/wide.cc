@@ -11,6 +11,7 @@ namespace kinshape {
 namespace {
 
 // Immutable.
+template <int N>
 struct WideDesign {
   explicit WideDesign(const Problem& problem)
       : k(problem.system->info().unactuated),
@@ -19,78 +20,78 @@ struct WideDesign {
         softness(problem.parameters.at("softness")),
         course(problem, problem.parameters.at("steepness")),
         curves(SolveAlongFlow(problem, course.Clone(), course.target_schur())) {
-    course.MoveTo(problem.target);
-    const Vector& g = course.bearing().annihilator;
-    const Matrix& inertia = course.terms().inertia;
-    const Matrix rest =
-        problem.inverse_inertia - course.target_schur() * g * g.transpose();
-    const Matrix half = rest.lazyProduct(inertia);
-    across = inertia.lazyProduct(half);
-    across.row(k).setZero();
-    across.col(k).setZero();
+    const Sized<N>& g = course.annihilator();
+    const View<N, N> inertia(course.terms().inertia);
+    across = inertia *
+             (View<N, N>(problem.inverse_inertia) -
+              course.target_schur() * g * Transposed(g)) *
+             inertia;
+    for (int i = 0; i < g.rows(); ++i) across(i, k) = across(k, i) = 0;
   }
 
   int k;
   double inertia_power;
   double damping_power;
   double softness;
-  Course course;
+  Course<N> course;  // At the target.
   std::shared_ptr<const Solution> curves;
-  Matrix across;  // A, with zeros in row and column k.
+  Sized<N, N> across;  // A, with zeros in row and column k.
 };
 
 template <int N>
 class WideEvaluator final : public Evaluator {
  public:
-  explicit WideEvaluator(const WideDesign& design)
+  explicit WideEvaluator(const WideDesign<N>& design)
       : design_(design),
         course_(design.course),
         curves_(design.curves->MakeEvaluator()) {}
 
   bool Evaluate(const Vector& q, ShapedPoint& point) override {
-    if (!course_.MoveTo<N>(q) || !curves_->Evaluate(q, point)) return false;
+    if (!course_.MoveTo(q) || !curves_->Evaluate(q, point)) return false;
     SetInertia(point);
     SoftenSpring(point);
-    point.damping_scale =
-        Power(course_.bearing().log_coupling,
-              design_.damping_power - 2 * design_.inertia_power);
-    return std::isfinite(ViewAs<N, N>(point.md).sum() + point.damping_scale);
+    point.damping_scale = Power(
+        course_.coupling(), design_.damping_power - 2 * design_.inertia_power);
+    const View<N, N> md(point.md);
+    double total = point.damping_scale;
+    for (int i = 0; i < md.rows() * md.cols(); ++i) total += md[i];
+    return std::isfinite(total);
   }
+
+  const Terms* terms() const override { return &course_.terms(); }
 
  private:
   using Square = Sized<N, N>;
 
   // W = s g'g + N' A N, where N p is the velocity across the curves.
-  void SetInertia(ShapedPoint& point) const {
-    const int k = design_.k;
+  [[gnu::flatten]] void SetInertia(ShapedPoint& point) const {
     const Terms& terms = course_.terms();
-    const auto g = ViewAs<N, 1>(course_.bearing().annihilator);
-    const Square inverse = InvertSized<N>(ViewAs<N, N>(terms.inertia));
-    const Square crossing =
-        inverse - ViewAs<N, 1>(course_.bearing().y).lazyProduct(inverse.row(k));
-    const Square weighted =
-        Power(course_.bearing().log_coupling, design_.inertia_power) *
-        ViewAs<N, N>(design_.across).lazyProduct(crossing);
-    const Square driven = crossing.transpose().lazyProduct(weighted);
-    const Square md =
-        InvertSized<N>(driven + point.schur * g.lazyProduct(g.transpose()));
+    const Sized<N>& g = course_.annihilator();
+    const Square inverse = Inverted(View<N, N>(terms.inertia));
+    const Sized<1, N> free_row = Transposed(ColumnOf(inverse, design_.k));
+    const Square crossing = inverse - course_.y() * free_row;
+    const Square weighted = Power(course_.coupling(), design_.inertia_power) *
+                            (design_.across * crossing);
+    const Square driven = Transposed(crossing) * weighted;
+    const Square md = Inverted(driven + point.schur * g * Transposed(g));
     Store(md, point.md);
-    for (int i = 0; i < g.size(); ++i) {
-      const Course::Bearing<N> slope = course_.Slope<N>(i);
-      const Square carried =
-          ViewAs<N, N>(terms.inertia_gradient[i]).lazyProduct(inverse);
-      const Square crossing_slope =
-          -crossing.lazyProduct(carried) - slope.y.lazyProduct(inverse.row(k));
-      const Sized<N, 1> free_slope =
+    // dMd/dq_i = -Md (dW/dq_i) Md, with all that does not vary with i taken
+    // out.
+    const Square pulled = Transposed(weighted * md);
+    const Square driven_pulled = md * driven;
+    const Square carried = inverse * md;
+    const Sized<1, N> free_carried = free_row * md;
+    const Sized<1, N> free_md = Transposed(md * g);
+    const Square bent = driven_pulled * md;
+    for (int i = 0; i < g.rows(); ++i) {
+      const typename Course<N>::Slope slope = course_.SlopeBy(i);
+      const Sized<N> free_slope =
           0.5 * point.schur_gradient[i] * g + point.schur * slope.annihilator;
-      // dW/dq_i is this plus its transpose.
       const Square half =
-          free_slope.lazyProduct(g.transpose()) +
-          crossing_slope.transpose().lazyProduct(weighted) +
-          0.5 * design_.inertia_power * slope.log_coupling * driven;
-      const Square right = half.lazyProduct(md);
-      const Square both = md.lazyProduct(right);
-      Store(-both - both.transpose(), point.md_gradient[i]);
+          driven_pulled * (View<N, N>(terms.inertia_gradient[i]) * carried) +
+          (pulled * slope.y) * free_carried - (md * free_slope) * free_md -
+          0.5 * design_.inertia_power * slope.log_coupling * bent;
+      Store(half + Transposed(half), point.md_gradient[i]);
     }
   }
 
@@ -101,27 +102,28 @@ class WideEvaluator final : public Evaluator {
       const double root = std::sqrt(1 + bent * bent);
       const double factor = std::sqrt(2 / (1 + root));
       point.z[i] *= factor;
-      point.z_jacobian.row(i) /= factor * root;
+      for (int j = 0; j < point.z_jacobian.cols(); ++j)
+        point.z_jacobian(i, j) /= factor * root;
     }
   }
 
-  const WideDesign& design_;
-  Course course_;
+  const WideDesign<N>& design_;
+  Course<N> course_;
   std::unique_ptr<Evaluator> curves_;
 };
 
+template <int N>
 class WideSolution final : public Solution {
  public:
   explicit WideSolution(const Problem& problem) : design_(problem) {}
 
   std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return MakeSized<Evaluator, WideEvaluator>(
-        static_cast<int>(design_.across.rows()), design_);
+    return std::make_unique<WideEvaluator<N>>(design_);
   }
   std::string method() const override { return design_.curves->method(); }
 
  private:
-  WideDesign design_;
+  WideDesign<N> design_;
 };
 
 class WideSolver final : public SolverPlugin {
@@ -154,7 +156,8 @@ class WideSolver final : public SolverPlugin {
   std::string Obstacle(const Problem& /*problem*/) const override { return ""; }
 
   std::shared_ptr<const Solution> Solve(const Problem& problem) const override {
-    return std::make_shared<WideSolution>(problem);
+    return MakeSized<Solution, WideSolution>(problem.system->info().joints(),
+                                             problem);
   }
 };
 

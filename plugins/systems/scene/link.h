@@ -1,6 +1,6 @@
 #pragma once
 
-#include <Eigen/Core>
+#include "spatial.h"
 
 namespace kinshape {
 
@@ -8,15 +8,15 @@ namespace kinshape {
 struct Link {
   int parent = -1;
   bool hinge = true;
-  Eigen::Vector3d axis;
-  Eigen::Vector3d offset;  // Of the anchor from the parent's anchor.
+  Vector3 axis;
+  Vector3 offset;  // Of the anchor from the parent's anchor.
   double reference = 0;
   double armature = 0;
   double stiffness = 0;
   double spring_rest = 0;
   double mass = 0;
-  Eigen::Vector3d center = Eigen::Vector3d::Zero();   // From the anchor.
-  Eigen::Matrix3d inertia = Eigen::Matrix3d::Zero();  // About the centre.
+  Vector3 center = Vector3::Zero();   // From the anchor.
+  Matrix3 inertia = Matrix3::Zero();  // About the centre.
 };
 
 }  // namespace kinshape

@@ -15,16 +15,16 @@ namespace kinshape {
 // is a bilinear form in both.
 class LinkPair {
  public:
-  LinkPair(const Link& base, const Link& tip, const Eigen::Vector3d& gravity,
+  LinkPair(const Link& base, const Link& tip, const Vector3& gravity,
            const Matrix& input_matrix);
 
   void Evaluate(const Vector& q, Terms& terms) const;
 
  private:
   std::array<Link, 2> links_;
-  std::array<Eigen::Matrix3d, 3> inertia_;  // Entry (i, j) is at i + j.
-  Eigen::Matrix3d potential_;
-  Eigen::Vector2d input_matrix_;
+  std::array<Matrix3, 3> inertia_;  // Entry (i, j) is at i + j.
+  Matrix3 potential_;
+  Sized<2> input_matrix_;
 };
 
 }  // namespace kinshape

@@ -18,6 +18,10 @@ class SceneSystem final : public System {
   void Evaluate(const Vector& q, Terms& terms) const override {
     tree_.Evaluate(q, terms);
   }
+  bool Coast(const Vector& q, const Vector& p, int k,
+             Coasting& coasting) const override {
+    return tree_.Coast(q, p, k, coasting);
+  }
   SceneSource scene() const override { return source_; }
 
  private:

@@ -16,29 +16,35 @@ class Tree {
   // Throws InputError if the scene has a force that this leaves out.
   explicit Tree(const SceneModel& scene);
 
+  // As System's.
   void Evaluate(const Vector& q, Terms& terms) const;
+  bool Coast(const Vector& q, const Vector& p, int k, Coasting& coasting) const;
 
  private:
+  struct Pose;
+
   // An actuator that pushes on a point of a link, and turns with it.
   struct Thruster {
     int input;
     int link;
-    Eigen::Vector3d position;  // From the link's anchor.
-    Eigen::Vector3d force;
-    Eigen::Vector3d torque;
+    Vector3 position;  // From the link's anchor.
+    Vector3 force;
+    Vector3 torque;
   };
 
   // What `gravcomp` adds to a body: a force that keeps its direction.
   struct Lift {
     int link;
-    Eigen::Vector3d position;  // From the link's anchor.
-    Eigen::Vector3d force;
+    Vector3 position;  // From the link's anchor.
+    Vector3 force;
   };
+
+  void AddLiftsAndThrusters(const Pose& pose, Terms& terms) const;
 
   std::vector<Link> links_;
   std::vector<Lift> lifts_;
   std::vector<Thruster> thrusters_;
-  Eigen::Vector3d gravity_;
+  Vector3 gravity_;
   Matrix reference_input_matrix_;
   std::optional<LinkPair> pair_;  // If that is all there is to the tree.
 };

@@ -32,27 +32,28 @@ double DecayOn(const WrongModel& flaw, const Carrying& carrying,
   const Eigen::Index size = 2 * n + m + (time_constant ? n : 0);
   const MatrixXd state = MatrixXd::Identity(size, size);
   const MatrixXd inputs = model.input_matrix;
-  const MatrixXd spring = MatrixXd(model.stiffness) * state.topRows(n);
+  const MatrixXd spring = Times(model.stiffness, state.topRows(n));
   const MatrixXd damper = model.damping.asDiagonal() * state.middleRows(n, n);
   const MatrixXd arrived = state.middleRows(2 * n, m);
-  MatrixXd command = -gain * state.topRows(2 * n);
+  MatrixXd command = Times(-gain, state.topRows(2 * n));
   if (time_constant) {
-    command.rightCols(n) = carrying.split.bottomRows(m) +
-                           gain.col(carrying.joint) * carrying.split.row(0);
+    command.rightCols(n) =
+        carrying.split.bottomRows(m) +
+        Times(gain.col(carrying.joint), carrying.split.row(0));
   }
   MatrixXd inertia = model.inertia;
   inertia(flaw.joint, flaw.joint) +=
       flaw.inertia / model.inertia_inverse(flaw.joint, flaw.joint);
   const MatrixXd force =
-      flaw.strength * inputs * arrived - flaw.weight * spring - damper;
-  const MatrixXd acceleration = Inverse(inertia) * force;
+      Times(flaw.strength * inputs, arrived) - flaw.weight * spring - damper;
+  const MatrixXd acceleration = Times(Inverse(inertia), force);
 
   MatrixXd loop(size, size);
   loop.topRows(2 * n + m) << state.middleRows(n, n), acceleration,
       (command - arrived) / lateness;
   if (time_constant) {
-    const MatrixXd seen = MatrixXd(model.inertia) * acceleration;
-    const MatrixXd expected = inputs * command;
+    const MatrixXd seen = Times(model.inertia, acceleration);
+    const MatrixXd expected = Times(inputs, command);
     loop.bottomRows(n) =
         (seen + spring + damper - expected - state.bottomRows(n)) /
         *time_constant;
@@ -92,7 +93,7 @@ Carrying::Carrying(const Law& law)
   const NaturalScale scale(law.system().info(), model);
   const Vector help =
       scale.position
-          .cwiseProduct(model.stiffness.transpose() * model.annihilator)
+          .cwiseProduct(Times(model.stiffness.transpose(), model.annihilator))
           .cwiseAbs();
   if (help[joint] < 0.05 * help.maxCoeff()) help.maxCoeff(&joint);
   const Interval domain = DomainExtent(law)[joint];
@@ -143,7 +144,7 @@ void IntegralAction::Aim() {
   const Vector still = Vector::Zero(rest_q_.size());
   const Vector unbalanced =
       force_ + dynamics_.At(rest_q_).NetForce(still, rest_u_);
-  const Vector step = carrying_.split.lazyProduct(unbalanced);
+  const Vector step = Times(carrying_.split, unbalanced);
   const double target = carrying_.model.target[carrying_.joint];
   double& leaning = rest_q_[carrying_.joint];
   leaning = std::clamp(leaning + step[0], target + carrying_.lean.lower,

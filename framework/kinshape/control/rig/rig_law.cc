@@ -133,13 +133,12 @@ class RigController final : public Controller {
       for (const int hinge : law_->wrapping)
         moved[hinge] -= kFullTurn * std::round(moved[hinge] / kFullTurn);
       estimator_->Update(seconds, moved,
-                         InvertPositive(inertia).lazyProduct(forecast_->force));
+                         Times(InvertPositive(inertia), forecast_->force));
     }
     if (!integral_ || !forecast_->mode) return;
     const Vector acceleration =
         ((estimator_ ? estimator_->velocity() : v) - forecast_->v) / seconds;
-    integral_->Learn(seconds,
-                     inertia.lazyProduct(acceleration) - forecast_->force,
+    integral_->Learn(seconds, Times(inertia, acceleration) - forecast_->force,
                      *forecast_->mode);
   }
 

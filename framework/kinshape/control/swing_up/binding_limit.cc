@@ -24,7 +24,7 @@ std::string LimitText(const char* kind, const Named& item,
 }
 
 // Of the value that goes farthest beyond its range, for the range's size.
-struct Excess {
+struct Overrun {
   int index = -1;
   double value = 0;
   double share = -kInfinity;
@@ -71,8 +71,8 @@ std::string ExplainVainSearch(const Planner& planner, const Vector& rest) {
   const Limits& limits = task.limits;
   const Limits none{std::vector<Interval>(limits.inputs.size()),
                     std::vector<Interval>(limits.joints.size())};
-  Excess input;
-  Excess joint;
+  Overrun input;
+  Overrun joint;
   std::string met;
   const auto found_with = [&](const Limits& kept, bool obstacles) {
     const SwingTask eased(task.system, task.target(), kept, task.period,

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "kinshape/control/feedback.h"
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/turns.h"
 #include "kinshape/support/minimize.h"
 
@@ -17,8 +18,8 @@ std::optional<Vector> Sink(const SwingTask& task, const std::vector<int>& loose,
                            const Vector& from) {
   constexpr double kFarthest = 20;
   const Vector& units = task.scale.position;
-  const double energy =
-      std::pow(task.scale.frequency, 2) * units.dot(task.model.inertia * units);
+  const double energy = std::pow(task.scale.frequency, 2) *
+                        units.dot(Times(task.model.inertia, units));
   Dynamics dynamics(*task.system);
   Vector q = task.target();
   const auto height = [&](const std::vector<double>& x,
@@ -83,14 +84,14 @@ Calming::Calming(const SwingTask& task, const Vector& pose)
     : task_(&task), pose_(pose) {
   const Linearization model(*task.system, pose);
   holding_input_ = model.holding_input;
-  holding_force_ = model.input_matrix * holding_input_;
+  holding_force_ = Times(model.input_matrix, holding_input_);
   Dynamics dynamics(*task.system);
   floor_ = dynamics.At(pose).terms().potential;
   climb_ = Height(task.target(), dynamics.At(task.target()));
   const Eigen::MatrixXd inputs = model.input_matrix;
-  const Eigen::MatrixXd mobility =
-      Eigen::MatrixXd(model.inertia_inverse) * inputs;
-  unit_gain_ = Inverse(inputs.transpose() * mobility) * inputs.transpose();
+  const Eigen::MatrixXd mobility = Times(model.inertia_inverse, inputs);
+  unit_gain_ =
+      Times(Inverse(Times(inputs.transpose(), mobility)), inputs.transpose());
   free_part_ = model.annihilator / task.free_force;
 
   std::vector<double> numbers(kLogarithms + kRhythms * inputs.cols());
@@ -148,7 +149,7 @@ double Calming::Height(const Vector& q, const Dynamics& dynamics) const {
 std::pair<double, double> Calming::Swing(const Vector& v,
                                          const Dynamics& dynamics) const {
   const Terms& terms = dynamics.terms();
-  return {task_->scale.frequency * free_part_.dot(terms.inertia.lazyProduct(v)),
+  return {task_->scale.frequency * free_part_.dot(Times(terms.inertia, v)),
           free_part_.dot(terms.potential_gradient)};
 }
 

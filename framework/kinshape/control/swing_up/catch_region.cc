@@ -4,6 +4,7 @@
 
 #include "kinshape/control/dynamics.h"
 #include "kinshape/shaping/checks/checks.h"
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {
@@ -13,8 +14,9 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
   const int n = task.joints();
   const Eigen::MatrixXd gain = MeasuredGain(law);
   const Weights weights = task.FeedbackWeights();
-  const Eigen::MatrixXd spent = weights.InputMatrix() * gain;
-  const Eigen::MatrixXd rate = weights.StateMatrix() + gain.transpose() * spent;
+  const Eigen::MatrixXd spent = Times(weights.InputMatrix(), gain);
+  const Eigen::MatrixXd rate =
+      weights.StateMatrix() + Times(gain.transpose(), spent);
   const std::optional<Eigen::MatrixXd> cost_to_go =
       SolveLyapunov(task.model.ClosedLoop(gain), rate);
   cost_to_go_ = cost_to_go.value_or(rate);
@@ -32,7 +34,7 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
       return false;
     Eigen::VectorXd change(2 * n);
     change << v, dynamics.At(q).Acceleration(v, control.u);
-    return state.dot(cost_to_go_ * change) < 0;
+    return state.dot(Times(cost_to_go_, change)) < 0;
   };
   // Rays along the ellipsoid's long axes, where it is least linear, and others.
   const Eigen::MatrixXd spread = Inverse(cost_to_go_);
@@ -43,8 +45,8 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
     Eigen::VectorXd direction(2 * n);
     for (double& entry : direction) entry = random.Normal();
     direction = ray % 3 == 0 ? Eigen::VectorXd(direction.cwiseQuotient(units))
-                             : spread * direction.cwiseProduct(units);
-    direction /= std::sqrt(direction.dot(cost_to_go_ * direction));
+                             : Times(spread, direction.cwiseProduct(units));
+    direction /= std::sqrt(direction.dot(Times(cost_to_go_, direction)));
     double reach = std::isinf(radius)
                        ? 1e-3 / direction.cwiseProduct(units).norm()
                        : radius / 4;

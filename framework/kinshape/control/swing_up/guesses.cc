@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kinshape/control/swing_up/model_run.h"
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/turns.h"
 
 namespace kinshape {
@@ -43,7 +44,7 @@ class Pump {
                Dynamics& dynamics) const {
     const Terms& terms = dynamics.At(q).terms();
     const double energy =
-        calming_.Height(q, dynamics) + v.dot(terms.inertia.lazyProduct(v)) / 2;
+        calming_.Height(q, dynamics) + v.dot(Times(terms.inertia, v)) / 2;
     const double lack =
         std::tanh(5 * (1 - energy / std::abs(calming_.climb())));
     const Vector& holding = calming_.holding_input();

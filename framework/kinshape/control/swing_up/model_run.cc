@@ -45,10 +45,9 @@ void ModelRun::Step(const Vector& u) {
     Vector a = dynamics_.At(at.head(n)).Acceleration(at.tail(n), applied);
     if (flaw_.gravity != 1) {
       const Terms& terms = dynamics_.terms();
-      const Vector weight = terms.potential_gradient -
-                            task_.model.input_matrix.lazyProduct(holding);
-      a -= (flaw_.gravity - 1) *
-           InvertPositive(terms.inertia).lazyProduct(weight);
+      const Vector weight =
+          terms.potential_gradient - Times(task_.model.input_matrix, holding);
+      a -= (flaw_.gravity - 1) * Times(InvertPositive(terms.inertia), weight);
     }
     Eigen::Map<Eigen::VectorXd>(rate.data(), 2 * n) << at.tail(n), a;
   };

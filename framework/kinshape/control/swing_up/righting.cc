@@ -4,6 +4,7 @@
 
 #include "kinshape/control/feedback.h"
 #include "kinshape/shaping/checks/checks.h"
+#include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
 
@@ -34,12 +35,11 @@ Vector Righting::Input(const Vector& q, const Vector& v,
   const Vector lacking = care.cwiseProduct(
       wanted - dynamics.At(q).Acceleration(v, Vector::Zero(q.size() - 1)));
   const Terms& terms = dynamics.terms();
-  const Matrix reach =
-      care.asDiagonal() *
-      InvertPositive(terms.inertia).lazyProduct(terms.input_matrix);
-  const Vector pull = reach.transpose().lazyProduct(lacking);
+  const Matrix reach = care.asDiagonal() *
+                       Times(InvertPositive(terms.inertia), terms.input_matrix);
+  const Vector pull = Times(reach.transpose(), lacking);
   const Vector righting =
-      InvertPositive(reach.transpose().lazyProduct(reach)).lazyProduct(pull);
+      Times(InvertPositive(Times(reach.transpose(), reach)), pull);
   const double share = std::clamp(4 * Upset(q, v) - 1, 0.0, 1.0);
   return share * righting +
          (1 - share) * (task_.model.holding_input - Feedback(gain_, offset, v));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/turns.h"
 
 namespace kinshape {
@@ -14,7 +15,7 @@ namespace {
 NaturalScale ScaleWithWheels(const System& system, const Linearization& model) {
   constexpr double kMostRadians = 1e4;
   NaturalScale scale(system.info(), model);
-  const Vector momentum = (model.inertia * model.annihilator).cwiseAbs();
+  const Vector momentum = Times(model.inertia, model.annihilator).cwiseAbs();
   const Structure structure(system, model.target);
   for (int i = 0; i < model.joints(); ++i) {
     const double travel =
@@ -35,9 +36,10 @@ SwingTask::SwingTask(std::shared_ptr<const System> system, const Vector& target,
     : system(std::move(system)),
       model(*this->system, target),
       scale(ScaleWithWheels(*this->system, model)),
-      free_force(std::pow(scale.frequency, 2) *
-                 scale.position.cwiseProduct(model.inertia * model.annihilator)
-                     .norm()),
+      free_force(
+          std::pow(scale.frequency, 2) *
+          scale.position.cwiseProduct(Times(model.inertia, model.annihilator))
+              .norm()),
       limits(std::move(limits)),
       endless(EndlessHinges(*this->system, this->limits, target)),
       period(period),

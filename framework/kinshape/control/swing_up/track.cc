@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "kinshape/control/feedback.h"
+#include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
 namespace {
@@ -34,7 +35,7 @@ struct LinearStep {
     const MatrixXd identity = MatrixXd::Identity(2 * n, 2 * n);
     const MatrixXd implicit = Inverse(identity - slopes.leftCols(2 * n) / 2);
     a = 2 * implicit - identity;
-    b = implicit * slopes.rightCols(n - 1);
+    b = Times(implicit, slopes.rightCols(n - 1));
   }
 
   MatrixXd a;
@@ -53,13 +54,14 @@ Track::Track(const SwingTask& task, Motion motion)
   const MatrixXd input_price = spacing_ * weights.InputMatrix();
   MatrixXd cost_to_go = RequireLqr(task.model, weights).cost_to_go;
   const auto step_back = [&](const LinearStep& step) {
-    const MatrixXd reach = step.b.transpose() * cost_to_go;
-    MatrixXd gain = Inverse(input_price + reach * step.b) * (reach * step.a);
-    const MatrixXd closed = step.a - step.b * gain;
-    const MatrixXd kept = cost_to_go * closed;
-    const MatrixXd spent = input_price * gain;
-    cost_to_go =
-        state_price + closed.transpose() * kept + gain.transpose() * spent;
+    const MatrixXd reach = Times(step.b.transpose(), cost_to_go);
+    MatrixXd gain = Times(Inverse(input_price + Times(reach, step.b)),
+                          Times(reach, step.a));
+    const MatrixXd closed = step.a - Times(step.b, gain);
+    const MatrixXd kept = Times(cost_to_go, closed);
+    const MatrixXd spent = Times(input_price, gain);
+    cost_to_go = state_price + Times(closed.transpose(), kept) +
+                 Times(gain.transpose(), spent);
     return gain;
   };
   // From the continuous regulator to the one for held inputs.

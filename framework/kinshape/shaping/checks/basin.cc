@@ -48,9 +48,9 @@ class Rays {
     };
     Eigen::MatrixXd whitening =
         Eigen::MatrixXd::Zero(Eigen::Index{2} * n_, Eigen::Index{2} * n_);
-    whitening.topLeftCorner(n_, n_) = to_ray * root(hessian);
+    whitening.topLeftCorner(n_, n_) = Times(to_ray, root(hessian));
     whitening.bottomRightCorner(n_, n_) =
-        root(model.inertia * shape.w * model.inertia);
+        root(Times(model.inertia, shape.w, model.inertia));
     return whitening;
   }
 
@@ -60,8 +60,7 @@ class Rays {
     Eigen::MatrixXd gradients(2 * n_ - 1, 2 * n_);
     gradients << Eigen::MatrixXd::Identity(n_, gradients.cols()),
         MeasuredGain(law_);
-    gradients.leftCols(n_) =
-        gradients.leftCols(n_).lazyProduct(FromRay()).eval();
+    gradients.leftCols(n_) = Times(gradients.leftCols(n_), FromRay());
     return gradients;
   }
 
@@ -164,14 +163,14 @@ class Rays {
   Matrix FromRay() const {
     Matrix to_ray(n_, n_);
     to_ray << point_.z_jacobian, Vector::Unit(n_, k_).transpose();
-    return Inverse(to_ray);
+    return InvertBounded(to_ray);
   }
 
   bool RisesAlong(const Vector& direction) const {
     const Vector gradient =
         point_.potential_gradient +
-        point_.z_jacobian.transpose() * (law_.kp() * point_.z);
-    return gradient.dot(FromRay() * direction) > 0;
+        Times(point_.z_jacobian.transpose(), Times(law_.kp(), point_.z));
+    return gradient.dot(Times(FromRay(), direction)) > 0;
   }
 
   // Newton's method for the q that has the given (z, q_k - target_k).
@@ -182,7 +181,7 @@ class Rays {
       miss << point_.z, q[k_] - law_.target()[k_];
       miss -= wanted;
       if (miss.norm() <= 1e-5 * wanted.norm() + 1e-9) return true;
-      q -= FromRay() * miss;
+      q -= Times(FromRay(), miss);
     }
     return false;
   }
@@ -204,7 +203,7 @@ class Rays {
 void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, Basin& basin) {
   constexpr int kRays = 150;
   Random random(4);
-  const Eigen::MatrixXd aims = rays.Gradients().lazyProduct(whitening);
+  const Eigen::MatrixXd aims = Times(rays.Gradients(), whitening);
   Eigen::VectorXd worst = Eigen::VectorXd::Zero(whitening.cols());
   double lowest = kInfinity;
   for (int ray = -2 * static_cast<int>(aims.rows()); ray < 2 * kRays; ++ray) {
@@ -222,7 +221,7 @@ void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, Basin& basin) {
     if (!(unit.norm() > 0)) continue;
     unit.normalize();
     const Basin found = rays.Follow(
-        whitening * unit, std::min(lowest, 4 * basin.level), kInfinity);
+        Times(whitening, unit), std::min(lowest, 4 * basin.level), kInfinity);
     if (found.level < lowest) {
       lowest = found.level;
       worst = unit;

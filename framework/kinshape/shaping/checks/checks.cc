@@ -65,7 +65,8 @@ Finding CheckProposition1(const Linearization& model, const Numbers& numbers,
                           const Answer& answer) {
   const LocalShape shape(model, numbers.InverseInertia(model.k));
   const char* knob = numbers.md ? "md" : "b";
-  const double rounding = 1e-10 * (model.inertia_inverse * shape.md).norm() *
+  const double rounding = 1e-10 *
+                          Times(model.inertia_inverse, shape.md).norm() *
                           model.stiffness.norm();
   Finding finding{"proposition_1",
                   PassIf(shape.proposition_1 > rounding),
@@ -124,8 +125,8 @@ Finding CheckHessian(const ShapingLaw& law) {
         "change the solver's numbers or use another solver";
     return finding;
   }
-  const Matrix pull = law.kp().lazyProduct(point.z_jacobian);
-  const Matrix spring = point.z_jacobian.transpose().lazyProduct(pull);
+  const Matrix spring =
+      Times(point.z_jacobian.transpose(), law.kp(), point.z_jacobian);
   const double factor = LeastFactor(rest, spring);
   finding.figure = SmallestEigenvalue(rest + spring);
   if (factor < 1) {

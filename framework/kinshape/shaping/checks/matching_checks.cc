@@ -108,8 +108,8 @@ double GradientError(const ShapingLaw& law, Evaluator& evaluator,
     inertia_size += size[i] * inertia_slope(i).norm();
   }
   return std::max(
-      {(measured.head(n - 1) - point.z_jacobian * direction).norm() /
-           (size.norm() + (point.z_jacobian.cwiseAbs() * size).norm()),
+      {(measured.head(n - 1) - Times(point.z_jacobian, direction)).norm() /
+           (size.norm() + Times(point.z_jacobian.cwiseAbs(), size).norm()),
        inertia_error.norm() / inertia_size,
        std::abs(measured[n - 1] - point.potential_gradient.dot(direction)) /
            (std::abs(point.potential) +
@@ -180,7 +180,7 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
     potential.Update(std::abs(annihilator.dot(rest.bracket)), static_force, q);
 
     // Fast enough that the forces of motion are not lost in those at rest.
-    v *= std::sqrt(static_force / v.dot(terms.inertia * v));
+    v *= std::sqrt(static_force / v.dot(Times(terms.inertia, v)));
     const bool evaluated = controller->Evaluate(q, v, moving);
     const Vector of_motion = evaluated ? Vector(moving.bracket - rest.bracket)
                                        : Vector::Constant(n, kNaN);
@@ -219,12 +219,13 @@ Finding CheckKineticEquation(const Problem& problem, const Solution& solution) {
     ++samples;
     problem.system->Evaluate(q, terms);
     const Vector g = CrossProduct(terms.input_matrix).normalized();
-    const Vector x = InvertPositive(terms.inertia) * (point.md * g);
+    const Vector x = Times(InvertPositive(terms.inertia), Times(point.md, g));
     double residual = 0;
-    double size = 1e-3 * x.dot(terms.inertia * x);
+    double size = 1e-3 * x.dot(Times(terms.inertia, x));
     for (int i = 0; i < n; ++i) {
-      const double of_md = x[i] * g.dot(point.md_gradient[i] * g);
-      const double of_inertia = g[i] * x.dot(terms.inertia_gradient[i] * x);
+      const double of_md = x[i] * g.dot(Times(point.md_gradient[i], g));
+      const double of_inertia =
+          g[i] * x.dot(Times(terms.inertia_gradient[i], x));
       residual += of_md - of_inertia;
       size += std::abs(of_md) + std::abs(of_inertia);
     }

@@ -32,10 +32,10 @@ std::optional<Finding> FindBreakInDomain(
   if (expressions.empty()) return std::nullopt;
   const Formulas formulas(expressions, symbols);
   const int size = formulas.variables();
-  const Vector scale =
-      to_q.transpose() * NaturalScale(law.system().info(),
-                                      Linearization(law.system(), law.target()))
-                             .position;
+  const Vector scale = Times(
+      to_q.transpose(), NaturalScale(law.system().info(),
+                                     Linearization(law.system(), law.target()))
+                            .position);
   const std::vector<Vector> slanted =
       SampleConfigurations(Vector::Zero(size), kSlantedRays, 1);
   for (int ray = 0; ray < 2 * size + kSlantedRays; ++ray) {
@@ -46,7 +46,7 @@ std::optional<Finding> FindBreakInDomain(
     const std::optional<Break> found =
         FindBreak(formulas, origin, direction, on_axis ? 30 : 8);
     if (!found) continue;
-    const Vector offset = to_q * (found->distance * direction);
+    const Vector offset = Times(to_q, found->distance * direction);
     if (!StaysInDomain(law, offset)) continue;
     const Vector q =
         ((law.target() + offset) * 1e4).array().round() / 1e4 + 0.0;

@@ -115,11 +115,11 @@ std::unique_ptr<CurveTable> MakeCrossedTable(const Field& field) {
   Rates rates;
   // The exchange needs curves that cross the other section too, and s constant
   // along them.
-  if (!probe.Evaluate(field.target(), rates) ||
+  if (field.joints() != 2 || !probe.Evaluate(field.target(), rates) ||
       std::abs(rates.slope[0]) < 1e-3 || field.grows())
     return nullptr;
   std::unique_ptr<CurveTable> crossed =
-      MakeLineTable(field.AlongCoordinate(1 - field.k()));
+      MakeLineTable(field.AlongCoordinate(1 - field.k(), /*confined=*/false));
   CurvePoint point(2);
   if (!crossed ||
       crossed->Find(field.target(), point) != CurveTable::Lookup::kFound)

@@ -5,8 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include <boost/numeric/odeint/stepper/modified_midpoint.hpp>
-
+#include "kinshape/shaping/sized.h"
 #include "kinshape/support/errand.h"
 
 namespace kinshape {
@@ -20,49 +19,33 @@ class CurveIntegrator::Implementation {
       : field_(field),
         m_(field.joints() - 1),
         k_(field.k()),
+        rows_(m_ + 2),
         columns_(detail == Detail::kValues ? 1 : 1 + m_),
-        state_(static_cast<std::size_t>(m_ + 2) * columns_),
+        tolerance_(detail == Detail::kValues ? 1e-13 : 1e-10),
+        state_(static_cast<std::size_t>(rows_) * columns_),
         start_rate_(state_),
-        tolerance_(detail == Detail::kValues ? 1e-13 : 1e-10) {
+        rate_(state_),
+        earlier_(state_),
+        jacobian_(static_cast<std::size_t>(rows_) * rows_),
+        q_(field.target()) {
     estimates_.fill(state_);
-    // The stepper sizes its buffers in its first step.
-    midpoint_.do_step([](const State&, State&, double) {}, state_, start_rate_,
-                      0.0, estimates_[0], 1.0);
   }
 
   bool Evaluate(const Vector& q, CurvePoint& point) {
-    Rates start;
-    if (!field_.Evaluate(q, start)) return false;
-    Table state = View(state_);
-    state.setZero();
+    std::fill(state_.begin(), state_.end(), 0);
     for (int i = 0; i < m_; ++i) {
-      state(i, 0) =
+      state_[i] =
           q[ActuatedIndex(i, k_)] - field_.target()[ActuatedIndex(i, k_)];
-      if (columns_ > 1) state(i, 1 + i) = 1;
+      if (columns_ > 1) state_[i + (1 + i) * rows_] = 1;
     }
+    if (!Differentiate(state_, q[k_], start_rate_)) return false;
+    const Rates start = rates_;
     if (!ReachSection(q[k_])) return false;
 
-    point.z = state.col(0).head(m_);
-    point.schur = std::exp(-state(m_, 0));
-    const double potential_unit = point.schur * field_.load_scale();
-    point.potential = -potential_unit * state(m_ + 1, 0);
-    if (columns_ > 1) {
-      // The derivatives by q_k follow from the change along the curve.
-      point.z_jacobian.col(k_).setZero();
-      point.schur_gradient[k_] = point.schur * start.growth;
-      point.potential_gradient[k_] = point.schur * start.load;
-      for (int i = 0; i < m_; ++i) {
-        const int j = ActuatedIndex(i, k_);
-        point.z_jacobian.col(j) = state.col(1 + i).head(m_);
-        point.schur_gradient[j] = -point.schur * state(m_, 1 + i);
-        point.potential_gradient[j] = -point.potential * state(m_, 1 + i) -
-                                      potential_unit * state(m_ + 1, 1 + i);
-        point.z_jacobian.col(k_) -= start.slope[i] * point.z_jacobian.col(j);
-        point.schur_gradient[k_] -= start.slope[i] * point.schur_gradient[j];
-        point.potential_gradient[k_] -=
-            start.slope[i] * point.potential_gradient[j];
-      }
-    }
+    std::copy_n(state_.data(), m_, point.z.data());
+    point.schur = std::exp(-state_[m_]);
+    point.potential = -point.schur * field_.load_scale() * state_[m_ + 1];
+    if (columns_ > 1) SetGradients(start, point);
     return point.schur > 0 && std::isfinite(point.potential);
   }
 
@@ -70,11 +53,31 @@ class CurveIntegrator::Implementation {
 
  private:
   using State = std::vector<double>;
-  using Table = Eigen::Map<Eigen::MatrixXd>;
 
   static constexpr int kEstimates = 8;
 
-  Table View(State& state) const { return {state.data(), m_ + 2, columns_}; }
+  // The derivatives by q_k follow from the change along the curve.
+  void SetGradients(const Rates& start, CurvePoint& point) const {
+    for (int row = 0; row < m_; ++row) point.z_jacobian(row, k_) = 0;
+    point.schur_gradient[k_] = point.schur * start.growth;
+    point.potential_gradient[k_] = point.schur * start.load;
+    const double* column = state_.data();
+    for (int i = 0; i < m_; ++i) {
+      const int j = ActuatedIndex(i, k_);
+      column += rows_;
+      for (int row = 0; row < m_; ++row) {
+        point.z_jacobian(row, j) = column[row];
+        point.z_jacobian(row, k_) -= start.slope[i] * column[row];
+      }
+      point.schur_gradient[j] = -point.schur * column[m_];
+      point.potential_gradient[j] =
+          -point.potential * column[m_] -
+          point.schur * field_.load_scale() * column[m_ + 1];
+      point.schur_gradient[k_] -= start.slope[i] * point.schur_gradient[j];
+      point.potential_gradient[k_] -=
+          start.slope[i] * point.potential_gradient[j];
+    }
+  }
 
   // A curve that meets X_k = 0 needs ever smaller steps, and is given up.
   bool ReachSection(double from) {
@@ -95,6 +98,9 @@ class CurveIntegrator::Implementation {
       }
       covered = step == length - covered ? length : covered + step;
       step *= 1.5;
+      if (covered < length &&
+          !Differentiate(state_, from + direction * covered, start_rate_))
+        return false;
     }
     return true;
   }
@@ -102,31 +108,14 @@ class CurveIntegrator::Implementation {
   // Gragg, Bulirsch and Stoer: midpoint rules with ever more substeps are
   // extrapolated until two orders agree. Odeint's own version allocates.
   bool TryStep(double from, double step) {
-    const auto right_side = [&](const State& state, State& rate, double at) {
-      Differentiate(state, at, rate);
-    };
-    left_field_ = false;
-    right_side(state_, start_rate_, from);
     double last_error = kInfinity;
     for (int order = 0; order < kEstimates; ++order) {
-      midpoint_.set_steps(2 * (order + 1));
-      midpoint_.do_step(right_side, state_, start_rate_, from,
-                        estimates_[order], step);
-      if (left_field_) return false;
-      for (int lower = order - 1; lower >= 0; --lower) {
-        const double ratio = (order + 1.0) / (lower + 1.0);
-        View(estimates_[lower]) =
-            View(estimates_[lower + 1]) +
-            (View(estimates_[lower + 1]) - View(estimates_[lower])) /
-                (ratio * ratio - 1);
-      }
+      if (!TakeMidpoints(from, step, 2 * (order + 1), estimates_[order]))
+        return false;
       if (order == 0) continue;
-      const Table best = View(estimates_[0]);
-      const double error = ((best - View(estimates_[1])).array().abs() /
-                            (1 + best.array().abs()))
-                               .sum();
+      const double error = Extrapolate(order);
       if (error < tolerance_) {
-        state_ = estimates_[0];
+        state_.swap(estimates_[0]);
         return true;
       }
       if (!(error < last_error / 3) && order > 2) return false;
@@ -135,47 +124,81 @@ class CurveIntegrator::Implementation {
     return false;
   }
 
-  void Differentiate(const State& values, double free_coordinate,
-                     State& rate_values) {
-    const Eigen::Map<const Eigen::MatrixXd> state(values.data(), m_ + 2,
-                                                  columns_);
+  bool TakeMidpoints(double from, double step, int substeps, State& state) {
+    const double substep = step / substeps;
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      earlier_[i] = state_[i];
+      state[i] = state_[i] + substep * start_rate_[i];
+    }
+    for (int done = 1; done < substeps; ++done) {
+      if (!Differentiate(state, from + done * substep, rate_)) return false;
+      for (std::size_t i = 0; i < state.size(); ++i)
+        earlier_[i] += 2 * substep * rate_[i];
+      state.swap(earlier_);
+    }
+    return true;
+  }
+
+  // Leaves the best estimate first, and returns how far the next is from it.
+  double Extrapolate(int order) {
+    for (int lower = order - 1; lower >= 0; --lower) {
+      const double ratio = (order + 1.0) / (lower + 1.0);
+      const double gain = 1 / (ratio * ratio - 1);
+      State& coarse = estimates_[lower];
+      const State& fine = estimates_[lower + 1];
+      for (std::size_t i = 0; i < fine.size(); ++i)
+        coarse[i] = fine[i] + gain * (fine[i] - coarse[i]);
+    }
+    const State& best = estimates_[0];
+    double error = 0;
+    for (std::size_t i = 0; i < best.size(); ++i)
+      error += std::abs(best[i] - estimates_[1][i]) / (1 + std::abs(best[i]));
+    return error;
+  }
+
+  // False where the field ends.
+  bool Differentiate(const State& state, double free_coordinate, State& rate) {
     ++work_;
-    Table rate = View(rate_values);
-    Vector q = field_.target();
-    q[k_] = free_coordinate;
-    for (int i = 0; i < m_; ++i) q[ActuatedIndex(i, k_)] += state(i, 0);
-    left_field_ =
-        left_field_ || !(columns_ > 1 ? field_.Evaluate(q, rates_, gradients_)
-                                      : field_.Evaluate(q, rates_));
-    if (left_field_) {
-      rate.setZero();
-      return;
+    q_[k_] = free_coordinate;
+    for (int i = 0; i < m_; ++i)
+      q_[ActuatedIndex(i, k_)] =
+          field_.target()[ActuatedIndex(i, k_)] + state[i];
+    if (!(columns_ > 1 ? field_.Evaluate(q_, rates_, gradients_)
+                       : field_.Evaluate(q_, rates_)))
+      return false;
+    const double weight =
+        (state[m_] == 0 ? 1 : std::exp(state[m_])) / field_.load_scale();
+    for (int i = 0; i < m_; ++i) rate[i] = rates_.slope[i];
+    rate[m_] = rates_.growth;
+    rate[m_ + 1] = weight * rates_.load;
+    if (columns_ == 1) return true;
+    double* column = jacobian_.data();
+    for (int j = 0; j < m_; ++j, column += rows_) {
+      for (int i = 0; i < m_; ++i) column[i] = gradients_.slope(i, j);
+      column[m_] = gradients_.growth[j];
+      column[m_ + 1] = weight * gradients_.load[j];
     }
-    const double weight = std::exp(state(m_, 0)) / field_.load_scale();
-    rate.col(0).head(m_) = rates_.slope;
-    rate(m_, 0) = rates_.growth;
-    rate(m_ + 1, 0) = weight * rates_.load;
-    for (int column = 1; column < columns_; ++column) {
-      const auto shift = state.col(column).head(m_);
-      rate.col(column).head(m_) = gradients_.slope.lazyProduct(shift);
-      rate(m_, column) = gradients_.growth.dot(shift);
-      rate(m_ + 1, column) = weight * (rates_.load * state(m_, column) +
-                                       gradients_.load.dot(shift));
-    }
+    column[m_ + 1] = rate[m_ + 1];
+    MultiplyInto(jacobian_.data(), &state[rows_], rows_, rows_, m_,
+                 &rate[rows_]);
+    return true;
   }
 
   Field field_;
   int m_;
   int k_;
+  int rows_;
   int columns_;
+  double tolerance_;
   State state_;
   State start_rate_;
-  double tolerance_;
+  State rate_;
+  State earlier_;
+  State jacobian_;  // Of the values' rates, by the values.
   std::array<State, kEstimates> estimates_;
-  boost::numeric::odeint::modified_midpoint<State> midpoint_;
+  Vector q_;
   Rates rates_;
   RateGradients gradients_;
-  bool left_field_ = false;
   std::int64_t work_ = 0;
 };
 

@@ -118,8 +118,9 @@ class CurveSolution final : public Solution {
     }
     if (!problem.tabulate) return;
     table_ = MakeLineTable(field_);
-    if (!table_ && field_.joints() == 2) table_ = MakeCrossedTable(field_);
-    if (!table_ && field_.joints() == 2) table_ = MakePatchTable(field_);
+    if (!table_) table_ = MakeCrossedTable(field_);
+    if (!table_) table_ = MakePatchTable(field_);
+    if (!table_) table_ = MakeCrossedPatches(field_);
     if (table_ && !AgreesWithIntegration(*table_, field_)) table_.reset();
   }
 

@@ -26,10 +26,12 @@ Field::Field(const Field& other)
       slides_(other.slides_),
       target_x_(other.target_x_),
       target_load_unit_(other.target_load_unit_),
-      load_scale_(other.load_scale_) {}
+      load_scale_(other.load_scale_),
+      confinement_(other.confinement_) {}
 
-Field Field::AlongCoordinate(int coordinate) const {
+Field Field::AlongCoordinate(int coordinate, bool confined) const {
   Field field = *this;
+  if (confined) field.confinement_ = target_x_ * Vector::Unit(n_, k_);
   field.k_ = coordinate;
   field.Calibrate();
   return field;
@@ -49,21 +51,26 @@ void Field::Calibrate() {
 }
 
 bool Field::Evaluate(const Vector& q, Rates& rates) {
-  if (!flow_->Evaluate(q, here_)) return false;
+  return flow_->Evaluate(q, here_) && TakeRates(rates);
+}
+
+bool Field::TakeRates(Rates& rates) const {
+  if (confinement_.size() > 0 && !(confinement_.dot(here_.x) > 0)) return false;
   const double inverse = 1 / here_.x[k_];
+  double total = 0;
   rates.slope.resize(n_ - 1);
   for (int i = 0; i < n_ - 1; ++i)
-    rates.slope[i] = here_.x[ActuatedIndex(i, k_)] * inverse;
+    total += rates.slope[i] = here_.x[ActuatedIndex(i, k_)] * inverse;
   rates.growth = here_.growth * inverse;
   rates.load = here_.load * inverse;
   rates.load_unit = here_.load_unit / target_load_unit_;
   rates.transversality = here_.x[k_] / target_x_;
   return rates.transversality > 0 &&
-         std::isfinite(rates.slope.sum() + rates.growth + rates.load);
+         std::isfinite(total + rates.growth + rates.load);
 }
 
 bool Field::Evaluate(const Vector& q, Rates& rates, RateGradients& gradients) {
-  if (!Evaluate(q, rates) || !flow_->Differentiate(q, here_, k_, changes_))
+  if (!flow_->Differentiate(q, k_, here_, changes_) || !TakeRates(rates))
     return false;
   gradients.slope.resize(n_ - 1, n_ - 1);
   gradients.growth.resize(n_ - 1);

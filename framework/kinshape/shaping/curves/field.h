@@ -36,8 +36,9 @@ class Field {
   Field(const Field& other);
 
   // The same field with another coordinate in the place of q_k as the parameter
-  // of the curves. It gives rates only, not their gradients.
-  Field AlongCoordinate(int coordinate) const;
+  // of the curves. It gives rates only, not their gradients. If `confined`, it
+  // also ends where this one does.
+  Field AlongCoordinate(int coordinate, bool confined) const;
 
   bool grows() const { return flow_->grows(); }
   int joints() const { return n_; }
@@ -54,6 +55,7 @@ class Field {
 
  private:
   void Calibrate();
+  bool TakeRates(Rates& rates) const;
 
   std::unique_ptr<Flow> flow_;
   int n_;
@@ -63,6 +65,8 @@ class Field {
   double target_x_ = 1;
   double target_load_unit_ = 1;
   double load_scale_ = 0;
+  // X must keep a positive part along it, unless it is empty.
+  Vector confinement_;
   Heading here_;
   Flow::Changes changes_;
 };

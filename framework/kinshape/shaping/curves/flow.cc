@@ -3,12 +3,14 @@
 #include <utility>
 
 #include "kinshape/shaping/arrow.h"
+#include "kinshape/shaping/curves/curvature.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {
 
+template <int N>
 class ArrowFlow final : public Flow {
  public:
   ArrowFlow(const Problem& problem, bool constant_md)
@@ -16,11 +18,12 @@ class ArrowFlow final : public Flow {
         k_(system_->info().unactuated),
         constant_md_(constant_md),
         structure_(*system_, problem.target),
-        scaled_md_(InvertPositive(problem.inverse_inertia)),
+        w_(ArrowParts(problem).w),
         terms_(system_->info().joints()),
-        above_(terms_),
-        below_(terms_) {
-    scaled_md_ /= double{scaled_md_(k_, k_)};
+        curvature_(system_->info().joints()),
+        coasting_(system_->info().joints()) {
+    const Matrix md = InvertPositive(problem.inverse_inertia);
+    scaled_md_ = (1 / md(k_, k_)) * View<N, N>(md);
   }
 
   std::unique_ptr<Flow> Clone() const override {
@@ -30,61 +33,76 @@ class ArrowFlow final : public Flow {
 
   bool Evaluate(const Vector& q, Heading& heading) override {
     system_->Evaluate(q, terms_);
-    inertia_inverse_ = InvertPositive(terms_.inertia);
-    if (structure_.free_axis) {
-      heading.x = inertia_inverse_.lazyProduct(scaled_md_.col(k_));
-      heading.load = terms_.potential_gradient[k_];
-    } else {
-      const Vector annihilator = CrossProduct(terms_.input_matrix);
-      heading.x = inertia_inverse_.lazyProduct(
-          Vector(scaled_md_.lazyProduct(annihilator)));
-      heading.load = annihilator.dot(terms_.potential_gradient);
+    inertia_inverse_ = InvertedIfPositive(View<N, N>(terms_.inertia));
+    Sized<N> pull = View<N>(w_);
+    heading.load = terms_.potential_gradient[k_];
+    if (!structure_.free_axis) {
+      const Sized<N> annihilator = View<N>(CrossProduct(terms_.input_matrix));
+      pull = scaled_md_ * annihilator;
+      heading.load = Dot(annihilator, View<N>(terms_.potential_gradient));
     }
+    const Sized<N> x = inertia_inverse_ * pull;
     heading.growth =
-        constant_md_ ? 0
-                     : -heading.x.dot(
-                           terms_.inertia_gradient[k_].lazyProduct(heading.x));
+        constant_md_ ? 0 : -Dot(x, View<N, N>(terms_.inertia_gradient[k_]) * x);
+    Store(x, heading.x);
     return true;
   }
 
-  // Mixed derivatives commute, so one difference in q_k gives all.
-  bool Differentiate(const Vector& q, const Heading& here, int k,
+  bool Differentiate(const Vector& q, int k, Heading& here,
                      Changes& changes) override {
-    if (!structure_.free_axis) return Flow::Differentiate(q, here, k, changes);
-    constexpr double kPerSpan = 0.5 / kStep;
-    system_->Evaluate(q + kStep * Vector::Unit(q.size(), k), above_);
-    system_->Evaluate(q - kStep * Vector::Unit(q.size(), k), below_);
-    for (int i = 0; i < q.size() - 1; ++i) {
+    if (!structure_.free_axis) return Flow::Differentiate(q, k, here, changes);
+    if (system_->Coast(q, w_, k, coasting_)) {
+      TakeCoasting(here, changes);
+      return true;
+    }
+    Evaluate(q, here);
+    const View<N> x(here.x);
+    const Sized<N> bend = View<N, N>(terms_.inertia_gradient[k]) * x;
+    curvature_.Measure(*system_, q, k);
+    for (int i = 0; i < x.rows() - 1; ++i) {
       const int j = ActuatedIndex(i, k);
-      Heading& change = changes[i];
-      change.x = -inertia_inverse_.lazyProduct(
-          Vector(terms_.inertia_gradient[j].lazyProduct(here.x)));
-      change.load =
-          (above_.potential_gradient[j] - below_.potential_gradient[j]) *
-          kPerSpan;
-      change.growth = 0;
-      if (constant_md_) continue;
-      const Matrix curvature =
-          (above_.inertia_gradient[j] - below_.inertia_gradient[j]) * kPerSpan;
-      change.growth =
-          -here.x.dot(2 * terms_.inertia_gradient[k].lazyProduct(change.x) +
-                      curvature.lazyProduct(here.x));
+      const Sized<N> change =
+          -1 *
+          (inertia_inverse_ * (View<N, N>(terms_.inertia_gradient[j]) * x));
+      changes[i].growth =
+          constant_md_
+              ? 0
+              : -2 * Dot(bend, change) - Dot(x, curvature_.OfInertia<N>(j) * x);
+      changes[i].load = curvature_.OfPotential(j);
+      Store(change, changes[i].x);
     }
     return true;
   }
 
  private:
+  // X is the velocity of a machine whose momentum is w.
+  void TakeCoasting(Heading& here, Changes& changes) const {
+    const double growth = constant_md_ ? 0 : -1;
+    const View<N, N> jacobian(coasting_.velocity_jacobian);
+    Store(View<N>(coasting_.velocity), here.x);
+    here.growth = growth * coasting_.kinetic_slope;
+    here.load = coasting_.potential_slope;
+    for (int i = 0; i < jacobian.rows() - 1; ++i) {
+      const int j = ActuatedIndex(i, k_);
+      Store(ColumnOf(jacobian, j), changes[i].x);
+      changes[i].growth = growth * coasting_.kinetic_slope_gradient[j];
+      changes[i].load = coasting_.potential_slope_gradient[j];
+    }
+  }
+
   std::shared_ptr<const System> system_;
   int k_;
   bool constant_md_;
   Structure structure_;
-  Matrix scaled_md_;  // s Md at the target, whose column k is w.
-  Matrix inertia_inverse_;
+  Vector w_;
+  Sized<N, N> scaled_md_;  // s Md at the target, whose column k is w.
+  Sized<N, N> inertia_inverse_;
   Terms terms_;
-  Terms above_;
-  Terms below_;
+  Curvature curvature_;
+  Coasting coasting_;
 };
 
+template <int N>
 class GivenFlow final : public Flow {
  public:
   GivenFlow(Problem problem, std::shared_ptr<const Solution> solution,
@@ -106,17 +124,19 @@ class GivenFlow final : public Flow {
     if (!evaluator_->Evaluate(q, point_) || (!arrow_ && !IsPositive(point_.md)))
       return false;
     problem_.system->Evaluate(q, terms_);
-    const Vector g = CrossProduct(terms_.input_matrix).normalized();
+    const Sized<N> g = UnitAnnihilator<N>(terms_);
     // Md g'. An arrow's Md is its driven part plus w w' / s.
-    const Vector pull =
-        arrow_ ? Vector(split_.driven_md.lazyProduct(g) +
-                        split_.w * (split_.w.dot(g) / point_.schur))
-               : Vector(point_.md.lazyProduct(g));
-    heading.load_unit = 1 / g.dot(pull);
-    heading.x =
-        InvertPositive(terms_.inertia).lazyProduct(pull) * heading.load_unit;
+    const View<N> w(split_.w);
+    const Sized<N> pull = arrow_ ? View<N, N>(split_.driven_md) * g +
+                                       (Dot(w, g) / point_.schur) * w
+                                 : View<N, N>(point_.md) * g;
+    heading.load_unit = 1 / Dot(g, pull);
+    Store(heading.load_unit *
+              (InvertedIfPositive(View<N, N>(terms_.inertia)) * pull),
+          heading.x);
     heading.growth = 0;
-    heading.load = g.dot(terms_.potential_gradient) * heading.load_unit;
+    heading.load =
+        Dot(g, View<N>(terms_.potential_gradient)) * heading.load_unit;
     return true;
   }
 
@@ -134,32 +154,37 @@ class GivenFlow final : public Flow {
 
 bool Flow::Difference(const Vector& q, int j, double step, Heading& change) {
   Heading below;
-  if (!Evaluate(q + step * Vector::Unit(q.size(), j), change) ||
-      !Evaluate(q - step * Vector::Unit(q.size(), j), below))
-    return false;
+  Vector moved = q;
+  moved[j] = q[j] + step;
+  if (!Evaluate(moved, change)) return false;
+  moved[j] = q[j] - step;
+  if (!Evaluate(moved, below)) return false;
   const double per_span = 0.5 / step;
-  change.x = (change.x - below.x) * per_span;
+  for (int i = 0; i < q.size(); ++i)
+    change.x[i] = (change.x[i] - below.x[i]) * per_span;
   change.growth = (change.growth - below.growth) * per_span;
   change.load = (change.load - below.load) * per_span;
   return true;
 }
 
-bool Flow::Differentiate(const Vector& q, const Heading& /*here*/, int k,
+bool Flow::Differentiate(const Vector& q, int k, Heading& here,
                          Changes& changes) {
   for (int i = 0; i < q.size() - 1; ++i) {
     if (!Difference(q, ActuatedIndex(i, k), kStep, changes[i])) return false;
   }
-  return true;
+  return Evaluate(q, here);
 }
 
 std::unique_ptr<Flow> MakeArrowFlow(const Problem& problem, bool constant_md) {
-  return std::make_unique<ArrowFlow>(problem, constant_md);
+  return MakeSized<Flow, ArrowFlow>(problem.system->info().joints(), problem,
+                                    constant_md);
 }
 
 std::unique_ptr<Flow> MakeGivenFlow(const Problem& problem,
                                     std::shared_ptr<const Solution> solution,
                                     bool arrow) {
-  return std::make_unique<GivenFlow>(problem, std::move(solution), arrow);
+  return MakeSized<Flow, GivenFlow>(problem.system->info().joints(), problem,
+                                    std::move(solution), arrow);
 }
 
 }  // namespace kinshape

@@ -38,9 +38,9 @@ class Flow {
   // False where there is no curve.
   virtual bool Evaluate(const Vector& q, Heading& heading) = 0;
 
-  // Called right after Evaluate has given `here` at q. By default, central
+  // Evaluate, and the derivatives by each coordinate but k. By default, central
   // differences that are good to about 1e-10.
-  virtual bool Differentiate(const Vector& q, const Heading& here, int k,
+  virtual bool Differentiate(const Vector& q, int k, Heading& here,
                              Changes& changes);
 
  protected:

@@ -1,10 +1,12 @@
-// A quadtree over the plane of a two-joint system. A cell holds polynomials for
+// A quadtree over q_k and one other coordinate. A cell holds polynomials for
 // z, sigma and P once their Chebyshev series have converged, and is split
 // otherwise. Near the edge of the domain that never ends, so a fixed amount of
 // work is spent, on the cells that look largest from the target.
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <optional>
 #include <queue>
 #include <utility>
 #include <vector>
@@ -14,20 +16,111 @@
 #include "kinshape/shaping/curves/chebyshev.h"
 #include "kinshape/shaping/curves/curve_integrator.h"
 #include "kinshape/shaping/curves/table.h"
+#include "kinshape/shaping/curves/translations.h"
+#include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
 namespace {
 
+constexpr int kSide = chebyshev::kNodes;
+constexpr double kPatchTolerance = 5e-12;
+
+// Of x^i y^j, at [j][i].
+using Square = std::array<std::array<double, kSide>, kSide>;
+
+// `floor` is the least size that the error of `values` is measured against.
+bool RowConverges(const Eigen::MatrixXd& values, int row, double floor) {
+  double last_term = 0;
+  double size = 0;
+  for (int j = 0; j < kSide; ++j) {
+    last_term += chebyshev::ValuesToSeries()(kSide - 1, j) * values(row, j);
+    size = std::max(size, std::abs(values(row, j)));
+  }
+  return std::abs(last_term) <= 2 * kPatchTolerance * (floor + size);
+}
+
+std::optional<Square> FitSquare(const Eigen::MatrixXd& values, double floor) {
+  const auto both_ways = [](const Eigen::MatrixXd& map,
+                            const Eigen::MatrixXd& square) {
+    return Times(map, square, map.transpose());
+  };
+  const Eigen::MatrixXd series = both_ways(chebyshev::ValuesToSeries(), values);
+  const Eigen::MatrixXd powers = both_ways(chebyshev::SeriesToPowers(), series);
+  Square square;
+  double tail = 0;
+  for (int i = 0; i < kSide; ++i) {
+    tail += std::abs(series(kSide - 1, i)) + std::abs(series(i, kSide - 1));
+    for (int j = 0; j < kSide; ++j) square[j][i] = powers(i, j);
+  }
+  if (!(tail <= kPatchTolerance * (floor + values.cwiseAbs().maxCoeff())))
+    return std::nullopt;
+  return square;
+}
+
+// Of offset / half_width, with their slopes by the offset.
+struct Powers {
+  Powers(double offset, double half_width) {
+    const double stretch = 1 / half_width;
+    value[0] = 1;
+    value[1] = offset * stretch;
+    slope[0] = 0;
+    for (int degree = 1; degree < kSide; ++degree) {
+      value[degree] = value[degree / 2] * value[degree - degree / 2];
+      slope[degree] = degree * stretch * value[degree - 1];
+    }
+  }
+
+  std::array<double, kSide> value;
+  std::array<double, kSide> slope;
+};
+
+struct Place {
+  Powers x;
+  Powers y;
+};
+
+struct Sums {
+  double value;
+  double by_x;
+  double by_y;
+};
+
+Sums Sum(const Square& square, const Place& place) {
+  using Lanes = Eigen::Array4d;
+  using Stored = Eigen::Map<const Lanes>;
+  Lanes value = Lanes::Zero();
+  Lanes by_x = value;
+  Lanes by_y = value;
+  for (int i = 0; i < kSide; i += 4) {
+    Lanes level = Stored(&square[0][i]);
+    Lanes rise = Lanes::Zero();
+    for (int j = 1; j < kSide; ++j) {
+      level += Stored(&square[j][i]) * place.y.value[j];
+      rise += Stored(&square[j][i]) * place.y.slope[j];
+    }
+    value += level * Stored(&place.x.value[i]);
+    by_x += level * Stored(&place.x.slope[i]);
+    by_y += rise * Stored(&place.x.value[i]);
+  }
+  return {value.sum(), by_x.sum(), by_y.sum()};
+}
+
 class PatchTable final : public CurveTable {
  public:
-  explicit PatchTable(const Field& field) : target_(field.target()) {
-    constexpr int kFieldEvaluations = 500'000;
+  PatchTable(const Field& field, Translations translations, int across)
+      : m_(field.joints() - 1),
+        k_(field.k()),
+        grows_(field.grows()),
+        target_(field.target()),
+        plane_{std::min(across, k_), std::max(across, k_)},
+        translations_(std::move(translations)) {
+    const int allowed_work = 500'000 * std::min(translations_.curves(), 3);
     CurveIntegrator integrator(field, CurveIntegrator::Detail::kValues);
     // Off centre, so that the target is inside a patch and not on a seam.
-    cells_.push_back({Eigen::Vector2d::Constant(kHalfWidth / 3), kHalfWidth});
+    cells_.push_back({kHalfWidth / 3, kHalfWidth / 3, kHalfWidth});
     std::priority_queue<std::pair<double, int>> pending;
     pending.emplace(0, 0);
-    while (!pending.empty() && integrator.work() < kFieldEvaluations) {
+    while (!pending.empty() && integrator.work() < allowed_work) {
       const int index = pending.top().second;
       pending.pop();
       const Cell cell = cells_[index];
@@ -42,51 +135,64 @@ class PatchTable final : public CurveTable {
       if (cell.half_width < 1e-3) continue;
       cells_[index].children = static_cast<int>(cells_.size());
       for (int child = 0; child < 4; ++child) {
-        const Eigen::Vector2d side(child % 2 == 0 ? -1 : 1, child < 2 ? -1 : 1);
-        const Cell part{cell.center + side * cell.half_width / 2,
-                        cell.half_width / 2};
-        pending.emplace(
-            part.half_width / (part.half_width + part.center.squaredNorm()),
-            static_cast<int>(cells_.size()));
+        const double half = cell.half_width / 2;
+        const Cell part{cell.x + (child % 2 == 0 ? -half : half),
+                        cell.y + (child < 2 ? -half : half), half};
+        pending.emplace(half / (half + part.x * part.x + part.y * part.y),
+                        static_cast<int>(cells_.size()));
         cells_.push_back(part);
       }
     }
   }
 
   Lookup Find(const Vector& q, CurvePoint& point) const override {
-    const Eigen::Vector2d offset = q.head<2>() - target_;
+    const double x = q[plane_[0]] - target_[plane_[0]];
+    const double y = q[plane_[1]] - target_[plane_[1]];
     const Cell* cell = cells_.data();
-    if (!cell->Contains(offset)) return Lookup::kNotTabulated;
-    while (cell->children >= 0) {
-      cell = &cells_[cell->children + (offset[0] >= cell->center[0] ? 1 : 0) +
-                     (offset[1] >= cell->center[1] ? 2 : 0)];
-    }
+    if (!cell->Contains(x, y)) return Lookup::kNotTabulated;
+    while (cell->children >= 0)
+      cell = &cells_[cell->children + (x >= cell->x ? 1 : 0) +
+                     (y >= cell->y ? 2 : 0)];
     if (cell->patch < 0) return Lookup::kNotTabulated;
+    const Place place{Powers(x - cell->x, cell->half_width),
+                      Powers(y - cell->y, cell->half_width)};
+    const Square* function = patches_[cell->patch].data();
 
-    const Eigen::Vector2d local = (offset - cell->center) / cell->half_width;
-    // Of each coordinate, and their derivatives.
-    std::array<Eigen::Matrix<double, kSide, 2>, 2> powers;
-    for (int axis = 0; axis < 2; ++axis) {
-      powers[axis].row(0) << 1, 0;
-      for (int degree = 1; degree < kSide; ++degree) {
-        const double lower = powers[axis](degree - 1, 0);
-        powers[axis].row(degree) << lower * local[axis],
-            degree * lower / cell->half_width;
+    std::array<double, kMaxJoints> offsets;
+    for (int i = 0; i < m_; ++i) {
+      const int j = ActuatedIndex(i, k_);
+      offsets[i] = j == plane_[0] || j == plane_[1] ? 0 : q[j] - target_[j];
+      for (int row = 0; row < m_; ++row)
+        point.z_jacobian(row, j) = row == i ? 1 : 0;
+      point.schur_gradient[j] = point.potential_gradient[j] = 0;
+    }
+    for (int i = 0; i < m_; ++i) {
+      const Sums z = Sum(function[i], place);
+      point.z[i] = offsets[i] + z.value;
+      point.z_jacobian(i, plane_[0]) = z.by_x;
+      point.z_jacobian(i, plane_[1]) = z.by_y;
+    }
+    const Sums sigma = grows_ ? Sum(function[m_], place) : Sums{1, 0, 0};
+    point.schur = sigma.value;
+    point.schur_gradient[plane_[0]] = sigma.by_x;
+    point.schur_gradient[plane_[1]] = sigma.by_y;
+
+    Translations::Shares shares;
+    translations_.Weigh(offsets.data(), shares);
+    point.potential = point.potential_gradient[k_] = 0;
+    for (int curve = 0; curve < translations_.curves(); ++curve) {
+      const Sums on_curve = Sum(function[m_ + 1 + curve], place);
+      point.potential += shares.value[curve] * on_curve.value;
+      point.potential_gradient[plane_[0]] +=
+          shares.value[curve] * on_curve.by_x;
+      point.potential_gradient[plane_[1]] +=
+          shares.value[curve] * on_curve.by_y;
+      for (int axis = 0; axis < translations_.axes(); ++axis) {
+        point
+            .potential_gradient[ActuatedIndex(translations_.index(axis), k_)] +=
+            shares.slope[axis][curve] * on_curve.value;
       }
     }
-    // (i, j): differentiated i times by q_0, j by q_1.
-    std::array<Eigen::Matrix2d, kFunctions> sums;
-    for (int function = 0; function < kFunctions; ++function) {
-      const Eigen::Matrix<double, kSide, 2> half =
-          patches_[cell->patch][function].lazyProduct(powers[1]);
-      sums[function] = powers[0].transpose().lazyProduct(half);
-    }
-    point.z[0] = sums[0](0, 0);
-    point.z_jacobian << sums[0](1, 0), sums[0](0, 1);
-    point.schur = sums[1](0, 0);
-    point.schur_gradient << sums[1](1, 0), sums[1](0, 1);
-    point.potential = sums[2](0, 0);
-    point.potential_gradient << sums[2](1, 0), sums[2](0, 1);
     return Lookup::kFound;
   }
 
@@ -97,37 +203,40 @@ class PatchTable final : public CurveTable {
   }
 
  private:
-  static constexpr int kSide = chebyshev::kNodes;
-  static constexpr int kFunctions = 3;
   static constexpr double kHalfWidth = 1.5 * std::numbers::pi;
-  using Patch = std::array<chebyshev::Square, kFunctions>;
+  // For each z, for sigma, and for P on each curve.
+  using Patch = std::vector<Square>;
 
   enum class Coverage { kNone, kPart, kAll };
 
   struct Cell {
-    Eigen::Vector2d center;  // Relative to the target.
+    double x;  // Of its centre, from the target.
+    double y;
     double half_width;
     int children = -1;
     int patch = -1;
 
-    bool Contains(const Eigen::Vector2d& offset) const {
-      return ((offset - center).array().abs() <= half_width).all();
+    bool Contains(double at_x, double at_y) const {
+      return std::abs(at_x - x) <= half_width &&
+             std::abs(at_y - y) <= half_width;
     }
   };
 
   bool Sample(CurveIntegrator& integrator, const Cell& cell, double x, double y,
-              CurvePoint& point) const {
-    return integrator.Evaluate(
-        target_ + cell.center + cell.half_width * Eigen::Vector2d(x, y), point);
+              int curve, CurvePoint& point) const {
+    Vector q = target_ + translations_.Offset(curve);
+    q[plane_[0]] += cell.x + cell.half_width * x;
+    q[plane_[1]] += cell.y + cell.half_width * y;
+    return integrator.Evaluate(q, point);
   }
 
   Coverage Probe(CurveIntegrator& integrator, const Cell& cell) const {
-    CurvePoint point(2);
-    bool some_inside = cell.Contains(Eigen::Vector2d::Zero());
+    CurvePoint point(m_ + 1);
+    bool some_inside = cell.Contains(0, 0);
     bool some_outside = false;
     for (const auto& [x, y] :
          {std::pair{-1, -1}, {1, 1}, {-1, 1}, {1, -1}, {0, 0}}) {
-      (Sample(integrator, cell, x, y, point) ? some_inside : some_outside) =
+      (Sample(integrator, cell, x, y, 0, point) ? some_inside : some_outside) =
           true;
       if (some_inside && some_outside) return Coverage::kPart;
     }
@@ -136,48 +245,51 @@ class PatchTable final : public CurveTable {
 
   // Adds a patch for `cell` if its series converge.
   bool Fit(CurveIntegrator& integrator, const Cell& cell, double load_scale) {
-    constexpr double kTolerance = 5e-12;
+    std::vector<Eigen::MatrixXd> values(m_ + 1 + translations_.curves(),
+                                        Eigen::MatrixXd::Zero(kSide, kSide));
     Patch patch;
-    CurvePoint point(2);
-    const auto& to_series = chebyshev::ValuesToSeries();
-    const auto allowed = [&](int function, const auto& values) {
-      const double floor = function == 0   ? 1
-                           : function == 1 ? 0
-                                           : load_scale * point.schur;
-      return kTolerance * (floor + values.cwiseAbs().maxCoeff());
-    };
-    // The outer rows go first, as they are the likeliest to show a failure.
-    for (int turn = 0; turn < kSide; ++turn) {
-      const int i = (turn + kSide - 1) % kSide;
-      for (int j = 0; j < kSide; ++j) {
-        if (!Sample(integrator, cell, chebyshev::Node(i), chebyshev::Node(j),
-                    point))
-          return false;
-        patch[0](i, j) = point.z[0];
-        patch[1](i, j) = point.schur;
-        patch[2](i, j) = point.potential;
+    CurvePoint point(m_ + 1);
+    for (int curve = 0; curve < translations_.curves(); ++curve) {
+      // The first curve gives z and sigma too.
+      const int first = static_cast<int>(patch.size());
+      const int last = m_ + 1 + curve;
+      const auto floor = [&](int function) {
+        return function < m_    ? 1
+               : function == m_ ? 0
+                                : load_scale * point.schur;
+      };
+      // The outer rows go first, as they are the likeliest to show a failure.
+      for (int turn = 0; turn < kSide; ++turn) {
+        const int i = (turn + kSide - 1) % kSide;
+        for (int j = 0; j < kSide; ++j) {
+          if (!Sample(integrator, cell, chebyshev::Node(i), chebyshev::Node(j),
+                      curve, point))
+            return false;
+          for (int row = 0; row < m_; ++row) values[row](i, j) = point.z[row];
+          values[m_](i, j) = point.schur;
+          values[last](i, j) = point.potential;
+        }
+        for (int function = first; function <= last; ++function) {
+          if (!RowConverges(values[function], i, floor(function))) return false;
+        }
       }
-      for (int function = 0; function < kFunctions; ++function) {
-        const auto row = patch[function].row(i);
-        if (std::abs(to_series.row(kSide - 1).dot(row)) >
-            2 * allowed(function, row))
-          return false;
+      for (int function = first; function <= last; ++function) {
+        const std::optional<Square> powers =
+            FitSquare(values[function], floor(function));
+        if (!powers) return false;
+        patch.push_back(*powers);
       }
     }
-    for (int function = 0; function < kFunctions; ++function) {
-      const chebyshev::Square series =
-          to_series * patch[function] * to_series.transpose();
-      const double tail = series.row(kSide - 1).cwiseAbs().sum() +
-                          series.col(kSide - 1).cwiseAbs().sum();
-      if (!(tail <= allowed(function, patch[function]))) return false;
-      patch[function] = chebyshev::SeriesToPowers() * series *
-                        chebyshev::SeriesToPowers().transpose();
-    }
-    patches_.push_back(patch);
+    patches_.push_back(std::move(patch));
     return true;
   }
 
-  Eigen::Vector2d target_;
+  int m_;
+  int k_;
+  bool grows_;
+  Vector target_;
+  std::array<int, 2> plane_;  // The coordinates of x and y.
+  Translations translations_;
   std::vector<Cell> cells_;
   std::vector<Patch> patches_;
 };
@@ -185,7 +297,10 @@ class PatchTable final : public CurveTable {
 }  // namespace
 
 std::unique_ptr<CurveTable> MakePatchTable(const Field& field) {
-  return std::make_unique<PatchTable>(field);
+  Translations translations(field);
+  if (translations.others().size() != 1) return nullptr;
+  const int across = translations.others()[0];
+  return std::make_unique<PatchTable>(field, std::move(translations), across);
 }
 
 }  // namespace kinshape

@@ -19,16 +19,16 @@ class CurveTable {
   virtual std::string method() const = 0;
 };
 
-// A table in q_k alone. Null unless slope and growth depend on q_k alone, and
-// the load is a straight line or one sinusoid in each actuated coordinate, as
-// it is for rigid bodies under gravity.
+// A table in q_k alone. Null unless all actuated coordinates are Translations.
 std::unique_ptr<CurveTable> MakeLineTable(Field field);
 
-// For two joints: the same with their roles exchanged. Null unless X depends on
-// the driven coordinate alone.
-std::unique_ptr<CurveTable> MakeCrossedTable(const Field& field);
-
-// For any two joints: patches over their plane, from the target outwards.
+// Patches over q_k and one other coordinate, from the target outwards. Null
+// unless just the rest are Translations.
 std::unique_ptr<CurveTable> MakePatchTable(const Field& field);
+
+// The same where X does not depend on q_k, so that a driven coordinate can take
+// its role: a line table for two joints, and patches for three. Else null.
+std::unique_ptr<CurveTable> MakeCrossedTable(const Field& field);
+std::unique_ptr<CurveTable> MakeCrossedPatches(const Field& field);
 
 }  // namespace kinshape

@@ -16,8 +16,7 @@ namespace {
 
 // G' A G
 Matrix SeenByInputs(const Matrix& g, const Matrix& a) {
-  const Matrix half = g.transpose().lazyProduct(a);
-  return half.lazyProduct(g);
+  return Times(g.transpose(), a, g);
 }
 
 using Eigen::MatrixXd;
@@ -26,7 +25,8 @@ std::optional<MatrixXd> CostToGo(const Linearization& model,
                                  const Weights& weights, const MatrixXd& gain) {
   return SolveLyapunov(
       model.ClosedLoop(gain),
-      weights.StateMatrix() + gain.transpose() * weights.InputMatrix() * gain);
+      weights.StateMatrix() +
+          Times(gain.transpose(), weights.InputMatrix(), gain));
 }
 
 // Sets a, b and schur from the rows of W. Exact if W is an arrow.
@@ -99,7 +99,7 @@ Matrix ShapedVelocityGain(const Linearization& model, const MatrixXd& gain) {
 // M W (stiffness + G Kq) is symmetric: three linear equations for W.
 Numbers MatchGain(const Linearization& model, const MatrixXd& gain) {
   const Matrix closed_stiffness =
-      model.stiffness + model.input_matrix * gain.leftCols(2);
+      model.stiffness + Times(model.input_matrix, gain.leftCols(2));
   const auto symmetric = [](const Eigen::Vector3d& entries) {
     return (Matrix(2, 2) << entries[0], entries[1], entries[1], entries[2])
         .finished();
@@ -107,16 +107,16 @@ Numbers MatchGain(const Linearization& model, const MatrixXd& gain) {
   Eigen::Matrix3d equations;
   for (int entry = 0; entry < 3; ++entry) {
     const Matrix w = symmetric(Eigen::Vector3d::Unit(entry));
-    const Matrix hessian = model.inertia * w * closed_stiffness;
-    equations.col(entry) << w * model.input_matrix,
+    const Matrix hessian = Times(model.inertia, w, closed_stiffness);
+    equations.col(entry) << Times(w, model.input_matrix),
         hessian(0, 1) - hessian(1, 0);
   }
   Eigen::Vector3d right_side;
-  right_side << model.inertia_inverse *
-                    ShapedVelocityGain(model, gain).transpose(),
+  right_side << Times(model.inertia_inverse,
+                      ShapedVelocityGain(model, gain).transpose()),
       0;
-  const Matrix w = symmetric(Inverse(equations) * right_side);
-  const Matrix hessian = model.inertia * w * closed_stiffness;
+  const Matrix w = symmetric(Times(Inverse(equations), right_side));
+  const Matrix hessian = Times(model.inertia, w, closed_stiffness);
   Numbers numbers;
   SetArrow(w, model.k, numbers);
   numbers.kp = Matrix::Constant(1, 1, hessian(1 - model.k, 1 - model.k));
@@ -171,9 +171,9 @@ class CostSearch {
 
   Numbers Run(std::vector<Numbers> guesses) const {
     // The momentum that the LQR leaves undamped is the natural direction of w.
-    const Vector undamped =
-        CrossProduct(model_.inertia_inverse *
-                     ShapedVelocityGain(model_, regulator_.gain).transpose());
+    const Vector undamped = CrossProduct(
+        Times(model_.inertia_inverse,
+              ShapedVelocityGain(model_, regulator_.gain).transpose()));
     for (const double share : {1.0, 1e-1, 1e1, 1e-2, 1e2, 1e-3, 1e3}) {
       guesses.push_back(Guess(undamped, share));
     }
@@ -213,10 +213,10 @@ class CostSearch {
     const Matrix& g = model_.input_matrix;
     const Vector driven =
         SeenByInputs(g, model_.inertia_inverse).diagonal().cwiseInverse();
-    const Matrix md = g * driven.asDiagonal() * g.transpose() +
-                      share /
-                          direction.dot(model_.inertia_inverse * direction) *
-                          direction * direction.transpose();
+    const Matrix md =
+        Times(g * driven.asDiagonal(), g.transpose()) +
+        share / direction.dot(Times(model_.inertia_inverse, direction)) *
+            Times(direction, direction.transpose());
     Numbers numbers;
     if (full_matrix_) {
       numbers.md = 0.5 * (md + md.transpose());
@@ -233,15 +233,15 @@ class CostSearch {
 
   void SetGains(Numbers& numbers) const {
     const LocalShape shape(model_, numbers.InverseInertia(model_.k));
-    const Matrix reach = shape.z_jacobian * model_.inertia_inverse;
+    const Matrix reach = Times(shape.z_jacobian, model_.inertia_inverse);
     const auto inverse = [&](const Matrix& matrix) -> Matrix {
       const Matrix result = InvertPositive(matrix);
       if (!Cholesky(result))
         return Matrix::Identity(matrix.rows(), matrix.rows());
       return 0.5 * (result + result.transpose());
     };
-    numbers.kp =
-        frequency_ * frequency_ * inverse(reach * shape.md * reach.transpose());
+    numbers.kp = frequency_ * frequency_ *
+                 inverse(Times(reach, shape.md, reach.transpose()));
     if (shape.proposition_1 > 0) *numbers.kp += shape.least_kp;
     numbers.kv =
         2 * frequency_ * inverse(SeenByInputs(model_.input_matrix, shape.w));
@@ -258,16 +258,16 @@ class CostSearch {
     const MatrixXd gain = Gain(numbers);
     const auto cost_to_go = CostToGo(model_, weights_, gain);
     if (!cost_to_go) return kInvalid;
-    const double ratio = (*cost_to_go * starts_).trace();
+    const double ratio = Times(*cost_to_go, starts_).trace();
     if (!(ratio > 0.5)) return kInvalid;
     if (by_gain != nullptr) {
       const auto spread =
           SolveLyapunov(model_.ClosedLoop(gain).transpose(), starts_);
       if (!spread) return kInvalid;
-      *by_gain =
-          2 / ratio *
-          (weights_.InputMatrix() * gain - model_.b.transpose() * *cost_to_go) *
-          *spread;
+      *by_gain = 2 / ratio *
+                 Times(Times(weights_.InputMatrix(), gain) -
+                           Times(model_.b.transpose(), *cost_to_go),
+                       *spread);
     }
     return std::log(ratio);
   }
@@ -343,7 +343,7 @@ double CostRatio(const Linearization& model, const Weights& weights,
                  const Regulator& regulator, const MatrixXd& gain) {
   const auto cost_to_go = CostToGo(model, weights, gain);
   if (!cost_to_go) return kInfinity;
-  return (*cost_to_go * Inverse(regulator.cost_to_go)).trace() /
+  return Times(*cost_to_go, Inverse(regulator.cost_to_go)).trace() /
          (2.0 * model.joints());
 }
 

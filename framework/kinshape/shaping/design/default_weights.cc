@@ -55,14 +55,14 @@ double StartPenalty(const Linearization& model, const NaturalScale& scale,
   const Eigen::MatrixXd half_step =
       model.ClosedLoop(regulator.gain) * (2 / pace.decay / kSteps);
   const Eigen::MatrixXd step =
-      Inverse(identity - half_step) * (identity + half_step);
+      Times(Inverse(identity - half_step), identity + half_step);
   double share = 0;
   double swing = 0;
-  for (int i = 0; i < kSteps; ++i, state = step * state) {
+  for (int i = 0; i < kSteps; ++i, state = Times(step, state)) {
     share =
         std::max({share,
                   ShareOfRange(limits.inputs, model.holding_input,
-                               -regulator.gain * state),
+                               Times(-regulator.gain, state)),
                   ShareOfRange(limits.joints, model.target, state.head(n))});
     swing = std::max(swing, std::abs(state[model.k]) / scale.position[model.k]);
   }
@@ -100,10 +100,10 @@ NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
         !is_slide(model.k) && pendulum < 100 * gyration ? pendulum : gyration;
   }
   // What the force on the free joint does to it while the inputs hold the rest.
-  const Vector force =
-      position.cwiseProduct(model.stiffness.transpose() * model.annihilator);
+  const Vector force = position.cwiseProduct(
+      Times(model.stiffness.transpose(), model.annihilator));
   const Vector momentum =
-      position.cwiseProduct(model.inertia * model.annihilator);
+      position.cwiseProduct(Times(model.inertia, model.annihilator));
   frequency =
       std::sqrt(force.cwiseAbs().maxCoeff() / momentum.cwiseAbs().maxCoeff());
   FitInputs(model);
@@ -111,7 +111,8 @@ NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
 
 void NaturalScale::FitInputs(const Linearization& model) {
   const Eigen::MatrixXd reach =
-      PseudoInverse(model.input_matrix) * model.inertia * position.asDiagonal();
+      Times(PseudoInverse(model.input_matrix), model.inertia) *
+      position.asDiagonal();
   input = frequency * frequency * reach.rowwise().norm();
 }
 
@@ -131,8 +132,8 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
       if (!regulator) continue;
       const Pace pace(model.ClosedLoop(regulator->gain));
       const Eigen::VectorXd typical_input =
-          kTypicalError * regulator->gain.leftCols(n).cwiseAbs() *
-          scale.position;
+          Times(kTypicalError * regulator->gain.leftCols(n).cwiseAbs(),
+                scale.position);
       const double share = std::max(
           ShareOfRange(limits.inputs, model.holding_input, typical_input),
           ShareOfRange(limits.inputs, model.holding_input, -typical_input));

@@ -21,11 +21,11 @@ Eigen::MatrixXd Weights::InputMatrix() const { return Diagonal(input); }
 std::optional<Regulator> SolveLqr(const Linearization& model,
                                   const Weights& weights) {
   const Eigen::MatrixXd to_gain =
-      Inverse(weights.InputMatrix()) * model.b.transpose();
+      Times(Inverse(weights.InputMatrix()), model.b.transpose());
   const auto cost_to_go =
-      SolveRiccati(model.a, model.b * to_gain, weights.StateMatrix());
+      SolveRiccati(model.a, Times(model.b, to_gain), weights.StateMatrix());
   if (!cost_to_go) return std::nullopt;
-  return Regulator{to_gain * *cost_to_go, *cost_to_go};
+  return Regulator{Times(to_gain, *cost_to_go), *cost_to_go};
 }
 
 void RefuseUnstabilisable() {

@@ -8,11 +8,6 @@
 namespace kinshape {
 namespace {
 
-// Eigen's blocked product is no gain at these sizes, and is slow to compile.
-Matrix Times(const Matrix& left, const Matrix& right) {
-  return left.lazyProduct(right);
-}
-
 int TriangleSize(int n) { return n * (n + 1) / 2; }
 
 // A positive matrix that is `center` when the next coordinates of `x` are zero.
@@ -54,11 +49,12 @@ LocalShape::LocalShape(const Linearization& model,
     : w(inverse_inertia), md(InvertPositive(inverse_inertia)) {
   const int n = model.joints();
   const int k = model.k;
-  const Vector x = model.inertia_inverse * (md * model.annihilator);
-  const Vector force_gradient = model.stiffness.transpose() * model.annihilator;
+  const Vector x = Times(model.inertia_inverse, Times(md, model.annihilator));
+  const Vector force_gradient =
+      Times(model.stiffness.transpose(), model.annihilator);
   proposition_1 = x.dot(force_gradient);
-  transversality =
-      x[k] / std::sqrt(x.dot(model.inertia * x) * model.inertia_inverse(k, k));
+  transversality = x[k] / std::sqrt(x.dot(Times(model.inertia, x)) *
+                                    model.inertia_inverse(k, k));
   z_jacobian.setZero(n - 1, n);
   Vector coupling(n - 1);
   for (int i = 0; i < n - 1; ++i) {
@@ -68,12 +64,12 @@ LocalShape::LocalShape(const Linearization& model,
     coupling[i] = force_gradient[j] / x[k];
   }
   const double curvature = proposition_1 / (x[k] * x[k]);
-  const Vector mixed = z_jacobian.transpose() * coupling;
+  const Vector mixed = Times(z_jacobian.transpose(), coupling);
   potential_hessian.setZero(n, n);
   potential_hessian.col(k) += mixed;
   potential_hessian.row(k) += mixed.transpose();
   potential_hessian(k, k) += curvature;
-  least_kp = coupling * coupling.transpose();
+  least_kp = Times(coupling, coupling.transpose());
   least_kp /= curvature;
 }
 
@@ -88,10 +84,9 @@ Eigen::MatrixXd LocalShape::Gain(const Linearization& model, const Matrix& kp,
   const Matrix g_inverse =
       Times(InvertPositive(Times(g.transpose(), g)), g.transpose());
   Eigen::MatrixXd gain(g.cols(), 2 * g.rows());
-  gain << Times(
-      g_inverse,
-      Times(Times(md, model.inertia_inverse), Hessian(kp)) - model.stiffness),
-      Times(Times(kv, g.transpose()), Times(w, model.inertia)) -
+  gain << Times(g_inverse, Times(md, model.inertia_inverse, Hessian(kp)) -
+                               model.stiffness),
+      Times(kv, g.transpose(), Times(w, model.inertia)) -
           g_inverse * model.damping.asDiagonal();
   return gain;
 }

@@ -12,30 +12,30 @@ class ArrowController final : public ShapingController<N> {
         gyroscopic_map_(gyroscopic_map),
         n_(law.system().info().joints()),
         k_(law.system().info().unactuated),
-        sheared_w_(law.problem().inverse_inertia) {
+        free_(Sized<N>::Unit(n_, k_)),
+        sheared_w_(View<N, N>(law.problem().inverse_inertia)) {
     const ArrowParts parts(law.problem());
-    driven_md_ = parts.driven_md;
-    w_ = parts.w;
-    sheared_w_(k_, k_) -= sheared_w_.row(k_).dot(w_);
+    driven_md_ = View<N, N>(parts.driven_md);
+    w_ = View<N>(parts.w);
+    sheared_w_(k_, k_) -= Dot(ColumnOf(sheared_w_, k_), w_);
   }
 
-  [[gnu::flatten]] bool Evaluate(const Vector& q, const Vector& v,
+  [[gnu::flatten]] bool Evaluate(const Vector& q, const Vector& velocity,
                                  Control& control) override {
     if (!this->MoveTo(q)) return false;
-    const auto inertia = ViewAs<N, N>(this->terms().inertia);
+    const View<N> v(velocity);
+    const View<N, N> inertia(this->terms()->inertia);
     const double s = this->point().schur;
-    const Sized<N, N> inertia_inverse = InvertSized<N>(inertia);
-    const Sized<N, 1> p = inertia.lazyProduct(ViewAs<N, 1>(v));
-    const double free_p = p[k_];
-    Sized<N, 1> wp = sheared_w_.lazyProduct(p);
-    wp += (s * free_p) * Sized<N, 1>::Unit(n_, k_);
+    const Sized<N, N> inertia_inverse = Inverted(inertia);
+    const Sized<N> p = inertia * v;
+    const double free_p = Dot(free_, p);
+    const Sized<N> wp = sheared_w_ * p + (s * free_p) * free_;
 
-    const Sized<N, 1> shaped_gradient =
-        this->VdGradient() +
-        (0.5 * free_p * free_p) * ViewAs<N, 1>(this->point().schur_gradient);
-    const Sized<N, 1> pulled = inertia_inverse.lazyProduct(shaped_gradient);
-    Sized<N, 1> force =
-        -driven_md_.lazyProduct(pulled) - (w_.dot(pulled) / s) * w_;
+    const Sized<N> pulled =
+        inertia_inverse *
+        (this->VdGradient() +
+         (0.5 * free_p * free_p) * View<N>(this->point().schur_gradient));
+    Sized<N> force = (-Dot(w_, pulled) / s) * w_ - driven_md_ * pulled;
     if (gyroscopic_map_.size() > 0)
       force += GyroscopicForce(inertia_inverse, p, wp);
     this->Finish(v, p, wp, force, control);
@@ -43,31 +43,34 @@ class ArrowController final : public ShapingController<N> {
   }
 
  private:
-  static constexpr int kSquare = N == Eigen::Dynamic ? N : N * N;
+  static constexpr int kSquare = N == kAny ? N : N * N;
 
   // J2 W p, where row k of J2 is p' B and column k its negative.
-  Sized<N, 1> GyroscopicForce(const Sized<N, N>& inertia_inverse,
-                              const Sized<N, 1>& p,
-                              const Sized<N, 1>& wp) const {
-    const Sized<N, N> half = ViewAs<N, N>(this->terms().inertia_gradient[k_])
-                                 .lazyProduct(inertia_inverse);
-    const Sized<N, N> right_side = inertia_inverse.lazyProduct(half);
-    Sized<N, N> b(n_, n_);
-    using Flat = Eigen::Matrix<double, kSquare, 1>;
-    Eigen::Map<Flat>(b.data(), b.size()) =
-        Eigen::Map<const Eigen::Matrix<double, kSquare, kSquare>>(
-            gyroscopic_map_.data(), b.size(), b.size())
-            .lazyProduct(Eigen::Map<const Flat>(right_side.data(), b.size()));
-    const Sized<N, 1> row = b.transpose().lazyProduct(p);
-    return row.dot(wp) * Sized<N, 1>::Unit(n_, k_) - wp[k_] * row;
+  Sized<N> GyroscopicForce(const Sized<N, N>& inertia_inverse,
+                           const Sized<N>& p, const Sized<N>& wp) const {
+    const Sized<N, N> right_side =
+        inertia_inverse * View<N, N>(this->terms()->inertia_gradient[k_]) *
+        inertia_inverse;
+    // The map reads the upper triangle alone.
+    const View<kSquare, kSquare> map(gyroscopic_map_);
+    Sized<N, N> b = Sized<N, N>::Zero(n_, n_);
+    for (int j = 0; j < b.rows(); ++j) {
+      for (int i = 0; i <= j; ++i) {
+        for (int entry = 0; entry < map.rows(); ++entry)
+          b[entry] += map(entry, i + b.rows() * j) * right_side(i, j);
+      }
+    }
+    const Sized<N> row = Transposed(b) * p;
+    return Dot(row, wp) * free_ - Dot(free_, wp) * row;
   }
 
   const Eigen::MatrixXd& gyroscopic_map_;
   int n_;
   int k_;
+  Sized<N> free_;  // The unit vector of k.
   Sized<N, N> driven_md_;
   Sized<N, N> sheared_w_;  // W with s left out of its (k, k) entry.
-  Sized<N, 1> w_;
+  Sized<N> w_;
 };
 
 }  // namespace

@@ -58,10 +58,11 @@ class CompletedSolution final : public Solution {
       if (!solution_.answer_.takes_kp()) {
         point.potential -= solution_.target_potential_;
         point.z_jacobian = solution_.z_jacobian_;
-        point.z = point.z_jacobian.lazyProduct(q - solution_.target_);
+        point.z = Times(point.z_jacobian, q - solution_.target_);
       }
       return solution_.answer_.arrow() || IsPositive(point.md);
     }
+    const Terms* terms() const override { return given_->terms(); }
 
    private:
     const CompletedSolution& solution_;

@@ -21,6 +21,9 @@ std::unique_ptr<Controller> MakeGeneralController(const ShapingLaw& law);
 // What the two share.
 template <int N>
 class ShapingController : public Controller {
+ public:
+  const Terms* terms() const final { return terms_; }
+
  protected:
   static constexpr int kM = kInputsOf<N>;
 
@@ -28,65 +31,60 @@ class ShapingController : public Controller {
       : owner_(law.shared_from_this()),
         system_(law.system()),
         evaluator_(law.solution().MakeEvaluator()),
-        terms_(system_.info().joints()),
+        own_terms_(system_.info().joints()),
+        terms_(evaluator_->terms() != nullptr ? evaluator_->terms()
+                                              : &own_terms_),
         point_(system_.info().joints()),
-        damping_(Damping(system_.info())),
-        kp_(law.kp()),
-        kv_(law.kv()) {}
+        damping_(View<N>(Damping(system_.info()))),
+        kp_(View<kM, kM>(law.kp())),
+        kv_(View<kM, kM>(law.kv())) {}
 
-  const Terms& terms() const { return terms_; }
   const ShapedPoint& point() const { return point_; }
 
   // False outside the domain.
   bool MoveTo(const Vector& q) {
     if (!evaluator_->Evaluate(q, point_)) return false;
-    system_.Evaluate(q, terms_);
+    if (terms_ == &own_terms_) system_.Evaluate(q, own_terms_);
     return true;
   }
 
-  Sized<N, 1> VdGradient() const {
-    const Sized<kM, 1> spring = kp_.lazyProduct(ViewAs<kM, 1>(point_.z));
-    return ViewAs<N, 1>(point_.potential_gradient) +
-           ViewAs<kM, N>(point_.z_jacobian).transpose().lazyProduct(spring);
+  Sized<N> VdGradient() const {
+    return View<N>(point_.potential_gradient) +
+           Transposed(View<kM, N>(point_.z_jacobian)) *
+               (kp_ * View<kM>(point_.z));
   }
 
   // `shaped_force` is J2 W p - Md inverse(M) grad Hd, and `wp` is W p.
-  void Finish(const Vector& velocity, const Sized<N, 1>& p,
-              const Sized<N, 1>& wp, const Sized<N, 1>& shaped_force,
-              Control& control) const {
-    const auto v = ViewAs<N, 1>(velocity);
-    const auto g = ViewAs<N, kM>(terms_.input_matrix);
-    const auto z = ViewAs<kM, 1>(point_.z);
-    Sized<N, 1> bracket =
-        ViewAs<N, 1>(terms_.potential_gradient) + shaped_force;
-    for (int i = 0; i < v.size(); ++i) {
-      bracket[i] -=
-          0.5 * v.dot(ViewAs<N, N>(terms_.inertia_gradient[i]).lazyProduct(v));
-    }
-    const Sized<kM, N> g_inverse = InvertSized<kM>(g.transpose().lazyProduct(g))
-                                       .lazyProduct(g.transpose());
-    const Sized<kM, 1> shaping_input = g_inverse.lazyProduct(bracket);
-    const Sized<kM, 1> y = g.transpose().lazyProduct(wp);
-    const Sized<kM, 1> damping_input =
-        point_.damping_scale * kv_.lazyProduct(y);
-    Store(shaping_input - damping_input +
-              g_inverse.lazyProduct(damping_.cwiseProduct(v)),
+  void Finish(const View<N>& v, const Sized<N>& p, const Sized<N>& wp,
+              const Sized<N>& shaped_force, Control& control) const {
+    const View<N, kM> g(terms_->input_matrix);
+    const View<kM> z(point_.z);
+    Sized<N> bracket = View<N>(terms_->potential_gradient) + shaped_force;
+    for (int i = 0; i < v.rows(); ++i)
+      bracket[i] -= 0.5 * Dot(v, View<N, N>(terms_->inertia_gradient[i]) * v);
+    const Sized<kM, N> g_transposed = Transposed(g);
+    const Sized<kM, N> g_inverse = Inverted(g_transposed * g) * g_transposed;
+    const Sized<kM> shaping_input = g_inverse * bracket;
+    const Sized<kM> y = g_transposed * wp;
+    const Sized<kM> damping_input = point_.damping_scale * (kv_ * y);
+    const Sized<N> unmatched = bracket - g * shaping_input;
+    control.unmatched_squared = Dot(unmatched, unmatched);
+    control.dissipation = Dot(y, damping_input);
+    control.shaped_energy =
+        0.5 * (Dot(p, wp) + Dot(z, kp_ * z)) + point_.potential;
+    Store(shaping_input - damping_input + g_inverse * EntryByEntry(damping_, v),
           control.u);
     Store(bracket, control.bracket);
-    control.unmatched_squared =
-        (bracket - g.lazyProduct(shaping_input)).squaredNorm();
-    control.dissipation = y.dot(damping_input);
-    control.shaped_energy =
-        0.5 * (p.dot(wp) + z.dot(kp_.lazyProduct(z))) + point_.potential;
   }
 
  private:
   std::shared_ptr<const Law> owner_;
   const System& system_;
   std::unique_ptr<Evaluator> evaluator_;
-  Terms terms_;
+  Terms own_terms_;
+  const Terms* terms_;
   ShapedPoint point_;
-  Sized<N, 1> damping_;
+  Sized<N> damping_;
   Sized<kM, kM> kp_;
   Sized<kM, kM> kv_;
 };

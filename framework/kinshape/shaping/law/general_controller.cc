@@ -10,37 +10,36 @@ class GeneralController final : public ShapingController<N> {
   explicit GeneralController(const ShapingLaw& law)
       : ShapingController<N>(law) {}
 
-  [[gnu::flatten]] bool Evaluate(const Vector& q, const Vector& v,
+  [[gnu::flatten]] bool Evaluate(const Vector& q, const Vector& velocity,
                                  Control& control) override {
-    using Column = Sized<N, 1>;
     if (!this->MoveTo(q)) return false;
-    const Terms& terms = this->terms();
-    const auto inertia = ViewAs<N, N>(terms.inertia);
-    const auto md = ViewAs<N, N>(this->point().md);
-    const Column g = CrossProduct(terms.input_matrix).normalized();
-    const Column p = inertia.lazyProduct(ViewAs<N, 1>(v));
-    const Column y = InvertSized<N>(md).lazyProduct(p);
-    // inverse(M) Md
-    const Sized<N, N> carry = InvertSized<N>(inertia).lazyProduct(md);
-    const Column x = carry.lazyProduct(g);
+    const Terms& terms = *this->terms();
+    const View<N> v(velocity);
+    const View<N, N> inertia(terms.inertia);
+    const View<N, N> md(this->point().md);
+    const Sized<N> g = UnitAnnihilator<N>(terms);
+    const Sized<N> p = inertia * v;
+    const Sized<N> y = Inverted(md) * p;
+    const Sized<N, N> carry = Inverted(inertia) * md;
+    const Sized<N> x = carry * g;
 
     // S is needed only times t.
-    const Column t = y + g.dot(y) * g;
-    const Column carried = carry.lazyProduct(t);
-    Column shaped_gradient = this->VdGradient();
-    Column st = Column::Zero(v.size());
-    Column of_inertia = st;
-    for (int i = 0; i < v.size(); ++i) {
-      const auto md_slope = ViewAs<N, N>(this->point().md_gradient[i]);
-      shaped_gradient[i] -= 0.5 * y.dot(md_slope.lazyProduct(y));
-      st += 0.5 * x[i] * md_slope.lazyProduct(t);
-      of_inertia +=
-          g[i] * ViewAs<N, N>(terms.inertia_gradient[i]).lazyProduct(carried);
+    const Sized<N> t = y + Dot(g, y) * g;
+    const Sized<N> carried = carry * t;
+    Sized<N> shaped_gradient = this->VdGradient();
+    Sized<N> of_md = Sized<N>::Zero(v.rows());
+    Sized<N> of_inertia = of_md;
+    for (int i = 0; i < v.rows(); ++i) {
+      const View<N, N> md_slope(this->point().md_gradient[i]);
+      shaped_gradient[i] -= 0.5 * Dot(y, md_slope * y);
+      of_md += x[i] * (md_slope * t);
+      of_inertia += g[i] * (View<N, N>(terms.inertia_gradient[i]) * carried);
     }
-    st -= 0.5 * carry.transpose().lazyProduct(of_inertia);
-    const Column beta = g.dot(st) * g - st;
-    const Column force = beta.dot(y) * g - g.dot(y) * beta -
-                         carry.transpose().lazyProduct(shaped_gradient);
+    const Sized<N, N> carry_back = Transposed(carry);
+    const Sized<N> st = 0.5 * (of_md - carry_back * of_inertia);
+    const Sized<N> beta = Dot(g, st) * g - st;
+    const Sized<N> force =
+        Dot(beta, y) * g - Dot(g, y) * beta - carry_back * shaped_gradient;
     this->Finish(v, p, y, force, control);
     return true;
   }

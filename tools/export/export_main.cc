@@ -3,7 +3,6 @@
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
-#include "cli/commands.h"
 #include "cli/common.h"
 #include "export/c_text.h"
 #include "export/export.h"
@@ -93,8 +92,6 @@ void PrintExport(const Options& options, const Experiment& experiment,
   fmt::print("it was compiled and tested here, not proved\n");
 }
 
-}  // namespace
-
 int ExportCommand(const Options& options) {
   exporting::RequireIdentifier(options.name);
   RequireRoomForExport(options);
@@ -125,4 +122,9 @@ int ExportCommand(const Options& options) {
   return kExitDone;
 }
 
+}  // namespace
 }  // namespace kinshape::cli
+
+int main(int argc, char** argv) {
+  return kinshape::cli::Main(argc, argv, kinshape::cli::ExportCommand);
+}

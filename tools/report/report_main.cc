@@ -2,7 +2,6 @@
 
 #include <spdlog/spdlog.h>
 
-#include "cli/commands.h"
 #include "cli/common.h"
 #include "kinshape/support/text.h"
 #include "report/sections.h"
@@ -27,8 +26,6 @@ std::filesystem::path ReportFile(const Options& options) {
     std::filesystem::create_directories(file.parent_path());
   return file;
 }
-
-}  // namespace
 
 int ReportCommand(const Options& options) {
   const Registry registry = LoadPlugins(options);
@@ -71,4 +68,9 @@ int ReportCommand(const Options& options) {
   return kExitDone;
 }
 
+}  // namespace
 }  // namespace kinshape::cli
+
+int main(int argc, char** argv) {
+  return kinshape::cli::Main(argc, argv, kinshape::cli::ReportCommand);
+}

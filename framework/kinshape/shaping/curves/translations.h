@@ -1,0 +1,82 @@
+// If X does not depend on an actuated coordinate, the curves are translates of
+// each other along it. If the load is also a line or one sinusoid in it, as it
+// is for rigid bodies under gravity, P is an exact interpolation between its
+// values on a few curves. So a table needs no axis for that coordinate.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <vector>
+
+#include "kinshape/shaping/curves/field.h"
+
+namespace kinshape {
+
+// Immutable. Which coordinates have that form is sampled.
+class Translations {
+ public:
+  static constexpr int kMaxCurves = 81;
+  static constexpr int kMaxAxes = 6;  // 2^7 exceeds kMaxCurves.
+
+  explicit Translations(Field field);
+
+  // The actuated coordinates that a table does need an axis for.
+  const std::vector<int>& others() const { return others_; }
+
+  int curves() const { return curves_; }
+  // What to add to a configuration to be on that curve.
+  Vector Offset(int curve) const;
+
+  // The share of each curve in P, and its slope along each axis.
+  struct Shares {
+    std::array<double, kMaxCurves> value;
+    std::array<std::array<double, kMaxCurves>, kMaxAxes> slope;
+  };
+  // Those coordinates that P varies with, as indices among the actuated.
+  int axes() const { return static_cast<int>(axes_.size()); }
+  int index(int axis) const { return axes_[axis].index; }
+
+  // `offsets` has an entry for each actuated coordinate.
+  void Weigh(const double* offsets, Shares& shares) const {
+    shares.value[0] = 1;
+    int count = 1;
+    for (int a = 0; a < axes(); ++a) {
+      const auto [weight, slope] = axes_[a].Weights(offsets[axes_[a].index]);
+      for (int i = axes_[a].curves - 1; i >= 0; --i) {
+        for (int from = 0, to = i * count; from < count; ++from, ++to) {
+          for (int done = 0; done < a; ++done)
+            shares.slope[done][to] = weight[i] * shares.slope[done][from];
+          shares.slope[a][to] = slope[i] * shares.value[from];
+          shares.value[to] = weight[i] * shares.value[from];
+        }
+      }
+      count *= axes_[a].curves;
+    }
+  }
+
+ private:
+  struct Axis {
+    int index;
+    int curves;  // Two for a line, three for a sinusoid.
+
+    // Of its curves at z, and their derivatives.
+    std::array<std::array<double, 3>, 2> Weights(double z) const {
+      if (curves == 2) return {{{1 - z, z, 0}, {-1, 1, 0}}};
+      constexpr double kThird = 1.0 / 3;
+      constexpr double kRoot = std::numbers::sqrt3;
+      const double c = kThird * std::cos(z);
+      const double s = kThird * std::sin(z);
+      return {{{kThird + 2 * c, kThird - c + kRoot * s, kThird - c - kRoot * s},
+               {-2 * s, s + kRoot * c, s - kRoot * c}}};
+    }
+  };
+
+  int n_;
+  int k_;
+  std::vector<Axis> axes_;
+  std::vector<int> others_;
+  int curves_ = 1;
+};
+
+}  // namespace kinshape

@@ -1,0 +1,79 @@
+// Featherstone's spatial vectors (Rigid Body Dynamics Algorithms).
+#pragma once
+
+#include "kinshape/shaping/sized.h"
+
+namespace kinshape {
+
+using Vector3 = Sized<3>;
+using Matrix3 = Sized<3, 3>;
+
+inline Vector3 Triple(double x, double y, double z) {
+  Vector3 triple;
+  triple[0] = x;
+  triple[1] = y;
+  triple[2] = z;
+  return triple;
+}
+
+inline Matrix3 OfColumns(const Vector3& x, const Vector3& y, const Vector3& z) {
+  return Matrix3::From(3, 3, [&](int i, int j) {
+    return j == 0 ? x[i] : j == 1 ? y[i] : z[i];
+  });
+}
+
+inline Vector3 Cross(const Vector3& a, const Vector3& b) {
+  return Triple(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2],
+                a[0] * b[1] - a[1] * b[0]);
+}
+
+inline Matrix3 PointInertia(double mass, const Vector3& at) {
+  const double square = Dot(at, at);
+  return Matrix3::From(3, 3, [&](int i, int j) {
+    return mass * ((i == j ? square : 0) - at[i] * at[j]);
+  });
+}
+
+// A twist, or a wrench or momentum.
+struct Spatial {
+  Vector3 angular;
+  Vector3 linear;
+
+  Spatial operator+(const Spatial& other) const {
+    return {angular + other.angular, linear + other.linear};
+  }
+  Spatial operator*(double factor) const {
+    return {factor * angular, factor * linear};
+  }
+  double Power(const Spatial& other) const {
+    return Dot(angular, other.angular) + Dot(linear, other.linear);
+  }
+  // How fast a twist, or a momentum, changes that moves along this twist.
+  Spatial Turn(const Spatial& twist) const {
+    return {Cross(angular, twist.angular),
+            Cross(angular, twist.linear) + Cross(linear, twist.angular)};
+  }
+  Spatial TurnMomentum(const Spatial& momentum) const {
+    return {Cross(angular, momentum.angular) + Cross(linear, momentum.linear),
+            Cross(angular, momentum.linear)};
+  }
+};
+
+struct SpatialInertia {
+  double mass;
+  Vector3 moment;
+  Matrix3 rotational;
+
+  Spatial operator*(const Spatial& twist) const {
+    return {rotational * twist.angular + Cross(moment, twist.linear),
+            mass * twist.linear - Cross(moment, twist.angular)};
+  }
+  SpatialInertia& operator+=(const SpatialInertia& other) {
+    mass += other.mass;
+    moment += other.moment;
+    rotational += other.rotational;
+    return *this;
+  }
+};
+
+}  // namespace kinshape

@@ -1,0 +1,214 @@
+// The composite-rigid-body algorithm in world axes. Joint l moves all that it
+// carries along its twist S_l, so every derivative is a spatial cross product
+// with S_l.
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "tree.h"
+
+namespace kinshape {
+namespace {
+
+template <class Each>
+using PerJoint = std::array<Each, kMaxJoints>;
+
+Matrix3 Rotation(const Vector3& axis, double angle) {
+  const double cosine = std::cos(angle);
+  const Vector3 turn = std::sin(angle) * axis;
+  const Vector3 along = (1 - cosine) * axis;
+  return OfColumns(axis[0] * along + Triple(cosine, turn[2], -turn[1]),
+                   axis[1] * along + Triple(-turn[2], cosine, turn[0]),
+                   axis[2] * along + Triple(turn[1], -turn[0], cosine));
+}
+
+}  // namespace
+
+struct Tree::Pose {
+  [[gnu::flatten, gnu::noinline]] Pose(const std::vector<Link>& links,
+                                       const Vector& q) {
+    const int n = static_cast<int>(links.size());
+    for (int j = 0; j < n; ++j) {
+      const Link& link = links[j];
+      const double travel = q[j] - link.reference;
+      turn[j] = Rotation(link.axis, link.hinge ? travel : 0);
+      anchor[j] = link.offset + (link.hinge ? 0 : travel) * link.axis;
+      if (link.parent >= 0) {
+        anchor[j] = anchor[link.parent] + turn[link.parent] * anchor[j];
+        turn[j] = turn[link.parent] * turn[j];
+      }
+      origin = anchor[j];
+    }
+    for (int j = 0; j < n; ++j) {
+      const Link& link = links[j];
+      const Vector3 axis = turn[j] * link.axis;
+      anchor[j] = anchor[j] - origin;
+      twist[j] = link.hinge ? Spatial{axis, Cross(anchor[j], axis)}
+                            : Spatial{Vector3::Zero(), axis};
+      const Vector3 center = anchor[j] + turn[j] * link.center;
+      carried[j] = own[j] = {link.mass, link.mass * center,
+                             turn[j] * link.inertia * Transposed(turn[j]) +
+                                 PointInertia(link.mass, center)};
+    }
+    for (int j = n - 1; j >= 0; --j) {
+      momentum[j] = carried[j] * twist[j];
+      if (links[j].parent >= 0) carried[links[j].parent] += carried[j];
+    }
+  }
+
+  // `inertia` must be zero.
+  template <class Square>
+  void AddInertia(const std::vector<Link>& links, Square& inertia) const {
+    for (int l = 0; l < std::ssize(links); ++l) {
+      for (int j = l; j >= 0; j = links[j].parent)
+        inertia(j, l) = inertia(l, j) = twist[j].Power(momentum[l]);
+      inertia(l, l) += links[l].armature;
+    }
+  }
+
+  // Moments are taken about a point of the machine, so that a long travel costs
+  // no digits.
+  Vector3 origin = Vector3::Zero();
+  PerJoint<Matrix3> turn;
+  PerJoint<Vector3> anchor;
+  PerJoint<Spatial> twist;
+  PerJoint<SpatialInertia> own;      // Of the joint's link.
+  PerJoint<SpatialInertia> carried;  // Of all that the joint moves.
+  PerJoint<Spatial> momentum;        // That it gives to those.
+};
+
+[[gnu::flatten]] void Tree::Evaluate(const Vector& q, Terms& terms) const {
+  if (pair_) return pair_->Evaluate(q, terms);
+  const int n = static_cast<int>(links_.size());
+  const Pose pose(links_, q);
+  const PerJoint<Spatial>& twist = pose.twist;
+  terms.potential = 0;
+  for (int j = 0; j < n; ++j) {
+    const Link& link = links_[j];
+    const double stretch = q[j] - link.spring_rest;
+    terms.potential +=
+        0.5 * link.stiffness * stretch * stretch -
+        Dot(gravity_, pose.own[j].moment + link.mass * pose.origin);
+    terms.potential_gradient[j] =
+        link.stiffness * stretch - Dot(gravity_, pose.momentum[j].linear);
+    terms.inertia_gradient[j].setZero();
+  }
+  terms.inertia.setZero();
+  pose.AddInertia(links_, terms.inertia);
+
+  for (int l = n - 1; l > 0; --l) {
+    // The joints from l to the root, the momentum that each gives to what l
+    // carries, and how l's own changes as each turns it.
+    PerJoint<int> chain;
+    PerJoint<Spatial> momentum;
+    PerJoint<Spatial> turned;
+    int depth = 0;
+    for (int j = l; j >= 0; j = links_[j].parent, ++depth) {
+      chain[depth] = j;
+      momentum[depth] = j == l ? pose.momentum[l] : pose.carried[l] * twist[j];
+      if (j != l && links_[j].parent >= 0)
+        turned[depth] = twist[j].TurnMomentum(pose.momentum[l]);
+    }
+    for (int upper = 1; upper < depth; ++upper) {
+      const int i = chain[upper];
+      const Spatial change = twist[i].Turn(twist[l]);
+      for (int other = 0; other < depth; ++other) {
+        const double slope = change.Power(momentum[other]);
+        terms.inertia_gradient[l](i, chain[other]) += slope;
+        terms.inertia_gradient[l](chain[other], i) += slope;
+      }
+      for (int between = 1; between < upper; ++between) {
+        Matrix& gradient = terms.inertia_gradient[chain[between]];
+        gradient(i, l) = gradient(l, i) = twist[i].Power(turned[between]);
+      }
+    }
+  }
+  Store(View<kAny, kAny>(reference_input_matrix_), terms.input_matrix);
+  AddLiftsAndThrusters(pose, terms);
+}
+
+void Tree::AddLiftsAndThrusters(const Pose& pose, Terms& terms) const {
+  for (const Lift& lift : lifts_) {
+    const Vector3 at =
+        pose.anchor[lift.link] + pose.turn[lift.link] * lift.position;
+    terms.potential -= Dot(lift.force, at + pose.origin);
+    for (int j = lift.link; j >= 0; j = links_[j].parent)
+      terms.potential_gradient[j] -=
+          pose.twist[j].Power({Cross(at, lift.force), lift.force});
+  }
+  for (const Thruster& thruster : thrusters_) {
+    const Matrix3& axes = pose.turn[thruster.link];
+    const Vector3 force = axes * thruster.force;
+    const Spatial wrench{
+        axes * thruster.torque +
+            Cross(pose.anchor[thruster.link] + axes * thruster.position, force),
+        force};
+    for (int j = thruster.link; j >= 0; j = links_[j].parent)
+      terms.input_matrix(j, thruster.input) = pose.twist[j].Power(wrench);
+  }
+}
+
+// Seen from what joint j carries, a change of q_j only changes the velocity of
+// j's parent, by dS_j/dt. So nothing here takes more than n^2 steps.
+[[gnu::flatten]] bool Tree::Coast(const Vector& q, const Vector& p, int k,
+                                  Coasting& coasting) const {
+  if (pair_ || !lifts_.empty()) return false;
+  const int n = static_cast<int>(links_.size());
+  const Pose pose(links_, q);
+  const PerJoint<Spatial>& twist = pose.twist;
+  auto inertia = Sized<kAny, kAny>::Zero(n, n);
+  pose.AddInertia(links_, inertia);
+  const Sized<kAny, kAny> inverse = Inverted(inertia);
+  const Sized<kAny> v = inverse * View<kAny>(p);
+
+  PerJoint<Spatial> velocity;
+  PerJoint<Spatial> drift;     // dS_j/dt
+  PerJoint<Spatial> momentum;  // Of all that j carries,
+  PerJoint<Spatial> change;    // and its derivative by q_j.
+  for (int j = 0; j < n; ++j) {
+    velocity[j] = twist[j] * v[j];
+    if (links_[j].parent >= 0)
+      velocity[j] = velocity[j] + velocity[links_[j].parent];
+    drift[j] = velocity[j].Turn(twist[j]);
+    momentum[j] = pose.own[j] * velocity[j];
+  }
+  auto slopes = Sized<kAny, kAny>::Zero(n, n);  // Of M v, with v held.
+  for (int l = n - 1; l >= 0; --l) {
+    const int parent = links_[l].parent;
+    change[l] = twist[l].TurnMomentum(momentum[l]) + pose.carried[l] * drift[l];
+    slopes(l, l) = pose.momentum[l].Power(drift[l]);
+    for (int j = parent; j >= 0; j = links_[j].parent) {
+      slopes(l, j) = pose.momentum[l].Power(drift[j]);
+      slopes(j, l) = twist[j].Power(change[l]);
+    }
+    if (parent >= 0) momentum[parent] = momentum[parent] + momentum[l];
+  }
+  const Sized<kAny, kAny> jacobian = -1 * (inverse * slopes);
+  Store(v, coasting.velocity);
+  Store(jacobian, coasting.velocity_jacobian);
+  coasting.kinetic_slope = 2 * drift[k].Power(momentum[k]);
+  coasting.potential_slope =
+      links_[k].stiffness * (q[k] - links_[k].spring_rest) -
+      Dot(gravity_, pose.momentum[k].linear);
+
+  const auto carries = [&](int upper, int lower) {
+    while (lower > upper) lower = links_[lower].parent;
+    return lower == upper;
+  };
+  for (int j = 0; j < n; ++j) {
+    double kinetic = Dot(ColumnOf(slopes, k), ColumnOf(jacobian, j));
+    double potential = j == k ? links_[k].stiffness : 0;
+    const int upper = std::min(j, k);
+    const int lower = std::max(j, k);
+    if (carries(upper, lower)) {
+      kinetic += drift[upper].Power(change[lower]);
+      potential -= Dot(
+          gravity_, Cross(twist[upper].angular, pose.momentum[lower].linear));
+    }
+    coasting.kinetic_slope_gradient[j] = 2 * kinetic;
+    coasting.potential_slope_gradient[j] = potential;
+  }
+  return true;
+}
+
+}  // namespace kinshape
