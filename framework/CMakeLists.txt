@@ -25,7 +25,8 @@ function(kinshape_add_library name)
     target_link_libraries(${part} PUBLIC ${arg_PUBLIC} PRIVATE fmt::fmt Boost::headers ${arg_PRIVATE})
     target_compile_options(${part} PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden)
   endforeach()
-  target_link_options(${target} PRIVATE
+  # A program's own copies of templates, perhaps unoptimised, must not replace ours.
+  target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
 endfunction()

@@ -240,6 +240,37 @@ TEST_F(Packaging, TheDevScriptInstallsOnlyWhatIsMissingAndSaysSo) {
             "update -q\ninstall -qy --no-install-recommends libmujoco-dev\n");
 }
 
+TEST_F(Packaging, TheDevScriptGetsOnlyWhatACommandNeeds) {
+  box().Write("bin/dpkg-query", "#!/bin/sh\n");
+  box().Write("bin/sudo", "#!/bin/sh\nexec \"$@\"\n");
+  for (const char* tool : {"bin/apt-get", "bin/cmake", "built/bin/kinshape"})
+    box().Write(tool, "#!/bin/sh\necho \"$@\" >>calls\n");
+  box().Write("built/CMakeFiles/TargetDirectories.txt",
+              "/a/kinshape-render.dir\n/a/kinshape-report.dir\n");
+  const auto calls = [&](const std::string& command) {
+    const Outcome outcome = box().Shell(
+        "chmod +x bin/* built/bin/*; rm -f calls; PATH=$PWD/bin:$PATH "
+        "KINSHAPE_BUILD_DIR=built KINSHAPE_MUJOCO=system " +
+        Quote(SourceFolder() / "tools/dev") + " " + command);
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+    return box().Read("calls");
+  };
+  using ::testing::AllOf;
+  using ::testing::ContainsRegex;
+  using ::testing::Not;
+  EXPECT_THAT(calls("run view"),
+              AllOf(HasSubstr("libeigen3-dev"),
+                    HasSubstr("--target kinshape_main\nrun view"),
+                    Not(ContainsRegex("ffmpeg|mesa|libgl|gtest"))));
+  EXPECT_THAT(
+      calls("render a.yaml"),
+      AllOf(HasSubstr("ffmpeg"), HasSubstr("kinshape_main kinshape-render\n"),
+            Not(HasSubstr("glfw"))));
+  box().Write("built/lib/kinshape/kinshape-report", "");
+  EXPECT_THAT(calls("run a.yaml"),
+              HasSubstr("kinshape_main kinshape-report\n"));
+}
+
 // A stand-in for CMake records its options, and pip is given no index.
 TEST_F(Packaging, TheDevScriptTakesItsMujocoOrSaysThatItFellBack) {
   box().Write("tools/dpkg-query", "#!/bin/sh\necho '<installed>'\n");

@@ -5,4 +5,10 @@ find_package(benchmark REQUIRED)
 
 add_executable(kinshape-benchmarks benchmarks.cc)
 target_link_libraries(kinshape-benchmarks PRIVATE kinshape::simulation kinshape_mujoco fmt::fmt benchmark::benchmark)
-add_dependencies(kinshape-benchmarks kinshape_program)
+add_dependencies(kinshape-benchmarks kinshape_main)
+kinshape_optimise_lightly(kinshape-benchmarks)
+
+# A peer, so it has the flags that suit it best.
+add_executable(kinshape-closed-forms closed_forms.cc)
+target_link_libraries(kinshape-closed-forms PRIVATE Boost::headers)
+target_compile_options(kinshape-closed-forms PRIVATE -march=native)

@@ -5,6 +5,7 @@
 #include <chrono>
 #include <filesystem>
 #include <functional>
+#include <numeric>
 #include <optional>
 #include <string>
 #include <vector>
@@ -96,22 +97,38 @@ void ControlLaw(benchmark::State& timer, Subject& subject) {
   }
 }
 
-// Each call is timed alone, so the figure includes one reading of the clock.
-void ControlTail(benchmark::State& timer, Subject& subject) {
+double Microseconds(Controller& controller, const Sample& state) {
   using Clock = std::chrono::steady_clock;
+  Control control;
+  const Clock::time_point start = Clock::now();
+  benchmark::DoNotOptimize(controller.Evaluate(state.q, state.v, control));
+  return std::chrono::duration<double, std::micro>(Clock::now() - start)
+      .count();
+}
+
+double TailOverMean(std::vector<double> times) {
+  std::sort(times.begin(), times.end());
+  return times[times.size() * 999 / 1000] * static_cast<double>(times.size()) /
+         std::accumulate(times.begin(), times.end(), 0.0);
+}
+
+// Each call is timed alone, so the figures include one reading of the clock.
+// The least time at each state is free of the operating system's interrupts.
+void ControlTail(benchmark::State& timer, Subject& subject) {
+  constexpr int kPasses = 20;
   const auto controller = subject.experiment().laws[0]->MakeController();
   const std::vector<Sample>& states = subject.states();
-  std::vector<double> nanoseconds(timer.max_iterations);
-  Control control;
-  for (std::size_t call = 0; timer.KeepRunning(); ++call) {
-    const Sample& state = states[call % states.size()];
-    const Clock::time_point start = Clock::now();
-    benchmark::DoNotOptimize(controller->Evaluate(state.q, state.v, control));
-    nanoseconds[call] =
-        std::chrono::duration<double, std::nano>(Clock::now() - start).count();
+  std::vector<double> all;
+  std::vector<double> least(states.size(), kInfinity);
+  while (timer.KeepRunningBatch(kPasses * std::ssize(states))) {
+    for (std::size_t call = 0; call < kPasses * states.size(); ++call) {
+      const std::size_t i = call % states.size();
+      all.push_back(Microseconds(*controller, states[i]));
+      least[i] = std::min(least[i], all.back());
+    }
   }
-  std::sort(nanoseconds.begin(), nanoseconds.end());
-  timer.counters["p99.9"] = nanoseconds[nanoseconds.size() * 999 / 1000];
+  timer.counters["all_calls"] = TailOverMean(all);
+  timer.counters["by_state"] = TailOverMean(least);
 }
 
 // From the scenario's text to a checked law, the scene's compilation included.
@@ -119,10 +136,8 @@ void DesignTime(benchmark::State& timer, Subject& subject) {
   while (timer.KeepRunning()) benchmark::DoNotOptimize(subject.Prepare());
 }
 
-// A hanging chain of rods whose last joint is free. From three joints on, M
-// depends on driven joints, so the law integrates along the curves at each
-// call.
-Document Chain(int joints, const std::filesystem::path& folder) {
+// A hanging chain of rods. From three joints on, M depends on driven joints.
+Document Chain(int joints, int free, const std::filesystem::path& folder) {
   std::string bodies;
   std::string motors;
   std::string start = "0.05";
@@ -131,12 +146,12 @@ Document Chain(int joints, const std::filesystem::path& folder) {
         R"(<body pos="0 0 -0.4"><joint name="j{}" axis="0 1 0" armature="0.05"/><geom type="capsule" size="0.02" )"
         R"(fromto="0 0 0 0 0 -0.4" contype="0" conaffinity="0"/>{}</body>)",
         i, bodies);
-    if (i == joints) continue;
+    if (i == free) continue;
     motors = fmt::format(R"(<motor joint="j{}"/>{})", i, motors);
     start += ", 0.05";
   }
   const std::filesystem::path file =
-      folder / fmt::format("chain{}.xml", joints);
+      folder / fmt::format("chain{}_{}.xml", joints, free);
   WriteAtomically(
       file,
       fmt::format(
@@ -155,11 +170,12 @@ void Register(const std::string& name, Document document,
               std::initializer_list<std::pair<const char*, Measure>> measures) {
   const auto subject = std::make_shared<Subject>(std::move(document));
   for (const auto& [what, measure] : measures) {
-    benchmark::RegisterBenchmark(
+    auto* registered = benchmark::RegisterBenchmark(
         fmt::format("{}/{}", what, name).c_str(),
         [subject, measure = measure](benchmark::State& timer) {
           measure(timer, *subject);
         });
+    if (measure == DesignTime) registered->Repetitions(2);
   }
 }
 
@@ -171,8 +187,10 @@ int main(int argc, char** argv) {
   const auto shipped = [](const std::string& file) {
     return Document::Load(DataFolder() / "scenes" / file);
   };
-  for (const std::string name : {"pendubot", "vtol", "spidercrane"}) {
-    Register(name, shipped(name + "/paper.yaml"),
+  for (const std::string file :
+       {"pendubot/paper", "vtol/paper", "spidercrane/paper",
+        "cartpole/automatic", "acrobot/automatic"}) {
+    Register(file.substr(0, file.find('/')), shipped(file + ".yaml"),
              {{"euler", EulerStep},
               {"rk4", Rk4Step},
               {"closed_loop", ClosedLoopStep},
@@ -180,21 +198,19 @@ int main(int argc, char** argv) {
               {"tail", ControlTail},
               {"design", DesignTime}});
   }
-  for (const std::string name : {"cartpole", "acrobot"}) {
-    Register(name, shipped(name + "/automatic.yaml"),
-             {{"euler", EulerStep},
-              {"control", ControlLaw},
-              {"tail", ControlTail},
-              {"design", DesignTime}});
-  }
   const auto folder = std::filesystem::temp_directory_path() /
                       fmt::format("kinshape-benchmarks-{}", getpid());
   std::filesystem::create_directories(folder);
-  for (int joints = 2; joints <= 8; ++joints) {
-    Register(fmt::format("chain{}", joints), Chain(joints, folder),
+  for (const auto& [joints, free] :
+       {std::pair{3, 1}, {3, 2}, {3, 3}, {4, 4}, {6, 6}, {8, 8}}) {
+    const std::string name = fmt::format("chain{}_{}", joints, free);
+    Document chain = Chain(joints, free, folder);
+    Register(name, chain,
              {{"euler", EulerStep},
               {"control", ControlLaw},
               {"design", DesignTime}});
+    chain.Set("solver.tabulate", Node::Text("false"));
+    Register(name, chain, {{"untabulated", ControlLaw}});
   }
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();

@@ -2,14 +2,19 @@
 
 import argparse
 import json
+import os
+import re
 import subprocess
 import tempfile
-import time
-from collections.abc import Callable, Iterable
+import timeit
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import mujoco
 import numpy as np
 import peers
 from program import ROOT, Program
@@ -25,8 +30,8 @@ ALLOWED_ERROR = 1e-6
 TOLERANCES = [10 ** (-exponent / 2) for exponent in range(12, 27)]
 LOG_PERIOD = 0.1
 TRIAL_RUNS = 20
-REPEATS = 3
-JOBS_SECONDS = 8  # Long enough that start-up and the last run hardly count.
+SWEEP_RUNS = 1000
+ROUNDS = 5
 
 
 def print_table(header: list[str], rows: Iterable[tuple[str, Iterable[float]]]) -> None:
@@ -56,137 +61,157 @@ def error(states: Any, reference: Any) -> float:
     return float(np.abs(np.array(states) - np.array(reference)).max())
 
 
-def fastest(work: Callable[[], object]) -> float:
-    """The least of a few timings, which is the least disturbed."""
-    timings = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        work()
-        timings.append(time.perf_counter() - start)
-    return min(timings)
+def least_in_turns(timers: dict[str, Callable[[], float]]) -> dict[str, float]:
+    """The least time of each. They take turns, so that a busy spell falls on all alike."""
+    rounds = [{name: timer() for name, timer in timers.items()} for _ in range(ROUNDS)]
+    return {name: min(times[name] for times in rounds) for name in timers}
 
 
 def measure_steps(_folder: Path) -> None:
     """The C++ benchmarks, interleaved at random."""
-    flags = ["format=json", "repetitions=7", "min_time=0.1", "enable_random_interleaving=true"]
+    flags = ["format=json", "repetitions=21", "min_time=0.02", "enable_random_interleaving=true"]
     line = [str(ROOT / "build/bin/kinshape-benchmarks"), *(f"--benchmark_{flag}" for flag in flags)]
     result = json.loads(subprocess.run(line, check=True, capture_output=True).stdout)
-    median = {
-        entry["run_name"]: entry.get("p99.9", entry["cpu_time"]) / 1000
-        for entry in result["benchmarks"]
-        if entry.get("aggregate_name") == "median"
-    }
+    runs = [entry for entry in result["benchmarks"] if entry["run_type"] == "iteration"]
 
-    def row(what: str, names: list[str], against: str | float = 1) -> list[float]:
-        return [
-            median[f"{what}/{name}"]
-            / (median[f"{against}/{name}"] if isinstance(against, str) else against)
+    def row(what: str, names: list[str], figure: str = "cpu_time") -> Any:
+        found = [
+            [run[figure] for run in runs if run["name"].split("/")[:2] == [what, name]]
             for name in names
         ]
+        return np.array([min(each) if figure == "cpu_time" else np.median(each) for each in found])
 
-    print_table(
-        ["", *SYSTEMS],
-        [
-            ("bare RK4 `mj_step` (µs)", row("rk4", SYSTEMS)),
-            ("closed-loop step over that", row("closed_loop", SYSTEMS, "rk4")),
-        ],
-    )
+    def control_rows(names: list[str]) -> list[tuple[str, Any]]:
+        return [
+            ("a control evaluation (µs)", row("control", names) / 1e3),
+            (
+                "a control evaluation ÷ a bare Euler `mj_step`",
+                row("control", names) / row("euler", names),
+            ),
+        ]
+
     names = [*SYSTEMS, "cartpole", "acrobot"]
     print_table(
         ["", *names],
         [
-            ("bare Euler `mj_step` (µs)", row("euler", names)),
-            ("control evaluation over that", row("control", names, "euler")),
-            ("control evaluation, 99.9th percentile (µs)", row("tail", names)),
-            ("design (ms)", row("design", names, 1e3)),
+            ("a closed-loop step (µs)", row("closed_loop", names) / 1e3),
+            (
+                "a closed-loop step ÷ a bare RK4 `mj_step`",
+                row("closed_loop", names) / row("rk4", names),
+            ),
+            *control_rows(names),
+            (
+                "99.9th percentile ÷ mean of all control evaluations",
+                row("tail", names, "all_calls"),
+            ),
+            (
+                "99.9th percentile ÷ mean of the least time at each state",
+                row("tail", names, "by_state"),
+            ),
+            ("from a scenario's text to a checked law (ms)", row("design", names) / 1e6),
         ],
     )
-    chains = [f"chain{joints}" for joints in range(2, 9)]
+    shapes = [(3, 1), (3, 2), (3, 3), (4, 4), (6, 6), (8, 8)]
+    chains = [f"chain{joints}_{free}" for joints, free in shapes]
     print_table(
-        ["joints", *(chain[5:] for chain in chains)],
+        ["joints (the free one)", *(f"{joints} ({free})" for joints, free in shapes)],
         [
-            ("bare Euler `mj_step` (µs)", row("euler", chains)),
-            ("control evaluation (µs)", row("control", chains)),
-            ("automatic design (s)", row("design", chains, 1e6)),
+            *control_rows(chains),
+            (
+                "a control evaluation with no table ÷ a bare Euler `mj_step`",
+                row("untabulated", chains) / row("euler", chains),
+            ),
+            ("the automatic design, with its trials and checks (s)", row("design", chains) / 1e9),
         ],
     )
 
 
 def compare_run(system: str, folder: Path) -> dict[str, float]:
-    """One run of the scenario, against the law in NumPy around MuJoCo."""
+    """One run of the scenario, against the law in Python around the same MuJoCo."""
     program = Program(system, folder)
-    ours = program.states([f"simulation.log_period={LOG_PERIOD}"])
-    seconds = fastest(lambda: program.call("run", [f"simulation.log_period={LOG_PERIOD}"]))
+    settings = [f"simulation.log_period={LOG_PERIOD}"]
+    ours = program.states(settings)
     times = LOG_PERIOD * np.arange(len(ours))
-    simulate = peers.numpy_on_mujoco(system, program.scenario.with_name(f"{system}.xml"), times)
-    difference = error(simulate(ours[0]), ours)
+    scene = program.scenario.with_name(f"{system}.xml")
+    peer = peers.one_by_one(peers.python_on_mujoco(system, scene, times))
+    difference = error(peer(ours[:1])[0][0], ours)
     if not difference < ALLOWED_ERROR:
-        raise SystemExit(f"NumPy's {system} differs by {difference}")
-    start_up = fastest(lambda: program.call("run", ["simulation.duration=0.001"]))
-    peer = fastest(lambda: simulate(ours[0]))
+        raise SystemExit(f"Python's {system} differs by {difference}")
+    least = least_in_turns(
+        {"ours": lambda: program.call("run", settings).seconds, "peer": lambda: peer(ours[:1])[1]}
+    )
     return {
-        "`kinshape run`, the whole process (s)": seconds,
-        "of that, a run of one step (s)": start_up,
-        "NumPy's loop over kinshape's loop": peer / (seconds - start_up),
-        "NumPy's loop over kinshape's whole process": peer / seconds,
+        "`kinshape run`, the whole process (s)": least["ours"],
+        "the loop in Python ÷ the whole `kinshape run`": least["peer"] / least["ours"],
     }
 
 
-def peer_seconds(build: Callable[[float], list[peers.Simulator]], reference: list[Any]) -> float:
-    """The time for a run in the peer's best mode, each at its loosest tolerance that will do."""
-
-    def run_all(simulate: peers.Simulator) -> list[Any]:
-        return [simulate(states[0]) for states in reference]
-
-    def timing(simulate: peers.Simulator) -> float:
-        return fastest(lambda: run_all(simulate)) / len(reference)
-
-    timings: dict[int, float] = {}
+def best_mode(peer: peers.Peer, reference: Any) -> Callable[[], float]:
+    """Times a run in the peer's fastest mode, each at its loosest tolerance that will do."""
+    starts = reference[:, 0]
+    accurate: dict[int, peers.Sweeper] = {}
     for tolerance in TOLERANCES:
-        modes = build(tolerance)
-        for mode, simulate in enumerate(modes):
-            if mode not in timings and error(run_all(simulate), reference) < ALLOWED_ERROR:
-                timings[mode] = timing(simulate)
-        if len(timings) == len(modes):
+        modes = peer(tolerance)
+        for mode, sweep in enumerate(modes):
+            if mode not in accurate and error(sweep(starts)[0], reference) < ALLOWED_ERROR:
+                accurate[mode] = sweep
+        if len(accurate) == len(modes):
             break
-    if not timings:
+    if not accurate:
         raise SystemExit("a peer does not compute the same trajectories")
-    return min(timings.values())
+    best = min(accurate.values(), key=lambda sweep: min(sweep(starts)[1] for _ in range(2)))
+    return lambda: best(starts)[1]
 
 
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Also for the threads and processes that start within it."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    yield
+    os.sched_setaffinity(0, cores)
+
+
+def seconds_per_run(program: Program, runs: int, settings: list[str], jobs: int = 1) -> float:
+    """Of a whole sweep, start-up included."""
+    settings = sweep_of(program.scenario.parent.name, runs) + settings
+    return program.call("sweep", settings, f"--jobs={jobs}").seconds / runs
+
+
+@one_core()
 def compare_sweep(system: str, folder: Path) -> dict[str, float]:
-    """A sweep over starts on one core, against MuJoCo and the peers at the same error."""
+    """A sweep over starts, against the peers at the same error."""
     program = Program(system, folder)
 
-    def trial_runs(tolerance: float) -> list[Any]:
+    def trial_runs(tolerance: float) -> Any:
         settings = sweep_of(system, TRIAL_RUNS) + adaptive(tolerance)
-        return [program.states(settings, f"--row={row}") for row in range(TRIAL_RUNS)]
-
-    def per_run(runs: int, settings: list[str], jobs: int = 1) -> float:
-        settings = sweep_of(system, runs) + settings
-        return fastest(lambda: program.call("sweep", settings, f"--jobs={jobs}")) / runs
+        return np.array([program.states(settings, f"--row={row}") for row in range(TRIAL_RUNS)])
 
     reference = trial_runs(1e-13)
     tolerance = next(t for t in TOLERANCES if error(trial_runs(t), reference) < ALLOWED_ERROR)
-    ours = per_run(1000, adaptive(tolerance))
-    on_mujoco = per_run(TRIAL_RUNS, [])
-    times = LOG_PERIOD * np.arange(len(reference[0]))
-    figures = {
-        "`simulation.tolerance` needed": tolerance,
-        "one run of the adaptive sweep (ms)": 1000 * ours,
-        "MuJoCo at 1 ms, over that": on_mujoco / ours,
-        "CasADi, over that": peer_seconds(peers.cvodes(system, times, folder), reference) / ours,
-        "SciPy, over that": peer_seconds(peers.scipy(system, times), reference) / ours,
+    times = LOG_PERIOD * np.arange(reference.shape[1])
+    rivals = {
+        "hand-written C++": peers.by_hand(system, times, ROOT / "build/bin/kinshape-closed-forms"),
+        "JAX with Diffrax": peers.diffrax(system, times),
+        "CasADi": peers.cvodes(system, times, folder),
+        "SciPy": peers.scipy(system, times),
     }
     if peers.has_drake():
-        figures["Drake, over that"] = peer_seconds(peers.drake(system, times), reference) / ours
-    for label, settings, each in (
-        ("adaptive", adaptive(tolerance), ours),
-        ("MuJoCo", [], on_mujoco),
-    ):
-        runs = round(JOBS_SECONDS / each)
-        figures[f"1 job over 2, {label}"] = per_run(runs, settings) / per_run(runs, settings, 2)
-    return figures
+        rivals["Drake"] = peers.drake(system, times)
+    least = least_in_turns(
+        {
+            "ours": lambda: seconds_per_run(program, SWEEP_RUNS, adaptive(tolerance)),
+            **{name: best_mode(peer, reference) for name, peer in rivals.items()},
+        }
+    )
+    ours = least.pop("ours")
+    limit = least.pop("hand-written C++")
+    return {
+        "the `simulation.tolerance` that kinshape needs": tolerance,
+        "a run of kinshape's adaptive sweep (ms)": 1000 * ours,
+        **{f"a run in {name} ÷ one in kinshape": seconds / ours for name, seconds in least.items()},
+        "a run in kinshape ÷ one in hand-written C++": ours / limit,
+    }
 
 
 def measure_growth(system: str, folder: Path) -> dict[str, float]:
@@ -201,7 +226,32 @@ def measure_growth(system: str, folder: Path) -> dict[str, float]:
         cost = program.call("sweep", sweep_of(system, runs) + adaptive(1e-9), "--jobs=2")
         figures[f"sweep of {runs} runs: time (s)"] = cost.seconds
         figures[f"sweep of {runs} runs: memory (MB)"] = cost.megabytes
+    least = least_in_turns(
+        {
+            "one": lambda: seconds_per_run(program, SWEEP_RUNS, adaptive(1e-9)),
+            "two": lambda: seconds_per_run(program, SWEEP_RUNS, adaptive(1e-9), jobs=2),
+        }
+    )
+    figures["a sweep with one job ÷ one with two"] = least["one"] / least["two"]
     return figures
+
+
+def measure_checks(folder: Path) -> None:
+    """`kinshape check` of every shipped scenario and test model that has two joints."""
+    seconds = {}
+    for model in sorted((ROOT / "tests/models").glob("*.xml")):
+        if mujoco.MjModel.from_xml_path(str(model)).nv == 2:
+            (folder / model.with_suffix(".yaml").name).write_text(
+                f"{{system: {{plugin: scene}}, scene: {model}}}"
+            )
+    for scenario in sorted([*folder.glob("*.yaml"), *(ROOT / "scenes").glob("*/*.yaml")]):
+        if re.search("vtol|crane|swing_up", scenario.read_text()):
+            continue
+        line = [str(ROOT / "build/bin/kinshape"), "check", str(scenario)]
+        work = partial(subprocess.run, line, capture_output=True, check=False)
+        seconds[scenario.name] = min(timeit.repeat(work, number=1, repeat=3))
+    slowest = sorted(seconds, key=seconds.__getitem__)[-3:]
+    print_table(["", *slowest], [("`kinshape check` (s)", [seconds[name] for name in slowest])])
 
 
 def for_each_system(measure: Callable[[str, Path], dict[str, float]]) -> Callable[[Path], None]:
@@ -221,11 +271,13 @@ def main() -> None:
         "steps": measure_steps,
         "run": for_each_system(compare_run),
         "sweep": for_each_system(compare_sweep),
+        "check": measure_checks,
         "growth": for_each_system(measure_growth),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(parts), action="append")
-    packages = ["numpy", "mujoco", "casadi", "scipy"] + (["drake"] if peers.has_drake() else [])
+    packages = ["numpy", "mujoco", "casadi", "scipy", "jax", "diffrax"]
+    packages += ["drake"] if peers.has_drake() else []
     print("Peers:", ", ".join(f"{package} {version(package)}" for package in packages))
     with tempfile.TemporaryDirectory() as folder:
         for part in parser.parse_args().only or parts:

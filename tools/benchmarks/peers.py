@@ -3,6 +3,7 @@
 import importlib.util
 import math
 import subprocess
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,19 @@ from scipy.integrate import odeint
 Array = Any
 # Takes a start (q, v) to the states at the log instants.
 Simulator = Callable[[Array], Array]
+# Takes starts to their states, and to the seconds that one run took.
+Sweeper = Callable[[Array], tuple[Array, float]]
+# A peer gives a sweeper for each of its modes, at a tolerance.
+Peer = Callable[[float], list[Sweeper]]
+
+
+def one_by_one(simulate: Simulator) -> Sweeper:
+    def sweep(starts: Array) -> tuple[Array, float]:
+        began = time.perf_counter()
+        states = [simulate(start) for start in starts]
+        return states, (time.perf_counter() - began) / len(starts)
+
+    return sweep
 
 
 def _casadi_array(rows: Any) -> Any:
@@ -24,20 +38,22 @@ def _casadi_array(rows: Any) -> Any:
     return casadi.sparsify(casadi.SX(casadi.vertcat(*rows)))
 
 
-NUMPY = Backend(math, np.array, np.linalg.inv)
 CASADI = Backend(casadi, _casadi_array, casadi.inv)
 
 
-def numpy_on_mujoco(name: str, scene: Path, times: Array) -> Simulator:
-    """The law in NumPy, called by MuJoCo at each Runge-Kutta stage."""
+def python_on_mujoco(name: str, scene: Path, times: Array) -> Simulator:
+    """The law as straight-line Python, called by MuJoCo at each Runge-Kutta stage."""
     model = mujoco.MjModel.from_xml_path(str(scene))
     data = mujoco.MjData(model)
-    law = Law(name, NUMPY)
+    state = casadi.SX.sym("x", 2 * model.nv)
+    law = Law(name, CASADI)
+    inputs = law.input(law.design.pieces(CASADI, state[: model.nv]), state[model.nv :])
+    compute = _straight_line(state, casadi.cse(casadi.densify(inputs)), math)
     q, v, u = data.qpos, data.qvel, data.ctrl
     steps = round((times[1] - times[0]) / model.opt.timestep)
 
     def control(_model: Any, _data: Any) -> None:
-        u[:] = law.input(law.design.pieces(NUMPY, q.tolist()), v)
+        u[:] = compute(q.tolist() + v.tolist())
 
     def simulate(start: Array) -> Array:
         q[:], v[:] = np.split(start, 2)
@@ -60,7 +76,7 @@ def _closed_loop(name: str) -> tuple[Any, Any]:
     return state, casadi.cse(casadi.densify(rate))
 
 
-def cvodes(name: str, times: Array, folder: Path) -> Callable[[float], list[Simulator]]:
+def cvodes(name: str, times: Array, folder: Path) -> Peer:
     """CVODES on C code built with -O3 -march=native, in each of its usual modes."""
     state, rate = _closed_loop(name)
     loop = casadi.Function(f"{name}_loop", [state], [rate])
@@ -86,13 +102,12 @@ def cvodes(name: str, times: Array, folder: Path) -> Callable[[float], list[Simu
         return lambda start: integrator(x0=start)["xf"].full().T
 
     modes = [("adams", "functional"), ("adams", "newton"), ("bdf", "newton")]
-    return lambda tolerance: [build(tolerance, *mode) for mode in modes]
+    return lambda tolerance: [one_by_one(build(tolerance, *mode)) for mode in modes]
 
 
-def _plain_python(name: str) -> Callable[[Any, float], list[float]]:
-    """The rate as straight-line code on floats, several times faster than NumPy at this size."""
-    state, rate = _closed_loop(name)
-    function = casadi.Function("rate", [state], [rate])
+def _straight_line(state: Any, results: Any, functions: Any) -> Callable[[Any], list[Any]]:
+    """Python code on scalars, which on floats is several times faster than NumPy at this size."""
+    function = casadi.Function("results", [state], [results])
     forms = {
         casadi.OP_ADD: "{0} + {1}",
         casadi.OP_SUB: "{0} - {1}",
@@ -109,7 +124,7 @@ def _plain_python(name: str) -> Callable[[Any, float], list[float]]:
         casadi.OP_COS: "cos({0})",
         casadi.OP_LOG: "log({0})",
     }
-    lines = ["x = x.tolist()"]
+    lines = []
     for index in range(function.n_instructions()):
         operation = function.instruction_id(index)
         reads, writes = function.instruction_input(index), function.instruction_output(index)
@@ -121,19 +136,81 @@ def _plain_python(name: str) -> Callable[[Any, float], list[float]]:
             lines.append(f"w{writes[0]} = {function.instruction_constant(index)!r}")
         else:
             lines.append(f"w{writes[0]} = " + forms[operation].format(*(f"w{i}" for i in reads)))
-    lines.append(f"return [{', '.join(f'r{i}' for i in range(state.numel()))}]")
-    scope: dict[str, Any] = dict(vars(math))
-    exec("def rate(x, t):\n    " + "\n    ".join(lines), scope)
-    compiled: Callable[[Any, float], list[float]] = scope["rate"]
+    lines.append(f"return [{', '.join(f'r{i}' for i in range(results.numel()))}]")
+    scope = {name: getattr(functions, name) for name in ("sqrt", "sin", "cos", "log")}
+    exec("def compute(x):\n    " + "\n    ".join(lines), scope)
+    compiled: Callable[[Any], list[Any]] = scope["compute"]
     return compiled
 
 
-def scipy(name: str, times: Array) -> Callable[[float], list[Simulator]]:
+def scipy(name: str, times: Array) -> Peer:
     """LSODA through odeint, whose stepping loop, unlike solve_ivp's, is compiled."""
-    rate = _plain_python(name)
+    compute = _straight_line(*_closed_loop(name), math)
+
+    def rate(x: Array, _time: float) -> list[float]:
+        return compute(x.tolist())
+
     return lambda tolerance: [
-        lambda start: odeint(rate, start, times, rtol=tolerance, atol=tolerance, mxstep=10**6)
+        one_by_one(
+            lambda start: odeint(rate, start, times, rtol=tolerance, atol=tolerance, mxstep=10**6)
+        )
     ]
+
+
+def diffrax(name: str, times: Array) -> Peer:
+    """Three of its solvers, each compiled for small and large batches. Compiling is not timed."""
+    jax = importlib.import_module("jax")
+    jax.config.update("jax_enable_x64", True)
+    solvers = importlib.import_module("diffrax")
+    compute = _straight_line(*_closed_loop(name), jax.numpy)
+    # Apart, so that each coordinate of a batch is one contiguous array.
+    term = solvers.ODETerm(lambda _time, x, _args: tuple(compute(x)))
+
+    def compile_for(solver: Any) -> Any:
+        def solve(start: Array, tolerance: float) -> Array:
+            solution = solvers.diffeqsolve(
+                term,
+                solver,
+                0,
+                times[-1],
+                1e-3,
+                tuple(start),
+                saveat=solvers.SaveAt(ts=times),
+                stepsize_controller=solvers.PIDController(rtol=tolerance, atol=tolerance),
+                adjoint=solvers.ForwardMode(),
+                max_steps=None,
+                throw=False,
+            )
+            return jax.numpy.stack(solution.ys, axis=-1)
+
+        return jax.jit(jax.vmap(solve, in_axes=(0, None)))
+
+    def build(solve: Any, copies: int, tolerance: float) -> Sweeper:
+        def sweep(starts: Array) -> tuple[Array, float]:
+            batch = np.tile(starts, (copies, 1))
+            began = time.perf_counter()
+            states = solve(batch, tolerance).block_until_ready()
+            return np.array(states[: len(starts)]), (time.perf_counter() - began) / len(batch)
+
+        return sweep
+
+    modes = [compile_for(kind()) for kind in (solvers.Tsit5, solvers.Dopri5, solvers.Dopri8)]
+    return lambda tolerance: [
+        build(mode, copies, tolerance) for mode in modes for copies in (5, 50)
+    ]
+
+
+def by_hand(name: str, times: Array, program: Path) -> Peer:
+    """closed_forms.cc, which times itself."""
+
+    def sweep(tolerance: float, starts: Array) -> tuple[Array, float]:
+        line = [str(word) for word in (program, name, tolerance, times[1], len(times))]
+        text = " ".join(map(repr, starts.ravel().tolist()))
+        result = subprocess.run(line, input=text, text=True, check=True, capture_output=True)
+        seconds, *states = map(float, result.stdout.split())
+        return np.reshape(states, (len(starts), len(times), -1)), seconds
+
+    return lambda tolerance: [lambda starts: sweep(tolerance, starts)]
 
 
 def has_drake() -> bool:
@@ -141,14 +218,14 @@ def has_drake() -> bool:
     return importlib.util.find_spec("pydrake") is not None
 
 
-def drake(name: str, times: Array) -> Callable[[float], list[Simulator]]:
+def drake(name: str, times: Array) -> Peer:
     """Drake's error-controlled Runge-Kutta 5 on the same straight-line code."""
     analysis = importlib.import_module("pydrake.systems.analysis")
     framework = importlib.import_module("pydrake.systems.framework")
-    rate = _plain_python(name)
+    rate = _straight_line(*_closed_loop(name), math)
 
     def derivatives(_system: Any, context: Any, out: Any) -> None:
-        out.SetFromVector(rate(context.get_continuous_state_vector().CopyToVector(), 0))
+        out.SetFromVector(rate(context.get_continuous_state_vector().CopyToVector().tolist()))
 
     system = type("Loop", (framework.LeafSystem,), {"DoCalcTimeDerivatives": derivatives})()
     system.DeclareContinuousState(2 * len(DESIGNS[name].sheared_w))
@@ -164,11 +241,11 @@ def drake(name: str, times: Array) -> Callable[[float], list[Simulator]]:
             context.SetContinuousState(start)
             simulator.Initialize()
             states = []
-            for time in times:
-                simulator.AdvanceTo(time)
+            for instant in times:
+                simulator.AdvanceTo(instant)
                 states.append(context.get_continuous_state_vector().CopyToVector())
             return np.array(states)
 
         return simulate
 
-    return lambda tolerance: [build(tolerance)]
+    return lambda tolerance: [one_by_one(build(tolerance))]

@@ -19,7 +19,7 @@ class CorrectedController final : public Controller {
     control.u -= Feedback(gain_, q - target_, v);
     return true;
   }
-  const Terms* terms() const override { return inner_->terms(); }
+  const Equations* equations() const override { return inner_->equations(); }
 
  private:
   std::unique_ptr<Controller> inner_;

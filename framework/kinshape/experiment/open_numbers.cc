@@ -33,10 +33,7 @@ std::vector<Weights> WeightsToTry(const Brief& brief,
       DefaultWeights(brief.info(), model, brief.limits,
                      scenario.simulation.InputPeriod(), start);
   if (choices.empty()) RefuseUnstabilisable();
-  // With more joints a trial takes too long, as the law integrates at every
-  // call.
-  choices.resize(
-      std::min<std::size_t>(choices.size(), model.joints() <= 3 ? 7 : 1));
+  choices.resize(std::min<std::size_t>(choices.size(), 7));
   return choices;
 }
 

@@ -35,6 +35,7 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
       any_turn_(controller_->mode().has_value()),
       has_friction_(effects_.has_friction()),
       force_(Vector::Zero(n_)),
+      with_friction_(n_),
       control_steps_(std::max<std::int64_t>(
           setup.stepping.Steps(setup.stepping.control_period),
           effects_.measured() ? 1 : 0)),
@@ -62,7 +63,7 @@ void ClosedLoop::SetTurns(const Law& law, const Vector& turns) {
   turned_ = !turns.isZero(0);
   target_ = turned_ ? Vector(law.target() + turns) : law.target();
   const bool is_model = setup_.plant.system.get() == &law.system();
-  shared_terms_ = is_model && !turned_ ? controller_->terms() : nullptr;
+  equations_ = is_model && !turned_ ? controller_->equations() : nullptr;
 }
 
 void ClosedLoop::Remember(double time) {
@@ -81,7 +82,7 @@ void ClosedLoop::SetEnabled(bool enabled) {
   enabled_ = enabled;
 }
 
-bool ClosedLoop::Consult(const Vector& q, double ahead) {
+[[gnu::noinline]] bool ClosedLoop::Consult(const Vector& q, double ahead) {
   if (remembers_) return controller_->Peek(ahead, q - turns_, v_, control_);
   return turned_ ? controller_->Evaluate(q - turns_, v_, control_)
                  : controller_->Evaluate(q, v_, control_);
@@ -96,22 +97,27 @@ ClosedLoop::State ClosedLoop::InitialState() const {
   return state;
 }
 
+template <int N>
 bool ClosedLoop::Unpack(const State& state) {
+  const int n = N == kAny ? n_ : N;
   if (fault_ != Status::kRunning) return false;
   double size = 0;
-  for (int i = 0; i < n_; ++i) {
+  for (int i = 0; i < n; ++i) {
     q_[i] = state[i];
-    v_[i] = state[n_ + i];
-    size += std::abs(q_[i]) + std::abs(v_[i]);
+    v_[i] = state[n + i];
+    size += std::abs(state[i]) + std::abs(state[n + i]);
   }
   if (!(size < kAbsurd)) fault_ = Status::kDiverged;
   return fault_ == Status::kRunning;
 }
 
-void ClosedLoop::Differentiate(const State& state, State& rate) {
+template <int N>
+void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
+  const int n = N == kAny ? n_ : N;
   // Evaluated at the true state even when the command is held, for Hd and the
   // dissipation.
-  const bool consults = Unpack(state) && (setup_.tracks_energy || !sampled());
+  const bool consults =
+      Unpack<N>(state) && (setup_.tracks_energy || !sampled());
   const bool in_domain = consults && Consult(q_, state.back() - updated_at_);
   if (consults && !in_domain) {
     if (enabled_) fault_ = Status::kLeftDomain;
@@ -122,12 +128,12 @@ void ClosedLoop::Differentiate(const State& state, State& rate) {
     std::fill(rate.begin(), rate.end(), 0);
     return;
   }
-  const std::size_t integrals = std::size_t{2} * n_;
+  const std::size_t integrals = std::size_t{2} * n;
   const std::size_t lagged = integrals + kIntegrals;
   const Vector& command = sampled() ? held_ : control_.u;
   double squared_input = 0;
   saturated_ = false;
-  for (int i = 0; i < n_ - 1; ++i) {
+  for (int i = 0; i < n - 1; ++i) {
     const Interval& range = setup_.limits.inputs[i];
     u_[i] = enabled_ ? std::clamp(command[i], range.lower, range.upper) : 0;
     saturated_ = saturated_ ||
@@ -138,19 +144,19 @@ void ClosedLoop::Differentiate(const State& state, State& rate) {
     }
     squared_input += u_[i] * u_[i];
   }
-  Vector force = force_;
-  for (int i = 0; has_friction_ && i < n_; ++i) {
-    force[i] -= effects_.viscous_friction[i] * v_[i] +
-                effects_.coulomb_friction[i] *
-                    std::tanh(v_[i] / effects_.friction_velocity);
+  for (int i = 0; has_friction_ && i < n; ++i) {
+    with_friction_[i] = force_[i] - effects_.viscous_friction[i] * v_[i] -
+                        effects_.coulomb_friction[i] *
+                            std::tanh(v_[i] / effects_.friction_velocity);
   }
-  if (in_domain && shared_terms_ != nullptr) plant_->Borrow(shared_terms_);
-  const double power = plant_->Accelerate(q_, v_, u_, force, acceleration_);
+  if (in_domain && equations_ != nullptr) plant_->Borrow(equations_);
+  const double power = plant_->Accelerate(
+      q_, v_, u_, has_friction_ ? with_friction_ : force_, acceleration_);
   double squared_error = 0;
   double total = squared_input;
-  for (int i = 0; i < n_; ++i) {
+  for (int i = 0; i < n; ++i) {
     rate[i] = v_[i];
-    rate[n_ + i] = acceleration_[i];
+    rate[n + i] = acceleration_[i];
     total += acceleration_[i];
     squared_error += (q_[i] - target_[i]) * (q_[i] - target_[i]);
   }
@@ -160,6 +166,13 @@ void ClosedLoop::Differentiate(const State& state, State& rate) {
   rate[integrals + 3] = power;
   if (remembers_) rate.back() = 1;
   if (!std::isfinite(total)) fault_ = Status::kDiverged;
+}
+
+[[gnu::flatten]] void ClosedLoop::Differentiate(const State& state,
+                                                State& rate) {
+  if (n_ == 2) return DifferentiateSized<2>(state, rate);
+  if (n_ == 3) return DifferentiateSized<3>(state, rate);
+  DifferentiateSized<kAny>(state, rate);
 }
 
 void ClosedLoop::Describe(const State& state, Sample& sample,

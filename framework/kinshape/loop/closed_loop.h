@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kinshape/loop/metrics.h"
+#include "kinshape/shaping/sized.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {
@@ -60,7 +61,10 @@ class ClosedLoop {
  private:
   static constexpr int kIntegrals = 4;
 
+  template <int N = kAny>
   bool Unpack(const State& state);
+  template <int N>
+  void DifferentiateSized(const State& state, State& rate);
   // The controller at `q` and the present velocity, into `control_`.
   bool Consult(const Vector& q, double ahead = 0);
   void Remember(double time);
@@ -77,7 +81,7 @@ class ClosedLoop {
   bool turned_ = false;
   Vector target_;
   // The controller's, if they are the plant's too.
-  const Terms* shared_terms_ = nullptr;
+  const Equations* equations_ = nullptr;
   bool remembers_;
   // A swing-up takes q on any turn, so for it only `target_` moves, and at any
   // time.
@@ -87,6 +91,7 @@ class ClosedLoop {
   bool enabled_ = true;
   bool has_friction_;
   Vector force_;
+  Vector with_friction_;
 
   std::int64_t control_steps_;
   std::int64_t delay_steps_;

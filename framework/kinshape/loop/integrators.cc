@@ -63,8 +63,10 @@ bool AdaptiveIntegrator::Step(ClosedLoop& loop, const LoopState& state,
   constexpr double kSmallestStep = 1e-7;
   Stepper& s = *stepper_;
   s.from = s.to;
-  s.start = s.end = state;
-  s.start_rate = s.end_rate = rate;
+  s.start = state;
+  s.start_rate = rate;
+  s.end.resize(state.size());
+  s.end_rate.resize(state.size());
   while (s.step >= kSmallestStep) {
     loop.ClearFault();
     const bool last = s.step >= stop - s.from;

@@ -55,10 +55,11 @@ double Metrics::EnergyBalanceError() const {
 
 // A coordinate that is all but there has no side to overshoot from.
 void Metrics::StartLeg(const Sample& sample) {
-  const Vector offset = sample.q - sample.target;
-  const double error = offset.cwiseAbs().maxCoeff();
+  double error = 0;
+  for (int i = 0; i < sample.q.size(); ++i)
+    error = std::max(error, std::abs(sample.q[i] - sample.target[i]));
   leg_target_ = sample.target;
-  leg_sides_ = offset.unaryExpr([&](double entry) {
+  leg_sides_ = (sample.q - sample.target).unaryExpr([&](double entry) {
     return std::abs(entry) > std::max(kAtTarget, kBandShare * error)
                ? std::copysign(1 / error, entry)
                : 0;

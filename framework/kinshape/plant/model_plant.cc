@@ -23,8 +23,7 @@ class ModelPlant final : public Plant {
   [[gnu::flatten]] double Accelerate(const Vector& q, const Vector& v,
                                      const Vector& u, const Vector& force,
                                      Vector& acceleration) override {
-    if (lent_ == nullptr) system_->Evaluate(q, terms_);
-    const Terms& terms = lent_ != nullptr ? *lent_ : terms_;
+    const Equations& equations = lent_ != nullptr ? *lent_ : SetUp(q, v);
     lent_ = nullptr;
     passed_limit_ = nullptr;
     for (const int i : limited_) {
@@ -33,14 +32,15 @@ class ModelPlant final : public Plant {
     }
     const View<N> velocity(v);
     const Sized<N> drive =
-        View<N, kInputsOf<N>>(terms.input_matrix) * View<kInputsOf<N>>(u);
-    const Sized<N> net = drive + View<N>(force) - BiasForce(terms, velocity) -
+        View<N, kInputsOf<N>>(equations.terms->input_matrix) *
+        View<kInputsOf<N>>(u);
+    const Sized<N> net = drive + View<N>(force) - View<N>(equations.bias) -
                          EntryByEntry(damping_, velocity);
-    Store(InvertedIfPositive(View<N, N>(terms.inertia)) * net, acceleration);
+    Store(View<N, N>(equations.inertia_inverse) * net, acceleration);
     return Dot(drive, velocity);
   }
 
-  void Borrow(const Terms* terms) override { lent_ = terms; }
+  void Borrow(const Equations* equations) override { lent_ = equations; }
 
   std::string Obstruction() const override {
     return passed_limit_ == nullptr
@@ -49,11 +49,20 @@ class ModelPlant final : public Plant {
   }
 
  private:
+  const Equations& SetUp(const Vector& q, const Vector& v) {
+    system_->Evaluate(q, terms_);
+    own_.terms = &terms_;
+    Store(Inverted(View<N, N>(terms_.inertia)), own_.inertia_inverse);
+    Store(Forces(terms_, View<N>(v)).bias, own_.bias);
+    return own_;
+  }
+
   std::shared_ptr<const System> system_;
   const std::vector<Coordinate>& joints_;
   Sized<N> damping_;
   Terms terms_;
-  const Terms* lent_ = nullptr;
+  Equations own_;
+  const Equations* lent_ = nullptr;
   std::vector<int> limited_;
   const Coordinate* passed_limit_ = nullptr;
 };

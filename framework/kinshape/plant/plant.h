@@ -9,6 +9,8 @@
 
 namespace kinshape {
 
+struct Equations;
+
 // A system with its scene.
 struct Machine {
   std::shared_ptr<const System> system;
@@ -27,8 +29,8 @@ class Plant {
   virtual double Accelerate(const Vector& q, const Vector& v, const Vector& u,
                             const Vector& force, Vector& acceleration) = 0;
 
-  // Offers the terms of the plant's own system at the q of the next Accelerate.
-  virtual void Borrow(const Terms* /*terms*/) {}
+  // Offers those of the plant's own system at the state of the next Accelerate.
+  virtual void Borrow(const Equations* /*equations*/) {}
 
   // The joint limit or contact met in the last Accelerate; empty if none.
   virtual std::string Obstruction() const = 0;

@@ -9,6 +9,7 @@
 namespace kinshape {
 
 class ShapingLaw;
+struct Equations;
 
 // The ranges that a run has to stay in.
 struct Limits {
@@ -70,9 +71,9 @@ class Controller {
   // Keeps what `earlier`, a controller of the same machine, has learnt of it.
   virtual void TakeOver(const Controller& /*earlier*/) {}
 
-  // Where each Evaluate that returns true leaves the system's terms at its q;
-  // null if it does not.
-  virtual const Terms* terms() const { return nullptr; }
+  // Where each Evaluate that returns true leaves the system's equations at its
+  // state; null if it does not.
+  virtual const Equations* equations() const { return nullptr; }
 
   // Nothing without a swing-up.
   virtual std::optional<Mode> mode() const { return std::nullopt; }

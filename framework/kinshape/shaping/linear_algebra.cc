@@ -66,9 +66,9 @@ bool IterateSign(MatrixXd& z, MatrixXd* load) {
 Matrix InvertPositive(const Matrix& matrix) {
   Matrix inverse;
   if (matrix.rows() == 2) {
-    Store(InvertedIfPositive(View<2, 2>(matrix)), inverse);
+    Store(Inverted(View<2, 2>(matrix)), inverse);
   } else if (matrix.rows() == 3) {
-    Store(InvertedIfPositive(View<3, 3>(matrix)), inverse);
+    Store(Inverted(View<3, 3>(matrix)), inverse);
   } else {
     Store(Inverted(View<kAny, kAny>(matrix)), inverse);
   }
@@ -107,8 +107,7 @@ std::optional<Matrix> Cholesky(const Matrix& matrix) {
 }
 
 bool IsPositive(const Matrix& matrix) {
-  return matrix.rows() > 3 ? Cholesky(matrix).has_value()
-                           : HasPositiveMinors(View<kAny, kAny>(matrix));
+  return InvertPositive(matrix)(0, 0) > 0;
 }
 
 bool IsSymmetric(const Matrix& matrix) {

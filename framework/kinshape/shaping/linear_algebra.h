@@ -58,7 +58,7 @@ Matrix InvertBounded(const Matrix& matrix);
 // The lower Cholesky factor, if the matrix is positive definite.
 std::optional<Matrix> Cholesky(const Matrix& matrix);
 
-// The same test, but quick for small matrices.
+// The same test, but quicker.
 bool IsPositive(const Matrix& matrix);
 
 bool IsSymmetric(const Matrix& matrix);

@@ -40,9 +40,9 @@ Vector Annihilator(const Matrix& input_matrix, int k) {
 Vector BiasForce(const Terms& terms, const Vector& v) {
   Vector bias;
   if (v.size() == 2) {
-    Store(BiasForce(terms, View<2>(v)), bias);
+    Store(Forces(terms, View<2>(v)).bias, bias);
   } else {
-    Store(BiasForce(terms, View<kAny>(v)), bias);
+    Store(Forces(terms, View<kAny>(v)).bias, bias);
   }
   return bias;
 }

@@ -22,18 +22,31 @@ Sized<N> UnitAnnihilator(const Terms& terms) {
   return (1 / std::sqrt(Dot(product, product))) * product;
 }
 
-// C(q, v) v + dV/dq, so that M dv/dt = G u - bias - damping.
+// The forces of the equations of motion, M dv/dt = G u - bias - damping.
 template <int N>
-Sized<N> BiasForce(const Terms& terms, const View<N>& v) {
-  Sized<N> bias = View<N>(terms.potential_gradient);
-  for (int i = 0; i < v.rows(); ++i) {
-    const Sized<N> momentum_slope = View<N, N>(terms.inertia_gradient[i]) * v;
-    bias += v[i] * momentum_slope;
-    bias[i] -= 0.5 * Dot(momentum_slope, v);
+struct Forces {
+  Forces(const Terms& terms, const View<N>& v)
+      : energy_gradient(View<N>(terms.potential_gradient)),
+        bias(Sized<N>::Zero(v.rows())) {
+    for (int i = 0; i < v.rows(); ++i) {
+      const Sized<N> momentum_slope = View<N, N>(terms.inertia_gradient[i]) * v;
+      bias += v[i] * momentum_slope;
+      energy_gradient[i] -= 0.5 * Dot(momentum_slope, v);
+    }
+    bias += energy_gradient;
   }
-  return bias;
-}
+
+  Sized<N> energy_gradient;  // dH/dq
+  Sized<N> bias;             // C(q, v) v + dV/dq
+};
 Vector BiasForce(const Terms& terms, const Vector& v);
+
+// Those equations at one state.
+struct Equations {
+  const Terms* terms = nullptr;
+  Matrix inertia_inverse;
+  Vector bias;
+};
 
 Vector Damping(const SystemInfo& info);
 

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "kinshape/sdk/types.h"
+#include "kinshape/support/inner_loop.h"
 
 namespace kinshape {
 
@@ -18,7 +19,6 @@ inline constexpr int kInputsOf = N == kAny ? N : N - 1;
 // For any size, column by column. The result is apart from the arguments.
 void MultiplyInto(const double* left, const double* right, int rows, int inner,
                   int columns, double* product);
-// Of a symmetric matrix. NaN if it is not positive.
 void InvertInto(const double* positive, int n, double* inverse);
 
 // Stores only what is not known when compiling.
@@ -183,6 +183,14 @@ double Dot(const A& a, const B& b) {
 }
 
 template <Entries A, Entries B>
+bool Equal(const A& a, const B& b) {
+  for (int i = 0; i < a.rows() * a.cols(); ++i) {
+    if (a[i] != b[i]) return false;
+  }
+  return true;
+}
+
+template <Entries A, Entries B>
 SizedLike<A> EntryByEntry(const A& a, const B& b) {
   SizedLike<A> product(a.rows(), a.cols());
   for (int i = 0; i < a.rows() * a.cols(); ++i) product[i] = a[i] * b[i];
@@ -201,14 +209,15 @@ Sized<A::kRows> ColumnOf(const A& a, int column) {
                                [&](int i, int) { return a(i, column); });
 }
 
-// Of a symmetric positive matrix.
+// Of a symmetric matrix. NaN if it is not positive.
 template <Entries A>
 SizedLike<A> Inverted(const A& a) {
   SizedLike<A> inverse(a.rows(), a.rows());
   if constexpr (A::kRows == 1) {
-    inverse[0] = 1 / a[0];
+    inverse[0] = a[0] > 0 ? 1 / a[0] : kNaN;
   } else if constexpr (A::kRows == 2) {
-    const double scale = 1 / (a[0] * a[3] - a[1] * a[1]);
+    const double determinant = a[0] * a[3] - a[1] * a[1];
+    const double scale = a[0] > 0 && determinant > 0 ? 1 / determinant : kNaN;
     inverse[0] = scale * a[3];
     inverse[1] = inverse[2] = -scale * a[1];
     inverse[3] = scale * a[0];
@@ -216,7 +225,9 @@ SizedLike<A> Inverted(const A& a) {
     const double first = a[4] * a[8] - a[5] * a[5];
     const double second = a[2] * a[5] - a[1] * a[8];
     const double third = a[1] * a[5] - a[2] * a[4];
-    const double scale = 1 / (a[0] * first + a[1] * second + a[2] * third);
+    const double determinant = a[0] * first + a[1] * second + a[2] * third;
+    const double scale =
+        a[8] > 0 && first > 0 && determinant > 0 ? 1 / determinant : kNaN;
     inverse[0] = scale * first;
     inverse[1] = inverse[3] = scale * second;
     inverse[2] = inverse[6] = scale * third;
@@ -227,28 +238,6 @@ SizedLike<A> Inverted(const A& a) {
     InvertInto(a.data(), a.rows(), inverse.data());
   }
   return inverse;
-}
-
-// Sylvester's test, of a symmetric matrix of up to three rows.
-template <Entries A>
-bool HasPositiveMinors(const A& a) {
-  if (!(a[0] > 0)) return false;
-  if (a.rows() == 1) return true;
-  const double minor = a(0, 0) * a(1, 1) - a(1, 0) * a(1, 0);
-  return minor > 0 &&
-         (a.rows() == 2 ||
-          minor * a(2, 2) - a(0, 0) * a(2, 1) * a(2, 1) +
-                  a(2, 0) * (2 * a(1, 0) * a(2, 1) - a(1, 1) * a(2, 0)) >
-              0);
-}
-
-// Inverted, but NaN unless the matrix is positive.
-template <Entries A>
-SizedLike<A> InvertedIfPositive(const A& a) {
-  if constexpr (A::kRows != kAny) {
-    if (!HasPositiveMinors(a)) return kNaN * a;
-  }
-  return Inverted(a);
 }
 
 // Into a Vector or a Matrix.

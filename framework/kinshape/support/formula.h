@@ -43,6 +43,10 @@ class Formula {
 
   double Value(const double* z) const;
   double ValueAndGradient(const double* z, double* gradient) const;
+  // Writes the value, and then the gradient.
+  void Evaluate(const double* z, double* results) const {
+    formulas_.Evaluate(z, results);
+  }
 
  private:
   Formulas formulas_;

@@ -111,6 +111,11 @@ std::optional<int> Graph::Simplify(Op op, int left, int right) {
   if ((x == 1 || y == 0) && op == Op::kMultiply) return right;
   if (y == 0 && op == Op::kPower) return Constant(1);
   if (y == 2 && op == Op::kPower) return Apply(Op::kMultiply, left, left);
+  if (op == Op::kAdd && left == right)
+    return Apply(Op::kMultiply, Constant(2), left);
+  if (const Node inner = nodes_[right];
+      x && op == Op::kMultiply && inner.op == op && ValueOf(inner.left))
+    return Apply(op, Apply(op, left, inner.left), inner.right);
   return std::nullopt;
 }
 
@@ -258,10 +263,17 @@ Tape::Tape(const Graph& graph, int variables, const std::vector<int>& outputs)
 void Tape::Run(const double* variables, double* outputs) const {
   // On the stack, so that threads can share the tape.
   std::array<double, kMaxOperations> values;
-  double* next = std::copy_n(variables, variables_, values.data());
-  next = std::copy(constants_.begin(), constants_.end(), next);
-  for (const Step& step : steps_)
-    *next++ = Compute(step.op, values[step.left], values[step.right]);
+  double* next = values.data();
+  for (int i = 0; i < variables_; ++i) *next++ = variables[i];
+  for (const double constant : constants_) *next++ = constant;
+  for (const Step& step : steps_) {
+    const double x = values[step.left];
+    const double y = values[step.right];
+    // Most steps are one of these two, and a test is quicker than a switch.
+    *next++ = step.op == Op::kMultiply ? x * y
+              : step.op == Op::kAdd    ? x + y
+                                       : Compute(step.op, x, y);
+  }
   for (const int output : outputs_) *outputs++ = values[output];
 }
 

@@ -64,7 +64,7 @@ class WideEvaluator final : public Evaluator {
   using Square = Sized<N, N>;
 
   // W = s g'g + N' A N, where N p is the velocity across the curves.
-  [[gnu::flatten]] void SetInertia(ShapedPoint& point) const {
+  KINSHAPE_INNER_LOOP void SetInertia(ShapedPoint& point) const {
     const Terms& terms = course_.terms();
     const Sized<N>& g = course_.annihilator();
     const Square inverse = Inverted(View<N, N>(terms.inertia));

@@ -17,7 +17,9 @@ class Tree {
   explicit Tree(const SceneModel& scene);
 
   // As System's.
-  void Evaluate(const Vector& q, Terms& terms) const;
+  void Evaluate(const Vector& q, Terms& terms) const {
+    pair_ ? pair_->Evaluate(q, terms) : Walk(q, terms);
+  }
   bool Coast(const Vector& q, const Vector& p, int k, Coasting& coasting) const;
 
  private:
@@ -39,6 +41,7 @@ class Tree {
     Vector3 force;
   };
 
+  void Walk(const Vector& q, Terms& terms) const;
   void AddLiftsAndThrusters(const Pose& pose, Terms& terms) const;
 
   std::vector<Link> links_;

@@ -25,8 +25,10 @@ Matrix3 Rotation(const Vector3& axis, double angle) {
 }  // namespace
 
 struct Tree::Pose {
-  [[gnu::flatten, gnu::noinline]] Pose(const std::vector<Link>& links,
-                                       const Vector& q) {
+  Pose(const std::vector<Link>& links, const Vector& q) { MoveTo(links, q); }
+
+  KINSHAPE_INNER_LOOP void MoveTo(const std::vector<Link>& links,
+                                  const Vector& q) {
     const int n = static_cast<int>(links.size());
     for (int j = 0; j < n; ++j) {
       const Link& link = links[j];
@@ -77,8 +79,7 @@ struct Tree::Pose {
   PerJoint<Spatial> momentum;        // That it gives to those.
 };
 
-[[gnu::flatten]] void Tree::Evaluate(const Vector& q, Terms& terms) const {
-  if (pair_) return pair_->Evaluate(q, terms);
+KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
   const int n = static_cast<int>(links_.size());
   const Pose pose(links_, q);
   const PerJoint<Spatial>& twist = pose.twist;
@@ -127,7 +128,8 @@ struct Tree::Pose {
   AddLiftsAndThrusters(pose, terms);
 }
 
-void Tree::AddLiftsAndThrusters(const Pose& pose, Terms& terms) const {
+[[gnu::noinline]] void Tree::AddLiftsAndThrusters(const Pose& pose,
+                                                  Terms& terms) const {
   for (const Lift& lift : lifts_) {
     const Vector3 at =
         pose.anchor[lift.link] + pose.turn[lift.link] * lift.position;
@@ -150,8 +152,8 @@ void Tree::AddLiftsAndThrusters(const Pose& pose, Terms& terms) const {
 
 // Seen from what joint j carries, a change of q_j only changes the velocity of
 // j's parent, by dS_j/dt. So nothing here takes more than n^2 steps.
-[[gnu::flatten]] bool Tree::Coast(const Vector& q, const Vector& p, int k,
-                                  Coasting& coasting) const {
+KINSHAPE_INNER_LOOP bool Tree::Coast(const Vector& q, const Vector& p, int k,
+                                     Coasting& coasting) const {
   if (pair_ || !lifts_.empty()) return false;
   const int n = static_cast<int>(links_.size());
   const Pose pose(links_, q);
@@ -172,20 +174,24 @@ void Tree::AddLiftsAndThrusters(const Pose& pose, Terms& terms) const {
     drift[j] = velocity[j].Turn(twist[j]);
     momentum[j] = pose.own[j] * velocity[j];
   }
-  auto slopes = Sized<kAny, kAny>::Zero(n, n);  // Of M v, with v held.
+  auto slopes = Sized<kAny, kAny>::Zero(n, n);  // Of -M v, with v held.
   for (int l = n - 1; l >= 0; --l) {
     const int parent = links_[l].parent;
     change[l] = twist[l].TurnMomentum(momentum[l]) + pose.carried[l] * drift[l];
-    slopes(l, l) = pose.momentum[l].Power(drift[l]);
+    slopes(l, l) = -pose.momentum[l].Power(drift[l]);
     for (int j = parent; j >= 0; j = links_[j].parent) {
-      slopes(l, j) = pose.momentum[l].Power(drift[j]);
-      slopes(j, l) = twist[j].Power(change[l]);
+      slopes(l, j) = -pose.momentum[l].Power(drift[j]);
+      slopes(j, l) = -twist[j].Power(change[l]);
     }
     if (parent >= 0) momentum[parent] = momentum[parent] + momentum[l];
   }
-  const Sized<kAny, kAny> jacobian = -1 * (inverse * slopes);
+
   Store(v, coasting.velocity);
-  Store(jacobian, coasting.velocity_jacobian);
+  MultiplyInto(inverse.data(), slopes.data(), n, n, n,
+               coasting.velocity_jacobian.data());
+  const Sized<1, kAny> by_velocity =
+      Transposed(ColumnOf(slopes, k)) *
+      View<kAny, kAny>(coasting.velocity_jacobian);
   coasting.kinetic_slope = 2 * drift[k].Power(momentum[k]);
   coasting.potential_slope =
       links_[k].stiffness * (q[k] - links_[k].spring_rest) -
@@ -196,7 +202,7 @@ void Tree::AddLiftsAndThrusters(const Pose& pose, Terms& terms) const {
     return lower == upper;
   };
   for (int j = 0; j < n; ++j) {
-    double kinetic = Dot(ColumnOf(slopes, k), ColumnOf(jacobian, j));
+    double kinetic = -by_velocity[j];
     double potential = j == k ? links_[k].stiffness : 0;
     const int upper = std::min(j, k);
     const int lower = std::max(j, k);

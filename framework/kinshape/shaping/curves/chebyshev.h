@@ -7,6 +7,8 @@
 
 #include <Eigen/Core>
 
+#include "kinshape/support/inner_loop.h"
+
 namespace kinshape::chebyshev {
 
 inline constexpr int kNodes = 12;
@@ -42,8 +44,8 @@ class Polynomial {
   // Even and odd powers apart, for shorter chains of dependent operations.
   ValueAndSlope At(double x) const {
     const double square = x * x;
-    Eigen::Array2d even = pairs_[kPowers - 1];
-    Eigen::Array2d odd = pairs_[kPowers - 2];
+    TwoLanes even = pairs_[kPowers - 1];
+    TwoLanes odd = pairs_[kPowers - 2];
     for (int degree = kPowers - 3; degree >= 0; degree -= 2) {
       even = even * square + pairs_[degree];
       if (degree > 0) odd = odd * square + pairs_[degree - 1];
@@ -56,7 +58,7 @@ class Polynomial {
   static_assert(kPowers % 2 == 1);
 
   // Of each power, in the value and in the slope.
-  std::array<Eigen::Array2d, kPowers> pairs_;
+  std::array<TwoLanes, kPowers> pairs_;
 };
 
 }  // namespace kinshape::chebyshev

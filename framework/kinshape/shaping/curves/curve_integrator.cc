@@ -132,8 +132,7 @@ class CurveIntegrator::Implementation {
     }
     for (int done = 1; done < substeps; ++done) {
       if (!Differentiate(state, from + done * substep, rate_)) return false;
-      for (std::size_t i = 0; i < state.size(); ++i)
-        earlier_[i] += 2 * substep * rate_[i];
+      AddScaled(earlier_.data(), 2 * substep, rate_.data(), rows_ * columns_);
       state.swap(earlier_);
     }
     return true;
@@ -151,8 +150,12 @@ class CurveIntegrator::Implementation {
     }
     const State& best = estimates_[0];
     double error = 0;
-    for (std::size_t i = 0; i < best.size(); ++i)
-      error += std::abs(best[i] - estimates_[1][i]) / (1 + std::abs(best[i]));
+    for (std::size_t i = 0; i < best.size(); ++i) {
+      const double miss =
+          std::abs(best[i] - estimates_[1][i]) / (1 + std::abs(best[i]));
+      if (std::isnan(miss)) return kInfinity;
+      error = std::max(error, miss);
+    }
     return error;
   }
 

@@ -1,5 +1,6 @@
 #include "kinshape/shaping/curves.h"
 
+#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -19,6 +20,7 @@ namespace {
 
 constexpr auto kWithGradients = CurveIntegrator::Detail::kValuesAndGradients;
 
+template <int N>
 class CurveEvaluator final : public Evaluator {
  public:
   CurveEvaluator(const Field& field, const CurveTable* table, double schur,
@@ -39,19 +41,22 @@ class CurveEvaluator final : public Evaluator {
 
     if (formula_ == nullptr && schur_ == 1) return true;
     // So far the point holds sigma and P. Both are now multiplied by phi(z).
-    Vector phi_by_z(n_ - 1);
-    const double phi =
-        formula_ != nullptr
-            ? formula_->ValueAndGradient(point.z.data(), phi_by_z.data())
-            : schur_;
-    for (int j = 0; j < n_; ++j) {
+    const int n = N == kAny ? n_ : N;
+    const double sigma = point.schur;
+    const double potential = point.potential;
+    std::array<double, kMaxJoints> phi_and_slopes;
+    if (formula_ != nullptr)
+      formula_->Evaluate(point.z.data(), phi_and_slopes.data());
+    const double phi = formula_ != nullptr ? phi_and_slopes[0] : schur_;
+    const View<kInputsOf<N>, N> z_jacobian(point.z_jacobian);
+    for (int j = 0; j < n; ++j) {
       double phi_slope = 0;
-      for (int i = 0; formula_ != nullptr && i < n_ - 1; ++i)
-        phi_slope += phi_by_z[i] * point.z_jacobian(i, j);
+      for (int i = 0; formula_ != nullptr && i < n - 1; ++i)
+        phi_slope += phi_and_slopes[1 + i] * z_jacobian(i, j);
       point.schur_gradient[j] =
-          phi * point.schur_gradient[j] + phi_slope * point.schur;
+          phi * point.schur_gradient[j] + phi_slope * sigma;
       point.potential_gradient[j] =
-          phi * point.potential_gradient[j] + phi_slope * point.potential;
+          phi * point.potential_gradient[j] + phi_slope * potential;
     }
     point.schur *= phi;
     point.potential *= phi;
@@ -125,8 +130,9 @@ class CurveSolution final : public Solution {
   }
 
   std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<CurveEvaluator>(field_, table_.get(), schur_,
-                                            formula_ ? &*formula_ : nullptr);
+    return MakeSized<Evaluator, CurveEvaluator>(
+        field_.joints(), field_, table_.get(), schur_,
+        formula_ ? &*formula_ : nullptr);
   }
 
   std::string method() const override {

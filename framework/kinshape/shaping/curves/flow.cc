@@ -33,7 +33,7 @@ class ArrowFlow final : public Flow {
 
   bool Evaluate(const Vector& q, Heading& heading) override {
     system_->Evaluate(q, terms_);
-    inertia_inverse_ = InvertedIfPositive(View<N, N>(terms_.inertia));
+    inertia_inverse_ = Inverted(View<N, N>(terms_.inertia));
     Sized<N> pull = View<N>(w_);
     heading.load = terms_.potential_gradient[k_];
     if (!structure_.free_axis) {
@@ -131,8 +131,7 @@ class GivenFlow final : public Flow {
                                        (Dot(w, g) / point_.schur) * w
                                  : View<N, N>(point_.md) * g;
     heading.load_unit = 1 / Dot(g, pull);
-    Store(heading.load_unit *
-              (InvertedIfPositive(View<N, N>(terms_.inertia)) * pull),
+    Store(heading.load_unit * (Inverted(View<N, N>(terms_.inertia)) * pull),
           heading.x);
     heading.growth = 0;
     heading.load =

@@ -13,6 +13,7 @@
 #include "kinshape/shaping/curves/chebyshev.h"
 #include "kinshape/shaping/curves/table.h"
 #include "kinshape/shaping/curves/translations.h"
+#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 namespace {
@@ -50,23 +51,13 @@ class LineTable final : public CurveTable {
     const Piece& piece = side.pieces[index];
     const double x = (offset - piece.center) * piece.inverse_half_width;
 
-    const chebyshev::Polynomial* function = piece.functions.data();
-
-    for (int i = 0; i < m_; ++i) {
-      const int j = ActuatedIndex(i, k_);
-      const auto [shift, slope] = function[i].At(x);
-      point.z[i] = q[j] - target_[j] - shift;
-      for (int row = 0; row < m_; ++row)
-        point.z_jacobian(row, j) = row == i ? 1 : 0;
-      point.z_jacobian(i, k_) = -slope;
-      point.schur_gradient[j] = 0;
-      point.potential_gradient[j] = 0;
+    if (m_ == 1) {
+      Fill<1>(piece.functions.data(), x, q, point);
+    } else if (m_ == 2) {
+      Fill<2>(piece.functions.data(), x, q, point);
+    } else {
+      Fill<kAny>(piece.functions.data(), x, q, point);
     }
-    const auto [sigma, sigma_slope] =
-        grows_ ? function[m_].At(x) : chebyshev::ValueAndSlope{1, 0};
-    point.schur = sigma;
-    point.schur_gradient[k_] = sigma_slope;
-    InterpolatePotential(function + m_ + 1, x, point);
     return Lookup::kFound;
   }
 
@@ -91,6 +82,31 @@ class LineTable final : public CurveTable {
     std::vector<Piece> pieces;
     bool ends_at_edge = false;
   };
+
+  template <int M>
+  KINSHAPE_INNER_LOOP void Fill(const chebyshev::Polynomial* function, double x,
+                                const Vector& q, CurvePoint& point) const {
+    const int m = M == kAny ? m_ : M;
+    const int k = k_;
+    double* z_jacobian = point.z_jacobian.data();
+    for (int i = 0; i < m; ++i) {
+      const int j = ActuatedIndex(i, k);
+      const auto [shift, slope] = function[i].At(x);
+      point.z[i] = q[j] - target_[j] - shift;
+      for (int row = 0; row < m; ++row)
+        z_jacobian[row + j * m] = row == i ? 1 : 0;
+      z_jacobian[i + k * m] = -slope;
+      point.schur_gradient[j] = point.potential_gradient[j] = 0;
+    }
+    const auto [sigma, sigma_slope] =
+        grows_ ? function[m].At(x) : chebyshev::ValueAndSlope{1, 0};
+    point.schur = sigma;
+    point.schur_gradient[k] = sigma_slope;
+    if (curves_ > 1) return InterpolatePotential(function + m + 1, x, point);
+    const auto [potential, potential_slope] = function[m + 1].At(x);
+    point.potential = potential;
+    point.potential_gradient[k] = potential_slope;
+  }
 
   void InterpolatePotential(const chebyshev::Polynomial* on_curves, double x,
                             CurvePoint& point) const {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <numbers>
 #include <optional>
 #include <queue>
@@ -85,24 +86,29 @@ struct Sums {
   double by_y;
 };
 
-Sums Sum(const Square& square, const Place& place) {
-  using Lanes = Eigen::Array4d;
-  using Stored = Eigen::Map<const Lanes>;
-  Lanes value = Lanes::Zero();
-  Lanes by_x = value;
-  Lanes by_y = value;
+KINSHAPE_INNER_LOOP Sums Sum(const Square& square, const Place& place) {
+  FourLanes value{};
+  FourLanes by_x{};
+  FourLanes by_y{};
   for (int i = 0; i < kSide; i += 4) {
-    Lanes level = Stored(&square[0][i]);
-    Lanes rise = Lanes::Zero();
-    for (int j = 1; j < kSide; ++j) {
-      level += Stored(&square[j][i]) * place.y.value[j];
-      rise += Stored(&square[j][i]) * place.y.slope[j];
+    FourLanes level{};
+    FourLanes rise{};
+    for (int j = 0; j < kSide; ++j) {
+      AddScaled(level, place.y.value[j], &square[j][i]);
+      AddScaled(rise, place.y.slope[j], &square[j][i]);
     }
-    value += level * Stored(&place.x.value[i]);
-    by_x += level * Stored(&place.x.slope[i]);
-    by_y += rise * Stored(&place.x.value[i]);
+    FourLanes power;
+    FourLanes slope;
+    std::memcpy(&power, &place.x.value[i], sizeof power);
+    std::memcpy(&slope, &place.x.slope[i], sizeof slope);
+    value += level * power;
+    by_x += level * slope;
+    by_y += rise * power;
   }
-  return {value.sum(), by_x.sum(), by_y.sum()};
+  const auto total = [](const FourLanes& lanes) {
+    return lanes[0] + lanes[1] + lanes[2] + lanes[3];
+  };
+  return {total(value), total(by_x), total(by_y)};
 }
 
 class PatchTable final : public CurveTable {

@@ -40,8 +40,14 @@ class Translations {
   // `offsets` has an entry for each actuated coordinate.
   void Weigh(const double* offsets, Shares& shares) const {
     shares.value[0] = 1;
-    int count = 1;
-    for (int a = 0; a < axes(); ++a) {
+    if (axes_.empty()) return;
+    const auto first = axes_[0].Weights(offsets[axes_[0].index]);
+    for (int i = 0; i < 3; ++i) {
+      shares.value[i] = first[0][i];
+      shares.slope[0][i] = first[1][i];
+    }
+    int count = axes_[0].curves;
+    for (int a = 1; a < axes(); ++a) {
       const auto [weight, slope] = axes_[a].Weights(offsets[axes_[a].index]);
       for (int i = axes_[a].curves - 1; i >= 0; --i) {
         for (int from = 0, to = i * count; from < count; ++from, ++to) {

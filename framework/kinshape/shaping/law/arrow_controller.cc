@@ -20,11 +20,19 @@ class ArrowController final : public ShapingController<N> {
     sheared_w_(k_, k_) -= Dot(ColumnOf(sheared_w_, k_), w_);
   }
 
-  [[gnu::flatten]] bool Evaluate(const Vector& q, const Vector& velocity,
-                                 Control& control) override {
+  bool Evaluate(const Vector& q, const Vector& velocity,
+                Control& control) override {
+    return Compute(q, velocity, control);
+  }
+
+ private:
+  static constexpr int kM = kInputsOf<N>;
+
+  KINSHAPE_INNER_LOOP bool Compute(const Vector& q, const Vector& velocity,
+                                   Control& control) {
     if (!this->MoveTo(q)) return false;
     const View<N> v(velocity);
-    const View<N, N> inertia(this->terms()->inertia);
+    const View<N, N> inertia(this->terms().inertia);
     const double s = this->point().schur;
     const Sized<N, N> inertia_inverse = Inverted(inertia);
     const Sized<N> p = inertia * v;
@@ -38,29 +46,31 @@ class ArrowController final : public ShapingController<N> {
     Sized<N> force = (-Dot(w_, pulled) / s) * w_ - driven_md_ * pulled;
     if (gyroscopic_map_.size() > 0)
       force += GyroscopicForce(inertia_inverse, p, wp);
-    this->Finish(v, p, wp, force, control);
+    this->Finish(v, inertia_inverse, p, wp, force, control);
     return true;
   }
-
- private:
-  static constexpr int kSquare = N == kAny ? N : N * N;
 
   // J2 W p, where row k of J2 is p' B and column k its negative.
   Sized<N> GyroscopicForce(const Sized<N, N>& inertia_inverse,
                            const Sized<N>& p, const Sized<N>& wp) const {
-    const Sized<N, N> right_side =
-        inertia_inverse * View<N, N>(this->terms()->inertia_gradient[k_]) *
-        inertia_inverse;
-    // The map reads the upper triangle alone.
-    const View<kSquare, kSquare> map(gyroscopic_map_);
-    Sized<N, N> b = Sized<N, N>::Zero(n_, n_);
-    for (int j = 0; j < b.rows(); ++j) {
+    const Sized<N, N> half =
+        View<N, N>(this->terms().inertia_gradient[k_]) * inertia_inverse;
+    Sized<N, kM> b = Sized<N, kM>::Zero(n_, n_ - 1);
+    const double* map = gyroscopic_map_.data();
+    for (int j = 0; j < p.rows(); ++j) {
       for (int i = 0; i <= j; ++i) {
-        for (int entry = 0; entry < map.rows(); ++entry)
-          b[entry] += map(entry, i + b.rows() * j) * right_side(i, j);
+        const double right_side =
+            Dot(ColumnOf(inertia_inverse, i), ColumnOf(half, j));
+        for (int entry = 0; entry < b.rows() * b.cols(); ++entry)
+          b[entry] += *map++ * right_side;
       }
     }
-    const Sized<N> row = Transposed(b) * p;
+    const Sized<kM> driven = Transposed(b) * p;
+    const auto row = Sized<N>::From(n_, 1, [&](int i, int) {
+      return i < k_ && i < driven.rows() ? driven[i]
+             : i > k_ && i > 0           ? driven[i - 1]
+                                         : 0;
+    });
     return Dot(row, wp) * free_ - Dot(free_, wp) * row;
   }
 
@@ -79,14 +89,14 @@ class ArrowController final : public ShapingController<N> {
 // with column k of B zero, as a linear map of R.
 Eigen::MatrixXd GyroscopicMap(const Matrix& w, int k) {
   const Eigen::Index n = w.rows();
-  Eigen::MatrixXd equations = Eigen::MatrixXd::Zero(n * n, n * n);
-  for (int column = 0; column < n; ++column) {
-    for (int row = 0; row <= column; ++row) {
+  Eigen::MatrixXd equations =
+      Eigen::MatrixXd::Zero(n * (n + 1) / 2, n * (n - 1));
+  for (int column = 0, entry = 0; column < n; ++column) {
+    for (int row = 0; row <= column; ++row, ++entry) {
       if (row == k && column == k) continue;
-      for (int j = 0; j < n; ++j) {
-        if (j == k) continue;
-        equations(row + n * column, row + n * j) += w(j, column);
-        equations(row + n * column, column + n * j) += w(j, row);
+      for (int j = 0; j < n - 1; ++j) {
+        equations(entry, row + n * j) += w(ActuatedIndex(j, k), column);
+        equations(entry, column + n * j) += w(ActuatedIndex(j, k), row);
       }
     }
   }

@@ -9,8 +9,8 @@
 
 namespace kinshape {
 
-// Takes -d(inverse M)/dq_k to the matrix B of the arrow's J2, both column by
-// column.
+// Takes the upper triangle of -d(inverse M)/dq_k to the matrix B of the arrow's
+// J2 less its column k, both column by column.
 Eigen::MatrixXd GyroscopicMap(const Matrix& w, int k);
 
 // `gyroscopic_map` belongs to the law, and is empty where J2 is zero.
@@ -22,7 +22,7 @@ std::unique_ptr<Controller> MakeGeneralController(const ShapingLaw& law);
 template <int N>
 class ShapingController : public Controller {
  public:
-  const Terms* terms() const final { return terms_; }
+  const Equations* equations() const final { return &equations_; }
 
  protected:
   static constexpr int kM = kInputsOf<N>;
@@ -37,8 +37,13 @@ class ShapingController : public Controller {
         point_(system_.info().joints()),
         damping_(View<N>(Damping(system_.info()))),
         kp_(View<kM, kM>(law.kp())),
-        kv_(View<kM, kM>(law.kv())) {}
+        kv_(View<kM, kM>(law.kv())),
+        inverted_inputs_(kNaN *
+                         Sized<N, kM>::Zero(damping_.rows(), kv_.rows())) {
+    equations_.terms = terms_;
+  }
 
+  const Terms& terms() const { return *terms_; }
   const ShapedPoint& point() const { return point_; }
 
   // False outside the domain.
@@ -55,26 +60,31 @@ class ShapingController : public Controller {
   }
 
   // `shaped_force` is J2 W p - Md inverse(M) grad Hd, and `wp` is W p.
-  void Finish(const View<N>& v, const Sized<N>& p, const Sized<N>& wp,
-              const Sized<N>& shaped_force, Control& control) const {
+  void Finish(const View<N>& v, const Sized<N, N>& inertia_inverse,
+              const Sized<N>& p, const Sized<N>& wp,
+              const Sized<N>& shaped_force, Control& control) {
     const View<N, kM> g(terms_->input_matrix);
     const View<kM> z(point_.z);
-    Sized<N> bracket = View<N>(terms_->potential_gradient) + shaped_force;
-    for (int i = 0; i < v.rows(); ++i)
-      bracket[i] -= 0.5 * Dot(v, View<N, N>(terms_->inertia_gradient[i]) * v);
-    const Sized<kM, N> g_transposed = Transposed(g);
-    const Sized<kM, N> g_inverse = Inverted(g_transposed * g) * g_transposed;
-    const Sized<kM> shaping_input = g_inverse * bracket;
-    const Sized<kM> y = g_transposed * wp;
+    if (!Equal(g, inverted_inputs_)) {
+      inverted_inputs_ = g;
+      g_inverse_ = Inverted(Transposed(g) * g) * Transposed(g);
+    }
+    const Forces<N> forces(*terms_, v);
+    const Sized<N> bracket = forces.energy_gradient + shaped_force;
+    const Sized<kM> shaping_input = g_inverse_ * bracket;
+    const Sized<kM> y = Transposed(g) * wp;
     const Sized<kM> damping_input = point_.damping_scale * (kv_ * y);
     const Sized<N> unmatched = bracket - g * shaping_input;
     control.unmatched_squared = Dot(unmatched, unmatched);
     control.dissipation = Dot(y, damping_input);
     control.shaped_energy =
         0.5 * (Dot(p, wp) + Dot(z, kp_ * z)) + point_.potential;
-    Store(shaping_input - damping_input + g_inverse * EntryByEntry(damping_, v),
-          control.u);
+    Store(
+        shaping_input - damping_input + g_inverse_ * EntryByEntry(damping_, v),
+        control.u);
     Store(bracket, control.bracket);
+    Store(forces.bias, equations_.bias);
+    Store(inertia_inverse, equations_.inertia_inverse);
   }
 
  private:
@@ -87,6 +97,10 @@ class ShapingController : public Controller {
   Sized<N> damping_;
   Sized<kM, kM> kp_;
   Sized<kM, kM> kv_;
+  // The last G, which seldom changes, and its pseudo-inverse.
+  Sized<N, kM> inverted_inputs_;
+  Sized<kM, N> g_inverse_;
+  Equations equations_;
 };
 
 }  // namespace kinshape

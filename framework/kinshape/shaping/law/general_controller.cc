@@ -10,17 +10,24 @@ class GeneralController final : public ShapingController<N> {
   explicit GeneralController(const ShapingLaw& law)
       : ShapingController<N>(law) {}
 
-  [[gnu::flatten]] bool Evaluate(const Vector& q, const Vector& velocity,
-                                 Control& control) override {
+  bool Evaluate(const Vector& q, const Vector& velocity,
+                Control& control) override {
+    return Compute(q, velocity, control);
+  }
+
+ private:
+  KINSHAPE_INNER_LOOP bool Compute(const Vector& q, const Vector& velocity,
+                                   Control& control) {
     if (!this->MoveTo(q)) return false;
-    const Terms& terms = *this->terms();
+    const Terms& terms = this->terms();
     const View<N> v(velocity);
     const View<N, N> inertia(terms.inertia);
     const View<N, N> md(this->point().md);
     const Sized<N> g = UnitAnnihilator<N>(terms);
     const Sized<N> p = inertia * v;
     const Sized<N> y = Inverted(md) * p;
-    const Sized<N, N> carry = Inverted(inertia) * md;
+    const Sized<N, N> inertia_inverse = Inverted(inertia);
+    const Sized<N, N> carry = inertia_inverse * md;
     const Sized<N> x = carry * g;
 
     // S is needed only times t.
@@ -40,7 +47,7 @@ class GeneralController final : public ShapingController<N> {
     const Sized<N> beta = Dot(g, st) * g - st;
     const Sized<N> force =
         Dot(beta, y) * g - Dot(g, y) * beta - carry_back * shaped_gradient;
-    this->Finish(v, p, y, force, control);
+    this->Finish(v, inertia_inverse, p, y, force, control);
     return true;
   }
 };
