@@ -11,9 +11,10 @@ set_target_properties(kinshape_main PROPERTIES OUTPUT_NAME kinshape EXPORT_NAME 
 add_executable(kinshape::kinshape ALIAS kinshape_main)
 target_link_libraries(kinshape_main PRIVATE kinshape_cli)
 add_dependencies(kinshape_main kinshape_plugins)
-# They only read options and print.
-target_compile_options(kinshape_cli PRIVATE $<$<CONFIG:Release>:-O0>)
-target_compile_options(kinshape_main PRIVATE $<$<CONFIG:Release>:-O0>)
+# They only read options and print, and keep their unoptimised templates to themselves.
+foreach(target IN ITEMS kinshape_cli kinshape_main)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O0 -fvisibility=hidden -fvisibility-inlines-hidden>)
+endforeach()
 
 # The program with all its helpers.
 add_custom_target(kinshape_program)

@@ -27,6 +27,7 @@ TEST(ControlLaw, AllocatesNothing) {
         "errata/pendubot_corrected.yaml", "{system: {plugin: vtol}}",
         "{system: {plugin: scene}, scene: ../inputs/damped.xml}",
         "{system: {plugin: scene}, scene: sprung_acrobot.xml}",
+        "{system: {plugin: scene}, scene: three_links.xml}",
         "{system: {plugin: scene}, scene: four_links.xml}"}) {
     for (const char* setting : {"solver.tabulate=true", "solver.tabulate=false",
                                 "controller.law=lqr"}) {

@@ -56,6 +56,25 @@ TEST_F(SweepCommand, GivesTheSameBytesForAnyJobs) {
   EXPECT_EQ(sandbox().Read("five/runs.csv"), rows());
 }
 
+// An axis that changes nothing makes each run be prepared from its scenario.
+TEST(Sweep, OverStartsAloneGivesTheSameRowsByItsShortCut) {
+  const Sandbox sandbox;
+  const auto rows = [&](const std::string& more, int columns) {
+    return sandbox
+        .Shell(fmt::format("kinshape sweep pendubot/paper.yaml --out out "
+                           "--force --set simulation.duration=0.2 "
+                           "--set 'sweep.vary={{initial.q.1: {{values: [0.1, "
+                           "2, 6.4]}}, initial.v.0: {{values: [0, 0.3]}}{}}}' "
+                           ">&2; cut -d, -f2,3,{}- out/runs.csv",
+                           more, columns))
+        .out;
+  };
+  const std::string quick = rows("", 4);
+  EXPECT_THAT(quick, ::testing::ContainsRegex(
+                         "0.1,0.3,completed.*2,0,invalid.*6.4,0,completed"));
+  EXPECT_EQ(quick, rows(", controller.kv.0: {values: [14]}", 5));
+}
+
 TEST_F(SweepCommand, GivesTheSameBytesUnderMpi) {
   if (!std::filesystem::exists(HelperFolder() / "kinshape-mpi"))
     GTEST_SKIP() << "built without MPI";

@@ -82,7 +82,7 @@ void ClosedLoop::SetEnabled(bool enabled) {
   enabled_ = enabled;
 }
 
-[[gnu::noinline]] bool ClosedLoop::Consult(const Vector& q, double ahead) {
+bool ClosedLoop::Consult(const Vector& q, double ahead) {
   if (remembers_) return controller_->Peek(ahead, q - turns_, v_, control_);
   return turned_ ? controller_->Evaluate(q - turns_, v_, control_)
                  : controller_->Evaluate(q, v_, control_);

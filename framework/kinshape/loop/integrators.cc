@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
+#include <boost/numeric/odeint/algebra/vector_space_algebra.hpp>
 #include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
+
+#include "kinshape/loop/state_operations.h"
 
 namespace kinshape {
 namespace {
@@ -31,12 +34,14 @@ void FixedIntegrator::Step(ClosedLoop& loop, LoopState& state,
 }
 
 struct AdaptiveIntegrator::Stepper {
+  using DormandPrince =
+      odeint::runge_kutta_dopri5<LoopState, double, LoopState, double,
+                                 odeint::vector_space_algebra, StateOperations>;
   using Controlled =
-      odeint::controlled_runge_kutta<odeint::runge_kutta_dopri5<LoopState>>;
+      odeint::controlled_runge_kutta<DormandPrince, ErrorChecker>;
 
   Stepper(double tolerance, double first_step)
-      : controlled(Controlled::error_checker_type(tolerance, tolerance, 1, 0)),
-        step(first_step) {}
+      : controlled(ErrorChecker{tolerance}), step(first_step) {}
 
   Controlled controlled;
   double step;

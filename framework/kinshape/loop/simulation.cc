@@ -208,8 +208,9 @@ class Simulation::Loop {
       return;
     }
     const std::int64_t next = std::min({next_log_, next_event_, last_step_});
-    const double time = std::min(stepping_.Time(next), adaptive_.reached());
-    const bool on_grid = time == stepping_.Time(next);
+    const double next_time = stepping_.Time(next);
+    const double time = std::min(next_time, adaptive_.reached());
+    const bool on_grid = time == next_time;
     if (on_grid) step_ = next;
     adaptive_.Interpolate(time, state_);
     if (needs_step && !on_grid) {

@@ -1,53 +1,84 @@
 #include "kinshape/shaping/sized.h"
 
-#include <algorithm>
 #include <cstddef>
 #include <cstring>
 
 namespace kinshape {
 namespace {
 
-// Some rows of one column of a product, summed side by side.
-template <class Lanes>
-void MultiplyRows(const double* left, std::ptrdiff_t stride,
-                  const double* column, int inner, double* product) {
-  Lanes sum{};
-  for (int l = 0; l < inner; ++l) AddScaled(sum, column[l], left + l * stride);
-  std::memcpy(product, &sum, sizeof sum);
+// Some rows of some columns of a product, summed side by side.
+template <class Lanes, int Columns>
+void MultiplyBlock(const double* left, const double* right, std::ptrdiff_t rows,
+                   std::ptrdiff_t inner, double* product) {
+  Lanes sums[Columns] =
+      {};  // NOLINT(*-c-arrays): a template would drop the lanes.
+  for (int l = 0; l < inner; ++l) {
+    for (int j = 0; j < Columns; ++j)
+      AddScaled(sums[j], right[l + j * inner], left + l * rows);
+  }
+  for (int j = 0; j < Columns; ++j)
+    std::memcpy(product + j * rows, &sums[j], sizeof sums[j]);
+}
+
+template <int Columns>
+void MultiplyColumns(const double* left, const double* right, int rows,
+                     int inner, double* product) {
+  int i = 0;
+  for (; i + 4 <= rows; i += 4)
+    MultiplyBlock<FourLanes, Columns>(left + i, right, rows, inner,
+                                      product + i);
+  for (; i + 2 <= rows; i += 2)
+    MultiplyBlock<TwoLanes, Columns>(left + i, right, rows, inner, product + i);
+  if (i < rows)
+    MultiplyBlock<double, Columns>(left + i, right, rows, inner, product + i);
 }
 
 KINSHAPE_INNER_LOOP void Multiply(const double* left, const double* right,
                                   int rows, int inner, int columns,
                                   double* product) {
-  for (int j = 0; j < columns; ++j, right += inner, product += rows) {
-    int i = 0;
-    for (; i + 4 <= rows; i += 4)
-      MultiplyRows<FourLanes>(left + i, rows, right, inner, product + i);
-    for (; i + 2 <= rows; i += 2)
-      MultiplyRows<TwoLanes>(left + i, rows, right, inner, product + i);
-    if (i < rows)
-      MultiplyRows<double>(left + i, rows, right, inner, product + i);
+  std::ptrdiff_t j = 0;
+  for (; j + 4 <= columns; j += 4)
+    MultiplyColumns<4>(left, right + j * inner, rows, inner,
+                       product + j * rows);
+  for (; j + 2 <= columns; j += 2)
+    MultiplyColumns<2>(left, right + j * inner, rows, inner,
+                       product + j * rows);
+  if (j < columns)
+    MultiplyColumns<1>(left, right + j * inner, rows, inner,
+                       product + j * rows);
+}
+
+// Gauss and Jordan's elimination, which needs no pivoting here. Each column is
+// padded to so many Blocks of lanes.
+template <int Blocks>
+void Eliminate(const double* positive, int n, double* inverse) {
+  using Column = std::array<double, std::size_t{4} * Blocks>;
+  std::array<Column, std::size_t{4} * Blocks> columns{};
+  for (int j = 0; j < n; ++j) {
+    for (int i = 0; i < n; ++i) columns[j][i] = *positive++;
+  }
+  for (int k = 0; k < n; ++k) {
+    const double scale = columns[k][k] > 0 ? 1 / columns[k][k] : kNaN;
+    Column ratios{};
+    AddScaled(ratios.data(), scale, columns[k].data(), 4 * Blocks);
+    columns[k] = {};
+    columns[k][k] = 1;
+    for (int j = 0; j < n; ++j) {
+      const double lead = columns[j][k];
+      AddScaled(columns[j].data(), -lead, ratios.data(), 4 * Blocks);
+      columns[j][k] = lead * scale;
+    }
+  }
+  for (int j = 0; j < n; ++j) {
+    for (int i = 0; i < n; ++i) *inverse++ = columns[j][i];
   }
 }
 
-// Gauss and Jordan's elimination, which needs no pivoting here.
-KINSHAPE_INNER_LOOP void InvertInPlace(double* matrix, int n) {
-  const std::ptrdiff_t stride = n;
-  std::array<double, kMaxJoints> ratios;
-  for (int k = 0; k < n; ++k) {
-    double* pivot_column = matrix + k * stride;
-    const double scale = pivot_column[k] > 0 ? 1 / pivot_column[k] : kNaN;
-    for (int i = 0; i < n; ++i) {
-      ratios[i] = scale * pivot_column[i];
-      pivot_column[i] = i == k ? 1 : 0;
-    }
-    for (int j = 0; j < n; ++j) {
-      double* column = matrix + j * stride;
-      const double lead = column[k];
-      AddScaled(column, -lead, ratios.data(), n);
-      column[k] = lead * scale;
-    }
-  }
+KINSHAPE_INNER_LOOP void Invert(const double* positive, int n,
+                                double* inverse) {
+  if (n <= 4) return Eliminate<1>(positive, n, inverse);
+  if (n <= 8) return Eliminate<2>(positive, n, inverse);
+  Eliminate<kMaxJoints / 4>(positive, n, inverse);
 }
 
 }  // namespace
@@ -60,8 +91,7 @@ KINSHAPE_INNER_LOOP void InvertInPlace(double* matrix, int n) {
 
 [[gnu::noinline]] void InvertInto(const double* positive, int n,
                                   double* inverse) {
-  std::copy_n(positive, n * n, inverse);
-  InvertInPlace(inverse, n);
+  Invert(positive, n, inverse);
 }
 
 }  // namespace kinshape

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/scenario/value.h"
+#include "kinshape/shaping/law/shaping_law.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
@@ -82,6 +83,19 @@ SweepAxis ReadAxis(const Value& value, const std::string& key) {
   return axis;
 }
 
+std::vector<int> StartEntries(const std::vector<SweepAxis>& axes, int joints) {
+  std::vector<int> entries;
+  for (const SweepAxis& axis : axes) {
+    for (int i = 0; i < 2 * joints; ++i) {
+      if (axis.key ==
+          fmt::format("initial.{}.{}", i < joints ? 'q' : 'v', i % joints))
+        entries.push_back(i);
+    }
+  }
+  if (entries.size() < axes.size()) entries.clear();
+  return entries;
+}
+
 // Rounded, so that a grid in tenths holds 0.3 and not 0.30000000000000004.
 double GridPoint(const SweepAxis& axis, std::int64_t index) {
   if (index == 0 || index == axis.count - 1)
@@ -143,6 +157,29 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
   if (constants_vary_design || Varies("system") ||
       Varies("controller.weights") || Varies("controller.target"))
     ReopenDesign(document);
+  if (!reseeds_ && base_.valid())
+    start_entries_ = StartEntries(axes_, base_.info().joints());
+}
+
+std::optional<RunSetup> Sweep::FromBase(
+    const std::vector<double>& values) const {
+  if (start_entries_.empty()) return std::nullopt;
+  RunSetup setup = base_;
+  const int n = base_.info().joints();
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!std::isfinite(values[i])) return std::nullopt;
+    (start_entries_[i] < n ? setup.initial_q
+                           : setup.initial_v)[start_entries_[i] % n] =
+        values[i];
+  }
+  const ShapingLaw* law = base_.shaping_law();
+  Control control;
+  if (law != nullptr && !base_.scenario.swing_up &&
+      !law->MakeController()->Evaluate(
+          setup.initial_q - base_.TurnsAt(setup.initial_q), Vector::Zero(n),
+          control))
+    return std::nullopt;
+  return setup;
 }
 
 bool Sweep::Varies(const std::string& key) const {

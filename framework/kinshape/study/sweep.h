@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -39,6 +40,9 @@ class Sweep {
   std::vector<std::string> Keys() const;
   std::vector<double> Values(std::int64_t run) const;
   Document Scenario(std::int64_t run) const;
+  // A short cut to the same run, if it differs from a valid base in its start
+  // alone and that is inside the domain.
+  std::optional<RunSetup> FromBase(const std::vector<double>& values) const;
 
  private:
   bool Varies(const std::string& key) const;
@@ -52,6 +56,8 @@ class Sweep {
   std::int64_t size_ = 1;
   std::uint64_t seed_ = 0;
   bool reseeds_ = false;
+  // The entry of (q, v) that each axis varies; empty unless all vary one.
+  std::vector<int> start_entries_;
 };
 
 }  // namespace kinshape

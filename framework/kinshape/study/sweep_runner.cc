@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -41,13 +43,19 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
                       std::int64_t run) {
   if (Interrupted()) return "";
   std::string line = std::to_string(run);
-  for (const double value : sweep.Values(run))
-    AppendExactNumber(value, line += ',');
+  const std::vector<double> values = sweep.Values(run);
+  for (const double value : values) AppendExactNumber(value, line += ',');
   try {
-    const Experiment experiment = workbench.Prepare(sweep.Scenario(run));
-    RequireSameScene(experiment, sweep.base());
-    experiment.RequireValid();
-    Simulation simulation(experiment);
+    std::optional<RunSetup> setup = sweep.FromBase(values);
+    Bounds expect = sweep.base().scenario.expect;
+    if (!setup) {
+      const Experiment experiment = workbench.Prepare(sweep.Scenario(run));
+      RequireSameScene(experiment, sweep.base());
+      experiment.RequireValid();
+      setup = experiment;
+      expect = experiment.scenario.expect;
+    }
+    Simulation simulation(std::move(*setup));
     simulation.Finish();
     const Summary summary = simulation.summary();
     if (summary.status == Status::kInterrupted) return "";
@@ -56,10 +64,8 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
       for (const double value : figure.values)
         line += std::isnan(value) ? "," : fmt::format(",{}", value);
     }
-    return line +
-           fmt::format(",{:d},{}\n",
-                       MeetsExpectations(summary, experiment.scenario.expect),
-                       CsvCell(summary.reason));
+    return line + fmt::format(",{:d},{}\n", MeetsExpectations(summary, expect),
+                              CsvCell(summary.reason));
   } catch (const InputError& error) {
     return line + fmt::format(",invalid,0{},0,{}\n",
                               std::string(FigureColumns(sweep).size(), ','),

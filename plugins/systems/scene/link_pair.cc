@@ -62,15 +62,57 @@ Varying Swept(const Link& link, const Varying& point) {
   if (!base.hinge) potential_(1, 0) -= Dot(weight, base.axis);
 }
 
-[[gnu::flatten]] void LinkPair::Evaluate(const Vector& q, Terms& terms) const {
-  std::array<Vector3, 2> b;
-  std::array<Vector3, 2> slope;
+LinkPair::Bases LinkPair::BasesAt(const Vector& q) const {
+  Bases at;
   for (int j = 0; j < 2; ++j) {
     const double travel = q[j] - links_[j].reference;
-    b[j] = links_[j].hinge ? Triple(1, std::cos(travel), std::sin(travel))
-                           : Triple(1, travel, 0);
-    slope[j] = links_[j].hinge ? Triple(0, -b[j][2], b[j][1]) : Triple(0, 1, 0);
+    const bool hinge = links_[j].hinge;
+    at.b[j] = hinge ? Triple(1, std::cos(travel), std::sin(travel))
+                    : Triple(1, travel, 0);
+    at.slope[j] = hinge ? Triple(0, -at.b[j][2], at.b[j][1]) : Triple(0, 1, 0);
+    at.bend[j] = hinge ? Triple(0, -at.b[j][1], -at.b[j][2]) : Vector3::Zero();
   }
+  return at;
+}
+
+[[gnu::flatten]] bool LinkPair::Coast(const Vector& q, const Vector& p, int k,
+                                      Coasting& coasting) const {
+  const auto [b, slope, bend] = BasesAt(q);
+  // M and its two derivatives by the tip's coordinate.
+  std::array<Sized<2, 2>, 3> inertia;
+  for (int entry = 0; entry < 4; ++entry) {
+    const Matrix3& form = inertia_[(entry + 1) / 2];
+    const Vector3 half = form * b[1];
+    inertia[0][entry] = Dot(b[1], half);
+    inertia[1][entry] = 2 * Dot(slope[1], half);
+    inertia[2][entry] =
+        2 * (Dot(bend[1], half) + Dot(slope[1], form * slope[1]));
+  }
+  const Sized<2, 2> inverse = Inverted(inertia[0]);
+  const Sized<2> v = inverse * View<2>(p);
+  const Sized<2> momentum_slope = inertia[1] * v;
+  const Sized<2> change = -1 * (inverse * momentum_slope);
+  Store(v, coasting.velocity);
+  Store(change * Transposed(Sized<2>::Unit(2, 1)), coasting.velocity_jacobian);
+  coasting.kinetic_slope = k * Dot(v, momentum_slope);
+  coasting.kinetic_slope_gradient[0] = 0;
+  coasting.kinetic_slope_gradient[1] =
+      k * (2 * Dot(momentum_slope, change) + Dot(v, inertia[2] * v));
+
+  const Vector3 by_other =
+      k == 0 ? potential_ * b[1] : Transposed(potential_) * b[0];
+  coasting.potential_slope =
+      Dot(slope[k], by_other) +
+      links_[k].stiffness * (q[k] - links_[k].spring_rest);
+  coasting.potential_slope_gradient[k] =
+      Dot(bend[k], by_other) + links_[k].stiffness;
+  coasting.potential_slope_gradient[1 - k] =
+      Dot(slope[0], potential_ * slope[1]);
+  return true;
+}
+
+[[gnu::flatten]] void LinkPair::Evaluate(const Vector& q, Terms& terms) const {
+  const auto [b, slope, bend] = BasesAt(q);
   for (int entry = 0; entry < 4; ++entry) {
     const Vector3 half = inertia_[(entry + 1) / 2] * b[1];
     terms.inertia(entry) = Dot(b[1], half);

@@ -19,8 +19,18 @@ class LinkPair {
            const Matrix& input_matrix);
 
   void Evaluate(const Vector& q, Terms& terms) const;
+  bool Coast(const Vector& q, const Vector& p, int k, Coasting& coasting) const;
 
  private:
+  // Of each joint: b, and its first two derivatives.
+  struct Bases {
+    std::array<Vector3, 2> b;
+    std::array<Vector3, 2> slope;
+    std::array<Vector3, 2> bend;
+  };
+
+  Bases BasesAt(const Vector& q) const;
+
   std::array<Link, 2> links_;
   std::array<Matrix3, 3> inertia_;  // Entry (i, j) is at i + j.
   Matrix3 potential_;

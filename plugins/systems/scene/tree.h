@@ -20,7 +20,11 @@ class Tree {
   void Evaluate(const Vector& q, Terms& terms) const {
     pair_ ? pair_->Evaluate(q, terms) : Walk(q, terms);
   }
-  bool Coast(const Vector& q, const Vector& p, int k, Coasting& coasting) const;
+  bool Coast(const Vector& q, const Vector& p, int k,
+             Coasting& coasting) const {
+    return pair_ ? pair_->Coast(q, p, k, coasting)
+                 : WalkCoasting(q, p, k, coasting);
+  }
 
  private:
   struct Pose;
@@ -42,6 +46,8 @@ class Tree {
   };
 
   void Walk(const Vector& q, Terms& terms) const;
+  bool WalkCoasting(const Vector& q, const Vector& p, int k,
+                    Coasting& coasting) const;
   void AddLiftsAndThrusters(const Pose& pose, Terms& terms) const;
 
   std::vector<Link> links_;

@@ -152,9 +152,9 @@ KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
 
 // Seen from what joint j carries, a change of q_j only changes the velocity of
 // j's parent, by dS_j/dt. So nothing here takes more than n^2 steps.
-KINSHAPE_INNER_LOOP bool Tree::Coast(const Vector& q, const Vector& p, int k,
-                                     Coasting& coasting) const {
-  if (pair_ || !lifts_.empty()) return false;
+KINSHAPE_INNER_LOOP bool Tree::WalkCoasting(const Vector& q, const Vector& p,
+                                            int k, Coasting& coasting) const {
+  if (!lifts_.empty()) return false;
   const int n = static_cast<int>(links_.size());
   const Pose pose(links_, q);
   const PerJoint<Spatial>& twist = pose.twist;

@@ -17,6 +17,11 @@
 namespace kinshape {
 namespace {
 
+bool HasInputLimits(const Limits& limits) {
+  return std::any_of(limits.inputs.begin(), limits.inputs.end(),
+                     [](const Interval& range) { return range.bounded(); });
+}
+
 // A direction is a vector of (z, q_k - target_k) and then v.
 class Rays {
  public:
@@ -79,6 +84,7 @@ class Rays {
     constexpr double kEdgeMargin = 0.01;
     const double unit = 1 / direction.cwiseAbs().maxCoeff();
     Stop last{0, law_.target(), 0, nullptr};
+    Survey(last);
     Stop before = last;
     double step = std::min(0.01 * unit, length);
     const char* obstacle = nullptr;
@@ -120,15 +126,24 @@ class Rays {
     Vector q;
     double level;
     const char* obstacle;
+    Vector place = {};     // (z, q_k - target_k)
+    Matrix from_ray = {};  // Takes its changes to those of q.
   };
 
   Stop Visit(const Eigen::VectorXd& direction, double distance,
              const Stop& from) {
-    Stop stop{distance, from.q, kInfinity, kEdge};
-    if (!Locate(distance * direction.head(n_), stop.q)) return stop;
+    Stop stop{distance, from.q, kInfinity, kEdge, from.place, from.from_ray};
+    if (!Locate(distance * direction.head(n_), stop)) return stop;
     const Vector v = distance * direction.tail(n_);
     Control control;
-    if (!controller_->Evaluate(stop.q, v, control)) return stop;
+    if (v.isZero(0) && !HasInputLimits(limits_)) {
+      // The law would follow the curve again, only to give Vd.
+      control.u.setZero(n_ - 1);
+      control.shaped_energy =
+          point_.potential + point_.z.dot(Times(law_.kp(), point_.z)) / 2;
+    } else if (!controller_->Evaluate(stop.q, v, control)) {
+      return stop;
+    }
     stop.level = control.shaped_energy;
     if (!IsWithin(limits_.inputs, control.u)) {
       stop.obstacle = "an input limit";
@@ -137,8 +152,10 @@ class Rays {
     } else if (IsBlocked(from.q, stop.q)) {
       stop.obstacle = met_.c_str();
     } else {
-      const bool rising = !v.isZero(0) || (stop.level > from.level &&
-                                           RisesAlong(direction.head(n_)));
+      const bool rising =
+          !v.isZero(0) ||
+          (stop.level > from.level &&
+           RisesAlong(Times(stop.from_ray, Vector(direction.head(n_)))));
       stop.obstacle = rising ? nullptr : "a ridge of Vd";
     }
     return stop;
@@ -170,18 +187,25 @@ class Rays {
     const Vector gradient =
         point_.potential_gradient +
         Times(point_.z_jacobian.transpose(), Times(law_.kp(), point_.z));
-    return gradient.dot(Times(FromRay(), direction)) > 0;
+    return gradient.dot(direction) > 0;
   }
 
-  // Newton's method for the q that has the given (z, q_k - target_k).
-  bool Locate(const Vector& wanted, Vector& q) {
-    for (int iteration = 0; iteration < 8 && evaluator_->Evaluate(q, point_);
-         ++iteration) {
-      Vector miss(n_);
-      miss << point_.z, q[k_] - law_.target()[k_];
-      miss -= wanted;
-      if (miss.norm() <= 1e-5 * wanted.norm() + 1e-9) return true;
-      q -= Times(FromRay(), miss);
+  // False outside the domain.
+  bool Survey(Stop& stop) {
+    if (!evaluator_->Evaluate(stop.q, point_)) return false;
+    stop.place.resize(n_);
+    stop.place << point_.z, stop.q[k_] - law_.target()[k_];
+    stop.from_ray = FromRay();
+    return true;
+  }
+
+  // Newton's method, from a stop that is surveyed, for the place `wanted`.
+  bool Locate(const Vector& wanted, Stop& stop) {
+    for (int iteration = 0; iteration < 7; ++iteration) {
+      stop.q -= Times(stop.from_ray, stop.place - wanted);
+      if (!Survey(stop)) return false;
+      if ((stop.place - wanted).norm() <= 1e-5 * wanted.norm() + 1e-9)
+        return true;
     }
     return false;
   }
@@ -243,10 +267,7 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
   Basin basin =
       rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);
   LowerLevel(rays, whitening.leftCols(law.target().size()), basin);
-  if (std::any_of(limits.inputs.begin(), limits.inputs.end(),
-                  [](const Interval& range) { return range.bounded(); })) {
-    LowerLevel(rays, whitening, basin);
-  }
+  if (HasInputLimits(limits)) LowerLevel(rays, whitening, basin);
   basin.level *= kSafety;
   return basin;
 }
