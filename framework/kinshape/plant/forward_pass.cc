@@ -12,11 +12,10 @@ bool HasTransmission(const mjModel* model, mjtTrn type) {
                     model->actuator_trntype + model->nu, type) > 0;
 }
 
-// No limits, contacts, dry friction or fluid, and tendons only as drawings.
+// No contacts, dry friction or fluid, and tendons only as drawings.
 bool IsSmooth(const mjModel* model) {
   const auto tendons = model->ntendon;
-  return AllZero(model->jnt_limited, model->njnt) &&
-         AllZero(model->dof_frictionloss, model->nv) && model->npair == 0 &&
+  return AllZero(model->dof_frictionloss, model->nv) && model->npair == 0 &&
          (AllZero(model->geom_contype, model->ngeom) ||
           AllZero(model->geom_conaffinity, model->ngeom)) &&
          AllZero(model->tendon_limited, tendons) &&
@@ -31,17 +30,30 @@ ForwardPass::ForwardPass(mjModel* model)
     : model_(model),
       smooth_only_(kForwardStagesAreKnown && IsSmooth(model)),
       has_passive_forces_(!AllZero(model->jnt_stiffness, model->njnt) ||
-                          !AllZero(model->dof_damping, model->nv)) {
-  if (!smooth_only_) return;
+                          !AllZero(model->dof_damping, model->nv) ||
+                          !AllZero(NewerFields(model).body_gravcomp)) {
+  if (!smooth_only_ || !AllZero(model->jnt_limited, model->njnt)) return;
   model->ngeom = 0;
   if (!HasTransmission(model, mjTRN_SITE)) model->nsite = 0;
 }
 
+bool ForwardPass::IsAtLimit(const mjData* data) const {
+  for (int j = 0; j < model_->njnt; ++j) {
+    const mjtNum* range = Row<2>(model_->jnt_range, j);
+    if (model_->jnt_limited[j] &&
+        !(std::min(data->qpos[j] - range[0], range[1] - data->qpos[j]) >
+          model_->jnt_margin[j]))
+      return true;
+  }
+  return false;
+}
+
 void ForwardPass::Run(mjData* data) const {
-  if (!smooth_only_) {
+  if (!smooth_only_ || IsAtLimit(data)) {
     mj_forwardSkip(model_, data, mjSTAGE_NONE, /*skipsensor=*/1);
     return;
   }
+  data->nefc = 0;
   mj_kinematics(model_, data);
   mj_comPos(model_, data);
   mj_transmission(model_, data);
@@ -56,6 +68,8 @@ void ForwardPass::Run(mjData* data) const {
                     data->qfrc_applied[i] + data->qfrc_actuator[i];
   }
   mj_solveM(model_, data, data->qacc, data->qacc, 1);
+  if (kForwardPassWarmsStart)
+    std::copy_n(data->qacc, model_->nv, data->qacc_warmstart);
 }
 
 }  // namespace kinshape

@@ -14,6 +14,8 @@ class ForwardPass {
   void Run(mjData* data) const;
 
  private:
+  bool IsAtLimit(const mjData* data) const;
+
   const mjModel* model_;
   bool smooth_only_;
   bool has_passive_forces_;

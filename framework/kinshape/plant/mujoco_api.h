@@ -27,6 +27,9 @@ inline DataPointer MakeData(const mjModel* model) {
 inline constexpr bool kForwardStagesAreKnown =
     mjVERSION_HEADER < 230 || mjVERSION_HEADER / 1000 == 4002;
 
+// Whether it leaves its result as the next guess of the constraint solver.
+inline constexpr bool kForwardPassWarmsStart = mjVERSION_HEADER < 230;
+
 inline void MakeInertia(const mjModel* model, mjData* data) {
 #if mjVERSION_HEADER >= 4000000
   mj_makeM(model, data);
