@@ -33,7 +33,9 @@ std::vector<Weights> WeightsToTry(const Brief& brief,
       DefaultWeights(brief.info(), model, brief.limits,
                      scenario.simulation.InputPeriod(), start);
   if (choices.empty()) RefuseUnstabilisable();
-  choices.resize(std::min<std::size_t>(choices.size(), 7));
+  // With many joints, the search for each design takes seconds.
+  choices.resize(
+      std::min<std::size_t>(choices.size(), model.joints() <= 5 ? 7 : 3));
   return choices;
 }
 

@@ -85,7 +85,7 @@ std::vector<Scenario> WithEachSolver(const Brief& brief) {
                           .tabulate = brief.scenario.solver.tabulate};
   std::vector<Scenario> scenarios;
   for (const LoadedPlugin* solver : brief.registry.RankedSolvers()) {
-    // With more joints, finding and checking a wide domain takes minutes.
+    // With more joints, finding and checking a wide domain is slow.
     if (!scenarios.empty() &&
         (!solver->solver().widens() || brief.info().joints() > 3))
       continue;

@@ -179,11 +179,11 @@ std::unique_ptr<Flow> MakeArrowFlow(const Problem& problem, bool constant_md) {
                                     constant_md);
 }
 
-std::unique_ptr<Flow> MakeGivenFlow(const Problem& problem,
-                                    std::shared_ptr<const Solution> solution,
-                                    bool arrow) {
+std::unique_ptr<Flow> MakeGivenFlow(
+    const Problem& problem, const std::shared_ptr<const Solution>& solution,
+    bool arrow) {
   return MakeSized<Flow, GivenFlow>(problem.system->info().joints(), problem,
-                                    std::move(solution), arrow);
+                                    solution, arrow);
 }
 
 }  // namespace kinshape

@@ -56,8 +56,8 @@ class Flow {
 std::unique_ptr<Flow> MakeArrowFlow(const Problem& problem, bool constant_md);
 
 // The X of any Md that `solution` gives. All of s is in the load.
-std::unique_ptr<Flow> MakeGivenFlow(const Problem& problem,
-                                    std::shared_ptr<const Solution> solution,
-                                    bool arrow);
+std::unique_ptr<Flow> MakeGivenFlow(
+    const Problem& problem, const std::shared_ptr<const Solution>& solution,
+    bool arrow);
 
 }  // namespace kinshape
