@@ -26,15 +26,13 @@ struct StateOperations {
 
     KINSHAPE_INNER_LOOP void Add(const std::array<const double*, Count>& terms,
                                  double* sum, std::size_t size) const {
-      std::size_t i = 0;
-      const auto add = [&](auto& lanes) {
+      const auto add = [&](auto lanes, std::size_t i) {
         for (std::size_t term = 0; term < Count; ++term)
           AddScaled(lanes, factors[term], terms[term] + i);
         std::memcpy(sum + i, &lanes, sizeof lanes);
-        i += sizeof lanes / sizeof *sum;
       };
-      for (TwoLanes lanes{}; i + 2 <= size; lanes = TwoLanes{}) add(lanes);
-      if (double last = 0; i < size) add(last);
+      for (std::size_t i = 0; i + 2 <= size; i += 2) add(TwoLanes{}, i);
+      if (size % 2 == 1) add(0.0, size - 1);
     }
 
     std::array<double, Count> factors;
