@@ -14,6 +14,8 @@ import numpy as np
 from closed_forms import DESIGNS, Backend, Law
 from scipy.integrate import odeint
 
+BATCH = 200  # For Diffrax. Its best solver is slower on 1,000.
+
 Array = Any
 # Takes a start (q, v) to the states at the log instants.
 Simulator = Callable[[Array], Array]
@@ -158,7 +160,7 @@ def scipy(name: str, times: Array) -> Peer:
 
 
 def diffrax(name: str, times: Array) -> Peer:
-    """Three of its solvers, each compiled for small and large batches. Compiling is not timed."""
+    """Three of its solvers, each compiled for a batch of starts. Compiling is not timed."""
     jax = importlib.import_module("jax")
     jax.config.update("jax_enable_x64", True)
     solvers = importlib.import_module("diffrax")
@@ -185,9 +187,9 @@ def diffrax(name: str, times: Array) -> Peer:
 
         return jax.jit(jax.vmap(solve, in_axes=(0, None)))
 
-    def build(solve: Any, copies: int, tolerance: float) -> Sweeper:
+    def build(solve: Any, tolerance: float) -> Sweeper:
         def sweep(starts: Array) -> tuple[Array, float]:
-            batch = np.tile(starts, (copies, 1))
+            batch = np.tile(starts, (BATCH // len(starts), 1))
             began = time.perf_counter()
             states = solve(batch, tolerance).block_until_ready()
             return np.array(states[: len(starts)]), (time.perf_counter() - began) / len(batch)
@@ -195,9 +197,7 @@ def diffrax(name: str, times: Array) -> Peer:
         return sweep
 
     modes = [compile_for(kind()) for kind in (solvers.Tsit5, solvers.Dopri5, solvers.Dopri8)]
-    return lambda tolerance: [
-        build(mode, copies, tolerance) for mode in modes for copies in (5, 50)
-    ]
+    return lambda tolerance: [build(mode, tolerance) for mode in modes]
 
 
 def by_hand(name: str, times: Array, program: Path) -> Peer:
