@@ -33,7 +33,6 @@ int Dispatch(const Options& options, char** argv) {
   if (command == "run") return RunCommand(options);
   if (command == "check") return CheckCommand(options);
   if (command == "list") return ListCommand(options);
-
   if (command == "new") return NewCommand(options);
   if (command == "design") return DesignCommand(options);
   if (command == "tune") return TuneCommand(options);
