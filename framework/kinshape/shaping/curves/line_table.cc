@@ -58,6 +58,12 @@ class LineTable final : public CurveTable {
     } else {
       Fill<kAny>(piece.functions.data(), x, q, point);
     }
+    // On the section these are known without the polynomials' rounding.
+    if (offset == 0) {
+      point.potential = 0;
+      for (int i = 0; i < m_; ++i)
+        point.z[i] = q[ActuatedIndex(i, k_)] - target_[ActuatedIndex(i, k_)];
+    }
     return Lookup::kFound;
   }
 
