@@ -28,10 +28,9 @@ TEST(Formula, ItsGradientIsThatOfItsValues) {
     for (int draw = 0; draw < 20; ++draw) {
       std::array<double, 3> z{};
       for (double& entry : z) entry = random.Uniform(-0.9, 0.9);
-      std::array<double, 3> gradient{};
-      EXPECT_NEAR(formula.ValueAndGradient(z.data(), gradient.data()),
-                  formula.Value(z.data()), 1e-14)
-          << text;
+      std::array<double, 4> results{};
+      formula.Evaluate(z.data(), results.data());
+      EXPECT_NEAR(results[0], formula.Value(z.data()), 1e-14) << text;
       for (int i = 0; i < 3; ++i) {
         const auto at = [&](double step) {
           std::array moved = z;
@@ -39,7 +38,7 @@ TEST(Formula, ItsGradientIsThatOfItsValues) {
           return formula.Value(moved.data());
         };
         EXPECT_NEAR(
-            gradient[i],
+            results[1 + i],
             (8 * (at(1e-5) - at(-1e-5)) - (at(2e-5) - at(-2e-5))) / 12e-5, 1e-8)
             << text;
       }

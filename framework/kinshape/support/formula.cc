@@ -1,6 +1,5 @@
 #include "kinshape/support/formula.h"
 
-#include <algorithm>
 #include <array>
 
 namespace kinshape {
@@ -27,14 +26,8 @@ Formulas::Formulas(const std::vector<Expression>& expressions,
 }
 
 double Formula::Value(const double* z) const {
-  std::array<double, kMaxJoints> gradient;
-  return ValueAndGradient(z, gradient.data());
-}
-
-double Formula::ValueAndGradient(const double* z, double* gradient) const {
   std::array<double, 1 + kMaxJoints> results;
-  formulas_.Evaluate(z, results.data());
-  std::copy_n(&results[1], formulas_.variables(), gradient);
+  Evaluate(z, results.data());
   return results[0];
 }
 

@@ -42,7 +42,6 @@ class Formula {
   bool constant() const { return formulas_.constant(); }
 
   double Value(const double* z) const;
-  double ValueAndGradient(const double* z, double* gradient) const;
   // Writes the value, and then the gradient.
   void Evaluate(const double* z, double* results) const {
     formulas_.Evaluate(z, results);
