@@ -5,19 +5,19 @@
   <option timestep="0.002" integrator="RK4"/>
   <visual>
     <headlight ambient="0.4 0.4 0.4" diffuse="0.5 0.5 0.5"/>
+    <rgba haze="0.86 0.9 0.95 1"/>
   </visual>
   <default>
     <geom type="capsule" contype="0" conaffinity="0" rgba="0.45 0.5 0.55 1"/>
   </default>
   <asset>
-    <texture type="skybox" builtin="gradient" rgb1="0.55 0.68 0.85" rgb2="0.95 0.96 0.98" width="32" height="192"/>
-    <texture name="tiles" type="2d" builtin="checker" rgb1="0.8 0.81 0.83" rgb2="0.72 0.74 0.77" width="64" height="64"/>
-    <material name="floor" texture="tiles" texuniform="true" texrepeat="4 4"/>
+    <texture type="skybox" builtin="gradient" rgb1="0.62 0.75 0.93" rgb2="1 1 1" width="32" height="192"/>
+    <material name="plain" rgba="0.86 0.87 0.89 1" emission="0.4" specular="0"/>
   </asset>
   <worldbody>
-    <light directional="true" pos="0.3 -1 2" dir="-0.2 0.5 -1" diffuse="0.4 0.4 0.4"/>
-    <geom type="plane" size="0 0 1" material="floor" rgba="1 1 1 1"/>
-    <geom fromto="0 0.06 0 0 0.06 0.56" size="0.012"/>
+    <light directional="true" pos="-0.3 -1 1" dir="0.3 1 -0.5" diffuse="0.25 0.25 0.25"/>
+    <geom name="wall" type="plane" pos="0 0.06 0.56" zaxis="0 -1 0" size="0 0 1" material="plain" rgba="0.86 0.87 0.89 1"/>
+    <geom name="plate" type="box" pos="0 0.057 0.56" size="0.045 0.003 0.045"/>
     <geom type="cylinder" fromto="0 -0.015 0.56 0 0.06 0.56" size="0.018"/>
     <body name="upper" pos="0 0 0.56">
       <joint name="shoulder" axis="0 1 0"/>
@@ -28,6 +28,7 @@
         <inertial pos="0 0 0.2556930544" mass="0.6255677234" diaginertia="0.0099708947 0.0099708947 0.0099708947"/>
         <geom type="cylinder" fromto="0 -0.02 0 0 0.02 0" size="0.025"/>
         <geom fromto="0 0 0 0 0 0.3" size="0.01" rgba="0.9 0.45 0.1 1"/>
+        <site name="tip" pos="0 0 0.3" rgba="0 0 0 0"/>
       </body>
     </body>
   </worldbody>

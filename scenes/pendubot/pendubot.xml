@@ -10,18 +10,17 @@
     <site rgba="0 0 0 0"/>
   </default>
   <asset>
-    <texture type="skybox" builtin="gradient" rgb1="0.45 0.62 0.88" rgb2="1 1 1" width="32" height="192"/>
-    <texture name="tiles" type="2d" builtin="checker" rgb1="0.8 0.81 0.83" rgb2="0.72 0.74 0.77" width="64" height="64"/>
-    <material name="floor" texture="tiles" texuniform="true" texrepeat="1 1" specular="0"/>
+    <texture type="skybox" builtin="gradient" rgb1="0.62 0.75 0.93" rgb2="1 1 1" width="32" height="192"/>
+    <material name="plain" rgba="0.86 0.87 0.89 1" emission="0.4" specular="0"/>
     <material name="steel" rgba="0.4 0.43 0.48 1" specular="0.6"/>
     <material name="driven" rgba="0.15 0.4 0.8 1"/>
     <material name="free" rgba="0.95 0.5 0.1 1"/>
   </asset>
   <worldbody>
-    <light directional="true" pos="2 -4 10" dir="-0.2 0.4 -1" diffuse="0.45 0.45 0.45"/>
-    <geom name="floor" type="plane" pos="0 0 -3.2" size="0 0 1" material="floor"/>
-    <geom name="post" type="cylinder" fromto="0 0.3 -3.2 0 0.3 0" size="0.07" group="1"/>
-    <geom name="motor" type="cylinder" fromto="0 0.08 0 0 0.45 0" size="0.16"/>
+    <light directional="true" pos="-2 -6 3" dir="0.3 1 -0.5" diffuse="0.25 0.25 0.25"/>
+    <geom name="wall" type="plane" pos="0 0.3 0" zaxis="0 -1 0" size="0 0 1" material="plain"/>
+    <geom name="plate" type="box" pos="0 0.285 0" size="0.27 0.015 0.27"/>
+    <geom name="motor" type="cylinder" fromto="0 0.08 0 0 0.3 0" size="0.16" rgba="0.25 0.27 0.3 1"/>
     <body name="link1">
       <joint name="shoulder" axis="0 1 0"/>
       <inertial pos="0 0 0.75" mass="1.5" diaginertia="0.34375 0.34375 0.34375"/>

@@ -10,16 +10,15 @@
     <site rgba="0 0 0 0"/>
   </default>
   <asset>
-    <texture type="skybox" builtin="gradient" rgb1="0.45 0.62 0.88" rgb2="1 1 1" width="32" height="192"/>
-    <texture name="tiles" type="2d" builtin="checker" rgb1="0.8 0.81 0.83" rgb2="0.72 0.74 0.77" width="64" height="64"/>
-    <material name="floor" texture="tiles" texuniform="true" texrepeat="2 2" specular="0"/>
+    <texture type="skybox" builtin="gradient" rgb1="0.62 0.75 0.93" rgb2="1 1 1" width="32" height="192"/>
+    <material name="plain" rgba="0.86 0.87 0.89 1" emission="0.4" specular="0"/>
     <material name="steel" rgba="0.4 0.43 0.48 1" specular="0.6"/>
     <material name="driven" rgba="0.15 0.4 0.8 1"/>
     <material name="free" rgba="0.95 0.5 0.1 1"/>
   </asset>
   <worldbody>
     <light directional="true" pos="2 -4 10" dir="-0.2 0.4 -1" diffuse="0.45 0.45 0.45"/>
-    <geom name="floor" type="plane" pos="0 0 -1.5" size="0 0 1" material="floor"/>
+    <geom name="floor" type="plane" pos="0 0 -1.5" size="0 0 1" material="plain"/>
     <geom name="left_pylon" type="cylinder" fromto="-2 0 -1.5 -2 0 1.5" size="0.05"/>
     <geom name="right_pylon" type="cylinder" fromto="2 0 -1.5 2 0 1.5" size="0.05"/>
     <site name="left_pulley" pos="-2 0 1.5" size="0.09" rgba="0.15 0.4 0.8 1"/>

@@ -42,10 +42,10 @@ int Dispatch(const Options& options, char** argv) {
                      ", or build them with tools/dev build",
                  argv);
   if (command == "view")
-    BecomeHelper(
-        "kinshape-view",
-        "OpenGL: use tools/dev view, or install libglfw3-dev and build again",
-        argv);
+    BecomeHelper("kinshape-view",
+                 "OpenGL: use tools/dev view, or install libglfw3-dev and "
+                 "libimgui-dev and build again",
+                 argv);
   if (command == "render")
     BecomeHelper("kinshape-render",
                  "OpenGL: use tools/dev render, or install libosmesa6-dev and "

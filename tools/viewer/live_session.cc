@@ -1,37 +1,16 @@
 #include <algorithm>
 #include <chrono>
-#include <cmath>
-#include <numbers>
 #include <utility>
 
-#include <spdlog/spdlog.h>
+#include <fmt/format.h>
 
 #include "cli/common.h"
-#include "kinshape/experiment/families/family.h"
 #include "viewer/session.h"
 
 namespace kinshape::viewer {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-
-// Sets one coordinate of a target, and lets the one that matters most restore
-// the balance.
-Vector MoveTarget(const System& system, Vector target, int moved,
-                  double value) {
-  const Linearization model(system, target);
-  Vector slope = model.stiffness.transpose() * model.annihilator;
-  const double rounding = 1e-6 * slope.norm();
-  slope[moved] = 0;
-  int follower = 0;
-  const bool can_follow = slope.cwiseAbs().maxCoeff(&follower) > rounding;
-  target[moved] = value;
-  for (int iteration = 0; can_follow && iteration < 200; ++iteration) {
-    target[follower] -= std::clamp(
-        UnbalancedForce(system, target) / slope[follower], -0.2, 0.2);
-  }
-  return target;
-}
 
 class LiveSession final : public Session {
  public:
@@ -50,7 +29,7 @@ class LiveSession final : public Session {
   int scene_version() const override { return loads_; }
   Sample sample() const override { return simulation_->sample(); }
   std::span<const Sample> past() const override { return track_.samples(); }
-  Notice notice() const override { return notice_; }
+  bool controller_on() const override { return controller_on_; }
 
   std::string state() const override {
     if (simulation_->status() != Status::kRunning)
@@ -58,38 +37,23 @@ class LiveSession final : public Session {
     return controller_on_ ? ModeText(past()) : "controller off";
   }
 
-  std::vector<Slider> Sliders() override {
-    std::vector<Slider> sliders;
-    const SystemInfo& info = experiment_.info();
-    const Scenario& now = experiment_.scenario;
-    for (int i = 0; i < info.joints(); ++i) {
-      const double reach = info.coordinates[i].unit == "m"
-                               ? 4 * scale_[i]
-                               : std::numbers::pi / 2;
-      sliders.push_back({"target " + info.coordinates[i].name,
-                         now.target[i],
-                         {loaded_.target[i] - reach, loaded_.target[i] + reach},
-                         false,
-                         [this, i](double value) {
-                           Redesign([&](Scenario& next) {
-                             next.target = MoveTarget(*experiment_.model.system,
-                                                      next.target, i, value);
-                           });
-                         }});
+  std::vector<Dial> Dials() const override {
+    std::vector<Dial> dials;
+    dials.reserve(settings_.size());
+    for (const Setting& setting : settings_)
+      dials.emplace_back(setting.dial).value =
+          setting.get(experiment_.scenario);
+    return dials;
+  }
+
+  void Turn(std::size_t dial, double value) override {
+    try {
+      Adopt(workbench_.Prepare(
+          WithSetting(experiment_, settings_.at(dial), value)));
+    } catch (const InputError& error) {
+      Tell({fmt::format("refused, and the old design stays: {}", error.what()),
+            true});
     }
-    const LawFamily& family = FamilyOf(now);
-    const std::vector<AdjustableGain> loaded = family.Gains(loaded_, info);
-    const std::vector<AdjustableGain> gains = family.Gains(now, info);
-    for (std::size_t i = 0; i < gains.size(); ++i) {
-      sliders.push_back({gains[i].label,
-                         gains[i].value,
-                         {loaded[i].value / 30, loaded[i].value * 30},
-                         true,
-                         [this, set = gains[i].set](double value) {
-                           Redesign([&](Scenario& next) { set(next, value); });
-                         }});
-    }
-    return sliders;
   }
 
   void Advance(double seconds) override {
@@ -121,7 +85,7 @@ class LiveSession final : public Session {
     track_ = {};
     track_.Add(simulation_->sample());
     due_ = 0;
-    notice_ = {reason.empty() ? "" : "before the reset: " + reason};
+    Tell({reason.empty() ? "" : "before the reset: " + reason});
   }
 
   void Push(const Vector& joint_force) override {
@@ -160,30 +124,24 @@ class LiveSession final : public Session {
     return endless;
   }
 
-  void Tell(Notice notice) {
-    if (notice.text != notice_.text)
-      spdlog::log(notice.alarm ? spdlog::level::warn : spdlog::level::info,
-                  "{}", notice.text);
-    notice_ = std::move(notice);
-  }
-
   // Changes nothing if it throws.
   void Load() {
     const Experiment loaded =
         cli::PrepareValid(cli::LoadScenario(options_, workbench_), workbench_);
-    RequireScene(loaded);
+    settings_ = SettingsOf(loaded, workbench_);
     experiment_ = loaded;
-    loaded_ = loaded.scenario;
     watched_ = {FindInput(options_.arguments[0]),
-                loaded_.system.request.scene_path};
+                loaded.scenario.system.request.scene_path};
     stamps_ = Stamps();
-    scale_ = NaturalScale(loaded.info(),
-                          Linearization(*loaded.model.system, loaded_.target))
-                 .position;
+    LookAhead(std::chrono::seconds(1));
+  }
+
+  // For the camera.
+  void LookAhead(Clock::duration patience) {
     ++loads_;
     preview_ = {};
-    const auto deadline = Clock::now() + std::chrono::seconds(1);
-    Simulation ahead(loaded);
+    const auto deadline = Clock::now() + patience;
+    Simulation ahead(experiment_);
     do {
       preview_.Add(ahead.sample());
     } while (Clock::now() < deadline && ahead.Step());
@@ -210,28 +168,23 @@ class LiveSession final : public Session {
     }
   }
 
-  void Redesign(const std::function<void(Scenario&)>& change) {
-    Scenario next = experiment_.scenario;
-    change(next);
-    std::string refusal;
-    try {
-      const Experiment changed = workbench_.Prepare(WriteScenario(next));
-      if (const Finding* failure = FirstFailure(changed.findings)) {
-        refusal = failure->message;
-      } else if (simulation_->status() == Status::kRunning &&
-                 !simulation_->SetLaw(changed.laws[0])) {
-        refusal = "the present state is outside the new domain";
-      } else {
-        experiment_ = changed;
-      }
-    } catch (const InputError& error) {
-      refusal = error.what();
+  // Changes nothing if it throws.
+  void Adopt(const Experiment& changed) {
+    if (const Finding* failure = FirstFailure(changed.findings))
+      throw InputError(failure->message);
+    if (!SameRun(experiment_.scenario, changed.scenario)) {
+      const bool redrawn = changed.plant.scene != experiment_.plant.scene;
+      experiment_ = changed;
+      if (redrawn) LookAhead(std::chrono::milliseconds(100));
+      Reset();
+      return Tell(
+          {"the machine or its start has changed, so the run begins again"});
     }
-    if (refusal.empty()) {
-      notice_ = {};
-    } else {
-      Tell({"refused, and the old design stays: " + refusal, true});
-    }
+    if (simulation_->status() == Status::kRunning &&
+        !simulation_->SetLaw(changed.laws[0]))
+      throw InputError("the present state is outside the new domain");
+    experiment_ = changed;
+    Tell({});
   }
 
   bool Step() {
@@ -243,7 +196,7 @@ class LiveSession final : public Session {
     }
     EndRecording();
     if (simulation_->status() != Status::kCompleted)
-      Tell({simulation_->summary().reason + ". Press R to reset", true});
+      Tell({simulation_->summary().reason + ". Reset to go on", true});
     else if (const Summary summary = simulation_->summary();
              summary.far_from_target)
       Tell({summary.warnings.back(), true});
@@ -255,17 +208,17 @@ class LiveSession final : public Session {
     simulation_->Interrupt();  // No effect on a run that has ended.
     recorder_->Finish(*simulation_);
     recorder_.reset();
-    exit_status_ = MeetsExpectations(simulation_->summary(), loaded_.expect)
-                       ? cli::kExitDone
-                       : cli::kExitFailed;
+    exit_status_ =
+        MeetsExpectations(simulation_->summary(), experiment_.scenario.expect)
+            ? cli::kExitDone
+            : cli::kExitFailed;
     Tell({"results are in " + options_.out.string()});
   }
 
   const cli::Options& options_;
   Workbench& workbench_;
-  Experiment experiment_;  // With the sliders' changes.
-  Scenario loaded_;        // Without them.
-  Vector scale_;
+  Experiment experiment_;
+  std::vector<Setting> settings_;
   std::vector<std::filesystem::path> watched_;
   std::vector<std::filesystem::file_time_type> stamps_;
   int loads_ = 0;
@@ -276,7 +229,7 @@ class LiveSession final : public Session {
   bool started_ = false;
   bool controller_on_ = true;
   double due_ = 0;
-  Notice notice_;
+
   int exit_status_ = cli::kExitDone;
 };
 

@@ -2,198 +2,204 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 
 #include <fmt/format.h>
 
-#include "kinshape/experiment/families/family.h"
+#include "drawing/axis.h"
+#include "kinshape/support/formula.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::viewer {
 namespace {
 
-void StartFigure(mjvFigure& figure, const std::string& title, double from,
-                 double to) {
-  mjv_defaultFigure(&figure);
-  mju_strncpy(figure.title, title.c_str(), sizeof figure.title);
-  mju_strncpy(figure.xformat, "%.0f", sizeof figure.xformat);
-  mju_strncpy(figure.yformat, "%.3g", sizeof figure.yformat);
-  mju_strncpy(figure.minwidth, "-0.0000", sizeof figure.minwidth);
-  std::fill_n(figure.figurergba, 3, 0.13F);
-  std::fill_n(figure.gridrgb, 3, 0.25F);
-  figure.gridsize[0] = 5;
-  figure.gridsize[1] = 3;
-  figure.range[0][0] = static_cast<float>(from);
-  figure.range[0][1] = static_cast<float>(to);
-  figure.range[1][0] = -1e-3F;
-  figure.range[1][1] = 1e-3F;
+constexpr ImGuiWindowFlags kFixed =
+    ImGuiWindowFlags_NoTitleBar | ImGuiWindowFlags_NoResize |
+    ImGuiWindowFlags_NoMove | ImGuiWindowFlags_NoNav;
+constexpr ImGuiWindowFlags kFloating =
+    kFixed | ImGuiWindowFlags_NoInputs | ImGuiWindowFlags_AlwaysAutoResize;
+
+void BeginPanel(const char* name, const Area& area,
+                ImGuiWindowFlags flags = 0) {
+  ImGui::SetNextWindowPos({area.left, area.top});
+  ImGui::SetNextWindowSize({area.width, area.height});
+  ImGui::Begin(name, nullptr,
+               kFixed | ImGuiWindowFlags_NoBringToFrontOnFocus | flags);
 }
 
-void AddLine(mjvFigure& figure, int line, const std::string& name,
-             std::span<const Sample> samples,
-             const std::function<double(const Sample&)>& value) {
-  constexpr std::array<std::array<float, 3>, 4> kColors{{{0.35F, 0.7F, 1},
-                                                         {1, 0.6F, 0.15F},
-                                                         {0.3F, 0.85F, 0.5F},
-                                                         {0.9F, 0.5F, 0.8F}}};
-  std::copy_n(kColors[line % kColors.size()].begin(), 3, figure.linergb[line]);
-  mju_strncpy(figure.linename[line], name.c_str(),
-              sizeof figure.linename[line]);
-  // Segments shorter than a pixel would be drawn as dots.
-  const double window = figure.range[0][1] - figure.range[0][0];
-  const double covered =
-      samples.empty() ? 0 : samples.back().time - samples[0].time;
-  const auto most =
-      static_cast<std::size_t>(std::clamp(256 * covered / window, 4.0, 256.0));
-  const std::size_t stride = std::bit_ceil(samples.size() / most + 1);
-  float* next = figure.linedata[line];
-  for (std::size_t i = 0; i < samples.size(); i += stride) {
-    if (!std::isfinite(value(samples[i]))) continue;
-    *next++ = static_cast<float>(samples[i].time);
-    *next++ = static_cast<float>(value(samples[i]));
-    ++figure.linepnt[line];
+// In a corner of `area`, with a margin.
+void BeginCard(const char* name, const Area& area, bool at_bottom,
+               ImU32 color) {
+  const float margin = ImGui::GetFontSize();
+  ImGui::SetNextWindowPos(
+      {area.left + margin,
+       at_bottom ? area.top + area.height - margin : area.top + margin},
+      ImGuiCond_Always, {0, at_bottom ? 1.0F : 0});
+  ImGui::PushStyleColor(ImGuiCol_WindowBg, color);
+  ImGui::PushStyleVar(ImGuiStyleVar_WindowRounding, margin / 3);
+  ImGui::PushStyleVar(ImGuiStyleVar_WindowBorderSize, 1);
+  ImGui::Begin(name, nullptr, kFloating);
+  ImGui::PopStyleVar(2);
+  ImGui::PopStyleColor();
+}
+
+void DrawActions(const std::vector<Action>& row) {
+  const auto count = static_cast<float>(row.size());
+  const float width = (ImGui::GetContentRegionAvail().x -
+                       (count - 1) * ImGui::GetStyle().ItemSpacing.x) /
+                      count;
+  for (const Action& action : row) {
+    if (&action != row.data()) ImGui::SameLine();
+    bool checked = action.checked.value_or(false);
+    if (action.checked ? ImGui::Checkbox(action.label.c_str(), &checked)
+                       : ImGui::Button(action.label.c_str(), {width, 0}))
+      action.run();
+    if (ImGui::IsItemHovered())
+      ImGui::SetTooltip("%s: %s", action.key_names.c_str(),
+                        action.meaning.c_str());
   }
-}
-
-double SliderShare(const Slider& slider) {
-  const Interval& range = slider.range;
-  const double share =
-      slider.logarithmic
-          ? std::log(slider.value / range.lower) /
-                std::log(range.upper / range.lower)
-          : (slider.value - range.lower) / (range.upper - range.lower);
-  return share > 0 ? std::min(share, 1.0) : 0;
 }
 
 }  // namespace
 
-void Plots::Draw(mjrRect area, std::span<const Sample> past,
-                 const Experiment& experiment, const mjrContext* context) {
-  constexpr double kWindow = 20;
-  const SystemInfo& info = experiment.info();
-  const double to = std::max(4 * std::ceil(past.back().time / 4), 4.0);
-  const double from = std::max(0.0, to - kWindow);
-  past = {std::partition_point(
-              past.begin(), past.end(),
-              [&](const Sample& sample) { return sample.time < from; }),
-          past.end()};
-  mjrRect place{area.left, area.bottom + area.height, area.width,
-                area.height / 3};
-  const auto show = [&] {
-    place.bottom -= place.height;
-    mjr_figure(place, figure_.get(), context);
+void ControlPanel::Draw(const Area& area, const ActionRows& actions,
+                        Session& session) {
+  BeginPanel("controls", area);
+  for (const std::vector<Action>& row : actions) DrawActions(row);
+  ImGui::Spacing();
+  ImGui::BeginChild("dials");
+  const std::vector<Dial> dials = session.Dials();
+  if (!ImGui::IsAnyItemActive() && !ImGui::IsMouseReleased(0)) dragged_.reset();
+  bool open = true;
+  for (std::size_t i = 0; i < dials.size(); ++i) {
+    if (i == 0 || dials[i].group != dials[i - 1].group)
+      open = ImGui::CollapsingHeader(dials[i].group.c_str(),
+                                     ImGuiTreeNodeFlags_DefaultOpen);
+    ImGui::PushID(static_cast<int>(i));
+    if (open) DrawDial(i, dials[i], session);
+    ImGui::PopID();
+  }
+  ImGui::EndChild();
+  ImGui::End();
+}
+
+void ControlPanel::DrawDial(std::size_t index, const Dial& dial,
+                            Session& session) {
+  const float em = ImGui::GetFontSize();
+  const float width = ImGui::GetContentRegionAvail().x;
+  Dial shown = dial;
+  if (dragged_ && dragged_->first == index) shown.value = dragged_->second;
+  ImGui::AlignTextToFramePadding();
+  ImGui::TextUnformatted(WithUnit(dial.name, dial.unit).c_str());
+  ImGui::SameLine(width - 5.5F * em);
+  DrawField(index, shown, session);
+
+  const std::string lower = fmt::format("{:.3g}", dial.range.lower + 0.0);
+  ImGui::SetCursorPosX(
+      std::max(0.0F, 3 * em - ImGui::CalcTextSize(lower.c_str()).x));
+  ImGui::TextDisabled("%s", lower.c_str());
+  ImGui::SameLine();
+  ImGui::SetNextItemWidth(-3.8F * em);
+  ImGui::PushStyleVar(ImGuiStyleVar_FramePadding, {0, 0});
+  // Dear ImGui's own logarithm is cut off at the digits that it shows.
+  const auto to_track = [&](double value) {
+    return dial.logarithmic
+               ? std::copysign(1, dial.range.lower) * std::log(std::abs(value))
+               : value;
   };
-  const auto label = [](const auto& item) {
-    return item.unit.empty() ? item.name
-                             : fmt::format("{} ({})", item.name, item.unit);
+  const Interval track{to_track(dial.range.lower), to_track(dial.range.upper)};
+  double knob = to_track(shown.value);
+  const bool moved = ImGui::SliderScalar(
+      "##slider", ImGuiDataType_Double, &knob, &track.lower, &track.upper, "",
+      ImGuiSliderFlags_NoInput | ImGuiSliderFlags_NoRoundToFormat);
+  const bool let_go = ImGui::IsItemDeactivated();
+  ImGui::PopStyleVar();
+  ImGui::SameLine();
+  ImGui::TextDisabled("%.3g", dial.range.upper + 0.0);
+
+  // A slow design waits until the slider is let go.
+  const bool at_once =
+      turn_seconds_ < 0.2 &&
+      !(session.live() && session.experiment().scenario.swing_up);
+  if (moved) {
+    const double sign = std::copysign(1, dial.range.lower);
+    const double value = dial.logarithmic ? sign * std::exp(sign * knob) : knob;
+    const double step = RoundStep(
+        (dial.logarithmic ? std::abs(value) : track.upper - track.lower) / 200);
+    dragged_ = {index, *ParseNumber(fmt::format(
+                           "{:.12g}", step * std::round(value / step)))};
+  }
+  if (dragged_ && dragged_->second != dial.value &&
+      ((moved && at_once) || let_go))
+    Turn(index, dragged_->second, session);
+}
+
+void ControlPanel::DrawField(std::size_t index, const Dial& dial,
+                             Session& session) {
+  // What balancing leaves of a zero is not shown.
+  const bool zero =
+      std::abs(dial.value) < 1e-12 * (dial.range.upper - dial.range.lower);
+  const std::string shown = fmt::format("{:.5g}", zero ? 0 : dial.value);
+  std::array<char, 256> text{};
+  shown.copy(text.data(), text.size() - 1);
+  ImGui::SetNextItemWidth(-1);
+  if (ImGui::InputText("##field", text.data(), text.size(),
+                       ImGuiInputTextFlags_AutoSelectAll))
+    typed_ = text.data();
+  if (!ImGui::IsItemDeactivatedAfterEdit() || typed_ == shown) return;
+  try {
+    const double value =
+        Formula(typed_, 0, session.experiment().scenario.constants)
+            .Value(nullptr);
+    if (!std::isfinite(value)) throw InputError("it has no finite value");
+    Turn(index, value, session);
+  } catch (const InputError& error) {
+    session.Tell({fmt::format("{} stays as it is, since '{}' is no number: {}",
+                              dial.name, typed_, error.what()),
+                  true});
+  }
+}
+
+void ControlPanel::Turn(std::size_t index, double value, Session& session) {
+  const double start = glfwGetTime();
+  session.Turn(index, value);
+  turn_seconds_ = glfwGetTime() - start;
+}
+
+void DrawStatus(const Area& area, const std::string& status) {
+  BeginPanel("status", area,
+             ImGuiWindowFlags_NoInputs | ImGuiWindowFlags_NoScrollbar);
+  ImGui::TextUnformatted(status.c_str());
+  ImGui::End();
+}
+
+void DrawHelp(const Area& area, const ActionRows& actions, bool scene,
+              bool live) {
+  BeginCard("help", area, false, IM_COL32_WHITE);
+  const auto line = [](const std::string& what, const std::string& meaning) {
+    ImGui::TextUnformatted(what.c_str());
+    ImGui::SameLine(10 * ImGui::GetFontSize());
+    ImGui::TextUnformatted(meaning.c_str());
   };
-  StartFigure(*figure_, "error against time (s)", from, to);
-  for (int i = 0; i < info.joints(); ++i) {
-    AddLine(
-        *figure_, i, label(info.coordinates[i]), past,
-        [i](const Sample& sample) { return sample.q[i] - sample.target[i]; });
+  if (scene && live) line("Drag a body", "push it");
+  if (scene) line("Left drag", "turn the view");
+  if (scene) line("Right drag, wheel", "pan, zoom");
+  line("Type, then Enter", "set a number, such as pi/6");
+  for (const std::vector<Action>& row : actions) {
+    for (const Action& action : row) line(action.key_names, action.meaning);
   }
-  show();
-  StartFigure(*figure_, "input", from, to);
-  for (int i = 0; i < info.joints() - 1; ++i) {
-    AddLine(*figure_, i, label(info.inputs[i]), past,
-            [i](const Sample& sample) { return sample.u[i]; });
-  }
-  show();
-  StartFigure(*figure_, FamilyOf(experiment.scenario).energy().name, from, to);
-  figure_->flg_legend = 0;
-  figure_->range[1][0] = 0;
-  // A line for each stretch that has a value, the latest first.
-  const auto has_value = [](const Sample& sample) {
-    return std::isfinite(sample.shaped_energy);
-  };
-  auto end = past.rbegin();
-  for (int line = 0; line < mjMAXLINE && end != past.rend(); ++line) {
-    const auto last = std::find_if(end, past.rend(), has_value);
-    end = std::find_if_not(last, past.rend(), has_value);
-    AddLine(*figure_, line, "", {end.base(), last.base()},
-            [](const Sample& sample) { return sample.shaped_energy; });
-    std::copy_n(figure_->linergb[0], line > 0 ? 3 : 0, figure_->linergb[line]);
-  }
-  show();
+  ImGui::End();
 }
 
-mjrRect SliderColumn::Bar(int index) const {
-  const int gap = row_height / 6;
-  return {area.left + gap, area.bottom + area.height - (index + 1) * row_height,
-          area.width - 2 * gap, row_height - gap};
-}
-
-int SliderColumn::Hit(int count, double x, double y) const {
-  for (int index = 0; index < count; ++index) {
-    const mjrRect bar = Bar(index);
-    if (mjr_findRect(static_cast<int>(x), static_cast<int>(y), 1, &bar) == 0)
-      return index;
-  }
-  return -1;
-}
-
-double SliderColumn::ValueAt(const Slider& slider, double x) const {
-  const double share = std::clamp(
-      std::round(200 * (x - Bar(0).left) / Bar(0).width) / 200, 0.0, 1.0);
-  const Interval& range = slider.range;
-  return slider.logarithmic
-             ? range.lower * std::pow(range.upper / range.lower, share)
-             : std::lerp(range.lower, range.upper, share);
-}
-
-void SliderColumn::Draw(const std::vector<Slider>& sliders,
-                        const mjrContext* context) const {
-  for (int index = 0; index < std::ssize(sliders); ++index) {
-    const Slider& slider = sliders[index];
-    const mjrRect bar = Bar(index);
-    mjr_rectangle(bar, 0.24F, 0.25F, 0.28F, 1);
-    mjr_rectangle(
-        {bar.left, bar.bottom,
-         static_cast<int>(SliderShare(slider) * bar.width), bar.height},
-        0.16F, 0.4F, 0.68F, 1);
-    const double shown =
-        !slider.logarithmic && std::abs(slider.value) < 1e-9 ? 0 : slider.value;
-    mjr_label(bar, mjFONT_NORMAL,
-              fmt::format("{} = {:.4g}", slider.label, shown).c_str(), 0, 0, 0,
-              0, 1, 1, 1, context);
-  }
-}
-
-void DrawHelp(mjrRect area, bool live, const mjrContext* context) {
-  std::string keys =
-      "Left drag\nRight drag, wheel\nF\nSpace\nRight arrow\nR, Backspace\n- "
-      "and =\nG, T\nH, F1\nQ, Esc";
-  std::string meanings =
-      "turn the view\npan, zoom\nframe the motion\npause\nstep\nreset\nslower, "
-      "faster\nghost, trail\nthis help\nquit";
-  if (live) {
-    keys += "\nDrag a body\nC\nS";
-    meanings += "\npush it\ncontroller on, off\nsave as a scenario";
-  }
-  mjr_overlay(mjFONT_NORMAL, mjGRID_TOPRIGHT, area, keys.c_str(),
-              meanings.c_str(), context);
-}
-
-void DrawNotice(mjrRect area, const Notice& notice, const mjrContext* context) {
+void DrawNotice(const Area& area, const Notice& notice) {
   if (notice.text.empty()) return;
-  const std::size_t columns =
-      std::max(20, area.width / context->charWidth[static_cast<int>('n')] - 4);
-  std::vector<std::string> lines(1);
-  for (const std::string& word : Split(notice.text, ' ')) {
-    if (lines.back().size() + word.size() > columns) lines.emplace_back();
-    lines.back() += word + " ";
-  }
-  const int height = context->charHeight * 3 / 2;
-  for (int i = 0; i < std::ssize(lines); ++i) {
-    const mjrRect row{
-        area.left,
-        area.bottom + (static_cast<int>(lines.size()) - 1 - i) * height,
-        area.width, height};
-    mjr_label(row, mjFONT_NORMAL, lines[i].c_str(),
-              notice.alarm ? 0.65F : 0.15F, 0.15F, 0.15F, 1, 1, 1, 1, context);
-  }
+  BeginCard(
+      "notice", area, true,
+      notice.alarm ? IM_COL32(170, 20, 30, 255) : IM_COL32(45, 50, 60, 255));
+  ImGui::PushTextWrapPos(area.width - 3 * ImGui::GetFontSize());
+  ImGui::TextColored({1, 1, 1, 1}, "%s", notice.text.c_str());
+  ImGui::PopTextWrapPos();
+  ImGui::End();
 }
 
 }  // namespace kinshape::viewer

@@ -1,38 +1,48 @@
-// What is drawn beside and over the scene. Rectangles are in pixels from the
-// lower left.
+// The widgets beside and over the scene.
 #pragma once
 
-#include <memory>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
 
-#include "viewer/drawing_api.h"
+#include "viewer/screen.h"
 #include "viewer/session.h"
 
 namespace kinshape::viewer {
 
-// Error, input and Hd over the recent past, one above the other.
-class Plots {
+// What a button does, and its keys.
+struct Action {
+  std::string label;
+  std::vector<int> keys;
+  std::string key_names;
+  std::string meaning;
+  std::function<void()> run;
+  std::optional<bool> checked = {};  // A check box, if set.
+};
+using ActionRows = std::vector<std::vector<Action>>;
+
+// The buttons, and under them a slider and a text field for each dial.
+class ControlPanel {
  public:
-  void Draw(mjrRect area, std::span<const Sample> past,
-            const Experiment& experiment, const mjrContext* context);
+  void Draw(const Area& area, const ActionRows& actions, Session& session);
+  bool dragging() const { return dragged_.has_value(); }
 
  private:
-  std::unique_ptr<mjvFigure> figure_ = std::make_unique<mjvFigure>();
+  void DrawDial(std::size_t index, const Dial& dial, Session& session);
+  void DrawField(std::size_t index, const Dial& dial, Session& session);
+  void Turn(std::size_t index, double value, Session& session);
+
+  // Where a slider is held, which its dial may have refused.
+  std::optional<std::pair<std::size_t, double>> dragged_;
+  std::string typed_;
+  double turn_seconds_ = 0;  // Of the last change.
 };
 
-// Sliders in a column from the top of an area.
-struct SliderColumn {
-  mjrRect area;
-  int row_height;
-
-  mjrRect Bar(int index) const;
-  // The slider at a pixel, or -1.
-  int Hit(int count, double x, double y) const;
-  double ValueAt(const Slider& slider, double x) const;
-  void Draw(const std::vector<Slider>& sliders,
-            const mjrContext* context) const;
-};
-
-void DrawHelp(mjrRect area, bool live, const mjrContext* context);
-void DrawNotice(mjrRect area, const Notice& notice, const mjrContext* context);
+void DrawStatus(const Area& area, const std::string& status);
+// These two float in `area`.
+void DrawHelp(const Area& area, const ActionRows& actions, bool scene,
+              bool live);
+void DrawNotice(const Area& area, const Notice& notice);
 
 }  // namespace kinshape::viewer

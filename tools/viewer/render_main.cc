@@ -56,7 +56,12 @@ int Render(const cli::Options& options) {
   Workbench workbench(registry);
   const Experiment experiment =
       cli::PrepareValid(cli::LoadScenario(options, workbench), workbench);
-  const SceneModel& scene = RequireScene(experiment);
+  if (!experiment.plant.scene) {
+    experiment.document.Fail(
+        "system.plugin",
+        "this system has no scene to draw; give one with `scene`, or see its "
+        "plots with `kinshape view` or `kinshape report`");
+  }
   CatchInterrupts();
   Track track;
   std::string failure;
@@ -72,7 +77,8 @@ int Render(const cli::Options& options) {
       std::min(track.end_time(), options.time.value_or(kInfinity));
 
   const SoftwareContext software;
-  Stage stage(scene, track.Until(end), options.width, options.height,
+  Stage stage(*experiment.plant.scene, track.Until(end), options.width,
+              options.height,
               options.height > 800 ? mjFONTSCALE_200 : mjFONTSCALE_100);
   mjr_setBuffer(mjFB_OFFSCREEN, stage.context());
   const mjrRect viewport{0, 0, options.width, options.height};

@@ -23,10 +23,11 @@ class ReplaySession final : public Session {
            (mode.empty() ? "" : ", " + mode);
   }
 
-  std::vector<Slider> Sliders() override {
-    return {{"time", time_, {0, track_.end_time()}, false, [this](double time) {
-               time_ = time;
-             }}};
+  std::vector<Dial> Dials() const override {
+    return {{"Replay", "time", "s", time_, {0, track_.end_time()}}};
+  }
+  void Turn(std::size_t /*dial*/, double time) override {
+    time_ = std::clamp(time, 0.0, track_.end_time());
   }
 
   void Advance(double seconds) override {

@@ -1,23 +1,15 @@
 // What the window shows: a live loop or a replay. No OpenGL here.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "cli/options.h"
+#include "viewer/dials.h"
 #include "viewer/track.h"
 
 namespace kinshape::viewer {
-
-struct Slider {
-  std::string label;
-  double value;
-  Interval range;
-  bool logarithmic;
-  std::function<void(double)> set;
-};
 
 struct Notice {
   std::string text;
@@ -39,8 +31,13 @@ class Session {
   virtual std::span<const Sample> past() const = 0;
   // In a few words, such as "controller off"; empty while all is as usual.
   virtual std::string state() const = 0;
-  virtual Notice notice() const { return {}; }
-  virtual std::vector<Slider> Sliders() = 0;
+  const Notice& notice() const { return notice_; }
+  // Shows a notice, and prints it if it is new.
+  void Tell(Notice notice);
+
+  virtual std::vector<Dial> Dials() const = 0;
+  // `dial` counts in Dials(). A value that is refused leaves a notice.
+  virtual void Turn(std::size_t dial, double value) = 0;
 
   // Called for every frame, with zero while paused.
   virtual void Advance(double seconds) = 0;
@@ -49,11 +46,15 @@ class Session {
 
   // A replay ignores these.
   virtual void Push(const Vector& /*joint_force*/) {}
+  virtual bool controller_on() const { return true; }
   virtual void ToggleController() {}
   virtual void Save() {}
 
   // Ends what is being recorded, and returns the exit status.
   virtual int Close() { return cli::kExitDone; }
+
+ private:
+  Notice notice_;
 };
 
 // `options` and `workbench` must outlive the session.

@@ -5,10 +5,14 @@
 #include <cmath>
 #include <numbers>
 
+#include "drawing/pose.h"
+#include "viewer/shadows.h"
+
 namespace kinshape::viewer {
 namespace {
 
 constexpr int kTrailPoints = 600;
+constexpr float kFieldOfView = 25;  // Degrees. A long lens distorts little.
 constexpr std::array<float, 4> kGhostColor{0.1F, 0.7F, 0.35F, 0.25F};
 
 }  // namespace
@@ -18,33 +22,33 @@ Stage::Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
     : model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
       scratch_(MakeData(model_.get())) {
-  Pose(motion[0].target, data_.get());
+  Pose(model_.get(), motion[0].target, data_.get());
   framing_.IncludeMachine(model_.get(), data_.get());
   size_ = 2 * framing_.radius();
   for (const Sample& sample : motion) {
     // Of a run that diverges, the start is what tells.
     if (!(sample.q.norm() < 1e4)) break;
     for (const Vector& q : {sample.q, sample.target}) {
-      Pose(q, scratch_.get());
+      Pose(model_.get(), q, scratch_.get());
       framing_.IncludeMachine(model_.get(), scratch_.get());
     }
   }
   framing_.IncludeSurroundings(model_.get(), data_.get());
 
-  // The clipping planes and the reach of shadows go by the extent.
+  // The clipping planes go by the extent.
   model_->stat.extent = 3 * framing_.radius();
   model_->vis.global.offwidth = width;
   model_->vis.global.offheight = height;
-  model_->vis.quality.shadowsize =
-      std::min(model_->vis.quality.shadowsize, 2048);
+  model_->vis.quality.shadowsize = 0;
+  model_->vis.global.fovy = kFieldOfView;
   if (model_->nlight == 0) std::fill_n(model_->vis.headlight.ambient, 3, 0.45F);
   mjv_defaultCamera(&camera_);
   mjv_defaultOption(&option_);
   mjv_defaultScene(&scene_);
   mjv_makeScene(
       model_.get(), &scene_,
-      2 * static_cast<int>(model_->ngeom + model_->nsite) + kTrailPoints + 500);
-  scene_.flags[mjRND_REFLECTION] = 0;
+      4 * static_cast<int>(model_->ngeom + model_->nsite) + kTrailPoints + 500);
+  scene_.flags[mjRND_REFLECTION] = scene_.flags[mjRND_SHADOW] = 0;
   mjr_defaultContext(&context_);
   mjr_makeContext(model_.get(), &context_, font);
   ResetView();
@@ -55,44 +59,25 @@ Stage::~Stage() {
   mjv_freeScene(&scene_);
 }
 
-void Stage::Pose(const Vector& q, mjData* data) const {
-  std::copy(q.begin(), q.end(), data->qpos);
-  mj_kinematics(model_.get(), data);
-}
-
-// The site called "tip", or else the last body's centre of mass.
-Point Stage::Tip(const mjData* data) const {
-  const int site = mj_name2id(model_.get(), mjOBJ_SITE, "tip");
-  return site >= 0 ? PointAt(data->site_xpos, site)
-                   : PointAt(data->xipos, model_->jnt_bodyid[model_->njnt - 1]);
-}
-
 void Stage::Draw(mjrRect viewport, const Sample& sample,
-                 std::span<const Sample> past) {
+                 std::span<const Sample> past, Extras shown) {
   mjModel* model = model_.get();
   aspect_ = static_cast<double>(viewport.width) / std::max(viewport.height, 1);
   KeepFloorBelow();
-  Pose(sample.q, data_.get());
-  mj_comPos(model, data_.get());
+  Pose(model_.get(), sample.q, data_.get());
+
   mj_camlight(model, data_.get());
-  mj_tendon(model, data_.get());
+
   if (sample.q.norm() < 1e4) framing_.IncludeMachine(model, data_.get());
   if (following_) framing_.Fit(model, aspect_, camera_);
   mjv_updateScene(model, data_.get(), &option_, nullptr, &camera_, mjCAT_ALL,
                   &scene_);
-  // The shadows of a directional light are cast around its line, so that is put
-  // through the motion.
-  for (int i = 0; i < scene_.nlight; ++i) {
-    mjvLight& light = scene_.lights[i];
-    if (light.headlight || !IsDirectional(light)) continue;
-    Eigen::Map<Eigen::Vector3f>(light.pos) =
-        framing_.box().center().cast<float>() -
-        Eigen::Vector3f(light.dir) * model->stat.extent;
-  }
-  if (model->ntex == 0) AddBackdrop();
+  ShiftLens();
   AddBareLinks(data_.get(), {0.2F, 0.45F, 0.8F, 1}, 0.02 * size_);
-  if (ghost_) AddGhost(sample.target);
-  if (trail_) AddTrail(past);
+  AddShadows(scene_, 0.002 * framing_.radius());
+  if (model->ntex == 0) AddBackdrop();
+  if (shown.ghost) AddGhost(sample.target);
+  if (shown.trail) AddTrail(past);
   AddExhaust(sample.u);
   if (grip_)
     AddLink(mjGEOM_CAPSULE, 0.004 * ViewHeight(), GripPoint(),
@@ -100,11 +85,27 @@ void Stage::Draw(mjrRect viewport, const Sample& sample,
   mjr_render(viewport, &scene_, &context_);
 }
 
+void Stage::ShiftLens() {
+  const double shift = LensShift(camera_);
+  mjvCamera level = camera_;
+  level.elevation -= shift * 180 / std::numbers::pi;
+  const Eigen::Matrix3f axes = CameraAxes(level).cast<float>();
+  for (mjvGLCamera& eye : scene_.camera) {
+    std::copy_n(axes.col(1).data(), 3, eye.up);
+    std::copy_n(axes.col(2).data(), 3, eye.forward);
+    const double middle = eye.frustum_near * std::tan(shift);
+    const double half = eye.frustum_top / std::cos(shift);
+    eye.frustum_top = static_cast<float>(middle + half);
+    eye.frustum_bottom = static_cast<float>(middle - half);
+  }
+}
+
 // A floor that is only drawn must not hide a machine that flies below it.
 void Stage::KeepFloorBelow() {
   for (int geom = 0; geom < model_->ngeom; ++geom) {
     if (model_->geom_type[geom] != mjGEOM_PLANE ||
-        model_->geom_bodyid[geom] != 0 || model_->geom_conaffinity[geom] != 0)
+        model_->geom_bodyid[geom] != 0 || model_->geom_conaffinity[geom] != 0 ||
+        AxesAt(data_->geom_xmat, geom)(2, 2) < 0.99)
       continue;
     mjtNum& height = Row<3>(model_->geom_pos, geom)[2];
     if (framing_.box().min()[2] < height - 0.1 * size_)
@@ -134,27 +135,17 @@ void Stage::AddBackdrop() {
   }
 }
 
-// Stands in for bodies that have no shape, as in a URDF whose meshes are
-// missing.
 void Stage::AddBareLinks(const mjData* data, const Color& color, double width) {
-  for (int joint = 0; joint < model_->njnt; ++joint) {
-    const int body = model_->jnt_bodyid[joint];
-    if (model_->body_geomnum[body] > 0) continue;
-    const Point anchor = PointAt(data->xanchor, joint);
-    const bool carries_next =
-        joint + 1 < model_->njnt && model_->dof_parentid[joint + 1] == joint;
-    AddLink(mjGEOM_CAPSULE, width, anchor,
-            carries_next ? PointAt(data->xanchor, joint + 1)
-                         : BareLinkEnd(model_.get(), data, body),
-            color);
-    const Point axle = width * PointAt(data->xaxis, joint);
-    AddLink(mjGEOM_CYLINDER, 1.7 * width, anchor - 1.3 * axle,
-            anchor + 1.3 * axle, {0.7F, 0.7F, 0.7F, color[3]});
+  for (const BareLink& link : BareLinks(model_.get(), data)) {
+    AddLink(mjGEOM_CAPSULE, width, link.anchor, link.end, color);
+    const Point axle = 1.3 * width * link.axis;
+    AddLink(mjGEOM_CYLINDER, 1.7 * width, link.anchor - axle,
+            link.anchor + axle, {0.7F, 0.7F, 0.7F, color[3]});
   }
 }
 
 void Stage::AddGhost(const Vector& target) {
-  Pose(target, scratch_.get());
+  Pose(model_.get(), target, scratch_.get());
   mjvOption shapes_only = option_;
   shapes_only.flags[mjVIS_TENDON] = 0;
   std::fill_n(shapes_only.sitegroup, mjNGROUP, 0);
@@ -176,10 +167,10 @@ void Stage::AddGhost(const Vector& target) {
 void Stage::AddTrail(std::span<const Sample> past) {
   // A power of two, so that the points stay put as the trail grows.
   const std::size_t stride = std::bit_ceil(past.size() / kTrailPoints + 1);
-  Point later = Tip(data_.get());
+  Point later = Tip(model_.get(), data_.get());
   for (std::size_t i = (past.size() + stride - 1) / stride; i-- > 0;) {
-    Pose(past[i * stride].q, scratch_.get());
-    const Point earlier = Tip(scratch_.get());
+    Pose(model_.get(), past[i * stride].q, scratch_.get());
+    const Point earlier = Tip(model_.get(), scratch_.get());
     if (mjvGeom* line =
             AddLink(mjGEOM_LINE, 2, earlier, later, {0.75F, 0.1F, 0.35F, 1}))
       line->emission = 1;

@@ -4,11 +4,16 @@
 #include <optional>
 #include <span>
 
+#include "drawing/framing.h"
 #include "kinshape/experiment/experiment.h"
 #include "kinshape/loop/simulation.h"
-#include "viewer/framing.h"
 
 namespace kinshape::viewer {
+
+struct Extras {
+  bool ghost = true;
+  bool trail = true;
+};
 
 // A scene, drawn in the pose of a sample with a ghost at the target and a
 // trail. Needs a current OpenGL context for all its life.
@@ -24,9 +29,7 @@ class Stage {
   mjrContext* context() { return &context_; }
 
   void Draw(mjrRect viewport, const Sample& sample,
-            std::span<const Sample> past);
-  void ToggleGhost() { ghost_ = !ghost_; }
-  void ToggleTrail() { trail_ = !trail_; }
+            std::span<const Sample> past, Extras shown = {});
 
   // Until it is moved, the camera widens to follow the machine.
   void MoveView(mjtMouse action, double dx, double dy);
@@ -52,10 +55,9 @@ class Stage {
     Point pull;   // In heights of the viewport.
   };
 
-  void Pose(const Vector& q, mjData* data) const;
-  Point Tip(const mjData* data) const;
   Point GripPoint() const;
   double ViewHeight() const;
+  void ShiftLens();
   void KeepFloorBelow();
   mjvGeom* AddLink(mjtGeom type, double width, const Point& from,
                    const Point& to, const Color& color);
@@ -76,8 +78,7 @@ class Stage {
   mjvScene scene_{};
   mjrContext context_{};
   bool following_ = true;
-  bool ghost_ = true;
-  bool trail_ = true;
+
   std::optional<Grip> grip_;
 };
 

@@ -77,14 +77,4 @@ bool IsRunFolder(const std::filesystem::path& path) {
   return std::filesystem::exists(path / "log.csv", ignored);
 }
 
-const SceneModel& RequireScene(const Experiment& experiment) {
-  if (!experiment.plant.scene) {
-    experiment.document.Fail("system.plugin",
-                             "this system has no scene to draw; give one with "
-                             "`scene`, or plot a run "
-                             "with `kinshape report`");
-  }
-  return *experiment.plant.scene;
-}
-
 }  // namespace kinshape::viewer

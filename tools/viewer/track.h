@@ -39,7 +39,4 @@ std::string ModeText(std::span<const Sample> past);
 // Whether a command's argument is a run's folder, to be replayed.
 bool IsRunFolder(const std::filesystem::path& path);
 
-// Throws InputError if the experiment has nothing to draw.
-const SceneModel& RequireScene(const Experiment& experiment);
-
 }  // namespace kinshape::viewer

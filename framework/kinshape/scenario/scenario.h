@@ -76,4 +76,10 @@ Bounds ReadBounds(const Value& value, const SystemInfo& info,
 // With every default written out. Reading it gives `scenario` again, exactly.
 Document WriteScenario(const Scenario& scenario);
 
+// Filling in turns formulas into numbers, which would not follow a constant.
+// This puts those of `written` back, and returns whether the model or the
+// controller has one.
+bool RestoreFormulas(const Document& written, const Parameters& constants,
+                     Document& filled);
+
 }  // namespace kinshape

@@ -169,4 +169,27 @@ Document WriteScenario(const Scenario& scenario) {
   return {std::move(root), "scenario.yaml"};
 }
 
+bool RestoreFormulas(const Document& written, const Parameters& constants,
+                     Document& filled) {
+  std::vector<std::string> names;
+  for (const auto& constant : constants) names.push_back(constant.first);
+  bool in_design = false;
+  for (const Node& section : written.root().children) {
+    if (section.key == "scene" || !section.Mentions(names)) continue;
+    in_design = in_design || section.key == "system" ||
+                section.key == "solver" || section.key == "controller" ||
+                section.key == "constants";
+    // The order of the constants matters, so they go back as a whole.
+    if (section.kind != Node::Kind::kMap || section.key == "constants") {
+      filled.Set(section.key, section);
+      continue;
+    }
+    for (const Node& entry : section.children) {
+      if (entry.Mentions(names))
+        filled.Set(section.key + "." + entry.key, entry);
+    }
+  }
+  return in_design;
+}
+
 }  // namespace kinshape

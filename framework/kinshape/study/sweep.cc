@@ -153,7 +153,8 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
     }
   }
   const bool constants_vary_design =
-      Varies("constants") && RestoreFormulas(document);
+      Varies("constants") &&
+      RestoreFormulas(document, filled.constants, document_);
   if (constants_vary_design || Varies("system") ||
       Varies("controller.weights") || Varies("controller.target"))
     ReopenDesign(document);
@@ -186,31 +187,6 @@ bool Sweep::Varies(const std::string& key) const {
   return std::any_of(axes_.begin(), axes_.end(), [&](const SweepAxis& axis) {
     return (axis.key + ".").starts_with(key + ".");
   });
-}
-
-// Filling in turned formulas into numbers, which would not follow a constant.
-// Returns whether the model or the controller uses one.
-bool Sweep::RestoreFormulas(const Document& written) {
-  std::vector<std::string> constants;
-  for (const auto& constant : base_.scenario.constants)
-    constants.push_back(constant.first);
-  bool in_design = false;
-  for (const Node& section : written.root().children) {
-    if (section.key == "scene" || !section.Mentions(constants)) continue;
-    in_design = in_design || section.key == "system" ||
-                section.key == "solver" || section.key == "controller" ||
-                section.key == "constants";
-    // The order of the constants matters, so they go back as a whole.
-    if (section.kind != Node::Kind::kMap || section.key == "constants") {
-      document_.Set(section.key, section);
-      continue;
-    }
-    for (const Node& entry : section.children) {
-      if (entry.Mentions(constants))
-        document_.Set(section.key + "." + entry.key, entry);
-    }
-  }
-  return in_design;
 }
 
 // Numbers that were designed for one machine are designed anew for each.

@@ -46,7 +46,7 @@ class Sweep {
 
  private:
   bool Varies(const std::string& key) const;
-  bool RestoreFormulas(const Document& written);
+
   void ReopenDesign(const Document& written);
 
   Experiment base_;

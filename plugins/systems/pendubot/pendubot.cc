@@ -66,14 +66,12 @@ struct Pendubot {
     scene.Set("body", "link2", "pos", {0, 0, l1});
     scene.Set("site", "tip", "pos", {0, 0, l2});
     scene.Set("geom", "hub", "size", {0.09 * size, 0.08 * size});
-    scene.Set("geom", "motor", "fromto",
-              {0, 0.08 * size, 0, 0, 0.45 * size, 0});
+    scene.Set("geom", "motor", "fromto", {0, 0.08 * size, 0, 0, 0.3 * size, 0});
     scene.Set("geom", "motor", "size", {0.16 * size});
-    scene.Set("geom", "post", "fromto",
-              {0, 0.3 * size, -3.2 * size, 0, 0.3 * size, 0});
-    scene.Set("geom", "post", "size", {0.07 * size});
-    scene.Set("geom", "floor", "pos", {0, 0, -3.2 * size});
-    scene.Set("material", "floor", "texrepeat", {1 / size, 1 / size});
+    scene.Set("geom", "plate", "pos", {0, 0.285 * size, 0});
+    scene.Set("geom", "plate", "size",
+              {0.27 * size, 0.015 * size, 0.27 * size});
+    scene.Set("geom", "wall", "pos", {0, 0.3 * size, 0});
   }
 };
 

@@ -83,7 +83,7 @@ struct SpiderCrane {
     const double size = (right_pylon_x - left_pylon_x) / 4;
     const double ground = std::min(0.0, pylon_height) - length - size;
     scene.Set("geom", "floor", "pos", {0, 0, ground});
-    scene.Set("material", "floor", "texrepeat", {2 / size, 2 / size});
+
     for (const auto& [side, x] :
          {std::pair<std::string, double>{"left", left_pylon_x},
           {"right", right_pylon_x}}) {

@@ -24,6 +24,7 @@ struct AdjustableGain {
   std::string label;
   double value;
   std::function<void(Scenario&, double)> set;
+  std::string unit = {};
 };
 
 // Stateless. Functions throw InputError for a scenario that cannot be used.

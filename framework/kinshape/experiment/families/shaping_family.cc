@@ -16,6 +16,16 @@ void SetDiagonal(Matrix& gain, int i, double value) {
   gain.col(i) *= factor;
 }
 
+// Where Md has the units of an inertia.
+std::string KpUnit(const Coordinate& joint) {
+  return joint.unit.empty() ? "" : "J/" + joint.unit + "²";
+}
+
+std::string KvUnit(const Input& input) {
+  if (input.unit == "N") return "N s/m";
+  return input.unit == "N m" ? "N m s/rad" : "";
+}
+
 class ShapingFamily final : public LawFamily {
  public:
   std::string name() const override { return "shaping"; }
@@ -81,17 +91,20 @@ class ShapingFamily final : public LawFamily {
     std::vector<AdjustableGain> gains;
     for (int i = 0; i < info.joints() - 1; ++i) {
       if (scenario.numbers.kp) {
-        gains.push_back(
-            {"Kp " + info.coordinates[ActuatedIndex(i, info.unactuated)].name,
-             (*scenario.numbers.kp)(i, i), [i](Scenario& next, double value) {
-               SetDiagonal(*next.numbers.kp, i, value);
-             }});
+        const Coordinate& joint =
+            info.coordinates[ActuatedIndex(i, info.unactuated)];
+        gains.push_back({"Kp " + joint.name, (*scenario.numbers.kp)(i, i),
+                         [i](Scenario& next, double value) {
+                           SetDiagonal(*next.numbers.kp, i, value);
+                         },
+                         KpUnit(joint)});
       }
       gains.push_back({"Kv " + info.inputs[i].name,
                        (*scenario.numbers.kv)(i, i),
                        [i](Scenario& next, double value) {
                          SetDiagonal(*next.numbers.kv, i, value);
-                       }});
+                       },
+                       KvUnit(info.inputs[i])});
     }
     return gains;
   }

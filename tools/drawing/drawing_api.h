@@ -3,7 +3,7 @@
 
 #include "kinshape/plant/mujoco_api.h"
 
-namespace kinshape::viewer {
+namespace kinshape {
 
 using Point = Eigen::Vector3d;
 
@@ -35,15 +35,6 @@ inline void MoveCamera(const mjModel* model, mjtMouse action, double dx,
 #endif
 }
 
-template <class Light>
-bool IsDirectional(const Light& light) {
-  if constexpr (requires { light.directional; }) {
-    return light.directional != 0;
-  } else {
-    return light.type == 1;  // mjLIGHT_DIRECTIONAL, which older headers lack.
-  }
-}
-
 // The body under a point of the view, or -1.
 inline int SelectBody(const mjModel* model, const mjData* data,
                       const mjvOption* option, const mjvScene* scene,
@@ -60,4 +51,4 @@ inline int SelectBody(const mjModel* model, const mjData* data,
 #endif
 }
 
-}  // namespace kinshape::viewer
+}  // namespace kinshape

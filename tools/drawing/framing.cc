@@ -1,10 +1,12 @@
-#include "viewer/framing.h"
+#include "drawing/framing.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-namespace kinshape::viewer {
+#include "drawing/pose.h"
+
+namespace kinshape {
 namespace {
 
 constexpr double kDegree = std::numbers::pi / 180;
@@ -22,29 +24,14 @@ Eigen::AlignedBox3d GeomBox(const mjModel* model, const mjData* data,
           PointAt(data->geom_xpos, geom) + half};
 }
 
-bool GeomMoves(const mjModel* model, int geom) {
-  return model->body_weldid[model->geom_bodyid[geom]] != 0;
-}
-
 }  // namespace
 
-Point BareLinkEnd(const mjModel* model, const mjData* data, int body) {
-  return 2 * PointAt(data->xipos, body) -
-         PointAt(data->xanchor, model->body_jntadr[body]);
-}
-
-bool Framing::IncludeMachine(const mjModel* model, const mjData* data) {
-  const Eigen::AlignedBox3d before = box_;
+void Framing::IncludeMachine(const mjModel* model, const mjData* data) {
   for (int geom = 0; geom < model->ngeom; ++geom) {
     if (GeomMoves(model, geom)) box_.extend(GeomBox(model, data, geom));
   }
-  for (int joint = 0; joint < model->njnt; ++joint) {
-    const int body = model->jnt_bodyid[joint];
-    if (model->body_geomnum[body] == 0)
-      box_.extend(PointAt(data->xpos, body))
-          .extend(BareLinkEnd(model, data, body));
-  }
-  return !before.contains(box_);
+  for (const BareLink& link : BareLinks(model, data))
+    box_.extend(link.anchor).extend(link.end);
 }
 
 void Framing::IncludeSurroundings(const mjModel* model, const mjData* data) {
@@ -66,8 +53,17 @@ void Framing::Aim(const mjModel* model, const mjData* data, mjvCamera& camera) {
     if (model->jnt_type[joint] == mjJNT_HINGE)
       hinges += PointAt(data->xaxis, joint).cwiseAbs();
   }
-  camera.azimuth = hinges[0] > hinges[1] ? 172 : 98;
-  camera.elevation = hinges[2] > 0.5 ? -25 : -8;
+  const bool turntable = hinges[2] > 0.5;
+  camera.azimuth = (hinges[0] > hinges[1] ? 180 : 90) + (turntable ? 45 : 0);
+  camera.elevation = turntable ? -20 : -8;
+}
+
+double LensShift(const mjvCamera& camera) {
+  // It fades out towards a view from above.
+  const double steepness = std::abs(camera.elevation);
+  return std::copysign(std::clamp(60 - steepness, 0.0, steepness),
+                       camera.elevation) *
+         kDegree;
 }
 
 Eigen::Matrix3d CameraAxes(const mjvCamera& camera) {
@@ -91,11 +87,13 @@ void Framing::Fit(const mjModel* model, double aspect,
         axes.transpose() *
         (box_.corner(static_cast<Eigen::AlignedBox3d::CornerType>(corner)) -
          box_.center());
-    camera.distance = std::max(
-        camera.distance,
-        std::max(std::abs(seen[0]) / aspect, std::abs(seen[1])) / opening -
-            seen[2]);
+    camera.distance =
+        std::max(camera.distance,
+                 std::max(std::abs(seen[0]) / aspect,
+                          std::abs(seen[1]) / std::cos(LensShift(camera))) /
+                         opening -
+                     seen[2]);
   }
 }
 
-}  // namespace kinshape::viewer
+}  // namespace kinshape

@@ -2,16 +2,15 @@
 
 #include <Eigen/Geometry>
 
-#include "viewer/drawing_api.h"
+#include "drawing/drawing_api.h"
 
-namespace kinshape::viewer {
+namespace kinshape {
 
 // The region that a machine moves in, and a camera that holds all of it.
 class Framing {
  public:
-  // Adds the moving parts in the pose of `data`. Returns whether the region
-  // grew.
-  bool IncludeMachine(const mjModel* model, const mjData* data);
+  // Adds the moving parts in the pose of `data`.
+  void IncludeMachine(const mjModel* model, const mjData* data);
 
   // Adds the fixed parts that are not much larger than the motion, such as
   // pylons.
@@ -20,7 +19,8 @@ class Framing {
   const Eigen::AlignedBox3d& box() const { return box_; }
   double radius() const { return 0.5 * box_.diagonal().norm(); }
 
-  // Turns the camera to face the plane that the hinges swing in.
+  // Turns the camera to face the plane that the hinges swing in, or to look
+  // from aside and above if one of them is vertical.
   static void Aim(const mjModel* model, const mjData* data, mjvCamera& camera);
 
   // Keeps the camera's direction.
@@ -33,8 +33,8 @@ class Framing {
 // The camera's right, up and forward directions, as columns.
 Eigen::Matrix3d CameraAxes(const mjvCamera& camera);
 
-// Where a body's link would end if it had no shape: as far beyond its centre of
-// mass as that is from its joint.
-Point BareLinkEnd(const mjModel* model, const mjData* data, int body);
+// The part of the camera's elevation, in radians, that is made by shifting its
+// lens and not by tilting it, which keeps upright things upright.
+double LensShift(const mjvCamera& camera);
 
-}  // namespace kinshape::viewer
+}  // namespace kinshape

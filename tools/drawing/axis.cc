@@ -1,0 +1,63 @@
+#include "drawing/axis.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace kinshape {
+
+double RoundStep(double rough) {
+  const double power = std::pow(10, std::floor(std::log10(rough)));
+  if (rough > 7 * power) return 10 * power;
+  if (rough > 3 * power) return 5 * power;
+  return rough > 1.5 * power ? 2 * power : power;
+}
+
+std::vector<double> RoundTicks(const Interval& range, double count) {
+  const double step = RoundStep((range.upper - range.lower) / count);
+  const double first = std::ceil(range.lower / step - 1e-9);
+  std::vector<double> ticks;
+  for (int i = 0;
+       i < 2 * count + 1 && (first + i) * step <= range.upper + 1e-9 * step;
+       ++i)
+    ticks.push_back((first + i) * step + 0.0);  // Never -0.
+  return ticks;
+}
+
+// Okabe and Ito's palette.
+std::uint32_t SeriesRgb(std::size_t index) {
+  constexpr std::array<std::uint32_t, 7> kPalette{
+      0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000};
+  return kPalette[index % kPalette.size()];
+}
+
+std::string WithUnit(const std::string& name, const std::string& unit) {
+  return unit.empty() ? name : name + " (" + unit + ")";
+}
+
+std::string SpeedUnit(const std::string& unit) {
+  return unit.empty() ? unit : unit + "/s";
+}
+
+std::string InertiaUnit(const SystemInfo& info, int i, int j) {
+  constexpr std::array kByHinges{"kg", "kg m", "kg m²"};
+  const std::string& row = info.coordinates[i].unit;
+  const std::string& column = info.coordinates[j].unit;
+  if (row.empty() || column.empty()) return "";
+  return kByHinges[(row == "m" ? 0 : 1) + (column == "m" ? 0 : 1)];
+}
+
+std::vector<std::vector<int>> GroupByUnit(
+    const std::vector<std::string>& units) {
+  std::vector<std::vector<int>> groups;
+  for (int i = 0; i < std::ssize(units); ++i) {
+    auto group = std::ranges::find_if(groups, [&](const auto& others) {
+      return units[others[0]] == units[i];
+    });
+    if (group == groups.end()) group = groups.emplace(group);
+    group->push_back(i);
+  }
+  return groups;
+}
+
+}  // namespace kinshape

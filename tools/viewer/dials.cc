@@ -1,0 +1,297 @@
+#include "viewer/dials.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <numbers>
+
+#include <fmt/format.h>
+
+#include "drawing/axis.h"
+#include "kinshape/experiment/families/family.h"
+
+namespace kinshape::viewer {
+namespace {
+
+// Sets one coordinate of a target, and lets the one that matters most restore
+// the balance.
+Vector MoveTarget(const System& system, Vector target, int moved,
+                  double value) {
+  const Linearization model(system, target);
+  Vector slope = model.stiffness.transpose() * model.annihilator;
+  const double rounding = 1e-6 * slope.norm();
+  slope[moved] = 0;
+  int follower = 0;
+  const bool can_follow = slope.cwiseAbs().maxCoeff(&follower) > rounding;
+  target[moved] = value;
+  for (int iteration = 0; can_follow && iteration < 200; ++iteration) {
+    target[follower] -= std::clamp(
+        UnbalancedForce(system, target) / slope[follower], -0.2, 0.2);
+  }
+  return target;
+}
+
+double Rounded(double value) {
+  if (value == 0) return 0;
+  const double digit =
+      std::pow(10, std::floor(std::log10(std::abs(value))) - 1);
+  return digit * std::round(value / digit);
+}
+
+// A slider for a number that keeps its sign, and for one that need not.
+Dial Scaled(Dial dial, double factor) {
+  const double lower = Rounded(dial.value / factor);
+  const double upper = Rounded(dial.value * factor);
+  dial.range = {std::min(lower, upper), std::max(lower, upper)};
+  dial.logarithmic = true;
+  return dial;
+}
+
+Dial Shifted(Dial dial, double reach, const Interval& limits = {}) {
+  const double step = RoundStep(reach / 10);
+  dial.range = {
+      std::max(limits.lower, step * std::round((dial.value - reach) / step)),
+      std::min(limits.upper, step * std::round((dial.value + reach) / step))};
+  return dial;
+}
+
+std::string Reciprocal(const std::string& unit) {
+  if (unit.empty()) return unit;
+  return unit.find(' ') == std::string::npos ? "1/" + unit : "1/(" + unit + ")";
+}
+
+class SettingList {
+ public:
+  SettingList(const Experiment& experiment, const Workbench& workbench)
+      : experiment_(experiment),
+        info_(experiment.info()),
+        loaded_(experiment.scenario),
+        workbench_(workbench),
+        scale_(NaturalScale(info_, Linearization(*experiment.model.system,
+                                                 loaded_.target))
+                   .position) {}
+
+  std::vector<Setting> All() && {
+    AddTarget();
+    AddGains();
+    if (const ShapingLaw* law = experiment_.shaping_law()) {
+      if (law->answer().takes_numbers())
+        loaded_.numbers.md ? AddMd() : AddArrow();
+      AddSolverParameters();
+    }
+    AddConstants();
+    AddStart();
+    return std::move(settings_);
+  }
+
+ private:
+  // `entry` finds the number in a scenario, constant or not.
+  template <class Entry>
+  void Add(const Dial& dial, Entry entry) {
+    settings_.push_back({dial, entry, [entry](Scenario& next, double value) {
+                           entry(next) = value;
+                         }});
+  }
+
+  Dial Position(const char* group, const Vector& q, int i) const {
+    const Coordinate& joint = info_.coordinates[i];
+    return Shifted({group, joint.name, joint.unit, q[i], {}},
+                   joint.unit == "m" ? 4 * scale_[i] : std::numbers::pi / 2,
+                   experiment_.limits.joints[i]);
+  }
+
+  void AddTarget() {
+    const std::shared_ptr<const System> system = experiment_.model.system;
+    for (int i = 0; i < info_.joints(); ++i) {
+      Vector nudged = loaded_.target;
+      nudged[i] += 0.05 * scale_[i];
+      const double left = UnbalancedForce(
+          *system, MoveTarget(*system, loaded_.target, i, nudged[i]));
+      if (std::abs(left) >
+          1e-9 + 1e-3 * std::abs(UnbalancedForce(*system, nudged)))
+        continue;
+      settings_.push_back(
+          {Position("Target", loaded_.target, i),
+           [i](const Scenario& now) { return now.target[i]; },
+           [i](Scenario& next, double value) { next.target[i] = value; }, i});
+    }
+  }
+
+  void AddGains() {
+    const LawFamily& family = FamilyOf(loaded_);
+    const auto gains = [&family, info = info_](const Scenario& now) {
+      return family.Gains(now, info);
+    };
+    for (std::size_t i = 0; const AdjustableGain& gain : gains(loaded_)) {
+      settings_.push_back(
+          {Scaled({"Gains", gain.label, gain.unit, gain.value, {}}, 30),
+           [gains, i](const Scenario& now) { return gains(now)[i].value; },
+           gain.set});
+      ++i;
+    }
+  }
+
+  void AddMd() {
+    const Matrix& md = *loaded_.numbers.md;
+    for (int i = 0; i < info_.joints(); ++i) {
+      for (int j = i; j < info_.joints(); ++j) {
+        const Dial dial{"Design",
+                        fmt::format("Md {}, {}", info_.coordinates[i].name,
+                                    info_.coordinates[j].name),
+                        InertiaUnit(info_, i, j),
+                        md(i, j),
+                        {}};
+        // Only the upper triangle is written.
+        Add(i == j ? Scaled(dial, 10)
+                   : Shifted(dial, std::sqrt(md(i, i) * md(j, j))),
+            [i, j](auto& now) -> decltype(auto) {
+              return (*now.numbers.md)(i, j);
+            });
+      }
+    }
+  }
+
+  void AddArrow() {
+    const Numbers& numbers = loaded_.numbers;
+    const int k = info_.unactuated;
+    for (int i = 0; i < info_.joints() - 1; ++i) {
+      const int joint = ActuatedIndex(i, k);
+      const std::string& name = info_.coordinates[joint].name;
+      const double a = (*numbers.a)[i];
+      const double b = (*numbers.b)[i];
+      Add(Scaled({"Design",
+                  "a " + name,
+                  Reciprocal(InertiaUnit(info_, joint, joint)),
+                  a,
+                  {}},
+                 10),
+          [i](auto& now) -> decltype(auto) { return (*now.numbers.a)[i]; });
+      Add(Shifted({"Design",
+                   "b " + name,
+                   Reciprocal(InertiaUnit(info_, joint, k)),
+                   b,
+                   {}},
+                  std::max(std::abs(b), std::sqrt(a * *numbers.schur))),
+          [i](auto& now) -> decltype(auto) { return (*now.numbers.b)[i]; });
+    }
+    if (!numbers.schur_formula.empty()) return;
+    Add(Scaled({"Design",
+                "schur",
+                Reciprocal(InertiaUnit(info_, k, k)),
+                *numbers.schur,
+                {}},
+               10),
+        [](auto& now) -> decltype(auto) { return *now.numbers.schur; });
+  }
+
+  void AddSolverParameters() {
+    for (const ParameterSpec& spec :
+         workbench_.registry().Find(loaded_.solver.plugin).info.parameters) {
+      const auto entry = [name = spec.name](auto& now) -> decltype(auto) {
+        return now.solver.parameters.at(name);
+      };
+      const Dial dial{"Design", spec.name, spec.unit, entry(loaded_), {}};
+      const double reach = spec.tuning_step > 0
+                               ? 2 * spec.tuning_step
+                               : std::max(1.0, std::abs(dial.value));
+      Add(spec.range == Range::kPositive
+              ? Scaled(dial, 10)
+              : Shifted(dial, reach,
+                        {spec.range == Range::kAny ? -kInfinity : 0}),
+          entry);
+    }
+  }
+
+  // A constant may be tied to the others by the matching equations.
+  void AddConstants() {
+    // Past this, the window would be slow to open, so the rest are offered
+    // untried.
+    const auto deadline =
+        std::chrono::steady_clock::now() + std::chrono::seconds(3);
+    for (const auto& [name, value] : loaded_.constants) {
+      const Dial dial{"Constants", name, "", value, {}};
+      Add(value == 0 ? Shifted(dial, 1) : Scaled(dial, 10),
+          [name = name](auto& now) -> decltype(auto) {
+            return now.constants.at(name);
+          });
+      const double nudge = 0.01 * (value == 0 ? 1 : value);
+      if (std::chrono::steady_clock::now() < deadline &&
+          !Accepts(settings_.back(), value + nudge) &&
+          !Accepts(settings_.back(), value - nudge))
+        settings_.pop_back();
+    }
+  }
+
+  bool Accepts(const Setting& setting, double value) {
+    Document changed = WithSetting(experiment_, setting, value);
+    // A plan is slow to make, and without one the start may be out of reach.
+    for (const char* key : {"controller.swing_up", "initial", "expect"})
+      changed.Erase(key);
+    try {
+      return workbench_.Prepare(changed).valid();
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+
+  void AddStart() {
+    for (int i = 0; i < info_.joints(); ++i) {
+      Add(Position("Start", loaded_.initial_q, i),
+          [i](auto& now) -> decltype(auto) { return now.initial_q[i]; });
+    }
+  }
+
+  const Experiment& experiment_;
+  const SystemInfo& info_;
+  const Scenario& loaded_;
+  Workbench workbench_;
+  Vector scale_;
+  std::vector<Setting> settings_;
+};
+
+}  // namespace
+
+std::vector<Setting> SettingsOf(const Experiment& experiment,
+                                const Workbench& workbench) {
+  return SettingList(experiment, workbench).All();
+}
+
+Document WithSetting(const Experiment& experiment, const Setting& setting,
+                     double value) {
+  const Scenario& now = experiment.scenario;
+  Scenario next = now;
+  if (setting.target_joint >= 0)
+    next.target = MoveTarget(*experiment.model.system, now.target,
+                             setting.target_joint, value);
+  setting.set(next, value);
+  const Document before = WriteScenario(now);
+  const Document after = WriteScenario(next);
+  Document changed = before;
+  RestoreFormulas(experiment.document, now.constants, changed);
+  for (const Node& section : after.root().children) {
+    if (section.kind != Node::Kind::kMap) continue;
+    for (const Node& entry : section.children) {
+      const std::string path = section.key + "." + entry.key;
+      const Node* old = before.Find(path);
+      if (old != nullptr && old->Inline() != entry.Inline())
+        changed.Set(path, entry);
+    }
+  }
+  return changed;
+}
+
+bool SameRun(const Scenario& before, const Scenario& after) {
+  const auto run = [](const Scenario& scenario) {
+    Document document = WriteScenario(scenario);
+    for (const auto& constant : scenario.constants) {
+      if (!document.Find("system")->Mentions({constant.first}))
+        document.Erase("constants." + constant.first);
+    }
+    for (const char* key : {"solver", "controller", "expect"})
+      document.Erase(key);
+    return document.root().Inline();
+  };
+  return run(before) == run(after);
+}
+
+}  // namespace kinshape::viewer

@@ -1,0 +1,152 @@
+#include "viewer/screen.h"
+
+#include <backends/imgui_impl_glfw.h>
+#include <backends/imgui_impl_opengl2.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "kinshape/sdk/error.h"
+
+namespace kinshape::viewer {
+namespace {
+
+// Light, for a projector.
+void ChooseLook(float scale) {
+  ImGui::StyleColorsLight();
+  ImGuiStyle& style = ImGui::GetStyle();
+  style.WindowBorderSize = 0;
+  style.FrameBorderSize = 1;
+  style.FrameRounding = style.GrabRounding = 3;
+  style.FramePadding = {6, 3};
+  style.ItemSpacing = {6, 4};
+  style.WindowPadding = {10, 8};
+  style.Colors[ImGuiCol_WindowBg] = {0.96F, 0.96F, 0.97F, 1};
+  style.Colors[ImGuiCol_TextDisabled] = {0.35F, 0.35F, 0.38F, 1};
+  style.ScaleAllSizes(scale);
+  ImFontConfig font;
+  font.SizePixels = 13 * scale;
+  ImFontAtlas& fonts = *ImGui::GetIO().Fonts;
+  constexpr const char* kFont =
+      "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf";
+  static constexpr ImWchar kLetters[] = {0x20, 0x17f, 0x370, 0x4ff,
+                                         0};  // Latin, Greek and Cyrillic.
+  if (std::filesystem::exists(kFont)) {
+    fonts.AddFontFromFileTTF(kFont, 15 * scale, nullptr, kLetters);
+  } else {
+    fonts.AddFontDefault(&font);
+  }
+}
+
+}  // namespace
+
+Screen::Screen() {
+  if (glfwInit() == GLFW_TRUE) {
+    glfwWindowHint(GLFW_SAMPLES, 4);
+    glfwWindowHint(GLFW_SCALE_TO_MONITOR, GLFW_TRUE);
+    window_ = glfwCreateWindow(1280, 720, "kinshape", nullptr, nullptr);
+  }
+  if (window_ == nullptr) {
+    const char* reason = nullptr;
+    glfwGetError(&reason);
+    const std::string message = fmt::format(
+        "there is no display to open a window on ({}); `kinshape render FILE "
+        "--out video.mp4` needs none",
+        reason != nullptr ? reason : "no reason given");
+    glfwTerminate();
+    throw InputError(message);
+  }
+  glfwMakeContextCurrent(window_);
+  glfwSwapInterval(1);
+  int width = 1;
+  int pixels = 1;
+  float scale = 1;
+  glfwGetWindowSize(window_, &width, nullptr);
+  glfwGetFramebufferSize(window_, &pixels, nullptr);
+  glfwGetWindowContentScale(window_, &scale, nullptr);
+  ImGui::CreateContext();
+  ImGui::GetIO().IniFilename = nullptr;
+  ChooseLook(std::max(
+      1.0F, scale * static_cast<float>(width) / static_cast<float>(pixels)));
+  ImGui_ImplGlfw_InitForOpenGL(window_, false);
+  ImGui_ImplOpenGL2_Init();
+  Listen();
+}
+
+Screen::~Screen() {
+  ImGui_ImplOpenGL2_Shutdown();
+  ImGui_ImplGlfw_Shutdown();
+  ImGui::DestroyContext();
+  glfwTerminate();
+}
+
+void Screen::Queue(GLFWwindow* window, Event event) {
+  static_cast<Screen*>(glfwGetWindowUserPointer(window))
+      ->events_.push_back(std::move(event));
+}
+
+void Screen::Listen() {
+  glfwSetWindowUserPointer(window_, this);
+  glfwSetKeyCallback(window_, [](GLFWwindow* from, int key, int code,
+                                 int action, int modifiers) {
+    const bool pressed = action == GLFW_PRESS ||
+                         (action == GLFW_REPEAT && key == GLFW_KEY_RIGHT);
+    Queue(from, {[=](Screen& self) {
+                   ImGui_ImplGlfw_KeyCallback(from, key, code, action,
+                                              modifiers);
+                   if (pressed && !ImGui::GetIO().WantTextInput)
+                     self.key_ = key;
+                 },
+                 action != GLFW_REPEAT});
+  });
+  glfwSetCharCallback(window_, [](GLFWwindow* from, unsigned letter) {
+    Queue(from, {[=](Screen&) { ImGui_ImplGlfw_CharCallback(from, letter); }});
+  });
+  glfwSetScrollCallback(window_, [](GLFWwindow* from, double x, double y) {
+    Queue(from, {[=](Screen&) { ImGui_ImplGlfw_ScrollCallback(from, x, y); }});
+  });
+  glfwSetCursorPosCallback(window_, [](GLFWwindow* from, double x, double y) {
+    Queue(from, {[=](Screen& self) {
+            self.cursor_ = {static_cast<float>(x), static_cast<float>(y)};
+          }});
+  });
+  glfwSetMouseButtonCallback(
+      window_, [](GLFWwindow* from, int button, int action, int) {
+        Queue(from, {[=](Screen& self) {
+                       self.button_ = action == GLFW_PRESS ? button : -1;
+                     },
+                     true});
+      });
+}
+
+int Screen::BeginFrame() {
+  constexpr double kFramePeriod = 1.0 / 60;
+  glfwWaitEventsTimeout(std::max(
+      1e-4, events_.empty() ? frame_time_ + kFramePeriod - glfwGetTime() : 0));
+  frame_time_ = glfwGetTime();
+  for (bool more = true; more && !events_.empty(); events_.pop_front()) {
+    events_.front().apply(*this);
+    more = !events_.front().last;
+  }
+  ImGui_ImplOpenGL2_NewFrame();
+  ImGui_ImplGlfw_NewFrame();
+  // In place of the mouse as it is now, which is ahead of the queue.
+  ImGuiIO& io = ImGui::GetIO();
+  io.MousePos = cursor_;
+  for (int button = 0; button < ImGuiMouseButton_COUNT; ++button)
+    io.MouseDown[button] = button == button_;
+  ImGui::NewFrame();
+  return std::exchange(key_, 0);
+}
+
+void Screen::EndFrame(const std::string& title) {
+  ImGui::Render();
+  ImGui_ImplOpenGL2_RenderDrawData(ImGui::GetDrawData());
+  glfwSetWindowTitle(window_, title.c_str());
+  glfwSwapBuffers(window_);
+}
+
+}  // namespace kinshape::viewer

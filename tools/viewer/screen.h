@@ -1,0 +1,62 @@
+// A window with OpenGL and Dear ImGui, and what the user does in it.
+#pragma once
+
+#include <imgui.h>
+
+#include <deque>
+#include <functional>
+#include <string>
+
+#include <GLFW/glfw3.h>
+
+namespace kinshape::viewer {
+
+// In the units of Dear ImGui, from the upper left.
+struct Area {
+  float left = 0;
+  float top = 0;
+  float width = 0;
+  float height = 0;
+
+  bool Holds(ImVec2 at) const {
+    return at.x >= left && at.x < left + width && at.y >= top &&
+           at.y < top + height;
+  }
+};
+
+class Screen {
+ public:
+  // Throws InputError if there is no display.
+  Screen();
+  Screen(const Screen&) = delete;
+  Screen& operator=(const Screen&) = delete;
+  ~Screen();
+
+  bool open() const { return glfwWindowShouldClose(window_) == GLFW_FALSE; }
+  void Close() { glfwSetWindowShouldClose(window_, GLFW_TRUE); }
+
+  // Waits until a frame is due and begins it. Returns the GLFW key that was
+  // pressed outside a text field, or 0.
+  int BeginFrame();
+  void EndFrame(const std::string& title);
+
+ private:
+  // `last` ends the events of a frame, so that a click or a key that is shorter
+  // than a slow frame is still seen.
+  struct Event {
+    std::function<void(Screen&)> apply;
+    bool last = false;
+  };
+
+  static void Queue(GLFWwindow* window, Event event);
+  void Listen();
+
+  GLFWwindow* window_ = nullptr;
+  std::deque<Event> events_;
+  double frame_time_ = 0;
+  int key_ = 0;
+  ImVec2 cursor_{-1, -1};
+  int button_ = -1;  // The one that is down.
+};
+
+}  // namespace kinshape::viewer
