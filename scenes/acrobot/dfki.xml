@@ -12,11 +12,11 @@
   </default>
   <asset>
     <texture type="skybox" builtin="gradient" rgb1="0.62 0.75 0.93" rgb2="1 1 1" width="32" height="192"/>
-    <material name="plain" rgba="0.86 0.87 0.89 1" emission="0.4" specular="0"/>
+    <material name="plain" rgba="0.84 0.86 0.9 1" specular="0"/>
   </asset>
   <worldbody>
     <light directional="true" pos="-0.3 -1 1" dir="0.3 1 -0.5" diffuse="0.25 0.25 0.25"/>
-    <geom name="wall" type="plane" pos="0 0.06 0.56" zaxis="0 -1 0" size="0 0 1" material="plain" rgba="0.86 0.87 0.89 1"/>
+    <geom name="wall" type="plane" pos="0 0.06 0.56" zaxis="0 -1 0" size="0 0 1" material="plain" rgba="0.84 0.86 0.9 1"/>
     <geom name="plate" type="box" pos="0 0.057 0.56" size="0.045 0.003 0.045"/>
     <geom type="cylinder" fromto="0 -0.015 0.56 0 0.06 0.56" size="0.018"/>
     <body name="upper" pos="0 0 0.56">

@@ -10,11 +10,11 @@
   </default>
   <asset>
     <texture type="skybox" builtin="gradient" rgb1="0.62 0.75 0.93" rgb2="1 1 1" width="32" height="192"/>
-    <material name="plain" rgba="0.86 0.87 0.89 1" emission="0.4" specular="0"/>
+    <material name="plain" rgba="0.8 0.81 0.83 1" emission="0.2" specular="0"/>
   </asset>
   <worldbody>
     <light directional="true" pos="1 -3 6" dir="-0.2 0.5 -1" diffuse="0.4 0.4 0.4"/>
-    <geom type="plane" size="0 0 1" material="plain" rgba="0.86 0.87 0.89 1"/>
+    <geom type="plane" size="0 0 1" material="plain" rgba="0.8 0.81 0.83 1"/>
     <geom fromto="-6 0.1 1 6 0.1 1" size="0.02"/>
     <body name="cart" pos="0 0 1">
       <joint name="cart" type="slide" axis="1 0 0"/>

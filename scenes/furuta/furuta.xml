@@ -10,11 +10,11 @@
   </default>
   <asset>
     <texture type="skybox" builtin="gradient" rgb1="0.62 0.75 0.93" rgb2="1 1 1" width="32" height="192"/>
-    <material name="plain" rgba="0.86 0.87 0.89 1" emission="0.4" specular="0"/>
+    <material name="plain" rgba="0.8 0.81 0.83 1" emission="0.2" specular="0"/>
   </asset>
   <worldbody>
     <light directional="true" pos="0.3 -1 2" dir="-0.2 0.5 -1" diffuse="0.4 0.4 0.4"/>
-    <geom type="plane" size="0 0 1" material="plain" rgba="0.86 0.87 0.89 1"/>
+    <geom type="plane" size="0 0 1" material="plain" rgba="0.8 0.81 0.83 1"/>
     <geom type="cylinder" fromto="0 0 0 0 0 0.38" size="0.035"/>
     <body name="arm" pos="0 0 0.4">
       <joint name="arm" axis="0 0 1" armature="0.001"/>

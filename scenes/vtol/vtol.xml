@@ -11,7 +11,7 @@
   </default>
   <asset>
     <texture type="skybox" builtin="gradient" rgb1="0.62 0.75 0.93" rgb2="1 1 1" width="32" height="192"/>
-    <material name="plain" rgba="0.86 0.87 0.89 1" emission="0.4" specular="0"/>
+    <material name="plain" rgba="0.8 0.81 0.83 1" emission="0.2" specular="0"/>
     <material name="steel" rgba="0.4 0.43 0.48 1" specular="0.6"/>
     <material name="driven" rgba="0.15 0.4 0.8 1"/>
     <material name="free" rgba="0.95 0.5 0.1 1"/>

@@ -65,18 +65,80 @@ TEST(Report, AMillionRowsGiveASmallPageThatKeepsThePeaks) {
               AllOf(HasSubstr(">4000<"), HasSubstr(">-2000<")));
 }
 
-TEST(Report, DrawsASweepWithItsIntervalAndTheSafeLevel) {
+TEST(Report, OpensWithTheMachineAndAVerdict) {
   const Sandbox sandbox;
   const Outcome outcome = sandbox.Shell(
-      "kinshape sweep pendubot/basin.yaml --out basin --set "
-      "'sweep.vary={initial.q.0: {values: [-0.3, -0.1, 0.1, 0.2, 0.3]}, "
-      "initial.q.1: {values: [0, 2]}}' && kinshape report basin");
+      "kinshape run vtol/fast.yaml --out good && kinshape report good; "
+      "kinshape run pendubot/paper.yaml --set initial.q=[1.2,0.3] --out bad; "
+      "kinshape report bad");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
-  // Wilson's interval for 5 of 10.
-  EXPECT_THAT(sandbox.Read("basin/report.html"),
-              HasSubstr("50.0 % (95 % confidence: 23.7 to 76.3 %)"));
-  EXPECT_THAT(sandbox.Read("basin/report-basin.svg"),
-              AllOf(HasSubstr("safe level"), HasSubstr("initial elbow (rad)")));
+  const std::string good = sandbox.Read("good/report.html");
+  EXPECT_THAT(good.substr(0, good.find("<h2>")),
+              AllOf(HasSubstr("<h1>A planar aircraft"), HasSubstr("<svg"),
+                    Not(HasSubstr("<table>")),
+                    HasSubstr("verdict pass\">The machine reaches its target "
+                              "and settles in 9.7 s")));
+  EXPECT_THAT(sandbox.Read("bad/report.html"),
+              HasSubstr("verdict fail\">The run stops early"));
+  EXPECT_THAT(sandbox.Read("good/report-errors.svg"),
+              AllOf(HasSubstr("(m)"), Not(HasSubstr("rad"))));
+  EXPECT_THAT(sandbox.Read("good/report-velocities-theta.svg"),
+              HasSubstr("v (rad/s)"));
+  EXPECT_THAT(sandbox.Read("good/report-phase-x.svg"),
+              HasSubstr("velocity of x (m/s)"));
+  EXPECT_THAT(sandbox.Read("good/report-Hd-log.svg"),
+              AllOf(HasSubstr(">100<"), HasSubstr(">0.01<")));
+  EXPECT_THAT(sandbox.Read("good/report-vd.svg"), HasSubstr("class=\"level\""));
+}
+
+// At the target, Md of the arrow a = 1, b = -5, s = 20 is [45, 5; 5, 1] / 20.
+TEST(Report, DrawsTheEntriesOfMd) {
+  const Sandbox sandbox;
+  ASSERT_EQ(sandbox
+                .Shell("kinshape run pendubot/paper.yaml --set initial.q=[0,0] "
+                       "--set expect={} --out run && kinshape report run")
+                .status,
+            0);
+  const std::string svg = sandbox.Read("run/report-md.svg");
+  const auto height = [&](const std::string& color) {
+    const std::size_t path = svg.rfind("d=\"M", svg.find("stroke=\"" + color));
+    return std::stod(svg.substr(svg.find(' ', path)));
+  };
+  EXPECT_NEAR((height("#009e73") - height("#d55e00")) /
+                  (height("#009e73") - height("#0072b2")),
+              (5.0 - 1) / (45 - 1), 1e-3);
+  EXPECT_THAT(sandbox.Read("run/report-curves.svg"),
+              AllOf(HasSubstr(">z = 0.5<"), HasSubstr("the section")));
+}
+
+TEST(Report, GivesASweepAnIntervalOnlyIfItIsRandom) {
+  const Sandbox sandbox;
+  const std::string grid =
+      "initial.q.0: {values: [-0.3, -0.1, 0.1, 0.2, 0.3]}, initial.q.1: "
+      "{values: [0, 2]}";
+  const Outcome outcome = sandbox.Shell(
+      "kinshape sweep pendubot/basin.yaml --out grid --set 'sweep.vary={" +
+      grid +
+      "}' && kinshape report grid && "
+      "kinshape sweep pendubot/basin.yaml --out drawn --set sweep.samples=2 "
+      "--set 'sweep.vary={" +
+      grid +
+      ", system.parameters.m2: {uniform: [1.24, 1.26]}}' && kinshape report "
+      "drawn");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(sandbox.Read("grid/report.html"),
+              AllOf(HasSubstr("5 of 10 runs"), Not(HasSubstr("confidence"))));
+  EXPECT_THAT(sandbox.Read("grid/report-basin.svg"),
+              AllOf(HasSubstr("safe level"),
+                    HasSubstr("start of the elbow (rad)"), HasSubstr(">yes<"),
+                    HasSubstr(">no<"), Not(HasSubstr("color-bar"))));
+  EXPECT_THAT(sandbox.Read("grid/report-settling-map.svg"),
+              HasSubstr("color-bar"));
+  // Wilson's interval for 10 of 20.
+  EXPECT_THAT(sandbox.Read("drawn/report.html"),
+              AllOf(HasSubstr("50.0 % (95 % confidence: 29.9 to 70.1 %)"),
+                    HasSubstr("mass of link 2 (kg)")));
+  EXPECT_THAT(sandbox.Read("drawn/report-basin.svg"), HasSubstr("color-bar"));
 }
 
 TEST(Report, SaysWhatIsMissingAndKeepsOtherPages) {

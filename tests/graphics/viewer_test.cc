@@ -27,15 +27,19 @@ class Graphics : public ::testing::Test {
   // Opens the viewer, runs `steps`, quits, and returns the viewer's outcome.
   // The steps wait on what the window's title says, never on the clock.
   Outcome Drive(const std::string& arguments, const std::string& steps) const {
-    box_.Write("drive.sh",
-               "set -e\nkinshape view " + arguments + R"sh( --json & viewer=$!
+    box_.Write("drive.sh", "set -e\ntimeout 240 kinshape view " + arguments +
+                               R"sh( --json & viewer=$!
 trap 'kill $viewer 2>/dev/null || true' EXIT
 window=$(timeout 120 xdotool search --sync --name 'kinshape: ')
 title() { xdotool getwindowname "$window"; }
 eventually() { for _ in $(seq 2400); do if "$@"; then return; fi; sleep 0.05; done; echo "never: $* ($(title))" >&2; exit 9; }
 titled() { [[ $(title) =~ $1 ]]; }
 point() { xdotool mousemove --window "$window" "$@"; }
-point 20 300
+# The text field and the slider of a dial, at the height of its name.
+enter() { point 250 "$1" click 1; xdotool type -- "$2"; xdotool key Return; }
+slide() { point "$2" $(($1 + 22)) click 1; }
+saved() { xdotool key s; eventually compgen -G "*-saved-$1.yaml" >/dev/null; }
+point 600 15
 )sh" + steps + "\nxdotool key q\nwait $viewer\n");
     return box_.Shell("xvfb-run -a -s '-screen 0 1280x800x24' bash drive.sh");
   }
@@ -51,8 +55,8 @@ xdotool key space; eventually titled paused
 held=$(title); sleep 0.5; [[ $(title) == "$held" ]]
 xdotool key r; eventually titled 't = 0.000 s'
 xdotool key Right; eventually titled 't = 0.001 s'
-point 384 230 mousedown 1; eventually titled pushing
-point 440 230 key space; eventually titled 't = [1-9]'
+point 595 230 mousedown 1; eventually titled pushing
+point 650 230 key space; eventually titled 't = [1-9]'
 xdotool key space; eventually titled paused)");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   const auto q = nlohmann::json::parse(outcome.out)["q"];
@@ -62,22 +66,52 @@ xdotool key space; eventually titled paused)");
 
 TEST_F(Graphics, SlidersSavingReloadingAndFalling) {
   const Outcome outcome = Drive("rest.yaml", R"(
-point 790 80 click 1    # A Kp far too weak
-point 1060 18 click 1   # The shoulder's target
-xdotool key s; eventually test -f rest-saved-1.yaml
+slide 260 72       # A Kp far too weak
+enter 147 pi/6     # The shoulder's target
+enter 304 'fast'   # No number for Kv, and no shortcut either
+enter 417 -5.5     # b
+slide 461 170      # schur
+saved 1
 echo 'initial: {q: [0, 0.3]}
 actuators: {limit: 1}' >> rest.yaml; eventually titled left_domain
 xdotool key c key r; eventually titled 't = [1-9].*controller off')");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
-  EXPECT_THAT(
-      outcome.err,
-      ::testing::AllOf(HasSubstr("the old design stays: Kp is too weak"),
-                       HasSubstr("reloaded")));
-  EXPECT_THAT(box().Read("rest-saved-1.yaml"),
+  EXPECT_THAT(outcome.err,
               ::testing::AllOf(
-                  HasSubstr("kp: [600]"),
-                  ::testing::ContainsRegex("target: .0\\.5[0-9]*, -0\\.5")));
+                  HasSubstr("the old design stays: Kp is too weak"),
+                  HasSubstr("'fast' is no number"), HasSubstr("reloaded")));
+  EXPECT_THAT(
+      box().Read("rest-saved-1.yaml"),
+      ::testing::AllOf(
+          HasSubstr("kp: [600]"), HasSubstr("kv: [14]"), HasSubstr("b: [-5.5]"),
+          ::testing::ContainsRegex("schur: [3-6][0-9]"),
+          ::testing::ContainsRegex("target: .0\\.52359[0-9]*, -0\\.52359")));
   EXPECT_EQ(box().Shell("kinshape check rest-saved-1.yaml").status, 0);
+}
+
+TEST_F(Graphics, WithoutASceneTheButtonsAndTheConstantsWork) {
+  // Its Vd fixes the target, so the gains come first.
+  const Outcome outcome =
+      Drive("published/ball_beam.yaml --set 'controller.kv=[P / 2]'", R"(
+eventually titled 't = [1-9]'
+point 50 18 click 1; eventually titled paused
+point 210 43 click 1; eventually titled 'speed 2'
+enter 260 8; saved 1; titled 't = [1-9]'   # P, which only the controller uses
+enter 216 2; eventually titled 't = 0.000'  # L, which the machine has too
+saved 2)");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(box().Read("ball_beam-saved-2.yaml"),
+              ::testing::AllOf(HasSubstr("L: 2"), HasSubstr("P: 8"),
+                               HasSubstr("kv: [4]")));
+}
+
+TEST_F(Graphics, TheAircraftHasNoDialForItsTargetAngle) {
+  const Outcome outcome =
+      Drive("vtol/fast.yaml", "enter 191 1; enter 260 0.7; saved 1");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(box().Read("fast-saved-1.yaml"),
+              ::testing::AllOf(HasSubstr("target: [0, 1, 0]"),
+                               HasSubstr("kp: [0.7, 1]")));
 }
 
 TEST_F(Graphics, ASwingUpShowsItsModeAndStartsAgain) {
@@ -102,10 +136,9 @@ TEST_F(Graphics, ViewWritesTheFilesOfRunAndReplaysThem) {
           .Shell("kinshape run " + scenario + " --out ran && diff -r ran seen")
           .status,
       0);
-  const Outcome replay =
-      Drive("seen",
-            "xdotool key space; eventually titled paused; point 984 18 click "
-            "1; eventually titled 't = 0.500'");
+  const Outcome replay = Drive("seen",
+                               "xdotool key space; eventually titled paused; "
+                               "enter 147 0.5; eventually titled 't = 0.500'");
   EXPECT_EQ(replay.status, 0) << replay.err;
 }
 
@@ -141,6 +174,52 @@ TEST_F(Graphics, VideosHaveTheRightLengthAndMove) {
     }
     EXPECT_GT(changed, 20);
   }
+}
+
+// A white floor and a red pole, with the target's ghost 2 m to the left.
+TEST_F(Graphics, APoleAtTheSideIsUprightAndOnlyItHasAShadow) {
+  constexpr int kWidth = 400;
+  constexpr int kHeight = 200;
+  box().Write("cart.xml", R"(<mujoco>
+<default><geom contype="0" conaffinity="0"/></default>
+<worldbody><light directional="true" dir="0 1 -0.5" diffuse="0 0 0" ambient="0.7 0.7 0.7"/>
+<geom type="plane" size="0 0 1" pos="0 0 -0.1" rgba="1 1 1 1"/>
+<body><joint name="cart" type="slide" axis="1 0 0"/><geom size="0.05" mass="1" rgba="1 0 0 1"/>
+<body><joint axis="0 1 0"/><geom type="capsule" fromto="0 0 0 0 0 1" size="0.04" mass="0.3" rgba="1 0 0 1"/>
+</body></body></worldbody><actuator><motor joint="cart"/></actuator></mujoco>)");
+  box().Write("cart.yaml",
+              "system: {plugin: scene}\nscene: cart.xml\ncontroller: {law: "
+              "lqr}\ninitial: {q: [2, 0]}\n");
+  const Outcome outcome = box().Shell(
+      "kinshape render cart.yaml --time 0 --width 400 --height 200 --out "
+      "still.png && "
+      "ffmpeg -v error -i still.png -f rawvideo -pix_fmt rgb24 frame");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  const std::string frame = box().Read("frame");
+  std::vector<double> middles;              // Of the pole, row by row.
+  std::array<int, 2> shaded{};              // In the left and the right half.
+  for (int y = 0; y < kHeight - 28; ++y) {  // Above the clock.
+    const auto channel = [&](int x, int c) {
+      return static_cast<unsigned char>(frame[3 * (y * kWidth + x) + c]);
+    };
+    double sum = 0;
+    int count = 0;
+    for (int x = 0; x < kWidth; ++x) {
+      const bool red = channel(x, 0) > 100 && channel(x, 1) < 60;
+      sum += red ? x : 0;
+      count += red ? 1 : 0;
+      const bool grey =
+          channel(x, 0) == channel(x, 1) && channel(x, 1) == channel(x, 2);
+      shaded[2 * x / kWidth] +=
+          grey && channel(x, 0) < channel(kWidth / 2, 0) - 10 ? 1 : 0;
+    }
+    if (count > 0) middles.push_back(sum / count);
+  }
+  ASSERT_GT(middles.size(), 80);
+  EXPECT_GT(middles[10], 0.75 * kWidth);
+  EXPECT_NEAR(middles[10], middles[middles.size() - 20], 0.6);
+  EXPECT_EQ(shaded[0], 0);
+  EXPECT_GT(shaded[1], 30);
 }
 
 TEST_F(Graphics, APictureNeedsNoFfmpegAndAVideoSaysItDoes) {

@@ -54,8 +54,8 @@ void Framing::Aim(const mjModel* model, const mjData* data, mjvCamera& camera) {
       hinges += PointAt(data->xaxis, joint).cwiseAbs();
   }
   const bool turntable = hinges[2] > 0.5;
-  camera.azimuth = (hinges[0] > hinges[1] ? 180 : 90) + (turntable ? 45 : 0);
-  camera.elevation = turntable ? -20 : -8;
+  camera.azimuth = (hinges[0] > hinges[1] ? 180 : 90) + (turntable ? 55 : 0);
+  camera.elevation = turntable ? -25 : -8;
 }
 
 double LensShift(const mjvCamera& camera) {

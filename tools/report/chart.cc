@@ -5,79 +5,43 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/support/text.h"
+#include "drawing/axis.h"
 
 namespace kinshape::report {
 namespace {
 
-constexpr double kChartWidth = 560;
 constexpr double kPlotLeft = 76;
 constexpr double kPlotTop = 32;
-constexpr Spot kPlotSize{466, 270};
+constexpr const char* kUpwards = R"svg(transform="rotate(-90)")svg";
 
-bool Drawable(const Spot& spot) {
-  return std::abs(spot[0]) < 1e150 && std::abs(spot[1]) < 1e150;
+double ShareOf(const Interval& range, double value) {
+  return (value - range.lower) / (range.upper - range.lower);
 }
 
-// Round values about a sixth of the range apart.
-std::vector<double> Ticks(const Interval& range) {
-  const double rough = (range.upper - range.lower) / 6;
-  const double power = std::pow(10, std::floor(std::log10(rough)));
-  const double step = power * (rough > 7 * power     ? 10
-                               : rough > 3 * power   ? 5
-                               : rough > 1.5 * power ? 2
-                                                     : 1);
-  std::vector<double> ticks;
-  const double first = std::ceil(range.lower / step - 1e-9);
-  for (int i = 0; i < 12 && (first + i) * step <= range.upper + 1e-9 * step;
-       ++i)
-    ticks.push_back((first + i) * step + 0.0);
-  return ticks;
-}
-
-std::string Label(double x, double y, const char* anchor,
-                  const std::string& text, const char* more = "") {
-  return fmt::format(
-      R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>)", x, y,
-      anchor, more, Escape(text));
+// The spot of a line that is farthest from the frame and from `taken`. Beyond
+// the room that a label needs, nearer the middle is better.
+std::optional<Spot> RoomiestSpot(const std::vector<Spot>& line,
+                                 const std::vector<Spot>& taken,
+                                 const Spot& size) {
+  constexpr double kAmple = 45;
+  std::optional<Spot> best;
+  double most = 9;
+  for (std::size_t i = 0; i < line.size(); i += line.size() / 400 * 3 + 1) {
+    if (!Drawable(line[i])) continue;
+    const auto [x, y] = line[i];
+    // Labels are wider than high.
+    double room = std::min({kAmple, x / 2, (size[0] - x) / 2, y, size[1] - y});
+    for (const Spot& other : taken)
+      room = std::fmin(room, std::hypot((x - other[0]) / 2, y - other[1]));
+    room -= 0.01 * std::hypot(x - size[0] / 2, y - size[1] / 2);
+    if (room <= most) continue;
+    most = room;
+    best = line[i];
+  }
+  return best;
 }
 
 }  // namespace
-
-std::string Escape(const std::string& text) {
-  std::string safe;
-  // The spaces rule out a guess of UTF-16.
-  for (const char letter : DecodeText("  " + text).substr(2)) {
-    if (std::string_view("<>&\"'").find(letter) != std::string_view::npos) {
-      safe += fmt::format("&#{:d};", letter);
-    } else {
-      safe += letter >= 0 && letter < ' ' && letter != '\n' ? ' ' : letter;
-    }
-  }
-  return safe;
-}
-
-std::string WithUnit(const std::string& name, const std::string& unit) {
-  return unit.empty() ? name : fmt::format("{} ({})", name, unit);
-}
-
-// Okabe and Ito's palette.
-std::string SeriesColor(std::size_t index) {
-  constexpr std::array kPalette{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                "#e69f00", "#56b4e9", "#000000"};
-  return kPalette[index % kPalette.size()];
-}
-
-std::string ScaleColor(double share) {
-  const auto mix = [&](int dark, int middle, int light) {
-    return static_cast<int>(share < 0.5
-                                ? std::lerp(dark, middle, 2 * share)
-                                : std::lerp(middle, light, 2 * share - 1));
-  };
-  share = std::clamp(share, 0.0, 1.0);
-  return fmt::format("#{:02x}{:02x}{:02x}", mix(50, 35, 225), mix(50, 150, 220),
-                     mix(130, 140, 60));
-}
 
 Chart::Chart(std::string title, std::string x_label, std::string y_label)
     : title_(std::move(title)),
@@ -85,28 +49,47 @@ Chart::Chart(std::string title, std::string x_label, std::string y_label)
 
 void Chart::AddLine(const std::string& name, std::vector<Spot> spots,
                     const Stroke& stroke) {
-  items_.push_back({Shape::kLine, name, std::move(spots), stroke});
+  items_.push_back({SvgLine, name, std::move(spots), stroke});
+}
+
+void Chart::AddContour(const std::string& label, std::vector<Spot> spots,
+                       const Stroke& stroke) {
+  items_.push_back({SvgLine, "", std::move(spots), stroke, label});
 }
 
 void Chart::AddDots(const std::string& name, std::vector<Spot> spots,
                     const std::string& color, double radius) {
-  items_.push_back({Shape::kDots, name, std::move(spots), {color, radius}});
+  items_.push_back({SvgDots, name, std::move(spots), {color, radius}});
 }
 
 void Chart::AddBoxes(const std::string& name, std::vector<Spot> corners,
                      const std::string& color) {
-  items_.push_back({Shape::kBoxes, name, std::move(corners), {color}});
+  items_.push_back({SvgBoxes, name, std::move(corners), {color}});
 }
 
-std::array<Interval, 2> Chart::Ranges() const {
-  std::array<Interval, 2> ranges = fixed_;
+void Chart::AddPolygon(const std::string& name, std::vector<Spot> corners,
+                       const Stroke& fill) {
+  items_.push_back({SvgPolygon, name, std::move(corners), fill});
+}
+
+Spot Chart::PlotSize() const {
+  return {size_[0] - kPlotLeft - (color_bar_ ? 88 : 18),
+          size_[1] - kPlotTop - 38};
+}
+
+Spot Chart::Scaled(const Spot& spot) const {
+  return {spot[0], log_scale_ ? std::log10(spot[1]) : spot[1]};
+}
+
+Chart::Ranges Chart::FindRanges() const {
+  Ranges ranges = fixed_;
   for (int axis = 0; axis < 2; ++axis) {
     Interval& range = ranges[axis];
     if (range.bounded()) continue;
     range = {kInfinity, -kInfinity};
     for (const Item& item : items_) {
-      for (const Spot& spot : item.spots) {
-        if (Drawable(spot))
+      for (const Spot& given : item.spots) {
+        if (const Spot spot = Scaled(given); Drawable(spot))
           range = {std::min(range.lower, spot[axis]),
                    std::max(range.upper, spot[axis])};
       }
@@ -116,111 +99,148 @@ std::array<Interval, 2> Chart::Ranges() const {
     const double pad = std::max({0.04 * (range.upper - range.lower),
                                  1e-4 * size, size < 1e-12 ? 1.0 : 0.0});
     range = {range.lower - pad, range.upper + pad};
+    if (axis == 1 && log_scale_)
+      range = {std::floor(range.lower), std::ceil(range.upper)};
   }
   const auto per_pixel = [&](int axis) {
-    return (ranges[axis].upper - ranges[axis].lower) / kPlotSize[axis];
+    return (ranges[axis].upper - ranges[axis].lower) / PlotSize()[axis];
   };
   const double coarser = std::max(per_pixel(0), per_pixel(1));
   for (int axis = 0; equal_scales_ && axis < 2; ++axis) {
-    const double pad = (coarser - per_pixel(axis)) * kPlotSize[axis] / 2;
+    const double pad = (coarser - per_pixel(axis)) * PlotSize()[axis] / 2;
     ranges[axis] = {ranges[axis].lower - pad, ranges[axis].upper + pad};
   }
   return ranges;
 }
 
-std::string Chart::Element(const Item& item, const std::vector<Spot>& pixels) {
-  const Stroke& stroke = item.stroke;
-  std::string path;
-  if (item.shape == Shape::kBoxes) {
-    for (std::size_t i = 0; i + 1 < pixels.size(); i += 2) {
-      path +=
-          fmt::format("M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}z", pixels[i][0],
-                      pixels[i][1], pixels[i + 1][0], pixels[i + 1][1]);
+std::vector<Chart::Tick> Chart::Ticks(int axis, const Interval& range) const {
+  if (axis == 1 && !named_ticks_.empty()) return named_ticks_;
+  std::vector<Tick> ticks;
+  if (labels_[axis].empty()) return ticks;
+  for (const double value :
+       RoundTicks(range, PlotSize()[axis] / (axis == 0 ? 78 : 48))) {
+    if (axis == 0 || !log_scale_) {
+      ticks.push_back({value, fmt::format("{:.6g}", value)});
+    } else if (std::abs(value - std::round(value)) < 1e-9) {
+      ticks.push_back({value, std::abs(value) < 3.5
+                                  ? fmt::format("{:g}", std::pow(10, value))
+                                  : fmt::format("1e{:.0f}", value)});
     }
-    return fmt::format(
-        R"(<path d="{}" fill="{}" shape-rendering="crispEdges"/>)", path,
-        stroke.color);
   }
-  bool pen_down = false;
-  for (const Spot& pixel : pixels) {
-    if (Drawable(pixel))
-      path += fmt::format("{}{:.1f} {:.1f}{}", pen_down ? 'L' : 'M', pixel[0],
-                          pixel[1], item.shape == Shape::kDots ? "h0" : "");
-    pen_down = Drawable(pixel) && item.shape == Shape::kLine;
+  return ticks;
+}
+
+std::string Chart::ColorBar() const {
+  constexpr int kShades = 64;
+  const auto& [label, range] = *color_bar_;
+  const double left = kPlotLeft + PlotSize()[0] + 12;
+  const auto height = [&](double share) {
+    return kPlotTop + PlotSize()[1] * (1 - share);
+  };
+  std::string svg = R"(<g class="color-bar">)";
+  for (int shade = 0; shade < kShades; ++shade) {
+    svg += SvgBoxes({{left, height(1.0 * shade / kShades)},
+                     {left + 14, height((shade + 1.0) / kShades)}},
+                    {ScaleColor((shade + 0.5) / kShades)});
   }
-  return fmt::format(
-      R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round" stroke-linejoin="round"{}/>)",
-      path, stroke.color,
-      item.shape == Shape::kDots ? 2 * stroke.width : stroke.width,
-      stroke.dashed ? R"( stroke-dasharray="6 5")" : "");
+  for (const double tick : RoundTicks(range, 5)) {
+    const double y = height(ShareOf(range, tick));
+    svg += SvgLine({{left + 14, y}, {left + 17, y}}, {"#555", 1}) +
+           SvgText({left + 20, y + 4}, "start", fmt::format("{:.6g}", tick));
+  }
+  return svg +
+         SvgText({-height(0.5), size_[0] - 8}, "middle", label, kUpwards) +
+         "</g>";
 }
 
 // Flows in rows under the plot, and moves `bottom` down past them.
 std::string Chart::Legend(double& bottom) const {
   std::string svg;
-  double x = kChartWidth;
+  double x = size_[0];
   for (const Item& item : items_) {
     if (item.name.empty()) continue;
-    const double width = 40 + 6.6 * static_cast<double>(item.name.size());
-    if (x + width > kChartWidth) {
+    const double width = 40 + 6.7 * static_cast<double>(item.name.size());
+    if (x + width > size_[0]) {
       x = kPlotLeft;
       bottom += 18;
     }
-    const double rise = item.shape == Shape::kBoxes ? 5 : 0;
-    svg += Element(item, item.shape == Shape::kDots
-                             ? std::vector<Spot>{{x + 10, bottom - 4}}
-                             : std::vector<Spot>{{x, bottom - 4 - rise},
-                                                 {x + 20, bottom - 4 + rise}});
-    svg += Label(x + 25, bottom, "start", item.name);
+    const double y = bottom - 4;
+    std::vector<Spot> mark{
+        {x, y - 5}, {x + 20, y - 5}, {x + 20, y + 5}, {x, y + 5}};
+    if (item.draw == SvgBoxes) mark = {mark[0], mark[2]};
+    if (item.draw == SvgLine) mark = {{x, y}, {x + 20, y}};
+    if (item.draw == SvgDots) mark = {{x + 10, y}};
+    svg += item.draw(mark, item.stroke) +
+           SvgText({x + 25, bottom}, "start", item.name);
     x += width;
   }
   return svg;
 }
 
 std::string Chart::Svg() const {
-  const std::array<Interval, 2> ranges = Ranges();
-  const auto place = [&](int axis, double value) {
-    const double share = (value - ranges[axis].lower) /
-                         (ranges[axis].upper - ranges[axis].lower);
-    return kPlotSize[axis] * (axis == 0 ? share : 1 - share);
+  const Ranges ranges = FindRanges();
+  const Spot plot = PlotSize();
+  const auto place = [&](const Spot& spot) {
+    return Spot{plot[0] * ShareOf(ranges[0], spot[0]),
+                plot[1] * (1 - ShareOf(ranges[1], spot[1]))};
   };
-  const double plot_bottom = kPlotTop + kPlotSize[1];
-  std::string outside = Label(kPlotLeft, 20, "start", title_,
-                              R"( font-size="14" font-weight="bold")");
-  std::string grid;
-  for (const double tick : Ticks(ranges[0])) {
-    grid += fmt::format("M{:.1f} 0V{}", place(0, tick), kPlotSize[1]);
-    outside += Label(kPlotLeft + place(0, tick), plot_bottom + 16, "middle",
-                     fmt::format("{:.6g}", tick));
+  std::string outside = SvgText({kPlotLeft, 20}, "start", title_,
+                                R"(font-size="14" font-weight="bold")");
+  std::string inside;
+  const auto rule = [&](const Spot& from, const Spot& to, bool zero) {
+    if (grid_) inside += SvgLine({from, to}, {zero ? "#999" : "#e4e4e4", 1});
+  };
+  for (const auto& [value, text] : Ticks(0, ranges[0])) {
+    const double x = place({value, 0})[0];
+    rule({x, 0}, {x, plot[1]}, value == 0);
+    outside +=
+        SvgText({kPlotLeft + x, kPlotTop + plot[1] + 16}, "middle", text);
   }
-  for (const double tick : Ticks(ranges[1])) {
-    grid += fmt::format("M0 {:.1f}H{}", place(1, tick), kPlotSize[0]);
-    outside += Label(kPlotLeft - 5, kPlotTop + place(1, tick) + 4, "end",
-                     fmt::format("{:.6g}", tick));
+  double widest = 0;
+  for (const auto& [value, text] : Ticks(1, ranges[1])) {
+    widest = std::max(widest, 7.0 * static_cast<double>(text.size()));
+    const double y = place({0, value})[1];
+    rule({0, y}, {plot[0], y}, value == 0 && !log_scale_);
+    outside += SvgText({kPlotLeft - 5, kPlotTop + y + 4}, "end", text);
   }
-  double bottom = plot_bottom + 34;
-  outside += Label(kPlotLeft + kPlotSize[0] / 2, bottom, "middle", labels_[0]);
-  outside += Label(-kPlotTop - kPlotSize[1] / 2, 13, "middle", labels_[1],
-                   R"svg( transform="rotate(-90)")svg");
-  outside += Legend(bottom);
+  double bottom = kPlotTop + plot[1] + (labels_[0].empty() ? 0 : 34);
+  outside += SvgText({kPlotLeft + plot[0] / 2, bottom}, "middle", labels_[0]);
+  outside += SvgText(
+      {-kPlotTop - plot[1] / 2, std::max(13.0, kPlotLeft - widest - 14)},
+      "middle", labels_[1], kUpwards);
+  outside += Legend(bottom) + (color_bar_ ? ColorBar() : "");
 
-  std::string inside = fmt::format(R"(<path d="{}" stroke="#e4e4e4"/>)", grid);
+  std::vector<std::vector<Spot>> placed;
+  std::vector<Spot> taken;  // What a contour's label keeps clear of.
   for (const Item& item : items_) {
-    std::vector<Spot> pixels;
-    pixels.reserve(item.spots.size());
-    for (const Spot& spot : item.spots)
-      pixels.push_back({place(0, spot[0]), place(1, spot[1])});
-    inside += Element(item, pixels) + "\n";
+    std::vector<Spot>& pixels = placed.emplace_back();
+    for (const Spot& spot : item.spots) pixels.push_back(place(Scaled(spot)));
+    inside += item.draw(pixels, item.stroke) + "\n";
+    if (item.label.empty() && item.draw != SvgBoxes)
+      taken.insert(taken.end(), pixels.begin(), pixels.end());
+  }
+  for (std::size_t i = 0; i < items_.size(); ++i) {
+    const auto spot = items_[i].label.empty()
+                          ? std::nullopt
+                          : RoomiestSpot(placed[i], taken, plot);
+    if (!spot) continue;
+    taken.push_back(*spot);
+    const auto [x, y] = *spot;
+    const double half = 2 + 3.3 * static_cast<double>(items_[i].label.size());
+    inside +=
+        SvgBoxes({{x - half, y - 6}, {x + half, y + 6}}, {"#fff"}) +
+        SvgText({x, y + 4}, "middle", items_[i].label, R"(class="level")");
   }
   const std::string frame =
       fmt::format(R"(x="{}" y="{}" width="{}" height="{}")", kPlotLeft,
-                  kPlotTop, kPlotSize[0], kPlotSize[1]);
+                  kPlotTop, plot[0], plot[1]);
   return fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" role="img" )"
+      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{6:.0f}" height="{7:.0f}" viewBox="0 0 {0} {1}" role="img" )"
       R"(font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#222"><title>{2}</title>)"
       R"(<rect width="{0}" height="{1}" fill="#fff"/><svg {3}>{4}</svg><rect {3} fill="none" stroke="#555"/>{5}</svg>)"
       "\n",
-      kChartWidth, bottom + 10, Escape(title_), frame, inside, outside);
+      size_[0], bottom + 10, Escape(title_), frame, inside, outside,
+      zoom_ * size_[0], zoom_ * (bottom + 10));
 }
 
 }  // namespace kinshape::report

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "drawing/axis.h"
 #include "kinshape/shaping/checks/basin.h"
 
 namespace kinshape::report {
@@ -18,7 +19,9 @@ EnergyPlane::EnergyPlane(const Experiment& experiment, Eigen::VectorXd through,
       axes_(axes),
       ranges_(ranges),
       turns_(std::move(turns)),
-      size_(experiment.info().joints() <= 3 ? 121 : 41),
+      size_(experiment.info().joints() <= 2   ? 241
+            : experiment.info().joints() == 3 ? 121
+                                              : 41),
       energy_(size_, size_) {
   const int n = experiment.info().joints();
   const auto controller = experiment.laws[0]->local().MakeController();
@@ -90,7 +93,7 @@ std::vector<Spot> EnergyPlane::Contour(const Eigen::ArrayXXd& values,
 }
 
 void EnergyPlane::AddContours(Chart& chart) const {
-  constexpr int kLevels = 7;
+  constexpr int kLevels = 9;
   std::vector<double> sorted;
   for (const double value : energy_.reshaped()) {
     if (value > 0) sorted.push_back(value);
@@ -106,10 +109,30 @@ void EnergyPlane::AddContours(Chart& chart) const {
     const double digit = std::pow(10, std::floor(std::log10(value))) / 2;
     const double level = digit * std::round(value / digit);
     if (level > last)
-      chart.AddLine(fmt::format("{:g}", level), Contour(energy_, level),
-                    {ScaleColor(0.9 * (index - 1) / (kLevels - 1)), 1.1});
+      chart.AddContour(fmt::format("{:g}", level), Contour(energy_, level),
+                       {ScaleColor(0.75 * (index - 1) / (kLevels - 1)), 1.2});
     last = level;
   }
+}
+
+void EnergyPlane::AddCurvesOfX(Chart& chart) const {
+  const ShapingLaw& law = *experiment_.shaping_law();
+  const auto evaluator = law.solution().MakeEvaluator();
+  ShapedPoint point(2);
+  Eigen::ArrayXXd z(size_, size_);
+  for (int i = 0; i < size_; ++i) {
+    for (int j = 0; j < size_; ++j)
+      z(i, j) =
+          evaluator->Evaluate(StateAt(i, j).head(2), point) ? point.z[0] : kNaN;
+  }
+  const int k = experiment_.info().unactuated;
+  const double width = ranges_[1 - k].upper - ranges_[1 - k].lower;
+  for (const double level : RoundTicks({-width, width}, 12))
+    chart.AddContour(fmt::format("z = {:.6g}", level), Contour(z, level),
+                     {SeriesColor(0), level == 0 ? 2.4 : 1.2});
+  std::vector<Spot> section{SpotAt(0, 0), SpotAt(size_ - 1, size_ - 1)};
+  section[0][k] = section[1][k] = through_[k];
+  chart.AddLine("the section", section, {SeriesColor(1), 2.4});
 }
 
 void EnergyPlane::AddSafeLevel(Chart& chart) const {

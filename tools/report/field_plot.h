@@ -19,6 +19,8 @@ class EnergyPlane {
 
   void AddOutsideOfDomain(Chart& chart) const;
   void AddContours(Chart& chart) const;
+  // For two joints, a Vd with a Kp and states at rest: the contours of z.
+  void AddCurvesOfX(Chart& chart) const;
   // The sampled safe level, around the target only.
   void AddSafeLevel(Chart& chart) const;
 

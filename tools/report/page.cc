@@ -16,12 +16,17 @@ constexpr std::string_view kFirstLine =
 
 constexpr std::string_view kStyle = R"(
 body { font: 15px/1.45 Helvetica, Arial, sans-serif; color: #222; max-width: 1160px; margin: 2em auto; padding: 0 1em; }
-h2 { border-bottom: 1px solid #ccc; margin-top: 1.6em; }
-body > svg { max-width: 100%; height: auto; vertical-align: top; margin: 6px 8px; }
+h2 { border-bottom: 1px solid #ccc; margin-top: 1.6em; clear: both; }
+aside { float: right; max-width: 55%; }
+@media (max-width: 800px) { aside { float: none; max-width: none; } }
+.verdict { display: flow-root; font-size: 17px; padding: 0.7em 1em; border-left: 6px solid; }
+.verdict.pass { background: #e6f4ee; border-color: #00704f; } .verdict.warn { background: #fdf3df; border-color: #c98a00; }
+.verdict.fail { background: #fdeaec; border-color: #c00018; }
+body > svg, aside > svg { max-width: 100%; height: auto; vertical-align: top; margin: 6px 8px; }
 table { border-collapse: collapse; margin: 1em 0; }
 th, td { text-align: left; padding: 3px 18px 3px 0; border-bottom: 1px solid #e4e4e4; vertical-align: top; }
 td:not(:last-child) { white-space: nowrap; }
-.fail { color: #c00018; font-weight: bold; } .warn { color: #9a5b00; font-weight: bold; } .pass { color: #00704f; }
+td.fail { color: #c00018; font-weight: bold; } td.warn { color: #9a5b00; font-weight: bold; } td.pass { color: #00704f; }
 pre { background: #f5f5f5; padding: 1em; overflow: auto; }
 )";
 
@@ -33,6 +38,11 @@ void Page::AddHeading(const std::string& text) {
 
 void Page::AddText(const std::string& text) {
   body_ += fmt::format("<p>{}</p>\n", Escape(text));
+}
+
+void Page::AddVerdict(Verdict verdict, const std::string& text) {
+  body_ += fmt::format("<p class=\"verdict {}\">{}</p>\n", Name(verdict),
+                       Escape(text));
 }
 
 void Page::AddListing(const std::string& caption, const std::string& text) {
@@ -66,6 +76,12 @@ void Page::AddChart(const std::string& name, const Chart& chart) {
     plain += fmt::format("_{}", charts_.size() + 1);
   }
   body_ += charts_.emplace_back(plain, chart.Svg()).second;
+}
+
+void Page::AddChartAside(const std::string& name, const Chart& chart) {
+  body_ += "<aside>";
+  AddChart(name, chart);
+  body_ += "</aside>\n";
 }
 
 std::vector<std::string> Page::Write(const std::filesystem::path& file) const {

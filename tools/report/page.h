@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "kinshape/shaping/checks/finding.h"
 #include "report/chart.h"
 
 namespace kinshape::report {
@@ -18,11 +19,15 @@ class Page {
 
   void AddHeading(const std::string& text);
   void AddText(const std::string& text);
+  // In a box of the verdict's colour.
+  void AddVerdict(Verdict verdict, const std::string& text);
   void AddListing(const std::string& caption, const std::string& text);
   // The first row is the header.
   void AddTable(const std::vector<Row>& rows);
   // `name` goes into the name of the chart's own file.
   void AddChart(const std::string& name, const Chart& chart);
+  // The same, to the right of the text that follows.
+  void AddChartAside(const std::string& name, const Chart& chart);
 
   // Writes the page, and beside it each chart as STEM-NAME.svg. Returns the
   // latter.

@@ -27,6 +27,26 @@ std::filesystem::path ReportFile(const Options& options) {
   return file;
 }
 
+void AddRuns(const std::vector<report::Folder>& runs, report::Page& page) {
+  constexpr std::size_t kMostShapes = 4;
+  const bool several = runs.size() > 1;
+  std::vector<report::RunLog> logs;
+  logs.reserve(runs.size());
+  for (const report::Folder& run : runs)
+    logs.emplace_back(run,
+                      2 * std::clamp<std::size_t>(1200 / runs.size(), 50, 400));
+  report::AddPicture(runs[0], logs[0].path, page);
+  for (const report::Folder& run : runs) report::AddVerdict(run, several, page);
+  if (several)
+    page.AddText("The picture, and what follows here, are of " + runs[0].name +
+                 ".");
+  report::AddDescription(runs[0], page);
+  report::AddPlots(runs, logs, page);
+  for (std::size_t run = 0; run < std::min(runs.size(), kMostShapes); ++run)
+    report::AddShapes(runs[run], logs[run], several, page);
+  report::AddFigures(runs, page);
+}
+
 int ReportCommand(const Options& options) {
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
@@ -45,14 +65,16 @@ int ReportCommand(const Options& options) {
     if (!folder.is_sweep()) runs.push_back(folder);
   }
 
-  report::Page page("kinshape: " + Abbreviate(Join(names)));
+  report::Page page(report::TitleOf(folders));
   for (const report::Folder& folder : folders) {
     for (const std::string& remark : folder.remarks)
       page.AddText("Note on " + folder.name + ": " + remark);
   }
   WithProgress("drawing", [&] {
-    if (!runs.empty()) report::AddRuns(runs, page);
+    if (!runs.empty()) AddRuns(runs, page);
     for (const report::Folder& folder : folders) {
+      if (folder.is_sweep() && folders.size() > 1)
+        page.AddHeading("Sweep " + folder.name);
       if (folder.is_sweep()) report::AddSweep(folder, page);
       report::AddDesign(folder, page);
     }

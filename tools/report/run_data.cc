@@ -3,6 +3,7 @@
 #include <cmath>
 #include <fstream>
 
+#include "drawing/axis.h"
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/support/limits.h"
@@ -34,8 +35,8 @@ Folder::Folder(const std::filesystem::path& path, Workbench& workbench)
   name = std::filesystem::canonical(path).filename();
   try {
     scenario = ReadText(path / "scenario.yaml", kMaxScenarioBytes);
-    experiment =
-        workbench.Prepare(Document::Parse(scenario, path / "scenario.yaml"));
+    document = Document::Parse(scenario, path / "scenario.yaml");
+    experiment = workbench.Prepare(document);
   } catch (const InputError& error) {
     remarks.push_back(std::string("units, checks and Vd are left out, since "
                                   "the design cannot be made again: ") +
@@ -105,6 +106,8 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
         ": log.csv is not a log of the scenario beside it; run that again");
   }
   errors = MakeSeries(reader.coordinates(), info.coordinates, detail);
+  for (const Series& error : errors)
+    velocities.emplace_back(error.name(), SpeedUnit(error.unit()), detail);
   inputs = MakeSeries(reader.inputs(), info.inputs, detail);
   outputs = MakeSeries(reader.outputs(), info.outputs, detail);
   const Output shaped =
@@ -116,16 +119,16 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
   const Sample& sample = row.sample;
   std::size_t stride = 1;
   for (std::size_t index = 0; reader.Next(row); ++index) {
-    for (int i = 0; i < sample.q.size(); ++i)
+    for (int i = 0; i < sample.q.size(); ++i) {
       errors[i].Add(sample.time, sample.q[i] - sample.target[i]);
+      velocities[i].Add(sample.time, sample.v[i]);
+    }
     for (int i = 0; i < sample.u.size(); ++i)
       inputs[i].Add(sample.time, sample.u[i]);
     for (std::size_t i = 0; i < outputs.size(); ++i)
       outputs[i].Add(sample.time, row.outputs[i]);
     if (sample.mode) {
-      if (modes.empty())
-        modes.emplace_back("mode", "0 holding, 1 swinging up, 2 calming",
-                           detail);
+      if (modes.empty()) modes.emplace_back("mode", "", detail);
       modes[0].Add(sample.time, static_cast<int>(*sample.mode));
     }
     energies[0].Add(sample.time, row.energy);
@@ -136,13 +139,12 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
       path.resize(2 * detail);
       stride *= 2;
     }
-    path.push_back(sample.q);
+    path.push_back(sample);
   }
   if (path.empty())
     throw InputError((folder.path / "log.csv").string() +
                      " has no rows; run the scenario again");
-  path.push_back(sample.q);
-  target = sample.target;
+  path.push_back(sample);
 }
 
 }  // namespace kinshape::report

@@ -9,7 +9,7 @@
 #include <nlohmann/json.hpp>
 
 #include "kinshape/experiment/results.h"
-#include "report/chart.h"
+#include "report/svg.h"
 
 namespace kinshape::report {
 
@@ -21,7 +21,8 @@ struct Folder {
 
   std::filesystem::path path;
   std::string name;
-  std::string scenario;           // Its text.
+  std::string scenario;  // Its text.
+  Document document;
   Json summary = Json::object();  // Empty if the run was killed.
 
   // Absent if its plugin or scene is gone.
@@ -65,12 +66,12 @@ struct RunLog {
   RunLog(const Folder& folder, std::size_t detail);
 
   std::vector<Series> errors;
+  std::vector<Series> velocities;
   std::vector<Series> inputs;
   std::vector<Series> energies;
   std::vector<Series> outputs;
   std::vector<Series> modes;  // One with a swing-up, and otherwise none.
-  std::vector<Vector> path;   // Evenly thinned, with the first and the last.
-  Vector target;              // The last.
+  std::vector<Sample> path;   // Evenly thinned, with the first and the last.
 };
 
 }  // namespace kinshape::report

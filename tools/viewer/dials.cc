@@ -56,8 +56,7 @@ Dial Shifted(Dial dial, double reach, const Interval& limits = {}) {
 }
 
 std::string Reciprocal(const std::string& unit) {
-  if (unit.empty()) return unit;
-  return unit.find(' ') == std::string::npos ? "1/" + unit : "1/(" + unit + ")";
+  return unit.empty() ? unit : "per " + unit;
 }
 
 class SettingList {
@@ -114,6 +113,7 @@ class SettingList {
           {Position("Target", loaded_.target, i),
            [i](const Scenario& now) { return now.target[i]; },
            [i](Scenario& next, double value) { next.target[i] = value; }, i});
+      DropLastIfStuck(0.05 * scale_[i]);
     }
   }
 
@@ -202,24 +202,24 @@ class SettingList {
     }
   }
 
-  // A constant may be tied to the others by the matching equations.
   void AddConstants() {
-    // Past this, the window would be slow to open, so the rest are offered
-    // untried.
-    const auto deadline =
-        std::chrono::steady_clock::now() + std::chrono::seconds(3);
     for (const auto& [name, value] : loaded_.constants) {
       const Dial dial{"Constants", name, "", value, {}};
       Add(value == 0 ? Shifted(dial, 1) : Scaled(dial, 10),
           [name = name](auto& now) -> decltype(auto) {
             return now.constants.at(name);
           });
-      const double nudge = 0.01 * (value == 0 ? 1 : value);
-      if (std::chrono::steady_clock::now() < deadline &&
-          !Accepts(settings_.back(), value + nudge) &&
-          !Accepts(settings_.back(), value - nudge))
-        settings_.pop_back();
+      DropLastIfStuck(0.01 * (value == 0 ? 1 : value));
     }
+  }
+
+  // A given Vd may fix the target, and the matching equations a constant.
+  void DropLastIfStuck(double nudge) {
+    const Setting& last = settings_.back();
+    if (std::chrono::steady_clock::now() < deadline_ &&
+        !Accepts(last, last.dial.value + nudge) &&
+        !Accepts(last, last.dial.value - nudge))
+      settings_.pop_back();
   }
 
   bool Accepts(const Setting& setting, double value) {
@@ -246,6 +246,10 @@ class SettingList {
   const Scenario& loaded_;
   Workbench workbench_;
   Vector scale_;
+  // Past this, the window would be slow to open, so the rest are offered
+  // untried.
+  std::chrono::steady_clock::time_point deadline_ =
+      std::chrono::steady_clock::now() + std::chrono::seconds(3);
   std::vector<Setting> settings_;
 };
 

@@ -94,9 +94,9 @@ void ControlPanel::DrawDial(std::size_t index, const Dial& dial,
   ImGui::SameLine(width - 5.5F * em);
   DrawField(index, shown, session);
 
-  const std::string lower = fmt::format("{:.3g}", dial.range.lower + 0.0);
+  const std::string lower = fmt::format("{:.5g}", dial.range.lower + 0.0);
   ImGui::SetCursorPosX(
-      std::max(0.0F, 3 * em - ImGui::CalcTextSize(lower.c_str()).x));
+      std::max(0.0F, 3.3F * em - ImGui::CalcTextSize(lower.c_str()).x));
   ImGui::TextDisabled("%s", lower.c_str());
   ImGui::SameLine();
   ImGui::SetNextItemWidth(-3.8F * em);
@@ -115,7 +115,7 @@ void ControlPanel::DrawDial(std::size_t index, const Dial& dial,
   const bool let_go = ImGui::IsItemDeactivated();
   ImGui::PopStyleVar();
   ImGui::SameLine();
-  ImGui::TextDisabled("%.3g", dial.range.upper + 0.0);
+  ImGui::TextDisabled("%.5g", dial.range.upper + 0.0);
 
   // A slow design waits until the slider is let go.
   const bool at_once =

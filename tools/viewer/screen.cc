@@ -97,8 +97,7 @@ void Screen::Listen() {
     Queue(from, {[=](Screen& self) {
                    ImGui_ImplGlfw_KeyCallback(from, key, code, action,
                                               modifiers);
-                   if (pressed && !ImGui::GetIO().WantTextInput)
-                     self.key_ = key;
+                   if (pressed) self.key_ = key;
                  },
                  action != GLFW_REPEAT});
   });
@@ -139,7 +138,8 @@ int Screen::BeginFrame() {
   for (int button = 0; button < ImGuiMouseButton_COUNT; ++button)
     io.MouseDown[button] = button == button_;
   ImGui::NewFrame();
-  return std::exchange(key_, 0);
+  const int key = std::exchange(key_, 0);
+  return io.WantTextInput ? 0 : key;
 }
 
 void Screen::EndFrame(const std::string& title) {

@@ -171,6 +171,8 @@ void Stage::AddTrail(std::span<const Sample> past) {
   for (std::size_t i = (past.size() + stride - 1) / stride; i-- > 0;) {
     Pose(model_.get(), past[i * stride].q, scratch_.get());
     const Point earlier = Tip(model_.get(), scratch_.get());
+    // A piece shorter than a pixel may not be drawn at all.
+    if ((earlier - later).norm() < 0.008 * ViewHeight()) continue;
     if (mjvGeom* line =
             AddLink(mjGEOM_LINE, 2, earlier, later, {0.75F, 0.1F, 0.35F, 1}))
       line->emission = 1;

@@ -120,15 +120,15 @@ class Window {
 
   void Draw() {
     const ImVec2 size = ImGui::GetIO().DisplaySize;
-    const float em = ImGui::GetFontSize();
-    const float side = std::min(19.5F * em, size.x / 3);
+    const float em = std::round(ImGui::GetFontSize());
+    const float side = std::floor(std::min(20 * em, size.x / 3));
     controls_.Draw({0, 0, side, size.y}, Actions(), session_);
     RenewStage();
 
     Area view{side, 2 * em, size.x - side, std::max(1.0F, size.y - 2 * em)};
     Area plots = view;
     if (stage_) {
-      plots.width = std::min(26 * em, view.width / 2);
+      plots.width = std::floor(std::min(26 * em, view.width / 2));
       view.width -= plots.width;
       plots.left += view.width;
       FollowMouse(view);

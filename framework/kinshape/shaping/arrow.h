@@ -17,6 +17,8 @@ struct ArrowParts {
     driven_md.col(k).setZero();
   }
 
+  Matrix Md(double s) const { return driven_md + Times(w, w.transpose()) / s; }
+
   double schur;  // s at the target.
   Vector w;
   Matrix driven_md;

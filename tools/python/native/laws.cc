@@ -78,10 +78,7 @@ void FillMd(const Prepared& prepared, const Points& positions,
   ForEachPoint(prepared, positions, results, n * n,
                [&](std::size_t, const Vector& q, double* out) {
                  if (!evaluator->Evaluate(q, point)) return;
-                 if (law.answer().arrow())
-                   point.md =
-                       arrow.driven_md +
-                       arrow.w.lazyProduct(arrow.w.transpose()) / point.schur;
+                 if (law.answer().arrow()) point.md = arrow.Md(point.schur);
                  std::copy_n(point.md.data(), n * n, out);
                });
 }

@@ -1,0 +1,148 @@
+#include "report/names.h"
+
+#include <algorithm>
+#include <cctype>
+#include <map>
+
+#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::report {
+namespace {
+
+// What an index in a key counts.
+enum class Counts { kNothing, kJoints, kDrivenJoints, kInputs };
+
+struct KeyName {
+  const char* name;
+  Counts counts = Counts::kNothing;
+  // With % for the unit of what is counted.
+  const char* unit = "";
+};
+
+const std::map<std::string, KeyName>& KeyNames() {
+  static const std::map<std::string, KeyName> kNames{
+      {"initial.q", {"start", Counts::kJoints, "%"}},
+      {"initial.v", {"starting speed", Counts::kJoints, "%/s"}},
+      {"controller.target", {"target", Counts::kJoints, "%"}},
+      {"controller.kp", {"gain Kp", Counts::kDrivenJoints}},
+      {"controller.kv", {"gain Kv", Counts::kInputs}},
+      {"controller.weights.input", {"weight", Counts::kInputs}},
+      {"controller.integral",
+       {"time constant of the integral action", Counts::kNothing, "s"}},
+      {"solver.a", {"a", Counts::kDrivenJoints}},
+      {"solver.b", {"b", Counts::kDrivenJoints}},
+      {"solver.schur", {"s on the section"}},
+      {"solver.md", {"Md", Counts::kJoints}},
+      {"actuators.limit", {"input limit", Counts::kInputs, "%"}},
+      {"actuators.lag", {"lag of the actuators", Counts::kNothing, "s"}},
+      {"actuators.delay", {"delay of the command", Counts::kNothing, "s"}},
+      {"sensors.position_noise",
+       {"noise on the position", Counts::kJoints, "%"}},
+      {"sensors.velocity_noise",
+       {"noise on the speed", Counts::kJoints, "%/s"}},
+      {"sensors.position_resolution",
+       {"resolution of the position", Counts::kJoints, "%"}},
+      {"sensors.velocity_resolution",
+       {"resolution of the speed", Counts::kJoints, "%/s"}},
+      {"sensors.seed", {"seed of the noise"}},
+      {"plant.viscous_friction", {"viscous friction", Counts::kJoints}},
+      {"plant.coulomb_friction", {"dry friction", Counts::kJoints}},
+      {"simulation.duration", {"duration", Counts::kNothing, "s"}},
+      {"simulation.timestep", {"time step", Counts::kNothing, "s"}},
+      {"simulation.control_period", {"control period", Counts::kNothing, "s"}}};
+  return kNames;
+}
+
+// Just the number, counted from 1, if the machine is not known.
+Quantity Counted(Counts counts, std::size_t index, const SystemInfo& info) {
+  const std::size_t size =
+      counts == Counts::kJoints ? info.coordinates.size() : info.inputs.size();
+  if (index >= size || counts == Counts::kNothing)
+    return {"entry " + std::to_string(index + 1)};
+  if (counts == Counts::kInputs)
+    return {WithArticle(info.inputs[index].name), info.inputs[index].unit};
+  const int i = static_cast<int>(index);
+  const Coordinate& joint =
+      info.coordinates[counts == Counts::kJoints
+                           ? i
+                           : ActuatedIndex(i, info.unactuated)];
+  return {WithArticle(joint.name), joint.unit};
+}
+
+std::optional<Quantity> Parameter(const std::vector<std::string>& path,
+                                  const Folder& folder) {
+  if (path.size() != 3 || path[1] != "parameters" || !folder.experiment)
+    return std::nullopt;
+  const std::vector<PluginInfo>& plugins = folder.experiment->plugins;
+  for (const ParameterSpec& spec :
+       (path[0] == "solver" ? plugins.back() : plugins[0]).parameters) {
+    if (spec.name == path[2])
+      return Quantity{
+          (path[0] == "plant" ? "real " : "") +
+              (spec.meaning.size() > 40 || spec.meaning.empty() ? spec.name
+                                                                : spec.meaning),
+          spec.unit};
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string WithArticle(const std::string& name) {
+  const bool word =
+      name.size() > 2 && std::ranges::all_of(name, [](unsigned char letter) {
+        return std::isalpha(letter) != 0;
+      });
+  const bool greek =
+      std::string(" alpha beta gamma delta eta theta phi psi rho tau omega ")
+          .find(" " + Lowercase(name) + " ") != std::string::npos;
+  return word && !greek ? "the " + name : name;
+}
+
+std::string Capitalized(std::string text) {
+  if (!text.empty())
+    text[0] =
+        static_cast<char>(std::toupper(static_cast<unsigned char>(text[0])));
+  return text;
+}
+
+std::string ListInWords(std::vector<std::string> items) {
+  if (items.size() < 2) return Join(items);
+  const std::string last = items.back();
+  items.pop_back();
+  return Join(items) + " and " + last;
+}
+
+Quantity QuantityAt(const std::string& key, const Folder& folder) {
+  std::vector<std::string> path = Split(key, '.');
+  if (const auto parameter = Parameter(path, folder)) return *parameter;
+  if (path.size() == 2 && path[0] == "constants")
+    return {"constant " + path[1]};
+  std::vector<std::size_t> indices;
+  for (; path.size() > 1 && ParseNumber(path.back()).value_or(-1) >= 0;
+       path.pop_back())
+    indices.insert(indices.begin(), static_cast<std::size_t>(std::min(
+                                        *ParseNumber(path.back()), 1e6)));
+  const auto known = KeyNames().find(Join(path, "."));
+  std::string plain = Join(path, " ");
+  std::ranges::replace(plain, '_', ' ');
+  const KeyName name =
+      known == KeyNames().end() ? KeyName{plain.c_str()} : known->second;
+
+  std::vector<std::string> owners;
+  std::string unit = name.unit;
+  for (const std::size_t index : indices) {
+    const Quantity owner =
+        Counted(name.counts, index,
+                folder.experiment ? folder.experiment->info() : SystemInfo());
+    if (owners.empty() || owners.back() != owner.name)
+      owners.push_back(owner.name);
+    if (unit.starts_with('%') && !owner.unit.empty())
+      unit.replace(0, 1, owner.unit);
+  }
+  return {name.name + (owners.empty() ? "" : " of " + ListInWords(owners)),
+          unit.starts_with('%') ? "" : unit};
+}
+
+}  // namespace kinshape::report

@@ -1,0 +1,210 @@
+// The machine as a flat drawing, which needs no OpenGL and scales to any size.
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include <fmt/format.h>
+
+#include "drawing/framing.h"
+#include "drawing/pose.h"
+#include "report/sections.h"
+
+namespace kinshape::report {
+namespace {
+
+// The point of a geom that lies farthest along `way`, both in its own frame.
+Point FarthestPoint(const mjModel* model, int geom, const Point& way) {
+  const Point size = PointAt(model->geom_size, geom);
+  const Point end(0, 0, std::copysign(size[1], way[2]));
+  switch (model->geom_type[geom]) {
+    case mjGEOM_SPHERE:
+      return size[0] * way;
+    case mjGEOM_CAPSULE:
+      return size[0] * way + end;
+    case mjGEOM_CYLINDER:
+      return size[0] * Point(way[0], way[1], 0).normalized() + end;
+    case mjGEOM_ELLIPSOID:
+      return size.cwiseProduct(size.cwiseProduct(way).normalized());
+    case mjGEOM_MESH: {
+      const int mesh = model->geom_dataid[geom];
+      Point farthest = Point::Zero();
+      for (int i = 0; i < model->mesh_vertnum[mesh]; ++i) {
+        const Point vertex =
+            Eigen::Vector3f(
+                Row<3>(model->mesh_vert, model->mesh_vertadr[mesh] + i))
+                .cast<double>();
+        if (i == 0 || vertex.dot(way) > farthest.dot(way)) farthest = vertex;
+      }
+      return farthest;
+    }
+    default:
+      return size.binaryExpr(way, [](double half, double sign) {
+        return std::copysign(half, sign);
+      });
+  }
+}
+
+const float* GeomColor(const mjModel* model, int geom) {
+  const float* own = Row<4>(model->geom_rgba, geom);
+  const int material = model->geom_matid[geom];
+  const bool plain = std::count(own, own + 3, 0.5F) == 3 && own[3] == 1;
+  return material >= 0 && plain ? Row<4>(model->mat_rgba, material) : own;
+}
+
+class Sketch {
+ public:
+  Sketch(const SceneModel& scene, const Vector& target)
+      : model_(scene.model()), data_(MakeData(model_)) {
+    mjvCamera camera{};
+    Pose(model_, target, data_.get());
+    Framing::Aim(model_, data_.get(), camera);
+    level_ = std::fmod(camera.azimuth, 90) == 0;
+    if (level_) camera.elevation = 0;
+    axes_ = CameraAxes(camera);
+    framing_.IncludeMachine(model_, data_.get());
+    link_width_ = 0.04 * framing_.radius();
+  }
+
+  // Whether the axes of the drawing are the world's.
+  bool level() const { return level_; }
+
+  Spot TipAt(const Vector& q) {
+    Pose(model_, q, data_.get());
+    framing_.IncludeMachine(model_, data_.get());
+    return Seen(Tip(model_, data_.get()));
+  }
+
+  // With `look`, only the moving parts, in that one colour.
+  void Draw(const Vector& q, std::string name,
+            const std::optional<Stroke>& look, Chart& chart) {
+    Pose(model_, q, data_.get());
+    if (!look) DrawTendons(chart);
+    for (const int geom : GeomsFromBack()) {
+      if (look && !GeomMoves(model_, geom)) continue;
+      const float* rgba = GeomColor(model_, geom);
+      const auto part = [&](int i) {
+        return static_cast<int>(255 * std::clamp(rgba[i], 0.0F, 1.0F));
+      };
+      chart.AddPolygon(std::exchange(name, ""),
+                       Outline(PointAt(data_->geom_xpos, geom),
+                               AxesAt(data_->geom_xmat, geom),
+                               [&](const Point& way) {
+                                 return FarthestPoint(model_, geom, way);
+                               }),
+                       look.value_or(Stroke{fmt::format(
+                           "#{:02x}{:02x}{:02x}", part(0), part(1), part(2))}));
+    }
+    for (const BareLink& link : BareLinks(model_, data_.get())) {
+      const Point along = link.end - link.anchor;
+      chart.AddPolygon(std::exchange(name, ""),
+                       Outline(link.anchor, Eigen::Matrix3d::Identity(),
+                               [&](const Point& way) -> Point {
+                                 return link_width_ * way +
+                                        (way.dot(along) > 0 ? 1.0 : 0.0) *
+                                            along;
+                               }),
+                       look.value_or(Stroke{SeriesColor(0)}));
+    }
+  }
+
+  // Around the motion so far, and the fixed parts near it.
+  void Frame(Chart& chart) {
+    framing_.IncludeSurroundings(model_, data_.get());
+    const Spot middle = Seen(framing_.box().center());
+    const Point half =
+        0.55 * axes_.cwiseAbs().transpose() * framing_.box().sizes();
+    chart.FixRanges({middle[0] - half[0], middle[0] + half[0]},
+                    {middle[1] - half[1], middle[1] + half[1]});
+    chart.UseEqualScales();
+  }
+
+ private:
+  Spot Seen(const Point& point) const {
+    return {axes_.col(0).dot(point), axes_.col(1).dot(point)};
+  }
+
+  // Of the convex hull.
+  std::vector<Spot> Outline(
+      const Point& origin, const Eigen::Matrix3d& frame,
+      const std::function<Point(const Point&)>& farthest) const {
+    constexpr int kWays = 64;
+    std::vector<Spot> outline;
+    for (int i = 0; i < kWays; ++i) {
+      const double angle = 2 * std::numbers::pi * (i + 0.5) / kWays;
+      const Point way = axes_ * Point(std::cos(angle), std::sin(angle), 0);
+      const Spot spot =
+          Seen(origin + frame * farthest(frame.transpose() * way));
+      if (outline.empty() || spot != outline.back()) outline.push_back(spot);
+    }
+    return outline;
+  }
+
+  // Those that MuJoCo would show, but for floors and walls.
+  std::vector<int> GeomsFromBack() const {
+    std::vector<int> geoms;
+    for (int geom = 0; geom < model_->ngeom; ++geom) {
+      if (model_->geom_type[geom] >= mjGEOM_SPHERE &&
+          model_->geom_group[geom] < 3 && GeomColor(model_, geom)[3] > 0)
+        geoms.push_back(geom);
+    }
+    std::ranges::stable_sort(geoms, {}, [&](int geom) {
+      return -std::round(1e6 *
+                         axes_.col(2).dot(PointAt(data_->geom_xpos, geom)));
+    });
+    return geoms;
+  }
+
+  void DrawTendons(Chart& chart) const {
+    for (int tendon = 0; tendon < model_->ntendon; ++tendon) {
+      std::vector<Spot> line(data_->ten_wrapnum[tendon]);
+      for (int i = 0; i < std::ssize(line); ++i)
+        line[i] =
+            Seen(PointAt(data_->wrap_xpos, data_->ten_wrapadr[tendon] + i));
+      chart.AddLine("", line, {"#222", 1});
+    }
+  }
+
+  const mjModel* model_;
+  DataPointer data_;
+  Framing framing_;
+  Eigen::Matrix3d axes_;
+  bool level_;
+  double link_width_;
+};
+
+}  // namespace
+
+void AddPicture(const Folder& folder, std::span<const Sample> motion,
+                Page& page) {
+  if (!folder.experiment || !folder.experiment->plant.scene) return;
+  // Of a run that diverges, the start is what tells.
+  motion = {motion.begin(),
+            std::ranges::find_if(motion, [](const Sample& sample) {
+              return !(sample.q.norm() < 1e4);
+            })};
+  const Vector& target = motion.empty() ? folder.experiment->scenario.target
+                                        : motion.back().target;
+  Sketch sketch(*folder.experiment->plant.scene, target);
+  Chart chart(motion.empty() ? "The machine at its target"
+                             : "The machine at the end of the run",
+              sketch.level() ? "across (m)" : "",
+              sketch.level() ? "height (m)" : "");
+  chart.Resize({560, 420});
+  chart.HideGrid();
+  if (!motion.empty()) {
+    std::vector<Spot> trail;
+    for (const Sample& sample : motion) trail.push_back(sketch.TipAt(sample.q));
+    sketch.Draw(motion[0].q, "start", Stroke{.color = "#888", .opacity = 0.3},
+                chart);
+    if ((motion.back().q - target).norm() > 0.01)
+      sketch.Draw(target, "target", Stroke{.color = "#1ab35a", .opacity = 0.3},
+                  chart);
+    chart.AddLine("path", trail, {"#bf1a59", 1.2});
+  }
+  sketch.Draw(motion.empty() ? target : motion.back().q, "", std::nullopt,
+              chart);
+  sketch.Frame(chart);
+  page.AddChartAside("machine", chart);
+}
+
+}  // namespace kinshape::report

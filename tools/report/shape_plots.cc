@@ -1,0 +1,128 @@
+// The plots of what a design made: Md and Vd.
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "drawing/axis.h"
+#include "kinshape/shaping/arrow.h"
+#include "kinshape/shaping/checks/checks.h"
+#include "report/field_plot.h"
+#include "report/run_plots.h"
+#include "report/sections.h"
+
+namespace kinshape::report {
+namespace {
+
+void AddInertia(const Experiment& experiment, const RunLog& log,
+                const std::string& suffix, Page& page) {
+  const SystemInfo& info = experiment.info();
+  const int n = info.joints();
+  const bool whole = n <= 3;
+  std::vector<std::array<int, 2>> places;
+  std::vector<Series> entries;
+  for (int i = 0; i < n; ++i) {
+    for (int j = i; j < (whole ? n : i + 1); ++j) {
+      places.push_back({i, j});
+      entries.emplace_back(fmt::format("{}, {}", info.coordinates[i].name,
+                                       info.coordinates[j].name),
+                           InertiaUnit(info, i, j), 400);
+    }
+  }
+  const std::vector<TargetChange>& schedule = experiment.scenario.schedule;
+  const double half_step = experiment.scenario.simulation.timestep / 2;
+  auto sample = log.path.begin();
+  for (std::size_t turn = 0; turn < experiment.laws.size(); ++turn) {
+    const ShapingLaw& law = *experiment.laws[turn]->shaping();
+    const auto evaluator = law.solution().MakeEvaluator();
+    const ArrowParts arrow(law.problem());
+    ShapedPoint point(n);
+    const double end =
+        turn < schedule.size() ? schedule[turn].time - half_step : kInfinity;
+    for (; sample != log.path.end() && sample->time < end; ++sample) {
+      // The log's target is on the machine's turn, and the law's on its own.
+      const bool shaped =
+          !std::isnan(sample->shaped_energy) &&
+          evaluator->Evaluate(sample->q - (sample->target - law.target()),
+                              point);
+      if (shaped && law.answer().arrow()) point.md = arrow.Md(point.schur);
+      for (std::size_t e = 0; e < entries.size(); ++e)
+        entries[e].Add(sample->time,
+                       shaped ? point.md(places[e][0], places[e][1]) : kNaN);
+    }
+  }
+  AddByUnit("md",
+            fmt::format("{} of Md along the run{}",
+                        whole ? "Entries" : "Diagonal", suffix),
+            "Md", entries, page);
+}
+
+void AddPotential(const Experiment& experiment, const RunLog& log,
+                  const std::string& suffix, Page& page) {
+  // Drawn on the turn that the run was on.
+  const Vector turns = experiment.TurnsAt(
+      experiment.scenario.swing_up ? log.path.back().target : log.path[0].q);
+  const Vector target = experiment.scenario.target + turns;
+  const int k = experiment.info().unactuated;
+  const std::array<int, 2> axes{0, std::max(k, 1)};
+  const std::vector<Interval> extent = DomainExtent(*experiment.laws[0]);
+  const Vector scale =
+      NaturalScale(experiment.info(),
+                   Linearization(*experiment.model.system, target))
+          .position;
+  std::array<Interval, 2> ranges;
+  for (int axis = 0; axis < 2; ++axis) {
+    const int i = axes[axis];
+    double reach = scale[i];
+    for (const Sample& sample : log.path)
+      reach = std::max(reach, std::min(1.25 * std::abs(sample.q[i] - target[i]),
+                                       100 * scale[i]));
+    if (const double edge = std::min(target[i] - turns[i] - extent[i].lower,
+                                     extent[i].upper + turns[i] - target[i]);
+        std::isfinite(edge))
+      // A swing-up may begin far outside, where there is nothing to draw.
+      reach =
+          std::clamp(reach, 1.15 * edge,
+                     experiment.scenario.swing_up ? 1.15 * edge : kInfinity);
+    ranges[axis] = {target[i] - reach, target[i] + reach};
+  }
+  Eigen::VectorXd rest = Eigen::VectorXd::Zero(2 * target.size());
+  rest.head(target.size()) = target;
+  Chart chart(
+      fmt::format("Contours of Vd{}{}",
+                  target.size() > 2 ? ", other joints at their targets" : "",
+                  suffix),
+      StateLabel(log, axes[0]), StateLabel(log, axes[1]));
+  chart.Resize({800, 520}, 1.42);
+  chart.FixRanges(ranges[0], ranges[1]);
+  const EnergyPlane plane(experiment, rest, axes, ranges, turns);
+  plane.AddOutsideOfDomain(chart);
+  plane.AddContours(chart);
+  plane.AddSafeLevel(chart);
+  AddPath(log, axes, target.size() > 2 ? "trajectory, projected" : "trajectory",
+          {"#000000"}, true, chart);
+  page.AddChart("vd", chart);
+
+  if (target.size() > 2 || !experiment.shaping_law()->answer().takes_kp())
+    return;
+  Chart curves("Curves of X" + suffix, StateLabel(log, 0), StateLabel(log, 1));
+  curves.Resize({560, 440});
+  curves.FixRanges(ranges[0], ranges[1]);
+  plane.AddOutsideOfDomain(curves);
+  plane.AddCurvesOfX(curves);
+  curves.AddDots("target", {{target[0], target[1]}}, "#009e73");
+  page.AddChart("curves", curves);
+}
+
+}  // namespace
+
+void AddShapes(const Folder& run, const RunLog& log, bool named, Page& page) {
+  if (!run.experiment || run.experiment->shaping_law() == nullptr ||
+      !run.experiment->valid())
+    return;
+  const std::string suffix = named ? ": " + run.name : "";
+  AddInertia(*run.experiment, log, suffix, page);
+  AddPotential(*run.experiment, log, suffix, page);
+}
+
+}  // namespace kinshape::report

@@ -1,0 +1,108 @@
+// A sweep's runs, counted into bins.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "drawing/axis.h"
+#include "report/names.h"
+#include "report/run_data.h"
+
+namespace kinshape::report {
+
+struct Spread {
+  double least = kNaN;
+  double greatest = kNaN;
+  double total = 0;
+  double count = 0;
+
+  void Add(double value) {
+    if (!std::isfinite(value)) return;
+    least = std::fmin(least, value);
+    greatest = std::fmax(greatest, value);
+    total += value;
+    ++count;
+  }
+  double mean() const { return total / count; }
+};
+
+// The runs that fall into one bin.
+struct Outcomes {
+  double runs = 0;
+  double settled = 0;
+  std::map<std::size_t, Spread> figures;  // By index in SweepData::figures.
+
+  // Wilson's 95 % interval for the share that settles.
+  Interval Confidence() const {
+    constexpr double kZ = 1.959964;
+    const double center = (settled + kZ * kZ / 2) / (runs + kZ * kZ);
+    const double half =
+        kZ * std::sqrt(settled * (runs - settled) / runs + kZ * kZ / 4) /
+        (runs + kZ * kZ);
+    return {std::max(0.0, center - half), std::min(1.0, center + half)};
+  }
+};
+
+// A bin for each value of a grid, or equal bins for a random or very fine axis.
+struct SweepBins {
+  std::string key;
+  int column = 0;
+  int state_index = -1;  // In (q, v), if it is a coordinate of the start.
+  Quantity quantity = {};
+  bool random = false;
+  std::set<double> values = {};
+  Spread spread = {};
+  std::vector<double> centers = {};
+  std::vector<double> edges = {};
+
+  void Observe(double value) {
+    spread.Add(value);
+    if (values.size() <= kMostValues && std::isfinite(value))
+      values.insert(value);
+  }
+
+  void Divide(int bins) {
+    centers.assign(values.begin(), values.end());
+    if (values.size() > kMostValues || (random && std::ssize(values) > bins)) {
+      centers.resize(bins);
+      for (int i = 0; i < bins; ++i)
+        centers[i] = std::lerp(spread.least, spread.greatest, (i + 0.5) / bins);
+    }
+    if (centers.empty()) centers = {0};
+    const std::size_t last = centers.size() - 1;
+    edges = {centers[0] - (last > 0 ? centers[1] - centers[0] : 1) / 2};
+    for (std::size_t i = 0; i < last; ++i)
+      edges.push_back((centers[i] + centers[i + 1]) / 2);
+    edges.push_back(2 * centers[last] - edges.back());
+  }
+
+  std::size_t Bin(double value) const {
+    return std::upper_bound(edges.begin() + 1, edges.end() - 1, value) -
+           edges.begin() - 1;
+  }
+  std::string label() const { return WithUnit(quantity.name, quantity.unit); }
+  Interval range() const { return {edges.front(), edges.back()}; }
+
+  static constexpr std::size_t kMostValues = 101;
+};
+
+struct SweepData {
+  explicit SweepData(const Folder& folder);
+
+  std::vector<SweepBins> axes;
+  // Whether chance has a part. Otherwise a share is exact for its grid.
+  bool random = false;
+  std::vector<Quantity> figures;  // The settling time is the first.
+  std::map<std::string, double> statuses;
+  Outcomes all;
+  std::vector<std::map<std::size_t, Outcomes>> by_axis;
+  std::map<std::pair<std::size_t, std::size_t>, Outcomes>
+      by_pair;  // Of the first two axes.
+};
+
+}  // namespace kinshape::report
