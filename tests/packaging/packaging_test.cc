@@ -1,5 +1,6 @@
 // What a user does with kinshape from outside its source tree.
 #include <algorithm>
+#include <sstream>
 #include <string>
 #include <vector>
 
@@ -7,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "kinshape/host/locations.h"
+#include "kinshape/support/csv.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/text.h"
 #include "testing/program.h"
@@ -171,6 +173,59 @@ TEST_F(Packaging, TheDocsShowTheExamplesAsTheyAre) {
   shows("plugins.md", "yaml", "ball_beam/scenario.yaml");
   shows("embedding.md", "cpp", "own_loop/own_loop.cc");
   shows("embedding.md", "cmake", "own_loop/CMakeLists.txt");
+}
+
+TEST_F(Packaging, ThePapersDesignIsCheckedAndFoundAgain) {
+  box().Write("wheel.yaml", Blocks("from_a_paper.md", "yaml").at(0));
+  EXPECT_THAT(Succeed(Join(Blocks("from_a_paper.md", "sh"), "")),
+              HasSubstr("the design is valid"));
+  EXPECT_TRUE(box().Has("printed/report-vd.svg"));
+  EXPECT_THAT(
+      box().Shell("kinshape check wheel.yaml --set constants.gamma=1").out,
+      ::testing::ContainsRegex("FAIL +potential_matching +0.4912"));
+  std::istringstream printed_text(box().Read("printed/log.csv"));
+  std::istringstream solved_text(box().Read("solved/log.csv"));
+  CsvReader printed(printed_text, "printed");
+  CsvReader solved(solved_text, "solved");
+  int rows = 0;
+  for (; printed.Next() && solved.Next(); ++rows) {
+    for (int column = 0; column < std::ssize(printed.header()); ++column)
+      ASSERT_NEAR(printed.Number(column), solved.Number(column), 1e-10);
+  }
+  EXPECT_EQ(rows, 501);
+}
+
+TEST(Manual, EveryLinkLeadsToAFileAndAHeading) {
+  std::vector<std::filesystem::path> pages{SourceFolder() / "README.md"};
+  for (const auto& entry :
+       std::filesystem::directory_iterator(SourceFolder() / "docs")) {
+    if (entry.path().extension() == ".md") pages.push_back(entry);
+  }
+  const auto anchors = [](const std::filesystem::path& page) {
+    std::vector<std::string> names;
+    for (const std::string& line : Split(Lowercase(SourceText(page)), '\n')) {
+      if (!line.starts_with("#")) continue;
+      std::string name = Join(Split(line.substr(line.find(' ') + 1), ' '), "-");
+      std::erase_if(name, [](char letter) {
+        return letter == '`' || letter == '.' || letter == ':';
+      });
+      names.push_back(name);
+    }
+    return names;
+  };
+  for (const std::filesystem::path& page : pages) {
+    for (const std::string& part : Split(SourceText(page), ']')) {
+      if (!part.starts_with("(") || part.starts_with("(http")) continue;
+      const auto link = Split(part.substr(1, part.find(')') - 1), '#');
+      const std::filesystem::path file =
+          link[0].empty() ? page : page.parent_path() / link[0];
+      ASSERT_TRUE(std::filesystem::exists(file))
+          << page << " links to " << file;
+      if (link.size() > 1) {
+        EXPECT_THAT(anchors(file), ::testing::Contains(link[1])) << page;
+      }
+    }
+  }
 }
 
 TEST_F(Packaging, TheTutorialWorksWordForWord) {

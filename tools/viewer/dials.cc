@@ -9,6 +9,7 @@
 
 #include "drawing/axis.h"
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape::viewer {
 namespace {
@@ -31,17 +32,10 @@ Vector MoveTarget(const System& system, Vector target, int moved,
   return target;
 }
 
-double Rounded(double value) {
-  if (value == 0) return 0;
-  const double digit =
-      std::pow(10, std::floor(std::log10(std::abs(value))) - 1);
-  return digit * std::round(value / digit);
-}
-
 // A slider for a number that keeps its sign, and for one that need not.
 Dial Scaled(Dial dial, double factor) {
-  const double lower = Rounded(dial.value / factor);
-  const double upper = Rounded(dial.value * factor);
+  const double lower = RoundToDigits(dial.value / factor, 2);
+  const double upper = RoundToDigits(dial.value * factor, 2);
   dial.range = {std::min(lower, upper), std::max(lower, upper)};
   dial.logarithmic = true;
   return dial;

@@ -126,8 +126,7 @@ void ControlPanel::DrawDial(std::size_t index, const Dial& dial,
     const double value = dial.logarithmic ? sign * std::exp(sign * knob) : knob;
     const double step = RoundStep(
         (dial.logarithmic ? std::abs(value) : track.upper - track.lower) / 200);
-    dragged_ = {index, *ParseNumber(fmt::format(
-                           "{:.12g}", step * std::round(value / step)))};
+    dragged_ = {index, RoundToDigits(step * std::round(value / step), 12)};
   }
   if (dragged_ && dragged_->second != dial.value &&
       ((moved && at_once) || let_go))
