@@ -1,25 +1,22 @@
 """The laws of the three paper scenarios in closed form, as a user would derive them by hand.
 
-They are written once, for any `Backend`, so that every peer computes the same thing.
+They are CasADi expressions, from which every peer gets its code, so that all compute the same.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import casadi
 import numpy as np
 from numpy.polynomial import chebyshev
 
 GRAVITY = 9.81
 
 
-@dataclass(frozen=True)
-class Backend:
-    """Scalar functions (a module such as math) and the matrix type that goes with them."""
-
-    math: Any
-    array: Callable[[Any], Any]
-    inverse: Callable[[Any], Any]
+def _array(rows: Any) -> Any:
+    joined = casadi.blockcat(rows) if isinstance(rows[0], list) else casadi.vertcat(*rows)
+    return casadi.sparsify(casadi.SX(joined))
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,7 @@ class Design:
 
     sheared_w: list[list[float]]
     kv: list[float]
-    pieces: Callable[[Backend, Any], Pieces]
+    pieces: Callable[[Any], Pieces]
 
 
 def _pendubot_profile(math: Any, angle: Any) -> tuple[Any, Any, Any, Any, Any]:
@@ -85,9 +82,8 @@ def _clenshaw(series: list[float], doubled: Any) -> tuple[Any, Any]:
     return last, before
 
 
-def _pendubot(on: Backend, q: Any) -> Pieces:
-    math = on.math
-    shift, shift_slope, schur, growth, weight = _pendubot_profile(math, q[1])
+def _pendubot(q: Any) -> Pieces:
+    shift, shift_slope, schur, growth, weight = _pendubot_profile(casadi, q[1])
     z = q[0] - shift
     x = q[1] / PENDUBOT_REACH
     doubled = 4 * x * x - 2
@@ -95,55 +91,54 @@ def _pendubot(on: Backend, q: Any) -> Pieces:
     even, even_before = _clenshaw(_SINE_SERIES, doubled)
     by_z = (
         600 * z
-        + math.cos(z) * x * (odd - odd_before)
-        - math.sin(z) * (even - doubled / 2 * even_before)
+        + casadi.cos(z) * x * (odd - odd_before)
+        - casadi.sin(z) * (even - doubled / 2 * even_before)
     )
-    free_force = -GRAVITY * math.sin(q[0] + q[1])
-    cosine, sine = 1.5 * math.cos(q[1]), 1.5 * math.sin(q[1])
+    free_force = -GRAVITY * casadi.sin(q[0] + q[1])
+    cosine, sine = 1.5 * casadi.cos(q[1]), 1.5 * casadi.sin(q[1])
     return Pieces(
-        on.array([[5 + 2 * cosine, 1 + cosine], [1 + cosine, 1]]),
-        on.array([[-2 * sine, -sine], [-sine, 0]]),
-        on.array([free_force - 3 * GRAVITY * math.sin(q[0]), free_force]),
-        on.array([[1.0], [0.0]]),
+        _array([[5 + 2 * cosine, 1 + cosine], [1 + cosine, 1]]),
+        _array([[-2 * sine, -sine], [-sine, 0]]),
+        _array([free_force - 3 * GRAVITY * casadi.sin(q[0]), free_force]),
+        _array([[1.0], [0.0]]),
         schur,
-        on.array([0, schur * growth]),
-        on.array([by_z, weight * free_force - by_z * shift_slope]),
+        _array([0, schur * growth]),
+        _array([by_z, weight * free_force - by_z * shift_slope]),
     )
 
 
-def _vtol(on: Backend, q: Any) -> Pieces:
-    math = on.math
-    cosine, sine = math.cos(q[2]), math.sin(q[2])
+def _vtol(q: Any) -> Pieces:
+    cosine, sine = casadi.cos(q[2]), casadi.sin(q[2])
     gap = cosine - 0.1
     ratio = (1.1 / 0.9) ** 0.5 * sine / (1 + cosine)
-    turn = math.log((1 + ratio) / (1 - ratio)) / 0.99**0.5
+    turn = casadi.log((1 + ratio) / (1 - ratio)) / 0.99**0.5
     z1 = q[0] - 0.3 * (20 * q[2] + turn)
-    z2 = q[1] + math.log(gap / 0.9) / 0.3
+    z2 = q[1] + casadi.log(gap / 0.9) / 0.3
     return Pieces(
         None,
         None,
-        on.array([0, GRAVITY, 0]),
-        on.array([[-sine, 0.3 * cosine], [cosine, 0.3 * sine], [0, 1]]),
+        _array([0, GRAVITY, 0]),
+        _array([[-sine, 0.3 * cosine], [cosine, 0.3 * sine], [0, 1]]),
         10.0,
         None,
-        on.array([z1, z2, -0.3 * z1 * (20 + 1 / gap) + (GRAVITY - z2) * sine / gap / 0.3]),
+        _array([z1, z2, -0.3 * z1 * (20 + 1 / gap) + (GRAVITY - z2) * sine / gap / 0.3]),
     )
 
 
-def _spidercrane(on: Backend, q: Any) -> Pieces:
-    cosine, sine = on.math.cos(q[2]), on.math.sin(q[2])
+def _spidercrane(q: Any) -> Pieces:
+    cosine, sine = casadi.cos(q[2]), casadi.sin(q[2])
     z1, z2 = q[0] + sine / 3, q[1] + (1 - cosine) / 3
     schur = 10 + 5 * (z1 * z1 + z2 * z2)
     lift = GRAVITY / 24
-    outward = on.array([z1, z2, (z1 * cosine + z2 * sine) / 3])
+    outward = _array([z1, z2, (z1 * cosine + z2 * sine) / 3])
     return Pieces(
-        on.array([[1.5, 0, cosine / 2], [0, 1.5, sine / 2], [cosine / 2, sine / 2, 0.25]]),
-        on.array([[0, 0, -sine / 2], [0, 0, cosine / 2], [-sine / 2, cosine / 2, 0]]),
-        on.array([0, 1.5 * GRAVITY, GRAVITY * sine / 2]),
-        on.array([[1.0, 0], [0, 1], [0, 0]]),
+        _array([[1.5, 0, cosine / 2], [0, 1.5, sine / 2], [cosine / 2, sine / 2, 0.25]]),
+        _array([[0, 0, -sine / 2], [0, 0, cosine / 2], [-sine / 2, cosine / 2, 0]]),
+        _array([0, 1.5 * GRAVITY, GRAVITY * sine / 2]),
+        _array([[1.0, 0], [0, 1], [0, 0]]),
         schur,
         10 * outward,
-        (3 + 10 * lift * (1 - cosine)) * outward + on.array([0, 0, schur * lift * sine]),
+        (3 + 10 * lift * (1 - cosine)) * outward + _array([0, 0, schur * lift * sine]),
     )
 
 
@@ -157,31 +152,30 @@ DESIGNS = {
 class Law:
     """The control law and the closed loop, with all that is constant worked out once."""
 
-    def __init__(self, name: str, on: Backend) -> None:
+    def __init__(self, name: str) -> None:
         design = DESIGNS[name]
         sheared = np.array(design.sheared_w, dtype=float)
         driven_md = np.pad(np.linalg.inv(sheared[:-1, :-1]), (0, 1))
         free = np.eye(len(sheared))[-1]
         w = free - driven_md @ sheared[:, -1]
         self.name = name
-        self.on = on
         self.design = design
-        self.sheared = on.array(sheared.tolist())
-        self.driven_md = on.array(driven_md.tolist())
-        self.free = on.array(free.tolist())
-        self.w = on.array(w.tolist())
-        self.kv = on.array(np.diag(design.kv).tolist())
+        self.sheared = _array(sheared.tolist())
+        self.driven_md = _array(driven_md.tolist())
+        self.free = _array(free.tolist())
+        self.w = _array(w.tolist())
+        self.kv = _array(np.diag(design.kv).tolist())
 
     def _gyroscopic_row(self, right_side: Any, p: Any) -> Any:
         """Returns p'B, with B the least-norm solution of B W + W B' = right_side."""
         if self.name == "pendubot":
             first = right_side[0, 0] / 2
-            return self.on.array([p[0] * first + p[1] * (right_side[0, 1] + 5 * first), 0])
+            return _array([p[0] * first + p[1] * (right_side[0, 1] + 5 * first), 0])
         columns = [
             (p[0] * right_side[0, j] + p[1] * right_side[1, j]) / 2 + p[2] * right_side[2, j]
             for j in (0, 1)
         ]
-        return self.on.array([*columns, 0])
+        return _array([*columns, 0])
 
     def input(self, at: Pieces, v: Any) -> Any:
         """Returns u."""
@@ -192,9 +186,9 @@ class Law:
             bracket = (
                 at.potential_gradient - self.driven_md @ pulled - self.w * (self.w.T @ pulled / 10)
             )
-            lengths = self.on.array([1, 1 / 1.09])  # The columns of G are orthogonal.
+            lengths = _array([1, 1 / 1.09])  # The columns of G are orthogonal.
             return lengths * (g.T @ bracket) - self.kv @ (g.T @ wp)
-        inverse = self.on.inverse(at.inertia)
+        inverse = casadi.inv(at.inertia)
         p = at.inertia @ v
         wp = self.sheared @ p + at.schur * p[-1] * self.free
         pulled = inverse @ (at.shaped_gradient + p[-1] ** 2 / 2 * at.schur_gradient)
@@ -204,11 +198,9 @@ class Law:
 
     def acceleration(self, q: Any, v: Any) -> Any:
         """Returns dv/dt of the closed loop."""
-        at = self.design.pieces(self.on, q)
+        at = self.design.pieces(q)
         net = at.input_matrix @ self.input(at, v) - at.potential_gradient
         if at.inertia is None:
             return net
         turning = at.inertia_slope @ v
-        return self.on.inverse(at.inertia) @ (
-            net - v[-1] * turning + (v.T @ turning) / 2 * self.free
-        )
+        return casadi.inv(at.inertia) @ (net - v[-1] * turning + (v.T @ turning) / 2 * self.free)

@@ -11,7 +11,7 @@ from typing import Any
 import casadi
 import mujoco
 import numpy as np
-from closed_forms import DESIGNS, Backend, Law
+from closed_forms import DESIGNS, Law
 from scipy.integrate import odeint
 
 BATCH = 200  # For Diffrax. Its best solver is slower on 1,000.
@@ -34,22 +34,13 @@ def one_by_one(simulate: Simulator) -> Sweeper:
     return sweep
 
 
-def _casadi_array(rows: Any) -> Any:
-    if isinstance(rows[0], list):
-        return casadi.sparsify(casadi.SX(casadi.blockcat(rows)))
-    return casadi.sparsify(casadi.SX(casadi.vertcat(*rows)))
-
-
-CASADI = Backend(casadi, _casadi_array, casadi.inv)
-
-
 def python_on_mujoco(name: str, scene: Path, times: Array) -> Simulator:
     """The law as straight-line Python, called by MuJoCo at each Runge-Kutta stage."""
     model = mujoco.MjModel.from_xml_path(str(scene))
     data = mujoco.MjData(model)
     state = casadi.SX.sym("x", 2 * model.nv)
-    law = Law(name, CASADI)
-    inputs = law.input(law.design.pieces(CASADI, state[: model.nv]), state[model.nv :])
+    law = Law(name)
+    inputs = law.input(law.design.pieces(state[: model.nv]), state[model.nv :])
     compute = _straight_line(state, casadi.cse(casadi.densify(inputs)), math)
     q, v, u = data.qpos, data.qvel, data.ctrl
     steps = round((times[1] - times[0]) / model.opt.timestep)
@@ -74,7 +65,7 @@ def _closed_loop(name: str) -> tuple[Any, Any]:
     """Returns the state and its rate as CasADi expressions, with repeats taken out."""
     n = len(DESIGNS[name].sheared_w)
     state = casadi.SX.sym("x", 2 * n)
-    rate = casadi.vertcat(state[n:], Law(name, CASADI).acceleration(state[:n], state[n:]))
+    rate = casadi.vertcat(state[n:], Law(name).acceleration(state[:n], state[n:]))
     return state, casadi.cse(casadi.densify(rate))
 
 

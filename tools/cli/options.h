@@ -23,7 +23,8 @@ struct Options {
   bool force = false;  // Overwrite what `out` holds.
   int jobs = 1;
   std::optional<long long> row;  // Of the scenario's sweep.
-                                 // For `export`.
+
+  // For `export`.
   std::string name = "controller";
   std::string precision = "double";
   // For `render`.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 
 #include "export/sources.h"
@@ -23,11 +22,8 @@ class LibraryController {
         controller_->Evaluate(q, call.v, control) && control.u.allFinite();
     call.code = valid ? Code::kOk : Code::kOutsideDomain;
     call.mode = controller_->mode().value_or(Mode::kHolding);
-    call.u.setZero(q.size() - 1);
-    for (int i = 0; valid && i < call.u.size(); ++i) {
-      const Interval& range = parts_.experiment.limits.inputs[i];
-      call.u[i] = std::clamp(control.u[i], range.lower, range.upper);
-    }
+    call.u = valid ? Clipped(parts_.experiment.limits.inputs, control.u)
+                   : Vector::Zero(q.size() - 1);
     return call;
   }
 

@@ -16,10 +16,6 @@
 namespace kinshape {
 namespace {
 
-Vector& TargetAt(Scenario& scenario, std::size_t index) {
-  return index == 0 ? scenario.target : scenario.schedule[index - 1].target;
-}
-
 // Nothing if the scene has nothing to meet.
 std::optional<Finding> CheckObstacles(const Brief& brief,
                                       const Vector& target) {

@@ -186,8 +186,7 @@ Experiment Workbench::Prepare(const Document& document) {
   for (const std::string& warning : design.warnings)
     experiment.warnings.push_back(warning);
   if (experiment.shaping_law() != nullptr) use(scenario.solver.plugin);
-  if (const ShapingLaw* law = experiment.shaping_law();
-      law != nullptr && !scenario.swing_up) {
+  if (const ShapingLaw* law = experiment.law_to_start_in()) {
     experiment.Add(WithBlame(document, "initial", [&] {
       return CheckStart(
           *law, scenario.initial_q - experiment.TurnsAt(scenario.initial_q));

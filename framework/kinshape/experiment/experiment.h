@@ -39,6 +39,10 @@ struct Experiment : Design {
 
   // The law for the first target. Null for the LQR, or if the design stopped.
   const ShapingLaw* shaping_law() const;
+  // The same, if the start has to be inside its domain.
+  const ShapingLaw* law_to_start_in() const {
+    return scenario.swing_up ? nullptr : shaping_law();
+  }
 };
 
 // Prepares experiments, and reuses the last machine and design where the

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/format.h>
-
 #include "kinshape/experiment/scenario_files.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/shaping/checks/checks.h"
@@ -35,8 +33,7 @@ Vector ExampleStart(Experiment experiment) {
           .position[k];
   for (const double offset : {0.1, 0.03, 0.01, 0.003, 0.001}) {
     experiment.scenario.initial_q[k] =
-        target[k] +
-        ParseNumber(fmt::format("{:.1g}", offset * scale)).value_or(0);
+        target[k] + RoundToDigits(offset * scale, 1);
     if (TryFromStart(experiment).gentle) return experiment.scenario.initial_q;
   }
   return target;

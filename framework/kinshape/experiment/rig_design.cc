@@ -24,9 +24,7 @@ double Lateness(const Scenario& scenario) {
 }
 
 // So that a filled-in scenario reads well.
-double ThreeDigits(double value) {
-  return ParseNumber(fmt::format("{:.3g}", value)).value_or(value);
-}
+constexpr int kChosenDigits = 3;
 
 Finding CheckIntegral(const Scenario& scenario, const RigLaw& law) {
   const double time_constant = *law.rig.time_constant;
@@ -118,14 +116,16 @@ Design WithRig(const Brief& brief, Design design) {
   Rig rig;
   if (choice.integral) {
     if (!choice.time_constant)
-      choice.time_constant =
-          ThreeDigits(ChooseTimeConstant(first, Lateness(scenario)));
+      choice.time_constant = RoundToDigits(
+          ChooseTimeConstant(first, Lateness(scenario)), kChosenDigits);
     rig.time_constant = choice.time_constant;
   }
   if (scenario.effects.estimates_velocity) {
     if (!choice.bandwidth)
-      choice.bandwidth = ThreeDigits(ChooseBandwidth(
-          first, brief.limits, period, PositionNoise(scenario.effects)));
+      choice.bandwidth =
+          RoundToDigits(ChooseBandwidth(first, brief.limits, period,
+                                        PositionNoise(scenario.effects)),
+                        kChosenDigits);
     rig.bandwidth = choice.bandwidth;
   }
   if (choice.friction) {

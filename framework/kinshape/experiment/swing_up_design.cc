@@ -48,8 +48,7 @@ Design AddRepertoires(const Brief& brief, Design design) {
   const std::vector<Plan> given = std::exchange(choice.plans, {});
   const Obstacles obstacles = ObstaclesOf(brief.model, design.scenario);
   for (std::size_t i = 0; i <= design.scenario.schedule.size(); ++i) {
-    const Vector target = i == 0 ? design.scenario.target
-                                 : design.scenario.schedule[i - 1].target;
+    const Vector target = TargetAt(design.scenario, i);
     // A schedule may come back to a target.
     const auto earlier = std::ranges::find_if(
         design.repertoires,

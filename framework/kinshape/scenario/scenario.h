@@ -60,6 +60,11 @@ struct Scenario {
   RigChoice rig = {};
 };
 
+// The first target, and from 1 on those of the schedule.
+inline Vector& TargetAt(Scenario& scenario, std::size_t index) {
+  return index == 0 ? scenario.target : scenario.schedule[index - 1].target;
+}
+
 // Reading takes two steps, because the lengths of lists depend on the system.
 // Both throw InputError.
 SystemChoice ReadSystemChoice(const Document& document,

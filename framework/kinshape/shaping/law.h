@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -24,6 +25,16 @@ inline bool IsWithin(const std::vector<Interval>& ranges,
       return false;
   }
   return true;
+}
+
+inline Vector Clipped(const std::vector<Interval>& ranges, Vector values) {
+  for (int i = 0; i < std::ssize(ranges); ++i)
+    values[i] = std::clamp(values[i], ranges[i].lower, ranges[i].upper);
+  return values;
+}
+
+inline bool AnyBounded(const std::vector<Interval>& ranges) {
+  return std::ranges::any_of(ranges, &Interval::bounded);
 }
 
 // What a control law computes at one state.

@@ -49,6 +49,12 @@ std::vector<int> EndlessHinges(const System& system, const Limits& limits,
   return hinges;
 }
 
+Vector ShortWay(Vector offset, const std::vector<int>& hinges) {
+  for (const int hinge : hinges)
+    offset[hinge] -= kFullTurn * std::round(offset[hinge] / kFullTurn);
+  return offset;
+}
+
 double TurnsToFollow(double offset) {
   return std::abs(offset) > 0.75 * kFullTurn
              ? kFullTurn * std::round(offset / kFullTurn)

@@ -18,6 +18,9 @@ bool RepeatsUnderGravity(const System& system, const Vector& target, int hinge);
 std::vector<int> EndlessHinges(const System& system, const Limits& limits,
                                const Vector& target);
 
+// `offset`, the short way round each of these hinges.
+Vector ShortWay(Vector offset, const std::vector<int>& hinges);
+
 // What to add to the target of such a hinge when it is `offset` from it.
 double TurnsToFollow(double offset);
 

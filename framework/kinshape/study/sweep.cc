@@ -104,7 +104,7 @@ double GridPoint(const SweepAxis& axis, std::int64_t index) {
       axis.numbers[0], axis.numbers[1],
       static_cast<double>(index) / static_cast<double>(axis.count - 1));
   if (std::abs(value) < 1e-14 * std::abs(axis.numbers[0])) return 0;
-  return ParseNumber(fmt::format("{:.14g}", value)).value_or(value);
+  return RoundToDigits(value, 14);
 }
 
 }  // namespace
@@ -173,12 +173,11 @@ std::optional<RunSetup> Sweep::FromBase(
                            : setup.initial_v)[start_entries_[i] % n] =
         values[i];
   }
-  const ShapingLaw* law = base_.shaping_law();
+  const ShapingLaw* law = base_.law_to_start_in();
   Control control;
-  if (law != nullptr && !base_.scenario.swing_up &&
-      !law->MakeController()->Evaluate(
-          setup.initial_q - base_.TurnsAt(setup.initial_q), Vector::Zero(n),
-          control))
+  if (law != nullptr && !law->MakeController()->Evaluate(
+                            setup.initial_q - base_.TurnsAt(setup.initial_q),
+                            Vector::Zero(n), control))
     return std::nullopt;
   return setup;
 }

@@ -108,8 +108,6 @@ LineFile::LineFile(std::filesystem::path path)
 
 LineFile::~LineFile() { close(descriptor_); }
 
-void LineFile::Clear() { Truncate(0); }
-
 void LineFile::Append(std::string_view lines) {
   if (!WriteAll(descriptor_, lines)) {
     const std::string failure = CannotWrite(path_);

@@ -32,7 +32,6 @@ class LineFile {
   ~LineFile();
 
   bool empty() const { return size_ == 0; }
-  void Clear();
 
   // `lines` ends with \n. On failure none of it is kept.
   void Append(std::string_view lines);

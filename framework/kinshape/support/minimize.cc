@@ -38,8 +38,7 @@ double EvaluateForNlopt(unsigned size, const double* point, double* slope,
 }
 
 nlopt_algorithm Algorithm(Search method) {
-  if (method == Search::kQuasiNewton) return NLOPT_LD_SLSQP;
-  return method == Search::kSimplex ? NLOPT_LN_NELDERMEAD : NLOPT_LN_SBPLX;
+  return method == Search::kQuasiNewton ? NLOPT_LD_SLSQP : NLOPT_LN_NELDERMEAD;
 }
 
 }  // namespace

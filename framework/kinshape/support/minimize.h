@@ -9,7 +9,7 @@ namespace kinshape {
 using Objective = std::function<double(const std::vector<double>& x,
                                        std::vector<double>& gradient)>;
 
-enum class Search { kQuasiNewton, kSimplex, kSubspaceSimplex };
+enum class Search { kQuasiNewton, kSimplex };
 
 struct SearchOptions {
   Search method = Search::kQuasiNewton;

@@ -172,6 +172,10 @@ std::string ShortList(std::span<const double> values, int digits) {
   return "[" + Join(items) + "]";
 }
 
+double RoundToDigits(double value, int digits) {
+  return ParseNumber(fmt::format("{:.{}g}", value, digits)).value_or(value);
+}
+
 std::optional<double> ParseNumber(std::string_view text) {
   double value = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), value);

@@ -35,6 +35,9 @@ void AppendExactNumber(double value, std::string& text);
 // "[1, 2.5]", rounded for reading.
 std::string ShortList(std::span<const double> values, int digits = 6);
 
+// The nearest number that is written with so many significant digits.
+double RoundToDigits(double value, int digits);
+
 // The value of a plain decimal number, in any locale.
 std::optional<double> ParseNumber(std::string_view text);
 

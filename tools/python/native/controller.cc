@@ -1,7 +1,6 @@
 // The controller that a loop in Python calls.
 #include <nanobind/stl/unique_ptr.h>
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <optional>
@@ -50,10 +49,7 @@ class LoopController {
                         "nearer the target, or set "
                         "controller.swing_up: true");
     }
-    for (int i = 0; i < control_.u.size(); ++i)
-      control_.u[i] =
-          std::clamp(control_.u[i], limits_[i].lower, limits_[i].upper);
-    return NewArray(control_.u);
+    return NewArray(Clipped(limits_, control_.u));
   }
 
   void Reset() { controller_->Reset(); }

@@ -104,10 +104,7 @@ class RigController final : public Controller {
       control.u +=
           dynamics_.At(q).Split(damping.cwiseProduct(v)).head(q.size() - 1);
     }
-    for (int i = 0; i < control.u.size(); ++i) {
-      const Interval& range = law_->limits.inputs[i];
-      control.u[i] = std::clamp(control.u[i], range.lower, range.upper);
-    }
+    control.u = Clipped(law_->limits.inputs, control.u);
     return control.u.allFinite();
   }
 
@@ -129,10 +126,7 @@ class RigController final : public Controller {
     Matrix inertia = forecast_->inertia;
     inertia.diagonal() += seconds * forecast_->damping;
     if (estimator_) {
-      Vector moved = q - forecast_->q;
-      for (const int hinge : law_->wrapping)
-        moved[hinge] -= kFullTurn * std::round(moved[hinge] / kFullTurn);
-      estimator_->Update(seconds, moved,
+      estimator_->Update(seconds, ShortWay(q - forecast_->q, law_->wrapping),
                          Times(InvertPositive(inertia), forecast_->force));
     }
     if (!integral_ || !forecast_->mode) return;

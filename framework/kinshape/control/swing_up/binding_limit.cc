@@ -40,10 +40,6 @@ struct Overrun {
   }
 };
 
-bool AnyBounded(const std::vector<Interval>& ranges) {
-  return std::ranges::any_of(ranges, &Interval::bounded);
-}
-
 }  // namespace
 
 std::string ExplainHindrance(const Planner& planner, const Vector& rest) {

@@ -54,21 +54,12 @@ SwingTask::SwingTask(std::shared_ptr<const System> system, const Vector& target,
 }
 
 Vector SwingTask::Offset(const Vector& q, const Vector& from) const {
-  Vector offset = q - from;
-  for (const int hinge : endless)
-    offset[hinge] -= kFullTurn * std::round(offset[hinge] / kFullTurn);
-  return offset;
+  return ShortWay(q - from, endless);
 }
 
 double SwingTask::Size(const Vector& offset, const Vector& v) const {
   return std::hypot(offset.cwiseQuotient(scale.position).norm(),
                     v.cwiseQuotient(scale.position).norm() / scale.frequency);
-}
-
-Vector SwingTask::Clip(Vector u) const {
-  for (int i = 0; i < u.size(); ++i)
-    u[i] = std::clamp(u[i], bounds[i].lower, bounds[i].upper);
-  return u;
 }
 
 double SwingTask::Authority(int i) const {

@@ -25,7 +25,7 @@ struct SwingTask {
   double DistanceToTarget(const Vector& q, const Vector& v) const {
     return Size(Offset(q, target()), v);
   }
-  Vector Clip(Vector u) const;
+  Vector Clip(const Vector& u) const { return Clipped(bounds, u); }
   // What input `i` can be counted on for: its natural unit, or less if limited.
   double Authority(int i) const;
   // Of every linear feedback in a swing-up.

@@ -17,11 +17,6 @@
 namespace kinshape {
 namespace {
 
-bool HasInputLimits(const Limits& limits) {
-  return std::any_of(limits.inputs.begin(), limits.inputs.end(),
-                     [](const Interval& range) { return range.bounded(); });
-}
-
 // A direction is a vector of (z, q_k - target_k) and then v.
 class Rays {
  public:
@@ -136,7 +131,7 @@ class Rays {
     if (!Locate(distance * direction.head(n_), stop)) return stop;
     const Vector v = distance * direction.tail(n_);
     Control control;
-    if (v.isZero(0) && !HasInputLimits(limits_)) {
+    if (v.isZero(0) && !AnyBounded(limits_.inputs)) {
       // The law would follow the curve again, only to give Vd.
       control.u.setZero(n_ - 1);
       control.shaped_energy =
@@ -267,7 +262,7 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
   Basin basin =
       rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);
   LowerLevel(rays, whitening.leftCols(law.target().size()), basin);
-  if (HasInputLimits(limits)) LowerLevel(rays, whitening, basin);
+  if (AnyBounded(limits.inputs)) LowerLevel(rays, whitening, basin);
   basin.level *= kSafety;
   return basin;
 }

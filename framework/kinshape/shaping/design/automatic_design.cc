@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/minimize.h"
 #include "kinshape/support/random.h"
@@ -128,9 +126,7 @@ Numbers MatchGain(const Linearization& model, const MatrixXd& gain) {
 // the scenario. Entries are measured against the diagonal.
 void Tidy(const Numbers& given, Numbers& numbers) {
   const auto rounded = [](double value, double size) {
-    return std::abs(value) < 1e-5 * size
-               ? 0
-               : ParseNumber(fmt::format("{:.7g}", value)).value_or(value);
+    return std::abs(value) < 1e-5 * size ? 0 : RoundToDigits(value, 7);
   };
   const auto tidy_matrix = [&](const std::optional<Matrix>& kept,
                                std::optional<Matrix>& matrix) {
