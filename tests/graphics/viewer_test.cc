@@ -79,7 +79,7 @@ xdotool key c key r; eventually titled 't = [1-9].*controller off')");
   EXPECT_THAT(outcome.err,
               ::testing::AllOf(
                   HasSubstr("the old design stays: Kp is too weak"),
-                  HasSubstr("'fast' is no number"), HasSubstr("reloaded")));
+                  HasSubstr("unknown name 'fast'"), HasSubstr("reloaded")));
   EXPECT_THAT(
       box().Read("rest-saved-1.yaml"),
       ::testing::AllOf(

@@ -97,10 +97,12 @@ std::string TitleOf(const std::vector<Folder>& folders) {
                          first.experiment->scenario.system.plugin == names[0];
   const std::string summary =
       described ? first.experiment->plugins[0].summary : "";
-  return summary.empty()
-             ? (names.size() == 1 ? Capitalized(names[0]) : ListInWords(names))
-             : Capitalized(summary.substr(0, summary.find(';'))) + " (" +
-                   names[0] + ")";
+  if (!summary.empty())
+    return Capitalized(summary.substr(0, summary.find(';'))) + " (" + names[0] +
+           ")";
+  std::string title = Capitalized(ListInWords(names));
+  std::ranges::replace(title, '_', ' ');
+  return title;
 }
 
 void AddVerdict(const Folder& run, bool named, Page& page) {

@@ -150,12 +150,12 @@ void ControlPanel::DrawField(std::size_t index, const Dial& dial,
     const double value =
         Formula(typed_, 0, session.experiment().scenario.constants)
             .Value(nullptr);
-    if (!std::isfinite(value)) throw InputError("it has no finite value");
+    if (!std::isfinite(value))
+      throw InputError("what was typed has no finite value");
     Turn(index, value, session);
   } catch (const InputError& error) {
-    session.Tell({fmt::format("{} stays as it is, since '{}' is no number: {}",
-                              dial.name, typed_, error.what()),
-                  true});
+    session.Tell(
+        {fmt::format("{} stays as it is: {}", dial.name, error.what()), true});
   }
 }
 
