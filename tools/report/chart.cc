@@ -96,8 +96,11 @@ Chart::Ranges Chart::FindRanges() const {
     }
     if (range.lower > range.upper) range = {0, 1};
     const double size = std::max(std::abs(range.lower), std::abs(range.upper));
-    const double pad = std::max({0.04 * (range.upper - range.lower),
-                                 1e-4 * size, size < 1e-12 ? 1.0 : 0.0});
+    const double width = range.upper - range.lower;
+    const bool constant = width <= 1e-12 * size;
+    const double pad =
+        size < 1e-12 ? 1
+                     : std::max(0.04 * width, (constant ? 0.2 : 1e-4) * size);
     range = {range.lower - pad, range.upper + pad};
     if (axis == 1 && log_scale_)
       range = {std::floor(range.lower), std::ceil(range.upper)};
