@@ -6,6 +6,10 @@
 
 namespace kinshape {
 
+double ShareOf(const Interval& range, double value) {
+  return (value - range.lower) / (range.upper - range.lower);
+}
+
 double RoundStep(double rough) {
   const double power = std::pow(10, std::floor(std::log10(rough)));
   if (rough > 7 * power) return 10 * power;

@@ -9,6 +9,9 @@
 
 namespace kinshape {
 
+// 0 at the lower end of the range, and 1 at the upper.
+double ShareOf(const Interval& range, double value);
+
 // 1, 2 or 5 times a power of ten, whichever is nearest to `rough`.
 double RoundStep(double rough);
 

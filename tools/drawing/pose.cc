@@ -7,6 +7,10 @@ namespace kinshape {
 void Pose(const mjModel* model, const Vector& q, mjData* data) {
   std::copy(q.begin(), q.end(), data->qpos);
   mj_kinematics(model, data);
+}
+
+void PoseWithTendons(const mjModel* model, const Vector& q, mjData* data) {
+  Pose(model, q, data);
   mj_comPos(model, data);
   mj_tendon(model, data);
 }

@@ -8,6 +8,11 @@
 namespace kinshape {
 
 void Pose(const mjModel* model, const Vector& q, mjData* data);
+// Also the centres of mass, which tendons, lights and a pull need.
+void PoseWithTendons(const mjModel* model, const Vector& q, mjData* data);
+
+// Too far out to frame, or not finite.
+inline bool HasDiverged(const Vector& q) { return !(q.norm() < 1e4); }
 
 bool GeomMoves(const mjModel* model, int geom);
 

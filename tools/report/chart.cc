@@ -14,10 +14,6 @@ constexpr double kPlotLeft = 76;
 constexpr double kPlotTop = 32;
 constexpr const char* kUpwards = R"svg(transform="rotate(-90)")svg";
 
-double ShareOf(const Interval& range, double value) {
-  return (value - range.lower) / (range.upper - range.lower);
-}
-
 // The spot of a line that is farthest from the frame and from `taken`. Beyond
 // the room that a label needs, nearer the middle is better.
 std::optional<Spot> RoomiestSpot(const std::vector<Spot>& line,

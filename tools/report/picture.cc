@@ -77,7 +77,7 @@ class Sketch {
   // With `look`, only the moving parts, in that one colour.
   void Draw(const Vector& q, std::string name,
             const std::optional<Stroke>& look, Chart& chart) {
-    Pose(model_, q, data_.get());
+    PoseWithTendons(model_, q, data_.get());
     if (!look) DrawTendons(chart);
     for (const int geom : GeomsFromBack()) {
       if (look && !GeomMoves(model_, geom)) continue;
@@ -179,9 +179,7 @@ void AddPicture(const Folder& folder, std::span<const Sample> motion,
   if (!folder.experiment || !folder.experiment->plant.scene) return;
   // Of a run that diverges, the start is what tells.
   motion = {motion.begin(),
-            std::ranges::find_if(motion, [](const Sample& sample) {
-              return !(sample.q.norm() < 1e4);
-            })};
+            std::ranges::find_if(motion, HasDiverged, &Sample::q)};
   const Vector& target = motion.empty() ? folder.experiment->scenario.target
                                         : motion.back().target;
   Sketch sketch(*folder.experiment->plant.scene, target);

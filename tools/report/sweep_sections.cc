@@ -150,8 +150,7 @@ void AddMaps(SweepData& sweep, const std::optional<Experiment>& experiment,
         const double time = outcomes.figures[0].mean();
         return std::isnan(time)
                    ? std::pair("does not settle", std::string(kUnsettledColor))
-                   : std::pair("", ScaleColor((time - scale.lower) /
-                                              (scale.upper - scale.lower)));
+                   : std::pair("", ScaleColor(ShareOf(scale, time)));
       });
   times.AddColorBar("settling time (s)", scale);
   page.AddChart("settling map", times);

@@ -124,12 +124,9 @@ void DrawPlot(const Area& area, const Plot& plot, std::span<const Sample> past,
   const double rows = std::clamp((to.y - from.y) / (2.2 * em), 2.0, 6.0);
   const Interval values = ValueRange(plot, past, rows);
   const auto place = [&](double time, double value) {
-    return ImVec2(std::lerp(from.x, to.x,
-                            static_cast<float>((time - times.lower) /
-                                               (times.upper - times.lower))),
-                  std::lerp(to.y, from.y,
-                            static_cast<float>((value - values.lower) /
-                                               (values.upper - values.lower))));
+    return ImVec2(
+        std::lerp(from.x, to.x, static_cast<float>(ShareOf(times, time))),
+        std::lerp(to.y, from.y, static_cast<float>(ShareOf(values, value))));
   };
   // `anchor` is the share of the text's width and height that lies before `at`.
   const auto label = [&](double tick, ImVec2 at, ImVec2 anchor) {

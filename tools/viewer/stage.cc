@@ -27,7 +27,7 @@ Stage::Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
   size_ = 2 * framing_.radius();
   for (const Sample& sample : motion) {
     // Of a run that diverges, the start is what tells.
-    if (!(sample.q.norm() < 1e4)) break;
+    if (HasDiverged(sample.q)) break;
     for (const Vector& q : {sample.q, sample.target}) {
       Pose(model_.get(), q, scratch_.get());
       framing_.IncludeMachine(model_.get(), scratch_.get());
@@ -64,11 +64,11 @@ void Stage::Draw(mjrRect viewport, const Sample& sample,
   mjModel* model = model_.get();
   aspect_ = static_cast<double>(viewport.width) / std::max(viewport.height, 1);
   KeepFloorBelow();
-  Pose(model_.get(), sample.q, data_.get());
+  PoseWithTendons(model, sample.q, data_.get());
 
   mj_camlight(model, data_.get());
 
-  if (sample.q.norm() < 1e4) framing_.IncludeMachine(model, data_.get());
+  if (!HasDiverged(sample.q)) framing_.IncludeMachine(model, data_.get());
   if (following_) framing_.Fit(model, aspect_, camera_);
   mjv_updateScene(model, data_.get(), &option_, nullptr, &camera_, mjCAT_ALL,
                   &scene_);
