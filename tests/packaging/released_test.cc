@@ -1,5 +1,5 @@
-// What was written for, or by, the first release. The files in tests/released
-// are never edited.
+// What was written for, or by, each release. The files in tests/released are
+// never edited.
 #include <cmath>
 #include <fstream>
 
@@ -12,56 +12,77 @@
 namespace kinshape::testing {
 namespace {
 
-void ExpectSuccess(const Sandbox& sandbox, const std::string& script) {
-  const Outcome outcome = sandbox.Shell(
-      "set -e; cp -r " + Quote(SourceFolder() / "tests/released") + "/*/* .; " +
-      script);
+// Runs `script` in a copy of the sources and results of `release`, a folder of
+// tests/released. Those of the first release are in that folder itself.
+void ExpectSuccess(const Sandbox& sandbox, const std::string& release,
+                   const std::string& script) {
+  const std::string folder = Quote(SourceFolder() / "tests/released" / release);
+  const Outcome outcome = sandbox.Shell("set -e; cp -r " + folder +
+                                        "/{sources,results}/* .; " + script);
   EXPECT_EQ(outcome.status, 0) << script << outcome.out << outcome.err;
 }
 
-TEST(Released, SourcesBuildAndWork) {
-  const std::string check = "kinshape run scenario.yaml --plugin-path build";
-  for (const auto& [project, use] :
-       std::initializer_list<std::pair<std::string, std::string>>{
-           {"ball_beam", check},
-           {"released_system", check},
-           {"released_solver", check},
-           {"own_loop", "build/own_loop " +
-                            Quote(SourceFolder() / "scenes/vtol/fast.yaml") +
-                            " | grep 'target: .*e-'"}}) {
-    std::string script = "cd " + project;
-    script +=
-        "; cmake -S . -B build -DCMAKE_BUILD_TYPE=Debug -DCMAKE_PREFIX_PATH=" +
-        Quote(InstallPrefix());
-    ExpectSuccess(Sandbox(),
-                  script.append("; cmake --build build; ").append(use));
+void ExpectBuildsAndWorks(const std::string& release,
+                          const std::string& project, const std::string& use) {
+  ExpectSuccess(Sandbox(), release,
+                "cd " + project +
+                    "; cmake -S . -B build -DCMAKE_BUILD_TYPE=Debug "
+                    "-DCMAKE_PREFIX_PATH=" +
+                    Quote(InstallPrefix()) + "; cmake --build build; " + use);
+}
+
+void ExpectOpensAndRepeats(const std::string& release, const std::string& run) {
+  const Sandbox sandbox;
+  ExpectSuccess(
+      sandbox, release,
+      "kinshape report " + run + "; kinshape run " + run + " --out again");
+  EXPECT_THAT(sandbox.Read(run + "/report.html"),
+              ::testing::Not(::testing::HasSubstr("left out")));
+  std::ifstream old_stream(sandbox.Path(run + "/log.csv"));
+  std::ifstream new_stream(sandbox.Path("again/log.csv"));
+  CsvReader before(old_stream, run);
+  CsvReader now(new_stream, run);
+  int rows = 0;
+  for (; before.Next() && now.Next(); ++rows) {
+    for (const std::string& name : before.header()) {
+      const double wanted = before.Number(before.Column(name));
+      const double found = now.Number(now.Column(name));
+      if (std::isnan(wanted) && std::isnan(found)) continue;
+      EXPECT_NEAR(found, wanted, 1e-8 * (1 + std::abs(wanted)))
+          << run << " " << name;
+    }
   }
+  EXPECT_EQ(rows, 11);
+}
+
+TEST(Released, SourcesBuildAndWork) {
+  const std::string run = "kinshape run scenario.yaml --plugin-path build";
+  for (const char* plugin : {"ball_beam", "released_system", "released_solver"})
+    ExpectBuildsAndWorks("", plugin, run);
+  ExpectBuildsAndWorks("", "own_loop",
+                       "build/own_loop " +
+                           Quote(SourceFolder() / "scenes/vtol/fast.yaml") +
+                           " | grep 'target: .*e-'");
+  ExpectBuildsAndWorks("0.2.0", "flow_solver", run);
+  ExpectBuildsAndWorks(
+      "0.2.0", "rig_loop",
+      "build/rig_loop ../rig/scenario.yaml | grep 'up after 2.174 s'");
+}
+
+TEST(Released, SourcesOfFirmwareCallANewExport) {
+  ExpectSuccess(Sandbox(), "0.2.0",
+                "kinshape export rig --out firmware --precision single;"
+                "cc -DCONTROLLER_NO_MAIN firmware/*.c -lm;"
+                "./a.out | grep 'tip is at 0.4[5-9] m'");
 }
 
 TEST(Released, ResultsOpenAndTheirScenariosKeepTheirTrajectories) {
-  const Sandbox sandbox;
-  ExpectSuccess(sandbox,
-                "for run in ode pfaffian coupled lqr; do kinshape report $run; "
-                "kinshape run $run --out new_$run; done; "
+  for (const char* run : {"ode", "pfaffian", "coupled", "lqr"})
+    ExpectOpensAndRepeats("", run);
+  ExpectSuccess(Sandbox(), "",
                 "kinshape report sweep; kinshape run sweep --row 3");
-  for (const std::string run : {"ode", "pfaffian", "coupled", "lqr"}) {
-    EXPECT_THAT(sandbox.Read(run + "/report.html"),
-                ::testing::Not(::testing::HasSubstr("left out")));
-    std::ifstream old_stream(sandbox.Path(run + "/log.csv"));
-    std::ifstream new_stream(sandbox.Path("new_" + run + "/log.csv"));
-    CsvReader before(old_stream, run);
-    CsvReader now(new_stream, run);
-    int rows = 0;
-    for (; before.Next() && now.Next(); ++rows) {
-      for (const std::string& name : before.header()) {
-        const double wanted = before.Number(before.Column(name));
-        EXPECT_NEAR(now.Number(now.Column(name)), wanted,
-                    1e-8 * (1 + std::abs(wanted)))
-            << run << " " << name;
-      }
-    }
-    EXPECT_EQ(rows, 11);
-  }
+  for (const char* run : {"plan", "rig", "integral", "typed"})
+    ExpectOpensAndRepeats("0.2.0", run);
 }
 
 }  // namespace

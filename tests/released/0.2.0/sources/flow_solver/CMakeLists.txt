@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(flow_solver LANGUAGES CXX)
+find_package(kinshape REQUIRED)
+kinshape_add_plugin(flow_solver SOURCES flow_solver.cc)
+target_link_libraries(flow_solver PRIVATE kinshape::core)

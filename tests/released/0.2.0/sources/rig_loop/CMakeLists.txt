@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(rig_loop LANGUAGES CXX)
+find_package(kinshape REQUIRED)
+add_executable(rig_loop rig_loop.cc)
+target_link_libraries(rig_loop PRIVATE kinshape::simulation)
