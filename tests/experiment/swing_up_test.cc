@@ -58,9 +58,10 @@ TEST(SwingUp, GetsUpAgainAfterAPushAndInAnyLoop) {
       kDfkiSwingUp, {"simulation.duration=12",
                      "pushes=[{time: 3, duration: 0.1, force: [0, 3]}]"});
   Workbench workbench(ShippedPlugins());
-  workbench.SetCrew({1, [](std::int64_t /*done*/, std::int64_t /*total*/) {
-                       FAIL() << "it searched again";
-                     }});
+  workbench.SetParallelOptions(
+      {1, [](std::int64_t /*done*/, std::int64_t /*total*/) {
+         FAIL() << "it searched again";
+       }});
   const Experiment experiment = workbench.Prepare(MakeDocument(planned));
   experiment.RequireValid();
 

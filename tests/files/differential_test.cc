@@ -329,8 +329,8 @@ Ending StepWithKinshape(const std::string& path, PlantKind plant) {
                {}});
   simulation.Finish();
   const Summary summary = simulation.summary();
-  return {simulation.sample().v, summary.figure("time_saturated").values[0] > 0,
-          summary.figure("time_obstructed").values[0] > 0};
+  return {simulation.sample().v, summary.metric("time_saturated").values[0] > 0,
+          summary.metric("time_obstructed").values[0] > 0};
 }
 
 TEST(Differential, BothPlantsFollowMujocoOnRandomMjcf) {

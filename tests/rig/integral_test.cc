@@ -31,19 +31,22 @@ const Finding& FindingNamed(const Experiment& experiment,
 }
 
 TEST(Integral, RemovesTheErrorOfAWrongMassOrAConstantForce) {
-  for (const auto& [scenario, flaw] :
+  for (const auto& [scenario, perturbation] :
        {std::pair<std::string, std::string>{"spidercrane/paper.yaml",
                                             "plant.parameters.load_mass=1.2"},
         {"spidercrane/paper.yaml", "plant.parameters.load_mass=0.8"},
         {"vtol/fast.yaml", "plant.parameters.gravity=1.1 * 9.81"},
         {"pendubot/paper.yaml", Lasting("[2, 0]")}}) {
-    std::vector<std::string> settings{flaw, "simulation.duration=30",
+    std::vector<std::string> settings{perturbation, "simulation.duration=30",
                                       "simulation.timestep=0.002"};
-    EXPECT_GT(Record(Prepare(scenario, settings))["final_error"], 0.02) << flaw;
+    EXPECT_GT(Record(Prepare(scenario, settings))["final_error"], 0.02)
+        << perturbation;
     settings.emplace_back("controller.integral=true");
-    EXPECT_LT(Record(Prepare(scenario, settings))["final_error"], 1e-3) << flaw;
+    EXPECT_LT(Record(Prepare(scenario, settings))["final_error"], 1e-3)
+        << perturbation;
     settings.emplace_back("sensors.velocity=estimated");
-    EXPECT_LT(Record(Prepare(scenario, settings))["final_error"], 1e-3) << flaw;
+    EXPECT_LT(Record(Prepare(scenario, settings))["final_error"], 1e-3)
+        << perturbation;
   }
 }
 

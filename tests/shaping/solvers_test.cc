@@ -231,7 +231,7 @@ Experiment RandomDesign(const std::string& scenario, Random& random) {
   open.Set("solver.plugin", Node::Text(drawn.solver.plugin));
   const Experiment automatic = Prepare(open.Yaml());
   const Linearization model(*automatic.model.system, automatic.scenario.target);
-  const NumberSpace space(model, {}, automatic.scenario.numbers);
+  const ParameterSpace space(model, {}, automatic.scenario.numbers);
   drawn = automatic.scenario;
   do {
     std::vector<double> x(space.size());

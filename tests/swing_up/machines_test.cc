@@ -97,20 +97,20 @@ TEST(DfkiBenchmark, BothMachinesScoreNearTheLimit) {
 
 TEST(DfkiBenchmark, ThePendubotStaysUpOnAFlawedRig) {
   const std::string planned = Planned(kDfkiSwingUp);
-  for (const char* flaw :
+  for (const char* perturbation :
        {"plant.parameters.m1=0.4711", "plant.parameters.m1=0.5759",
         "plant.parameters.m2=0.563", "plant.parameters.m2=0.6882",
         "actuators.delay=0.01", "actuators.lag=0.01",
         "sensors.velocity_noise=0.2", "simulation.control_period=0.02"}) {
-    const Recording run = Record(Prepare(planned, {flaw}));
-    EXPECT_EQ(ModesOf(run), "10") << flaw;
+    const Recording run = Record(Prepare(planned, {perturbation}));
+    EXPECT_EQ(ModesOf(run), "10") << perturbation;
     double lowest = kInfinity;
     for (const Sample& sample : run.log) {
       if (sample.time > 3)
         lowest = std::min(lowest, 0.2 * std::cos(sample.q[0]) +
                                       0.3 * std::cos(sample.q.sum()));
     }
-    EXPECT_GT(lowest, 0.49) << flaw;
+    EXPECT_GT(lowest, 0.49) << perturbation;
   }
 }
 

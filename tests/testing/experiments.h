@@ -29,7 +29,7 @@ struct Recording {
   Summary summary;
 
   double operator[](const std::string& figure) const {
-    return summary.figure(figure).values[0];
+    return summary.metric(figure).values[0];
   }
 };
 

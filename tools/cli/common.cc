@@ -20,7 +20,7 @@ Document LoadScenario(const Options& options, Workbench& workbench) {
   Document document = OpenScenario(options.arguments.at(0));
   for (const std::string& assignment : options.overrides)
     document.Override(assignment);
-  workbench.SetCrew({options.jobs});
+  workbench.SetParallelOptions({options.jobs});
   if (!options.row) return document;
   const Sweep sweep =
       WithProgress("designing", [&] { return Sweep(document, workbench); });
@@ -34,12 +34,15 @@ Document LoadScenario(const Options& options, Workbench& workbench) {
 
 Experiment Prepare(const Document& document, Workbench& workbench) {
   Progress bar("designing");
-  const Crew before = workbench.crew();
-  const auto restore = [&](Workbench* bench) { bench->SetCrew(before); };
+  const ParallelOptions before = workbench.parallel_options();
+  const auto restore = [&](Workbench* bench) {
+    bench->SetParallelOptions(before);
+  };
   const std::unique_ptr<Workbench, decltype(restore)> lent(&workbench, restore);
-  workbench.SetCrew({before.jobs, [&](std::int64_t done, std::int64_t total) {
-                       bar.Update(done, total);
-                     }});
+  workbench.SetParallelOptions(
+      {before.jobs, [&](std::int64_t done, std::int64_t total) {
+         bar.Update(done, total);
+       }});
   return workbench.Prepare(document);
 }
 
@@ -79,10 +82,10 @@ std::string RunName(const Options& options) {
   return file.stem().string();
 }
 
-std::string FigureText(const Figure& figure) {
-  return std::isnan(figure.values[0])
+std::string MetricText(const Metric& metric) {
+  return std::isnan(metric.values[0])
              ? "none"
-             : fmt::format("{:.5g}", fmt::join(figure.values, ", "));
+             : fmt::format("{:.5g}", fmt::join(metric.values, ", "));
 }
 
 void PrintJson(const Json& json) { fmt::print("{}", JsonText(json)); }

@@ -35,7 +35,7 @@ void RequireNewOutFile(const Options& options);
 std::string RunName(const Options& options);
 
 // Rounded for a table; "none" for null.
-std::string FigureText(const Figure& figure);
+std::string MetricText(const Metric& metric);
 
 void PrintJson(const Json& json);
 

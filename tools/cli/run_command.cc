@@ -22,12 +22,12 @@ void PrintRunTable(const Experiment& experiment, const Summary& summary,
                  : "its own equations",
              Name(summary.status), summary.end_time,
              summary.far_from_target ? ", far from the target" : "");
-  for (const Figure& figure : summary.figures) {
-    const std::string unit = std::isnan(figure.values[0]) ? "" : figure.unit;
-    std::string line = fmt::format("  {:<26}{:<18} {:<8}", figure.name,
-                                   FigureText(figure), unit);
+  for (const Metric& metric : summary.figures) {
+    const std::string unit = std::isnan(metric.values[0]) ? "" : metric.unit;
+    std::string line = fmt::format("  {:<26}{:<18} {:<8}", metric.name,
+                                   MetricText(metric), unit);
     for (const auto& bound : scenario.expect) {
-      if (bound.first != figure.name) continue;
+      if (bound.first != metric.name) continue;
       line +=
           fmt::format(" expected <= {:g}: {}", fmt::join(bound.second, ", "),
                       BrokenBounds(summary, {bound}).empty() ? "ok" : "BROKEN");

@@ -25,9 +25,9 @@ void PrintTuneTable(const Tuned& tuned) {
   };
   print_row(kSettledShare, fmt::format("{:.4g}", tuned.before.settled_share()),
             fmt::format("{:.4g}", tuned.after.settled_share()));
-  for (const Figure& figure : tuned.before.worst().figures) {
-    print_row(figure.name, FigureText(figure),
-              FigureText(tuned.after.worst().figure(figure.name)));
+  for (const Metric& metric : tuned.before.worst().figures) {
+    print_row(metric.name, MetricText(metric),
+              MetricText(tuned.after.worst().metric(metric.name)));
   }
 }
 

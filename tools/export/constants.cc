@@ -44,53 +44,53 @@ void SetRig(const RigLaw& law, CText& text) {
     text.Set("velocity_gain", text.Number(gains.velocity));
     text.Set("acceleration_gain", text.Number(gains.acceleration));
   }
-  if (const auto& carrying = law.carrying) {
+  if (const auto& steady_state = law.steady_state) {
     text.Set("learning_share",
              text.Number(-std::expm1(-law.held_for / *law.rig.time_constant)));
-    text.Set("leaning_joint", std::to_string(carrying->joint));
-    text.Set("least_lean", text.Number(carrying->lean.lower));
-    text.Set("most_lean", text.Number(carrying->lean.upper));
-    text.Set("carrying", text.List(carrying->split));
-    text.Set("lean_force", text.List(carrying->lean_force));
+    text.Set("leaning_joint", std::to_string(steady_state->joint));
+    text.Set("least_lean", text.Number(steady_state->lean.lower));
+    text.Set("most_lean", text.Number(steady_state->lean.upper));
+    text.Set("carrying", text.List(steady_state->split));
+    text.Set("lean_force", text.List(steady_state->lean_force));
   }
 }
 
-void SetStations(const Repertoire& repertoire, CText& text) {
-  const Vector& target = repertoire.task.target();
-  std::vector<std::string> stations;
+void SetStations(const TrajectoryLibrary& library, CText& text) {
+  const Vector& target = library.task.target();
+  std::vector<std::string> rests;
   std::vector<std::string> points;
   std::vector<std::string> gains;
-  for (const Station& station : repertoire.stations) {
+  for (const RestEquilibrium& station : library.rests) {
     const std::size_t first_point = points.size();
     const std::size_t first_gain = gains.size();
-    const std::optional<Track>& track = station.track;
-    for (int i = 0; track && i < track->motion().points.cols(); ++i)
-      points.push_back(text.List(track->motion().points.col(i) - target));
-    for (std::size_t i = 0; track && i < track->gains().size(); ++i)
-      gains.push_back(text.Rows(track->gains()[i]));
+    const std::optional<TvlqrTracker>& tracker = station.tracker;
+    for (int i = 0; tracker && i < tracker->motion().points.cols(); ++i)
+      points.push_back(text.List(tracker->motion().points.col(i) - target));
+    for (std::size_t i = 0; tracker && i < tracker->gains().size(); ++i)
+      gains.push_back(text.Rows(tracker->gains()[i]));
     const Calming& calming = station.calming;
-    stations.push_back(Braces(
+    rests.push_back(Braces(
         {text.List(calming.pose() - target), text.List(calming.holding_input()),
          text.List(calming.holding_force()),
          text.Number(calming.floor() + calming.climb() / 2),
          text.List(calming.free_part()), text.Rows(calming.gain()),
          text.List(calming.fades()), text.Rows(calming.rhythms()),
          text.Number(station.entry),
-         text.Number(track ? track->motion().duration : 0),
-         text.Number(track ? track->spacing() : 0),
+         text.Number(tracker ? tracker->motion().duration : 0),
+         text.Number(tracker ? tracker->spacing() : 0),
          fmt::format("{}, {}, {}, {}", first_point, points.size() - first_point,
                      first_gain, gains.size() - first_gain)}));
   }
   text.Enable("tracks", !points.empty());
-  text.Set("station_count", std::to_string(stations.size()));
-  text.Set("stations", Braces(stations));
+  text.Set("station_count", std::to_string(rests.size()));
+  text.Set("stations", Braces(rests));
   text.Set("plan_points", Braces(points));
   text.Set("plan_gains", Braces(gains));
 }
 
 void SetSwingUp(const SwingUpLaw& law, CText& text) {
-  const SwingTask& task = law.repertoire->task;
-  const bool hangs = !law.repertoire->stations.empty();
+  const SwingTask& task = law.library->task;
+  const bool hangs = !law.library->rests.empty();
   text.Enable("righting", !hangs);
   text.Enable("topples", hangs && law.topples);
   text.Set("frequency", text.Number(task.scale.frequency));
@@ -106,7 +106,7 @@ void SetSwingUp(const SwingUpLaw& law, CText& text) {
   text.Set("calming_time", text.Number(kCalmingTime));
   text.Set("hinges", text.List(law.righting.hinges()));
   text.Set("upright_gain", text.Rows(law.righting.gain()));
-  SetStations(*law.repertoire, text);
+  SetStations(*law.library, text);
 }
 
 }  // namespace

@@ -5,16 +5,16 @@
 #include <fmt/format.h>
 
 #include "export/samplers.h"
-#include "kinshape/shaping/turns.h"
+#include "kinshape/control/turns.h"
 
 namespace kinshape::exporting {
 namespace {
 
 Tables Tabulate(const Parts& parts, const Naming& naming,
-                const Rehearsal& rehearsal) {
+                const Rollout& rollout) {
   std::vector<Vector> visited;
   std::vector<Vector> held;
-  for (const Call& call : rehearsal.calls) {
+  for (const Call& call : rollout.calls) {
     Vector offset = call.q - parts.law.target();
     Vector nearest = offset;
     for (const int hinge : parts.repeating) {
@@ -48,14 +48,14 @@ Export ExportController(const Experiment& experiment, const Naming& naming) {
                     experiment.info().joints(), kMostJoints));
   }
   const Parts parts(experiment);
-  const Rehearsal rehearsal = RehearseLibrary(parts, naming);
-  const Tables tables = Tabulate(parts, naming, rehearsal);
+  const Rollout rollout = RollOutLibrary(parts, naming);
+  const Tables tables = Tabulate(parts, naming, rollout);
   const Sources sources =
       WriteSources(parts, naming, tables,
-                   RecordSelfTest(parts, naming, rehearsal, tables.law));
+                   RecordSelfTest(parts, naming, rollout, tables.law));
   CompiledController compiled(sources);
-  return {sources, compiled.state_bytes(), rehearsal.summary,
-          Verify(parts, naming, rehearsal, compiled)};
+  return {sources, compiled.state_bytes(), rollout.summary,
+          Verify(parts, naming, rollout, compiled)};
 }
 
 }  // namespace kinshape::exporting

@@ -38,7 +38,7 @@ void WarnOfExport(const Experiment& experiment, const exporting::Export& made) {
 }
 
 double FinalError(const Summary& summary) {
-  return summary.figure("final_error").values[0];
+  return summary.metric("final_error").values[0];
 }
 
 Json ExportJson(const Options& options, const Experiment& experiment,
@@ -59,7 +59,7 @@ Json ExportJson(const Options& options, const Experiment& experiment,
           {"source_bytes", made.sources.files[1].text.size()},
           {"closed_loop",
            {{"status", Name(verified.closed_loop.status)},
-            {"figures", FiguresJson(verified.closed_loop)}}}};
+            {"figures", MetricsJson(verified.closed_loop)}}}};
 }
 
 void PrintExport(const Options& options, const Experiment& experiment,

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "kinshape/control/turns.h"
 #include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/turns.h"
 
 namespace kinshape::exporting {
 

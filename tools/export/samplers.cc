@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "kinshape/control/corrected_law.h"
-#include "kinshape/shaping/turns.h"
+#include "kinshape/control/turns.h"
 
 namespace kinshape::exporting {
 namespace {

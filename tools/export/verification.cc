@@ -85,10 +85,10 @@ class Comparison {
   // A difference of mode would last, so both start anew after one. An observer
   // is fed its own input, which a replay does not answer, so there rounding may
   // grow without bound; it is given short stretches.
-  void AlongRun(const Rehearsal& rehearsal) {
+  void AlongRun(const Rollout& rollout) {
     constexpr int kStretch = 10;
     bool agree = true;
-    for (Call call : rehearsal.calls) {
+    for (Call call : rollout.calls) {
       const bool agreed = agree;
       call.after_reset = call.after_reset || !agreed;
       call.forgetting = result_.steps++ % kStretch == 0;
@@ -131,28 +131,28 @@ class Comparison {
 
 }  // namespace
 
-Rehearsal RehearseLibrary(const Parts& parts, const Naming& naming) {
+Rollout RollOutLibrary(const Parts& parts, const Naming& naming) {
   const RunSetup setup = SampledRun(parts);
   const std::int64_t stride = setup.stepping.Steps(parts.period);
   Simulation simulation(setup);
   const Sample& sample = simulation.sample();
-  Rehearsal rehearsal;
+  Rollout rollout;
   std::int64_t step = 0;
   do {
     if (step++ % stride != 0) continue;
-    rehearsal.calls.push_back(
+    rollout.calls.push_back(
         Representable({.q = sample.q,
                        .v = sample.v,
                        .after_reset = step == 1,
                        .mode = sample.mode.value_or(Mode::kHolding)},
                       naming));
   } while (simulation.Step());
-  rehearsal.summary = simulation.summary();
-  return rehearsal;
+  rollout.summary = simulation.summary();
+  return rollout;
 }
 
 std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
-                                 const Rehearsal& rehearsal, const Table& law) {
+                                 const Rollout& rollout, const Table& law) {
   const std::size_t length = parts.law.period() > 0 ? 6 : 2;
   LibraryController library(parts);
   std::vector<Call> records;
@@ -166,7 +166,7 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
     if (fair) records.push_back(answer);
     return fair;
   };
-  const std::vector<Call>& run = rehearsal.calls;
+  const std::vector<Call>& run = rollout.calls;
   for (const double share : {0.0, 0.01, 0.03, 0.1, 0.3}) {
     const auto first =
         static_cast<std::size_t>(share * static_cast<double>(run.size()));
@@ -186,13 +186,13 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
 }
 
 Verification Verify(const Parts& parts, const Naming& naming,
-                    const Rehearsal& rehearsal, CompiledController& compiled) {
+                    const Rollout& rollout, CompiledController& compiled) {
   constexpr int kStates = 2000;
   constexpr int kMostDisagreements = 3;
   Verification result;
   Comparison comparison(parts, compiled, result);
   comparison.AtStates(SampleCalls(parts, naming, kStates));
-  comparison.AlongRun(rehearsal);
+  comparison.AlongRun(rollout);
 
   RunSetup setup = SampledRun(parts);
   setup.law = std::make_shared<CompiledLaw>(parts, compiled);
@@ -200,7 +200,7 @@ Verification Verify(const Parts& parts, const Naming& naming,
   simulation.Finish();
   result.closed_loop = simulation.summary();
 
-  const Summary& library = rehearsal.summary;
+  const Summary& library = rollout.summary;
   if (!(result.error <= naming.tolerance())) {
     result.failure = fmt::format(
         "its input is off by {:.2g} of the library's, and {:g} is allowed",

@@ -10,17 +10,17 @@
 namespace kinshape::exporting {
 
 // The scenario's run with its input held for the controller's period.
-struct Rehearsal {
+struct Rollout {
   std::vector<Call> calls;  // Its states and modes at each period.
   Summary summary;
 };
 
-Rehearsal RehearseLibrary(const Parts& parts, const Naming& naming);
+Rollout RollOutLibrary(const Parts& parts, const Naming& naming);
 
 // A few short stretches of the rehearsal and a few other states, with the
 // library's answers.
 std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
-                                 const Rehearsal& rehearsal, const Table& law);
+                                 const Rollout& rollout, const Table& law);
 
 // All of it is sampled.
 struct Verification {
@@ -38,6 +38,6 @@ struct Verification {
 };
 
 Verification Verify(const Parts& parts, const Naming& naming,
-                    const Rehearsal& rehearsal, CompiledController& compiled);
+                    const Rollout& rollout, CompiledController& compiled);
 
 }  // namespace kinshape::exporting

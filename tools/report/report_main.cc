@@ -44,7 +44,7 @@ void AddRuns(const std::vector<report::Folder>& runs, report::Page& page) {
   report::AddPlots(runs, logs, page);
   for (std::size_t run = 0; run < std::min(runs.size(), kMostShapes); ++run)
     report::AddShapes(runs[run], logs[run], several, page);
-  report::AddFigures(runs, page);
+  report::AddMetrics(runs, page);
 }
 
 int ReportCommand(const Options& options) {

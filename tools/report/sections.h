@@ -25,7 +25,7 @@ void AddPlots(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,
               Page& page);
 // Md and Vd. Nothing unless the run has a valid shaping law.
 void AddShapes(const Folder& run, const RunLog& log, bool named, Page& page);
-void AddFigures(const std::vector<Folder>& runs, Page& page);
+void AddMetrics(const std::vector<Folder>& runs, Page& page);
 
 void AddSweep(const Folder& folder, Page& page);
 

@@ -32,21 +32,21 @@ SweepBins BinsFor(const std::string& key, int column, const Folder& folder) {
 }
 
 // With their columns.
-std::vector<std::pair<std::string, Quantity>> ShownFigures(
+std::vector<std::pair<std::string, Quantity>> ShownMetrics(
     const SystemInfo& info) {
-  std::vector<std::pair<std::string, Quantity>> figures{
+  std::vector<std::pair<std::string, Quantity>> metrics{
       {"settling_time", {"settling time", "s"}}};
   for (int i = 0; i < std::min<int>(std::ssize(info.inputs), 3); ++i) {
-    figures.emplace_back(
+    metrics.emplace_back(
         fmt::format("peak_input.{}", i),
         Quantity{"peak input " + info.inputs[i].name, info.inputs[i].unit});
   }
   std::set<std::string> units;
   for (const Coordinate& joint : info.coordinates) units.insert(joint.unit);
-  figures.emplace_back(
+  metrics.emplace_back(
       "final_error",
       Quantity{"final error", Join({units.begin(), units.end()}, " or ")});
-  return figures;
+  return metrics;
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ SweepData::SweepData(const Folder& folder) {
   double runs = 0;
   int status = 0;
   int settled = 0;
-  std::vector<int> figure_columns;
+  std::vector<int> metric_columns;
   const auto find_columns = [&](const CsvReader& row) {
     status = row.Column("status");
     settled = row.Column("settled");
@@ -64,10 +64,10 @@ SweepData::SweepData(const Folder& folder) {
       random = random || axis.random;
       if (axis.key != "sensors.seed" || !axis.random) axes.push_back(axis);
     }
-    for (const auto& [column, quantity] : ShownFigures(
+    for (const auto& [column, quantity] : ShownMetrics(
              folder.experiment ? folder.experiment->info() : SystemInfo())) {
-      figure_columns.push_back(row.Column(column));
-      figures.push_back(quantity);
+      metric_columns.push_back(row.Column(column));
+      metrics.push_back(quantity);
     }
   };
   ForEachRow(folder, [&](const CsvReader& row) {
@@ -83,8 +83,8 @@ SweepData::SweepData(const Folder& folder) {
       ++outcomes.runs;
       outcomes.settled += row.Text(settled) == "1" ? 1 : 0;
       for (std::size_t i = 0;
-           i < figures.size() && row.Text(status) == "completed"; ++i)
-        outcomes.figures[i].Add(row.Number(figure_columns[i]));
+           i < metrics.size() && row.Text(status) == "completed"; ++i)
+        outcomes.metrics[i].Add(row.Number(metric_columns[i]));
     };
     ++statuses[Abbreviate(row.Text(status))];
     count(all);

@@ -35,7 +35,7 @@ struct Spread {
 struct Outcomes {
   double runs = 0;
   double settled = 0;
-  std::map<std::size_t, Spread> figures;  // By index in SweepData::figures.
+  std::map<std::size_t, Spread> metrics;  // By index in SweepData::figures.
 
   // Wilson's 95 % interval for the share that settles.
   Interval Confidence() const {
@@ -97,7 +97,7 @@ struct SweepData {
   std::vector<SweepBins> axes;
   // Whether chance has a part. Otherwise a share is exact for its grid.
   bool random = false;
-  std::vector<Quantity> figures;  // The settling time is the first.
+  std::vector<Quantity> metrics;  // The settling time is the first.
   std::map<std::string, double> statuses;
   Outcomes all;
   std::vector<std::map<std::size_t, Outcomes>> by_axis;

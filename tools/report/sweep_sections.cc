@@ -72,13 +72,13 @@ void AddCurves(const SweepData& sweep, const SweepBins& axis,
   share.FixRanges(axis.range(), {-5, 105});
   if (single) share.NameTicks({{0, "no"}, {100, "yes"}});
   page.AddChart("success rate by " + axis.key, share);
-  for (std::size_t i = 0; i < sweep.figures.size(); ++i) {
-    if (!sweep.all.figures.contains(i) || sweep.all.figures.at(i).count == 0)
+  for (std::size_t i = 0; i < sweep.metrics.size(); ++i) {
+    if (!sweep.all.metrics.contains(i) || sweep.all.metrics.at(i).count == 0)
       continue;
-    page.AddChart(sweep.figures[i].name + " by " + axis.key,
-                  curve(sweep.figures[i], "mean of completed runs",
+    page.AddChart(sweep.metrics[i].name + " by " + axis.key,
+                  curve(sweep.metrics[i], "mean of completed runs",
                         "least to greatest", [i](Outcomes& outcomes) {
-                          const Spread& spread = outcomes.figures[i];
+                          const Spread& spread = outcomes.metrics[i];
                           return std::pair(
                               spread.mean(),
                               Interval{spread.least, spread.greatest});
@@ -140,14 +140,14 @@ void AddMaps(SweepData& sweep, const std::optional<Experiment>& experiment,
   }
   page.AddChart(basin ? "basin" : "share map", shares);
 
-  const Spread& all = sweep.all.figures[0];
+  const Spread& all = sweep.all.metrics[0];
   if (all.count == 0) return;
   const Interval scale{all.least,
                        all.greatest > all.least ? all.greatest : all.least + 1};
   Chart times = CellMap(
       sweep, OneRunEach(sweep.by_pair) ? "Settling time" : "Mean settling time",
       [&](Outcomes& outcomes) {
-        const double time = outcomes.figures[0].mean();
+        const double time = outcomes.metrics[0].mean();
         return std::isnan(time)
                    ? std::pair("does not settle", std::string(kUnsettledColor))
                    : std::pair("", ScaleColor(ShareOf(scale, time)));

@@ -23,8 +23,8 @@ std::string JsonCell(const Json& value) {
 
 }  // namespace
 
-void AddFigures(const std::vector<Folder>& runs, Page& page) {
-  page.AddHeading("Figures");
+void AddMetrics(const std::vector<Folder>& runs, Page& page) {
+  page.AddHeading("Metrics");
   const auto row_of = [&](const std::string& key, const std::string& unit) {
     Page::Row row{key, unit};
     for (const Folder& run : runs)
@@ -32,16 +32,17 @@ void AddFigures(const std::vector<Folder>& runs, Page& page) {
     return row;
   };
   std::vector<Page::Row> rows{
-      {"figure", "unit"}, row_of("status", ""), row_of("end_time", "s")};
+      {"metric", "unit"}, row_of("status", ""), row_of("end_time", "s")};
   for (const Folder& run : runs) rows[0].push_back(run.name);
   const bool swing_up = std::ranges::any_of(runs, [](const Folder& run) {
     return run.summary.contains(kSwingUpTime);
   });
-  for (const Figure& figure :
-       Metrics(runs[0].experiment ? runs[0].experiment->info() : SystemInfo(),
-               true, swing_up)
-           .Figures(Status::kRunning)) {
-    rows.push_back(row_of(figure.name, figure.unit));
+  for (const Metric& metric :
+       MetricsRecorder(
+           runs[0].experiment ? runs[0].experiment->info() : SystemInfo(), true,
+           swing_up)
+           .All(Status::kRunning)) {
+    rows.push_back(row_of(metric.name, metric.unit));
   }
   rows.push_back(row_of("expectations_met", ""));
   page.AddTable(rows);

@@ -146,7 +146,7 @@ class SettingList {
   }
 
   void AddArrow() {
-    const Numbers& numbers = loaded_.numbers;
+    const DesignParameters& numbers = loaded_.numbers;
     const int k = info_.unactuated;
     for (int i = 0; i < info_.joints() - 1; ++i) {
       const int joint = ActuatedIndex(i, k);

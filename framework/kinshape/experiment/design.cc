@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/experiment/families/family.h"
-#include "kinshape/experiment/open_numbers.h"
+#include "kinshape/experiment/open_parameters.h"
 #include "kinshape/experiment/rig_design.h"
 #include "kinshape/experiment/swing_up_design.h"
 #include "kinshape/shaping/checks/checks.h"
@@ -17,14 +17,15 @@ namespace kinshape {
 namespace {
 
 // Nothing if the scene has nothing to meet.
-std::optional<Finding> CheckObstacles(const Brief& brief,
+std::optional<Finding> CheckObstacles(const DesignProblem& problem,
                                       const Vector& target) {
-  const Constraints constraints = ConstraintsOf(brief.scenario);
-  if (!brief.model.scene) return std::nullopt;
-  const std::string kinds = PossibleObstacles(*brief.model.scene, constraints);
+  const Constraints constraints = ConstraintsOf(problem.scenario);
+  if (!problem.model.scene) return std::nullopt;
+  const std::string kinds =
+      PossibleObstacles(*problem.model.scene, constraints);
   if (kinds.empty()) return std::nullopt;
   const std::string met =
-      ObstacleFinder(*brief.model.scene, constraints).At(target);
+      ObstacleFinder(*problem.model.scene, constraints).At(target);
   return Finding{
       "contacts",
       met.empty() ? Verdict::kPass : Verdict::kWarn,
@@ -41,17 +42,17 @@ std::optional<Finding> CheckObstacles(const Brief& brief,
       "controller.target"};
 }
 
-Design SettleTargets(const Brief& brief) {
-  const System& system = *brief.model.system;
-  Design design{brief.scenario};
+Design SettleTargets(const DesignProblem& problem) {
+  const System& system = *problem.model.system;
+  Design design{problem.scenario};
   for (std::size_t i = 0; i <= design.scenario.schedule.size(); ++i) {
     Vector& target = TargetAt(design.scenario, i);
     if (!design.Add(CheckEquilibrium(system, target), i)) break;
     const Linearization model(system, target);
     for (const std::optional<Finding>& finding :
          {std::optional(
-              CheckTargetInLimits(system.info(), model, brief.limits)),
-          CheckOutputs(system, model), CheckObstacles(brief, target)}) {
+              CheckTargetInLimits(system.info(), model, problem.limits)),
+          CheckOutputs(system, model), CheckObstacles(problem, target)}) {
       if (finding && !design.Add(*finding, i)) return design;
     }
   }
@@ -75,15 +76,15 @@ std::optional<Finding> CheckFormulas(const Scenario& scenario, const Law& law) {
 }
 
 // Nothing if Hd is a Lyapunov function.
-std::optional<Finding> WarnOfRisingEnergy(const Brief& brief) {
-  const double damping = brief.AtTarget().FreeDamping();
+std::optional<Finding> WarnOfRisingEnergy(const DesignProblem& problem) {
+  const double damping = problem.AtTarget().FreeDamping();
   std::vector<std::string> causes;
   if (damping > 0) {
     causes.push_back(fmt::format(
         "the free joint '{}' has damping, which no input can cancel",
-        brief.info().coordinates[brief.info().unactuated].name));
+        problem.info().coordinates[problem.info().unactuated].name));
   }
-  if (brief.scenario.correction)
+  if (problem.scenario.correction)
     causes.emplace_back("controller.correction adds a linear term to the law");
   if (causes.empty()) return std::nullopt;
   return Finding{"damping", Verdict::kWarn, Evidence::kComputed, damping,
@@ -97,17 +98,17 @@ double PeriodToCheck(const Stepping& stepping) {
                                                       : stepping.InputPeriod();
 }
 
-Design VerifyLaws(const Brief& brief, Design design) {
+Design VerifyLaws(const DesignProblem& problem, Design design) {
   const double period = PeriodToCheck(design.scenario.simulation);
   for (std::size_t i = 0; i < design.laws.size() && design.valid(); ++i) {
     if (const auto smooth = CheckFormulas(design.scenario, *design.laws[i]);
         smooth && !design.Add(*smooth, i))
       break;
     for (Finding& finding :
-         FamilyOf(design.scenario).Verify(brief, *design.laws[i], period))
+         FamilyOf(design.scenario).Verify(problem, *design.laws[i], period))
       design.Add(std::move(finding), i);
   }
-  if (const auto rising = WarnOfRisingEnergy(brief);
+  if (const auto rising = WarnOfRisingEnergy(problem);
       rising && design.laws[0]->shaping() != nullptr)
     design.Add(*rising);
   return design;
@@ -124,12 +125,12 @@ Design VerifyRig(Design design) {
 }
 
 // The checks advise changing numbers, which is no use to one who gave none.
-void AdviseOnNumbers(const Brief& brief, Design& design) {
-  const Scenario& given = brief.scenario;
-  const Numbers& numbers = given.numbers;
+void AdviseOnParameters(const DesignProblem& problem, Design& design) {
+  const Scenario& given = problem.scenario;
+  const DesignParameters& parameters = given.numbers;
   if (given.solver.typed || given.law == "lqr") return;
-  const bool gave_some = numbers.a || numbers.b || numbers.schur ||
-                         numbers.md || numbers.kp || numbers.kv;
+  const bool gave_some = parameters.a || parameters.b || parameters.schur ||
+                         parameters.md || parameters.kp || parameters.kv;
   for (Finding& finding : design.findings) {
     if (finding.verdict != Verdict::kFail ||
         (finding.name != "poles" && finding.name != "proposition_1" &&
@@ -160,12 +161,12 @@ Design After(const Design& earlier, Design next) {
 
 }  // namespace
 
-Design BuildLaws(const Brief& brief) {
-  const LawFamily& family = FamilyOf(brief.scenario);
-  Design design = family.Build(brief);
+Design BuildLaws(const DesignProblem& problem) {
+  const LawFamily& family = FamilyOf(problem.scenario);
+  Design design = family.Build(problem);
   for (std::size_t i = 1;
        i <= design.scenario.schedule.size() && design.valid(); ++i) {
-    Brief later = brief.With(design.scenario);
+    DesignProblem later = problem.With(design.scenario);
     later.scenario.target = TargetAt(design.scenario, i);
     const Design built = family.Build(later);
     for (const Finding& finding : built.findings) design.Add(finding, i);
@@ -174,19 +175,20 @@ Design BuildLaws(const Brief& brief) {
   return design;
 }
 
-Design MakeDesign(const Brief& brief) {
-  Design design = SettleTargets(brief);
+Design MakeDesign(const DesignProblem& problem) {
+  Design design = SettleTargets(problem);
   if (!design.valid()) return design;
-  if (const Brief settled = brief.With(design.scenario);
+  if (const DesignProblem settled = problem.With(design.scenario);
       FamilyOf(design.scenario).IsOpen(settled))
-    design = After(design, ChooseOpenNumbers(settled));
+    design = After(design, ChooseOpenParameters(settled));
   if (!design.valid()) return design;
-  design = After(design, BuildLaws(brief.With(design.scenario)));
-  if (design.valid()) design = VerifyLaws(brief.With(design.scenario), design);
-  AdviseOnNumbers(brief, design);
+  design = After(design, BuildLaws(problem.With(design.scenario)));
+  if (design.valid())
+    design = VerifyLaws(problem.With(design.scenario), design);
+  AdviseOnParameters(problem, design);
   if (design.valid() && design.scenario.swing_up)
-    design = WithSwingUp(brief, design);
-  return design.valid() ? VerifyRig(WithRig(brief, design)) : design;
+    design = WithSwingUp(problem, design);
+  return design.valid() ? VerifyRig(WithRig(problem, design)) : design;
 }
 
 }  // namespace kinshape

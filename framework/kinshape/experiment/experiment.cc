@@ -2,10 +2,10 @@
 
 #include <utility>
 
+#include "kinshape/control/turns.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/turns.h"
 
 namespace kinshape {
 namespace {
@@ -23,8 +23,8 @@ auto WithBlame(const Document& document, const std::string& fallback_key,
 }
 
 // All that a design depends on.
-std::string DesignKey(const Brief& brief) {
-  const Scenario& scenario = brief.scenario;
+std::string DesignKey(const DesignProblem& problem) {
+  const Scenario& scenario = problem.scenario;
   Scenario unseeded = scenario;
   unseeded.effects.seed = 0;
   const Document document = WriteScenario(unseeded);
@@ -35,7 +35,7 @@ std::string DesignKey(const Brief& brief) {
                            "simulation.joint_limits", "simulation.contacts"}) {
     if (const Node* node = document.Find(path)) key += node->Inline() + "\n";
   }
-  const bool tried = FamilyOf(scenario).IsOpen(brief) && !scenario.weights;
+  const bool tried = FamilyOf(scenario).IsOpen(problem) && !scenario.weights;
   if (tried) {
     key += document.Find("initial")->Inline() +
            (scenario.law_named ? "!" : "") +
@@ -102,7 +102,7 @@ const LoadedMachine& Workbench::MachineFor(const SystemChoice& choice,
   return cache;
 }
 
-Brief Workbench::ReadBrief(const Document& document) {
+DesignProblem Workbench::ReadProblem(const Document& document) {
   const SystemChoice choice = ReadSystemChoice(document, *registry_);
   const Machine model = WithBlame(
       document, "system", [&] { return MachineFor(choice, model_).machine; });
@@ -119,7 +119,8 @@ Brief Workbench::ReadBrief(const Document& document) {
     }
     scenario.simulation.plant = PlantKind::kModel;
   }
-  return {*registry_, model, GatherLimits(model, scenario), scenario, crew_};
+  return {*registry_, model, GatherLimits(model, scenario), scenario,
+          parallel_};
 }
 
 Machine Workbench::PlantFor(const Scenario& scenario) {
@@ -137,10 +138,10 @@ Machine Workbench::PlantFor(const Scenario& scenario) {
   return plant.machine;
 }
 
-const Design& Workbench::DesignFor(const Brief& brief) {
-  std::string key = DesignKey(brief);
+const Design& Workbench::DesignFor(const DesignProblem& problem) {
+  std::string key = DesignKey(problem);
   if (!design_ || key != design_key_) {
-    design_ = std::make_shared<Design>(MakeDesign(brief));
+    design_ = std::make_shared<Design>(MakeDesign(problem));
     design_key_ = std::move(key);
     ++designs_made_;
   }
@@ -148,27 +149,27 @@ const Design& Workbench::DesignFor(const Brief& brief) {
 }
 
 Experiment Workbench::Prepare(const Document& document) {
-  const Brief brief = ReadBrief(document);
-  Experiment experiment{{brief.scenario},
+  const DesignProblem problem = ReadProblem(document);
+  Experiment experiment{{problem.scenario},
                         document,
-                        brief.model,
+                        problem.model,
                         WithBlame(document, "plant.parameters",
-                                  [&] { return PlantFor(brief.scenario); }),
-                        brief.limits,
+                                  [&] { return PlantFor(problem.scenario); }),
+                        problem.limits,
                         {}};
   const auto use = [&](const std::string& name) {
     experiment.plugins.push_back(registry_->Find(name).info);
     experiment.plugin_files.push_back(registry_->Find(name).file);
   };
-  use(brief.scenario.system.plugin);
-  if (brief.model.scene) {
-    experiment.warnings = SceneWarnings(*brief.model.scene, brief.scenario);
+  use(problem.scenario.system.plugin);
+  if (problem.model.scene) {
+    experiment.warnings = SceneWarnings(*problem.model.scene, problem.scenario);
     if (!experiment.Add(model_.scene_check)) return experiment;
   }
   const Design& design = *WithBlame(document, "solver", [&] {
-    Brief near = brief;
+    DesignProblem near = problem;
     near.plant = experiment.plant;
-    near.scenario.initial_q -= experiment.TurnsAt(brief.scenario.initial_q);
+    near.scenario.initial_q -= experiment.TurnsAt(problem.scenario.initial_q);
     // The law then starts from where the swing-up leaves the machine.
     if (near.scenario.swing_up) {
       near.scenario.initial_q = near.scenario.target;
@@ -177,7 +178,7 @@ Experiment Workbench::Prepare(const Document& document) {
     return &DesignFor(near);
   });
   Scenario& scenario = experiment.scenario =
-      WithController(brief.scenario, design.scenario);
+      WithController(problem.scenario, design.scenario);
   if (document.Find("initial.q") == nullptr)
     scenario.initial_q = scenario.target;
   experiment.laws = design.laws;

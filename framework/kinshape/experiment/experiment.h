@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "kinshape/experiment/brief.h"
+#include "kinshape/experiment/design_problem.h"
 #include "kinshape/experiment/machines.h"
 #include "kinshape/shaping/checks/basin.h"
 #include "kinshape/shaping/design/default_weights.h"
@@ -58,8 +58,13 @@ class Workbench {
   Experiment Prepare(const Document& document);
 
   // For the search for a swing-up.
-  void SetCrew(Crew crew) { crew_ = std::move(crew); }
-  const Crew& crew() const { return crew_; }
+  void SetParallelOptions(ParallelOptions options) {
+    parallel_ = std::move(options);
+  }
+  const ParallelOptions& parallel_options() const { return parallel_; }
+  // The names that 0.2.0 gave those two.
+  void SetCrew(ParallelOptions options) { parallel_ = std::move(options); }
+  const ParallelOptions& crew() const { return parallel_; }
 
   // How many times the matching equations had to be solved anew.
   int designs_made() const { return designs_made_; }
@@ -67,9 +72,9 @@ class Workbench {
  private:
   const LoadedMachine& MachineFor(const SystemChoice& choice,
                                   LoadedMachine& cache) const;
-  Brief ReadBrief(const Document& document);
+  DesignProblem ReadProblem(const Document& document);
   Machine PlantFor(const Scenario& scenario);
-  const Design& DesignFor(const Brief& brief);
+  const Design& DesignFor(const DesignProblem& problem);
 
   const Registry* registry_;
   LoadedMachine model_;
@@ -77,7 +82,7 @@ class Workbench {
   std::string design_key_;
   std::shared_ptr<const Design> design_;
   int designs_made_ = 0;
-  Crew crew_{AllCores()};
+  ParallelOptions parallel_{AllCores()};
 };
 
 // Of a valid shaping law, inside the limits and clear of the scene's obstacles.

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/experiment/brief.h"
+#include "kinshape/experiment/design_problem.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/plant/scene_check.h"
 #include "kinshape/scenario/typed.h"

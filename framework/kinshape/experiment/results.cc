@@ -37,11 +37,11 @@ Json VersionsJson(const Experiment& experiment) {
   return versions;
 }
 
-Json FiguresJson(const Summary& summary) {
+Json MetricsJson(const Summary& summary) {
   Json json = Json::object();
-  for (const Figure& figure : summary.figures)
-    json[figure.name] =
-        figure.per_input ? Json(figure.values) : Json(figure.values[0]);
+  for (const Metric& metric : summary.figures)
+    json[metric.name] =
+        metric.per_input ? Json(metric.values) : Json(metric.values[0]);
   return json;
 }
 
@@ -51,7 +51,7 @@ Json SummaryJson(const Experiment& experiment, const Summary& summary) {
             {"status", Name(summary.status)},
             {"reason", summary.reason},
             {"end_time", summary.end_time}};
-  json.update(FiguresJson(summary));
+  json.update(MetricsJson(summary));
   const Bounds& expect = experiment.scenario.expect;
   json["far_from_target"] = summary.far_from_target;
   json["expectations_met"] = MeetsExpectations(summary, expect);

@@ -21,7 +21,7 @@ std::string JsonText(const Json& json);
 Json ReadJson(const std::filesystem::path& file);
 
 Json VersionsJson(const Experiment& experiment);
-Json FiguresJson(const Summary& summary);
+Json MetricsJson(const Summary& summary);
 Json SummaryJson(const Experiment& experiment, const Summary& summary);
 Json FindingsJson(const std::vector<Finding>& findings);
 Json CheckJson(const Experiment& experiment,

@@ -36,9 +36,9 @@ Finding CheckIntegral(const Scenario& scenario, const RigLaw& law) {
       fmt::format(
           "time constant in s, which wrong models also bear. A lasting "
           "error is left to '{}' alone. Hd and the basin leave this out",
-          law.system().info().coordinates[law.carrying->joint].name),
+          law.system().info().coordinates[law.steady_state->joint].name),
       "controller.integral"};
-  if (ForgivesWrongModels(law, time_constant, Lateness(scenario)))
+  if (IsRobustToModelErrors(law, time_constant, Lateness(scenario)))
     return finding;
   finding.verdict = Verdict::kWarn;
   finding.message = fmt::format(
@@ -95,12 +95,12 @@ Finding CheckFriction(const RigLaw& law) {
 
 }  // namespace
 
-Friction KnownFriction(const Brief& brief) {
-  const Scenario& scenario = brief.scenario;
+Friction KnownFriction(const DesignProblem& problem) {
+  const Scenario& scenario = problem.scenario;
   const Effects& effects = scenario.effects;
   Vector coulomb = effects.coulomb_friction;
   if (scenario.simulation.plant == PlantKind::kMujoco)
-    coulomb += brief.model.scene->DryFriction();
+    coulomb += problem.model.scene->DryFriction();
   const FrictionChoice& choice = *scenario.rig.friction;
   return {choice.viscous.value_or(effects.viscous_friction),
           choice.coulomb.value_or(coulomb),
@@ -108,7 +108,7 @@ Friction KnownFriction(const Brief& brief) {
           choice.share.value_or(Friction().share)};
 }
 
-Design WithRig(const Brief& brief, Design design) {
+Design WithRig(const DesignProblem& problem, Design design) {
   const Scenario& scenario = design.scenario;
   RigChoice& choice = design.scenario.rig;
   const double period = scenario.simulation.InputPeriod();
@@ -123,20 +123,20 @@ Design WithRig(const Brief& brief, Design design) {
   if (scenario.effects.estimates_velocity) {
     if (!choice.bandwidth)
       choice.bandwidth =
-          RoundToDigits(ChooseBandwidth(first, brief.limits, period,
+          RoundToDigits(ChooseBandwidth(first, problem.limits, period,
                                         PositionNoise(scenario.effects)),
                         kChosenDigits);
     rig.bandwidth = choice.bandwidth;
   }
   if (choice.friction) {
-    const Friction known = KnownFriction(brief.With(scenario));
+    const Friction known = KnownFriction(problem.With(scenario));
     choice.friction = {known.viscous, known.coulomb, known.velocity,
                        known.share};
     rig.friction = known;
   }
   if (!rig.any()) return design;
   for (std::shared_ptr<const Law>& law : design.laws)
-    law = std::make_shared<RigLaw>(law, rig, brief.limits, period);
+    law = std::make_shared<RigLaw>(law, rig, problem.limits, period);
   return design;
 }
 

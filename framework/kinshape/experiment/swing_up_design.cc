@@ -31,22 +31,22 @@ class MoreDamped final : public System {
 
 // Known friction on the free joint cannot be compensated, so it is planned for,
 // as the damping that equals it at the speed of a swing.
-std::shared_ptr<const System> SystemToPlanFor(const Brief& brief) {
-  if (!brief.scenario.rig.friction) return brief.model.system;
-  const Friction friction = KnownFriction(brief);
-  const NaturalScale scale(brief.info(), brief.AtTarget());
-  const int k = brief.info().unactuated;
+std::shared_ptr<const System> SystemToPlanFor(const DesignProblem& problem) {
+  if (!problem.scenario.rig.friction) return problem.model.system;
+  const Friction friction = KnownFriction(problem);
+  const NaturalScale scale(problem.info(), problem.AtTarget());
+  const int k = problem.info().unactuated;
   return std::make_shared<MoreDamped>(
-      brief.model.system,
+      problem.model.system,
       friction.viscous[k] +
           friction.coulomb[k] / (scale.frequency * scale.position[k]));
 }
 
-Design AddRepertoires(const Brief& brief, Design design) {
+Design AddLibraries(const DesignProblem& problem, Design design) {
   const Stepping& stepping = design.scenario.simulation;
   SwingUpChoice& choice = *design.scenario.swing_up;
   const std::vector<Plan> given = std::exchange(choice.plans, {});
-  const Obstacles obstacles = ObstaclesOf(brief.model, design.scenario);
+  const Obstacles obstacles = ObstaclesOf(problem.model, design.scenario);
   for (std::size_t i = 0; i <= design.scenario.schedule.size(); ++i) {
     const Vector target = TargetAt(design.scenario, i);
     // A schedule may come back to a target.
@@ -56,19 +56,20 @@ Design AddRepertoires(const Brief& brief, Design design) {
     if (earlier != design.repertoires.end()) {
       design.repertoires.push_back(std::shared_ptr(*earlier));
     } else {
-      const SwingTask task(SystemToPlanFor(brief), target, brief.limits,
+      const SwingTask task(SystemToPlanFor(problem), target, problem.limits,
                            stepping.InputPeriod(), choice.weights);
-      const Planning planning = PlanSwingUp(
-          {task, obstacles, brief.crew}, given.empty() ? choice.plans : given);
+      const Planning planning =
+          PlanSwingUp({task, obstacles, problem.crew},
+                      given.empty() ? choice.plans : given);
       if (!design.Add(planning.finding, i)) break;
       if (!given.empty() && !planning.objection.empty())
         design.warnings.push_back(
             "the swing-up was planned again, since the scenario's plan does "
             "not suit: " +
             planning.objection);
-      for (const Plan& plan : planning.repertoire->plans)
+      for (const Plan& plan : planning.library->plans)
         choice.plans.push_back(plan);
-      design.repertoires.push_back(planning.repertoire);
+      design.repertoires.push_back(planning.library);
     }
   }
   return design;
@@ -76,12 +77,12 @@ Design AddRepertoires(const Brief& brief, Design design) {
 
 }  // namespace
 
-Design PlanSwingUps(const Brief& brief) {
-  return AddRepertoires(brief, {brief.scenario});
+Design PlanSwingUps(const DesignProblem& problem) {
+  return AddLibraries(problem, {problem.scenario});
 }
 
-Design WithSwingUp(const Brief& brief, Design design) {
-  design = AddRepertoires(brief, design);
+Design WithSwingUp(const DesignProblem& problem, Design design) {
+  design = AddLibraries(problem, design);
   for (std::size_t i = 0; i < design.repertoires.size(); ++i)
     design.laws[i] = AddSwingUp(design.laws[i], design.repertoires[i]);
   return design;

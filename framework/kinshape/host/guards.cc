@@ -8,7 +8,7 @@
 
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -130,7 +130,7 @@ std::string DescriptionFault(const SystemInfo& info) {
 void RethrowNamed(std::string_view culprit) {
   try {
     throw;
-  } catch (const Stopped&) {
+  } catch (const Cancelled&) {
     throw;
   } catch (const PluginFault&) {
     throw;

@@ -5,9 +5,9 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/control/turns.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/turns.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

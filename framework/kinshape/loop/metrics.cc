@@ -24,29 +24,30 @@ std::string DistinctUnits(const std::vector<WithUnit>& items) {
 
 }  // namespace
 
-Metrics::Metrics(const SystemInfo& info, bool shaping, bool swing_up)
+MetricsRecorder::MetricsRecorder(const SystemInfo& info, bool shaping,
+                                 bool swing_up)
     : shaping_(shaping),
       swing_up_(swing_up),
       error_unit_(DistinctUnits(info.coordinates)),
       input_unit_(DistinctUnits(info.inputs)),
       peak_input_(Vector::Zero(std::ssize(info.inputs))) {}
 
-double Metrics::Scale() const {
+double MetricsRecorder::Scale() const {
   return first_error_ > kAtTarget ? first_error_ : peak_error_;
 }
 
-double Metrics::Band() const {
+double MetricsRecorder::Band() const {
   return first_error_ > kAtTarget
              ? kBandShare * first_error_
              : std::max(kBandShare * peak_error_, 100 * kAtTarget);
 }
 
 // The bounds are in metres or radians.
-bool Metrics::FarFromTarget() const {
+bool MetricsRecorder::FarFromTarget() const {
   return error_ > std::max(Band(), std::clamp(0.1 * Scale(), 0.01, 0.1));
 }
 
-double Metrics::EnergyBalanceError() const {
+double MetricsRecorder::EnergyBalanceError() const {
   if (!shaping_) return kNaN;
   return peak_error_ > kAtTarget && peak_energy_ > 0
              ? energy_error_ / peak_energy_
@@ -54,7 +55,7 @@ double Metrics::EnergyBalanceError() const {
 }
 
 // A coordinate that is all but there has no side to overshoot from.
-void Metrics::StartLeg(const Sample& sample) {
+void MetricsRecorder::StartLeg(const Sample& sample) {
   double error = 0;
   for (int i = 0; i < sample.q.size(); ++i)
     error = std::max(error, std::abs(sample.q[i] - sample.target[i]));
@@ -67,7 +68,7 @@ void Metrics::StartLeg(const Sample& sample) {
 }
 
 // The balance starts anew after each time without Hd.
-void Metrics::BalanceEnergy(double shaped_energy, double dissipated) {
+void MetricsRecorder::BalanceEnergy(double shaped_energy, double dissipated) {
   if (std::isnan(energy_supplied_) || std::isnan(shaped_energy))
     energy_supplied_ = shaped_energy + dissipated;
   peak_energy_ = std::max(peak_energy_, std::abs(shaped_energy));
@@ -75,7 +76,8 @@ void Metrics::BalanceEnergy(double shaped_energy, double dissipated) {
       energy_error_, std::abs(shaped_energy - energy_supplied_ + dissipated));
 }
 
-void Metrics::Observe(const Sample& sample, const Observation& observation) {
+void MetricsRecorder::Observe(const Sample& sample,
+                              const Observation& observation) {
   if (!started_ || sample.target != leg_target_) StartLeg(sample);
   double error = 0;
   for (int i = 0; i < sample.q.size(); ++i) {
@@ -114,10 +116,10 @@ void Metrics::Observe(const Sample& sample, const Observation& observation) {
   last_ = observation;
 }
 
-std::vector<Figure> Metrics::Figures(Status status) const {
+std::vector<Metric> MetricsRecorder::All(Status status) const {
   const bool broke_off =
       status != Status::kCompleted && status != Status::kRunning;
-  std::vector<Figure> figures{
+  std::vector<Metric> metrics{
       {"final_error", error_unit_, {error_}},
       {"settling_time", "s", {broke_off ? kNaN : settled_since_}},
       {"peak_input",
@@ -136,8 +138,8 @@ std::vector<Figure> Metrics::Figures(Status status) const {
       {"time_saturated", "s", {time_saturated_}},
       {"time_obstructed", "s", {time_obstructed_}}};
   if (swing_up_)
-    figures.push_back({kSwingUpTime, "s", {broke_off ? kNaN : held_since_}});
-  return figures;
+    metrics.push_back({kSwingUpTime, "s", {broke_off ? kNaN : held_since_}});
+  return metrics;
 }
 
 }  // namespace kinshape

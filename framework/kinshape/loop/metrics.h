@@ -24,18 +24,18 @@ struct Observation {
 };
 
 // The figures of a run, gathered in constant memory.
-class Metrics {
+class MetricsRecorder {
  public:
   // Without `shaping`, the figures that test the matching equations are null.
-  explicit Metrics(const SystemInfo& info, bool shaping = true,
-                   bool swing_up = false);
+  explicit MetricsRecorder(const SystemInfo& info, bool shaping = true,
+                           bool swing_up = false);
 
   void Observe(const Sample& sample, const Observation& observation);
 
   // A change of Hd that is no part of the motion, as when the target changes.
   void ExcuseEnergyJump(double jump) { energy_supplied_ += jump; }
 
-  std::vector<Figure> Figures(Status status) const;
+  std::vector<Metric> All(Status status) const;
 
   // NaN while the error is outside the band.
   double settled_since() const { return settled_since_; }

@@ -8,7 +8,8 @@
 
 namespace kinshape {
 
-double StayToConfirm(const Metrics& metrics, const Law& law, double now) {
+double StayToConfirm(const MetricsRecorder& metrics, const Law& law,
+                     double now) {
   const double since = metrics.settled_since();
   if (!(2 * since > now)) return 0;
   // While Hd keeps its balance nothing feeds a swing, and each mode is past its

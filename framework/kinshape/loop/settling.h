@@ -8,6 +8,7 @@ namespace kinshape {
 // This is how much longer than `now` the error has to stay for the run to have
 // settled; not positive if that is already decided. docs/results.md has the
 // rule.
-double StayToConfirm(const Metrics& metrics, const Law& law, double now);
+double StayToConfirm(const MetricsRecorder& metrics, const Law& law,
+                     double now);
 
 }  // namespace kinshape

@@ -7,10 +7,10 @@
 
 #include "kinshape/loop/closed_loop.h"
 #include "kinshape/loop/integrators.h"
+#include "kinshape/loop/limit_monitor.h"
 #include "kinshape/loop/settling.h"
 #include "kinshape/loop/stiffness.h"
-#include "kinshape/loop/watch.h"
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 
@@ -30,7 +30,7 @@ class Simulation::Loop {
         state_(loop_.InitialState()),
         rate_(state_),
         external_force_(Vector::Zero(setup_.law->system().info().joints())),
-        watch_(setup_.plant) {
+        monitor_(setup_.plant) {
     sample_ = {0,
                setup_.initial_q,
                setup_.initial_v,
@@ -59,7 +59,7 @@ class Simulation::Loop {
   Status status() const { return status_; }
 
   Summary summary() const {
-    Summary summary{status_, reason_, sample_.time, metrics_.Figures(status_),
+    Summary summary{status_, reason_, sample_.time, metrics_.All(status_),
                     setup_.warnings};
     summary.warnings.insert(summary.warnings.end(), warnings_.begin(),
                             warnings_.end());
@@ -247,7 +247,7 @@ class Simulation::Loop {
     const std::string obstruction = loop_.Obstruction();
     observation.obstructed = !obstruction.empty();
     metrics_.Observe(sample_, observation);
-    watch_.Observe(sample_, obstruction, warnings_);
+    monitor_.Observe(sample_, obstruction, warnings_);
   }
 
   void StopAtFault() {
@@ -297,7 +297,7 @@ class Simulation::Loop {
   ClosedLoop loop_;
   FixedIntegrator fixed_;
   AdaptiveIntegrator adaptive_;
-  Metrics metrics_;
+  MetricsRecorder metrics_;
   std::int64_t last_step_;
   std::int64_t log_steps_;
   int substeps_ = 1;
@@ -313,7 +313,7 @@ class Simulation::Loop {
   Vector external_force_;
   bool inputs_changed_ = false;
   bool interfered_ = false;
-  Watch watch_;
+  LimitMonitor monitor_;
   std::vector<std::string> warnings_;
 };
 
@@ -322,7 +322,7 @@ Simulation::Simulation(RunSetup setup)
 Simulation::~Simulation() = default;
 
 bool Simulation::Step() {
-  StopIfAsked();
+  ThrowIfCancelled();
   return loop_->Step();
 }
 

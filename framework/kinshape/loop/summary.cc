@@ -27,23 +27,23 @@ const char* Name(Status status) {
   return "";
 }
 
-const Figure& Summary::figure(const std::string& name) const {
-  for (const Figure& candidate : figures) {
+const Metric& Summary::metric(const std::string& name) const {
+  for (const Metric& candidate : figures) {
     if (candidate.name == name) return candidate;
   }
   throw std::out_of_range("no figure is named " + name);
 }
 
 bool Summary::settled() const {
-  return !std::isnan(figure("settling_time").values[0]);
+  return !std::isnan(metric("settling_time").values[0]);
 }
 
-const std::vector<std::string>& FigureNames(bool swing_up) {
+const std::vector<std::string>& MetricNames(bool swing_up) {
   const auto list = [](bool swing_up) {
     std::vector<std::string> names;
-    for (const Figure& figure :
-         Metrics(SystemInfo(), true, swing_up).Figures(Status::kRunning))
-      names.push_back(figure.name);
+    for (const Metric& metric :
+         MetricsRecorder(SystemInfo(), true, swing_up).All(Status::kRunning))
+      names.push_back(metric.name);
     return names;
   };
   static const std::array kNames{list(false), list(true)};
@@ -61,16 +61,16 @@ std::vector<std::string> BrokenBounds(const Summary& summary,
           summary.end_time));
       continue;
     }
-    const Figure& figure = summary.figure(name);
-    for (std::size_t i = 0; i < figure.values.size(); ++i) {
+    const Metric& metric = summary.metric(name);
+    for (std::size_t i = 0; i < metric.values.size(); ++i) {
       const double limit = limits[std::min(i, limits.size() - 1)];
-      if (figure.values[i] <= limit) continue;
+      if (metric.values[i] <= limit) continue;
       broken.push_back(
           fmt::format("{}{} is {}, and at most {:g} was expected", name,
-                      figure.per_input ? fmt::format(".{}", i) : "",
-                      std::isnan(figure.values[i])
+                      metric.per_input ? fmt::format(".{}", i) : "",
+                      std::isnan(metric.values[i])
                           ? "null"
-                          : fmt::format("{:.6g}", figure.values[i]),
+                          : fmt::format("{:.6g}", metric.values[i]),
                       limit));
     }
   }

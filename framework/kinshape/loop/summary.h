@@ -17,7 +17,7 @@ enum class Status {
 const char* Name(Status status);
 
 // NaN stands for null: a run that does not settle has no settling time.
-struct Figure {
+struct Metric {
   std::string name;
   std::string unit;
   std::vector<double> values;
@@ -28,19 +28,21 @@ struct Summary {
   Status status = Status::kRunning;
   std::string reason;  // When and why a run stopped early.
   double end_time = 0;
-  std::vector<Figure> figures;
+  std::vector<Metric> figures;
   std::vector<std::string> warnings;
   bool far_from_target = false;  // At its end. A warning then says how far.
 
-  // `name` is one of FigureNames().
-  const Figure& figure(const std::string& name) const;
+  // `name` is one of MetricNames().
+  const Metric& metric(const std::string& name) const;
+  // The name that 0.2.0 gave it.
+  const Metric& figure(const std::string& name) const { return metric(name); }
   bool settled() const;
 };
 
 // A figure that only a run with a swing-up has.
 inline constexpr const char* kSwingUpTime = "swing_up_time";
 
-const std::vector<std::string>& FigureNames(bool swing_up = false);
+const std::vector<std::string>& MetricNames(bool swing_up = false);
 
 // Upper bounds on figures of the summary: one number, or one for each entry.
 using Bounds = std::vector<std::pair<std::string, std::vector<double>>>;

@@ -86,23 +86,23 @@ Trial TryFromStart(RunSetup setup, double lead) {
                                   .lpNorm<Eigen::Infinity>());
   }
   const Summary summary = simulation.summary();
-  const auto figure = [&](const char* name) {
-    return summary.figure(name).values[0];
+  const auto metric = [&](const char* name) {
+    return summary.metric(name).values[0];
   };
-  if (figure("time_obstructed") > 0) return {};
+  if (metric("time_obstructed") > 0) return {};
   if (ideal || summary.status != Status::kCompleted) wander = kInfinity;
-  const std::vector<double>& peaks = summary.figure("peak_input").values;
+  const std::vector<double>& peaks = summary.metric("peak_input").values;
   const Vector excess =
       Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
       model.holding_input.cwiseAbs();
   const double violence =
       excess.cwiseQuotient(scale.input).maxCoeff() / kViolentInput;
-  const bool saturates = figure("time_saturated") > 0;
+  const bool saturates = metric("time_saturated") > 0;
   if (!summary.settled() && !(wander < kAsGoodAsSettled))
     return {.wander = wander, .strains = saturates || violence > 1};
   const double stretch = std::max(1.0, violence) * (saturates ? 10 : 1);
   const double time =
-      summary.settled() ? figure("settling_time") : setup.stepping.duration / 2;
+      summary.settled() ? metric("settling_time") : setup.stepping.duration / 2;
   return {true, stretch == 1, stretch * time, time, wander, stretch > 1};
 }
 

@@ -6,15 +6,16 @@
 #include <fmt/format.h>
 
 #include "kinshape/plant/mujoco_api.h"
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 
 namespace kinshape {
 namespace {
 
 std::atomic<mjfGeneric> others_control = nullptr;
 
-void ControlUnlessOnErrand(const mjModel* model, mjData* data) {
-  if (!Errand::Token().stop_possible()) others_control.load()(model, data);
+void ControlUnlessCancellable(const mjModel* model, mjData* data) {
+  if (!CancellationScope::Token().stop_possible())
+    others_control.load()(model, data);
 }
 
 }  // namespace
@@ -28,9 +29,10 @@ void AvoidCallbacks() {
   }
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
-  if (mjcb_control == nullptr || mjcb_control == ControlUnlessOnErrand) return;
+  if (mjcb_control == nullptr || mjcb_control == ControlUnlessCancellable)
+    return;
   others_control = mjcb_control;
-  mjcb_control = ControlUnlessOnErrand;
+  mjcb_control = ControlUnlessCancellable;
 }
 
 }  // namespace kinshape

@@ -8,7 +8,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -53,7 +53,7 @@ FileSystem MakeFileSystem(const std::vector<XmlFile>& files) {
 std::atomic<mjfLogHandler> others_log_handler = nullptr;
 
 void HandleLog(const mjLogMessage* message) {
-  if (!Errand::Token().stop_possible())
+  if (!CancellationScope::Token().stop_possible())
     return others_log_handler.load()(message);
   if (message->level == mjLOG_ERROR) ThrowMujocoError(message->subject);
 }
@@ -62,7 +62,7 @@ void HandleLog(const mjLogMessage* message) {
 // Others who use MuJoCo in the process keep their errors and warnings.
 void TakeMessages() {
 #if mjVERSION_HEADER >= 4000000
-  if (Errand::Token().stop_possible()) {
+  if (CancellationScope::Token().stop_possible()) {
     others_log_handler = mju_setLogHandler(HandleLog);
     return;
   }

@@ -45,8 +45,8 @@ inline constexpr bool kPassiveFlagIsSplit = mjVERSION_HEADER >= 336;
 
 // Checks the library against its header. From then on MuJoCo's errors are
 // thrown as InputError, and it neither waits for a key nor writes
-// MUJOCO_LOG.TXT. If the first call is on an Errand, that holds only on
-// errands.
+// MUJOCO_LOG.TXT. If the first call is on an CancellationScope, that holds only
+// on errands.
 void StartMujoco();
 
 struct XmlFile {

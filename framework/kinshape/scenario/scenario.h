@@ -11,8 +11,8 @@
 #include "kinshape/scenario/document.h"
 #include "kinshape/scenario/rig_keys.h"
 #include "kinshape/scenario/swing_up_keys.h"
+#include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/design/lqr.h"
-#include "kinshape/shaping/design/numbers.h"
 
 namespace kinshape {
 
@@ -41,7 +41,7 @@ struct Scenario {
   Parameters constants;
   SystemChoice system;
   SolverChoice solver;
-  Numbers numbers;
+  DesignParameters numbers;
   std::string law = "shaping";  // The name of a LawFamily.
   bool law_named = false;
   std::optional<Weights> weights;

@@ -198,7 +198,7 @@ class ScenarioReader {
             "this needs a solver that takes formulas; set solver.plugin to " +
             FormulaReaders(registry_, PluginKind::kSolver));
     }
-    Numbers& numbers = scenario_.numbers;
+    DesignParameters& numbers = scenario_.numbers;
     if (value["a"]) numbers.a = value["a"].ToVector(driven_);
     if (value["b"]) numbers.b = value["b"].ToVector(driven_);
     if (value["schur"]) ReadSchur(value["schur"]);
@@ -426,7 +426,7 @@ Scenario ReadScenario(const Document& document, const Registry& registry,
 
 Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up) {
   Bounds bounds;
-  for (const std::string& name : value.WithKeys(FigureNames(true)).Keys()) {
+  for (const std::string& name : value.WithKeys(MetricNames(true)).Keys()) {
     const Value bound = value[name];
     if (!bound) continue;
     if (name == kSwingUpTime && !swing_up)

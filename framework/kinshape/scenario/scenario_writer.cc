@@ -47,7 +47,7 @@ Node SystemNode(const SystemChoice& system) {
 
 Node SolverNode(const Scenario& scenario) {
   const SolverChoice& solver = scenario.solver;
-  const Numbers& numbers = scenario.numbers;
+  const DesignParameters& numbers = scenario.numbers;
   Node node = Node::Map();
   if (!solver.plugin.empty()) node.Add("plugin", Node::Text(solver.plugin));
   if (numbers.a) node.Add("a", VectorNode(*numbers.a));

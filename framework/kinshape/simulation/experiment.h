@@ -12,4 +12,15 @@ struct LawKind {
   static constexpr const char* kLqr = "lqr";
 };
 
+// The names that 0.2.0 used.
+using Brief = DesignProblem;
+using Crew = ParallelOptions;
+using Figure = Metric;
+using NumberSpace = ParameterSpace;
+using Numbers = DesignParameters;
+using Repertoire = TrajectoryLibrary;
+inline const std::vector<std::string>& FigureNames(bool swing_up = false) {
+  return MetricNames(swing_up);
+}
+
 }  // namespace kinshape

@@ -17,12 +17,12 @@ void Performance::Add(const Summary& summary) {
       if (std::isnan(value) || value > worst) worst = value;
     }
   }
-  double lateness = summary.figure("settling_time").values[0];
+  double lateness = summary.metric("settling_time").values[0];
   if (summary.status != Status::kCompleted) {
     lateness = duration_ * (3 - summary.end_time / duration_);
   } else if (!summary.settled()) {
-    lateness = duration_ * (1 + summary.figure("final_error").values[0] /
-                                    summary.figure("peak_error").values[0]);
+    lateness = duration_ * (1 + summary.metric("final_error").values[0] /
+                                    summary.metric("peak_error").values[0]);
   }
   settled_ += summary.settled() ? 1 : 0;
   completed_ += summary.status == Status::kCompleted ? 1 : 0;
@@ -31,7 +31,7 @@ void Performance::Add(const Summary& summary) {
 }
 
 Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
-  const std::vector<std::string>& figures = FigureNames(swing_up);
+  const std::vector<std::string>& metrics = MetricNames(swing_up);
   const Value block = Value(document)["tune"]
                           .Required("tune: {minimize: settling_time}")
                           .WithKeys({"minimize", "maximize", "subject_to",
@@ -42,22 +42,22 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
     block["maximize"].Choice({kSettledShare});
     objective = kSettledShare;
   } else {
-    const Value figure = block["minimize"].Required("minimize: settling_time");
-    if (figure.Text() == kSettledShare)
-      figure.Fail("a larger share is better, so write maximize: settled_share");
-    objective = figures[figure.Choice(figures)];
+    const Value metric = block["minimize"].Required("minimize: settling_time");
+    if (metric.Text() == kSettledShare)
+      metric.Fail("a larger share is better, so write maximize: settled_share");
+    objective = metrics[metric.Choice(metrics)];
   }
-  std::vector<std::string> bounded = figures;
+  std::vector<std::string> bounded = metrics;
   bounded.emplace_back(kSettledShare);
   if (const Value share =
           block["subject_to"].WithKeys(bounded)[kSettledShare]) {
     least_settled_share = share.Number(Range::kNonNegative);
     if (least_settled_share > 1) share.Fail("a share is at most 1");
   }
-  Document figures_only = document;
-  figures_only.Erase("tune.subject_to.settled_share");
+  Document metrics_only = document;
+  metrics_only.Erase("tune.subject_to.settled_share");
   bounds =
-      ReadBounds(Value(figures_only)["tune"]["subject_to"], info, swing_up);
+      ReadBounds(Value(metrics_only)["tune"]["subject_to"], info, swing_up);
   if (block["evaluations"])
     evaluations = block["evaluations"].Whole(1, kMaxSweepRuns);
   if (block["seed"]) seed = block["seed"].Whole(0, kMaxSeed);
@@ -66,7 +66,7 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
 double Goal::Objective(const Performance& performance) const {
   if (objective == kSettledShare) return performance.settled_share();
   const std::vector<double>& values =
-      performance.worst().figure(objective).values;
+      performance.worst().metric(objective).values;
   return *std::max_element(values.begin(), values.end());
 }
 
@@ -77,7 +77,7 @@ double Goal::Violation(const Performance& performance, double margin) const {
   if (objective != kSettledShare && least_settled_share == 0)
     violation += 1 - performance.completed_share();
   for (const auto& [name, limits] : bounds) {
-    const std::vector<double>& values = performance.worst().figure(name).values;
+    const std::vector<double>& values = performance.worst().metric(name).values;
     for (std::size_t i = 0; i < values.size(); ++i) {
       const double limit = limits[std::min(i, limits.size() - 1)];
       const double value = name == "settling_time" && std::isnan(values[i])

@@ -121,25 +121,26 @@ Judge::Judge(const Document& document, Workbench& workbench)
     : workbench_(workbench),
       base_(workbench.Prepare(document)),
       goal_(document, base_.info(), base_.scenario.swing_up.has_value()),
-      brief_{workbench.registry(), base_.model, base_.limits, base_.scenario} {
+      problem_{workbench.registry(), base_.model, base_.limits,
+               base_.scenario} {
   if (!IsSoundDesign(base_)) base_.RequireValid();
   runs_ = PrepareRuns(document, base_, workbench);
 }
 
 double Judge::Score(const Scenario& candidate) const {
-  const Brief brief = brief_.With(candidate);
+  const DesignProblem problem = problem_.With(candidate);
   Design design;
   try {
-    if (!FamilyOf(candidate).IsPlausible(brief)) return kUnusable;
-    design = BuildLaws(brief);
+    if (!FamilyOf(candidate).IsPlausible(problem)) return kUnusable;
+    design = BuildLaws(problem);
     if (!design.valid()) return kUnusable;
     const Stepping& stepping = base_.scenario.simulation;
     if (CheckPoles(*design.laws[0], stepping.InputPeriod()).verdict !=
         Verdict::kPass)
       return kUnusable;
-    for (std::size_t i = 0; i < repertoires_.size(); ++i)
-      design.laws[i] = AddSwingUp(design.laws[i], repertoires_[i]);
-    design = WithRig(brief, design);
+    for (std::size_t i = 0; i < libraries_.size(); ++i)
+      design.laws[i] = AddSwingUp(design.laws[i], libraries_[i]);
+    design = WithRig(problem, design);
   } catch (const InputError&) {
     return kUnusable;
   }
@@ -158,7 +159,7 @@ double Judge::Score(const Scenario& candidate) const {
 std::optional<Scenario> Judge::AdoptSwingUp(const Scenario& candidate) {
   const Experiment design = workbench_.Prepare(WriteScenario(candidate));
   if (!design.valid()) return std::nullopt;
-  repertoires_ = design.repertoires;
+  libraries_ = design.repertoires;
   return design.scenario;
 }
 

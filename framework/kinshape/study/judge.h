@@ -32,16 +32,16 @@ class Judge {
 
   const Experiment& base() const { return base_; }
   const Goal& goal() const { return goal_; }
-  const Brief& brief() const { return brief_; }
+  const DesignProblem& problem() const { return problem_; }
   std::int64_t runs() const { return std::ssize(runs_); }
 
  private:
   Workbench& workbench_;
   Experiment base_;
   Goal goal_;
-  Brief brief_;
+  DesignProblem problem_;
   std::vector<Experiment> runs_;
-  std::vector<std::shared_ptr<const Repertoire>> repertoires_ =
+  std::vector<std::shared_ptr<const TrajectoryLibrary>> libraries_ =
       base_.repertoires;
 };
 

@@ -17,10 +17,10 @@
 namespace kinshape {
 namespace {
 
-std::vector<std::string> FigureColumns(const Sweep& sweep) {
+std::vector<std::string> MetricColumns(const Sweep& sweep) {
   std::vector<std::string> columns;
   for (const std::string& name :
-       FigureNames(sweep.base().scenario.swing_up.has_value())) {
+       MetricNames(sweep.base().scenario.swing_up.has_value())) {
     if (name != "peak_input") columns.push_back(name);
     for (std::size_t i = 0;
          name == "peak_input" && i < sweep.base().info().inputs.size(); ++i) {
@@ -60,15 +60,15 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
     const Summary summary = simulation.summary();
     if (summary.status == Status::kInterrupted) return "";
     line += fmt::format(",{},{:d}", Name(summary.status), summary.settled());
-    for (const Figure& figure : summary.figures) {
-      for (const double value : figure.values)
+    for (const Metric& metric : summary.figures) {
+      for (const double value : metric.values)
         line += std::isnan(value) ? "," : fmt::format(",{}", value);
     }
     return line + fmt::format(",{:d},{}\n", MeetsExpectations(summary, expect),
                               CsvCell(summary.reason));
   } catch (const InputError& error) {
     return line + fmt::format(",invalid,0{},0,{}\n",
-                              std::string(FigureColumns(sweep).size(), ','),
+                              std::string(MetricColumns(sweep).size(), ','),
                               CsvCell(error.what()));
   }
 }
@@ -80,7 +80,7 @@ std::string SweepHeader(const Sweep& sweep) {
   for (const std::string& key : sweep.Keys())
     header += fmt::format(",{}", CsvCell(key));
   return fmt::format("{},status,settled,{},expectations_met,message\n", header,
-                     Join(FigureColumns(sweep), ","));
+                     Join(MetricColumns(sweep), ","));
 }
 
 void RunSweep(const Sweep& sweep, const Workbench& workbench,
@@ -88,7 +88,7 @@ void RunSweep(const Sweep& sweep, const Workbench& workbench,
               const std::function<void(const std::string&)>& write) {
   std::vector<Workbench> benches(jobs, workbench);
   for (Workbench& bench : benches)
-    bench.SetCrew({});  // The runs fill the cores.
+    bench.SetParallelOptions({});  // The runs fill the cores.
   const auto make_runs = [&](std::int64_t from, std::int64_t to,
                              const auto& take) {
     ForEachInOrder(

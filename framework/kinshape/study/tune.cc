@@ -96,7 +96,7 @@ class Tuner {
 
  private:
   Neighbourhood Around(const Candidate& center) const {
-    return family_.Around(judge_.brief().With(center.scenario));
+    return family_.Around(judge_.problem().With(center.scenario));
   }
 
   // Each other weight needs a search for a plan, so they are tried in a few
@@ -150,7 +150,7 @@ class Tuner {
           (model_.joints() == 2 || index < 40)) {
         Random unspent = random;
         redesigned = family_.Redesign(
-            judge_.brief(),
+            judge_.problem(),
             ScaleWeights(defaults[0], draw(3 * model_.joints() - 1, 1.5)));
         if (redesigned.empty()) random = unspent;
       }
@@ -218,7 +218,7 @@ class Tuner {
   const Experiment& base_ = judge_.base();
   const Goal& goal_ = judge_.goal();
   const LawFamily& family_ = FamilyOf(base_.scenario);
-  const Linearization model_ = judge_.brief().AtTarget();
+  const Linearization model_ = judge_.problem().AtTarget();
   std::mutex mutex_;
   std::function<void(std::int64_t, std::int64_t)> progress_;
   std::int64_t done_ = 0;
@@ -227,7 +227,7 @@ class Tuner {
 
 Json PerformanceJson(const Performance& performance) {
   Json json{{kSettledShare, performance.settled_share()}};
-  json.update(FiguresJson(performance.worst()));
+  json.update(MetricsJson(performance.worst()));
   return json;
 }
 

@@ -7,7 +7,7 @@
 
 #include <nlopt.h>
 
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 
 namespace kinshape {
 namespace {
@@ -23,7 +23,7 @@ double EvaluateForNlopt(unsigned size, const double* point, double* slope,
                         void* data) {
   auto& state = *static_cast<SearchState*>(data);
   try {
-    StopIfAsked();
+    ThrowIfCancelled();
     const std::vector<double> x(point, point + size);
     std::vector<double> gradient(slope != nullptr ? size : 0);
     const double cost = state.objective(x, gradient);

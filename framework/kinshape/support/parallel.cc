@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 
 namespace kinshape {
 
@@ -31,9 +31,9 @@ void ForEachInOrder(
   bool stopped = false;
   std::exception_ptr failure;
 
-  const std::stop_token token = Errand::Token();
+  const std::stop_token token = CancellationScope::Token();
   const auto work = [&](int worker) {
-    const Errand errand(token);
+    const CancellationScope scope(token);
     std::unique_lock lock(mutex);
     try {
       while (true) {
@@ -42,7 +42,7 @@ void ForEachInOrder(
         if (stopped || claimed >= end) return;
         const std::int64_t index = claimed++;
         lock.unlock();
-        StopIfAsked();
+        ThrowIfCancelled();
         std::string result = produce(index, worker);
         lock.lock();
         waiting.emplace(index, std::move(result));

@@ -10,7 +10,7 @@ int AllCores();
 
 // What slow work may use. `progress` may be null, and is called by one thread
 // at a time.
-struct Crew {
+struct ParallelOptions {
   int jobs = 1;
   std::function<void(std::int64_t done, std::int64_t total)> progress = nullptr;
 };

@@ -4,8 +4,8 @@
 // where z_dot is the velocity across the curves.
 #include <cmath>
 
-#include "course.h"
 #include "kinshape/shaping/curves.h"
+#include "wide_flow.h"
 
 namespace kinshape {
 namespace {
@@ -18,13 +18,13 @@ struct WideDesign {
         inertia_power(problem.parameters.at("inertia_power")),
         damping_power(problem.parameters.at("damping_power")),
         softness(problem.parameters.at("softness")),
-        course(problem, problem.parameters.at("steepness")),
-        curves(SolveAlongFlow(problem, course.Clone(), course.target_schur())) {
-    const Sized<N>& g = course.annihilator();
-    const View<N, N> inertia(course.terms().inertia);
+        flow(problem, problem.parameters.at("steepness")),
+        curves(SolveAlongFlow(problem, flow.Clone(), flow.target_schur())) {
+    const Sized<N>& g = flow.annihilator();
+    const View<N, N> inertia(flow.terms().inertia);
     across = inertia *
              (View<N, N>(problem.inverse_inertia) -
-              course.target_schur() * g * Transposed(g)) *
+              flow.target_schur() * g * Transposed(g)) *
              inertia;
     for (int i = 0; i < g.rows(); ++i) across(i, k) = across(k, i) = 0;
   }
@@ -33,7 +33,7 @@ struct WideDesign {
   double inertia_power;
   double damping_power;
   double softness;
-  Course<N> course;  // At the target.
+  WideFlow<N> flow;  // At the target.
   std::shared_ptr<const Solution> curves;
   Sized<N, N> across;  // A, with zeros in row and column k.
 };
@@ -43,34 +43,34 @@ class WideEvaluator final : public Evaluator {
  public:
   explicit WideEvaluator(const WideDesign<N>& design)
       : design_(design),
-        course_(design.course),
+        flow_(design.flow),
         curves_(design.curves->MakeEvaluator()) {}
 
   bool Evaluate(const Vector& q, ShapedPoint& point) override {
-    if (!course_.MoveTo(q) || !curves_->Evaluate(q, point)) return false;
+    if (!flow_.MoveTo(q) || !curves_->Evaluate(q, point)) return false;
     SetInertia(point);
     SoftenSpring(point);
     point.damping_scale = Power(
-        course_.coupling(), design_.damping_power - 2 * design_.inertia_power);
+        flow_.coupling(), design_.damping_power - 2 * design_.inertia_power);
     const View<N, N> md(point.md);
     double total = point.damping_scale;
     for (int i = 0; i < md.rows() * md.cols(); ++i) total += md[i];
     return std::isfinite(total);
   }
 
-  const Terms* terms() const override { return &course_.terms(); }
+  const Terms* terms() const override { return &flow_.terms(); }
 
  private:
   using Square = Sized<N, N>;
 
   // W = s g'g + N' A N, where N p is the velocity across the curves.
   KINSHAPE_INNER_LOOP void SetInertia(ShapedPoint& point) const {
-    const Terms& terms = course_.terms();
-    const Sized<N>& g = course_.annihilator();
+    const Terms& terms = flow_.terms();
+    const Sized<N>& g = flow_.annihilator();
     const Square inverse = Inverted(View<N, N>(terms.inertia));
     const Sized<1, N> free_row = Transposed(ColumnOf(inverse, design_.k));
-    const Square crossing = inverse - course_.y() * free_row;
-    const Square weighted = Power(course_.coupling(), design_.inertia_power) *
+    const Square crossing = inverse - flow_.y() * free_row;
+    const Square weighted = Power(flow_.coupling(), design_.inertia_power) *
                             (design_.across * crossing);
     const Square driven = Transposed(crossing) * weighted;
     const Square md = Inverted(driven + point.schur * g * Transposed(g));
@@ -84,7 +84,7 @@ class WideEvaluator final : public Evaluator {
     const Sized<1, N> free_md = Transposed(md * g);
     const Square bent = driven_pulled * md;
     for (int i = 0; i < g.rows(); ++i) {
-      const typename Course<N>::Slope slope = course_.SlopeBy(i);
+      const typename WideFlow<N>::Slope slope = flow_.SlopeBy(i);
       const Sized<N> free_slope =
           0.5 * point.schur_gradient[i] * g + point.schur * slope.annihilator;
       const Square half =
@@ -108,7 +108,7 @@ class WideEvaluator final : public Evaluator {
   }
 
   const WideDesign<N>& design_;
-  Course<N> course_;
+  WideFlow<N> flow_;
   std::unique_ptr<Evaluator> curves_;
 };
 

@@ -9,28 +9,28 @@
 #include <thread>
 #include <utility>
 
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 
 namespace kinshape::python {
 namespace {
 
 // Daemon threads may still be waiting for work when Python ends, and that work
 // must not see the libraries' statics destroyed.
-struct Errands {
+struct Workers {
   std::stop_source ending;
   std::shared_timed_mutex at_work;
 };
 
-Errands& AllErrands() {
-  static auto* const errands = [] {
+Workers& AllWorkers() {
+  static auto* const workers = [] {
     Py_AtExit([] {
-      AllErrands().ending.request_stop();
+      AllWorkers().ending.request_stop();
       // Not for ever: after a fork, the threads that hold it are gone.
-      AllErrands().at_work.try_lock_for(std::chrono::seconds(5));
+      AllWorkers().at_work.try_lock_for(std::chrono::seconds(5));
     });
-    return new Errands;
+    return new Workers;
   }();
-  return *errands;
+  return *workers;
 }
 
 bool EndsSoon(const std::future<void>& outcome) {
@@ -50,12 +50,12 @@ bool EndsSoon(const std::future<void>& outcome) {
 
 void Await(const std::function<void(const Report&)>& work,
            nb::handle progress) {
-  Errands& errands = AllErrands();
+  Workers& workers = AllWorkers();
   std::atomic<std::int64_t> done = 0;
   std::atomic<std::int64_t> total = 0;
   std::packaged_task<void(std::stop_token)> task([&](std::stop_token token) {
-    const std::shared_lock at_work(errands.at_work);
-    const Errand errand(std::move(token));
+    const std::shared_lock at_work(workers.at_work);
+    const CancellationScope scope(std::move(token));
     work([&](std::int64_t now, std::int64_t all) {
       total = all;
       done = now;
@@ -63,7 +63,7 @@ void Await(const std::function<void(const Report&)>& work,
   });
   std::future<void> outcome = task.get_future();
   std::jthread worker(std::move(task));
-  const std::stop_callback at_exit(errands.ending.get_token(),
+  const std::stop_callback at_exit(workers.ending.get_token(),
                                    [&] { worker.request_stop(); });
   std::int64_t shown = 0;
   for (bool ended = false; !ended;) {

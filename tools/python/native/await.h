@@ -12,10 +12,10 @@ namespace nb = nanobind;
 
 using Report = std::function<void(std::int64_t done, std::int64_t total)>;
 
-// Does `work`, which must not touch Python, as an Errand on a thread of its
-// own. This thread runs Python's signal handlers meanwhile, and hands what is
-// reported to `progress`, unless that is None. If either raises, the work is
-// stopped.
+// Does `work`, which must not touch Python, as an CancellationScope on a thread
+// of its own. This thread runs Python's signal handlers meanwhile, and hands
+// what is reported to `progress`, unless that is None. If either raises, the
+// work is stopped.
 void Await(const std::function<void(const Report&)>& work, nb::handle progress);
 
 template <class Work>

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "kinshape/shaping/arrow.h"
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 #include "python/native/await.h"
 #include "python/native/bindings.h"
 #include "python/native/unwinder.h"
@@ -31,7 +31,7 @@ void ForEachPoint(const Prepared& prepared, const Points& points,
   const auto work = [&](const Report&) {
     Unwinder unwinder(law, prepared.experiment.limits);
     for (std::size_t row = 0; row < points.shape(0); ++row) {
-      StopIfAsked();
+      ThrowIfCancelled();
       Vector q = Eigen::Map<const Eigen::VectorXd>(&points(row, 0), n);
       unwinder.Unwind(q);
       fill(row, q, &results(row, 0));

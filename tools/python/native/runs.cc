@@ -18,7 +18,7 @@
 #include "kinshape/study/sweep_runner.h"
 #include "kinshape/study/sweep_summary.h"
 #include "kinshape/study/tune.h"
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 #include "python/native/await.h"
 #include "python/native/bindings.h"
 
@@ -38,7 +38,7 @@ void ForEachLogged(Simulation& simulation, const Take& take) {
       last_time = sample.time;
       take(sample);
     } while (simulation.Step());
-  } catch (const Stopped&) {
+  } catch (const Cancelled&) {
     simulation.Interrupt();
   }
   if (sample.time != last_time) take(sample);
@@ -72,7 +72,7 @@ Workbench WorkbenchForStudy(const Prepared& prepared, const Draft& draft,
                             int jobs) {
   AvoidCallbacks();
   Workbench workbench = prepared.bench.workbench;
-  workbench.SetCrew({jobs});
+  workbench.SetParallelOptions({jobs});
   const auto scene = workbench.Prepare(draft.document).model.scene;
   const auto& loaded = prepared.experiment.model.scene;
   if (scene && loaded && scene->digest() != loaded->digest())
@@ -91,7 +91,7 @@ Json SweepInto(const std::filesystem::path& out, bool force, const Sweep& sweep,
                folder.Append(line);
                report(folder.done(), sweep.size());
              });
-  } catch (const Stopped&) {
+  } catch (const Cancelled&) {
     // The summary says that it was interrupted.
   }
   return folder.Finish();

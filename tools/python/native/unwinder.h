@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "kinshape/shaping/turns.h"
+#include "kinshape/control/turns.h"
 
 namespace kinshape::python {
 

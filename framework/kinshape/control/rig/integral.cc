@@ -22,11 +22,12 @@ struct WrongModel {
 
 // The decay of the linearised loop on such a machine. The state is q, v, the
 // input as it arrives, and with integral action the estimated force.
-double DecayOn(const WrongModel& flaw, const Carrying& carrying,
+double DecayOn(const WrongModel& perturbation,
+               const SteadyStateTarget& steady_state,
                const Eigen::MatrixXd& gain, double lateness,
                std::optional<double> time_constant) {
   using Eigen::MatrixXd;
-  const Linearization& model = carrying.model;
+  const Linearization& model = steady_state.model;
   const Eigen::Index n = model.joints();
   const Eigen::Index m = n - 1;
   const Eigen::Index size = 2 * n + m + (time_constant ? n : 0);
@@ -38,14 +39,15 @@ double DecayOn(const WrongModel& flaw, const Carrying& carrying,
   MatrixXd command = Times(-gain, state.topRows(2 * n));
   if (time_constant) {
     command.rightCols(n) =
-        carrying.split.bottomRows(m) +
-        Times(gain.col(carrying.joint), carrying.split.row(0));
+        steady_state.split.bottomRows(m) +
+        Times(gain.col(steady_state.joint), steady_state.split.row(0));
   }
   MatrixXd inertia = model.inertia;
-  inertia(flaw.joint, flaw.joint) +=
-      flaw.inertia / model.inertia_inverse(flaw.joint, flaw.joint);
-  const MatrixXd force =
-      Times(flaw.strength * inputs, arrived) - flaw.weight * spring - damper;
+  inertia(perturbation.joint, perturbation.joint) +=
+      perturbation.inertia /
+      model.inertia_inverse(perturbation.joint, perturbation.joint);
+  const MatrixXd force = Times(perturbation.strength * inputs, arrived) -
+                         perturbation.weight * spring - damper;
   const MatrixXd acceleration = Times(Inverse(inertia), force);
 
   MatrixXd loop(size, size);
@@ -61,34 +63,38 @@ double DecayOn(const WrongModel& flaw, const Carrying& carrying,
   return Pace(loop).decay;
 }
 
-bool Forgives(const Carrying& carrying, const Eigen::MatrixXd& gain,
-              double time_constant, double lateness) {
-  std::vector<WrongModel> flaws{{},
-                                {.strength = 0.8},
-                                {.strength = 1.25},
-                                {.weight = 0.85},
-                                {.weight = 1.15}};
-  for (int joint = 0; joint < carrying.model.joints(); ++joint) {
+bool IsRobust(const SteadyStateTarget& steady_state,
+              const Eigen::MatrixXd& gain, double time_constant,
+              double lateness) {
+  std::vector<WrongModel> perturbations{{},
+                                        {.strength = 0.8},
+                                        {.strength = 1.25},
+                                        {.weight = 0.85},
+                                        {.weight = 1.15}};
+  for (int joint = 0; joint < steady_state.model.joints(); ++joint) {
     for (const double inertia : {-0.1, 0.1}) {
-      flaws.push_back({.joint = joint, .inertia = inertia});
-      flaws.push_back({.joint = joint, .inertia = 2 * inertia, .kept = 0});
+      perturbations.push_back({.joint = joint, .inertia = inertia});
+      perturbations.push_back(
+          {.joint = joint, .inertia = 2 * inertia, .kept = 0});
     }
   }
   // A flaw that the law alone hardly bears says nothing of what is added to it.
-  const double hardly =
-      std::max(0.0, DecayOn({}, carrying, gain, lateness, std::nullopt) / 4);
-  return std::ranges::all_of(flaws, [&](const WrongModel& flaw) {
-    const double without =
-        DecayOn(flaw, carrying, gain, lateness, std::nullopt);
-    return !(without > hardly) ||
-           DecayOn(flaw, carrying, gain, lateness, time_constant) >
-               flaw.kept * std::min(without, 1 / time_constant);
-  });
+  const double hardly = std::max(
+      0.0, DecayOn({}, steady_state, gain, lateness, std::nullopt) / 4);
+  return std::ranges::all_of(
+      perturbations, [&](const WrongModel& perturbation) {
+        const double without =
+            DecayOn(perturbation, steady_state, gain, lateness, std::nullopt);
+        return !(without > hardly) ||
+               DecayOn(perturbation, steady_state, gain, lateness,
+                       time_constant) >
+                   perturbation.kept * std::min(without, 1 / time_constant);
+      });
 }
 
 }  // namespace
 
-Carrying::Carrying(const Law& law)
+SteadyStateTarget::SteadyStateTarget(const Law& law)
     : model(law.system(), law.target()), joint(model.k) {
   const NaturalScale scale(law.system().info(), model);
   const Vector help =
@@ -106,9 +112,10 @@ Carrying::Carrying(const Law& law)
   split = Inverse(carried);
 }
 
-IntegralAction::IntegralAction(const Law& law, const Carrying& carrying,
+IntegralAction::IntegralAction(const Law& law,
+                               const SteadyStateTarget& steady_state,
                                double time_constant)
-    : carrying_(carrying),
+    : steady_state_(steady_state),
       time_constant_(time_constant),
       law_(law.local().MakeController()),
       dynamics_(law.system()) {
@@ -116,8 +123,8 @@ IntegralAction::IntegralAction(const Law& law, const Carrying& carrying,
 }
 
 void IntegralAction::Reset() {
-  rest_q_ = carrying_.model.target;
-  rest_u_ = carrying_.model.holding_input;
+  rest_q_ = steady_state_.model.target;
+  rest_u_ = steady_state_.model.holding_input;
   force_.setZero(rest_q_.size());
   offset_.setZero(rest_u_.size());
 }
@@ -133,7 +140,7 @@ void IntegralAction::TakeOver(const IntegralAction& earlier) {
 void IntegralAction::Learn(double seconds, Vector unexplained, Mode mode) {
   if (mode == Mode::kCalming)
     unexplained -=
-        carrying_.split.row(0).dot(unexplained) * carrying_.lean_force;
+        steady_state_.split.row(0).dot(unexplained) * steady_state_.lean_force;
   if (mode != Mode::kSwinging)
     force_ -= std::expm1(-seconds / time_constant_) * (unexplained - force_);
   Aim();
@@ -144,28 +151,29 @@ void IntegralAction::Aim() {
   const Vector still = Vector::Zero(rest_q_.size());
   const Vector unbalanced =
       force_ + dynamics_.At(rest_q_).NetForce(still, rest_u_);
-  const Vector step = Times(carrying_.split, unbalanced);
-  const double target = carrying_.model.target[carrying_.joint];
-  double& leaning = rest_q_[carrying_.joint];
-  leaning = std::clamp(leaning + step[0], target + carrying_.lean.lower,
-                       target + carrying_.lean.upper);
+  const Vector step = Times(steady_state_.split, unbalanced);
+  const double target = steady_state_.model.target[steady_state_.joint];
+  double& leaning = rest_q_[steady_state_.joint];
+  leaning = std::clamp(leaning + step[0], target + steady_state_.lean.lower,
+                       target + steady_state_.lean.upper);
   rest_u_ += step.tail(rest_u_.size());
   Control control;
   if (law_->Evaluate(rest_q_, still, control)) offset_ = rest_u_ - control.u;
 }
 
-bool ForgivesWrongModels(const Law& law, double time_constant,
-                         double lateness) {
-  return Forgives(Carrying(law), MeasuredGain(law), time_constant, lateness);
+bool IsRobustToModelErrors(const Law& law, double time_constant,
+                           double lateness) {
+  return IsRobust(SteadyStateTarget(law), MeasuredGain(law), time_constant,
+                  lateness);
 }
 
 double ChooseTimeConstant(const Law& law, double lateness) {
-  const Carrying carrying(law);
+  const SteadyStateTarget steady_state(law);
   const Eigen::MatrixXd gain = MeasuredGain(law);
   double time_constant =
-      3 / NaturalScale(law.system().info(), carrying.model).frequency;
+      3 / NaturalScale(law.system().info(), steady_state.model).frequency;
   for (int tries = 0;
-       tries < 20 && !Forgives(carrying, gain, time_constant, lateness);
+       tries < 20 && !IsRobust(steady_state, gain, time_constant, lateness);
        ++tries)
     time_constant *= 1.4;
   return time_constant;

@@ -12,8 +12,8 @@ namespace kinshape {
 
 // How a machine at its target carries a constant force: with its inputs, and by
 // leaning one joint for the part that they cannot give.
-struct Carrying {
-  explicit Carrying(const Law& law);
+struct SteadyStateTarget {
+  explicit SteadyStateTarget(const Law& law);
 
   Linearization model;
   // The free joint, unless leaning it changes no force, as for a ball on a
@@ -27,7 +27,7 @@ struct Carrying {
 // Allocates only when it is constructed. Its arguments must outlive it.
 class IntegralAction {
  public:
-  IntegralAction(const Law& law, const Carrying& carrying,
+  IntegralAction(const Law& law, const SteadyStateTarget& steady_state,
                  double time_constant);
 
   void Reset();
@@ -43,7 +43,7 @@ class IntegralAction {
  private:
   void Aim();
 
-  const Carrying& carrying_;
+  const SteadyStateTarget& steady_state_;
   double time_constant_;
   std::unique_ptr<Controller> law_;
   Dynamics dynamics_;
@@ -56,7 +56,8 @@ class IntegralAction {
 
 // Whether integral action leaves the linearised loop enough of its decay on
 // machines that differ from the model. `lateness` is the input's mean delay.
-bool ForgivesWrongModels(const Law& law, double time_constant, double lateness);
+bool IsRobustToModelErrors(const Law& law, double time_constant,
+                           double lateness);
 
 // The shortest that does, from a few natural times up.
 double ChooseTimeConstant(const Law& law, double lateness);

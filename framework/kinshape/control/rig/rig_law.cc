@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "kinshape/control/rig/estimator.h"
+#include "kinshape/control/turns.h"
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/turns.h"
 
 namespace kinshape {
 namespace {
@@ -33,7 +33,7 @@ class RigController final : public Controller {
     if (rig_.bandwidth)
       estimator_.emplace(law_->system().info().joints(), *rig_.bandwidth);
     if (rig_.time_constant)
-      integral_.emplace(*law_, *law_->carrying, *rig_.time_constant);
+      integral_.emplace(*law_, *law_->steady_state, *rig_.time_constant);
   }
 
   bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
@@ -159,7 +159,7 @@ RigLaw::RigLaw(std::shared_ptr<const Law> law, Rig added, Limits ranges,
       limits(std::move(ranges)),
       held_for(input_period),
       wrapping(EndlessHinges(inner->system(), {}, inner->target())) {
-  if (rig.time_constant) carrying.emplace(*inner);
+  if (rig.time_constant) steady_state.emplace(*inner);
 }
 
 // The observer's error does not depend on the motion, so the law keeps its own.

@@ -30,7 +30,7 @@ struct RigLaw final : Law {
   Rig rig;
   Limits limits;
   double held_for;
-  std::optional<Carrying> carrying;  // With integral action.
+  std::optional<SteadyStateTarget> steady_state;  // With integral action.
   std::vector<int> wrapping;  // The hinges whose angle may jump by a turn.
 };
 

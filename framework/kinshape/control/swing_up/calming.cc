@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "kinshape/control/feedback.h"
+#include "kinshape/control/turns.h"
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/turns.h"
 #include "kinshape/support/minimize.h"
 
 namespace kinshape {

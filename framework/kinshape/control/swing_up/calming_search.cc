@@ -6,7 +6,7 @@
 #include <cmath>
 #include <vector>
 
-#include "kinshape/control/swing_up/model_run.h"
+#include "kinshape/control/swing_up/rollout.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {
@@ -37,7 +37,7 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
            random.Uniform(-1, 1);
   }
   double cost = 0;
-  for (ModelRun run(task, q, v, {.step = 0.08});
+  for (Rollout run(task, q, v, {.step = 0.08});
        run.time() * task.scale.frequency < kCalmingTime;) {
     q = run.q();
     v = run.v();
@@ -65,8 +65,8 @@ double MeanCost(const SwingTask& task, const Calming& calming, double entry,
 
 }  // namespace
 
-Calming Quicken(const SwingTask& task, const Calming& calming, double entry,
-                const Crew& crew) {
+Calming TuneCalming(const SwingTask& task, const Calming& calming, double entry,
+                    const ParallelOptions& parallel) {
   constexpr int kGenerations = 12;
   constexpr int kCandidates = 48;
   constexpr int kElite = 8;
@@ -81,7 +81,7 @@ Calming Quicken(const SwingTask& task, const Calming& calming, double entry,
       calming.MatchingSpring() / 2, -1, -0.7;
   std::vector<CalmingCandidate> candidates;
   const auto rank = [&](int seed, int runs) {
-    ForEach(std::ssize(candidates), crew.jobs,
+    ForEach(std::ssize(candidates), parallel.jobs,
             [&](std::int64_t i, int /*worker*/) {
               candidates[i].cost =
                   MeanCost(task, calming.With(ToList(candidates[i].numbers)),
@@ -105,7 +105,7 @@ Calming Quicken(const SwingTask& task, const Calming& calming, double entry,
     spread = 0.5 * spread +
              0.5 * (elite.colwise() - mean).square().rowwise().mean().sqrt();
     mean = elite.rowwise().mean();
-    if (crew.progress) crew.progress(generation + 1, kGenerations);
+    if (parallel.progress) parallel.progress(generation + 1, kGenerations);
   }
   candidates.push_back({(1e3 * mean).round() / 1e3});
   candidates.push_back(passive);

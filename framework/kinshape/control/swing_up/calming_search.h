@@ -10,7 +10,7 @@ inline constexpr double kCalmingTime = 45;
 
 // `calming`, with the numbers that bring the model soonest from sampled states
 // to within `entry` of rest, inside the joints' limits.
-Calming Quicken(const SwingTask& task, const Calming& calming, double entry,
-                const Crew& crew);
+Calming TuneCalming(const SwingTask& task, const Calming& calming, double entry,
+                    const ParallelOptions& parallel);
 
 }  // namespace kinshape

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <vector>
 
-#include "kinshape/control/swing_up/model_run.h"
+#include "kinshape/control/swing_up/rollout.h"
+#include "kinshape/control/turns.h"
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/turns.h"
 
 namespace kinshape {
 namespace {
@@ -84,7 +84,7 @@ class Pump {
 Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
              Random& random) {
   const Pump pump(task, calming, random);
-  ModelRun run(task, calming.pose(), Vector::Zero(task.joints()));
+  Rollout run(task, calming.pose(), Vector::Zero(task.joints()));
   std::vector<MotionPoint> path;
   std::size_t nearest = 0;
   double least = kInfinity;
@@ -125,7 +125,8 @@ Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
       kRoughPace);
 }
 
-Motion Behead(const SwingTask& task, const Motion& motion, double seconds) {
+Motion WithoutStart(const SwingTask& task, const Motion& motion,
+                    double seconds) {
   const Vector start = motion.start();
   const Vector at_cut = motion.At(seconds).q;
   const Vector turns = at_cut - start - task.Offset(at_cut, start);

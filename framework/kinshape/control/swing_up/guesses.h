@@ -17,7 +17,8 @@ Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
 
 // `motion` without its first `seconds`. The best motions often differ from good
 // ones by one swing fewer, which no small change can take away.
-Motion Behead(const SwingTask& task, const Motion& motion, double seconds);
+Motion WithoutStart(const SwingTask& task, const Motion& motion,
+                    double seconds);
 
 // `motion` with segments of at most `pace` in natural units, and shorter ones
 // if it is fast.

@@ -9,20 +9,20 @@
 
 #include "kinshape/control/dynamics.h"
 #include "kinshape/control/swing_up/normal_equations.h"
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 
 namespace kinshape {
 namespace {
 
 // How long the optimiser works on a rough guess, and on a close one.
-struct Diligence {
+struct Budget {
   double first_stiffness;
   int rounds;
   int iterations;  // In each round.
   double tolerance;
 };
-constexpr Diligence kForRough{10, 5, 25, 3e-3};
-constexpr Diligence kForClose{30, 10, 40, 1e-4};
+constexpr Budget kForRough{10, 5, 25, 3e-3};
+constexpr Budget kForClose{30, 10, 40, 1e-4};
 
 // A quantity that must stay in a range at every knot.
 struct Constraint {
@@ -73,9 +73,9 @@ class MotionCost {
         row_(width_ + n_) {
     const SwingWeights& weights = task.weights;
     // These defaults give a brisk motion with inputs near their natural unit.
-    prices_ = {weights.time, 3 * weights.effort, 0.3 * weights.smoothness,
-               0.3 * weights.speed};
-    prices_ = (prices_ / prices_.sum()).cwiseSqrt();
+    weights_ = {weights.time, 3 * weights.effort, 0.3 * weights.smoothness,
+                0.3 * weights.speed};
+    weights_ = (weights_ / weights_.sum()).cwiseSqrt();
   }
 
   // The sum of all squares. Their slopes go to `equations`, unless it is null.
@@ -83,7 +83,7 @@ class MotionCost {
     constexpr double kFirm = 30;
     equations_ = equations;
     if (equations != nullptr) equations->Clear();
-    price_ = penalty_ = 0;
+    objective_ = penalty_ = 0;
     basis_ = Motion::Basis(0, motion.step());
     pace_ = motion.step() * task_.scale.frequency;
     for (int knot = 0; knot <= motion.segments(); ++knot) {
@@ -92,18 +92,18 @@ class MotionCost {
       const Vector earlier = knot > 0 ? demand_ : Vector();
       slopes_.swap(earlier_slopes_);
       Measure(point);
-      AddPrices(point, earlier);
+      AddCosts(point, earlier);
       AddConstraints(point, knot);
     }
     // The spline must stay fine enough for the machine.
     if (const double excess = std::log(motion.step() / longest_step_);
         excess > 0)
       penalty_ += Add(kFirm * excess, first_, 0, kFirm);
-    return price_ + penalty_;
+    return objective_ + penalty_;
   }
 
   // Of the last Evaluate.
-  double price() const { return price_; }
+  double objective() const { return objective_; }
   double unmet() const {
     const Eigen::VectorXd worst =
         (excesses_ - shifts_).cwiseAbs().rowwise().maxCoeff();
@@ -157,12 +157,12 @@ class MotionCost {
   }
 
   // Each square is of a rate, times the root of the step.
-  void AddPrices(const MotionPoint& point, const Vector& earlier) {
-    const Eigen::Vector4d weight = std::sqrt(pace_) * prices_;
-    price_ += Add(weight[0], first_, 0, weight[0] / 2);
+  void AddCosts(const MotionPoint& point, const Vector& earlier) {
+    const Eigen::Vector4d weight = std::sqrt(pace_) * weights_;
+    objective_ += Add(weight[0], first_, 0, weight[0] / 2);
     for (int i = 0; i < n_ - 1; ++i) {
-      price_ += AddDemand(i, demand_[i] - task_.model.holding_input[i],
-                          weight[1] / task_.scale.input[i], 0.5);
+      objective_ += AddDemand(i, demand_[i] - task_.model.holding_input[i],
+                              weight[1] / task_.scale.input[i], 0.5);
       if (earlier.size() == 0) continue;
       const double factor = weight[2] / (pace_ * task_.scale.input[i]);
       const double change = factor * (demand_[i] - earlier[i]);
@@ -171,12 +171,13 @@ class MotionCost {
         row_.tail(width_) = factor * slopes_.row(i).head(width_);
         row_.head(width_) -= factor * earlier_slopes_.row(i).head(width_);
       }
-      price_ += Add(change, first_ - n_, width_ + n_,
-                    factor * (slopes_(i, width_) - earlier_slopes_(i, width_)) -
-                        change / 2);
+      objective_ +=
+          Add(change, first_ - n_, width_ + n_,
+              factor * (slopes_(i, width_) - earlier_slopes_(i, width_)) -
+                  change / 2);
     }
     for (int i = 0; i < n_; ++i)
-      price_ +=
+      objective_ +=
           AddJoint(i, 1, point.v[i], weight[3] / task_.scale.frequency, -0.5);
   }
 
@@ -228,7 +229,7 @@ class MotionCost {
   int width_;  // The number of unknowns that shape a knot.
   double longest_step_;
   Dynamics dynamics_;
-  Eigen::Vector4d prices_;  // Roots, in the order of SwingWeights.
+  Eigen::Vector4d weights_;  // Roots, in the order of SwingWeights.
   std::vector<Constraint> constraints_;
   Eigen::VectorXd stiffness_ = Eigen::VectorXd::Zero(2 * n_);
   // A row for each constraint and a column for each knot. The shifts are the
@@ -237,7 +238,7 @@ class MotionCost {
   Eigen::MatrixXd excesses_;
 
   NormalEquations* equations_ = nullptr;
-  double price_ = 0;
+  double objective_ = 0;
   double penalty_ = 0;
   Eigen::Matrix<double, 3, Motion::kSpan + 1> basis_;
   double pace_ = 0;  // The step, in natural units.
@@ -265,7 +266,7 @@ void Descend(const SwingTask& task, MotionCost& cost,
   Eigen::VectorXd step;
   double level = cost.Evaluate(motion, &equations);
   for (int iteration = 0; iteration < iterations; ++iteration) {
-    StopIfAsked();
+    ThrowIfCancelled();
     const double promised = equations.Solve(damping, step);
     if (!(promised > 1e-5 * level)) break;
     Motion next = Moved(task, motion, step);
@@ -301,17 +302,17 @@ Draft Optimize(const SwingTask& task, const Motion& guess, bool close) {
                             n * (Motion::kSpan + 1));
   Motion motion = guess;
   double damping = 1;
-  const Diligence& diligence = close ? kForClose : kForRough;
-  double stiffness = diligence.first_stiffness;
-  for (int round = 1; round <= diligence.rounds; ++round) {
+  const Budget& budget = close ? kForClose : kForRough;
+  double stiffness = budget.first_stiffness;
+  for (int round = 1; round <= budget.rounds; ++round) {
     cost.Tighten(stiffness);
-    Descend(task, cost, equations, diligence.iterations, damping, motion);
-    const bool done = round > 3 && cost.unmet() < diligence.tolerance;
+    Descend(task, cost, equations, budget.iterations, damping, motion);
+    const bool done = round > 3 && cost.unmet() < budget.tolerance;
     const bool hopeless = round > 1 && !(cost.unmet() < 0.8 / (round * round));
     if (done || hopeless) break;
     stiffness *= 3;
   }
-  return {motion, cost.price(), cost.unmet()};
+  return {motion, cost.objective(), cost.unmet()};
 }
 
 }  // namespace kinshape

@@ -6,9 +6,9 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/swing_up/binding_limit.h"
+#include "kinshape/control/swing_up/active_constraint.h"
 #include "kinshape/control/swing_up/calming_search.h"
-#include "kinshape/control/swing_up/rehearsal.h"
+#include "kinshape/control/swing_up/robustness.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -67,17 +67,18 @@ std::optional<Plan> MakePlan(const Planner& planner, const Calming& calming,
   const bool adapted = motion.has_value();
   if (!adapted) motion = planner.Search(calming);
   if (!motion) return std::nullopt;
-  const double entry = EntryDistance(task, Track(task, *motion));
-  return Plan{*motion, entry,
-              adapted ? similar->calming
-                      : Quicken(task, calming, entry, planner.crew).numbers(),
-              task.weights};
+  const double entry = EntryDistance(task, TvlqrTracker(task, *motion));
+  return Plan{
+      *motion, entry,
+      adapted ? similar->calming
+              : TuneCalming(task, calming, entry, planner.parallel).numbers(),
+      task.weights};
 }
 
 Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
                        const std::vector<Plan>& given) {
-  const auto repertoire = std::make_shared<Repertoire>(planner.task);
-  const SwingTask& task = repertoire->task;
+  const auto library = std::make_shared<TrajectoryLibrary>(planner.task);
+  const SwingTask& task = library->task;
   std::string objections;
   for (const Vector& rest : rests) {
     const Calming calming(task, rest);
@@ -93,13 +94,13 @@ Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
                                          : MakePlan(planner, calming, similar);
     if (!plan)
       return {nullptr, SwingUpFinding(Verdict::kFail, kNaN,
-                                      ExplainVainSearch(planner, rest))};
-    repertoire->stations.push_back(
-        {calming.With(plan->calming), Track(task, plan->motion), plan->entry});
-    repertoire->plans.push_back(*plan);
+                                      ExplainFailedSearch(planner, rest))};
+    library->rests.push_back({calming.With(plan->calming),
+                              TvlqrTracker(task, plan->motion), plan->entry});
+    library->plans.push_back(*plan);
   }
-  const Motion& motion = repertoire->plans[0].motion;
-  return {repertoire,
+  const Motion& motion = library->plans[0].motion;
+  return {library,
           SwingUpFinding(
               Verdict::kPass, motion.duration,
               fmt::format("seconds from hanging at {} to the target, with "
@@ -115,10 +116,10 @@ Planning PlanSwingUp(const Planner& planner, const std::vector<Plan>& given) {
   const SwingTask& task = planner.task;
   std::vector<Vector> rests = RestPoses(task);
   if (rests.empty()) {
-    const auto repertoire = std::make_shared<Repertoire>(task);
+    const auto library = std::make_shared<TrajectoryLibrary>(task);
     // With nothing to fall back on, the law may use all that it has.
-    repertoire->task.bounds = task.limits.inputs;
-    return {repertoire,
+    library->task.bounds = task.limits.inputs;
+    return {library,
             SwingUpFinding(
                 Verdict::kWarn, kNaN,
                 "this machine hangs nowhere, so there is nothing to swing up "
@@ -126,16 +127,16 @@ Planning PlanSwingUp(const Planner& planner, const std::vector<Plan>& given) {
                 "back to their targets, which may not be enough")};
   }
   if (task.Offset(rests[0], task.target()).norm() < kSamePose) {
-    const auto repertoire = std::make_shared<Repertoire>(task);
-    repertoire->stations.push_back({Calming(repertoire->task, task.target())});
-    return {repertoire,
+    const auto library = std::make_shared<TrajectoryLibrary>(task);
+    library->rests.push_back({Calming(library->task, task.target())});
+    return {library,
             SwingUpFinding(Verdict::kPass, 0,
                            "the machine hangs at the target, so where the law "
                            "cannot hold it, it is only calmed")};
   }
-  const std::string hindrance = ExplainHindrance(planner, rests[0]);
+  const std::string hindrance = ExplainBlockedRest(planner, rests[0]);
   std::erase_if(rests, [&](const Vector& rest) {
-    return !ExplainHindrance(planner, rest).empty();
+    return !ExplainBlockedRest(planner, rest).empty();
   });
   if (rests.empty())
     return {nullptr, SwingUpFinding(Verdict::kFail, kNaN, hindrance)};

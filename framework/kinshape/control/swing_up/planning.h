@@ -5,13 +5,14 @@
 #include <string>
 #include <vector>
 
-#include "kinshape/control/swing_up/repertoire.h"
 #include "kinshape/control/swing_up/search.h"
+#include "kinshape/control/swing_up/trajectory_library.h"
 
 namespace kinshape {
 
 struct Planning {
-  std::shared_ptr<const Repertoire> repertoire;  // Null if the finding fails.
+  std::shared_ptr<const TrajectoryLibrary>
+      library;  // Null if the finding fails.
   Finding finding;
   std::string objection = {};  // Why a given plan was not used as it is.
 };

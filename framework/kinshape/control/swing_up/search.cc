@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/control/swing_up/optimizer.h"
-#include "kinshape/control/swing_up/rehearsal.h"
+#include "kinshape/control/swing_up/robustness.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 
@@ -30,7 +30,7 @@ constexpr int kCuts = 3;  // Of each, at different times.
 // Work that is shared among a crew, and counted for its progress.
 class Workload {
  public:
-  explicit Workload(const Crew& crew) : crew_(crew) {}
+  explicit Workload(const ParallelOptions& parallel) : parallel_(parallel) {}
 
   void Expect(int count) { total_ = done_ + count; }
 
@@ -39,20 +39,20 @@ class Workload {
   std::vector<Result> Map(std::int64_t count,
                           const std::function<Result(int)>& work) {
     std::vector<Result> results(count);
-    ForEach(count, crew_.jobs, [&](std::int64_t index, int /*worker*/) {
+    ForEach(count, parallel_.jobs, [&](std::int64_t index, int /*worker*/) {
       try {
         results[index] = work(static_cast<int>(index));
       } catch (const InputError&) {
         results[index] = Result();
       }
       const std::lock_guard lock(mutex_);
-      if (crew_.progress) crew_.progress(++done_, total_);
+      if (parallel_.progress) parallel_.progress(++done_, total_);
     });
     return results;
   }
 
  private:
-  const Crew& crew_;
+  const ParallelOptions& parallel_;
   std::mutex mutex_;
   std::int64_t done_ = 0;
   std::int64_t total_ = 0;
@@ -83,10 +83,10 @@ std::string FaultOf(const SwingTask& task, const Motion& motion,
 // A draft that has been made exact and tried.
 struct Finalist {
   Draft draft;
-  double forgiven = 0;
+  double robustness = 0;
 
   // A plan that forgives more is worth some cost.
-  double Badness() const { return draft.cost * (2 - forgiven); }
+  double Badness() const { return draft.cost * (2 - robustness); }
 };
 
 // The cost is infinite if it does not work.
@@ -102,9 +102,9 @@ Finalist Finish(const SwingTask& task, const Motion& rough) {
            .reshaped())
     round(value);
   if (!FaultOf(task, draft.motion, nullptr).empty()) return {};
-  const Track track(task, draft.motion);
-  if (!GetsUp(task, track)) return {};
-  return {draft, ForgivenShare(task, track)};
+  const TvlqrTracker tracker(task, draft.motion);
+  if (!GetsUp(task, tracker)) return {};
+  return {draft, RobustShare(task, tracker)};
 }
 
 // The cheapest few that are not the same motion again, or its mirror image.
@@ -152,14 +152,14 @@ Vector PeakInput(const SwingTask& task, const Motion& motion) {
 
 std::string Planner::Objection(const Motion& motion) const {
   std::string fault = FaultOf(task, motion, obstacles);
-  if (fault.empty() && !GetsUp(task, Track(task, motion)))
+  if (fault.empty() && !GetsUp(task, TvlqrTracker(task, motion)))
     fault = "feedback cannot hold the machine on it";
   return fault;
 }
 
 std::optional<Motion> Planner::Search(const Calming& calming) const {
   const double frequency = task.scale.frequency;
-  Workload workload(crew);
+  Workload workload(parallel);
   Finalist best;
   for (const Round& round : kRounds) {
     workload.Expect(round.guesses + kFinalists * (kCuts + 1));
@@ -173,14 +173,14 @@ std::optional<Motion> Planner::Search(const Calming& calming) const {
               task, Guess(task, calming, horizon / frequency, random), false);
         });
     drafts = Shortlist(drafts, *this);
-    const auto beheaded =
+    const auto shortened =
         workload.Map<Draft>(std::ssize(drafts) * kCuts, [&](int index) {
           const Motion& motion = drafts[index / kCuts].motion;
           const double seconds = std::min(1.3 * (1 + index % kCuts) / frequency,
                                           motion.duration / 2);
-          return Optimize(task, Behead(task, motion, seconds), false);
+          return Optimize(task, WithoutStart(task, motion, seconds), false);
         });
-    drafts.insert(drafts.end(), beheaded.begin(), beheaded.end());
+    drafts.insert(drafts.end(), shortened.begin(), shortened.end());
     drafts = Shortlist(drafts, *this);
     const double earlier = best.Badness();
     for (const Finalist& finalist : workload.Map<Finalist>(

@@ -15,7 +15,7 @@ namespace kinshape {
 struct Planner {
   const SwingTask& task;
   Obstacles obstacles;
-  Crew crew;
+  ParallelOptions parallel;
 
   // Why the motion cannot be used for this task; empty if it can.
   std::string Objection(const Motion& motion) const;

@@ -17,7 +17,7 @@ class SwingUpController final : public Controller {
  public:
   explicit SwingUpController(std::shared_ptr<const SwingUpLaw> law)
       : law_(std::move(law)),
-        task_(law_->repertoire->task),
+        task_(law_->library->task),
         inner_(law_->inner->MakeController()),
         dynamics_(law_->system()) {}
 
@@ -84,12 +84,12 @@ class SwingUpController final : public Controller {
   }
 
   void ChooseStation(const Vector& q) {
-    const std::vector<Station>& stations = law_->repertoire->stations;
-    const auto nearest =
-        std::ranges::min_element(stations, {}, [&](const Station& station) {
+    const std::vector<RestEquilibrium>& rests = law_->library->rests;
+    const auto nearest = std::ranges::min_element(
+        rests, {}, [&](const RestEquilibrium& station) {
           return task_.Offset(q, station.calming.pose()).squaredNorm();
         });
-    station_ = nearest == stations.end() ? nullptr : &*nearest;
+    station_ = nearest == rests.end() ? nullptr : &*nearest;
   }
 
   // What the present mode asks for, before limits. Returns false if that is the
@@ -100,7 +100,7 @@ class SwingUpController final : public Controller {
         control.u.allFinite())
       return true;
     if (mode_ == Mode::kSwinging) {
-      control.u = station_->track->Input(clock_ + seconds, q, v, dynamics_);
+      control.u = station_->tracker->Input(clock_ + seconds, q, v, dynamics_);
     } else if (station_ != nullptr) {
       control.u = station_->calming.Input(q, v, dynamics_.At(q));
     } else {
@@ -135,13 +135,13 @@ class SwingUpController final : public Controller {
       return IsReady(q, v) ? Mode::kSwinging : mode_;
     }
     // The first moments are spared, as they shake a stuck machine loose.
-    if (Natural(clock_) > 2 && station_->track->IsLost(clock_, q))
+    if (Natural(clock_) > 2 && station_->tracker->IsLost(clock_, q))
       return Mode::kCalming;
     // Noise, friction or a wrong model may keep the machine outside the region.
     // It is then handed over at a moment when the law can have what it asks.
     constexpr double kLongestWait = 6;
     const double overtime =
-        Natural(clock_ - station_->track->motion().duration);
+        Natural(clock_ - station_->tracker->motion().duration);
     return overtime >= 0 &&
                    (caught || overtime >= kLongestWait || IsAffordable(q, v))
                ? Mode::kHolding
@@ -196,7 +196,7 @@ class SwingUpController final : public Controller {
   // after a while that widens.
   bool IsReady(const Vector& q, const Vector& v) const {
     constexpr double kDoublingTime = 15;
-    if (station_ == nullptr || !station_->track) return false;
+    if (station_ == nullptr || !station_->tracker) return false;
     const double widening =
         std::exp2(std::max(0.0, waited_ - kCalmingTime) / kDoublingTime);
     return task_.Size(task_.Offset(q, station_->calming.pose()), v) <
@@ -212,7 +212,7 @@ class SwingUpController final : public Controller {
   Mode mode_ = Mode::kHolding;
   double clock_ = 0;                             // Seconds in this mode.
   Vector turns_ = Vector::Zero(task_.joints());  // Taken off q for the law.
-  const Station* station_ = nullptr;
+  const RestEquilibrium* station_ = nullptr;
   std::optional<Vector> jump_;
   double waited_ = 0;     // In this mode, with stillness counting for more.
   double last_near_ = 0;  // By `clock_`.
@@ -223,11 +223,11 @@ class SwingUpController final : public Controller {
 }  // namespace
 
 SwingUpLaw::SwingUpLaw(std::shared_ptr<const Law> law,
-                       std::shared_ptr<const Repertoire> known)
+                       std::shared_ptr<const TrajectoryLibrary> known)
     : inner(std::move(law)),
-      repertoire(std::move(known)),
-      region(repertoire->task, *inner),
-      righting(repertoire->task, *inner),
+      library(std::move(known)),
+      region(library->task, *inner),
+      righting(library->task, *inner),
       topples(StanceAt(inner->system(), inner->target()) == Stance::kBalanced),
       patience(-12 / ClosedLoopPoles(*inner)[0].real()) {}
 
@@ -238,8 +238,8 @@ std::unique_ptr<Controller> SwingUpLaw::MakeController() const {
 
 std::shared_ptr<const Law> AddSwingUp(
     std::shared_ptr<const Law> law,
-    std::shared_ptr<const Repertoire> repertoire) {
-  return std::make_shared<SwingUpLaw>(std::move(law), std::move(repertoire));
+    std::shared_ptr<const TrajectoryLibrary> library) {
+  return std::make_shared<SwingUpLaw>(std::move(law), std::move(library));
 }
 
 }  // namespace kinshape

@@ -3,24 +3,24 @@
 #include <memory>
 
 #include "kinshape/control/swing_up/catch_region.h"
-#include "kinshape/control/swing_up/repertoire.h"
 #include "kinshape/control/swing_up/righting.h"
+#include "kinshape/control/swing_up/trajectory_library.h"
 
 namespace kinshape {
 
 struct SwingUpLaw final : Law {
   SwingUpLaw(std::shared_ptr<const Law> law,
-             std::shared_ptr<const Repertoire> known);
+             std::shared_ptr<const TrajectoryLibrary> known);
 
   const System& system() const override { return inner->system(); }
   const Vector& target() const override { return inner->target(); }
   const ShapingLaw* shaping() const override { return inner->shaping(); }
-  double period() const override { return repertoire->task.period; }
+  double period() const override { return library->task.period; }
   const Law& local() const override { return inner->local(); }
   std::unique_ptr<Controller> MakeController() const override;
 
   std::shared_ptr<const Law> inner;
-  std::shared_ptr<const Repertoire> repertoire;
+  std::shared_ptr<const TrajectoryLibrary> library;
   CatchRegion region;
   Righting righting;
   bool topples;
@@ -33,6 +33,6 @@ struct SwingUpLaw final : Law {
 // hold it; otherwise it calms the machine, follows a plan, and hands back.
 std::shared_ptr<const Law> AddSwingUp(
     std::shared_ptr<const Law> law,
-    std::shared_ptr<const Repertoire> repertoire);
+    std::shared_ptr<const TrajectoryLibrary> library);
 
 }  // namespace kinshape

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/control/turns.h"
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/turns.h"
 
 namespace kinshape {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "kinshape/experiment/brief.h"
+#include "kinshape/experiment/design_problem.h"
 
 namespace kinshape {
 
@@ -39,28 +39,31 @@ class LawFamily {
   virtual Output energy() const = 0;
 
   // Whether the scenario leaves numbers to be designed.
-  virtual bool IsOpen(const Brief& brief) const = 0;
+  virtual bool IsOpen(const DesignProblem& problem) const = 0;
   // Ways to fill them in that suit an LQR's weights, the most wanted first.
-  virtual std::vector<Scenario> Propose(const Brief& brief,
+  virtual std::vector<Scenario> Propose(const DesignProblem& problem,
                                         const Weights& weights) const = 0;
 
   // What to design instead if none of those settles from the start.
-  virtual std::optional<Scenario> LastResort(const Brief& /*brief*/) const {
+  virtual std::optional<Scenario> LastResort(
+      const DesignProblem& /*brief*/) const {
     return std::nullopt;
   }
 
   // The law for the first target, with only the cheap checks.
-  virtual Design Build(const Brief& brief) const = 0;
+  virtual Design Build(const DesignProblem& problem) const = 0;
   // The other checks, for steps of `period`.
-  virtual std::vector<Finding> Verify(const Brief& brief, const Law& law,
-                                      double period) const = 0;
+  virtual std::vector<Finding> Verify(const DesignProblem& problem,
+                                      const Law& law, double period) const = 0;
 
-  virtual Neighbourhood Around(const Brief& center) const = 0;
+  virtual Neighbourhood Around(const DesignProblem& center) const = 0;
   // Designs for other weights, where those lie outside the neighbourhood.
-  virtual std::vector<Scenario> Redesign(const Brief& brief,
+  virtual std::vector<Scenario> Redesign(const DesignProblem& problem,
                                          const Weights& weights) const = 0;
   // False if tuning need not even build this design.
-  virtual bool IsPlausible(const Brief& /*brief*/) const { return true; }
+  virtual bool IsPlausible(const DesignProblem& /*brief*/) const {
+    return true;
+  }
 
   virtual std::vector<AdjustableGain> Gains(const Scenario& scenario,
                                             const SystemInfo& info) const = 0;

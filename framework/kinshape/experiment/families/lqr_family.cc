@@ -13,30 +13,30 @@ class LqrFamily final : public LawFamily {
   }
   Output energy() const override { return {"cost to go", ""}; }
 
-  bool IsOpen(const Brief& brief) const override {
-    return !brief.scenario.weights;
+  bool IsOpen(const DesignProblem& problem) const override {
+    return !problem.scenario.weights;
   }
 
-  std::vector<Scenario> Propose(const Brief& brief,
+  std::vector<Scenario> Propose(const DesignProblem& problem,
                                 const Weights& weights) const override {
-    Scenario scenario = brief.scenario;
+    Scenario scenario = problem.scenario;
     scenario.weights = weights;
     return {scenario};
   }
 
-  Design Build(const Brief& brief) const override {
-    const Linearization model = brief.AtTarget();
-    return {brief.scenario,
-            {MakeLqrLaw(brief.model.system, model,
-                        RequireLqr(model, *brief.scenario.weights))}};
+  Design Build(const DesignProblem& problem) const override {
+    const Linearization model = problem.AtTarget();
+    return {problem.scenario,
+            {MakeLqrLaw(problem.model.system, model,
+                        RequireLqr(model, *problem.scenario.weights))}};
   }
 
-  std::vector<Finding> Verify(const Brief& /*brief*/, const Law& law,
+  std::vector<Finding> Verify(const DesignProblem& /*brief*/, const Law& law,
                               double period) const override {
     return {CheckPoles(law, period)};
   }
 
-  Neighbourhood Around(const Brief& center) const override {
+  Neighbourhood Around(const DesignProblem& center) const override {
     return {3 * center.info().joints() - 1,
             [scenario = center.scenario](const std::vector<double>& x) {
               Scenario near = scenario;
@@ -45,7 +45,7 @@ class LqrFamily final : public LawFamily {
             }};
   }
 
-  std::vector<Scenario> Redesign(const Brief& /*brief*/,
+  std::vector<Scenario> Redesign(const DesignProblem& /*brief*/,
                                  const Weights& /*weights*/) const override {
     return {};
   }

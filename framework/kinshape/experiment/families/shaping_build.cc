@@ -18,53 +18,55 @@ Matrix MdAtTarget(const Solution& solution, const Vector& target) {
   return 0.5 * (point.md + point.md.transpose());
 }
 
-void RefuseUnusedNumbers(const Scenario& scenario, const Answer& answer) {
-  const Numbers& numbers = scenario.numbers;
-  if (!answer.takes_kp() && numbers.kp)
+void RefuseUnusedParameters(const Scenario& scenario, const Answer& answer) {
+  const DesignParameters& parameters = scenario.numbers;
+  if (!answer.takes_kp() && parameters.kp)
     throw InputError(
         "controller.kp",
         "Vd is given whole, so Kp would have no effect; remove controller.kp");
   if (!answer.takes_numbers() &&
-      (numbers.a || numbers.b || numbers.schur || numbers.md))
+      (parameters.a || parameters.b || parameters.schur || parameters.md))
     throw InputError("solver",
                      "this solver makes its own Md; remove a, b, schur and md");
 }
 
 // For a solver that makes its own Md, the checks of Md have to follow it.
-std::shared_ptr<const Solution> SolveThenCheck(const Brief& brief,
+std::shared_ptr<const Solution> SolveThenCheck(const DesignProblem& problem,
                                                const LoadedPlugin& solver,
-                                               Problem& problem,
+                                               Problem& matching,
                                                Design& design) {
-  auto solution = Solve(solver, problem);
-  const Numbers numbers{.md = MdAtTarget(*solution, problem.target)};
+  auto solution = Solve(solver, matching);
+  const DesignParameters parameters{.md =
+                                        MdAtTarget(*solution, matching.target)};
   const auto add = [&](Finding finding) {
-    if (!problem.typed) finding.key = "solver";
-    if (problem.typed && problem.typed->inverse)
+    if (!matching.typed) finding.key = "solver";
+    if (matching.typed && matching.typed->inverse)
       finding.key = "solver.md_inverse";
     return design.Add(finding);
   };
-  if (!add(CheckPositiveMd(numbers, brief.info().unactuated)) ||
-      !add(CheckProposition1(brief.AtTarget(), numbers,
-                             SolverAnswer(solver, problem)))) {
-    design.Add(CheckKineticEquation(problem, *solution));
+  if (!add(CheckPositiveMd(parameters, problem.info().unactuated)) ||
+      !add(CheckProposition1(problem.AtTarget(), parameters,
+                             SolverAnswer(solver, matching)))) {
+    design.Add(CheckKineticEquation(matching, *solution));
     return nullptr;
   }
-  problem.inverse_inertia = numbers.InverseInertia(brief.info().unactuated);
+  matching.inverse_inertia =
+      parameters.InverseInertia(problem.info().unactuated);
   return solution;
 }
 
-std::shared_ptr<const Solution> CheckThenSolve(const Brief& brief,
+std::shared_ptr<const Solution> CheckThenSolve(const DesignProblem& problem,
                                                const LoadedPlugin& solver,
-                                               const Problem& problem,
+                                               const Problem& matching,
                                                Design& design) {
-  const Answer answer = SolverAnswer(solver, problem);
-  if (!design.Add(
-          CheckProposition1(brief.AtTarget(), brief.scenario.numbers, answer)))
+  const Answer answer = SolverAnswer(solver, matching);
+  if (!design.Add(CheckProposition1(problem.AtTarget(),
+                                    problem.scenario.numbers, answer)))
     return nullptr;
-  auto solution = Solve(solver, problem);
-  const Matrix md = InvertPositive(problem.inverse_inertia);
+  auto solution = Solve(solver, matching);
+  const Matrix md = InvertPositive(matching.inverse_inertia);
   if (!answer.arrow() &&
-      (MdAtTarget(*solution, problem.target) - md).norm() > 1e-6 * md.norm()) {
+      (MdAtTarget(*solution, matching.target) - md).norm() > 1e-6 * md.norm()) {
     throw InputError(Describe(solver) +
                      " gives another Md at the target than the problem's; mend "
                      "it, or let it answer Inertia::kOwn");
@@ -74,44 +76,45 @@ std::shared_ptr<const Solution> CheckThenSolve(const Brief& brief,
 
 }  // namespace
 
-Design BuildShapingLaw(const Brief& brief) {
-  const Numbers& numbers = brief.scenario.numbers;
-  const Answer expected = ExpectedAnswer(brief);
-  RefuseUnusedNumbers(brief.scenario, expected);
-  Design design{brief.scenario};
+Design BuildShapingLaw(const DesignProblem& problem) {
+  const DesignParameters& parameters = problem.scenario.numbers;
+  const Answer expected = ExpectedAnswer(problem);
+  RefuseUnusedParameters(problem.scenario, expected);
+  Design design{problem.scenario};
   if (expected.takes_numbers() &&
-      !design.Add(CheckPositiveMd(numbers, brief.info().unactuated)))
+      !design.Add(CheckPositiveMd(parameters, problem.info().unactuated)))
     return design;
-  Problem problem = PoseProblem(brief, numbers);
-  const LoadedPlugin& solver = ChooseSolver(brief, problem);
-  design.scenario = WithSolver(brief.scenario, solver);
-  problem.parameters = design.scenario.solver.parameters;
+  Problem matching = PoseProblem(problem, parameters);
+  const LoadedPlugin& solver = ChooseSolver(problem, matching);
+  design.scenario = WithSolver(problem.scenario, solver);
+  matching.parameters = design.scenario.solver.parameters;
   const auto solution = expected.takes_numbers()
-                            ? CheckThenSolve(brief, solver, problem, design)
-                            : SolveThenCheck(brief, solver, problem, design);
+                            ? CheckThenSolve(problem, solver, matching, design)
+                            : SolveThenCheck(problem, solver, matching, design);
   if (!solution) return design;
   const std::shared_ptr<const Law> law = std::make_shared<ShapingLaw>(
-      problem, solution, numbers.kp.value_or(Matrix()), *numbers.kv,
-      SolverAnswer(solver, problem));
-  design.laws = {brief.scenario.correction
-                     ? AddCorrection(law, *brief.scenario.correction)
+      matching, solution, parameters.kp.value_or(Matrix()), *parameters.kv,
+      SolverAnswer(solver, matching));
+  design.laws = {problem.scenario.correction
+                     ? AddCorrection(law, *problem.scenario.correction)
                      : law};
   return design;
 }
 
-std::optional<Numbers> NumbersInEffect(const Brief& brief) {
-  const int k = brief.info().unactuated;
-  const Answer answer = ExpectedAnswer(brief);
-  RefuseUnusedNumbers(brief.scenario, answer);
-  Numbers numbers = brief.scenario.numbers;
+std::optional<DesignParameters> ParametersInEffect(
+    const DesignProblem& problem) {
+  const int k = problem.info().unactuated;
+  const Answer answer = ExpectedAnswer(problem);
+  RefuseUnusedParameters(problem.scenario, answer);
+  DesignParameters parameters = problem.scenario.numbers;
   if (!answer.takes_numbers()) {
-    const Problem problem = PoseProblem(brief, numbers);
-    const auto solution = Solve(ChooseSolver(brief, problem), problem);
-    numbers.md = MdAtTarget(*solution, problem.target);
+    const Problem matching = PoseProblem(problem, parameters);
+    const auto solution = Solve(ChooseSolver(problem, matching), matching);
+    parameters.md = MdAtTarget(*solution, matching.target);
     if (!answer.takes_kp()) {
       // On the section Vp is zero, and z is the driven coordinates.
-      const Matrix hessian = PotentialHessian(*solution, problem.target);
-      numbers.kp = Matrix::NullaryExpr(
+      const Matrix hessian = PotentialHessian(*solution, matching.target);
+      parameters.kp = Matrix::NullaryExpr(
           hessian.rows() - 1, hessian.rows() - 1,
           [&](Eigen::Index i, Eigen::Index j) {
             return hessian(ActuatedIndex(static_cast<int>(i), k),
@@ -119,15 +122,16 @@ std::optional<Numbers> NumbersInEffect(const Brief& brief) {
           });
     }
   }
-  if (CheckPositiveMd(numbers, k).verdict == Verdict::kFail)
+  if (CheckPositiveMd(parameters, k).verdict == Verdict::kFail)
     return std::nullopt;
-  return numbers;
+  return parameters;
 }
 
-Numbers NumbersToWrite(Numbers numbers, const Answer& answer) {
-  if (!answer.takes_numbers()) numbers.md.reset();
-  if (!answer.takes_kp()) numbers.kp.reset();
-  return numbers;
+DesignParameters ParametersToWrite(DesignParameters parameters,
+                                   const Answer& answer) {
+  if (!answer.takes_numbers()) parameters.md.reset();
+  if (!answer.takes_kp()) parameters.kp.reset();
+  return parameters;
 }
 
 }  // namespace kinshape

@@ -3,20 +3,22 @@
 
 #include <optional>
 
-#include "kinshape/experiment/brief.h"
+#include "kinshape/experiment/design_problem.h"
 
 namespace kinshape {
 
 // The law for the first target, with only the cheap checks.
-Design BuildShapingLaw(const Brief& brief);
+Design BuildShapingLaw(const DesignProblem& problem);
 
 // The scenario's numbers, with those that its solver settles by itself: its Md
 // at the target, and the Kp that its Vd amounts to there. Nothing if Md is not
 // positive.
-std::optional<Numbers> NumbersInEffect(const Brief& brief);
+std::optional<DesignParameters> ParametersInEffect(
+    const DesignProblem& problem);
 
 // The reverse: without the numbers that a solver with this answer does not
 // take.
-Numbers NumbersToWrite(Numbers numbers, const Answer& answer);
+DesignParameters ParametersToWrite(DesignParameters parameters,
+                                   const Answer& answer);
 
 }  // namespace kinshape

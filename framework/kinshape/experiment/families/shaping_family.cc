@@ -34,33 +34,34 @@ class ShapingFamily final : public LawFamily {
   }
   Output energy() const override { return {"Hd", "scale set by Md"}; }
 
-  bool IsOpen(const Brief& brief) const override {
-    const Numbers& numbers = brief.scenario.numbers;
-    const Answer answer = ExpectedAnswer(brief);
-    return !numbers.kv || (answer.takes_kp() && !numbers.kp) ||
-           (answer.takes_numbers() && !numbers.has_inertia());
+  bool IsOpen(const DesignProblem& problem) const override {
+    const DesignParameters& parameters = problem.scenario.numbers;
+    const Answer answer = ExpectedAnswer(problem);
+    return !parameters.kv || (answer.takes_kp() && !parameters.kp) ||
+           (answer.takes_numbers() && !parameters.has_inertia());
   }
 
-  std::vector<Scenario> Propose(const Brief& brief,
+  std::vector<Scenario> Propose(const DesignProblem& problem,
                                 const Weights& weights) const override {
-    return ProposeShaping(brief, weights);
+    return ProposeShaping(problem, weights);
   }
 
   // With damping on the free joint Hd guarantees nothing, so nothing is lost.
-  std::optional<Scenario> LastResort(const Brief& brief) const override {
-    if (brief.scenario.law_named || brief.scenario.solver.named ||
-        !LeavesAllOpen(brief) || brief.AtTarget().FreeDamping() == 0)
+  std::optional<Scenario> LastResort(
+      const DesignProblem& problem) const override {
+    if (problem.scenario.law_named || problem.scenario.solver.named ||
+        !LeavesAllOpen(problem) || problem.AtTarget().FreeDamping() == 0)
       return std::nullopt;
-    Scenario linear = brief.scenario;
+    Scenario linear = problem.scenario;
     linear.law = "lqr";
     return linear;
   }
 
-  Design Build(const Brief& brief) const override {
-    return BuildShapingLaw(brief);
+  Design Build(const DesignProblem& problem) const override {
+    return BuildShapingLaw(problem);
   }
 
-  std::vector<Finding> Verify(const Brief& /*brief*/, const Law& law,
+  std::vector<Finding> Verify(const DesignProblem& /*brief*/, const Law& law,
                               double period) const override {
     const std::vector<Interval> extent = DomainExtent(law);
     std::vector<Finding> findings{DescribeDomain(law, extent)};
@@ -72,18 +73,18 @@ class ShapingFamily final : public LawFamily {
     return findings;
   }
 
-  Neighbourhood Around(const Brief& center) const override {
+  Neighbourhood Around(const DesignProblem& center) const override {
     return AroundShaping(center);
   }
 
-  std::vector<Scenario> Redesign(const Brief& brief,
+  std::vector<Scenario> Redesign(const DesignProblem& problem,
                                  const Weights& weights) const override {
-    return RedesignShaping(brief, weights);
+    return RedesignShaping(problem, weights);
   }
 
-  bool IsPlausible(const Brief& brief) const override {
-    return !brief.scenario.numbers.complete() ||
-           IsValidDesign(brief.AtTarget(), brief.scenario.numbers);
+  bool IsPlausible(const DesignProblem& problem) const override {
+    return !problem.scenario.numbers.complete() ||
+           IsValidDesign(problem.AtTarget(), problem.scenario.numbers);
   }
 
   std::vector<AdjustableGain> Gains(const Scenario& scenario,

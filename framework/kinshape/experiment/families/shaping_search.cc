@@ -10,55 +10,57 @@
 namespace kinshape {
 namespace {
 
-bool LeavesMdOpen(const Brief& brief) {
-  const Numbers& numbers = brief.scenario.numbers;
-  return !numbers.a && !numbers.b && !numbers.schur && !numbers.md &&
-         ExpectedAnswer(brief).takes_numbers();
+bool LeavesMdOpen(const DesignProblem& problem) {
+  const DesignParameters& parameters = problem.scenario.numbers;
+  return !parameters.a && !parameters.b && !parameters.schur &&
+         !parameters.md && ExpectedAnswer(problem).takes_numbers();
 }
 
 // Numbers with nothing special about them, to ask the solvers what they take.
-Numbers GeneralNumbers(const Brief& brief) {
-  const int m = brief.info().joints() - 1;
+DesignParameters GeneralParameters(const DesignProblem& problem) {
+  const int m = problem.info().joints() - 1;
   return {Vector::Ones(m), Vector::LinSpaced(m, 0.37, 0.61), 1.0,
-          brief.scenario.numbers.schur_formula};
+          problem.scenario.numbers.schur_formula};
 }
 
 // Whether Md is sought as a full matrix: if that asks for no other solver than
 // an arrow does.
-bool SeeksFullMatrix(const Brief& brief) {
-  if (brief.info().joints() == 2) return false;
-  const Numbers arrow = GeneralNumbers(brief);
-  Numbers full = arrow;
-  full.md = arrow.InverseInertia(brief.info().unactuated);
-  const LoadedPlugin* solver = SolverFor(brief, full);
-  return solver != nullptr && solver == SolverFor(brief, arrow);
+bool SeeksFullMatrix(const DesignProblem& problem) {
+  if (problem.info().joints() == 2) return false;
+  const DesignParameters arrow = GeneralParameters(problem);
+  DesignParameters full = arrow;
+  full.md = arrow.InverseInertia(problem.info().unactuated);
+  const LoadedPlugin* solver = SolverFor(problem, full);
+  return solver != nullptr && solver == SolverFor(problem, arrow);
 }
 
 // What the search must keep: the given numbers, and b = 0 if the solver needs
 // it.
-Numbers KeptInDesign(const Brief& brief, Numbers kept) {
-  const Numbers general = GeneralNumbers(brief);
-  Numbers uncoupled = general;
+DesignParameters KeptInDesign(const DesignProblem& problem,
+                              DesignParameters kept) {
+  const DesignParameters general = GeneralParameters(problem);
+  DesignParameters uncoupled = general;
   uncoupled.b->setZero();
-  if (!kept.b && !kept.md && SolverFor(brief, general) == nullptr &&
-      SolverFor(brief, uncoupled) != nullptr)
+  if (!kept.b && !kept.md && SolverFor(problem, general) == nullptr &&
+      SolverFor(problem, uncoupled) != nullptr)
     kept.b = uncoupled.b;
   return kept;
 }
 
 // What the solver settles by itself stays, as does a formula for schur, and b
 // where the solver counts on it.
-Numbers KeptInTuning(const Brief& brief, const Numbers& numbers) {
-  const Answer answer = ExpectedAnswer(brief);
-  Numbers kept;
-  if (!answer.takes_numbers()) kept.md = numbers.md;
-  if (!answer.takes_kp()) kept.kp = numbers.kp;
-  if (!numbers.schur_formula.empty()) kept.schur = numbers.schur;
-  kept.schur_formula = numbers.schur_formula;
-  if (numbers.b) {
-    Numbers moved = numbers;
+DesignParameters KeptInTuning(const DesignProblem& problem,
+                              const DesignParameters& parameters) {
+  const Answer answer = ExpectedAnswer(problem);
+  DesignParameters kept;
+  if (!answer.takes_numbers()) kept.md = parameters.md;
+  if (!answer.takes_kp()) kept.kp = parameters.kp;
+  if (!parameters.schur_formula.empty()) kept.schur = parameters.schur;
+  kept.schur_formula = parameters.schur_formula;
+  if (parameters.b) {
+    DesignParameters moved = parameters;
     moved.b->array() += 0.37 * moved.a->array();
-    if (SolverFor(brief, moved) == nullptr) kept.b = numbers.b;
+    if (SolverFor(problem, moved) == nullptr) kept.b = parameters.b;
   }
   return kept;
 }
@@ -66,33 +68,35 @@ Numbers KeptInTuning(const Brief& brief, const Numbers& numbers) {
 // With damping on the free joint, no shaping law may come near the LQR's gain.
 // The design for the undamped machine does, once a linear term is added, and is
 // then put first.
-std::vector<Scenario> FillIn(const Brief& brief, const Weights& weights,
-                             const Numbers& kept, bool full_matrix,
+std::vector<Scenario> FillIn(const DesignProblem& problem,
+                             const Weights& weights,
+                             const DesignParameters& kept, bool full_matrix,
                              bool may_correct) {
   constexpr double kNearEnough = 1.02;  // In cost.
-  const Linearization model = brief.AtTarget();
+  const Linearization model = problem.AtTarget();
   const Regulator regulator = RequireLqr(model, weights);
-  const auto gain = [&](const Numbers& numbers) {
-    return LocalShape(model, numbers.InverseInertia(model.k))
-        .Gain(model, *numbers.kp, *numbers.kv);
+  const auto gain = [&](const DesignParameters& parameters) {
+    return LocalShape(model, parameters.InverseInertia(model.k))
+        .Gain(model, *parameters.kp, *parameters.kv);
   };
-  const Numbers numbers =
-      CompleteNumbers(model, weights, regulator, kept, full_matrix);
-  Scenario plain = brief.scenario;
-  plain.numbers = NumbersToWrite(numbers, ExpectedAnswer(brief));
+  const DesignParameters parameters =
+      CompleteParameters(model, weights, regulator, kept, full_matrix);
+  Scenario plain = problem.scenario;
+  plain.numbers = ParametersToWrite(parameters, ExpectedAnswer(problem));
   plain.weights = weights;
   if (!may_correct || model.FreeDamping() == 0) return {plain};
   plain.correction.reset();
-  const double ratio = IsValidDesign(model, numbers)
-                           ? CostRatio(model, weights, regulator, gain(numbers))
-                           : kInfinity;
+  const double ratio =
+      IsValidDesign(model, parameters)
+          ? CostRatio(model, weights, regulator, gain(parameters))
+          : kInfinity;
   if (ratio < 1 + 1e-6) return {plain};
   const Linearization undamped = model.Undamped();
   const std::optional<Regulator> ideal = SolveLqr(undamped, weights);
   if (!ideal) return {plain};
   Scenario corrected = plain;
   corrected.numbers =
-      CompleteNumbers(undamped, weights, *ideal, kept, full_matrix);
+      CompleteParameters(undamped, weights, *ideal, kept, full_matrix);
   corrected.correction = regulator.gain - gain(corrected.numbers);
   if (ratio < kNearEnough) return {plain, corrected};
   return ratio < kInfinity ? std::vector{corrected, plain}
@@ -101,9 +105,9 @@ std::vector<Scenario> FillIn(const Brief& brief, const Weights& weights,
 
 // From 0 to 1: the share of each axis that is in the domain, up to half a turn
 // each way, multiplied together. Coarse, as points near the edge cost most.
-double DomainShare(const Brief& brief, Scenario scenario) {
-  scenario.solver.tabulate = brief.TablesAreCheap();
-  const Design design = BuildShapingLaw(brief.With(scenario));
+double DomainShare(const DesignProblem& problem, Scenario scenario) {
+  scenario.solver.tabulate = problem.TablesAreCheap();
+  const Design design = BuildShapingLaw(problem.With(scenario));
   if (!design.valid()) return 0;
   const auto controller = design.laws[0]->MakeController();
   const Eigen::Index n = scenario.target.size();
@@ -129,15 +133,15 @@ double DomainShare(const Brief& brief, Scenario scenario) {
 }
 
 // The widest first. A solver that is no wider than a simpler one is left out.
-std::vector<Scenario> ByDomain(const Brief& brief,
+std::vector<Scenario> ByDomain(const DesignProblem& problem,
                                const std::vector<Scenario>& simplest_first) {
   constexpr double kWorthwhile = 1.02;
   std::vector<Scenario> widest_first{simplest_first[0]};
   if (simplest_first.size() == 1) return widest_first;
-  double widest = DomainShare(brief, simplest_first[0]);
+  double widest = DomainShare(problem, simplest_first[0]);
   for (std::size_t i = 1; i < simplest_first.size() && kWorthwhile * widest < 1;
        ++i) {
-    const double share = DomainShare(brief, simplest_first[i]);
+    const double share = DomainShare(problem, simplest_first[i]);
     if (share <= kWorthwhile * widest) continue;
     widest = share;
     widest_first.insert(widest_first.begin(), simplest_first[i]);
@@ -147,48 +151,49 @@ std::vector<Scenario> ByDomain(const Brief& brief,
 
 }  // namespace
 
-bool LeavesAllOpen(const Brief& brief) {
-  const Scenario& scenario = brief.scenario;
-  return LeavesMdOpen(brief) && !scenario.numbers.kp && !scenario.numbers.kv &&
-         !scenario.correction;
+bool LeavesAllOpen(const DesignProblem& problem) {
+  const Scenario& scenario = problem.scenario;
+  return LeavesMdOpen(problem) && !scenario.numbers.kp &&
+         !scenario.numbers.kv && !scenario.correction;
 }
 
-std::vector<Scenario> ProposeShaping(const Brief& brief,
+std::vector<Scenario> ProposeShaping(const DesignProblem& problem,
                                      const Weights& weights) {
-  const std::optional<Numbers> given = NumbersInEffect(brief);
-  if (!given) return {brief.scenario};  // Building it says what is wrong.
+  const std::optional<DesignParameters> given = ParametersInEffect(problem);
+  if (!given) return {problem.scenario};  // Building it says what is wrong.
   std::vector<Scenario> filled =
-      FillIn(brief, weights, KeptInDesign(brief, *given),
-             SeeksFullMatrix(brief), LeavesAllOpen(brief));
+      FillIn(problem, weights, KeptInDesign(problem, *given),
+             SeeksFullMatrix(problem), LeavesAllOpen(problem));
   // Numbers that are given for Md mean the simplest solver's Md.
-  if (!LeavesMdOpen(brief)) return filled;
+  if (!LeavesMdOpen(problem)) return filled;
   std::vector<Scenario> proposals;
   for (const Scenario& scenario : filled) {
     for (const Scenario& solved :
-         ByDomain(brief, WithEachSolver(brief.With(scenario))))
+         ByDomain(problem, WithEachSolver(problem.With(scenario))))
       proposals.push_back(solved);
   }
   return proposals;
 }
 
-std::vector<Scenario> RedesignShaping(const Brief& brief,
+std::vector<Scenario> RedesignShaping(const DesignProblem& problem,
                                       const Weights& weights) {
-  if (!SolveLqr(brief.AtTarget(), weights)) return {};
-  const Numbers numbers = NumbersInEffect(brief).value();
-  Scenario scenario =
-      FillIn(brief, weights, KeptInTuning(brief, numbers),
-             numbers.md.has_value(), brief.scenario.correction.has_value())[0];
+  if (!SolveLqr(problem.AtTarget(), weights)) return {};
+  const DesignParameters parameters = ParametersInEffect(problem).value();
+  Scenario scenario = FillIn(
+      problem, weights, KeptInTuning(problem, parameters),
+      parameters.md.has_value(), problem.scenario.correction.has_value())[0];
   scenario.weights.reset();
-  return WithEachSolver(brief.With(scenario));
+  return WithEachSolver(problem.With(scenario));
 }
 
-Neighbourhood AroundShaping(const Brief& center) {
+Neighbourhood AroundShaping(const DesignProblem& center) {
   const Answer answer = ExpectedAnswer(center);
-  Numbers numbers = NumbersInEffect(center).value();
-  if (!numbers.kp)
-    numbers.kp = numbers.kv;  // A stand-in, which is kept and never written.
-  const NumberSpace space(center.AtTarget(), KeptInTuning(center, numbers),
-                          numbers);
+  DesignParameters parameters = ParametersInEffect(center).value();
+  if (!parameters.kp)
+    parameters.kp =
+        parameters.kv;  // A stand-in, which is kept and never written.
+  const ParameterSpace space(center.AtTarget(),
+                             KeptInTuning(center, parameters), parameters);
   std::vector<ParameterSpec> varied =
       center.registry.Find(center.scenario.solver.plugin).info.parameters;
   std::erase_if(
@@ -197,7 +202,7 @@ Neighbourhood AroundShaping(const Brief& center) {
           [space, varied, answer,
            scenario = center.scenario](const std::vector<double>& x) {
             Scenario near = scenario;
-            near.numbers = NumbersToWrite(space.At(x), answer);
+            near.numbers = ParametersToWrite(space.At(x), answer);
             near.weights.reset();
             for (std::size_t i = 0; i < varied.size(); ++i) {
               double& value = near.solver.parameters.at(varied[i].name);

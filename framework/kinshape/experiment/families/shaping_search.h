@@ -7,12 +7,12 @@
 namespace kinshape {
 
 // Whether the scenario says nothing about Md, Vd or the gains.
-bool LeavesAllOpen(const Brief& brief);
+bool LeavesAllOpen(const DesignProblem& problem);
 
-std::vector<Scenario> ProposeShaping(const Brief& brief,
+std::vector<Scenario> ProposeShaping(const DesignProblem& problem,
                                      const Weights& weights);
-std::vector<Scenario> RedesignShaping(const Brief& brief,
+std::vector<Scenario> RedesignShaping(const DesignProblem& problem,
                                       const Weights& weights);
-Neighbourhood AroundShaping(const Brief& center);
+Neighbourhood AroundShaping(const DesignProblem& center);
 
 }  // namespace kinshape

@@ -7,27 +7,30 @@
 
 namespace kinshape {
 
-Problem PoseProblem(const Brief& brief, const Numbers& numbers) {
-  const SolverChoice& solver = brief.scenario.solver;
-  return {brief.model.system,
-          brief.scenario.target,
-          numbers.has_inertia()
-              ? numbers.InverseInertia(brief.info().unactuated)
-              : brief.AtTarget().inertia_inverse,
-          numbers.md.has_value(),
-          numbers.schur_formula,
+Problem PoseProblem(const DesignProblem& problem,
+                    const DesignParameters& parameters) {
+  const SolverChoice& solver = problem.scenario.solver;
+  return {problem.model.system,
+          problem.scenario.target,
+          parameters.has_inertia()
+              ? parameters.InverseInertia(problem.info().unactuated)
+              : problem.AtTarget().inertia_inverse,
+          parameters.md.has_value(),
+          parameters.schur_formula,
           solver.tabulate,
           solver.parameters,
-          brief.scenario.constants,
+          problem.scenario.constants,
           solver.typed};
 }
 
-const LoadedPlugin& ChooseSolver(const Brief& brief, const Problem& problem) {
-  const std::string& name = brief.scenario.solver.plugin;
+const LoadedPlugin& ChooseSolver(const DesignProblem& problem,
+                                 const Problem& matching) {
+  const std::string& name = problem.scenario.solver.plugin;
   std::string obstacle;
   if (!name.empty()) {
-    const LoadedPlugin& named = brief.registry.Find(name, PluginKind::kSolver);
-    obstacle = SolverObstacle(named, problem);
+    const LoadedPlugin& named =
+        problem.registry.Find(name, PluginKind::kSolver);
+    obstacle = SolverObstacle(named, matching);
     if (obstacle.empty()) return named;
   }
   const auto refuse = [&](const std::string& advice) {
@@ -38,36 +41,37 @@ const LoadedPlugin& ChooseSolver(const Brief& brief, const Problem& problem) {
                                    name, obstacle, advice));
   };
   std::vector<std::string> obstacles;
-  for (const LoadedPlugin* solver : brief.registry.RankedSolvers()) {
-    const std::string reason = SolverObstacle(*solver, problem);
+  for (const LoadedPlugin* solver : problem.registry.RankedSolvers()) {
+    const std::string reason = SolverObstacle(*solver, matching);
     if (reason.empty() && name.empty()) return *solver;
     if (reason.empty())
       throw refuse(fmt::format("use '{}', which does", solver->info.name));
     if (solver->info.name != name)
       obstacles.push_back(solver->info.name + ": " + reason);
   }
-  if (!problem.schur_formula.empty() || problem.full_matrix) {
+  if (!matching.schur_formula.empty() || matching.full_matrix) {
     obstacles.emplace_back("one may if the solver's numbers are left out");
   }
   throw refuse(fmt::format("no solver applies ({}). Folders searched: {}",
                            Join(obstacles, "; "),
-                           Join({brief.registry.folders().begin(),
-                                 brief.registry.folders().end()})));
+                           Join({problem.registry.folders().begin(),
+                                 problem.registry.folders().end()})));
 }
 
-const LoadedPlugin* SolverFor(const Brief& brief, const Numbers& numbers) {
+const LoadedPlugin* SolverFor(const DesignProblem& problem,
+                              const DesignParameters& parameters) {
   try {
-    return &ChooseSolver(brief, PoseProblem(brief, numbers));
+    return &ChooseSolver(problem, PoseProblem(problem, parameters));
   } catch (const InputError&) {
     return nullptr;
   }
 }
 
-Answer ExpectedAnswer(const Brief& brief) {
-  const std::string& name = brief.scenario.solver.plugin;
+Answer ExpectedAnswer(const DesignProblem& problem) {
+  const std::string& name = problem.scenario.solver.plugin;
   if (name.empty()) return {};
-  return SolverAnswer(brief.registry.Find(name, PluginKind::kSolver),
-                      PoseProblem(brief, brief.scenario.numbers));
+  return SolverAnswer(problem.registry.Find(name, PluginKind::kSolver),
+                      PoseProblem(problem, problem.scenario.numbers));
 }
 
 Scenario WithSolver(Scenario scenario, const LoadedPlugin& solver) {
@@ -77,19 +81,20 @@ Scenario WithSolver(Scenario scenario, const LoadedPlugin& solver) {
   return scenario;
 }
 
-std::vector<Scenario> WithEachSolver(const Brief& brief) {
-  if (brief.scenario.solver.named) return {brief.scenario};
-  Brief open = brief;
+std::vector<Scenario> WithEachSolver(const DesignProblem& problem) {
+  if (problem.scenario.solver.named) return {problem.scenario};
+  DesignProblem open = problem;
   open.scenario.solver = {.plugin = "",
                           .parameters = {},
-                          .tabulate = brief.scenario.solver.tabulate};
+                          .tabulate = problem.scenario.solver.tabulate};
   std::vector<Scenario> scenarios;
-  for (const LoadedPlugin* solver : brief.registry.RankedSolvers()) {
+  for (const LoadedPlugin* solver : problem.registry.RankedSolvers()) {
     // With more joints, finding and checking a wide domain is slow.
     if (!scenarios.empty() &&
-        (!solver->solver().widens() || brief.info().joints() > 3))
+        (!solver->solver().widens() || problem.info().joints() > 3))
       continue;
-    const Brief candidate = brief.With(WithSolver(open.scenario, *solver));
+    const DesignProblem candidate =
+        problem.With(WithSolver(open.scenario, *solver));
     if (SolverObstacle(*solver,
                        PoseProblem(candidate, candidate.scenario.numbers))
             .empty())

@@ -1,28 +1,31 @@
 // Which solver plugin a shaping design goes to.
 #pragma once
 
-#include "kinshape/experiment/brief.h"
+#include "kinshape/experiment/design_problem.h"
 
 namespace kinshape {
 
 // Where `numbers` have no Md, the problem gets the machine's own M.
-Problem PoseProblem(const Brief& brief, const Numbers& numbers);
+Problem PoseProblem(const DesignProblem& problem,
+                    const DesignParameters& parameters);
 
 // The solver that the scenario names, or else the simplest that applies. Throws
 // InputError, saying which one applies, if that one does not.
-const LoadedPlugin& ChooseSolver(const Brief& brief, const Problem& problem);
+const LoadedPlugin& ChooseSolver(const DesignProblem& problem,
+                                 const Problem& matching);
 
 // What ChooseSolver gives for these numbers; null where it would throw.
-const LoadedPlugin* SolverFor(const Brief& brief, const Numbers& numbers);
+const LoadedPlugin* SolverFor(const DesignProblem& problem,
+                              const DesignParameters& parameters);
 
 // That of the scenario's solver. Without one, that of a solver for numbers.
-Answer ExpectedAnswer(const Brief& brief);
+Answer ExpectedAnswer(const DesignProblem& problem);
 
 // `scenario` with this solver, and its defaults for the parameters not given.
 Scenario WithSolver(Scenario scenario, const LoadedPlugin& solver);
 
 // The scenario, whose numbers are complete, with each solver that the automatic
 // choice may give it: the simplest first, then those that widen the domain.
-std::vector<Scenario> WithEachSolver(const Brief& brief);
+std::vector<Scenario> WithEachSolver(const DesignProblem& problem);
 
 }  // namespace kinshape

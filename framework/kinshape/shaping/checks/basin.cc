@@ -8,10 +8,10 @@
 #include <fmt/format.h>
 
 #include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/design/numbers.h"
+#include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/law/completion.h"
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {
@@ -226,7 +226,7 @@ void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, Basin& basin) {
   Eigen::VectorXd worst = Eigen::VectorXd::Zero(whitening.cols());
   double lowest = kInfinity;
   for (int ray = -2 * static_cast<int>(aims.rows()); ray < 2 * kRays; ++ray) {
-    StopIfAsked();
+    ThrowIfCancelled();
     Eigen::VectorXd unit = worst;
     if (ray < 0) {
       unit = (ray % 2 == 0 ? 1 : -1) * aims.row((-ray - 1) / 2).transpose();

@@ -29,42 +29,45 @@ double LeastFactor(const Matrix& rest, const Matrix& spring) {
 
 }  // namespace
 
-Finding CheckPositiveMd(const Numbers& numbers, int k) {
+Finding CheckPositiveMd(const DesignParameters& parameters, int k) {
   Finding finding{"md_positive", Verdict::kFail, Evidence::kComputed, kNaN,
                   "Md is not positive definite; "};
-  if (numbers.md && !Cholesky(*numbers.md)) {
-    finding.figure = SmallestEigenvalue(*numbers.md);
+  if (parameters.md && !Cholesky(*parameters.md)) {
+    finding.figure = SmallestEigenvalue(*parameters.md);
     finding.key = "solver.md";
     finding.message += fmt::format(
         "its smallest eigenvalue is {:.4g}, so enlarge its diagonal",
         finding.figure);
-  } else if (numbers.a && !(numbers.a->minCoeff() > 0)) {
-    finding.figure = numbers.a->minCoeff();
+  } else if (parameters.a && !(parameters.a->minCoeff() > 0)) {
+    finding.figure = parameters.a->minCoeff();
     finding.key = "solver.a";
     finding.message += "every entry of a must be positive";
-  } else if (numbers.schur && !(*numbers.schur > 0)) {
-    finding.figure = *numbers.schur;
+  } else if (parameters.schur && !(*parameters.schur > 0)) {
+    finding.figure = *parameters.schur;
     finding.key = "solver.schur";
-    finding.message += fmt::format(
-        "schur is {:.4g} at the target and must be positive", *numbers.schur);
-  } else if (numbers.has_inertia() && !Cholesky(numbers.InverseInertia(k))) {
+    finding.message +=
+        fmt::format("schur is {:.4g} at the target and must be positive",
+                    *parameters.schur);
+  } else if (parameters.has_inertia() &&
+             !Cholesky(parameters.InverseInertia(k))) {
     finding.key = "solver";
     finding.message +=
         "it is singular to rounding, so use numbers of more similar size";
   } else {
     finding.verdict = Verdict::kPass;
     finding.message = "smallest eigenvalue of Md at the target";
-    if (numbers.has_inertia())
+    if (parameters.has_inertia())
       finding.figure =
-          SmallestEigenvalue(InvertPositive(numbers.InverseInertia(k)));
+          SmallestEigenvalue(InvertPositive(parameters.InverseInertia(k)));
   }
   return finding;
 }
 
-Finding CheckProposition1(const Linearization& model, const Numbers& numbers,
+Finding CheckProposition1(const Linearization& model,
+                          const DesignParameters& parameters,
                           const Answer& answer) {
-  const LocalShape shape(model, numbers.InverseInertia(model.k));
-  const char* knob = numbers.md ? "md" : "b";
+  const LocalShape shape(model, parameters.InverseInertia(model.k));
+  const char* knob = parameters.md ? "md" : "b";
   const double rounding = 1e-10 *
                           Times(model.inertia_inverse, shape.md).norm() *
                           model.stiffness.norm();

@@ -8,7 +8,7 @@
 
 #include "kinshape/shaping/checks/finding.h"
 #include "kinshape/shaping/design/default_weights.h"
-#include "kinshape/shaping/design/numbers.h"
+#include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/law/shaping_law.h"
 
 namespace kinshape {
@@ -21,8 +21,9 @@ Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
 // none has one.
 std::optional<Finding> CheckOutputs(const System& system,
                                     const Linearization& model);
-Finding CheckPositiveMd(const Numbers& numbers, int k);
-Finding CheckProposition1(const Linearization& model, const Numbers& numbers,
+Finding CheckPositiveMd(const DesignParameters& parameters, int k);
+Finding CheckProposition1(const Linearization& model,
+                          const DesignParameters& parameters,
                           const Answer& answer = {});
 Finding CheckHessian(const ShapingLaw& law);
 

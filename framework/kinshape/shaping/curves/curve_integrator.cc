@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "kinshape/shaping/sized.h"
-#include "kinshape/support/errand.h"
+#include "kinshape/support/cancellation.h"
 
 namespace kinshape {
 
@@ -213,7 +213,7 @@ CurveIntegrator::~CurveIntegrator() = default;
 std::int64_t CurveIntegrator::work() const { return implementation_->work(); }
 
 bool CurveIntegrator::Evaluate(const Vector& q, CurvePoint& point) {
-  StopIfAsked();
+  ThrowIfCancelled();
   return implementation_->Evaluate(q, point);
 }
 

@@ -77,7 +77,7 @@ bool Field::Evaluate(const Vector& q, Rates& rates, RateGradients& gradients) {
   gradients.load.resize(n_ - 1);
   const double inverse = 1 / here_.x[k_];
   for (int column = 0; column < n_ - 1; ++column) {
-    const Heading& change = changes_[column];
+    const CharacteristicField& change = changes_[column];
     for (int i = 0; i < n_ - 1; ++i) {
       gradients.slope(i, column) =
           (change.x[ActuatedIndex(i, k_)] - rates.slope[i] * change.x[k_]) *

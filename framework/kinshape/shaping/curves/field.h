@@ -67,7 +67,7 @@ class Field {
   double load_scale_ = 0;
   // X must keep a positive part along it, unless it is empty.
   Vector confinement_;
-  Heading here_;
+  CharacteristicField here_;
   Flow::Changes changes_;
 };
 

@@ -31,24 +31,24 @@ class ArrowFlow final : public Flow {
   }
   bool grows() const override { return structure_.inertia_depends_on[k_]; }
 
-  bool Evaluate(const Vector& q, Heading& heading) override {
+  bool Evaluate(const Vector& q, CharacteristicField& field) override {
     system_->Evaluate(q, terms_);
     inertia_inverse_ = Inverted(View<N, N>(terms_.inertia));
     Sized<N> pull = View<N>(w_);
-    heading.load = terms_.potential_gradient[k_];
+    field.load = terms_.potential_gradient[k_];
     if (!structure_.free_axis) {
       const Sized<N> annihilator = View<N>(CrossProduct(terms_.input_matrix));
       pull = scaled_md_ * annihilator;
-      heading.load = Dot(annihilator, View<N>(terms_.potential_gradient));
+      field.load = Dot(annihilator, View<N>(terms_.potential_gradient));
     }
     const Sized<N> x = inertia_inverse_ * pull;
-    heading.growth =
+    field.growth =
         constant_md_ ? 0 : -Dot(x, View<N, N>(terms_.inertia_gradient[k_]) * x);
-    Store(x, heading.x);
+    Store(x, field.x);
     return true;
   }
 
-  bool Differentiate(const Vector& q, int k, Heading& here,
+  bool Differentiate(const Vector& q, int k, CharacteristicField& here,
                      Changes& changes) override {
     if (!structure_.free_axis) return Flow::Differentiate(q, k, here, changes);
     if (system_->Coast(q, w_, k, coasting_)) {
@@ -76,7 +76,7 @@ class ArrowFlow final : public Flow {
 
  private:
   // X is the velocity of a machine whose momentum is w.
-  void TakeCoasting(Heading& here, Changes& changes) const {
+  void TakeCoasting(CharacteristicField& here, Changes& changes) const {
     const double growth = constant_md_ ? 0 : -1;
     const View<N, N> jacobian(coasting_.velocity_jacobian);
     Store(View<N>(coasting_.velocity), here.x);
@@ -120,7 +120,7 @@ class GivenFlow final : public Flow {
   }
   bool grows() const override { return false; }
 
-  bool Evaluate(const Vector& q, Heading& heading) override {
+  bool Evaluate(const Vector& q, CharacteristicField& field) override {
     if (!evaluator_->Evaluate(q, point_) || (!arrow_ && !IsPositive(point_.md)))
       return false;
     problem_.system->Evaluate(q, terms_);
@@ -130,12 +130,11 @@ class GivenFlow final : public Flow {
     const Sized<N> pull = arrow_ ? View<N, N>(split_.driven_md) * g +
                                        (Dot(w, g) / point_.schur) * w
                                  : View<N, N>(point_.md) * g;
-    heading.load_unit = 1 / Dot(g, pull);
-    Store(heading.load_unit * (Inverted(View<N, N>(terms_.inertia)) * pull),
-          heading.x);
-    heading.growth = 0;
-    heading.load =
-        Dot(g, View<N>(terms_.potential_gradient)) * heading.load_unit;
+    field.load_unit = 1 / Dot(g, pull);
+    Store(field.load_unit * (Inverted(View<N, N>(terms_.inertia)) * pull),
+          field.x);
+    field.growth = 0;
+    field.load = Dot(g, View<N>(terms_.potential_gradient)) * field.load_unit;
     return true;
   }
 
@@ -151,8 +150,9 @@ class GivenFlow final : public Flow {
 
 }  // namespace
 
-bool Flow::Difference(const Vector& q, int j, double step, Heading& change) {
-  Heading below;
+bool Flow::Difference(const Vector& q, int j, double step,
+                      CharacteristicField& change) {
+  CharacteristicField below;
   Vector moved = q;
   moved[j] = q[j] + step;
   if (!Evaluate(moved, change)) return false;
@@ -166,7 +166,7 @@ bool Flow::Difference(const Vector& q, int j, double step, Heading& change) {
   return true;
 }
 
-bool Flow::Differentiate(const Vector& q, int k, Heading& here,
+bool Flow::Differentiate(const Vector& q, int k, CharacteristicField& here,
                          Changes& changes) {
   for (int i = 0; i < q.size() - 1; ++i) {
     if (!Difference(q, ActuatedIndex(i, k), kStep, changes[i])) return false;

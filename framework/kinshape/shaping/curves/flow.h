@@ -13,7 +13,7 @@ namespace kinshape {
 //   x . grad P = sigma load
 // All three may be multiplied by any smooth positive function, best by one that
 // makes x_k vanish at the edge of the domain.
-struct Heading {
+struct CharacteristicField {
   Vector x;
   double growth = 0;
   double load = 0;
@@ -21,13 +21,14 @@ struct Heading {
   // target, so that errors can be measured against it.
   double load_unit = 1;
 };
+using Heading = CharacteristicField;  // The name that 0.2.0 gave it.
 
 // Holds scratch space, so each thread has its own. Must not allocate, but in
 // Clone.
 class Flow {
  public:
   // By each actuated coordinate.
-  using Changes = std::array<Heading, kMaxJoints - 1>;
+  using Changes = std::array<CharacteristicField, kMaxJoints - 1>;
 
   virtual ~Flow() = default;
   virtual std::unique_ptr<Flow> Clone() const = 0;
@@ -36,18 +37,19 @@ class Flow {
   virtual bool grows() const = 0;
 
   // False where there is no curve.
-  virtual bool Evaluate(const Vector& q, Heading& heading) = 0;
+  virtual bool Evaluate(const Vector& q, CharacteristicField& field) = 0;
 
   // Evaluate, and the derivatives by each coordinate but k. By default, central
   // differences that are good to about 1e-10.
-  virtual bool Differentiate(const Vector& q, int k, Heading& here,
+  virtual bool Differentiate(const Vector& q, int k, CharacteristicField& here,
                              Changes& changes);
 
  protected:
   static constexpr double kStep = 0x1p-16;
 
   // The central difference by coordinate j.
-  bool Difference(const Vector& q, int j, double step, Heading& change);
+  bool Difference(const Vector& q, int j, double step,
+                  CharacteristicField& change);
 };
 
 // The arrow's X. With `constant_md`, growth is taken as zero and G may be any

@@ -28,62 +28,64 @@ std::optional<MatrixXd> CostToGo(const Linearization& model,
 }
 
 // Sets a, b and schur from the rows of W. Exact if W is an arrow.
-void SetArrow(const Matrix& w, int k, Numbers& numbers) {
+void SetArrow(const Matrix& w, int k, DesignParameters& parameters) {
   const int m = static_cast<int>(w.rows()) - 1;
   const Matrix md = Inverse(w);
-  numbers.a = numbers.b = Vector(m);
+  parameters.a = parameters.b = Vector(m);
   for (int i = 0; i < m; ++i) {
     const int j = ActuatedIndex(i, k);
-    (*numbers.a)[i] = w(j, j);
-    (*numbers.b)[i] = -w(j, j) * md(j, k) / md(k, k);
+    (*parameters.a)[i] = w(j, j);
+    (*parameters.b)[i] = -w(j, j) * md(j, k) / md(k, k);
   }
-  numbers.schur = 1 / md(k, k);
+  parameters.schur = 1 / md(k, k);
 }
 
 // Scaling W and Kp up and Kv down by one factor leaves the law unchanged.
-void Rescale(double factor, Numbers& numbers) {
-  if (numbers.md) {
-    *numbers.md /= factor;
+void Rescale(double factor, DesignParameters& parameters) {
+  if (parameters.md) {
+    *parameters.md /= factor;
   } else {
-    *numbers.a *= factor;
-    *numbers.b *= factor;
-    *numbers.schur *= factor;
+    *parameters.a *= factor;
+    *parameters.b *= factor;
+    *parameters.schur *= factor;
   }
-  *numbers.kp *= factor;
-  *numbers.kv /= factor;
+  *parameters.kp *= factor;
+  *parameters.kv /= factor;
 }
 
 // Puts the given numbers in, after using the free scale to meet the first.
-Numbers Impose(const Numbers& given, int k, Numbers numbers) {
+DesignParameters Impose(const DesignParameters& given, int k,
+                        DesignParameters parameters) {
   if (given.md) {
-    Rescale(given.InverseInertia(k).norm() / numbers.InverseInertia(k).norm(),
-            numbers);
-    numbers.a = numbers.b = std::nullopt;
-    numbers.schur = std::nullopt;
-    numbers.md = given.md;
-  } else if (given.a) {
-    Rescale(given.a->norm() / numbers.a->norm(), numbers);
-  } else if (given.schur) {
-    Rescale(std::abs(*given.schur / *numbers.schur), numbers);
-  } else if (given.b && given.b->norm() * numbers.b->norm() > 0) {
-    Rescale(given.b->norm() / numbers.b->norm(), numbers);
-  } else if (given.kp) {
-    Rescale(given.kp->norm() / numbers.kp->norm(), numbers);
-  } else if (given.kv) {
-    Rescale(numbers.kv->norm() / given.kv->norm(), numbers);
-  } else {
     Rescale(
-        numbers.md ? numbers.md->diagonal().maxCoeff() : 1 / (*numbers.a)[0],
-        numbers);
-    if (numbers.a) (*numbers.a)[0] = 1;
+        given.InverseInertia(k).norm() / parameters.InverseInertia(k).norm(),
+        parameters);
+    parameters.a = parameters.b = std::nullopt;
+    parameters.schur = std::nullopt;
+    parameters.md = given.md;
+  } else if (given.a) {
+    Rescale(given.a->norm() / parameters.a->norm(), parameters);
+  } else if (given.schur) {
+    Rescale(std::abs(*given.schur / *parameters.schur), parameters);
+  } else if (given.b && given.b->norm() * parameters.b->norm() > 0) {
+    Rescale(given.b->norm() / parameters.b->norm(), parameters);
+  } else if (given.kp) {
+    Rescale(given.kp->norm() / parameters.kp->norm(), parameters);
+  } else if (given.kv) {
+    Rescale(parameters.kv->norm() / given.kv->norm(), parameters);
+  } else {
+    Rescale(parameters.md ? parameters.md->diagonal().maxCoeff()
+                          : 1 / (*parameters.a)[0],
+            parameters);
+    if (parameters.a) (*parameters.a)[0] = 1;
   }
-  if (given.a) numbers.a = given.a;
-  if (given.b) numbers.b = given.b;
-  if (given.schur) numbers.schur = given.schur;
-  if (given.kp) numbers.kp = given.kp;
-  if (given.kv) numbers.kv = given.kv;
-  numbers.schur_formula = given.schur_formula;
-  return numbers;
+  if (given.a) parameters.a = given.a;
+  if (given.b) parameters.b = given.b;
+  if (given.schur) parameters.schur = given.schur;
+  if (given.kp) parameters.kp = given.kp;
+  if (given.kv) parameters.kv = given.kv;
+  parameters.schur_formula = given.schur_formula;
+  return parameters;
 }
 
 // The gain on the velocities that the design must supply itself, since the law
@@ -95,7 +97,7 @@ Matrix ShapedVelocityGain(const Linearization& model, const MatrixXd& gain) {
 
 // For two joints. With Kv = 1, G'W M is the velocity gain, and the Hessian
 // M W (stiffness + G Kq) is symmetric: three linear equations for W.
-Numbers MatchGain(const Linearization& model, const MatrixXd& gain) {
+DesignParameters MatchGain(const Linearization& model, const MatrixXd& gain) {
   const Matrix closed_stiffness =
       model.stiffness + Times(model.input_matrix, gain.leftCols(2));
   const auto symmetric = [](const Eigen::Vector3d& entries) {
@@ -115,16 +117,16 @@ Numbers MatchGain(const Linearization& model, const MatrixXd& gain) {
       0;
   const Matrix w = symmetric(Times(Inverse(equations), right_side));
   const Matrix hessian = Times(model.inertia, w, closed_stiffness);
-  Numbers numbers;
-  SetArrow(w, model.k, numbers);
-  numbers.kp = Matrix::Constant(1, 1, hessian(1 - model.k, 1 - model.k));
-  numbers.kv = Matrix::Identity(1, 1);
-  return numbers;
+  DesignParameters parameters;
+  SetArrow(w, model.k, parameters);
+  parameters.kp = Matrix::Constant(1, 1, hessian(1 - model.k, 1 - model.k));
+  parameters.kv = Matrix::Identity(1, 1);
+  return parameters;
 }
 
 // A search fixes its result to a few digits only, and the rest would clutter
 // the scenario. Entries are measured against the diagonal.
-void Tidy(const Numbers& given, Numbers& numbers) {
+void Tidy(const DesignParameters& given, DesignParameters& parameters) {
   const auto rounded = [](double value, double size) {
     return std::abs(value) < 1e-5 * size ? 0 : RoundToDigits(value, 7);
   };
@@ -137,23 +139,25 @@ void Tidy(const Numbers& given, Numbers& numbers) {
       }
     }
   };
-  tidy_matrix(given.md, numbers.md);
-  tidy_matrix(given.kp, numbers.kp);
-  tidy_matrix(given.kv, numbers.kv);
-  if (numbers.md) return;
-  for (int i = 0; i < numbers.a->size(); ++i) {
-    if (!given.a) (*numbers.a)[i] = rounded((*numbers.a)[i], 0);
+  tidy_matrix(given.md, parameters.md);
+  tidy_matrix(given.kp, parameters.kp);
+  tidy_matrix(given.kv, parameters.kv);
+  if (parameters.md) return;
+  for (int i = 0; i < parameters.a->size(); ++i) {
+    if (!given.a) (*parameters.a)[i] = rounded((*parameters.a)[i], 0);
     if (!given.b)
-      (*numbers.b)[i] =
-          rounded((*numbers.b)[i], std::sqrt((*numbers.a)[i] * *numbers.schur));
+      (*parameters.b)[i] =
+          rounded((*parameters.b)[i],
+                  std::sqrt((*parameters.a)[i] * *parameters.schur));
   }
-  if (!given.schur) numbers.schur = rounded(*numbers.schur, 0);
+  if (!given.schur) parameters.schur = rounded(*parameters.schur, 0);
 }
 
 class CostSearch {
  public:
   CostSearch(const Linearization& model, const Weights& weights,
-             const Regulator& regulator, const Numbers& given, bool full_matrix)
+             const Regulator& regulator, const DesignParameters& given,
+             bool full_matrix)
       : model_(model),
         weights_(weights),
         regulator_(regulator),
@@ -165,7 +169,7 @@ class CostSearch {
     }
   }
 
-  Numbers Run(std::vector<Numbers> guesses) const {
+  DesignParameters Run(std::vector<DesignParameters> guesses) const {
     // The momentum that the LQR leaves undamped is the natural direction of w.
     const Vector undamped = CrossProduct(
         Times(model_.inertia_inverse,
@@ -185,17 +189,18 @@ class CostSearch {
       ranking.emplace_back(Cost(guesses[i], nullptr), i);
     std::sort(ranking.begin(), ranking.end());
 
-    Numbers best = guesses[ranking[0].second];
+    DesignParameters best = guesses[ranking[0].second];
     double best_cost = ranking[0].first;
     const int descents = model_.joints() <= 4 ? 4 : 1;
     for (int i = 0; i < descents && ranking[i].first < kInvalid; ++i) {
-      const Numbers found = Descend(Descend(guesses[ranking[i].second]));
+      const DesignParameters found =
+          Descend(Descend(guesses[ranking[i].second]));
       if (const double cost = Cost(found, nullptr); cost < best_cost) {
         best = found;
         best_cost = cost;
       }
     }
-    Numbers tidy = best;
+    DesignParameters tidy = best;
     Tidy(given_, tidy);
     return Cost(tidy, nullptr) < best_cost + 1e-3 ? tidy : best;
   }
@@ -205,7 +210,7 @@ class CostSearch {
 
   // Numbers with Md annihilator' along `direction`, and gains at the LQR's
   // pace.
-  Numbers Guess(const Vector& direction, double share) const {
+  DesignParameters Guess(const Vector& direction, double share) const {
     const Matrix& g = model_.input_matrix;
     const Vector driven =
         SeenByInputs(g, model_.inertia_inverse).diagonal().cwiseInverse();
@@ -213,22 +218,22 @@ class CostSearch {
         Times(g * driven.asDiagonal(), g.transpose()) +
         share / direction.dot(Times(model_.inertia_inverse, direction)) *
             Times(direction, direction.transpose());
-    Numbers numbers;
+    DesignParameters parameters;
     if (full_matrix_) {
-      numbers.md = 0.5 * (md + md.transpose());
+      parameters.md = 0.5 * (md + md.transpose());
     } else {
-      SetArrow(InvertPositive(md), model_.k, numbers);
+      SetArrow(InvertPositive(md), model_.k, parameters);
     }
-    SetGains(numbers);
-    numbers = Impose(given_, model_.k, numbers);
-    SetGains(numbers);
-    if (given_.kp) numbers.kp = given_.kp;
-    if (given_.kv) numbers.kv = given_.kv;
-    return numbers;
+    SetGains(parameters);
+    parameters = Impose(given_, model_.k, parameters);
+    SetGains(parameters);
+    if (given_.kp) parameters.kp = given_.kp;
+    if (given_.kv) parameters.kv = given_.kv;
+    return parameters;
   }
 
-  void SetGains(Numbers& numbers) const {
-    const LocalShape shape(model_, numbers.InverseInertia(model_.k));
+  void SetGains(DesignParameters& parameters) const {
+    const LocalShape shape(model_, parameters.InverseInertia(model_.k));
     const Matrix reach = Times(shape.z_jacobian, model_.inertia_inverse);
     const auto inverse = [&](const Matrix& matrix) -> Matrix {
       const Matrix result = InvertPositive(matrix);
@@ -236,22 +241,22 @@ class CostSearch {
         return Matrix::Identity(matrix.rows(), matrix.rows());
       return 0.5 * (result + result.transpose());
     };
-    numbers.kp = frequency_ * frequency_ *
-                 inverse(Times(reach, shape.md, reach.transpose()));
-    if (shape.proposition_1 > 0) *numbers.kp += shape.least_kp;
-    numbers.kv =
+    parameters.kp = frequency_ * frequency_ *
+                    inverse(Times(reach, shape.md, reach.transpose()));
+    if (shape.proposition_1 > 0) *parameters.kp += shape.least_kp;
+    parameters.kv =
         2 * frequency_ * inverse(SeenByInputs(model_.input_matrix, shape.w));
   }
 
-  MatrixXd Gain(const Numbers& numbers) const {
-    return LocalShape(model_, numbers.InverseInertia(model_.k))
-        .Gain(model_, *numbers.kp, *numbers.kv);
+  MatrixXd Gain(const DesignParameters& parameters) const {
+    return LocalShape(model_, parameters.InverseInertia(model_.k))
+        .Gain(model_, *parameters.kp, *parameters.kv);
   }
 
   // The logarithm of the cost ratio, and its derivative by the gain.
-  double Cost(const Numbers& numbers, MatrixXd* by_gain) const {
-    if (!IsValidDesign(model_, numbers)) return 2 * kInvalid;
-    const MatrixXd gain = Gain(numbers);
+  double Cost(const DesignParameters& parameters, MatrixXd* by_gain) const {
+    if (!IsValidDesign(model_, parameters)) return 2 * kInvalid;
+    const MatrixXd gain = Gain(parameters);
     const auto cost_to_go = CostToGo(model_, weights_, gain);
     if (!cost_to_go) return kInvalid;
     const double ratio = Times(*cost_to_go, starts_).trace();
@@ -268,20 +273,20 @@ class CostSearch {
     return std::log(ratio);
   }
 
-  Numbers Descend(const Numbers& start) const {
+  DesignParameters Descend(const DesignParameters& start) const {
     // A slight pull to the start, or directions that hardly change the cost
     // would run off to a nearly singular Md.
     constexpr double kPull = 1e-4;
     constexpr double kStep = 1e-6;
-    const NumberSpace space(model_, given_, start);
+    const ParameterSpace space(model_, given_, start);
     double unit = 1;
     const Objective objective = [&](const std::vector<double>& x,
                                     std::vector<double>& gradient) {
       MatrixXd by_gain;
-      const Numbers numbers = space.At(x);
-      double cost = Cost(numbers, gradient.empty() ? nullptr : &by_gain);
+      const DesignParameters parameters = space.At(x);
+      double cost = Cost(parameters, gradient.empty() ? nullptr : &by_gain);
       if (cost >= kInvalid) return cost;
-      const MatrixXd gain = Gain(numbers);
+      const MatrixXd gain = Gain(parameters);
       for (std::size_t i = 0; i < x.size(); ++i) {
         cost += kPull * x[i] * x[i];
         if (gradient.empty()) continue;
@@ -307,7 +312,7 @@ class CostSearch {
   const Linearization& model_;
   const Weights& weights_;
   const Regulator& regulator_;
-  const Numbers& given_;
+  const DesignParameters& given_;
   bool full_matrix_;
   // The covariance of the starts that the cost is averaged over.
   MatrixXd starts_;
@@ -316,12 +321,15 @@ class CostSearch {
 
 }  // namespace
 
-Numbers CompleteNumbers(const Linearization& model, const Weights& weights,
-                        const Regulator& regulator, const Numbers& given,
-                        bool full_matrix) {
-  std::vector<Numbers> guesses;
+DesignParameters CompleteParameters(const Linearization& model,
+                                    const Weights& weights,
+                                    const Regulator& regulator,
+                                    const DesignParameters& given,
+                                    bool full_matrix) {
+  std::vector<DesignParameters> guesses;
   if (model.joints() == 2) {
-    Numbers matched = Impose(given, model.k, MatchGain(model, regulator.gain));
+    DesignParameters matched =
+        Impose(given, model.k, MatchGain(model, regulator.gain));
     if (IsValidDesign(model, matched)) {
       const MatrixXd gain = LocalShape(model, matched.InverseInertia(model.k))
                                 .Gain(model, *matched.kp, *matched.kv);

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/design/lqr.h"
-#include "kinshape/shaping/design/numbers.h"
 
 namespace kinshape {
 
@@ -12,9 +12,11 @@ namespace kinshape {
 //
 // If no valid design has the given numbers, the result is complete but invalid,
 // and the checks say why.
-Numbers CompleteNumbers(const Linearization& model, const Weights& weights,
-                        const Regulator& regulator, const Numbers& given,
-                        bool full_matrix);
+DesignParameters CompleteParameters(const Linearization& model,
+                                    const Weights& weights,
+                                    const Regulator& regulator,
+                                    const DesignParameters& given,
+                                    bool full_matrix);
 
 // The cost of `gain` over the LQR's, averaged over starts of equal LQR cost. At
 // least 1, and infinite if the loop is unstable.

@@ -30,7 +30,7 @@ double ShareOfRange(const std::vector<Interval>& ranges, const Vector& center,
 
 // Bryson's rule, in the machine's natural units.
 Weights ScaledWeights(const Linearization& model, const NaturalScale& scale,
-                      double free_emphasis, double input_price) {
+                      double free_emphasis, double input_weight) {
   const int n = model.joints();
   Weights weights{std::vector<double>(std::size_t{2} * n), {}};
   for (int i = 0; i < n; ++i) {
@@ -39,7 +39,7 @@ Weights ScaledWeights(const Linearization& model, const NaturalScale& scale,
     weights.state[n + i] = weights.state[i] / std::pow(scale.frequency, 2);
   }
   for (const double unit : scale.input)
-    weights.input.push_back(input_price / free_emphasis / (unit * unit));
+    weights.input.push_back(input_weight / free_emphasis / (unit * unit));
   return weights;
 }
 
@@ -125,9 +125,9 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
   const NaturalScale scale(info, model);
   std::vector<WeightChoice> choices;
   for (const double emphasis : {1.0, 0.1, 10.0, 1e2, 1e3, 1e4}) {
-    for (const double price :
+    for (const double input_weight :
          {1.0, 0.1, 10.0, 1e-2, 1e2, 1e-3, 1e3, 1e-4, 1e4, 1e6}) {
-      Weights weights = ScaledWeights(model, scale, emphasis, price);
+      Weights weights = ScaledWeights(model, scale, emphasis, input_weight);
       const auto regulator = SolveLqr(model, weights);
       if (!regulator) continue;
       const Pace pace(model.ClosedLoop(regulator->gain));
@@ -138,8 +138,8 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
           ShareOfRange(limits.inputs, model.holding_input, typical_input),
           ShareOfRange(limits.inputs, model.holding_input, -typical_input));
       const double too_fast = 10 * Excess(pace.fastest * period / 0.3);
-      const double unusual =
-          0.1 * (std::abs(std::log(emphasis)) + std::abs(std::log(price)));
+      const double unusual = 0.1 * (std::abs(std::log(emphasis)) +
+                                    std::abs(std::log(input_weight)));
       choices.push_back(
           {std::move(weights),
            too_fast + unusual + 2 * Excess(0.4 * scale.frequency / pace.decay) +

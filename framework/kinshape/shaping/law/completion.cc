@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "kinshape/shaping/curves.h"
-#include "kinshape/shaping/design/numbers.h"
+#include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {

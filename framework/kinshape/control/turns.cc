@@ -1,4 +1,4 @@
-#include "kinshape/shaping/turns.h"
+#include "kinshape/control/turns.h"
 
 #include <cmath>
 

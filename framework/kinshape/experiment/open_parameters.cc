@@ -1,4 +1,4 @@
-#include "kinshape/experiment/open_numbers.h"
+#include "kinshape/experiment/open_parameters.h"
 
 #include <algorithm>
 
@@ -14,23 +14,23 @@
 namespace kinshape {
 namespace {
 
-bool StatesEffects(const Brief& brief) {
-  return HasEffects(brief.model, brief.scenario.simulation,
-                    brief.scenario.effects);
+bool StatesEffects(const DesignProblem& problem) {
+  return HasEffects(problem.model, problem.scenario.simulation,
+                    problem.scenario.effects);
 }
 
 bool StartsAtTarget(const Scenario& scenario) {
   return scenario.initial_q == scenario.target && scenario.initial_v.isZero(0);
 }
 
-std::vector<Weights> WeightsToTry(const Brief& brief,
+std::vector<Weights> WeightsToTry(const DesignProblem& problem,
                                   const Linearization& model) {
-  const Scenario& scenario = brief.scenario;
+  const Scenario& scenario = problem.scenario;
   if (scenario.weights) return {*scenario.weights};
   Eigen::VectorXd start(2 * model.joints());
   start << scenario.initial_q - scenario.target, scenario.initial_v;
   std::vector<Weights> choices =
-      DefaultWeights(brief.info(), model, brief.limits,
+      DefaultWeights(problem.info(), model, problem.limits,
                      scenario.simulation.InputPeriod(), start);
   if (choices.empty()) RefuseUnstabilisable();
   // With many joints, the search for each design takes seconds.
@@ -41,23 +41,23 @@ std::vector<Weights> WeightsToTry(const Brief& brief,
 
 // Variants of `usual` that put hardly a price on speed: stiff ones, which dry
 // friction needs, and soft ones for noise and delay.
-std::vector<Weights> WeightsForEffects(const Brief& brief,
+std::vector<Weights> WeightsForEffects(const DesignProblem& problem,
                                        const Weights& usual) {
-  const Linearization model = brief.AtTarget();
-  const Scenario& scenario = brief.scenario;
+  const Linearization model = problem.AtTarget();
+  const Scenario& scenario = problem.scenario;
   const double fastest_allowed =
       0.2 / (scenario.simulation.InputPeriod() + scenario.effects.delay +
              scenario.effects.lag);
   const int n = model.joints();
   std::vector<Weights> variants;
-  for (const double price : {1.0, 0.1, 0.01, 100.0}) {
+  for (const double input_weight : {1.0, 0.1, 0.01, 100.0}) {
     for (const double driven : {1.0, 10.0, 100.0}) {
       Weights weights = usual;
       for (int i = 0; i < n; ++i) {
         if (i != model.k) weights.state[i] *= driven;
         weights.state[n + i] *= 0.01;
       }
-      for (double& weight : weights.input) weight *= price;
+      for (double& weight : weights.input) weight *= input_weight;
       const std::optional<Regulator> regulator = SolveLqr(model, weights);
       if (regulator &&
           Pace(model.ClosedLoop(regulator->gain)).fastest < fastest_allowed)
@@ -67,15 +67,16 @@ std::vector<Weights> WeightsForEffects(const Brief& brief,
   return variants;
 }
 
-using Swing = std::shared_ptr<const Repertoire>;
+using Swing = std::shared_ptr<const TrajectoryLibrary>;
 
 // Nothing if the design fails a check. With a `swing`, the trial is that.
-std::optional<Trial> Try(const Brief& brief, Scenario scenario,
+std::optional<Trial> Try(const DesignProblem& problem, Scenario scenario,
                          const Swing& swing) {
-  scenario.solver.tabulate = scenario.solver.tabulate &&
-                             (brief.TablesAreCheap() || StatesEffects(brief));
+  scenario.solver.tabulate =
+      scenario.solver.tabulate &&
+      (problem.TablesAreCheap() || StatesEffects(problem));
   scenario.schedule.clear();
-  Design design = FamilyOf(scenario).Build(brief.With(scenario));
+  Design design = FamilyOf(scenario).Build(problem.With(scenario));
   if (!design.valid()) return std::nullopt;
   double lead = 0;
   if (swing) {
@@ -85,13 +86,13 @@ std::optional<Trial> Try(const Brief& brief, Scenario scenario,
     lead = motion.duration;
   } else if (StartsAtTarget(scenario)) {
     constexpr double kNudge = 0.02;
-    const int k = brief.info().unactuated;
+    const int k = problem.info().unactuated;
     design.scenario.initial_q[k] +=
-        kNudge * NaturalScale(brief.info(), brief.AtTarget()).position[k];
+        kNudge * NaturalScale(problem.info(), problem.AtTarget()).position[k];
   }
   return TryFromStart(
-      WithRig(brief, design)
-          .SetUpRun(brief.plant.value_or(brief.model), brief.limits),
+      WithRig(problem, design)
+          .SetUpRun(problem.plant.value_or(problem.model), problem.limits),
       lead);
 }
 
@@ -103,20 +104,21 @@ struct Pick {
 };
 
 // A design that settles after `deadline` counts as one that does not.
-Pick PickByTrial(const Brief& brief, const Swing& swing,
+Pick PickByTrial(const DesignProblem& problem, const Swing& swing,
                  double deadline = kInfinity) {
-  const Scenario& given = brief.scenario;
-  const std::vector<Weights> choices = WeightsToTry(brief, brief.AtTarget());
+  const Scenario& given = problem.scenario;
+  const std::vector<Weights> choices =
+      WeightsToTry(problem, problem.AtTarget());
   const bool needs_trial =
-      choices.size() > 1 && (!StartsAtTarget(given) || StatesEffects(brief));
+      choices.size() > 1 && (!StartsAtTarget(given) || StatesEffects(problem));
   std::optional<Pick> best;
   // True once there is no need to look further.
   const auto try_all = [&](const std::vector<Weights>& all) {
     for (const Weights& weights : all) {
       for (const Scenario& candidate :
-           FamilyOf(given).Propose(brief, weights)) {
+           FamilyOf(given).Propose(problem, weights)) {
         std::optional<Trial> trial =
-            needs_trial ? Try(brief, candidate, swing) : std::nullopt;
+            needs_trial ? Try(problem, candidate, swing) : std::nullopt;
         if (trial && trial->settling_time > deadline) trial = Trial();
         const bool enough = !needs_trial || (trial && trial->gentle);
         if (enough || !best ||
@@ -127,8 +129,8 @@ Pick PickByTrial(const Brief& brief, const Swing& swing,
     }
     return false;
   };
-  if (!try_all(choices) && best->fails() && StatesEffects(brief))
-    try_all(WeightsForEffects(brief, choices[0]));
+  if (!try_all(choices) && best->fails() && StatesEffects(problem))
+    try_all(WeightsForEffects(problem, choices[0]));
   return *best;
 }
 
@@ -140,21 +142,23 @@ double Deadline(const Trial& rival) {
                                      : 2 * rival.settling_time;
 }
 
-Design ChooseByTrial(const Brief& brief, const Swing& swing) {
+Design ChooseByTrial(const DesignProblem& problem, const Swing& swing) {
   const std::optional<Scenario> other =
-      FamilyOf(brief.scenario).LastResort(brief);
-  const Pick instead = other ? PickByTrial(brief.With(*other), swing) : Pick();
+      FamilyOf(problem.scenario).LastResort(problem);
+  const Pick instead =
+      other ? PickByTrial(problem.With(*other), swing) : Pick();
   const Trial rival = instead.trial.value_or(Trial());
-  const Pick pick = PickByTrial(brief, swing, Deadline(rival));
+  const Pick pick = PickByTrial(problem, swing, Deadline(rival));
   if (!pick.fails()) return {pick.scenario};
   if (rival.settles) {
-    return {instead.scenario,
-            {},
-            {},
-            {fmt::format("no {0} design was found that settles from this start "
-                         "nearly as well as {1}, which is used instead; "
-                         "set controller.law: {0} to have one all the same",
-                         brief.scenario.law, FamilyOf(*other).Label(*other))}};
+    return {
+        instead.scenario,
+        {},
+        {},
+        {fmt::format("no {0} design was found that settles from this start "
+                     "nearly as well as {1}, which is used instead; "
+                     "set controller.law: {0} to have one all the same",
+                     problem.scenario.law, FamilyOf(*other).Label(*other))}};
   }
   if (pick.trial->wander < 1) {
     return {
@@ -171,7 +175,7 @@ Design ChooseByTrial(const Brief& brief, const Swing& swing) {
       pick.scenario,
       {},
       {},
-      {brief.scenario.swing_up
+      {problem.scenario.swing_up
            ? "under the scenario's effects none of the default weights gave a "
              "design that holds the machine; set controller.weights, or other "
              "weights for the swing-up"
@@ -182,16 +186,16 @@ Design ChooseByTrial(const Brief& brief, const Swing& swing) {
 
 }  // namespace
 
-Design ChooseOpenNumbers(const Brief& brief) {
-  if (!brief.AtTarget().Controllable()) RefuseUnstabilisable();
-  if (!brief.scenario.swing_up || brief.scenario.weights ||
-      !StatesEffects(brief))
-    return ChooseByTrial(brief, nullptr);
+Design ChooseOpenParameters(const DesignProblem& problem) {
+  if (!problem.AtTarget().Controllable()) RefuseUnstabilisable();
+  if (!problem.scenario.swing_up || problem.scenario.weights ||
+      !StatesEffects(problem))
+    return ChooseByTrial(problem, nullptr);
   // Effects decide where a swing ends, and so which law can catch it.
-  Design planned = PlanSwingUps(brief);
+  Design planned = PlanSwingUps(problem);
   if (!planned.valid()) return planned;
   const Swing& first = planned.repertoires[0];
-  Design design = ChooseByTrial(brief.With(planned.scenario),
+  Design design = ChooseByTrial(problem.With(planned.scenario),
                                 first->plans.empty() ? nullptr : first);
   for (const std::string& warning : planned.warnings)
     design.warnings.push_back(warning);

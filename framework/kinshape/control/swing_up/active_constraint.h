@@ -8,9 +8,9 @@
 namespace kinshape {
 
 // What keeps the machine from hanging at `rest`; empty if nothing.
-std::string ExplainHindrance(const Planner& planner, const Vector& rest);
+std::string ExplainBlockedRest(const Planner& planner, const Vector& rest);
 
 // Searches again from `rest` with one kind of limit lifted at a time.
-std::string ExplainVainSearch(const Planner& planner, const Vector& rest);
+std::string ExplainFailedSearch(const Planner& planner, const Vector& rest);
 
 }  // namespace kinshape

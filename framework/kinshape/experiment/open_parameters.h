@@ -1,12 +1,12 @@
 #pragma once
 
-#include "kinshape/experiment/brief.h"
+#include "kinshape/experiment/design_problem.h"
 
 namespace kinshape {
 
 // Designs what the scenario leaves open, and returns it with no laws yet.
 // Without weights it tries the default ones from the scenario's start, and
 // moves on to others if that run does not settle inside the limits.
-Design ChooseOpenNumbers(const Brief& brief);
+Design ChooseOpenParameters(const DesignProblem& problem);
 
 }  // namespace kinshape

@@ -10,7 +10,7 @@
 namespace kinshape {
 
 // Md is given either by the arrow (a, b, schur) or as `md`.
-struct Numbers {
+struct DesignParameters {
   std::optional<Vector> a = {};
   std::optional<Vector> b = {};
   std::optional<double> schur = {};  // At the target.
@@ -47,23 +47,25 @@ struct LocalShape {
 };
 
 // Whether complete numbers give Md > 0 and a strict minimum of Vd.
-bool IsValidDesign(const Linearization& model, const Numbers& numbers);
+bool IsValidDesign(const Linearization& model,
+                   const DesignParameters& parameters);
 
 // Unconstrained coordinates for the numbers that `kept` leaves open, with
 // `center` at zero and one unit a large change. Md and Kv are positive
 // everywhere, and an open Kp exceeds LocalShape::least_kp.
-class NumberSpace {
+class ParameterSpace {
  public:
   // `center` is complete, and has the values of `kept`.
-  NumberSpace(Linearization model, Numbers kept, Numbers center);
+  ParameterSpace(Linearization model, DesignParameters kept,
+                 DesignParameters center);
 
   int size() const { return size_; }
-  Numbers At(const std::vector<double>& x) const;
+  DesignParameters At(const std::vector<double>& x) const;
 
  private:
   Linearization model_;
-  Numbers kept_;
-  Numbers center_;
+  DesignParameters kept_;
+  DesignParameters center_;
   Matrix kp_excess_;
   int size_ = 0;
 };

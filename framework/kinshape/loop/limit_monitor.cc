@@ -1,4 +1,4 @@
-#include "kinshape/loop/watch.h"
+#include "kinshape/loop/limit_monitor.h"
 
 #include <cmath>
 #include <utility>
@@ -7,7 +7,7 @@
 
 namespace kinshape {
 
-Watch::Watch(const Machine& plant)
+LimitMonitor::LimitMonitor(const Machine& plant)
     : system_(plant.system.get()),
       outputs_(system_->info().outputs),
       output_values_(outputs_.size()) {
@@ -15,8 +15,8 @@ Watch::Watch(const Machine& plant)
     speed_limits_ = plant.scene->speed_limits();
 }
 
-void Watch::Observe(const Sample& sample, const std::string& obstruction,
-                    std::vector<std::string>& warnings) {
+void LimitMonitor::Observe(const Sample& sample, const std::string& obstruction,
+                           std::vector<std::string>& warnings) {
   const auto warn = [&](const std::string& event) {
     warnings.push_back(fmt::format("at t = {:g} s {}", sample.time, event));
   };

@@ -8,9 +8,9 @@
 namespace kinshape {
 
 // Warns, once for each, of what a run meets that its design does not know of.
-class Watch {
+class LimitMonitor {
  public:
-  explicit Watch(const Machine& plant);
+  explicit LimitMonitor(const Machine& plant);
 
   // `obstruction` is the plant's.
   void Observe(const Sample& sample, const std::string& obstruction,

@@ -10,7 +10,7 @@
 namespace kinshape {
 
 // How a machine differs from the model.
-struct Flaw {
+struct Perturbation {
   double strength = 1;  // Of the actuators.
   double gravity = 1;
   bool late = false;   // Each input arrives a step late.
@@ -19,10 +19,10 @@ struct Flaw {
 
 // A quick and coarse simulation of the model, for the search. `task` must
 // outlive it.
-class ModelRun {
+class Rollout {
  public:
-  ModelRun(const SwingTask& task, const Vector& q, const Vector& v,
-           Flaw flaw = {});
+  Rollout(const SwingTask& task, const Vector& q, const Vector& v,
+          Perturbation perturbation = {});
 
   double period() const { return period_; }
   double time() const { return steps_ * period_; }
@@ -36,7 +36,7 @@ class ModelRun {
 
  private:
   const SwingTask& task_;
-  Flaw flaw_;
+  Perturbation perturbation_;
   double period_;
   int parts_;
   int steps_ = 0;

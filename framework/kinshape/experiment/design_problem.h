@@ -13,18 +13,18 @@
 
 namespace kinshape {
 
-struct Repertoire;
+struct TrajectoryLibrary;
 
 inline Constraints ConstraintsOf(const Scenario& scenario) {
   return {scenario.simulation.joint_limits, scenario.simulation.contacts};
 }
 
-struct Brief {
+struct DesignProblem {
   const Registry& registry;
   Machine model;
   Limits limits;
   Scenario scenario;
-  Crew crew = {};
+  ParallelOptions crew = {};
   // What trial runs are made on, if not the model.
   std::optional<Machine> plant = {};
 
@@ -33,7 +33,7 @@ struct Brief {
   // False where a table may have to cover a plane, which costs more than one
   // short run does without it.
   bool TablesAreCheap() const;
-  Brief With(Scenario other) const {
+  DesignProblem With(Scenario other) const {
     return {registry, model, limits, std::move(other), crew, plant};
   }
 };
@@ -45,7 +45,7 @@ struct Design {
   std::vector<Finding> findings = {};  // Up to the first that stops the design.
   std::vector<std::string> warnings = {};
   // What the swing-up of each law knows, if there is one.
-  std::vector<std::shared_ptr<const Repertoire>> repertoires = {};
+  std::vector<std::shared_ptr<const TrajectoryLibrary>> repertoires = {};
 
   bool valid() const { return FirstFailure(findings) == nullptr; }
 

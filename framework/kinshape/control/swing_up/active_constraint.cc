@@ -1,4 +1,4 @@
-#include "kinshape/control/swing_up/binding_limit.h"
+#include "kinshape/control/swing_up/active_constraint.h"
 
 #include <algorithm>
 
@@ -42,7 +42,7 @@ struct Overrun {
 
 }  // namespace
 
-std::string ExplainHindrance(const Planner& planner, const Vector& rest) {
+std::string ExplainBlockedRest(const Planner& planner, const Vector& rest) {
   const SwingTask& task = planner.task;
   const auto explain = [&](const std::string& limit, const char* fix) {
     return fmt::format(
@@ -61,7 +61,7 @@ std::string ExplainHindrance(const Planner& planner, const Vector& rest) {
   return met.empty() ? met : explain(met, kLiftObstacle);
 }
 
-std::string ExplainVainSearch(const Planner& planner, const Vector& rest) {
+std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
   const SwingTask& task = planner.task;
   const SystemInfo& info = task.system->info();
   const Limits& limits = task.limits;
@@ -75,7 +75,8 @@ std::string ExplainVainSearch(const Planner& planner, const Vector& rest) {
                           task.weights);
     const Calming calming(eased, rest);
     const std::optional<Motion> motion =
-        Planner{eased, obstacles ? planner.obstacles : nullptr, planner.crew}
+        Planner{eased, obstacles ? planner.obstacles : nullptr,
+                planner.parallel}
             .Search(calming);
     if (!motion) return false;
     Walk(eased, *motion, [&](const Vector& q, const Vector& u) {

@@ -1,10 +1,10 @@
-#include "kinshape/experiment/brief.h"
+#include "kinshape/experiment/design_problem.h"
 
 #include <utility>
 
 namespace kinshape {
 
-bool Brief::TablesAreCheap() const {
+bool DesignProblem::TablesAreCheap() const {
   const Structure structure(*model.system, scenario.target);
   for (int i = 0; i < info().joints(); ++i) {
     if (i != info().unactuated &&

@@ -7,16 +7,16 @@
 namespace kinshape {
 
 // Not a std::exception, so that no handler of errors takes it for one.
-struct Stopped {};
+struct Cancelled {};
 
 // While it lives, this thread is on an errand, and so are the threads that
 // ForEach starts from it.
-class Errand {
+class CancellationScope {
  public:
-  explicit Errand(std::stop_token token);
-  Errand(const Errand&) = delete;
-  Errand& operator=(const Errand&) = delete;
-  ~Errand();
+  explicit CancellationScope(std::stop_token token);
+  CancellationScope(const CancellationScope&) = delete;
+  CancellationScope& operator=(const CancellationScope&) = delete;
+  ~CancellationScope();
 
   // This thread's. No stop is possible if it is on no errand.
   static const std::stop_token& Token();
@@ -26,6 +26,6 @@ class Errand {
 };
 
 // Slow work calls it often. Throws Stopped if the errand is called off.
-void StopIfAsked();
+void ThrowIfCancelled();
 
 }  // namespace kinshape

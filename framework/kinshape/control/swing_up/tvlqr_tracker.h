@@ -9,9 +9,9 @@ namespace kinshape {
 
 // A motion with the time-varying LQR that keeps the machine on it. After its
 // end, that is the plain LQR of the target. `task` must outlive it.
-class Track {
+class TvlqrTracker {
  public:
-  Track(const SwingTask& task, Motion motion);
+  TvlqrTracker(const SwingTask& task, Motion motion);
 
   const Motion& motion() const { return motion_; }
   double spacing() const { return spacing_; }

@@ -1,4 +1,4 @@
-#include "kinshape/shaping/design/numbers.h"
+#include "kinshape/shaping/design/design_parameters.h"
 
 #include <cmath>
 #include <utility>
@@ -25,7 +25,7 @@ Matrix PositiveNear(const Matrix& center, const double*& x) {
 
 }  // namespace
 
-Matrix Numbers::InverseInertia(int k) const {
+Matrix DesignParameters::InverseInertia(int k) const {
   if (md) {
     const Matrix inverse = Inverse(*md);
     return 0.5 * (inverse + inverse.transpose());
@@ -91,15 +91,17 @@ Eigen::MatrixXd LocalShape::Gain(const Linearization& model, const Matrix& kp,
   return gain;
 }
 
-bool IsValidDesign(const Linearization& model, const Numbers& numbers) {
-  const Matrix w = numbers.InverseInertia(model.k);
-  if (!Cholesky(w) || !Cholesky(*numbers.kv)) return false;
+bool IsValidDesign(const Linearization& model,
+                   const DesignParameters& parameters) {
+  const Matrix w = parameters.InverseInertia(model.k);
+  if (!Cholesky(w) || !Cholesky(*parameters.kv)) return false;
   const LocalShape shape(model, w);
   return shape.proposition_1 > 0 &&
-         Cholesky(*numbers.kp - shape.least_kp).has_value();
+         Cholesky(*parameters.kp - shape.least_kp).has_value();
 }
 
-NumberSpace::NumberSpace(Linearization model, Numbers kept, Numbers center)
+ParameterSpace::ParameterSpace(Linearization model, DesignParameters kept,
+                               DesignParameters center)
     : model_(std::move(model)),
       kept_(std::move(kept)),
       center_(std::move(center)) {
@@ -115,32 +117,32 @@ NumberSpace::NumberSpace(Linearization model, Numbers kept, Numbers center)
   size_ += (kept_.kp ? 0 : TriangleSize(m)) + (kept_.kv ? 0 : TriangleSize(m));
 }
 
-Numbers NumberSpace::At(const std::vector<double>& x) const {
+DesignParameters ParameterSpace::At(const std::vector<double>& x) const {
   const int k = model_.k;
   const double* next = x.data();
-  Numbers numbers = center_;
+  DesignParameters parameters = center_;
   if (center_.md) {
-    if (!kept_.md) numbers.md = PositiveNear(*center_.md, next);
+    if (!kept_.md) parameters.md = PositiveNear(*center_.md, next);
   } else {
     for (int i = 0; i < center_.a->size(); ++i) {
-      if (!kept_.a) (*numbers.a)[i] *= std::exp(*next++);
+      if (!kept_.a) (*parameters.a)[i] *= std::exp(*next++);
       if (kept_.b) continue;
       // b / a is a ratio of momenta, so this is its natural unit.
       const int j = ActuatedIndex(i, k);
       const double unit =
           0.3 * std::sqrt(model_.inertia(j, j) / model_.inertia(k, k));
-      (*numbers.b)[i] = (*numbers.a)[i] *
-                        ((*center_.b)[i] / (*center_.a)[i] + unit * *next++);
+      (*parameters.b)[i] = (*parameters.a)[i] *
+                           ((*center_.b)[i] / (*center_.a)[i] + unit * *next++);
     }
-    if (!kept_.schur) *numbers.schur *= std::exp(*next++);
+    if (!kept_.schur) *parameters.schur *= std::exp(*next++);
   }
   if (!kept_.kp) {
-    numbers.kp = PositiveNear(kp_excess_, next);
-    const LocalShape shape(model_, numbers.InverseInertia(k));
-    if (shape.proposition_1 > 0) *numbers.kp += shape.least_kp;
+    parameters.kp = PositiveNear(kp_excess_, next);
+    const LocalShape shape(model_, parameters.InverseInertia(k));
+    if (shape.proposition_1 > 0) *parameters.kp += shape.least_kp;
   }
-  if (!kept_.kv) numbers.kv = PositiveNear(*center_.kv, next);
-  return numbers;
+  if (!kept_.kv) parameters.kv = PositiveNear(*center_.kv, next);
+  return parameters;
 }
 
 }  // namespace kinshape

@@ -1,4 +1,4 @@
-#include "kinshape/control/swing_up/track.h"
+#include "kinshape/control/swing_up/tvlqr_tracker.h"
 
 #include <algorithm>
 #include <cmath>
@@ -44,23 +44,23 @@ struct LinearStep {
 
 }  // namespace
 
-Track::Track(const SwingTask& task, Motion motion)
+TvlqrTracker::TvlqrTracker(const SwingTask& task, Motion motion)
     : task_(task),
       motion_(std::move(motion)),
       spacing_(std::max(motion_.step() / 2, task.period)),
       gains_(static_cast<std::size_t>(motion_.duration / spacing_) + 2) {
   const Weights weights = task.FeedbackWeights();
-  const MatrixXd state_price = spacing_ * weights.StateMatrix();
-  const MatrixXd input_price = spacing_ * weights.InputMatrix();
+  const MatrixXd state_weight = spacing_ * weights.StateMatrix();
+  const MatrixXd input_weight = spacing_ * weights.InputMatrix();
   MatrixXd cost_to_go = RequireLqr(task.model, weights).cost_to_go;
   const auto step_back = [&](const LinearStep& step) {
     const MatrixXd reach = Times(step.b.transpose(), cost_to_go);
-    MatrixXd gain = Times(Inverse(input_price + Times(reach, step.b)),
+    MatrixXd gain = Times(Inverse(input_weight + Times(reach, step.b)),
                           Times(reach, step.a));
     const MatrixXd closed = step.a - Times(step.b, gain);
     const MatrixXd kept = Times(cost_to_go, closed);
-    const MatrixXd spent = Times(input_price, gain);
-    cost_to_go = state_price + Times(closed.transpose(), kept) +
+    const MatrixXd spent = Times(input_weight, gain);
+    cost_to_go = state_weight + Times(closed.transpose(), kept) +
                  Times(gain.transpose(), spent);
     return gain;
   };
@@ -71,8 +71,8 @@ Track::Track(const SwingTask& task, Motion motion)
     gains_[i] = step_back({task, motion_.At((i + 0.5) * spacing_), spacing_});
 }
 
-Vector Track::Input(double time, const Vector& q, const Vector& v,
-                    Dynamics& dynamics) const {
+Vector TvlqrTracker::Input(double time, const Vector& q, const Vector& v,
+                           Dynamics& dynamics) const {
   const MotionPoint point = motion_.At(time);
   const double last = static_cast<double>(gains_.size()) - 1;
   const double place = std::clamp(time / spacing_, 0.0, last);
@@ -85,7 +85,7 @@ Vector Track::Input(double time, const Vector& q, const Vector& v,
          share * Feedback(gains_[index + 1], offset, lead);
 }
 
-bool Track::IsLost(double time, const Vector& q) const {
+bool TvlqrTracker::IsLost(double time, const Vector& q) const {
   const Vector offset = task_.Offset(q, motion_.At(time).q);
   const int k = task_.model.k;
   double stray = std::abs(offset[k]) / task_.scale.position[k];

@@ -22,7 +22,7 @@ inline double Power(double base, double power) {
 // other entries change just enough to keep g M Y, whose zero would end the
 // domain, as it is at the target.
 template <int N>
-class Course final : public Flow {
+class WideFlow final : public Flow {
  public:
   // By one coordinate.
   struct Slope {
@@ -33,16 +33,16 @@ class Course final : public Flow {
   };
 
   // The driven entries of Y are further multiplied by r^-steepness.
-  Course(const Problem& problem, double steepness);
+  WideFlow(const Problem& problem, double steepness);
 
   std::unique_ptr<Flow> Clone() const override {
-    return std::make_unique<Course>(*this);
+    return std::make_unique<WideFlow>(*this);
   }
   bool grows() const override {
     return structure_.inertia_depends_on[k_] || !structure_.free_axis;
   }
-  bool Evaluate(const Vector& q, Heading& heading) override;
-  bool Differentiate(const Vector& q, int k, Heading& here,
+  bool Evaluate(const Vector& q, CharacteristicField& field) override;
+  bool Differentiate(const Vector& q, int k, CharacteristicField& here,
                      Changes& changes) override;
 
   // False outside the domain. What follows is of the last call.
@@ -91,7 +91,7 @@ class Course final : public Flow {
 };
 
 template <int N>
-Course<N>::Course(const Problem& problem, double steepness)
+WideFlow<N>::WideFlow(const Problem& problem, double steepness)
     : system_(problem.system),
       n_(system_->info().joints()),
       k_(system_->info().unactuated),
@@ -127,7 +127,7 @@ Course<N>::Course(const Problem& problem, double steepness)
 
 // A system gives no derivatives of G, so these are differences of fourth order.
 template <int N>
-void Course<N>::MeasureTurning(const Vector& q) {
+void WideFlow<N>::MeasureTurning(const Vector& q) {
   constexpr double kTurnStep = 0x1p-11;
   for (int i = 0; i < n_; ++i) {
     if (!structure_.inputs_depend_on[i]) continue;
@@ -144,7 +144,7 @@ void Course<N>::MeasureTurning(const Vector& q) {
 }
 
 template <int N>
-bool Course<N>::MoveTo(const Vector& q) {
+bool WideFlow<N>::MoveTo(const Vector& q) {
   system_->Evaluate(q, terms_);
   if (!structure_.free_axis) {
     annihilator_ = orientation_ * UnitAnnihilator<N>(terms_);
@@ -167,7 +167,7 @@ bool Course<N>::MoveTo(const Vector& q) {
 }
 
 template <int N>
-typename Course<N>::Slope Course<N>::SlopeBy(int coordinate) const {
+typename WideFlow<N>::Slope WideFlow<N>::SlopeBy(int coordinate) const {
   Slope slope{turning_[coordinate],
               View<N, N>(terms_.inertia_gradient[coordinate]) * annihilator_ +
                   View<N, N>(terms_.inertia) * turning_[coordinate],
@@ -183,7 +183,7 @@ typename Course<N>::Slope Course<N>::SlopeBy(int coordinate) const {
 }
 
 template <int N>
-bool Course<N>::Evaluate(const Vector& q, Heading& heading) {
+bool WideFlow<N>::Evaluate(const Vector& q, CharacteristicField& field) {
   if (!MoveTo(q)) return false;
   const Sized<N> w = View<N, N>(terms_.inertia) * y_;  // Times g M Y.
   const double product = Dot(momentum_, y_);
@@ -195,16 +195,16 @@ bool Course<N>::Evaluate(const Vector& q, Heading& heading) {
                 Dot(y_, View<N, N>(terms_.inertia_gradient[i]) * y_);
   }
   const double to_edge = coupling_ * product;
-  Store(to_edge * y_, heading.x);
-  heading.growth = coupling_ * growth;
-  heading.load =
+  Store(to_edge * y_, field.x);
+  field.growth = coupling_ * growth;
+  field.load =
       to_edge * product * Dot(annihilator_, View<N>(terms_.potential_gradient));
   return true;
 }
 
 template <int N>
-bool Course<N>::Differentiate(const Vector& q, int k, Heading& here,
-                              Changes& changes) {
+bool WideFlow<N>::Differentiate(const Vector& q, int k,
+                                CharacteristicField& here, Changes& changes) {
   if (!structure_.free_axis)
     return DifferentiateTurning(q, changes) && Evaluate(q, here);
   if (!Evaluate(q, here)) return false;
@@ -232,15 +232,15 @@ bool Course<N>::Differentiate(const Vector& q, int k, Heading& here,
 
 // Differences of differences need a longer step, and so a higher order.
 template <int N>
-bool Course<N>::DifferentiateTurning(const Vector& q, Changes& changes) {
+bool WideFlow<N>::DifferentiateTurning(const Vector& q, Changes& changes) {
   constexpr double kLongStep = 0x1p-9;
   for (int i = 0; i < n_ - 1; ++i) {
     const int j = ActuatedIndex(i, k_);
-    Heading& change = changes[i];
+    CharacteristicField& change = changes[i];
     const bool turns = structure_.inputs_depend_on[j];
     if (!Difference(q, j, turns ? kLongStep : kStep, change)) return false;
     if (!turns) continue;
-    Heading wider;
+    CharacteristicField wider;
     if (!Difference(q, j, 2 * kLongStep, wider)) return false;
     for (int row = 0; row < n_; ++row)
       change.x[row] += (change.x[row] - wider.x[row]) / 3;

@@ -1,0 +1,75 @@
+#include "kinshape/control/swing_up/robustness.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "kinshape/control/swing_up/rollout.h"
+#include "kinshape/support/random.h"
+
+namespace kinshape {
+namespace {
+
+// `offset` holds q and then v, from the start of the track.
+bool RollsOutToTarget(const SwingTask& task, const TvlqrTracker& tracker,
+                      const Perturbation& perturbation,
+                      const Eigen::VectorXd& offset) {
+  const int n = task.joints();
+  const double duration = tracker.motion().duration;
+  for (Rollout run(task, tracker.motion().start() + offset.head(n),
+                   offset.tail(n), perturbation);
+       run.time() < duration + 15 / task.scale.frequency;) {
+    const Vector q = run.q();
+    const Vector v = run.v();
+    if (tracker.IsLost(run.time(), q) || !IsWithin(task.limits.joints, q))
+      return false;
+    if (run.time() > duration && task.DistanceToTarget(q, v) < 0.02)
+      return true;
+    run.Step(tracker.Input(run.time(), q, v, run.dynamics()));
+  }
+  return false;
+}
+
+}  // namespace
+
+bool GetsUp(const SwingTask& task, const TvlqrTracker& tracker) {
+  return RollsOutToTarget(task, tracker, {},
+                          Eigen::VectorXd::Zero(2 * task.joints()));
+}
+
+double RobustShare(const SwingTask& task, const TvlqrTracker& tracker) {
+  const std::array<Perturbation, 5> perturbations{{{.strength = 0.87},
+                                                   {.strength = 1.15},
+                                                   {.gravity = 0.96},
+                                                   {.gravity = 1.04},
+                                                   {.late = true}}};
+  const auto robustness = std::count_if(
+      perturbations.begin(), perturbations.end(),
+      [&](const Perturbation& perturbation) {
+        return RollsOutToTarget(task, tracker, perturbation,
+                                Eigen::VectorXd::Zero(2 * task.joints()));
+      });
+  return static_cast<double>(robustness) / perturbations.size();
+}
+
+double EntryDistance(const SwingTask& task, const TvlqrTracker& tracker) {
+  constexpr int kSamples = 16;
+  constexpr double kNearest = 0.01;
+  Eigen::VectorXd units(2 * task.joints());
+  units << task.scale.position, task.scale.frequency * task.scale.position;
+  Random random(12);
+  double distance = 0.8;
+  for (int passed = 0; passed < kSamples && distance > kNearest; ++passed) {
+    Eigen::VectorXd direction(units.size());
+    for (double& entry : direction) entry = random.Normal();
+    if (RollsOutToTarget(task, tracker, {},
+                         distance * direction.normalized().cwiseProduct(units)))
+      continue;
+    distance *= 0.7;
+    passed = -1;
+  }
+  // Samples can only overestimate it.
+  return std::round(800 * distance) / 1000;
+}
+
+}  // namespace kinshape
