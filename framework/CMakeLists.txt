@@ -34,7 +34,7 @@ endfunction()
 # The mathematics and the plugin host, without MuJoCo.
 kinshape_add_library(core
   LAYERS support shaping control host
-  HOT "support/tape|shaping/(sized|curves|law)|control/swing_up/normal_equations"
+  HOT "support/tape|shaping/(sized|curves|law)|control/(runtime|runtime_law|dynamics|swing_up/normal_equations)"
   PUBLIC kinshape_sdk
   PRIVATE PkgConfig::muparser PkgConfig::nlopt Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(kinshape_core_cold PRIVATE
@@ -47,7 +47,7 @@ kinshape_add_library(plant
   PRIVATE kinshape_mujoco PkgConfig::tinyxml2)
 
 kinshape_add_library(simulation
-  LAYERS loop scenario experiment study
-  HOT "loop/(closed_loop|integrators|metrics|simulation)"
+  LAYERS loop scenario experiment study simulation
+  HOT "loop/(closed_loop|controller_stage|integrators|metrics|simulation)"
   PUBLIC kinshape_plant
   PRIVATE yaml-cpp nlohmann_json::nlohmann_json)

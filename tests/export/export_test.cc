@@ -112,7 +112,7 @@ TEST_P(InDouble, RepeatsTheLibrarysRun) {
   // Only functions and constants, and from outside only libm.
   const Outcome symbols = exported.box().Shell(
       "nm controller.o | grep -v ' [rRtT] ' | grep -vwE "
-      "'sincos|sin|cos|round|sqrt|exp|tanh|_GLOBAL_OFFSET_TABLE_'");
+      "'sincos|sin|cos|round|sqrt|exp|expm1|tanh|_GLOBAL_OFFSET_TABLE_'");
   EXPECT_EQ(symbols.out, "");
 }
 
@@ -233,8 +233,8 @@ TEST(Export, BuildsAsCppAndBesideASketchWhateverTheNames) {
   EXPECT_THAT(box.Read("sketch/left.h"), HasSubstr("in m; the target is 0"));
 
   // The self-test can fail.
-  EXPECT_EQ(box.Shell("cd sketch; sed -i 's/x.i. = q.i. - target.i.;/x[i] = "
-                      "1.001 * q[i];/' right.c &&"
+  EXPECT_EQ(box.Shell("cd sketch; sed -i 's/x.i. = q.i. - /x[i] = "
+                      "1.001 * q[i] - /' right.c &&"
                       "gcc right.c right_test.c -lm && ./a.out")
                 .status,
             1);
@@ -244,7 +244,7 @@ TEST(Export, RefusesWithTheReasonAndWritesNothing) {
   const Sandbox box;
   box.Write("kept/controller.c", "mine");
   box.Write("wrong_cc",
-            "#!/bin/sh\nsed -i 's/- target.i.;/- target[i] + 1e-5;/' "
+            "#!/bin/sh\nsed -i 's/x.i. = q.i. - /x[i] = q[i] + 1e-5 - /' "
             "controller.c; exec gcc \"$@\"\n");
   box.Write("seven.yaml", R"(
     system: {plugin: formula, coordinates: [a, b, c, d, e, f, g], free: a, inertia: [1, 1, 1, 1, 1, 1, 1], potential: a * b,

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "kinshape/control/runtime.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
@@ -16,17 +17,18 @@ namespace {
 
 TEST(Estimator, FollowsAnAccelerationThatTheModelLacks) {
   Random random(14);
-  VelocityEstimator estimator(1, 50);
+  runtime::controller_state state{};
   double time = 0;
   const auto position = [&] { return 2 * time + 1.5 * time * time; };
   while (time < 1) {
     const double before = position();
     const double seconds = random.Uniform(0.001, 0.003);
     time += seconds;
-    estimator.Update(seconds, Vector::Constant(1, position() - before),
-                     Vector::Constant(1, -4));
+    const double moved = position() - before;
+    const double predicted = -4;
+    runtime::FilterMotion(1, 50, &state, seconds, &moved, &predicted);
   }
-  EXPECT_NEAR(estimator.velocity()[0], 2 + 3 * time, 1e-9);
+  EXPECT_NEAR(state.velocity[0], 2 + 3 * time, 1e-9);
 }
 
 TEST(Estimator, SeesNoVelocityAndDoesAsWellAsATachometer) {

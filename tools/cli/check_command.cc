@@ -28,7 +28,8 @@ void PrintCheckTable(const Experiment& experiment,
   }
   const bool obstructed =
       std::any_of(findings.begin(), findings.end(), [](const Finding& finding) {
-        return finding.name == "contacts" && finding.verdict != Verdict::kPass;
+        return finding.check == Check::kContacts &&
+               finding.verdict != Verdict::kPass;
       });
   if (!experiment.valid()) {
     fmt::print("the design is not valid\n");

@@ -6,6 +6,7 @@
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/first_scenario.h"
 #include "kinshape/experiment/target_notes.h"
+#include "kinshape/scenario/keys.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -26,28 +27,12 @@ Document Annotate(const Experiment& experiment) {
   for (const Coordinate& joint : experiment.info().coordinates)
     joints.push_back(
         fmt::format("{} ({})", Node::Text(joint.name).Inline(), joint.unit));
-  const std::initializer_list<std::pair<const char*, std::string>> comments{
-      {"system.actuated", "the driven joints"},
-      {"solver.plugin", "the simplest with the widest domain"},
-      {"solver.a", "the inverse of Md at the target: its driven diagonal,"},
-      {"solver.parameters", "how the design changes away from the target"},
-      {"solver.b", "its coupling to the free joint,"},
-      {"solver.schur", "and its Schur complement"},
-      {"solver.md", "the shaped inertia"},
-      {"controller.law", "or lqr, for the linear baseline"},
+  std::vector<std::pair<std::string, std::string>> comments{
       {"controller.target", Join(joints)},
-      {"controller.kp", "stiffness of Vd"},
-      {"controller.kv", "damping"},
-      {"controller.correction", "a linear term, for the free joint's damping"},
-      {"controller.weights", "the cost that the numbers were designed for"},
-      {"controller.integral", "time constant, s"},
-      {"controller.friction", "what is known of it, and compensated"},
-      {"sensors.bandwidth", "of the estimated velocities, rad/s"},
-      {"controller.swing_up", "prices, each relative to its default"},
-      {"controller.swing_up.plans", "made again when they no longer suit"},
-      {"initial.q", "the start"},
-      {"simulation.plant", "or model, for the equations alone"},
-      {"simulation.control_period", "0 is continuous feedback"}};
+      {"controller.swing_up.plans", "made again when they no longer suit"}};
+  for (const Key& key : Keys()) {
+    if (!key.note.empty()) comments.emplace_back(key.path, key.note);
+  }
   for (const auto& [path, comment] : comments) {
     if (const Node* found = document.Find(path)) {
       Node node = *found;

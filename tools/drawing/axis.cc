@@ -45,10 +45,10 @@ std::string SpeedUnit(const std::string& unit) {
 
 std::string InertiaUnit(const SystemInfo& info, int i, int j) {
   constexpr std::array kByHinges{"kg", "kg m", "kg m²"};
-  const std::string& row = info.coordinates[i].unit;
-  const std::string& column = info.coordinates[j].unit;
-  if (row.empty() || column.empty()) return "";
-  return kByHinges[(row == "m" ? 0 : 1) + (column == "m" ? 0 : 1)];
+  const Coordinate& row = info.coordinates[i];
+  const Coordinate& column = info.coordinates[j];
+  if (row.unit.empty() || column.unit.empty()) return "";
+  return kByHinges[(row.is_hinge() ? 1 : 0) + (column.is_hinge() ? 1 : 0)];
 }
 
 std::vector<std::vector<int>> GroupByUnit(

@@ -98,11 +98,8 @@ std::string CText::Rows(const Eigen::MatrixXd& values) {
 }
 
 bool CText::Holds(const std::string& condition) const {
-  return std::ranges::any_of(
-      Split(condition, '|'), [&](const std::string& one) {
-        return one.starts_with('!') ? !conditions_.at(one.substr(1))
-                                    : conditions_.at(one);
-      });
+  return condition.starts_with('!') ? !conditions_.at(condition.substr(1))
+                                    : conditions_.at(condition);
 }
 
 std::string CText::Fill(const std::string& file) const {

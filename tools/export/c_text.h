@@ -21,7 +21,7 @@ std::string CommentText(const std::string& text);
 std::string Braces(const std::vector<std::string>& items);
 
 // Fills in templates. In one, @key@ stands for a value, and these lines direct:
-//   @if a|!b    @else    @end    @include FILE
+//   @if a    @if !a    @else    @end    @include FILE
 class CText {
  public:
   explicit CText(bool single) : single_(single) {}

@@ -66,7 +66,8 @@ Function* CompiledController::Find(const char* name) const {
   return reinterpret_cast<Function*>(address);
 }
 
-CompiledController::CompiledController(const Sources& sources) {
+CompiledController::CompiledController(const Sources& sources, int inputs)
+    : inputs_(inputs) {
   const ScratchFolder folder;
   for (const SourceFile& file : sources.files)
     WriteAtomically(folder.path() / file.name, file.text);
@@ -94,7 +95,7 @@ CompiledController::CompiledController(const Sources& sources) {
 
 void CompiledController::Step(Call& call) {
   int mode = 0;
-  call.u.resize(call.q.size() - 1);
+  call.u.resize(inputs_);
   call.code = static_cast<Code>(step_(state_.data(), call.after_reset ? 1 : 0,
                                       call.forgetting ? 1 : 0, call.q.data(),
                                       call.v.data(), call.u.data(), &mode));

@@ -13,7 +13,7 @@ namespace kinshape::exporting {
 class CompiledController {
  public:
   // Throws InputError if there is no compiler, or it fails.
-  explicit CompiledController(const Sources& sources);
+  CompiledController(const Sources& sources, int inputs);
 
   // Fills in the results of `call`.
   void Step(Call& call);
@@ -25,6 +25,7 @@ class CompiledController {
   template <class Function>
   Function* Find(const char* name) const;
 
+  int inputs_;
   std::shared_ptr<void> library_;
   int (*step_)(void*, int, int, const double*, const double*, double*,
                int*) = nullptr;

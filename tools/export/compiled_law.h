@@ -42,8 +42,7 @@ class CompiledLaw final : public Law {
       return call_.code == Code::kOk;
     }
     std::optional<Mode> mode() const override {
-      return law_.parts_.swing_up != nullptr ? std::optional(call_.mode)
-                                             : std::nullopt;
+      return law_.parts_.swings_up() ? std::optional(call_.mode) : std::nullopt;
     }
 
    private:

@@ -1,11 +1,8 @@
 #include "export/export.h"
 
-#include <cmath>
-
 #include <fmt/format.h>
 
 #include "export/samplers.h"
-#include "kinshape/control/turns.h"
 
 namespace kinshape::exporting {
 namespace {
@@ -15,15 +12,12 @@ Tables Tabulate(const Parts& parts, const Naming& naming,
   std::vector<Vector> visited;
   std::vector<Vector> held;
   for (const Call& call : rollout.calls) {
-    Vector offset = call.q - parts.law.target();
-    Vector nearest = offset;
-    for (const int hinge : parts.repeating) {
-      nearest[hinge] = std::remainder(offset[hinge], kFullTurn);
-      if (!parts.experiment.limits.joints[hinge].bounded())
-        offset[hinge] -= TurnsToFollow(offset[hinge]);
-    }
+    Vector nearest = call.q - parts.law.target();
+    for (const int hinge : parts.pendulums)
+      nearest[hinge] -= runtime::NearestTurns(nearest[hinge]);
     visited.push_back(nearest);
-    if (call.mode == Mode::kHolding) held.push_back(offset);
+    if (call.mode == Mode::kHolding)
+      held.emplace_back(parts.law.OnTargetsTurn(call.q) - parts.law.target());
   }
   Tables tables{TabulateLaw(parts, held, naming.single), {}};
   if (!tables.law.Covers(Vector::Zero(parts.joints()))) {
@@ -53,7 +47,7 @@ Export ExportController(const Experiment& experiment, const Naming& naming) {
   const Sources sources =
       WriteSources(parts, naming, tables,
                    RecordSelfTest(parts, naming, rollout, tables.law));
-  CompiledController compiled(sources);
+  CompiledController compiled(sources, parts.inputs());
   return {sources, compiled.state_bytes(), rollout.summary,
           Verify(parts, naming, rollout, compiled)};
 }

@@ -1,35 +1,36 @@
 #pragma once
 
-#include <memory>
 #include <vector>
 
-#include "kinshape/control/rig/rig_law.h"
-#include "kinshape/control/swing_up/swing_up_law.h"
+#include "kinshape/control/runtime_law.h"
 #include "kinshape/experiment/experiment.h"
 
 namespace kinshape::exporting {
 
-// The controller of an experiment's first target, layer by layer.
+// The controller of an experiment's first target, with its sizes and reach.
 struct Parts {
   // `experiment` is valid, and must outlive this.
   explicit Parts(const Experiment& experiment);
 
   const SystemInfo& info() const { return experiment.info(); }
   int joints() const { return info().joints(); }
-  bool needs_model() const { return rig != nullptr || swing_up != nullptr; }
-  bool estimates() const { return rig != nullptr && rig->rig.bandwidth; }
+  int inputs() const { return info().input_count(); }
+  bool swings_up() const { return law.parameters().swing_up.on != 0; }
+  bool estimates() const { return law.parameters().estimator.on != 0; }
+  // Every stage but that for the angles may ask for it.
+  bool needs_model() const {
+    return std::ssize(law.Stages()) > law.parameters().angles.on;
+  }
 
   const Experiment& experiment;
-  const Law& law;
-  const RigLaw* rig;  // Null if there is none, as is the next.
-  const SwingUpLaw* swing_up;
+  const RuntimeLaw& law;
   double period;
   Linearization model;
   NaturalScale scale;
-  // What an error of each input is measured against, where the input is less.
+  // An error is relative to the size of u. Near u = 0 it is relative to this.
   Vector input_unit;
   std::vector<Interval> domain;  // Along each axis through the target.
-  std::vector<int> repeating;    // The hinges on which a turn changes nothing.
+  std::vector<int> pendulums;
 };
 
 }  // namespace kinshape::exporting

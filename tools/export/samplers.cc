@@ -109,7 +109,7 @@ TableRequest RequestFor(const Parts& parts, const std::vector<Vector>& needed,
     double far = 30 * unit;
     for (const Vector& offset : needed)
       far = std::max(far, 4 * std::abs(offset[i]));
-    if (std::ranges::count(parts.repeating, i) > 0 && !limit.bounded())
+    if (std::ranges::count(parts.pendulums, i) > 0 && !limit.bounded())
       far = turns * kFullTurn + 0.01;
     request.reach.push_back({std::max(-far, limit.lower - target - unit),
                              std::min(far, limit.upper - target + unit)});
@@ -131,7 +131,7 @@ Table TabulateLaw(const Parts& parts, const std::vector<Vector>& held,
   const auto controller = ControllerToSample(parts);
   // A swing-up has taken over before a hinge is half a turn off.
   TableRequest request =
-      RequestFor(parts, held, parts.swing_up != nullptr ? 0.5 : 0.75, single);
+      RequestFor(parts, held, parts.swings_up() ? 0.5 : 0.75, single);
   request.what = "the law";
   request.sampler = {
       QuadraticUnits((0.1 * parts.input_unit).cwiseMin(1), speeds),
@@ -161,10 +161,10 @@ Table TabulateModel(const Parts& parts, const std::vector<Vector>& visited,
   const Eigen::MatrixXd input_units =
       (energy * sizes.cwiseInverse())
           .lazyProduct(parts.scale.input.cwiseInverse().transpose());
-  Eigen::VectorXd units(n * Monomials(parts.joints()) + n * n + n * (n - 1) +
-                        1);
+  Eigen::VectorXd units(n * Monomials(parts.joints()) + n * n +
+                        n * parts.inputs() + 1);
   units << QuadraticUnits(energy * sizes.cwiseInverse(), speeds),
-      inertia_units.reshaped(), input_units.reshaped<Eigen::RowMajor>(), energy;
+      inertia_units.reshaped(), input_units.reshaped(), energy;
 
   Dynamics dynamics(parts.law.system());
   TableRequest request = RequestFor(parts, visited, 0.5, single);
@@ -173,12 +173,12 @@ Table TabulateModel(const Parts& parts, const std::vector<Vector>& visited,
       units, [&](const Vector& offset, Eigen::VectorXd& values) {
         const Terms& terms = dynamics.At(parts.law.target() + offset).terms();
         const auto resistance = [&](const Vector& v) -> Vector {
-          return -dynamics.NetForce(v, Vector::Zero(n - 1));
+          return dynamics.Resistance(v);
         };
         values << QuadraticFactors(resistance, terms.potential_gradient, speeds)
                       .reshaped(),
-            terms.inertia.reshaped(),
-            terms.input_matrix.reshaped<Eigen::RowMajor>(), terms.potential;
+            terms.inertia.reshaped(), terms.input_matrix.reshaped(),
+            terms.potential;
         return values.allFinite();
       }};
   return MakeTable(request);

@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "export/c_text.h"
-#include "export/constants.h"
+#include "export/runtime_text.h"
 #include "kinshape/host/locations.h"
 #include "kinshape/support/text.h"
 
@@ -17,22 +17,31 @@ std::string UnitText(const std::string& unit, const char* suffix = "") {
   return unit.empty() ? "" : " in " + CommentText(unit) + suffix;
 }
 
+const char* WrapText(const Parts& parts, int i) {
+  const runtime::AngleParameters& rules = parts.law.parameters().angles;
+  if (!parts.info().coordinates[i].is_hinge()) return "";
+  if (rules.centered[i] || rules.any_turn[i]) return "; it may wrap";
+  return rules.watched[i]
+             ? "; it may wrap, but its turns count from the first reading"
+             : "; it must not wrap, unless sensors.wrap is set";
+}
+
 std::string DescribeSignals(const Parts& parts) {
   std::vector<std::string> lines;
   const auto& joints = parts.info().coordinates;
   lines.reserve(3 * joints.size());
   for (int i = 0; i < parts.joints(); ++i) {
-    lines.push_back(fmt::format(" *   q[{}]  {}{}; the target is {:.9g}", i,
+    lines.push_back(fmt::format(" *   q[{}]  {}{}; the target is {:.9g}{}", i,
                                 CommentText(joints[i].name),
-                                UnitText(joints[i].unit),
-                                parts.law.target()[i]));
+                                UnitText(joints[i].unit), parts.law.target()[i],
+                                WrapText(parts, i)));
   }
   for (int i = 0; i < parts.joints() && !parts.estimates(); ++i) {
     lines.push_back(fmt::format(" *   v[{}]  the velocity of {}{}", i,
                                 CommentText(joints[i].name),
                                 UnitText(joints[i].unit, "/s")));
   }
-  for (int i = 0; i < parts.joints() - 1; ++i) {
+  for (int i = 0; i < parts.inputs(); ++i) {
     const Input& input = parts.info().inputs[i];
     const Interval& range = parts.experiment.limits.inputs[i];
     lines.push_back(fmt::format(
@@ -68,13 +77,9 @@ std::string DescribeReach(const Parts& parts, const Table& table) {
 
 void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
                CText& text) {
-  const Scenario& scenario = parts.experiment.scenario;
   std::vector<std::string> held{parts.law.shaping() != nullptr ? "a shaping law"
                                                                : "an LQR"};
-  if (parts.swing_up != nullptr) held.emplace_back("a swing-up");
-  if (scenario.rig.integral) held.emplace_back("integral action");
-  if (parts.estimates()) held.emplace_back("estimated velocities");
-  if (scenario.rig.friction) held.emplace_back("compensation of friction");
+  for (const char* stage : parts.law.Stages()) held.emplace_back(stage);
   std::string capitals = naming.name;
   for (char& c : capitals)
     c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
@@ -89,10 +94,15 @@ void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
   text.Set("seconds", ExactNumber(parts.period));
   text.Set("period", text.Number(parts.period));
   text.Set("joints", std::to_string(parts.joints()));
-  text.Set("inputs", std::to_string(parts.joints() - 1));
+  text.Set("inputs", std::to_string(parts.inputs()));
   text.Set("real", naming.single ? "float" : "double");
   text.Set("f", naming.single ? "f" : "");
+  text.Set("bits", naming.single ? "uint32_t" : "uint64_t");
   text.Enable("single", naming.single);
+  text.Enable("swing_up", parts.swings_up());
+  text.Enable("estimator", parts.estimates());
+  text.Enable("model", parts.needs_model());
+  SetRuntime(parts, naming.name, capitals, text);
 }
 
 // Both tables share three arrays, so that no constant holds an address.
@@ -174,7 +184,7 @@ Sources WriteSources(const Parts& parts, const Naming& naming,
                      const Tables& tables, const std::vector<Call>& self_test) {
   CText text(naming.single);
   SetHeader(parts, naming, tables.law, text);
-  SetConstants(parts, text);
+
   TableWriter writer(text);
   writer.Add("law_table", tables.law);
   if (tables.model) writer.Add("model_table", *tables.model);

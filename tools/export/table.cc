@@ -30,7 +30,7 @@ SeriesAxes ChooseAxes(const TableRequest& request) {
   for (int a = 0; a < request.units.size(); ++a) {
     const Coordinate& joint = request.coordinates[a];
     const auto exact =
-        FindExactSeries(request.sampler, request.units, a, joint.unit == "m");
+        FindExactSeries(request.sampler, request.units, a, !joint.is_hinge());
     axes.push_back(exact ? *exact
                          : BoundedAxis(request.reach[a], request.single));
     if (!exact) bounded.push_back(joint.name);

@@ -7,7 +7,6 @@
 #include <fmt/format.h>
 
 #include "export/compiled_law.h"
-#include "export/library_controller.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/random.h"
@@ -61,6 +60,30 @@ std::vector<Call> SampleCalls(const Parts& parts, const Naming& naming,
   }
   return calls;
 }
+
+// The library's controller, called as the exported one is.
+class LibraryController {
+ public:
+  explicit LibraryController(const Parts& parts)
+      : parts_(parts), controller_(parts.law.MakeController()) {}
+
+  Call Step(Call call) {
+    if (call.after_reset) controller_->Reset();
+    if (call.forgetting) controller_->TakeOver(*parts_.law.MakeController());
+    Control control;
+    const bool valid =
+        controller_->Evaluate(call.q, call.v, control) && control.u.allFinite();
+    call.code = valid ? Code::kOk : Code::kOutsideDomain;
+    call.mode = controller_->mode().value_or(Mode::kHolding);
+    call.u = valid ? Clipped(parts_.experiment.limits.inputs, control.u)
+                   : Vector::Zero(parts_.inputs());
+    return call;
+  }
+
+ private:
+  const Parts& parts_;
+  std::unique_ptr<Controller> controller_;
+};
 
 class Comparison {
  public:
@@ -159,8 +182,7 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
   // Leaves out a state at which only the library has a value.
   const auto record = [&](const Call& call) {
     const Call answer = library.Step(call);
-    const Vector offset =
-        call.q - parts.law.target() - parts.experiment.TurnsAt(call.q);
+    const Vector offset = parts.law.OnTargetsTurn(call.q) - parts.law.target();
     const bool fair = answer.code != Code::kOk ||
                       answer.mode != Mode::kHolding || law.Covers(offset);
     if (fair) records.push_back(answer);
@@ -176,9 +198,13 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
       if (!record(call)) break;
     }
   }
+  // The self-test puts a NaN into a record with this code.
+  const Vector still = Vector::Zero(parts.joints());
+  records.push_back({parts.law.target(), still, false, Code::kBadMeasurement,
+                     Vector::Zero(parts.inputs())});
   for (const Call& call : SampleCalls(parts, naming, 8)) record(call);
   for (int i = 0; i < parts.joints(); ++i) {
-    Call beyond{parts.law.target(), Vector::Zero(parts.joints()), true};
+    Call beyond{parts.law.target(), still, true};
     beyond.q[i] = parts.domain[i].upper + 0.1 * parts.scale.position[i];
     if (beyond.q.allFinite()) record(Representable(beyond, naming));
   }

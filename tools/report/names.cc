@@ -2,71 +2,26 @@
 
 #include <algorithm>
 #include <cctype>
-#include <map>
 
+#include "kinshape/scenario/keys.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::report {
 namespace {
 
-// What an index in a key counts.
-enum class Counts { kNothing, kJoints, kDrivenJoints, kInputs };
-
-struct KeyName {
-  const char* name;
-  Counts counts = Counts::kNothing;
-  // With % for the unit of what is counted.
-  const char* unit = "";
-};
-
-const std::map<std::string, KeyName>& KeyNames() {
-  static const std::map<std::string, KeyName> kNames{
-      {"initial.q", {"start", Counts::kJoints, "%"}},
-      {"initial.v", {"starting speed", Counts::kJoints, "%/s"}},
-      {"controller.target", {"target", Counts::kJoints, "%"}},
-      {"controller.kp", {"gain Kp", Counts::kDrivenJoints}},
-      {"controller.kv", {"gain Kv", Counts::kInputs}},
-      {"controller.weights.input", {"weight", Counts::kInputs}},
-      {"controller.integral",
-       {"time constant of the integral action", Counts::kNothing, "s"}},
-      {"solver.a", {"a", Counts::kDrivenJoints}},
-      {"solver.b", {"b", Counts::kDrivenJoints}},
-      {"solver.schur", {"s on the section"}},
-      {"solver.md", {"Md", Counts::kJoints}},
-      {"actuators.limit", {"input limit", Counts::kInputs, "%"}},
-      {"actuators.lag", {"lag of the actuators", Counts::kNothing, "s"}},
-      {"actuators.delay", {"delay of the command", Counts::kNothing, "s"}},
-      {"sensors.position_noise",
-       {"noise on the position", Counts::kJoints, "%"}},
-      {"sensors.velocity_noise",
-       {"noise on the speed", Counts::kJoints, "%/s"}},
-      {"sensors.position_resolution",
-       {"resolution of the position", Counts::kJoints, "%"}},
-      {"sensors.velocity_resolution",
-       {"resolution of the speed", Counts::kJoints, "%/s"}},
-      {"sensors.seed", {"seed of the noise"}},
-      {"plant.viscous_friction", {"viscous friction", Counts::kJoints}},
-      {"plant.coulomb_friction", {"dry friction", Counts::kJoints}},
-      {"simulation.duration", {"duration", Counts::kNothing, "s"}},
-      {"simulation.timestep", {"time step", Counts::kNothing, "s"}},
-      {"simulation.control_period", {"control period", Counts::kNothing, "s"}}};
-  return kNames;
-}
-
 // Just the number, counted from 1, if the machine is not known.
-Quantity Counted(Counts counts, std::size_t index, const SystemInfo& info) {
+Quantity Counted(Per per, std::size_t index, const SystemInfo& info) {
   const std::size_t size =
-      counts == Counts::kJoints ? info.coordinates.size() : info.inputs.size();
-  if (index >= size || counts == Counts::kNothing)
+      per == Per::kJoint ? info.coordinates.size() : info.inputs.size();
+  if (index >= size || per == Per::kNothing || per == Per::kState)
     return {"entry " + std::to_string(index + 1)};
-  if (counts == Counts::kInputs)
+  if (per == Per::kInput)
     return {WithArticle(info.inputs[index].name), info.inputs[index].unit};
   const int i = static_cast<int>(index);
   const Coordinate& joint =
-      info.coordinates[counts == Counts::kJoints
-                           ? i
-                           : ActuatedIndex(i, info.unactuated)];
+      info.coordinates[per == Per::kJoint ? i
+                                          : ActuatedIndex(i, info.unactuated)];
   return {WithArticle(joint.name), joint.unit};
 }
 
@@ -124,24 +79,24 @@ Quantity QuantityAt(const std::string& key, const Folder& folder) {
        path.pop_back())
     indices.insert(indices.begin(), static_cast<std::size_t>(std::min(
                                         *ParseNumber(path.back()), 1e6)));
-  const auto known = KeyNames().find(Join(path, "."));
+  const Key* known = FindKey(Join(path, "."));
   std::string plain = Join(path, " ");
   std::ranges::replace(plain, '_', ' ');
-  const KeyName name =
-      known == KeyNames().end() ? KeyName{plain.c_str()} : known->second;
+  const bool labelled = known != nullptr && !known->label.empty();
 
   std::vector<std::string> owners;
-  std::string unit = name.unit;
+  std::string unit = labelled ? known->unit : "";
   for (const std::size_t index : indices) {
     const Quantity owner =
-        Counted(name.counts, index,
+        Counted(labelled ? known->type.per : Per::kNothing, index,
                 folder.experiment ? folder.experiment->info() : SystemInfo());
     if (owners.empty() || owners.back() != owner.name)
       owners.push_back(owner.name);
     if (unit.starts_with('%') && !owner.unit.empty())
       unit.replace(0, 1, owner.unit);
   }
-  return {name.name + (owners.empty() ? "" : " of " + ListInWords(owners)),
+  return {(labelled ? known->label : plain) +
+              (owners.empty() ? "" : " of " + ListInWords(owners)),
           unit.starts_with('%') ? "" : unit};
 }
 

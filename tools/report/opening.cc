@@ -133,8 +133,8 @@ void AddDescription(const Folder& folder, Page& page) {
       "The machine's coordinates are {}, and it has {}. The controller is "
       "{}{}, and the plant is {}.",
       ListInWords(joints),
-      info.joints() == 2 ? "one input"
-                         : fmt::format("{} inputs", info.joints() - 1),
+      info.input_count() == 1 ? "one input"
+                              : fmt::format("{} inputs", info.input_count()),
       (experiment.shaping_law() != nullptr ? "an energy-shaping law from "
                                            : "") +
           FamilyOf(scenario).Label(scenario),

@@ -119,7 +119,9 @@ void AddPlots(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,
   }
 
   Chart path("Path", StateLabel(first, 0), StateLabel(first, 1));
-  if (first.errors[0].unit() == "m" && first.errors[1].unit() == "m")
+  if (const auto& experiment = runs[0].experiment;
+      experiment && !experiment->info().coordinates[0].is_hinge() &&
+      !experiment->info().coordinates[1].is_hinge())
     path.UseEqualScales();
   AddPaths(runs, logs, {0, 1}, path);
   page.AddChart("path", path);

@@ -89,7 +89,7 @@ class SettingList {
   Dial Position(const char* group, const Vector& q, int i) const {
     const Coordinate& joint = info_.coordinates[i];
     return Shifted({group, joint.name, joint.unit, q[i], {}},
-                   joint.unit == "m" ? 4 * scale_[i] : std::numbers::pi / 2,
+                   joint.is_hinge() ? std::numbers::pi / 2 : 4 * scale_[i],
                    experiment_.limits.joints[i]);
   }
 
@@ -148,7 +148,7 @@ class SettingList {
   void AddArrow() {
     const DesignParameters& numbers = loaded_.numbers;
     const int k = info_.unactuated;
-    for (int i = 0; i < info_.joints() - 1; ++i) {
+    for (int i = 0; i < info_.input_count(); ++i) {
       const int joint = ActuatedIndex(i, k);
       const std::string& name = info_.coordinates[joint].name;
       const double a = (*numbers.a)[i];

@@ -2,21 +2,24 @@
 
 #include <utility>
 
-#include "kinshape/control/feedback.h"
+#include "kinshape/control/runtime.h"
 
 namespace kinshape {
 namespace {
 
 class CorrectedController final : public Controller {
  public:
-  CorrectedController(const Law& law, Eigen::MatrixXd gain)
+  CorrectedController(const Law& law, const Eigen::MatrixXd& gain)
       : inner_(law.MakeController()),
         target_(law.target()),
-        gain_(std::move(gain)) {}
+        rows_(gain.transpose()) {}
 
   bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
     if (!inner_->Evaluate(q, v, control)) return false;
-    control.u -= Feedback(gain_, q - target_, v);
+    const Vector offset = q - target_;
+    for (int i = 0; i < control.u.size(); ++i)
+      control.u[i] -= runtime::Feedback(static_cast<int>(q.size()),
+                                        &rows_(0, i), offset.data(), v.data());
     return true;
   }
   const Equations* equations() const override { return inner_->equations(); }
@@ -24,7 +27,8 @@ class CorrectedController final : public Controller {
  private:
   std::unique_ptr<Controller> inner_;
   Vector target_;
-  Eigen::MatrixXd gain_;
+  Eigen::MatrixXd
+      rows_;  // The transposed gain, so that each row is contiguous.
 };
 
 class CorrectedLaw final : public Law {

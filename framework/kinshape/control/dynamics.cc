@@ -8,10 +8,10 @@ namespace kinshape {
 Dynamics::Dynamics(const System& system)
     : system_(system),
       damping_(Damping(system.info())),
-      terms_(system.info().joints()),
+      terms_(system.info()),
       split_(damping_.size(), damping_.size()),
-      split_for_(Matrix::Constant(damping_.size(), damping_.size() - 1, kNaN)) {
-}
+      split_for_(
+          Matrix::Constant(joints(), system.info().input_count(), kNaN)) {}
 
 Dynamics& Dynamics::At(const Vector& q) {
   system_.Evaluate(q, terms_);
@@ -22,18 +22,15 @@ Vector Dynamics::Resistance(const Vector& v) const {
   return damping_.cwiseProduct(v) + BiasForce(terms_, v);
 }
 
-Vector Dynamics::Split(const Vector& force) {
+Vector Dynamics::Demand(const Vector& v, const Vector& a) {
   if (const Matrix& inputs = terms_.input_matrix; inputs != split_for_) {
     split_for_ = inputs;
     split_.topRows(inputs.cols()) = Times(
         InvertPositive(Times(inputs.transpose(), inputs)), inputs.transpose());
-    split_.bottomRows<1>() = CrossProduct(inputs).normalized().transpose();
+    split_.bottomRows(joints() - inputs.cols()) =
+        Complement(inputs).transpose();
   }
-  return Times(split_, force);
-}
-
-Vector Dynamics::Demand(const Vector& v, const Vector& a) {
-  return Split(Times(terms_.inertia, a) + Resistance(v));
+  return Times(split_, Times(terms_.inertia, a) + Resistance(v));
 }
 
 Vector Dynamics::NetForce(const Vector& v, const Vector& u) const {

@@ -10,22 +10,22 @@ class Dynamics {
  public:
   explicit Dynamics(const System& system);
 
-  // The others hold at the last `q`.
+  int joints() const { return static_cast<int>(damping_.size()); }
+
+  // The functions below use the `q` of the last call of At.
   Dynamics& At(const Vector& q);
   const Terms& terms() const { return terms_; }
 
-  // The inputs that a motion needs, and then the force that it needs and no
-  // input can give.
+  // Inverse dynamics: the inputs that a motion needs, followed by the forces
+  // that it needs and no input can give.
   Vector Demand(const Vector& v, const Vector& a);
+  // The forces of gravity, inertia and damping that the inputs work against.
+  Vector Resistance(const Vector& v) const;
   // M times the acceleration.
   Vector NetForce(const Vector& v, const Vector& u) const;
   Vector Acceleration(const Vector& v, const Vector& u) const;
-  // The inputs that come nearest to `force`, then the part that none can give.
-  Vector Split(const Vector& force);
 
  private:
-  Vector Resistance(const Vector& v) const;
-
   const System& system_;
   Vector damping_;
   Terms terms_;

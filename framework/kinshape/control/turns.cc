@@ -5,16 +5,22 @@
 #include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
+namespace {
 
-bool RepeatsUnderGravity(const System& system, const Vector& target,
-                         int hinge) {
+// Such a hinge's angle follows from one reading. The margin is for soft limits.
+bool IsUnderATurn(const Interval& range) {
+  return range.upper - range.lower < 0.875 * kFullTurn;
+}
+
+}  // namespace
+
+bool IsPendulum(const System& system, const Vector& target, int joint) {
   constexpr double kRounding = 1e-9;
-  // A typed model need not give its units.
-  if (system.info().coordinates[hinge].unit == "m") return false;
+  if (!system.info().coordinates[joint].is_hinge()) return false;
   const int n = system.info().joints();
-  const Vector axis = Vector::Unit(n, hinge);
-  Terms here(n);
-  Terms turned(n);
+  const Vector axis = Vector::Unit(n, joint);
+  Terms here(system.info());
+  Terms turned(system.info());
   bool gravity_acts = false;
   for (const Vector& q : SampleConfigurations(target, 6, 1.5)) {
     system.Evaluate(q, here);
@@ -31,7 +37,7 @@ bool RepeatsUnderGravity(const System& system, const Vector& target,
       return false;
     // An aircraft's roll changes no height, but it turns the thrust.
     gravity_acts = gravity_acts ||
-                   std::abs(here.potential_gradient[hinge]) > force ||
+                   std::abs(here.potential_gradient[joint]) > force ||
                    std::abs(std::abs(UnbalancedForce(system, q + axis)) -
                             std::abs(UnbalancedForce(system, q))) > force;
   }
@@ -43,36 +49,50 @@ std::vector<int> EndlessHinges(const System& system, const Limits& limits,
   std::vector<int> hinges;
   for (int i = 0; i < target.size(); ++i) {
     if ((i >= std::ssize(limits.joints) || !limits.joints[i].bounded()) &&
-        RepeatsUnderGravity(system, target, i))
+        IsPendulum(system, target, i))
       hinges.push_back(i);
   }
   return hinges;
 }
 
-Vector ShortWay(Vector offset, const std::vector<int>& hinges) {
-  for (const int hinge : hinges)
-    offset[hinge] -= kFullTurn * std::round(offset[hinge] / kFullTurn);
-  return offset;
+runtime::AngleParameters ChooseAngleRules(const System& system,
+                                          const Limits& limits,
+                                          const Vector& target,
+                                          const Vector& seams,
+                                          bool has_memory) {
+  runtime::AngleParameters rules{};
+  for (int i = 0; i < target.size(); ++i) {
+    const Interval& range = limits.joints[i];
+    rules.center[i] = target[i];
+    if (!system.info().coordinates[i].is_hinge()) continue;
+    rules.declared[i] = Wraps(seams, i);
+    rules.on = rules.on || rules.declared[i];
+    rules.centered[i] = rules.declared[i] || IsUnderATurn(range);
+    if (IsUnderATurn(range)) {
+      rules.center[i] = (range.lower + range.upper) / 2;
+      continue;
+    }
+    rules.any_turn[i] = IsPendulum(system, target, i);
+    rules.followed[i] = has_memory && (rules.declared[i] || rules.any_turn[i]);
+    rules.watched[i] = has_memory && !rules.followed[i];
+  }
+  return rules;
 }
 
-double TurnsToFollow(double offset) {
-  return std::abs(offset) > 0.75 * kFullTurn
-             ? kFullTurn * std::round(offset / kFullTurn)
-             : 0;
-}
-
-Vector WholeTurns(const System& system, const Limits& limits, const Vector& q,
-                  const Vector& target) {
+Vector TurnsToTarget(const System& system, const Limits& limits,
+                     const Vector& q, const Vector& target,
+                     const Vector& seams) {
   Vector turns = Vector::Zero(q.size());
   for (int i = 0; i < q.size(); ++i) {
-    const double shift = TurnsToFollow(q[i] - target[i]);
-    if (shift == 0) continue;
     const Interval range =
         i < std::ssize(limits.joints) ? limits.joints[i] : Interval();
-    if (target[i] + shift - kFullTurn / 2 > range.lower &&
-        target[i] + shift + kFullTurn / 2 < range.upper &&
-        RepeatsUnderGravity(system, target, i))
-      turns[i] = shift;
+    if (Wraps(seams, i) && !IsUnderATurn(range)) {
+      turns[i] = runtime::NearestTurns(q[i] - target[i]);
+      continue;
+    }
+    const double shift =
+        runtime::TargetTurns(q[i], target[i], range.lower, range.upper);
+    if (shift != 0 && IsPendulum(system, target, i)) turns[i] = shift;
   }
   return turns;
 }

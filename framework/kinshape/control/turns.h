@@ -1,32 +1,40 @@
-// Angles that differ by whole turns. docs/scenario.md gives the rule.
+// Which hinges a whole turn leaves unchanged, and so which turn of its target a
+// machine is steered to. The rules themselves are in runtime/angles.h.
 #pragma once
 
 #include <numbers>
 #include <vector>
 
-#include "kinshape/shaping/law.h"
+#include "kinshape/control/runtime.h"
 
 namespace kinshape {
 
 inline constexpr double kFullTurn = 2 * std::numbers::pi;
 
-// Whether a turn of the hinge gives the same machine again, and gravity tells
-// the poses within a turn apart. Sampled.
-bool RepeatsUnderGravity(const System& system, const Vector& target, int hinge);
+// Whether the joint is a hinge on which a turn gives the same machine again,
+// and gravity tells the poses within a turn apart. This is sampled.
+bool IsPendulum(const System& system, const Vector& target, int joint);
 
-// The hinges that repeat so and have no limits.
+// The pendulums that have no limits.
 std::vector<int> EndlessHinges(const System& system, const Limits& limits,
                                const Vector& target);
 
-// `offset`, the short way round each of these hinges.
-Vector ShortWay(Vector offset, const std::vector<int>& hinges);
+// `seams` is sensors.wrap: it is empty, or not NaN for each reading that wraps.
+inline bool Wraps(const Vector& seams, int joint) {
+  return joint < seams.size() && !std::isnan(seams[joint]);
+}
 
-// What to add to the target of such a hinge when it is `offset` from it.
-double TurnsToFollow(double offset);
+// How the run-time controller takes each joint's readings. Only one with a
+// memory can follow them from step to step.
+runtime::AngleParameters ChooseAngleRules(const System& system,
+                                          const Limits& limits,
+                                          const Vector& target,
+                                          const Vector& seams, bool has_memory);
 
-// What to add to `target` for the same pose on the turn that `q` is near. It is
-// zero for most starts, and for any joint whose turns count.
-Vector WholeTurns(const System& system, const Limits& limits, const Vector& q,
-                  const Vector& target);
+// What to add to `target` to have the same pose on the turn that a controller
+// steers to from `q`. It is zero for most starts, and wherever turns count.
+Vector TurnsToTarget(const System& system, const Limits& limits,
+                     const Vector& q, const Vector& target,
+                     const Vector& seams);
 
 }  // namespace kinshape

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/experiment/assembly.h"
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/open_parameters.h"
 #include "kinshape/experiment/rig_design.h"
@@ -24,8 +25,9 @@ std::optional<Finding> CheckObstacles(const DesignProblem& problem,
   const std::string kinds =
       PossibleObstacles(*problem.model.scene, constraints);
   if (kinds.empty()) return std::nullopt;
+  ObstacleKind kind = ObstacleKind::kNone;
   const std::string met =
-      ObstacleFinder(*problem.model.scene, constraints).At(target);
+      ObstacleFinder(*problem.model.scene, constraints).At(target, &kind);
   return Finding{
       "contacts",
       met.empty() ? Verdict::kPass : Verdict::kWarn,
@@ -38,15 +40,16 @@ std::optional<Finding> CheckObstacles(const DesignProblem& problem,
                 "leaves out; if that is not meant, set simulation.{}: "
                 "false",
                 met,
-                met.starts_with("a contact") ? "contacts" : "joint_limits"),
-      "controller.target"};
+                kind == ObstacleKind::kContact ? "contacts" : "joint_limits"),
+      "controller.target",
+      Check::kContacts};
 }
 
-Design SettleTargets(const DesignProblem& problem) {
+ControllerDesign SettleTargets(const DesignProblem& problem) {
   const System& system = *problem.model.system;
-  Design design{problem.scenario};
-  for (std::size_t i = 0; i <= design.scenario.schedule.size(); ++i) {
-    Vector& target = TargetAt(design.scenario, i);
+  ControllerDesign design{problem.scenario};
+  for (std::size_t i = 0; i <= design.settings.schedule.size(); ++i) {
+    Vector& target = TargetAt(design.settings, i);
     if (!design.Add(CheckEquilibrium(system, target), i)) break;
     const Linearization model(system, target);
     for (const std::optional<Finding>& finding :
@@ -98,14 +101,15 @@ double PeriodToCheck(const Stepping& stepping) {
                                                       : stepping.InputPeriod();
 }
 
-Design VerifyLaws(const DesignProblem& problem, Design design) {
-  const double period = PeriodToCheck(design.scenario.simulation);
+ControllerDesign VerifyLaws(const DesignProblem& problem,
+                            ControllerDesign design) {
+  const double period = PeriodToCheck(problem.scenario.simulation);
   for (std::size_t i = 0; i < design.laws.size() && design.valid(); ++i) {
-    if (const auto smooth = CheckFormulas(design.scenario, *design.laws[i]);
+    if (const auto smooth = CheckFormulas(problem.scenario, *design.laws[i]);
         smooth && !design.Add(*smooth, i))
       break;
     for (Finding& finding :
-         FamilyOf(design.scenario).Verify(problem, *design.laws[i], period))
+         FamilyOf(design.settings).Verify(problem, *design.laws[i], period))
       design.Add(std::move(finding), i);
   }
   if (const auto rising = WarnOfRisingEnergy(problem);
@@ -114,44 +118,20 @@ Design VerifyLaws(const DesignProblem& problem, Design design) {
   return design;
 }
 
-Design VerifyRig(Design design) {
+ControllerDesign VerifyStages(const DesignProblem& problem,
+                              ControllerDesign design) {
+  const Law& law = *design.laws[0];
   const auto poles =
-      std::ranges::find(design.findings, "poles", &Finding::name);
-  if (design.scenario.rig.integral && poles != design.findings.end())
-    *poles =
-        CheckPoles(*design.laws[0], PeriodToCheck(design.scenario.simulation));
-  for (const Finding& finding : CheckRig(design)) design.Add(finding);
+      std::ranges::find(design.findings, Check::kPoles, &Finding::check);
+  if (!law.added_poles().empty() && poles != design.findings.end())
+    *poles = CheckPoles(law, PeriodToCheck(problem.scenario.simulation));
+  for (const Finding& finding : CheckRig(problem.With(design.settings), law))
+    design.Add(finding);
   return design;
 }
 
-// The checks advise changing numbers, which is no use to one who gave none.
-void AdviseOnParameters(const DesignProblem& problem, Design& design) {
-  const Scenario& given = problem.scenario;
-  const DesignParameters& parameters = given.numbers;
-  if (given.solver.typed || given.law == "lqr") return;
-  const bool gave_some = parameters.a || parameters.b || parameters.schur ||
-                         parameters.md || parameters.kp || parameters.kv;
-  for (Finding& finding : design.findings) {
-    if (finding.verdict != Verdict::kFail ||
-        (finding.name != "poles" && finding.name != "proposition_1" &&
-         finding.name != "vd_minimum" && finding.name != "md_positive"))
-      continue;
-    if (gave_some) {
-      finding.message +=
-          ", or leave out the solver's numbers and the gains to have them "
-          "designed";
-      continue;
-    }
-    finding.message = fmt::format(
-        "{}. These numbers were designed automatically; {} controller.weights, "
-        "or set controller.law: lqr",
-        finding.message.substr(0, finding.message.rfind("; ")),
-        given.weights ? "change" : "set");
-  }
-}
-
-// `next`, with what was found before it.
-Design After(const Design& earlier, Design next) {
+// Returns `next` with the findings and warnings of `earlier` put first.
+ControllerDesign After(const ControllerDesign& earlier, ControllerDesign next) {
   next.findings.insert(next.findings.begin(), earlier.findings.begin(),
                        earlier.findings.end());
   next.warnings.insert(next.warnings.begin(), earlier.warnings.begin(),
@@ -161,34 +141,43 @@ Design After(const Design& earlier, Design next) {
 
 }  // namespace
 
-Design BuildLaws(const DesignProblem& problem) {
+ControllerDesign BuildLaws(const DesignProblem& problem) {
   const LawFamily& family = FamilyOf(problem.scenario);
-  Design design = family.Build(problem);
+  ControllerDesign design = family.Build(problem);
   for (std::size_t i = 1;
-       i <= design.scenario.schedule.size() && design.valid(); ++i) {
-    DesignProblem later = problem.With(design.scenario);
-    later.scenario.target = TargetAt(design.scenario, i);
-    const Design built = family.Build(later);
+       i <= design.settings.schedule.size() && design.valid(); ++i) {
+    DesignProblem later = problem.With(design.settings);
+    later.scenario.target = TargetAt(design.settings, i);
+    const ControllerDesign built = family.Build(later);
     for (const Finding& finding : built.findings) design.Add(finding, i);
     design.laws.insert(design.laws.end(), built.laws.begin(), built.laws.end());
   }
   return design;
 }
 
-Design MakeDesign(const DesignProblem& problem) {
-  Design design = SettleTargets(problem);
+ControllerDesign MakeDesign(const DesignProblem& problem) {
+  ControllerDesign design = SettleTargets(problem);
   if (!design.valid()) return design;
-  if (const DesignProblem settled = problem.With(design.scenario);
-      FamilyOf(design.scenario).IsOpen(settled))
-    design = After(design, ChooseOpenParameters(settled));
-  if (!design.valid()) return design;
-  design = After(design, BuildLaws(problem.With(design.scenario)));
+  const LawFamily& family = FamilyOf(problem.scenario);
+  const bool open = family.IsOpen(problem.With(design.settings));
+  if (open)
+    design = After(design, ChooseOpenParameters(problem.With(design.settings)));
   if (design.valid())
-    design = VerifyLaws(problem.With(design.scenario), design);
-  AdviseOnParameters(problem, design);
-  if (design.valid() && design.scenario.swing_up)
-    design = WithSwingUp(problem, design);
-  return design.valid() ? VerifyRig(WithRig(problem, design)) : design;
+    design = After(design, BuildLaws(problem.With(design.settings)));
+  if (design.valid())
+    design = VerifyLaws(problem.With(design.settings), design);
+  for (Finding& finding : design.findings) {
+    if (finding.verdict == Verdict::kFail)
+      family.Advise(problem.scenario, finding);
+  }
+  if (design.valid() && design.settings.swing_up)
+    design = PlanSwingUps(problem, design);
+  if (design.valid())
+    design = VerifyStages(problem, AssembleControllers(problem, design));
+  // Planning reads the friction that is known, and may fail because of it.
+  if (!design.valid()) design.reads = Step::kEffects;
+  if (open && !problem.scenario.weights) design.reads = Step::kTrial;
+  return design;
 }
 
 }  // namespace kinshape

@@ -14,7 +14,7 @@ bool DesignProblem::TablesAreCheap() const {
   return true;
 }
 
-bool Design::Add(Finding finding, std::size_t target_index) {
+bool CheckedLaws::Add(Finding finding, std::size_t target_index) {
   const Verdict verdict = finding.verdict;
   if (target_index > 0)
     finding.key =
@@ -24,19 +24,21 @@ bool Design::Add(Finding finding, std::size_t target_index) {
   return verdict != Verdict::kFail;
 }
 
-RunSetup Design::SetUpRun(const Machine& plant, const Limits& limits) const {
+RunSetup SetUpRun(const Scenario& scenario, const CheckedLaws& checked,
+                  const Machine& plant, const Limits& limits) {
   RunSetup setup{scenario.system.plugin,
                  plant,
                  limits,
-                 laws.at(0),
+                 checked.laws.at(0),
                  {},
                  scenario.initial_q,
                  scenario.initial_v,
                  scenario.simulation,
                  scenario.effects,
-                 warnings};
+                 checked.warnings};
   for (std::size_t i = 0; i < scenario.schedule.size(); ++i)
-    setup.schedule.push_back({scenario.schedule[i].time, laws.at(i + 1)});
+    setup.schedule.push_back(
+        {scenario.schedule[i].time, checked.laws.at(i + 1)});
   return setup;
 }
 

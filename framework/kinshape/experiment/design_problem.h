@@ -1,4 +1,4 @@
-// What designing starts from, and what it gives.
+// What designing starts from, and the record that it returns.
 #pragma once
 
 #include <memory>
@@ -23,7 +23,7 @@ struct DesignProblem {
   const Registry& registry;
   Machine model;
   Limits limits;
-  Scenario scenario;
+  Scenario scenario;  // What is asked for. Designing never changes it.
   ParallelOptions crew = {};
   // What trial runs are made on, if not the model.
   std::optional<Machine> plant = {};
@@ -33,28 +33,43 @@ struct DesignProblem {
   // False where a table may have to cover a plane, which costs more than one
   // short run does without it.
   bool TablesAreCheap() const;
+  // The same problem, with these settings given.
+  DesignProblem With(ControllerSettings given) const {
+    return With(scenario.With(std::move(given)));
+  }
   DesignProblem With(Scenario other) const {
     return {registry, model, limits, std::move(other), crew, plant};
   }
 };
 
-struct Design {
-  Scenario scenario;  // With the defaults and the designed numbers filled in.
-  // For the target, then for each entry of the schedule. Incomplete if invalid.
+struct CheckedLaws {
+  // One for the target, then one for each entry of the schedule. Some are
+  // missing if a check has failed.
   std::vector<std::shared_ptr<const Law>> laws = {};
   std::vector<Finding> findings = {};  // Up to the first that stops the design.
   std::vector<std::string> warnings = {};
-  // What the swing-up of each law knows, if there is one.
+  // With a swing-up, the trajectory library of each law.
   std::vector<std::shared_ptr<const TrajectoryLibrary>> repertoires = {};
 
   bool valid() const { return FirstFailure(findings) == nullptr; }
 
-  // Adds a finding about one of the targets, and returns false if it fails.
-  // Those about a later target are kept only if they are news.
+  // Adds a finding about one of the targets, and returns false if it fails. A
+  // finding about a later target is kept only if it does not pass.
   bool Add(Finding finding, std::size_t target_index = 0);
-
-  // The run of a valid design on `plant`.
-  RunSetup SetUpRun(const Machine& plant, const Limits& limits) const;
 };
+
+// What was chosen for a problem.
+struct ControllerDesign : CheckedLaws {
+  explicit ControllerDesign(ControllerSettings chosen)
+      : settings(std::move(chosen)) {}
+
+  ControllerSettings settings;  // The given ones, with the rest filled in.
+  // It holds for any problem whose keys are the same up to this step.
+  Step reads = Step::kDesign;
+};
+
+// The run of a filled-in scenario with its valid laws.
+RunSetup SetUpRun(const Scenario& scenario, const CheckedLaws& checked,
+                  const Machine& plant, const Limits& limits);
 
 }  // namespace kinshape

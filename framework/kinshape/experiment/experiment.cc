@@ -5,6 +5,7 @@
 #include "kinshape/control/turns.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/scenario/keys.h"
 #include "kinshape/shaping/checks/checks.h"
 
 namespace kinshape {
@@ -22,31 +23,8 @@ auto WithBlame(const Document& document, const std::string& fallback_key,
   }
 }
 
-// All that a design depends on.
-std::string DesignKey(const DesignProblem& problem) {
-  const Scenario& scenario = problem.scenario;
-  Scenario unseeded = scenario;
-  unseeded.effects.seed = 0;
-  const Document document = WriteScenario(unseeded);
-  std::string key = MachineKey(scenario.system);
-  for (const char* path : {"constants", "solver", "controller",
-                           "actuators.limit", "simulation.timestep",
-                           "simulation.control_period", "simulation.integrator",
-                           "simulation.joint_limits", "simulation.contacts"}) {
-    if (const Node* node = document.Find(path)) key += node->Inline() + "\n";
-  }
-  const bool tried = FamilyOf(scenario).IsOpen(problem) && !scenario.weights;
-  if (tried) {
-    key += document.Find("initial")->Inline() +
-           (scenario.law_named ? "!" : "") +
-           document.Find("simulation.plant")->Inline();
-  }
-  if (tried || scenario.rig.integral || scenario.rig.friction ||
-      scenario.effects.estimates_velocity) {
-    for (const char* path : {"plant", "actuators", "sensors"})
-      key += document.Find(path)->Inline();
-  }
-  return key;
+std::string DesignKey(const Scenario& request, Step reads) {
+  return MachineKey(request.system) + Fingerprint(request, reads);
 }
 
 std::vector<std::string> SceneWarnings(const SceneModel& scene,
@@ -65,20 +43,6 @@ std::vector<std::string> SceneWarnings(const SceneModel& scene,
   return warnings;
 }
 
-// `run` with the controller of `designed`.
-Scenario WithController(Scenario run, const Scenario& designed) {
-  run.law = designed.law;
-  run.solver = designed.solver;
-  run.numbers = designed.numbers;
-  run.weights = designed.weights;
-  run.correction = designed.correction;
-  run.target = designed.target;
-  run.schedule = designed.schedule;
-  run.swing_up = designed.swing_up;
-  run.rig = designed.rig;
-  return run;
-}
-
 }  // namespace
 
 void Experiment::RequireValid() const {
@@ -87,7 +51,8 @@ void Experiment::RequireValid() const {
 }
 
 Vector Experiment::TurnsAt(const Vector& q) const {
-  return WholeTurns(*model.system, limits, q, scenario.target);
+  return TurnsToTarget(*model.system, limits, q, scenario.target,
+                       scenario.effects.seams);
 }
 
 const ShapingLaw* Experiment::shaping_law() const {
@@ -138,11 +103,10 @@ Machine Workbench::PlantFor(const Scenario& scenario) {
   return plant.machine;
 }
 
-const Design& Workbench::DesignFor(const DesignProblem& problem) {
-  std::string key = DesignKey(problem);
-  if (!design_ || key != design_key_) {
-    design_ = std::make_shared<Design>(MakeDesign(problem));
-    design_key_ = std::move(key);
+const ControllerDesign& Workbench::DesignFor(const DesignProblem& problem) {
+  if (!design_ || DesignKey(problem.scenario, design_->reads) != design_key_) {
+    design_ = std::make_shared<ControllerDesign>(MakeDesign(problem));
+    design_key_ = DesignKey(problem.scenario, design_->reads);
     ++designs_made_;
   }
   return *design_;
@@ -150,8 +114,10 @@ const Design& Workbench::DesignFor(const DesignProblem& problem) {
 
 Experiment Workbench::Prepare(const Document& document) {
   const DesignProblem problem = ReadProblem(document);
-  Experiment experiment{{problem.scenario},
+  Experiment experiment{{},
                         document,
+                        problem.scenario,
+                        problem.scenario,
                         problem.model,
                         WithBlame(document, "plant.parameters",
                                   [&] { return PlantFor(problem.scenario); }),
@@ -166,7 +132,7 @@ Experiment Workbench::Prepare(const Document& document) {
     experiment.warnings = SceneWarnings(*problem.model.scene, problem.scenario);
     if (!experiment.Add(model_.scene_check)) return experiment;
   }
-  const Design& design = *WithBlame(document, "solver", [&] {
+  const ControllerDesign& design = *WithBlame(document, "solver", [&] {
     DesignProblem near = problem;
     near.plant = experiment.plant;
     near.scenario.initial_q -= experiment.TurnsAt(problem.scenario.initial_q);
@@ -178,7 +144,7 @@ Experiment Workbench::Prepare(const Document& document) {
     return &DesignFor(near);
   });
   Scenario& scenario = experiment.scenario =
-      WithController(problem.scenario, design.scenario);
+      experiment.request.With(design.settings);
   if (document.Find("initial.q") == nullptr)
     scenario.initial_q = scenario.target;
   experiment.laws = design.laws;

@@ -15,10 +15,12 @@
 
 namespace kinshape {
 
-// A design with all that surrounds it. Cheap to copy; what it points to is
-// immutable.
-struct Experiment : Design {
+// A request with the laws that were designed for it. It is cheap to copy, and
+// what it points to is immutable.
+struct Experiment : CheckedLaws {
   Document document;  // As the user wrote it.
+  Scenario request;   // The same in typed form, with defaults but no design.
+  Scenario scenario;  // The request merged with all that was designed.
   Machine model;      // What the controller believes.
   Machine plant;      // What is simulated.
   Limits limits;
@@ -27,7 +29,11 @@ struct Experiment : Design {
 
   const SystemInfo& info() const { return model.system->info(); }
 
-  // So that a valid experiment can be given to a Simulation.
+  // The run of a valid experiment on another plant.
+  RunSetup SetUpRun(const Machine& simulated, const Limits& ranges) const {
+    return kinshape::SetUpRun(scenario, *this, simulated, ranges);
+  }
+  // This lets a valid experiment be given to a Simulation.
   // NOLINTNEXTLINE(google-explicit-constructor)
   operator RunSetup() const { return SetUpRun(plant, limits); }
 
@@ -74,13 +80,13 @@ class Workbench {
                                   LoadedMachine& cache) const;
   DesignProblem ReadProblem(const Document& document);
   Machine PlantFor(const Scenario& scenario);
-  const Design& DesignFor(const DesignProblem& problem);
+  const ControllerDesign& DesignFor(const DesignProblem& problem);
 
   const Registry* registry_;
   LoadedMachine model_;
   LoadedMachine plant_;
   std::string design_key_;
-  std::shared_ptr<const Design> design_;
+  std::shared_ptr<const ControllerDesign> design_;
   int designs_made_ = 0;
   ParallelOptions parallel_{AllCores()};
 };

@@ -68,7 +68,7 @@ Document ModelScenario(const std::string& model) {
 void MoveToEquilibrium(const Experiment& tried, Document& document) {
   const Finding* failure = FirstFailure(tried.findings);
   if (document.Find("controller.target") != nullptr || failure == nullptr ||
-      failure->name != "equilibrium")
+      failure->check != Check::kEquilibrium)
     return;
   if (const auto nearest =
           NearestEquilibrium(*tried.model.system, tried.scenario.target))

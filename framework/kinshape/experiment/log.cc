@@ -24,7 +24,7 @@ std::vector<std::string> NamesAfter(const std::string& prefix,
 LogFormatter::LogFormatter(std::shared_ptr<const System> plant, bool swing_up)
     : plant_(std::move(plant)),
       swing_up_(swing_up),
-      terms_(plant_->info().joints()),
+      terms_(plant_->info()),
       outputs_(plant_->info().outputs.size()) {}
 
 std::vector<std::string> LogFormatter::Columns() const {
@@ -89,10 +89,10 @@ LogReader::LogReader(std::istream& stream, std::string source)
       energy_(csv_.Column("H")),
       shaped_energy_(csv_.Column("Hd")) {
   if (coordinates_.size() < 2 || coordinates_.size() > kMaxJoints ||
-      inputs_.size() + 1 != coordinates_.size()) {
+      inputs_.empty() || inputs_.size() > coordinates_.size()) {
     csv_.Fail(
-        "the columns q_ and u_ do not describe a machine with one input fewer "
-        "than joints");
+        "the columns q_ and u_ do not describe a machine, which has from 2 to "
+        "16 joints and no more inputs than joints");
   }
   q_ = Columns("q_", coordinates_);
   v_ = Columns("v_", coordinates_);

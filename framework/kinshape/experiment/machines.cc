@@ -74,7 +74,7 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
     Intersect(limits.joints[i], drawn.coordinates[i].range);
     if (!scenario.simulation.joint_limits) limits.joints[i] = {};
   }
-  for (int i = 0; i < info.joints() - 1; ++i) {
+  for (int i = 0; i < info.input_count(); ++i) {
     limits.inputs.push_back(info.inputs[i].range);
     Intersect(limits.inputs[i], drawn.inputs[i].range);
     if (const auto& limit = scenario.effects.input_limit)

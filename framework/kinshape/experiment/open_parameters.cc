@@ -4,9 +4,9 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/swing_up/swing_up_law.h"
+#include "kinshape/control/swing_up/trajectory_library.h"
+#include "kinshape/experiment/assembly.h"
 #include "kinshape/experiment/families/family.h"
-#include "kinshape/experiment/rig_design.h"
 #include "kinshape/experiment/swing_up_design.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/shaping/design/default_weights.h"
@@ -39,8 +39,8 @@ std::vector<Weights> WeightsToTry(const DesignProblem& problem,
   return choices;
 }
 
-// Variants of `usual` that put hardly a price on speed: stiff ones, which dry
-// friction needs, and soft ones for noise and delay.
+// Variants of `usual` with almost no weight on the velocities. Dry friction
+// needs the stiff ones, and noise and delay need the soft ones.
 std::vector<Weights> WeightsForEffects(const DesignProblem& problem,
                                        const Weights& usual) {
   const Linearization model = problem.AtTarget();
@@ -69,35 +69,36 @@ std::vector<Weights> WeightsForEffects(const DesignProblem& problem,
 
 using Swing = std::shared_ptr<const TrajectoryLibrary>;
 
-// Nothing if the design fails a check. With a `swing`, the trial is that.
-std::optional<Trial> Try(const DesignProblem& problem, Scenario scenario,
-                         const Swing& swing) {
-  scenario.solver.tabulate =
-      scenario.solver.tabulate &&
+// Simulates a candidate design, from hanging if `swing` is given. Returns
+// nullopt if the design fails a check.
+std::optional<Trial> Try(const DesignProblem& problem,
+                         ControllerSettings candidate, const Swing& swing) {
+  candidate.solver.tabulate =
+      candidate.solver.tabulate &&
       (problem.TablesAreCheap() || StatesEffects(problem));
-  scenario.schedule.clear();
-  Design design = FamilyOf(scenario).Build(problem.With(scenario));
+  candidate.schedule.clear();
+  ControllerDesign design = FamilyOf(candidate).Build(problem.With(candidate));
   if (!design.valid()) return std::nullopt;
-  double lead = 0;
+  if (swing) design.repertoires = {swing};
+  RunSetup setup = SetUpRun(
+      problem.scenario.With(candidate), AssembleControllers(problem, design),
+      problem.plant.value_or(problem.model), problem.limits);
   if (swing) {
     const Motion& motion = swing->plans[0].motion;
-    design.scenario.initial_q = motion.start();
-    design.laws[0] = AddSwingUp(design.laws[0], swing);
-    lead = motion.duration;
-  } else if (StartsAtTarget(scenario)) {
+    setup.initial_q = motion.start();
+    return TryFromStart(setup, motion.duration);
+  }
+  if (StartsAtTarget(problem.scenario)) {
     constexpr double kNudge = 0.02;
     const int k = problem.info().unactuated;
-    design.scenario.initial_q[k] +=
+    setup.initial_q[k] +=
         kNudge * NaturalScale(problem.info(), problem.AtTarget()).position[k];
   }
-  return TryFromStart(
-      WithRig(problem, design)
-          .SetUpRun(problem.plant.value_or(problem.model), problem.limits),
-      lead);
+  return TryFromStart(setup);
 }
 
 struct Pick {
-  Scenario scenario;
+  ControllerSettings settings;
   std::optional<Trial> trial = {};
 
   bool fails() const { return trial && !trial->settles; }
@@ -115,7 +116,7 @@ Pick PickByTrial(const DesignProblem& problem, const Swing& swing,
   // True once there is no need to look further.
   const auto try_all = [&](const std::vector<Weights>& all) {
     for (const Weights& weights : all) {
-      for (const Scenario& candidate :
+      for (const ControllerSettings& candidate :
            FamilyOf(given).Propose(problem, weights)) {
         std::optional<Trial> trial =
             needs_trial ? Try(problem, candidate, swing) : std::nullopt;
@@ -142,61 +143,57 @@ double Deadline(const Trial& rival) {
                                      : 2 * rival.settling_time;
 }
 
-Design ChooseByTrial(const DesignProblem& problem, const Swing& swing) {
-  const std::optional<Scenario> other =
+ControllerDesign ChooseByTrial(const DesignProblem& problem,
+                               const Swing& swing) {
+  const std::optional<ControllerSettings> other =
       FamilyOf(problem.scenario).LastResort(problem);
   const Pick instead =
       other ? PickByTrial(problem.With(*other), swing) : Pick();
   const Trial rival = instead.trial.value_or(Trial());
   const Pick pick = PickByTrial(problem, swing, Deadline(rival));
-  if (!pick.fails()) return {pick.scenario};
+  if (!pick.fails()) return ControllerDesign(pick.settings);
+  ControllerDesign design(rival.settles ? instead.settings : pick.settings);
   if (rival.settles) {
-    return {
-        instead.scenario,
-        {},
-        {},
-        {fmt::format("no {0} design was found that settles from this start "
-                     "nearly as well as {1}, which is used instead; "
-                     "set controller.law: {0} to have one all the same",
-                     problem.scenario.law, FamilyOf(*other).Label(*other))}};
+    design.warnings = {
+        fmt::format("no {0} design was found that settles from this start "
+                    "nearly as well as {1}, which is used instead; "
+                    "set controller.law: {0} to have one all the same",
+                    problem.scenario.law, FamilyOf(*other).Label(*other))};
+  } else if (pick.trial->wander < 1) {
+    design.warnings = {
+        fmt::format("under the scenario's effects no default design settles; "
+                    "the best stayed within about {:.2g} rad, or a slide's "
+                    "like travel, of the target. controller.integral removes "
+                    "a lasting error, and controller.friction lessens a sway",
+                    pick.trial->wander)};
+  } else {
+    design.warnings = {
+        problem.scenario.swing_up
+            ? "under the scenario's effects none of the default weights gave a "
+              "design that holds the machine; set controller.weights, or other "
+              "weights for the swing-up"
+            : "none of the default weights gave a design that settles from "
+              "this "
+              "start inside the limits; start nearer the target, or set "
+              "controller.swing_up: true or controller.weights"};
   }
-  if (pick.trial->wander < 1) {
-    return {
-        pick.scenario,
-        {},
-        {},
-        {fmt::format("under the scenario's effects no default design settles; "
-                     "the best stayed within about {:.2g} rad, or a slide's "
-                     "like travel, of the target. controller.integral removes "
-                     "a lasting error, and controller.friction lessens a sway",
-                     pick.trial->wander)}};
-  }
-  return {
-      pick.scenario,
-      {},
-      {},
-      {problem.scenario.swing_up
-           ? "under the scenario's effects none of the default weights gave a "
-             "design that holds the machine; set controller.weights, or other "
-             "weights for the swing-up"
-           : "none of the default weights gave a design that settles from this "
-             "start inside the limits; start nearer the target, or set "
-             "controller.swing_up: true or controller.weights"}};
+  return design;
 }
 
 }  // namespace
 
-Design ChooseOpenParameters(const DesignProblem& problem) {
+ControllerDesign ChooseOpenParameters(const DesignProblem& problem) {
   if (!problem.AtTarget().Controllable()) RefuseUnstabilisable();
   if (!problem.scenario.swing_up || problem.scenario.weights ||
       !StatesEffects(problem))
     return ChooseByTrial(problem, nullptr);
   // Effects decide where a swing ends, and so which law can catch it.
-  Design planned = PlanSwingUps(problem);
+  ControllerDesign planned =
+      PlanSwingUps(problem, ControllerDesign(problem.scenario));
   if (!planned.valid()) return planned;
   const Swing& first = planned.repertoires[0];
-  Design design = ChooseByTrial(problem.With(planned.scenario),
-                                first->plans.empty() ? nullptr : first);
+  ControllerDesign design = ChooseByTrial(
+      problem.With(planned.settings), first->plans.empty() ? nullptr : first);
   for (const std::string& warning : planned.warnings)
     design.warnings.push_back(warning);
   return design;

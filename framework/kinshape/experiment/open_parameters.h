@@ -7,6 +7,6 @@ namespace kinshape {
 // Designs what the scenario leaves open, and returns it with no laws yet.
 // Without weights it tries the default ones from the scenario's start, and
 // moves on to others if that run does not settle inside the limits.
-Design ChooseOpenParameters(const DesignProblem& problem);
+ControllerDesign ChooseOpenParameters(const DesignProblem& problem);
 
 }  // namespace kinshape

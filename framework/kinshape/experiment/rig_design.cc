@@ -5,13 +5,13 @@
 #include <fmt/format.h>
 
 #include "kinshape/control/rig/estimator.h"
-#include "kinshape/control/rig/rig_law.h"
+#include "kinshape/control/rig/integral.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
 
-// Rounding to a step is noise of a twelfth of its square.
+// Rounding to a step h acts as noise of variance h^2 / 12.
 Vector PositionNoise(const Effects& effects) {
   return (effects.position_noise.cwiseAbs2() +
           effects.position_resolution.cwiseAbs2() / 12)
@@ -23,11 +23,11 @@ double Lateness(const Scenario& scenario) {
          scenario.effects.lag;
 }
 
-// So that a filled-in scenario reads well.
+// Chosen numbers are rounded, so that a filled-in scenario reads well.
 constexpr int kChosenDigits = 3;
 
-Finding CheckIntegral(const Scenario& scenario, const RigLaw& law) {
-  const double time_constant = *law.rig.time_constant;
+Finding CheckIntegral(const Scenario& scenario, const Law& law) {
+  const double time_constant = *scenario.rig.time_constant;
   Finding finding{
       "integral",
       Verdict::kPass,
@@ -36,7 +36,7 @@ Finding CheckIntegral(const Scenario& scenario, const RigLaw& law) {
       fmt::format(
           "time constant in s, which wrong models also bear. A lasting "
           "error is left to '{}' alone. Hd and the basin leave this out",
-          law.system().info().coordinates[law.steady_state->joint].name),
+          law.system().info().coordinates[SteadyStateTarget(law).joint].name),
       "controller.integral"};
   if (IsRobustToModelErrors(law, time_constant, Lateness(scenario)))
     return finding;
@@ -48,10 +48,12 @@ Finding CheckIntegral(const Scenario& scenario, const RigLaw& law) {
   return finding;
 }
 
-Finding CheckEstimator(const Scenario& scenario, const RigLaw& law) {
-  const double bandwidth = *law.rig.bandwidth;
-  const double noise = InputNoise(law, law.limits, law.held_for,
-                                  PositionNoise(scenario.effects), bandwidth);
+Finding CheckEstimator(const DesignProblem& problem, const Law& law) {
+  const Scenario& scenario = problem.scenario;
+  const double bandwidth = *scenario.rig.bandwidth;
+  const double noise =
+      InputNoise(law, problem.limits, scenario.simulation.InputPeriod(),
+                 PositionNoise(scenario.effects), bandwidth);
   Finding finding{"estimator",
                   Verdict::kPass,
                   Evidence::kComputed,
@@ -69,16 +71,15 @@ Finding CheckEstimator(const Scenario& scenario, const RigLaw& law) {
   return finding;
 }
 
-Finding CheckFriction(const RigLaw& law) {
-  const Friction& friction = *law.rig.friction;
-  const Vector all = friction.viscous + friction.coulomb;
+Finding CheckFriction(const FrictionChoice& friction, const Law& law) {
+  const Vector all = *friction.viscous + *friction.coulomb;
   const Vector free = Linearization(law.system(), law.target()).annihilator;
   const SystemInfo& info = law.system().info();
   Finding finding{
       "friction",
       Verdict::kPass,
       Evidence::kComputed,
-      friction.share,
+      *friction.share,
       "share of the driven joints' dry friction that is compensated",
       "controller.friction"};
   if (all.isZero(0)) {
@@ -95,7 +96,9 @@ Finding CheckFriction(const RigLaw& law) {
 
 }  // namespace
 
-Friction KnownFriction(const DesignProblem& problem) {
+FrictionChoice KnownFriction(const DesignProblem& problem) {
+  // Cancelling more dry friction than there is makes a machine chatter.
+  constexpr double kDefaultShare = 0.9;
   const Scenario& scenario = problem.scenario;
   const Effects& effects = scenario.effects;
   Vector coulomb = effects.coulomb_friction;
@@ -105,50 +108,32 @@ Friction KnownFriction(const DesignProblem& problem) {
   return {choice.viscous.value_or(effects.viscous_friction),
           choice.coulomb.value_or(coulomb),
           choice.velocity.value_or(effects.friction_velocity),
-          choice.share.value_or(Friction().share)};
+          choice.share.value_or(kDefaultShare)};
 }
 
-Design WithRig(const DesignProblem& problem, Design design) {
-  const Scenario& scenario = design.scenario;
-  RigChoice& choice = design.scenario.rig;
-  const double period = scenario.simulation.InputPeriod();
-  const Law& first = *design.laws[0];
-  Rig rig;
-  if (choice.integral) {
-    if (!choice.time_constant)
-      choice.time_constant = RoundToDigits(
-          ChooseTimeConstant(first, Lateness(scenario)), kChosenDigits);
-    rig.time_constant = choice.time_constant;
-  }
-  if (scenario.effects.estimates_velocity) {
-    if (!choice.bandwidth)
-      choice.bandwidth =
-          RoundToDigits(ChooseBandwidth(first, problem.limits, period,
-                                        PositionNoise(scenario.effects)),
-                        kChosenDigits);
-    rig.bandwidth = choice.bandwidth;
-  }
-  if (choice.friction) {
-    const Friction known = KnownFriction(problem.With(scenario));
-    choice.friction = {known.viscous, known.coulomb, known.velocity,
-                       known.share};
-    rig.friction = known;
-  }
-  if (!rig.any()) return design;
-  for (std::shared_ptr<const Law>& law : design.laws)
-    law = std::make_shared<RigLaw>(law, rig, problem.limits, period);
-  return design;
+RigChoice CompleteRig(const DesignProblem& problem, const Law& law) {
+  const Scenario& scenario = problem.scenario;
+  RigChoice rig = scenario.rig;
+  if (rig.integral && !rig.time_constant)
+    rig.time_constant = RoundToDigits(
+        ChooseTimeConstant(law, Lateness(scenario)), kChosenDigits);
+  if (scenario.effects.estimates_velocity && !rig.bandwidth)
+    rig.bandwidth = RoundToDigits(
+        ChooseBandwidth(law, problem.limits, scenario.simulation.InputPeriod(),
+                        PositionNoise(scenario.effects)),
+        kChosenDigits);
+  if (rig.friction) rig.friction = KnownFriction(problem);
+  return rig;
 }
 
-std::vector<Finding> CheckRig(const Design& design) {
-  const auto* law = dynamic_cast<const RigLaw*>(design.laws[0].get());
+std::vector<Finding> CheckRig(const DesignProblem& problem, const Law& law) {
+  const Scenario& scenario = problem.scenario;
   std::vector<Finding> findings;
-  if (law == nullptr) return findings;
-  if (law->rig.time_constant)
-    findings.push_back(CheckIntegral(design.scenario, *law));
-  if (law->rig.bandwidth)
-    findings.push_back(CheckEstimator(design.scenario, *law));
-  if (law->rig.friction) findings.push_back(CheckFriction(*law));
+  if (scenario.rig.integral) findings.push_back(CheckIntegral(scenario, law));
+  if (scenario.effects.estimates_velocity)
+    findings.push_back(CheckEstimator(problem, law));
+  if (scenario.rig.friction)
+    findings.push_back(CheckFriction(*scenario.rig.friction, law));
   return findings;
 }
 

@@ -1,20 +1,18 @@
-// Integral action, estimated velocities and compensated friction, from a
-// scenario's keys.
+// The design of integral action, the velocity estimator and the compensation of
+// friction.
 #pragma once
 
-#include "kinshape/control/rig/friction.h"
 #include "kinshape/experiment/design_problem.h"
 
 namespace kinshape {
 
-// Of a scenario with controller.friction.
-Friction KnownFriction(const DesignProblem& problem);
+// The scenario's controller.friction, with all its parts filled in.
+FrictionChoice KnownFriction(const DesignProblem& problem);
 
-// Wraps each law of a valid design in what its scenario asks for, and fills in
-// the numbers that are left out. They suit the first target.
-Design WithRig(const DesignProblem& problem, Design design);
+// The scenario's choices, with the numbers that are left out chosen for `law`.
+RigChoice CompleteRig(const DesignProblem& problem, const Law& law);
 
-// Of a design that WithRig has made.
-std::vector<Finding> CheckRig(const Design& design);
+// `problem` has all those numbers.
+std::vector<Finding> CheckRig(const DesignProblem& problem, const Law& law);
 
 }  // namespace kinshape

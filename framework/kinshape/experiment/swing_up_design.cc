@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "kinshape/control/swing_up/planning.h"
-#include "kinshape/control/swing_up/swing_up_law.h"
 #include "kinshape/experiment/machines.h"
 #include "kinshape/experiment/rig_design.h"
 
@@ -33,22 +32,25 @@ class MoreDamped final : public System {
 // as the damping that equals it at the speed of a swing.
 std::shared_ptr<const System> SystemToPlanFor(const DesignProblem& problem) {
   if (!problem.scenario.rig.friction) return problem.model.system;
-  const Friction friction = KnownFriction(problem);
+  const FrictionChoice friction = KnownFriction(problem);
   const NaturalScale scale(problem.info(), problem.AtTarget());
   const int k = problem.info().unactuated;
   return std::make_shared<MoreDamped>(
       problem.model.system,
-      friction.viscous[k] +
-          friction.coulomb[k] / (scale.frequency * scale.position[k]));
+      (*friction.viscous)[k] +
+          (*friction.coulomb)[k] / (scale.frequency * scale.position[k]));
 }
 
-Design AddLibraries(const DesignProblem& problem, Design design) {
-  const Stepping& stepping = design.scenario.simulation;
-  SwingUpChoice& choice = *design.scenario.swing_up;
+}  // namespace
+
+ControllerDesign PlanSwingUps(const DesignProblem& problem,
+                              ControllerDesign design) {
+  const Stepping& stepping = problem.scenario.simulation;
+  SwingUpChoice& choice = *design.settings.swing_up;
   const std::vector<Plan> given = std::exchange(choice.plans, {});
-  const Obstacles obstacles = ObstaclesOf(problem.model, design.scenario);
-  for (std::size_t i = 0; i <= design.scenario.schedule.size(); ++i) {
-    const Vector target = TargetAt(design.scenario, i);
+  const Obstacles obstacles = ObstaclesOf(problem.model, problem.scenario);
+  for (std::size_t i = 0; i <= design.settings.schedule.size(); ++i) {
+    const Vector target = TargetAt(design.settings, i);
     // A schedule may come back to a target.
     const auto earlier = std::ranges::find_if(
         design.repertoires,
@@ -72,19 +74,6 @@ Design AddLibraries(const DesignProblem& problem, Design design) {
       design.repertoires.push_back(planning.library);
     }
   }
-  return design;
-}
-
-}  // namespace
-
-Design PlanSwingUps(const DesignProblem& problem) {
-  return AddLibraries(problem, {problem.scenario});
-}
-
-Design WithSwingUp(const DesignProblem& problem, Design design) {
-  design = AddLibraries(problem, design);
-  for (std::size_t i = 0; i < design.repertoires.size(); ++i)
-    design.laws[i] = AddSwingUp(design.laws[i], design.repertoires[i]);
   return design;
 }
 

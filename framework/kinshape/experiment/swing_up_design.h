@@ -4,11 +4,9 @@
 
 namespace kinshape {
 
-// A repertoire for each target, from the scenario's plans where they suit. The
-// design has no laws, and its scenario holds the plans.
-Design PlanSwingUps(const DesignProblem& problem);
-
-// Wraps each law of a valid design in a swing-up.
-Design WithSwingUp(const DesignProblem& problem, Design design);
+// Adds a trajectory library for each target, and puts its plans in the
+// settings. Plans that the settings already have are used where they suit.
+ControllerDesign PlanSwingUps(const DesignProblem& problem,
+                              ControllerDesign design);
 
 }  // namespace kinshape

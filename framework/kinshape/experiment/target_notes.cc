@@ -32,7 +32,7 @@ Vector WithinRanges(const Experiment& experiment, Vector q) {
     const Interval& range = experiment.limits.joints[i];
     const double other =
         q[i] + (q[i] > range.upper ? -2 : 2) * std::numbers::pi;
-    if (experiment.info().coordinates[i].unit == "rad" &&
+    if (experiment.info().coordinates[i].is_hinge() &&
         (q[i] < range.lower || q[i] > range.upper) && other > range.lower &&
         other < range.upper)
       q[i] = other;

@@ -166,7 +166,7 @@ std::shared_ptr<const System> CreateSystem(const LoadedPlugin& loaded,
 
 std::string ModelFault(const System& system, const Vector& q) {
   const int n = system.info().joints();
-  Terms terms(n);
+  Terms terms(system.info());
   system.Evaluate(q, terms);
   bool finite_inertia = terms.inertia.allFinite();
   for (int i = 0; i < n; ++i)

@@ -1,14 +1,15 @@
 #pragma once
 
-#include <deque>
 #include <memory>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "kinshape/loop/actuators.h"
+#include "kinshape/loop/controller_stage.h"
 #include "kinshape/loop/metrics.h"
+#include "kinshape/loop/sensors.h"
 #include "kinshape/shaping/sized.h"
-#include "kinshape/support/random.h"
 
 namespace kinshape {
 
@@ -27,7 +28,7 @@ class ClosedLoop {
   // The right-hand side. After a fault it gives zeros until ClearFault.
   void Differentiate(const State& state, State& rate);
 
-  // Of the last Differentiate.
+  // These two describe the last Differentiate.
   void Describe(const State& state, Sample& sample,
                 Observation& observation) const;
   std::string Obstruction() const { return plant_->Obstruction(); }
@@ -41,9 +42,9 @@ class ClosedLoop {
 
   // With a memory and continuous feedback, call between steps: lets the
   // controller decide.
-  bool remembers() const { return remembers_; }
+  bool remembers() const { return controller_.remembers(); }
   void UpdateMemory(const State& state);
-  std::optional<Mode> mode() const { return controller_->mode(); }
+  std::optional<Mode> mode() const { return controller_.mode(); }
 
   // kRunning if there is no fault.
   Status fault() const { return fault_; }
@@ -63,50 +64,23 @@ class ClosedLoop {
 
   template <int N = kAny>
   bool Unpack(const State& state);
-  template <int N>
+  template <int N, int M>
   void DifferentiateSized(const State& state, State& rate);
-  // The controller at `q` and the present velocity, into `control_`.
-  bool Consult(const Vector& q, double ahead = 0);
-  void Remember(double time);
-  void SetTurns(const Law& law, const Vector& turns);
-  void Degrade(Vector& values, const Vector& noise, const Vector& resolution);
 
   const RunSetup& setup_;
-  const Effects& effects_;
   int n_;
+  int inputs_;
+  std::int64_t control_steps_;  // Zero for continuous feedback.
+  Sensors sensors_;
+  ControllerStage controller_;
+  Actuators actuators_;
   std::unique_ptr<Plant> plant_;
-  std::unique_ptr<Controller> controller_;
-  // The law's target is moved by whole turns to the machine's own.
-  Vector turns_;
-  bool turned_ = false;
-  Vector target_;
-  // The controller's, if they are the plant's too.
-  const Equations* equations_ = nullptr;
-  bool remembers_;
-  // A swing-up takes q on any turn, so for it only `target_` moves, and at any
-  // time.
-  bool any_turn_;
-  std::vector<int> endless_;
-  double updated_at_ = 0;
-  bool enabled_ = true;
   bool has_friction_;
-  Vector force_;
-  Vector with_friction_;
-
-  std::int64_t control_steps_;
-  std::int64_t delay_steps_;
-  Random random_;
-  // With the step of arrival.
-  std::deque<std::pair<std::int64_t, Vector>> in_transit_;
-  Vector held_;
+  Vector force_;  // From pushes.
 
   Status fault_ = Status::kRunning;
-  Vector q_;  // At a fault, where it arose.
+  Vector q_;  // After a fault, the state at which it arose.
   Vector v_;
-  Vector u_;
-  Vector acceleration_;
-  Control control_;
-  bool saturated_ = false;
 };
 
 }  // namespace kinshape

@@ -22,7 +22,7 @@ double Stepping::Time(std::int64_t steps) const {
 }
 
 bool Effects::measured() const {
-  return estimates_velocity || delay > 0 ||
+  return estimates_velocity || delay > 0 || seams.size() > 0 ||
          (position_noise + velocity_noise + position_resolution +
           velocity_resolution)
                  .sum() > 0;

@@ -61,6 +61,9 @@ struct Effects {
   std::uint64_t seed = 0;
   std::vector<Push> pushes = {};
   bool estimates_velocity = false;
+  // The lowest reading of each encoder that wraps, and NaN for the others. It
+  // is empty if none does.
+  Vector seams = {};
 
   // Whether the controller sees a measurement, and so must be sampled.
   bool measured() const;

@@ -34,7 +34,7 @@ class Simulation::Loop {
     sample_ = {0,
                setup_.initial_q,
                setup_.initial_v,
-               Vector::Zero(setup_.initial_q.size() - 1),
+               Vector::Zero(setup_.law->system().info().input_count()),
                setup_.law->target(),
                kNaN,
                true,

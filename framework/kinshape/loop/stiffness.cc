@@ -22,7 +22,7 @@ double StableSubsteps(const RunSetup& setup) {
   if (root.isZero(0)) return 1;
   std::vector<Vector> poses = SampleConfigurations(setup.law->target(), 4, 0.3);
   poses.insert(poses.end(), {setup.law->target(), setup.initial_q});
-  Terms terms(system.info().joints());
+  Terms terms(system.info());
   double fastest = 0;
   for (const Vector& q : poses) {
     system.Evaluate(q, terms);

@@ -14,7 +14,7 @@ class ModelPlant final : public Plant {
       : system_(std::move(system)),
         joints_(system_->info().coordinates),
         damping_(View<N>(Damping(system_->info()))),
-        terms_(system_->info().joints()) {
+        terms_(system_->info()) {
     for (int i = 0; joint_limits && i < std::ssize(joints_); ++i) {
       if (joints_[i].range.bounded()) limited_.push_back(i);
     }
@@ -71,8 +71,11 @@ class ModelPlant final : public Plant {
 
 std::unique_ptr<Plant> MakeModelPlant(
     const std::shared_ptr<const System>& system, bool joint_limits) {
-  return MakeSized<Plant, ModelPlant>(system->info().joints(), system,
-                                      joint_limits);
+  // The fixed sizes have one input fewer than joints.
+  const SystemInfo& info = system->info();
+  return MakeSized<Plant, ModelPlant>(
+      info.input_count() + 1 == info.joints() ? info.joints() : kAny, system,
+      joint_limits);
 }
 
 }  // namespace kinshape

@@ -58,7 +58,7 @@ void RequirePlainMotor(const mjModel* model, const NewerFields& newer, int i) {
 }  // namespace
 
 const char* ForceUnit(const Coordinate& joint) {
-  return joint.unit == "m" ? "N" : "N m";
+  return joint.is_hinge() ? "N m" : "N";
 }
 
 std::vector<Input> ReadMotors(const mjModel* model,

@@ -72,28 +72,37 @@ std::string PossibleObstacles(const SceneModel& scene,
   return Join(kinds, " and ");
 }
 
-std::string ActiveObstacle(const SceneModel& scene, const mjData* data) {
+std::string ActiveObstacle(const SceneModel& scene, const mjData* data,
+                           ObstacleKind* kind) {
   const mjModel* model = scene.model();
+  const auto found = [&](ObstacleKind which, std::string words) {
+    if (kind != nullptr) *kind = which;
+    return words;
+  };
   for (int row = 0; row < data->nefc; ++row) {
     const int id = data->efc_id[row];
     switch (data->efc_type[row]) {
       case mjCNSTR_LIMIT_JOINT:
-        return fmt::format("the joint limit of '{}'",
-                           scene.info().coordinates[id].name);
+        return found(ObstacleKind::kLimit,
+                     fmt::format("the joint limit of '{}'",
+                                 scene.info().coordinates[id].name));
       case mjCNSTR_LIMIT_TENDON:
-        return "the limit of " + Label(model, mjOBJ_TENDON, id);
+        return found(ObstacleKind::kLimit,
+                     "the limit of " + Label(model, mjOBJ_TENDON, id));
       case mjCNSTR_CONTACT_FRICTIONLESS:
       case mjCNSTR_CONTACT_PYRAMIDAL:
       case mjCNSTR_CONTACT_ELLIPTIC: {
         const auto [geom, other] = GeomsOf(data->contact[id]);
-        return fmt::format("a contact between {} and {}",
-                           GeomLabel(model, geom), GeomLabel(model, other));
+        return found(
+            ObstacleKind::kContact,
+            fmt::format("a contact between {} and {}", GeomLabel(model, geom),
+                        GeomLabel(model, other)));
       }
       default:
         break;
     }
   }
-  return "";
+  return found(ObstacleKind::kNone, "");
 }
 
 ObstacleFinder::ObstacleFinder(const SceneModel& scene, Constraints constraints)
@@ -104,9 +113,9 @@ ObstacleFinder::ObstacleFinder(const SceneModel& scene, Constraints constraints)
 
 ObstacleFinder::~ObstacleFinder() = default;
 
-std::string ObstacleFinder::At(const Vector& q) {
+std::string ObstacleFinder::At(const Vector& q, ObstacleKind* kind) {
   dynamics_->FindConstraints(q);
-  return ActiveObstacle(scene_, dynamics_->data());
+  return ActiveObstacle(scene_, dynamics_->data(), kind);
 }
 
 }  // namespace kinshape

@@ -23,8 +23,12 @@ struct Constraints {
 // nothing.
 std::string PossibleObstacles(const SceneModel& scene, Constraints constraints);
 
-// The first limit or contact that is active in `data`; empty if none.
-std::string ActiveObstacle(const SceneModel& scene, const mjData_* data);
+enum class ObstacleKind { kNone, kLimit, kContact };
+
+// The first limit or contact that is active in `data`; empty if none. Its kind
+// goes to `kind`, unless that is null.
+std::string ActiveObstacle(const SceneModel& scene, const mjData_* data,
+                           ObstacleKind* kind = nullptr);
 
 // Each thread has its own. `scene` must outlive it.
 class ObstacleFinder {
@@ -32,8 +36,8 @@ class ObstacleFinder {
   ObstacleFinder(const SceneModel& scene, Constraints constraints);
   ~ObstacleFinder();
 
-  // The contact or tendon limit met at `q`; empty if none.
-  std::string At(const Vector& q);
+  // ActiveObstacle for the machine at `q`, without the joints' limits.
+  std::string At(const Vector& q, ObstacleKind* kind = nullptr);
 
  private:
   const SceneModel& scene_;

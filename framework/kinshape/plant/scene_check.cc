@@ -37,7 +37,7 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
   std::string advice = UnmodelledForce(scene.model());
   if (advice.empty())
     advice = "make the scene and system.parameters describe the same machine";
-  Terms terms(n);
+  Terms terms(system.info());
   const Vector zero = Vector::Zero(n);
   const std::vector<Vector> samples =
       SampleConfigurations(zero, 2 * kStates, 2);
@@ -71,7 +71,7 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
     compare("the bias forces at rest (gravity and springs, dV/dq)",
             mujoco.Bias(), terms.potential_gradient, inertia_size);
     compare("the input matrix G", input_matrix, terms.input_matrix, 0);
-    mujoco.Forward(q, v, Vector::Zero(n - 1), zero);
+    mujoco.Forward(q, v, Vector::Zero(system.info().input_count()), zero);
     compare("the bias forces in motion (damping and Coriolis)", mujoco.Bias(),
             BiasForce(terms, v) + Damping(system.info()).cwiseProduct(v),
             inertia_size);

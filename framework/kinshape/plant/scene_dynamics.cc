@@ -8,6 +8,7 @@ namespace kinshape {
 
 SceneDynamics::SceneDynamics(const SceneModel& scene)
     : n_(scene.info().joints()),
+      inputs_(scene.info().input_count()),
       model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
       driven_joints_(scene.driven_joints()),
@@ -35,10 +36,10 @@ void SceneDynamics::Forward(const Vector& q, const Vector& v, const Vector& u,
     data_->qfrc_applied[i] = force[i];
   }
   if (driven_joints_.empty()) {
-    std::copy_n(u.data(), n_ - 1, data_->ctrl);
+    std::copy_n(u.data(), inputs_, data_->ctrl);
   } else {
     u_ = u;
-    for (int i = 0; i < n_ - 1; ++i)
+    for (int i = 0; i < inputs_; ++i)
       data_->qfrc_applied[driven_joints_[i]] += u[i];
   }
   forward_pass_.Run(data_.get());
@@ -66,9 +67,9 @@ Matrix SceneDynamics::Inertia() const {
 
 // Through the forces, since actuator_moment is dense in some versions only.
 Matrix SceneDynamics::InputMatrix(const Vector& q) {
-  Matrix input_matrix(n_, n_ - 1);
-  for (int j = 0; j < n_ - 1; ++j) {
-    Forward(q, Vector::Zero(n_), Vector::Unit(n_ - 1, j), Vector::Zero(n_));
+  Matrix input_matrix(n_, inputs_);
+  for (int j = 0; j < inputs_; ++j) {
+    Forward(q, Vector::Zero(n_), Vector::Unit(inputs_, j), Vector::Zero(n_));
     input_matrix.col(j) = ActuatorForce();
   }
   return input_matrix;

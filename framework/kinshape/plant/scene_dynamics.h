@@ -38,6 +38,7 @@ class SceneDynamics {
   }
 
   int n_;
+  int inputs_;
   ModelPointer model_;
   DataPointer data_;
   std::vector<int> driven_joints_;

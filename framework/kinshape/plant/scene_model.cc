@@ -30,7 +30,12 @@ std::vector<Coordinate> ReadJoints(const mjModel* model,
                       "supported; replace it by those",
                       name, type == mjJNT_FREE ? "free" : "ball"));
     }
-    joints.push_back({name, type == mjJNT_HINGE ? "rad" : "m"});
+    const bool hinge = type == mjJNT_HINGE;
+    joints.push_back({name,
+                      hinge ? "rad" : "m",
+                      0,
+                      {},
+                      hinge ? JointKind::kHinge : JointKind::kSlide});
     const mjtNum* range = Row<2>(model->jnt_range, j);
     // A limit starts to act this far before it is reached.
     const double margin = model->jnt_margin[j];

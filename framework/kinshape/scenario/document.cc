@@ -127,9 +127,7 @@ void Document::Set(std::string_view path, Node value) {
         continue;
       }
       // `true` stands for a map with every default.
-      if (node->kind == Node::Kind::kNull ||
-          (node->text == "true" &&
-           (node->key == "swing_up" || node->key == "friction"))) {
+      if (node->kind == Node::Kind::kNull || node->text == "true") {
         node->kind = Node::Kind::kMap;
         node->text.clear();
       }

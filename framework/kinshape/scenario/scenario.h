@@ -8,15 +8,13 @@
 #include "kinshape/host/registry.h"
 #include "kinshape/loop/setup.h"
 #include "kinshape/loop/summary.h"
-#include "kinshape/scenario/document.h"
-#include "kinshape/scenario/rig_keys.h"
 #include "kinshape/scenario/swing_up_keys.h"
 #include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/design/lqr.h"
 
 namespace kinshape {
 
-// Of scenario files and of summary.json.
+// The format of scenario files and of summary.json.
 inline constexpr int kFormatVersion = 1;
 
 struct SystemChoice {
@@ -29,7 +27,7 @@ struct SolverChoice {
   Parameters parameters;
   bool tabulate = true;
   std::optional<TypedDesign> typed = {};
-  bool named = false;  // By the scenario, so no other may be chosen.
+  bool named = false;  // The scenario names it, so no other may be chosen.
 };
 
 struct TargetChange {
@@ -37,9 +35,23 @@ struct TargetChange {
   Vector target;
 };
 
-struct Scenario {
-  Parameters constants;
-  SystemChoice system;
+// What is left out is the plant's.
+struct FrictionChoice {
+  std::optional<Vector> viscous = {};
+  std::optional<Vector> coulomb = {};
+  std::optional<double> velocity = {};
+  std::optional<double> share = {};
+};
+
+struct RigChoice {
+  bool integral = false;
+  std::optional<double> time_constant = {};
+  std::optional<double> bandwidth = {};  // Of the velocity estimator.
+  std::optional<FrictionChoice> friction = {};
+};
+
+// The part of a scenario that designing may fill in, and nothing else.
+struct ControllerSettings {
   SolverChoice solver;
   DesignParameters numbers;
   std::string law = "shaping";  // The name of a LawFamily.
@@ -49,20 +61,42 @@ struct Scenario {
   std::optional<Eigen::MatrixXd> correction;
   Vector target;
   std::vector<TargetChange> schedule;
+  std::optional<SwingUpChoice> swing_up = {};
+  RigChoice rig = {};
+};
+
+// keys.cc ties each member to its key.
+struct Scenario : ControllerSettings {
+  Parameters constants;
+  SystemChoice system;
   Vector initial_q;
   Vector initial_v;
   Stepping simulation;
   Effects effects;
   Bounds expect;
-  Node sweep;  // Read by the study layer.
+  Node sweep;  // The study layer reads these two.
   Node tune;
-  std::optional<SwingUpChoice> swing_up = {};
-  RigChoice rig = {};
+
+  // A copy with other settings, such as those that were designed for it.
+  Scenario With(ControllerSettings settings) const {
+    Scenario merged = *this;
+    static_cast<ControllerSettings&>(merged) = std::move(settings);
+    return merged;
+  }
 };
 
-// The first target, and from 1 on those of the schedule.
-inline Vector& TargetAt(Scenario& scenario, std::size_t index) {
-  return index == 0 ? scenario.target : scenario.schedule[index - 1].target;
+// The first step that reads a key.
+enum class Step {
+  kMachine,  // Loading the system and its scene.
+  kDesign,   // Every design.
+  kEffects,  // A design with observers or compensation, or with trial runs.
+  kTrial,    // A design that tries its candidates from the start.
+  kRun
+};
+
+// Index 0 is the first target, and the later ones are those of the schedule.
+inline Vector& TargetAt(ControllerSettings& settings, std::size_t index) {
+  return index == 0 ? settings.target : settings.schedule[index - 1].target;
 }
 
 // Reading takes two steps, because the lengths of lists depend on the system.
@@ -72,13 +106,11 @@ SystemChoice ReadSystemChoice(const Document& document,
 Scenario ReadScenario(const Document& document, const Registry& registry,
                       const SystemInfo& info);
 
-class Value;
-
 // Reads `expect`, or bounds of the same form.
 Bounds ReadBounds(const Value& value, const SystemInfo& info,
                   bool swing_up = false);
 
-// With every default written out. Reading it gives `scenario` again, exactly.
+// Writes out every default. Reading it gives `scenario` again, exactly.
 Document WriteScenario(const Scenario& scenario);
 
 // Filling in turns formulas into numbers, which would not follow a constant.

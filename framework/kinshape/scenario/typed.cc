@@ -45,11 +45,12 @@ SystemInfo ReadTypedInfo(const Value& system,
               Suggest(free.Text(), joints));
   for (int i = 0; i < info.joints(); ++i) {
     Coordinate& joint = info.coordinates[i];
-    if (system["units"])
-      joint.unit =
-          system["units"].SizedItems(joints)[i].Choice({"rad", "m"}) == 0
-              ? "rad"
-              : "m";
+    if (system["units"]) {
+      const bool hinge =
+          system["units"].SizedItems(joints)[i].Choice({"rad", "m"}) == 0;
+      joint.unit = hinge ? "rad" : "m";
+      joint.kind = hinge ? JointKind::kHinge : JointKind::kSlide;
+    }
     if (system["damping"])
       joint.damping =
           system["damping"].SizedItems(joints)[i].Number(Range::kNonNegative);
@@ -81,17 +82,19 @@ TypedModel ReadTypedModel(const Value& system) {
                    system["potential"]
                        .Required("potential: 9.81 * cos(" + joints.back() + ")")
                        .AsFormula(),
-                   std::vector<Expression>(n * (n - 1)), system.Constants()};
+                   {},
+                   system.Constants()};
   const std::vector<std::string> inputs =
       ReadInputNames(system["inputs"], n - 1);
   for (const std::string& name : inputs)
     model.info.inputs.push_back({name, ""});
+  model.input_matrix.resize(n * inputs.size());
   const std::vector<Value> rows = system["input_matrix"]
                                       .Required("input_matrix: [[1], [0]]")
                                       .SizedItems(joints);
   for (std::size_t i = 0; i < n; ++i) {
     const std::vector<Value> row = rows[i].SizedItems(inputs);
-    for (std::size_t j = 0; j + 1 < n; ++j)
+    for (std::size_t j = 0; j < inputs.size(); ++j)
       model.input_matrix[i + n * j] = row[j].AsFormula();
   }
   return model;

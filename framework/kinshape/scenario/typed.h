@@ -11,8 +11,8 @@
 namespace kinshape {
 
 inline const std::vector<std::string> kTypedModelKeys{
-    "coordinates",  "free",  "inertia", "potential",
-    "input_matrix", "units", "inputs",  "damping"};
+    "coordinates", "units",     "free",         "inputs",
+    "inertia",     "potential", "input_matrix", "damping"};
 
 TypedModel ReadTypedModel(const Value& system);
 TypedDesign ReadTypedDesign(const Value& solver,

@@ -21,11 +21,19 @@ struct Interval {
   bool bounded() const { return lower > -kInfinity || upper < kInfinity; }
 };
 
+enum class JointKind { kHinge, kSlide };
+
 struct Coordinate {
   std::string name;
   std::string unit;    // "rad" or "m".
   double damping = 0;  // Viscous: the force is -damping * velocity.
   Interval range = {};
+  // If it is left out, a joint in metres is a slide, and any other is a hinge.
+  std::optional<JointKind> kind = {};
+
+  bool is_hinge() const {
+    return kind ? *kind == JointKind::kHinge : unit != "m";
+  }
 };
 
 struct Input {
@@ -49,12 +57,17 @@ struct SystemInfo {
   int unactuated = -1;  // k: the coordinate that the section is taken on.
 
   int joints() const { return static_cast<int>(coordinates.size()); }
+  int input_count() const { return static_cast<int>(inputs.size()); }
 };
 
 // The model and its first derivatives at one configuration.
 struct Terms {
-  explicit Terms(int n)
-      : inertia(n, n), potential_gradient(n), input_matrix(n, n - 1) {
+  explicit Terms(const SystemInfo& info)
+      : Terms(info.joints(), info.input_count()) {}
+  // For a machine with one free joint.
+  explicit Terms(int n) : Terms(n, n - 1) {}
+  Terms(int n, int inputs)
+      : inertia(n, n), potential_gradient(n), input_matrix(n, inputs) {
     for (int i = 0; i < n; ++i) inertia_gradient[i].resize(n, n);
   }
 

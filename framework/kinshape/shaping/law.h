@@ -9,8 +9,12 @@
 
 namespace kinshape {
 
+class RuntimeLaw;
 class ShapingLaw;
 struct Equations;
+namespace runtime {
+struct controller_state;  // NOLINT(readability-identifier-naming)
+}
 
 // The ranges that a run has to stay in.
 struct Limits {
@@ -86,7 +90,10 @@ class Controller {
   // state; null if it does not.
   virtual const Equations* equations() const { return nullptr; }
 
-  // Nothing without a swing-up.
+  // What the run-time controller remembers; null for any other controller.
+  virtual const runtime::controller_state* state() const { return nullptr; }
+
+  // Returns nullopt without a swing-up.
   virtual std::optional<Mode> mode() const { return std::nullopt; }
 };
 
@@ -97,14 +104,22 @@ class Law : public std::enable_shared_from_this<Law> {
   virtual const System& system() const = 0;
   virtual const Vector& target() const = 0;
   virtual std::unique_ptr<Controller> MakeController() const = 0;
+  // The same for a simulation, whose angles are continuous unless its sensors
+  // wrap them, and which chooses the target's turn itself.
+  virtual std::unique_ptr<Controller> MakeSimulatedController() const {
+    return MakeController();
+  }
 
   // The energy-shaping law that this one is or wraps; null if there is none.
   virtual const ShapingLaw* shaping() const { return nullptr; }
 
+  // Null unless this law is one inside the run-time controller.
+  virtual const RuntimeLaw* assembled() const { return nullptr; }
+
   // The time between calls of Evaluate; zero if the law has no memory.
   virtual double period() const { return 0; }
-  // The law without a memory that acts near the target. Domain and gain are
-  // its.
+  // The law without a memory that acts near the target. The domain and the
+  // gain of a law are those of this one.
   virtual const Law& local() const { return *this; }
   // The real poles that the loop has besides those of local().
   virtual std::vector<double> added_poles() const { return {}; }

@@ -193,6 +193,24 @@ Vector CrossProduct(const Matrix& columns) {
   return product;
 }
 
+Matrix Complement(const Matrix& columns) {
+  const Eigen::Index n = columns.rows();
+  Matrix basis(n, n - columns.cols());
+  if (basis.cols() == 1) return CrossProduct(columns).normalized();
+  // `left` projects onto what is not yet spanned, and gives its longest column.
+  Matrix left =
+      Matrix::Identity(n, n) -
+      Times(columns, InvertPositive(Times(columns.transpose(), columns)),
+            columns.transpose());
+  for (int j = 0; j < basis.cols(); ++j) {
+    Eigen::Index longest = 0;
+    left.diagonal().maxCoeff(&longest);
+    basis.col(j) = left.col(longest).normalized();
+    left -= Times(basis.col(j), basis.col(j).transpose());
+  }
+  return basis;
+}
+
 std::optional<MatrixXd> SolveLyapunov(const MatrixXd& a, const MatrixXd& q) {
   MatrixXd sign = a;
   MatrixXd load = q;

@@ -71,6 +71,10 @@ Eigen::MatrixXd PseudoInverse(const Eigen::MatrixXd& matrix);
 // smooth in them, and zero if they are dependent. Does not allocate.
 Vector CrossProduct(const Matrix& columns);
 
+// Orthonormal columns that span all that is orthogonal to these independent
+// ones. Does not allocate.
+Matrix Complement(const Matrix& columns);
+
 // P with A'P + PA + Q = 0, if A is stable.
 std::optional<Eigen::MatrixXd> SolveLyapunov(const Eigen::MatrixXd& a,
                                              const Eigen::MatrixXd& q);

@@ -77,7 +77,7 @@ Linearization::Linearization(const System& system, const Vector& target)
       target(target),
       damping(Damping(system.info())) {
   const Eigen::Index n = joints();
-  Terms terms(joints());
+  Terms terms(system.info());
   system.Evaluate(target, terms);
   inertia = terms.inertia;
   inertia_inverse = InvertPositive(inertia);
@@ -95,7 +95,7 @@ Linearization::Linearization(const System& system, const Vector& target)
   a.topRightCorner(n, n).setIdentity();
   a.bottomLeftCorner(n, n) = Times(-inertia_inverse, stiffness);
   a.bottomRightCorner(n, n) = -inertia_inverse * damping.asDiagonal();
-  b.setZero(2 * n, n - 1);
+  b.setZero(2 * n, input_matrix.cols());
   b.bottomRows(n) = Times(inertia_inverse, input_matrix);
 }
 

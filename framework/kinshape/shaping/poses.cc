@@ -25,7 +25,7 @@ Stance StanceAt(const System& system, const Vector& equilibrium) {
 std::optional<Vector> TurnOver(const System& system, const Vector& equilibrium,
                                bool upwards) {
   const int n = system.info().joints();
-  Terms terms(n);
+  Terms terms(system.info());
   const auto height = [&](const Vector& q) {
     system.Evaluate(q, terms);
     return upwards ? terms.potential : -terms.potential;
@@ -36,7 +36,7 @@ std::optional<Vector> TurnOver(const System& system, const Vector& equilibrium,
     const double level = height(from);
     double most = 1e-6 * terms.inertia.norm() + 1e-9 * std::abs(level);
     for (int i = 0; i < n; ++i) {
-      if (system.info().coordinates[i].unit != "rad") continue;
+      if (!system.info().coordinates[i].is_hinge()) continue;
       const Vector half_turn =
           (from[i] > 1 ? -1 : 1) * std::numbers::pi * Vector::Unit(n, i);
       const auto next = NearestEquilibrium(system, from + half_turn);

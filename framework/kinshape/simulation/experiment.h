@@ -3,6 +3,7 @@
 
 #include "kinshape/control/lqr_law.h"
 #include "kinshape/experiment/experiment.h"
+#include "kinshape/simulation/released_names.h"
 
 namespace kinshape {
 
@@ -11,16 +12,5 @@ struct LawKind {
   static constexpr const char* kShaping = "shaping";
   static constexpr const char* kLqr = "lqr";
 };
-
-// The names that 0.2.0 used.
-using Brief = DesignProblem;
-using Crew = ParallelOptions;
-using Figure = Metric;
-using NumberSpace = ParameterSpace;
-using Numbers = DesignParameters;
-using Repertoire = TrajectoryLibrary;
-inline const std::vector<std::string>& FigureNames(bool swing_up = false) {
-  return MetricNames(swing_up);
-}
 
 }  // namespace kinshape

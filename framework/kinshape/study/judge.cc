@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <numbers>
 
-#include "kinshape/control/swing_up/swing_up_law.h"
+#include "kinshape/experiment/assembly.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
-#include "kinshape/experiment/rig_design.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/shaping/checks/checks.h"
@@ -22,7 +21,7 @@ constexpr double kBoundMargin = 0.003;
 // A start outside the domain is only a run that does not settle.
 bool IsSoundDesign(const Experiment& design) {
   const Finding* failure = FirstFailure(design.findings);
-  return failure == nullptr || failure->name == "start";
+  return failure == nullptr || failure->check == Check::kStart;
 }
 
 std::vector<Experiment> PrepareRuns(const Document& document,
@@ -127,9 +126,9 @@ Judge::Judge(const Document& document, Workbench& workbench)
   runs_ = PrepareRuns(document, base_, workbench);
 }
 
-double Judge::Score(const Scenario& candidate) const {
+double Judge::Score(const ControllerSettings& candidate) const {
   const DesignProblem problem = problem_.With(candidate);
-  Design design;
+  ControllerDesign design(candidate);
   try {
     if (!FamilyOf(candidate).IsPlausible(problem)) return kUnusable;
     design = BuildLaws(problem);
@@ -138,9 +137,8 @@ double Judge::Score(const Scenario& candidate) const {
     if (CheckPoles(*design.laws[0], stepping.InputPeriod()).verdict !=
         Verdict::kPass)
       return kUnusable;
-    for (std::size_t i = 0; i < libraries_.size(); ++i)
-      design.laws[i] = AddSwingUp(design.laws[i], libraries_[i]);
-    design = WithRig(problem, design);
+    design.repertoires = libraries_;
+    design = AssembleControllers(problem, design);
   } catch (const InputError&) {
     return kUnusable;
   }
@@ -156,15 +154,19 @@ double Judge::Score(const Scenario& candidate) const {
   return goal_.Cost(performance, kBoundMargin);
 }
 
-std::optional<Scenario> Judge::AdoptSwingUp(const Scenario& candidate) {
-  const Experiment design = workbench_.Prepare(WriteScenario(candidate));
+std::optional<ControllerSettings> Judge::AdoptSwingUp(
+    const ControllerSettings& candidate) {
+  const Experiment design =
+      workbench_.Prepare(WriteScenario(base_.scenario.With(candidate)));
   if (!design.valid()) return std::nullopt;
   libraries_ = design.repertoires;
   return design.scenario;
 }
 
-std::optional<Performance> Judge::Confirm(const Scenario& candidate, int jobs) {
-  const Experiment design = workbench_.Prepare(WriteScenario(candidate));
+std::optional<Performance> Judge::Confirm(const ControllerSettings& candidate,
+                                          int jobs) {
+  const Experiment design =
+      workbench_.Prepare(WriteScenario(base_.scenario.With(candidate)));
   if (!IsSoundDesign(design)) return std::nullopt;
   std::vector<Summary> summaries(runs_.size());
   ForEach(std::ssize(runs_), jobs, [&](std::int64_t index, int /*worker*/) {

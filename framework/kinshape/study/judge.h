@@ -18,17 +18,19 @@ class Judge {
   Judge(const Document& document, Workbench& workbench);
 
   // The cost from quick runs on the model plant. Threads may share it.
-  double Score(const Scenario& candidate) const;
+  double Score(const ControllerSettings& candidate) const;
 
   // With every check, from the text that would be written. Nothing if it is
   // invalid.
-  std::optional<Performance> Confirm(const Scenario& candidate, int jobs);
+  std::optional<Performance> Confirm(const ControllerSettings& candidate,
+                                     int jobs);
 
   PlantKind ConfirmingPlant() const;
 
   // Score wraps every law in one swing-up, at first the base's. This changes to
   // that of `candidate`, and returns it with its plans; nothing if it has none.
-  std::optional<Scenario> AdoptSwingUp(const Scenario& candidate);
+  std::optional<ControllerSettings> AdoptSwingUp(
+      const ControllerSettings& candidate);
 
   const Experiment& base() const { return base_; }
   const Goal& goal() const { return goal_; }

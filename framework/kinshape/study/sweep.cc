@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/scenario/value.h"
+#include "kinshape/scenario/keys.h"
 #include "kinshape/shaping/law/shaping_law.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/random.h"
@@ -17,6 +17,11 @@ namespace {
 
 constexpr std::array<const char*, 4> kAxisKinds{"values", "linspace", "uniform",
                                                 "normal"};
+
+bool HasShape(const std::string& path, KeyType::Shape shape) {
+  const Key* key = FindKey(path);
+  return key != nullptr && key->type.shape == shape;
+}
 
 // Adds the paths that can take a number, and returns whether `node` is all
 // numbers.
@@ -40,9 +45,7 @@ bool CollectNumberPaths(const Node& node, const std::string& path,
   }
   // A whole list can be varied too, where one number may stand for it.
   const bool whole =
-      node.children.size() == 1 || path.starts_with("sensors.") ||
-      path.starts_with("plant.") || path.starts_with("actuators.") ||
-      path.starts_with("controller.friction.");
+      node.children.size() == 1 || HasShape(path, KeyType::Shape::kOneOrEach);
   if (numeric && (node.kind == Node::Kind::kScalar || whole))
     paths.push_back(path);
   return numeric;
@@ -140,7 +143,7 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
       ((effects.position_noise + effects.velocity_noise).sum() > 0 ||
        Varies("sensors.position_noise") || Varies("sensors.velocity_noise"));
   if (Varies("actuators.limit") && !effects.input_limit)
-    effects.input_limit = Vector::Constant(filled.target.size() - 1, 1e30);
+    effects.input_limit = Vector::Constant(base_.info().input_count(), 1e30);
   document_ = WriteScenario(filled);
 
   effects.plant_parameters = filled.system.request.parameters;
@@ -190,10 +193,14 @@ bool Sweep::Varies(const std::string& key) const {
 
 // Numbers that were designed for one machine are designed anew for each.
 void Sweep::ReopenDesign(const Document& written) {
-  for (const char* key : {"solver.a", "solver.b", "solver.schur", "solver.md",
-                          "controller.law", "controller.kp", "controller.kv",
-                          "controller.correction", "controller.weights"}) {
-    if (written.Find(key) == nullptr && !Varies(key)) document_.Erase(key);
+  const Document request = WriteScenario(base_.request);
+  for (const Key& key : kinshape::Keys()) {
+    if (!key.redesigned || Varies(key.path)) continue;
+    if (written.Find(key.path) == nullptr) document_.Erase(key.path);
+    // A flag asks for a number to be designed.
+    if (const Node* flag = request.Find(key.path);
+        flag != nullptr && flag->text == "true")
+      document_.Set(key.path, *flag);
   }
   if (written.Find("solver.plugin") == nullptr && !Varies("solver")) {
     document_.Erase("solver.plugin");
@@ -248,8 +255,7 @@ Document Sweep::Scenario(std::int64_t run) const {
     // An entry of a symmetric matrix takes its mirror image along.
     std::vector<std::string> path = Split(keys[i], '.');
     if (path.size() == 4 &&
-        (path[1] == "md" || path[1] == "md_inverse" || path[1] == "inertia" ||
-         path[1] == "kp" || path[1] == "kv")) {
+        HasShape(path[0] + "." + path[1], KeyType::Shape::kSymmetric)) {
       std::swap(path[2], path[3]);
       scenario.Set(Join(path, "."), Node::Number(values[i]));
     }

@@ -21,7 +21,7 @@ namespace kinshape {
 namespace {
 
 struct Candidate {
-  Scenario scenario;
+  ControllerSettings settings;
   double cost = kInfinity;
 };
 
@@ -42,7 +42,7 @@ class Tuner {
     constexpr int kChains = 4;
     constexpr int kRounds = 5;
     const Candidate original{base_.scenario};
-    const Performance before = *judge_.Confirm(original.scenario, jobs);
+    const Performance before = *judge_.Confirm(original.settings, jobs);
     const int size = Around(original).size;
     const double suited =
         60.0 * size * size / std::sqrt(static_cast<double>(judge_.runs()));
@@ -52,7 +52,7 @@ class Tuner {
     progress_ = progress;
 
     std::vector<Candidate> pool =
-        Scatter(original.scenario.swing_up ? TradeSwingUp(original) : original,
+        Scatter(original.settings.swing_up ? TradeSwingUp(original) : original,
                 std::max<std::int64_t>(1, total_ / 8), jobs);
     const int each = static_cast<int>((total_ - done_) / (kChains * kRounds));
     std::vector<Candidate> chains = pool;
@@ -84,33 +84,34 @@ class Tuner {
          ++i) {
       if (i > 0 && pool[i].cost == pool[i - 1].cost) continue;
       const std::optional<Performance> performance =
-          judge_.Confirm(pool[i].scenario, jobs);
+          judge_.Confirm(pool[i].settings, jobs);
       if (!performance) continue;
       confirmed += judge_.runs() > 1 ? 3 : 1;
       if (rank(*performance) >= rank(tuned.after)) continue;
       tuned.after = *performance;
-      tuned.scenario = pool[i].scenario;
+      tuned.scenario = base_.scenario.With(pool[i].settings);
     }
     return tuned;
   }
 
  private:
   Neighbourhood Around(const Candidate& center) const {
-    return family_.Around(judge_.problem().With(center.scenario));
+    return family_.Around(judge_.problem().With(center.settings));
   }
 
   // Each other weight needs a search for a plan, so they are tried in a few
   // large steps, before the law is tuned. Only their ratios matter.
   Candidate TradeSwingUp(Candidate best) {
-    best.cost = Score(best.scenario);
+    best.cost = Score(best.settings);
     const auto improves = [&](double SwingWeights::*weight, double factor) {
-      Scenario next = best.scenario;
+      ControllerSettings next = best.settings;
       const double value = next.swing_up->weights.*weight *= factor;
       if (value < kLeastSwingWeight || value > kMostSwingWeight ||
           Interrupted())
         return false;
       next.swing_up->plans.clear();
-      const std::optional<Scenario> planned = judge_.AdoptSwingUp(next);
+      const std::optional<ControllerSettings> planned =
+          judge_.AdoptSwingUp(next);
       const double cost = planned ? Score(*planned) : kInfinity;
       if (!(cost < best.cost - 1e-3)) return false;
       best = {*planned, cost};
@@ -122,7 +123,7 @@ class Tuner {
       while (improves(weight, factor)) {
       }
     }
-    judge_.AdoptSwingUp(best.scenario);
+    judge_.AdoptSwingUp(best.settings);
     return best;
   }
 
@@ -145,22 +146,24 @@ class Tuner {
       };
       // With more than two joints such a design is a search of its own, so
       // there are few.
-      std::vector<Scenario> redesigned;
+      std::vector<ControllerSettings> redesigned;
       if (!defaults.empty() && index % 2 == 1 &&
           (model_.joints() == 2 || index < 40)) {
         Random unspent = random;
         redesigned = family_.Redesign(
             judge_.problem(),
-            ScaleWeights(defaults[0], draw(3 * model_.joints() - 1, 1.5)));
+            ScaleWeights(
+                defaults[0],
+                draw(2 * model_.joints() + base_.info().input_count(), 1.5)));
         if (redesigned.empty()) random = unspent;
       }
       if (!redesigned.empty()) {
-        pool[index].scenario = redesigned[index / 2 % redesigned.size()];
+        pool[index].settings = redesigned[index / 2 % redesigned.size()];
       } else if (index > 0) {
-        pool[index].scenario =
+        pool[index].settings =
             near.at(draw(near.size, random.Uniform(0.2, 1.5)));
       }
-      pool[index].cost = Score(pool[index].scenario);
+      pool[index].cost = Score(pool[index].settings);
     });
     SortByCost(pool);
     // Each solver's best gets a chain, since its start says little of its end.
@@ -169,7 +172,7 @@ class Tuner {
     std::vector<Candidate> others;
     for (const Candidate& candidate : pool) {
       const bool leads =
-          solvers.insert(candidate.scenario.solver.plugin).second;
+          solvers.insert(candidate.settings.solver.plugin).second;
       (leads && candidate.cost < kUnusable ? leaders : others)
           .push_back(candidate);
     }
@@ -205,7 +208,7 @@ class Tuner {
     return {at(minimum.x), minimum.cost};
   }
 
-  double Score(const Scenario& candidate) {
+  double Score(const ControllerSettings& candidate) {
     if (Interrupted()) return kUnusable;
     {
       const std::lock_guard lock(mutex_);

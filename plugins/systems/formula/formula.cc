@@ -24,7 +24,8 @@ class FormulaSystem final : public System {
     formulas_.Evaluate(q.data(), results.data());
     std::copy_n(results.data(), n * n, terms.inertia.data());
     terms.potential = results[n * n];
-    std::copy_n(&results[n * n + 1], n * (n - 1), terms.input_matrix.data());
+    std::copy_n(&results[n * n + 1], n * info_.input_count(),
+                terms.input_matrix.data());
     for (int i = 0; i < n; ++i) {
       const double* slopes = &results[(i + 1) * formulas_.size()];
       std::copy_n(slopes, n * n, terms.inertia_gradient[i].data());

@@ -212,9 +212,9 @@ class Experiment:
             _values.points(q, "q", self.coordinates), _values.points(v, "v", self.coordinates)
         )
         positions, velocities = (np.ascontiguousarray(x.reshape(-1, x.shape[-1])) for x in (q, v))
-        results = np.full(positions.shape, np.nan)
+        results = np.full((len(positions), 1 + len(self.inputs)), np.nan)
         self._prepared.fill_law(positions, velocities, results)
-        return results.reshape(q.shape)
+        return results.reshape(*q.shape[:-1], results.shape[1])
 
     def _prepare(self, changes: dict[str, Any]) -> _core.Prepared:
         return self._prepared.bench.prepare(self._prepared.draft.changed(changes))

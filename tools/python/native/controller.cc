@@ -1,6 +1,7 @@
 // The controller that a loop in Python calls.
 #include <nanobind/stl/unique_ptr.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <optional>
@@ -9,7 +10,6 @@
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/text.h"
 #include "python/native/bindings.h"
-#include "python/native/unwinder.h"
 #include "python/native/vectors.h"
 
 namespace kinshape::python {
@@ -24,9 +24,7 @@ class LoopController {
         period_(law_->period()),
         estimates_(prepared.experiment.scenario.effects.estimates_velocity),
         limits_(prepared.experiment.limits.inputs),
-        controller_(law_->MakeController()),
-        any_turn_(controller_->mode().has_value()),
-        unwinder_(*law_, prepared.experiment.limits) {}
+        controller_(law_->MakeController()) {}
 
   nb::object Call(nb::handle position, nb::handle velocity,
                   std::optional<double> dt) {
@@ -43,12 +41,7 @@ class LoopController {
     if (dt && !(*dt >= 0 && std::isfinite(*dt)))
       throw InputError(
           "dt is the time since the last call; give zero or more seconds");
-    if (!Evaluate(q, v, dt) || !control_.u.allFinite()) {
-      throw DomainError("q = " + ShortList(Span(q), 4) +
-                        " is outside the domain of the controller; start "
-                        "nearer the target, or set "
-                        "controller.swing_up: true");
-    }
+    if (!Evaluate(q, v, dt) || !control_.u.allFinite()) Refuse(q, v);
     return NewArray(Clipped(limits_, control_.u));
   }
 
@@ -60,8 +53,22 @@ class LoopController {
   }
 
  private:
-  bool Evaluate(Vector q, const Vector& v, std::optional<double> dt) {
-    if (!any_turn_) unwinder_.Unwind(q);
+  // A swing-up has an input for every state that a machine can be in.
+  [[noreturn]] void Refuse(const Vector& q, const Vector& v) const {
+    constexpr double kWild = 1e8;
+    if (controller_->mode() || !(std::max(q.norm(), v.norm()) < kWild)) {
+      throw DomainError(
+          "the reading q = " + ShortList(Span(q), 4) +
+          (estimates_ ? "" : ", v = " + ShortList(Span(v), 4)) +
+          " is beyond any real machine, so it was dropped; check the sensors "
+          "and their units. The next call may succeed");
+    }
+    throw DomainError("q = " + ShortList(Span(q), 4) +
+                      " is outside the domain of the controller; start nearer "
+                      "the target, or set controller.swing_up: true");
+  }
+
+  bool Evaluate(const Vector& q, const Vector& v, std::optional<double> dt) {
     if (!dt || period_ == 0) return controller_->Evaluate(q, v, control_);
     controller_->Update(*dt, q, v);
     return controller_->Peek(0, q, v, control_);
@@ -73,8 +80,7 @@ class LoopController {
   bool estimates_;
   std::vector<Interval> limits_;
   std::unique_ptr<Controller> controller_;
-  bool any_turn_;
-  Unwinder unwinder_;
+
   Control control_;
 };
 

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "kinshape/control/runtime_law.h"
 #include "kinshape/shaping/arrow.h"
 #include "kinshape/support/cancellation.h"
 #include "python/native/await.h"
 #include "python/native/bindings.h"
-#include "python/native/unwinder.h"
 
 namespace kinshape::python {
 namespace {
@@ -22,19 +22,17 @@ template <class Fill>
 void ForEachPoint(const Prepared& prepared, const Points& points,
                   const Results& results, int width, const Fill& fill) {
   constexpr std::size_t kWorthAThread = 32;
-  const Law& law = *prepared.experiment.laws[0];
+  const RuntimeLaw& law = *prepared.ValidLaw()->assembled();
   const Eigen::Index n = law.target().size();
   if (std::cmp_not_equal(points.shape(1), n) ||
       results.shape(0) != points.shape(0) ||
       std::cmp_not_equal(results.shape(1), width))
     throw std::invalid_argument("the arrays do not fit each other");
   const auto work = [&](const Report&) {
-    Unwinder unwinder(law, prepared.experiment.limits);
     for (std::size_t row = 0; row < points.shape(0); ++row) {
       ThrowIfCancelled();
-      Vector q = Eigen::Map<const Eigen::VectorXd>(&points(row, 0), n);
-      unwinder.Unwind(q);
-      fill(row, q, &results(row, 0));
+      const Vector q = Eigen::Map<const Eigen::VectorXd>(&points(row, 0), n);
+      fill(row, law.OnTargetsTurn(q), &results(row, 0));
     }
   };
   points.shape(0) < kWorthAThread ? work({}) : Await(work, nb::none());
@@ -48,7 +46,8 @@ void FillLaw(const Prepared& prepared, const Points& positions,
     throw std::invalid_argument("the arrays do not fit each other");
   const auto controller = prepared.ValidLaw()->local().MakeController();
   Control control;
-  ForEachPoint(prepared, positions, results, n,
+  ForEachPoint(prepared, positions, results,
+               1 + prepared.experiment.info().input_count(),
                [&](std::size_t row, const Vector& q, double* out) {
                  const Vector v = Eigen::Map<const Eigen::VectorXd>(
                      velocities.data() + row * n, n);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kinshape/control/runtime.h"
 #include "kinshape/shaping/checks/checks.h"
 
 namespace kinshape {
@@ -10,14 +11,16 @@ namespace {
 
 // The estimate's standard deviation for white noise of one on the position.
 double VelocityNoise(double bandwidth, double period) {
-  VelocityEstimator estimator(1, bandwidth);
-  // A slow filter is taken in longer steps, with which its noise scales.
+  runtime::controller_state state{};
+  const double no_acceleration = 0;
+  // A slow filter is run with longer steps, and its variance scaled back.
   const double seconds = std::max(period, 1e-3 / bandwidth);
   double variance = 0;
   for (int step = 0; step < 3 + 20 / (bandwidth * seconds); ++step) {
     const double moved = step == 0 ? 1 : (step == 1 ? -1 : 0);
-    estimator.Update(seconds, Vector::Constant(1, moved), Vector::Zero(1));
-    variance += estimator.velocity().squaredNorm();
+    runtime::FilterMotion(1, bandwidth, &state, seconds, &moved,
+                          &no_acceleration);
+    variance += state.velocity[0] * state.velocity[0];
   }
   return std::sqrt(variance * period / seconds);
 }
@@ -41,42 +44,6 @@ double InputSensitivity(const Law& law, const Limits& limits,
 }
 
 }  // namespace
-
-TrackingGains::TrackingGains(double bandwidth, double seconds) {
-  const double gone = -std::expm1(-bandwidth * seconds);
-  const double kept = 1 - gone;
-  position = 1 - kept * kept * kept;
-  velocity = 1.5 * gone * gone * (1 + kept) / seconds;
-  acceleration = gone * gone * gone / (seconds * seconds);
-}
-
-VelocityEstimator::VelocityEstimator(int joints, double bandwidth)
-    : bandwidth_(bandwidth),
-      lead_(Vector::Zero(joints)),
-      velocity_(lead_),
-      unexplained_(lead_) {}
-
-void VelocityEstimator::Reset() {
-  lead_.setZero();
-  velocity_.setZero();
-  unexplained_.setZero();
-}
-
-void VelocityEstimator::Update(double seconds, const Vector& moved,
-                               const Vector& acceleration) {
-  const TrackingGains gains(bandwidth_, seconds);
-  const Vector gained = seconds * (acceleration + unexplained_);
-  const Vector surprise = moved - lead_ - seconds * (velocity_ + gained / 2);
-  lead_ = (gains.position - 1) * surprise;
-  velocity_ += gained + gains.velocity * surprise;
-  unexplained_ += gains.acceleration * surprise;
-}
-
-void VelocityEstimator::TakeOver(const VelocityEstimator& earlier) {
-  const double bandwidth = bandwidth_;
-  *this = earlier;
-  bandwidth_ = bandwidth;
-}
 
 double InputNoise(const Law& law, const Limits& limits, double period,
                   const Vector& position_noise, double bandwidth) {

@@ -29,7 +29,7 @@ double DecayOn(const WrongModel& perturbation,
   using Eigen::MatrixXd;
   const Linearization& model = steady_state.model;
   const Eigen::Index n = model.joints();
-  const Eigen::Index m = n - 1;
+  const Eigen::Index m = model.input_matrix.cols();
   const Eigen::Index size = 2 * n + m + (time_constant ? n : 0);
   const MatrixXd state = MatrixXd::Identity(size, size);
   const MatrixXd inputs = model.input_matrix;
@@ -78,7 +78,8 @@ bool IsRobust(const SteadyStateTarget& steady_state,
           {.joint = joint, .inertia = 2 * inertia, .kept = 0});
     }
   }
-  // A flaw that the law alone hardly bears says nothing of what is added to it.
+  // A perturbation is skipped if the law without integral action keeps less
+  // than a quarter of its decay under it.
   const double hardly = std::max(
       0.0, DecayOn({}, steady_state, gain, lateness, std::nullopt) / 4);
   return std::ranges::all_of(
@@ -110,55 +111,6 @@ SteadyStateTarget::SteadyStateTarget(const Law& law)
   Eigen::MatrixXd carried(model.joints(), model.joints());
   carried << lean_force, -model.input_matrix;
   split = Inverse(carried);
-}
-
-IntegralAction::IntegralAction(const Law& law,
-                               const SteadyStateTarget& steady_state,
-                               double time_constant)
-    : steady_state_(steady_state),
-      time_constant_(time_constant),
-      law_(law.local().MakeController()),
-      dynamics_(law.system()) {
-  Reset();
-}
-
-void IntegralAction::Reset() {
-  rest_q_ = steady_state_.model.target;
-  rest_u_ = steady_state_.model.holding_input;
-  force_.setZero(rest_q_.size());
-  offset_.setZero(rest_u_.size());
-}
-
-void IntegralAction::TakeOver(const IntegralAction& earlier) {
-  Reset();
-  force_ = earlier.force_;
-  Aim();
-}
-
-// A swing says little of constant forces, and a lean means nothing away from
-// the target.
-void IntegralAction::Learn(double seconds, Vector unexplained, Mode mode) {
-  if (mode == Mode::kCalming)
-    unexplained -=
-        steady_state_.split.row(0).dot(unexplained) * steady_state_.lean_force;
-  if (mode != Mode::kSwinging)
-    force_ -= std::expm1(-seconds / time_constant_) * (unexplained - force_);
-  Aim();
-}
-
-// One step of Newton's method a call, with the slope at the target.
-void IntegralAction::Aim() {
-  const Vector still = Vector::Zero(rest_q_.size());
-  const Vector unbalanced =
-      force_ + dynamics_.At(rest_q_).NetForce(still, rest_u_);
-  const Vector step = Times(steady_state_.split, unbalanced);
-  const double target = steady_state_.model.target[steady_state_.joint];
-  double& leaning = rest_q_[steady_state_.joint];
-  leaning = std::clamp(leaning + step[0], target + steady_state_.lean.lower,
-                       target + steady_state_.lean.upper);
-  rest_u_ += step.tail(rest_u_.size());
-  Control control;
-  if (law_->Evaluate(rest_q_, still, control)) offset_ = rest_u_ - control.u;
 }
 
 bool IsRobustToModelErrors(const Law& law, double time_constant,

@@ -1,10 +1,6 @@
-// Integral action, as an observer of the force that the model leaves out.
-// docs/rig.md gives the method.
+// The design of integral action. docs/rig.md gives the method.
 #pragma once
 
-#include <memory>
-
-#include "kinshape/control/dynamics.h"
 #include "kinshape/shaping/law.h"
 #include "kinshape/shaping/mechanics.h"
 
@@ -20,38 +16,8 @@ struct SteadyStateTarget {
   // beam.
   int joint;
   Interval lean;      // How far it may go from the target.
-  Vector lean_force;  // That a unit of lean carries.
+  Vector lean_force;  // The force that a unit of lean carries.
   Matrix split;       // Takes a force to the lean, and then to the inputs.
-};
-
-// Allocates only when it is constructed. Its arguments must outlive it.
-class IntegralAction {
- public:
-  IntegralAction(const Law& law, const SteadyStateTarget& steady_state,
-                 double time_constant);
-
-  void Reset();
-  void TakeOver(const IntegralAction& earlier);
-
-  // `unexplained` is the mean force on the joints over `seconds` that the model
-  // and the applied input do not account for.
-  void Learn(double seconds, Vector unexplained, Mode mode);
-
-  // What to add to the law's input.
-  const Vector& offset() const { return offset_; }
-
- private:
-  void Aim();
-
-  const SteadyStateTarget& steady_state_;
-  double time_constant_;
-  std::unique_ptr<Controller> law_;
-  Dynamics dynamics_;
-  Vector force_;
-  // Where and with what input the model rests under that force.
-  Vector rest_q_;
-  Vector rest_u_;
-  Vector offset_;
 };
 
 // Whether integral action leaves the linearised loop enough of its decay on
@@ -59,7 +25,8 @@ class IntegralAction {
 bool IsRobustToModelErrors(const Law& law, double time_constant,
                            double lateness);
 
-// The shortest that does, from a few natural times up.
+// The shortest time constant that is robust in that sense, but no shorter than
+// three natural times.
 double ChooseTimeConstant(const Law& law, double lateness);
 
 }  // namespace kinshape

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <optional>
 
-#include "kinshape/control/feedback.h"
 #include "kinshape/control/turns.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/minimize.h"
@@ -80,29 +79,32 @@ std::vector<Vector> RestPoses(const SwingTask& task) {
   return poses;
 }
 
-Calming::Calming(const SwingTask& task, const Vector& pose)
-    : task_(&task), pose_(pose) {
-  const Linearization model(*task.system, pose);
-  holding_input_ = model.holding_input;
-  holding_force_ = Times(model.input_matrix, holding_input_);
+Calming::Calming(const SwingTask& task, const Vector& rest)
+    : CalmingParameters{}, task_(&task) {
+  const Linearization model(*task.system, rest);
+  runtime::Copy(rest, pose);
+  runtime::Copy(model.holding_input, holding_input);
+  runtime::Copy(Times(model.input_matrix, model.holding_input), holding_force);
+  runtime::Copy(model.annihilator / task.free_force, free_part);
   Dynamics dynamics(*task.system);
-  floor_ = dynamics.At(pose).terms().potential;
-  climb_ = Height(task.target(), dynamics.At(task.target()));
+  floor = dynamics.At(rest).terms().potential;
+  runtime::Host host{dynamics};
+  const Vector still = Vector::Zero(task.joints());
+  runtime::Sample top = runtime::SampleAt(host, task.target(), still);
+  climb = runtime::Height(&task.machine, this, &top);
   const Eigen::MatrixXd inputs = model.input_matrix;
   const Eigen::MatrixXd mobility = Times(model.inertia_inverse, inputs);
   unit_gain_ =
       Times(Inverse(Times(inputs.transpose(), mobility)), inputs.transpose());
-  free_part_ = model.annihilator / task.free_force;
 
-  std::vector<double> numbers(kLogarithms + kRhythms * inputs.cols());
+  std::vector<double> numbers(kLogarithms + runtime::kRhythms * inputs.cols());
   std::vector<double> best = numbers;
-  decay_ = -kInfinity;
+
   for (int spring = -8; spring <= 6; ++spring) {
     for (int damper = -8; damper <= 4; ++damper) {
       numbers[0] = 0.4 * spring;
       numbers[1] = 0.4 * damper;
-      SetNumbers(numbers);
-      const double decay = Pace(model.ClosedLoop(gain_)).decay;
+      const double decay = Pace(model.ClosedLoop(SetNumbers(numbers))).decay;
       // A held input cannot carry a stronger damper.
       if (!(decay > decay_) ||
           std::exp(numbers[1]) * task.scale.frequency * task.period > 0.5)
@@ -114,19 +116,18 @@ Calming::Calming(const SwingTask& task, const Vector& pose)
   SetNumbers(best);
 }
 
-void Calming::SetNumbers(const std::vector<double>& numbers) {
+Eigen::MatrixXd Calming::SetNumbers(const std::vector<double>& numbers) {
   const double frequency = task_->scale.frequency;
   numbers_ = numbers;
-  gain_.resize(unit_gain_.rows(), 2 * unit_gain_.cols());
-  gain_ << std::exp(numbers[0]) * frequency * frequency * unit_gain_,
+  Eigen::MatrixXd linear(unit_gain_.rows(), 2 * unit_gain_.cols());
+  linear << std::exp(numbers[0]) * frequency * frequency * unit_gain_,
       std::exp(numbers[1]) * frequency * unit_gain_;
-  fades_ = {std::exp(2 * numbers[2]), std::exp(2 * numbers[3])};
-  rhythms_.resize(gain_.rows(), kRhythms);
-  for (int i = 0; i < rhythms_.rows(); ++i) {
-    for (int j = 0; j < kRhythms; ++j)
-      rhythms_(i, j) =
-          task_->Authority(i) * numbers[kLogarithms + i * kRhythms + j];
-  }
+  runtime::Copy(linear.transpose(), gain);
+  for (int i = 0; i < 2; ++i) fades[i] = std::exp(2 * numbers[2 + i]);
+  for (int i = 0; i < task_->inputs() * runtime::kRhythms; ++i)
+    rhythms[i] =
+        task_->Authority(i / runtime::kRhythms) * numbers[kLogarithms + i];
+  return linear;
 }
 
 Calming Calming::With(const std::vector<double>& numbers) const {
@@ -141,36 +142,13 @@ double Calming::MatchingSpring() const {
   return std::log(task_->Authority(0) / pull);
 }
 
-double Calming::Height(const Vector& q, const Dynamics& dynamics) const {
-  return dynamics.terms().potential - floor_ -
-         holding_force_.dot(task_->Offset(q, pose_));
-}
-
-std::pair<double, double> Calming::Swing(const Vector& v,
-                                         const Dynamics& dynamics) const {
-  const Terms& terms = dynamics.terms();
-  return {task_->scale.frequency * free_part_.dot(Times(terms.inertia, v)),
-          free_part_.dot(terms.potential_gradient)};
-}
-
 Vector Calming::Input(const Vector& q, const Vector& v,
-                      const Dynamics& dynamics) const {
-  Vector stretch = task_->Offset(q, pose_);
-  // The spring lets go towards half a turn, so that its force never jumps.
-  for (const int hinge : task_->endless) {
-    const double size = std::abs(stretch[hinge]);
-    stretch[hinge] = std::copysign(std::min(size, 4 * (kFullTurn / 2 - size)),
-                                   stretch[hinge]);
-  }
-  const auto [momentum, force] = Swing(v, dynamics);
-  const double swing = momentum * momentum + force * force;
-  const double once = 1 / std::sqrt(swing + fades_[0]);
-  const double twice = 1 / (swing + fades_[1]);
-  const Eigen::Matrix<double, kRhythms, 1> beats(
-      once * momentum, once * force, 2 * twice * momentum * force,
-      twice * (momentum * momentum - force * force), twice * swing);
-  return holding_input_ - Feedback(gain_, stretch, v) +
-         rhythms_.lazyProduct(beats);
+                      Dynamics& dynamics) const {
+  runtime::Host host{dynamics};
+  runtime::Sample now = runtime::SampleAt(host, q, v);
+  Vector u(task_->inputs());
+  runtime::Calm(&task_->machine, this, &now, u.data());
+  return u;
 }
 
 }  // namespace kinshape

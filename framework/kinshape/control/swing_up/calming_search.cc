@@ -25,7 +25,7 @@ std::vector<double> ToList(const Eigen::ArrayXd& numbers) {
 // far from it. `vigour` bounds that state's speeds, in natural units.
 double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
                    Random& random, double vigour) {
-  Vector q = calming.pose();
+  Vector q = calming.rest();
   Vector v(q.size());
   for (int i = 0; i < q.size(); ++i) {
     const double unit = task.scale.position[i];
@@ -41,13 +41,13 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
        run.time() * task.scale.frequency < kCalmingTime;) {
     q = run.q();
     v = run.v();
-    const double distance = task.Size(task.Offset(q, calming.pose()), v);
+    const double distance = task.Size(task.Offset(q, calming.rest()), v);
     if (distance < entry) return cost;
     if (!(distance < 100)) return 1e4;
     const double trespass = IsWithin(task.limits.joints, q) ? 0 : 30;
     cost += run.period() * task.scale.frequency *
             (1 + 0.5 * std::log(distance / entry) + trespass);
-    run.Step(calming.Input(q, v, run.dynamics().At(q)));
+    run.Step(calming.Input(q, v, run.dynamics()));
   }
   return 1.3 * cost;  // It would have gone on.
 }

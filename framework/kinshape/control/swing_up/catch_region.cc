@@ -17,10 +17,10 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
   const Eigen::MatrixXd spent = Times(weights.InputMatrix(), gain);
   const Eigen::MatrixXd rate =
       weights.StateMatrix() + Times(gain.transpose(), spent);
-  const std::optional<Eigen::MatrixXd> cost_to_go =
+  const std::optional<Eigen::MatrixXd> solved =
       SolveLyapunov(task.model.ClosedLoop(gain), rate);
-  cost_to_go_ = cost_to_go.value_or(rate);
-  if (!cost_to_go) return;
+  cost_to_go = solved.value_or(rate);
+  if (!solved) return;
 
   const auto controller = law.MakeController();
   Dynamics dynamics(*task.system);
@@ -34,10 +34,10 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
       return false;
     Eigen::VectorXd change(2 * n);
     change << v, dynamics.At(q).Acceleration(v, control.u);
-    return state.dot(Times(cost_to_go_, change)) < 0;
+    return state.dot(Times(cost_to_go, change)) < 0;
   };
   // Rays along the ellipsoid's long axes, where it is least linear, and others.
-  const Eigen::MatrixXd spread = Inverse(cost_to_go_);
+  const Eigen::MatrixXd spread = Inverse(cost_to_go);
   const Eigen::VectorXd units = weights.StateMatrix().diagonal().cwiseSqrt();
   Random random(12);
   double radius = kInfinity;
@@ -46,7 +46,7 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
     for (double& entry : direction) entry = random.Normal();
     direction = ray % 3 == 0 ? Eigen::VectorXd(direction.cwiseQuotient(units))
                              : Times(spread, direction.cwiseProduct(units));
-    direction /= std::sqrt(direction.dot(Times(cost_to_go_, direction)));
+    direction /= std::sqrt(direction.dot(Times(cost_to_go, direction)));
     double reach = std::isinf(radius)
                        ? 1e-3 / direction.cwiseProduct(units).norm()
                        : radius / 4;
@@ -54,14 +54,7 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
     while (reach < radius && converges(1.3 * reach * direction)) reach *= 1.3;
     radius = std::min(radius, reach);
   }
-  level_ = std::pow(0.8 * radius, 2);
-}
-
-bool CatchRegion::Holds(const Vector& offset, const Vector& v) const {
-  using State = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, 2 * kMaxJoints>;
-  State state(2 * v.size());
-  state << offset, v;
-  return state.dot(cost_to_go_.lazyProduct(state)) < level_;
+  level = std::pow(0.8 * radius, 2);
 }
 
 }  // namespace kinshape

@@ -4,22 +4,14 @@
 
 namespace kinshape {
 
-// An ellipsoid of states round the target from which a law converges without
-// meeting a limit: on every shell of it, the law's own cost to go falls. That
-// is sampled.
-class CatchRegion {
- public:
+// An ellipsoid of states round the target, x' cost_to_go x < level, from which
+// a law converges without meeting a limit. On every shell of it the law's own
+// cost to go falls; that is sampled.
+struct CatchRegion {
   CatchRegion(const SwingTask& task, const Law& law);
 
-  // `offset` is from the target. Allocates nothing.
-  bool Holds(const Vector& offset, const Vector& v) const;
-
-  const Eigen::MatrixXd& cost_to_go() const { return cost_to_go_; }
-  double level() const { return level_; }
-
- private:
-  Eigen::MatrixXd cost_to_go_;
-  double level_ = 0;
+  Eigen::MatrixXd cost_to_go;
+  double level = 0;
 };
 
 }  // namespace kinshape

@@ -25,7 +25,7 @@ class Pump {
       : task_(task),
         calming_(calming),
         spring_(std::pow(random.Uniform(0, 1), 3)),
-        strength_(task.joints() - 1),
+        strength_(task.inputs()),
         rates_(strength_.size()),
         phases_(strength_.size()),
         shake_(std::pow(random.Uniform(0.3, 1), 3)),
@@ -42,13 +42,17 @@ class Pump {
 
   Vector Input(double time, const Vector& q, const Vector& v,
                Dynamics& dynamics) const {
-    const Terms& terms = dynamics.At(q).terms();
-    const double energy =
-        calming_.Height(q, dynamics) + v.dot(Times(terms.inertia, v)) / 2;
-    const double lack =
-        std::tanh(5 * (1 - energy / std::abs(calming_.climb())));
-    const Vector& holding = calming_.holding_input();
-    const auto [momentum, force] = calming_.Swing(v, dynamics);
+    runtime::Host host{dynamics};
+    runtime::Sample now = runtime::SampleAt(host, q, v);
+    const double height = runtime::Height(&task_.machine, &calming_, &now);
+    double momentum = 0;
+    double force = 0;
+    runtime::MeasureSwing(&task_.machine, &calming_, &now, &momentum, &force);
+    const Terms& terms = dynamics.terms();
+    const double energy = height + v.dot(Times(terms.inertia, v)) / 2;
+    const double lack = std::tanh(5 * (1 - energy / std::abs(calming_.climb)));
+    const Vector holding =
+        Eigen::Map<const Vector>(calming_.holding_input, task_.inputs());
     Vector u =
         spring_ *
         (calming_.Input(q, (with_swing_ ? 1 : 0) * v, dynamics) - holding);
@@ -84,7 +88,7 @@ class Pump {
 Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
              Random& random) {
   const Pump pump(task, calming, random);
-  Rollout run(task, calming.pose(), Vector::Zero(task.joints()));
+  Rollout run(task, calming.rest(), Vector::Zero(task.joints()));
   std::vector<MotionPoint> path;
   std::size_t nearest = 0;
   double least = kInfinity;
@@ -121,7 +125,7 @@ Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
   const int segments =
       std::max(24, static_cast<int>(duration / run.period() / 3));
   return Resample(
-      task, Motion::Along(blended, calming.pose(), goal, duration, segments),
+      task, Motion::Along(blended, calming.rest(), goal, duration, segments),
       kRoughPace);
 }
 

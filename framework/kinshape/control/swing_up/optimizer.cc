@@ -45,11 +45,11 @@ std::vector<Constraint> ConstraintsAtKnots(const SwingTask& task) {
   const double reserve = task.weights.reserve;
   std::vector<Constraint> constraints;
   constraints.reserve(2 * task.target().size());
-  for (int i = 0; i < task.joints() - 1; ++i)
+  for (int i = 0; i < task.inputs(); ++i)
     constraints.push_back(WithReserve(task.bounds[i],
                                       task.model.holding_input[i],
                                       task.scale.input[i], reserve));
-  constraints.push_back({{0, 0}, task.free_force});
+  constraints.resize(task.joints(), {{0, 0}, task.free_force});
   for (int i = 0; i < task.joints(); ++i)
     constraints.push_back(WithReserve(task.limits.joints[i], task.target()[i],
                                       task.scale.position[i], reserve));
@@ -107,7 +107,9 @@ class MotionCost {
   double unmet() const {
     const Eigen::VectorXd worst =
         (excesses_ - shifts_).cwiseAbs().rowwise().maxCoeff();
-    return std::max(worst[n_ - 1], worst.maxCoeff() / 10);
+    double most = worst.maxCoeff() / 10;
+    for (int i = task_.inputs(); i < n_; ++i) most = std::max(worst[i], most);
+    return most;
   }
 
   // Learns from the last Evaluate what each constraint is worth. The limits
@@ -116,7 +118,7 @@ class MotionCost {
     constexpr double kStiffestLimit = 300;
     Eigen::VectorXd next =
         Eigen::VectorXd::Constant(2 * n_, std::min(stiffness, kStiffestLimit));
-    next[n_ - 1] = stiffness;
+    next.segment(task_.inputs(), n_ - task_.inputs()).setConstant(stiffness);
     shifts_ = stiffness_.cwiseQuotient(next).asDiagonal() * excesses_;
     stiffness_ = next;
   }
@@ -160,7 +162,7 @@ class MotionCost {
   void AddCosts(const MotionPoint& point, const Vector& earlier) {
     const Eigen::Vector4d weight = std::sqrt(pace_) * weights_;
     objective_ += Add(weight[0], first_, 0, weight[0] / 2);
-    for (int i = 0; i < n_ - 1; ++i) {
+    for (int i = 0; i < task_.inputs(); ++i) {
       objective_ += AddDemand(i, demand_[i] - task_.model.holding_input[i],
                               weight[1] / task_.scale.input[i], 0.5);
       if (earlier.size() == 0) continue;
@@ -287,8 +289,10 @@ double UnmetForce(const SwingTask& task, const Motion& motion) {
   double most = 0;
   for (int knot = 0; knot <= motion.segments(); ++knot) {
     const MotionPoint point = motion.At(knot * motion.step());
-    const double force =
-        std::abs(dynamics.At(point.q).Demand(point.v, point.a).tail<1>()[0]);
+    const double force = dynamics.At(point.q)
+                             .Demand(point.v, point.a)
+                             .tail(task.joints() - task.inputs())
+                             .norm();
     if (std::isnan(force)) return kInfinity;
     most = std::max(most, force);
   }

@@ -39,7 +39,7 @@ std::string ObjectionTo(const Plan& plan, const Planner& planner,
                         const Calming& calming) {
   if (plan.weights != planner.task.weights)
     return "it was made for other weights";
-  if (Misfit(planner.task, calming.pose(), plan.motion) > kSamePose)
+  if (Misfit(planner.task, calming.rest(), plan.motion) > kSamePose)
     return "it was made for another target";
   if (!CanCalm(plan, calming))
     return "its list `calming` is not one for this machine";
@@ -63,7 +63,7 @@ std::optional<Plan> MakePlan(const Planner& planner, const Calming& calming,
   std::optional<Motion> motion;
   if (similar != nullptr && similar->weights == task.weights &&
       CanCalm(*similar, calming))
-    motion = planner.Adapt(BendEnds(task, calming.pose(), similar->motion));
+    motion = planner.Adapt(BendEnds(task, calming.rest(), similar->motion));
   const bool adapted = motion.has_value();
   if (!adapted) motion = planner.Search(calming);
   if (!motion) return std::nullopt;
@@ -96,7 +96,7 @@ Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
       return {nullptr, SwingUpFinding(Verdict::kFail, kNaN,
                                       ExplainFailedSearch(planner, rest))};
     library->rests.push_back({calming.With(plan->calming),
-                              TvlqrTracker(task, plan->motion), plan->entry});
+                              TvlqrTracker(task, plan->motion, plan->entry)});
     library->plans.push_back(*plan);
   }
   const Motion& motion = library->plans[0].motion;

@@ -21,11 +21,16 @@ bool RollsOutToTarget(const SwingTask& task, const TvlqrTracker& tracker,
        run.time() < duration + 15 / task.scale.frequency;) {
     const Vector q = run.q();
     const Vector v = run.v();
-    if (tracker.IsLost(run.time(), q) || !IsWithin(task.limits.joints, q))
+    if (runtime::HasLostPlan(&task.machine, &tracker, run.time(), q.data()) ||
+        !IsWithin(task.limits.joints, q))
       return false;
     if (run.time() > duration && task.DistanceToTarget(q, v) < 0.02)
       return true;
-    run.Step(tracker.Input(run.time(), q, v, run.dynamics()));
+    runtime::Host host{run.dynamics()};
+    runtime::Sample now = runtime::SampleAt(host, q, v);
+    Vector u(task.inputs());
+    runtime::TrackPlan(&task.machine, &tracker, &now, run.time(), u.data());
+    run.Step(u);
   }
   return false;
 }

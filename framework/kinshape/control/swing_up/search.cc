@@ -136,14 +136,13 @@ void Walk(const SwingTask& task, const Motion& motion,
   Dynamics dynamics(*task.system);
   for (int i = 0; i <= 3 * motion.segments(); ++i) {
     const MotionPoint point = motion.At(i * motion.step() / 3);
-    visit(
-        point.q,
-        dynamics.At(point.q).Demand(point.v, point.a).head(task.joints() - 1));
+    visit(point.q,
+          dynamics.At(point.q).Demand(point.v, point.a).head(task.inputs()));
   }
 }
 
 Vector PeakInput(const SwingTask& task, const Motion& motion) {
-  Vector peak = Vector::Zero(task.joints() - 1);
+  Vector peak = Vector::Zero(task.inputs());
   Walk(task, motion, [&](const Vector& /*q*/, const Vector& u) {
     peak = peak.cwiseMax(u.cwiseAbs());
   });

@@ -4,14 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/control/runtime_law.h"
 #include "kinshape/control/turns.h"
 #include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
-namespace {
 
-// A wheel is no pendulum: as for a slide, its unit is the travel that matches a
-// radian of the free joint, which may be many turns.
 NaturalScale ScaleWithWheels(const System& system, const Linearization& model) {
   constexpr double kMostRadians = 1e4;
   NaturalScale scale(system.info(), model);
@@ -20,16 +18,14 @@ NaturalScale ScaleWithWheels(const System& system, const Linearization& model) {
   for (int i = 0; i < model.joints(); ++i) {
     const double travel =
         scale.position[model.k] * momentum[model.k] / momentum[i];
-    if (system.info().coordinates[i].unit != "m" && travel > 1 &&
+    if (system.info().coordinates[i].is_hinge() && travel > 1 &&
         travel < kMostRadians && !structure.inertia_depends_on[i] &&
-        !RepeatsUnderGravity(system, model.target, i))
+        !IsPendulum(system, model.target, i))
       scale.position[i] = travel;
   }
   scale.FitInputs(model);
   return scale;
 }
-
-}  // namespace
 
 SwingTask::SwingTask(std::shared_ptr<const System> system, const Vector& target,
                      Limits limits, double period, SwingWeights weights)
@@ -41,10 +37,10 @@ SwingTask::SwingTask(std::shared_ptr<const System> system, const Vector& target,
           scale.position.cwiseProduct(Times(model.inertia, model.annihilator))
               .norm()),
       limits(std::move(limits)),
-      endless(EndlessHinges(*this->system, this->limits, target)),
+      machine(DescribeMachine(*this->system, model, scale, this->limits)),
       period(period),
       weights(weights) {
-  for (int i = 0; i < joints() - 1; ++i) {
+  for (int i = 0; i < inputs(); ++i) {
     const double violent =
         std::abs(model.holding_input[i]) + kViolentInput * scale.input[i];
     const Interval& limit = this->limits.inputs[i];
@@ -54,7 +50,9 @@ SwingTask::SwingTask(std::shared_ptr<const System> system, const Vector& target,
 }
 
 Vector SwingTask::Offset(const Vector& q, const Vector& from) const {
-  return ShortWay(q - from, endless);
+  Vector offset(joints());
+  runtime::Subtract(&machine, q.data(), from.data(), offset.data());
+  return offset;
 }
 
 double SwingTask::Size(const Vector& offset, const Vector& v) const {
@@ -72,7 +70,7 @@ Weights SwingTask::FeedbackWeights() const {
     feedback.state.push_back(1 / (unit * unit));
   for (const double unit : scale.position)
     feedback.state.push_back(0.3 / std::pow(unit * scale.frequency, 2));
-  for (int i = 0; i < joints() - 1; ++i)
+  for (int i = 0; i < inputs(); ++i)
     feedback.input.push_back(0.3 / std::pow(Authority(i), 2));
   return feedback;
 }

@@ -3,10 +3,15 @@
 #include <memory>
 #include <vector>
 
+#include "kinshape/control/runtime.h"
 #include "kinshape/control/swing_up/plan.h"
 #include "kinshape/shaping/design/default_weights.h"
 
 namespace kinshape {
+
+// The natural scale, in which a wheel's unit is not a radian but, as for a
+// slide, the travel that matches a radian of the free joint.
+NaturalScale ScaleWithWheels(const System& system, const Linearization& model);
 
 // The machine, where it is to go and what it must keep to. All that a swing-up
 // decides is in the natural units of `scale`.
@@ -16,6 +21,7 @@ struct SwingTask {
             Limits limits, double period, SwingWeights weights);
 
   int joints() const { return model.joints(); }
+  int inputs() const { return machine.inputs; }
   const Vector& target() const { return model.target; }
 
   // q - from, the short way round each endless hinge.
@@ -28,7 +34,7 @@ struct SwingTask {
   Vector Clip(const Vector& u) const { return Clipped(bounds, u); }
   // What input `i` can be counted on for: its natural unit, or less if limited.
   double Authority(int i) const;
-  // Of every linear feedback in a swing-up.
+  // The LQR weights of every linear feedback in a swing-up.
   Weights FeedbackWeights() const;
 
   std::shared_ptr<const System> system;
@@ -38,7 +44,7 @@ struct SwingTask {
   Limits limits;
   // The inputs' limits, or where those are wide, what is not yet violent.
   std::vector<Interval> bounds;
-  std::vector<int> endless;  // The hinges whose turns do not count.
+  runtime::Machine machine;  // The same, for the stages of the controller.
   double period;
   SwingWeights weights;
 };

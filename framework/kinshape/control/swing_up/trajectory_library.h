@@ -9,16 +9,15 @@
 
 namespace kinshape {
 
-// A rest pose, how to get there, and the way up from it. There is no way up if
-// the pose is the target.
+// A pose at which the machine hangs: how to get there, and the way up from it.
+// There is no tracker if the pose is the target.
 struct RestEquilibrium {
   Calming calming;
   std::optional<TvlqrTracker> tracker = {};
-  double entry = 0;
 };
 
-// All that a swing-up knows, whichever law it hands over to. Its stations refer
-// to its task, so it stays where it is.
+// All that a swing-up knows, whichever law it hands over to. Its rests refer
+// to its task, so it cannot be copied.
 struct TrajectoryLibrary {
   explicit TrajectoryLibrary(SwingTask task) : task(std::move(task)) {}
   TrajectoryLibrary(const TrajectoryLibrary&) = delete;
@@ -26,7 +25,7 @@ struct TrajectoryLibrary {
 
   SwingTask task;
   std::vector<RestEquilibrium> rests;  // None if the machine hangs nowhere.
-  std::vector<Plan> plans;             // That the stations were made from.
+  std::vector<Plan> plans;             // One for each rest that has a tracker.
 };
 
 }  // namespace kinshape

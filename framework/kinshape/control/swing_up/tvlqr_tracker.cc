@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "kinshape/control/feedback.h"
 #include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
@@ -16,18 +15,19 @@ using Eigen::MatrixXd;
 struct LinearStep {
   LinearStep(const SwingTask& task, const MotionPoint& point, double seconds) {
     const int n = task.joints();
+    const int m = task.inputs();
     Dynamics dynamics(*task.system);
-    Eigen::VectorXd at(3 * n - 1);
+    Eigen::VectorXd at(2 * n + m);
     Eigen::VectorXd units(at.size());
     at << point.q, point.v,
-        dynamics.At(point.q).Demand(point.v, point.a).head(n - 1);
+        dynamics.At(point.q).Demand(point.v, point.a).head(m);
     units << task.scale.position, task.scale.frequency * task.scale.position,
         task.scale.input;
     const MatrixXd slopes = Jacobian(
         [&](const Eigen::VectorXd& x) -> Eigen::VectorXd {
           Eigen::VectorXd rate(2 * n);
-          rate << x.segment(n, n), dynamics.At(x.head(n)).Acceleration(
-                                       x.segment(n, n), x.tail(n - 1));
+          rate << x.segment(n, n),
+              dynamics.At(x.head(n)).Acceleration(x.segment(n, n), x.tail(m));
           return seconds * rate;
         },
         at, 1e-4 * units);
@@ -35,7 +35,7 @@ struct LinearStep {
     const MatrixXd identity = MatrixXd::Identity(2 * n, 2 * n);
     const MatrixXd implicit = Inverse(identity - slopes.leftCols(2 * n) / 2);
     a = 2 * implicit - identity;
-    b = Times(implicit, slopes.rightCols(n - 1));
+    b = Times(implicit, slopes.rightCols(m));
   }
 
   MatrixXd a;
@@ -44,14 +44,22 @@ struct LinearStep {
 
 }  // namespace
 
-TvlqrTracker::TvlqrTracker(const SwingTask& task, Motion motion)
-    : task_(task),
-      motion_(std::move(motion)),
-      spacing_(std::max(motion_.step() / 2, task.period)),
-      gains_(static_cast<std::size_t>(motion_.duration / spacing_) + 2) {
+TvlqrTracker::TvlqrTracker(const SwingTask& task, Motion motion,
+                           double entry_distance)
+    : TrackerParameters{}, motion_(std::move(motion)) {
+  duration = motion_.duration;
+  entry = entry_distance;
+  gain_spacing = std::max(motion_.step() / 2, task.period);
+  gain_count = static_cast<int>(duration / gain_spacing) + 2;
+  gains_.resize(gain_count);
+  for (int i = 0; i < task.joints(); ++i)
+    lost_at[i] = task.machine.endless[i] ? 2 : kInfinity;
+  const int k = task.model.k;
+  lost_at[k] = std::min(lost_at[k], 2 * task.scale.position[k]);
+
   const Weights weights = task.FeedbackWeights();
-  const MatrixXd state_weight = spacing_ * weights.StateMatrix();
-  const MatrixXd input_weight = spacing_ * weights.InputMatrix();
+  const MatrixXd state_weight = gain_spacing * weights.StateMatrix();
+  const MatrixXd input_weight = gain_spacing * weights.InputMatrix();
   MatrixXd cost_to_go = RequireLqr(task.model, weights).cost_to_go;
   const auto step_back = [&](const LinearStep& step) {
     const MatrixXd reach = Times(step.b.transpose(), cost_to_go);
@@ -65,33 +73,11 @@ TvlqrTracker::TvlqrTracker(const SwingTask& task, Motion motion)
     return gain;
   };
   // From the continuous regulator to the one for held inputs.
-  const LinearStep at_target(task, motion_.At(motion_.duration), spacing_);
+  const LinearStep at_target(task, motion_.At(motion_.duration), gain_spacing);
   for (int i = 0; i < 50; ++i) step_back(at_target);
-  for (int i = static_cast<int>(gains_.size()) - 1; i >= 0; --i)
-    gains_[i] = step_back({task, motion_.At((i + 0.5) * spacing_), spacing_});
-}
-
-Vector TvlqrTracker::Input(double time, const Vector& q, const Vector& v,
-                           Dynamics& dynamics) const {
-  const MotionPoint point = motion_.At(time);
-  const double last = static_cast<double>(gains_.size()) - 1;
-  const double place = std::clamp(time / spacing_, 0.0, last);
-  const auto index = static_cast<std::size_t>(std::min(place, last - 1));
-  const double share = place - static_cast<double>(index);
-  const Vector offset = task_.Offset(q, point.q);
-  const Vector lead = v - point.v;
-  return dynamics.At(point.q).Demand(point.v, point.a).head(q.size() - 1) -
-         (1 - share) * Feedback(gains_[index], offset, lead) -
-         share * Feedback(gains_[index + 1], offset, lead);
-}
-
-bool TvlqrTracker::IsLost(double time, const Vector& q) const {
-  const Vector offset = task_.Offset(q, motion_.At(time).q);
-  const int k = task_.model.k;
-  double stray = std::abs(offset[k]) / task_.scale.position[k];
-  for (const int hinge : task_.endless)
-    stray = std::max(stray, std::abs(offset[hinge]));
-  return !(stray < 2);
+  for (int i = gain_count - 1; i >= 0; --i)
+    gains_[i] =
+        step_back({task, motion_.At((i + 0.5) * gain_spacing), gain_spacing});
 }
 
 }  // namespace kinshape

@@ -8,14 +8,14 @@ namespace kinshape {
 const LawFamily& ShapingLaws();
 const LawFamily& LqrLaws();
 
-const LawFamily& FamilyOf(const Scenario& scenario) {
+const LawFamily& FamilyOf(const ControllerSettings& settings) {
   std::vector<std::string> names;
   for (const LawFamily* family : {&ShapingLaws(), &LqrLaws()}) {
-    if (family->name() == scenario.law) return *family;
+    if (family->name() == settings.law) return *family;
     names.push_back(family->name());
   }
   throw InputError("controller.law",
-                   "unknown value; " + Suggest(scenario.law, names));
+                   "unknown value; " + Suggest(settings.law, names));
 }
 
 }  // namespace kinshape

@@ -16,14 +16,14 @@ namespace kinshape {
 // unit a large change.
 struct Neighbourhood {
   int size;
-  std::function<Scenario(const std::vector<double>&)> at;
+  std::function<ControllerSettings(const std::vector<double>&)> at;
 };
 
 // A positive number that the viewer offers a slider for.
 struct AdjustableGain {
   std::string label;
   double value;
-  std::function<void(Scenario&, double)> set;
+  std::function<void(ControllerSettings&, double)> set;
   std::string unit = {};
 };
 
@@ -34,42 +34,46 @@ class LawFamily {
 
   virtual std::string name() const = 0;
   // For a sentence: "the ode solver".
-  virtual std::string Label(const Scenario& scenario) const = 0;
+  virtual std::string Label(const ControllerSettings& settings) const = 0;
   // The name and unit of Control::shaped_energy.
   virtual Output energy() const = 0;
 
   // Whether the scenario leaves numbers to be designed.
   virtual bool IsOpen(const DesignProblem& problem) const = 0;
   // Ways to fill them in that suit an LQR's weights, the most wanted first.
-  virtual std::vector<Scenario> Propose(const DesignProblem& problem,
-                                        const Weights& weights) const = 0;
+  virtual std::vector<ControllerSettings> Propose(
+      const DesignProblem& problem, const Weights& weights) const = 0;
 
   // What to design instead if none of those settles from the start.
-  virtual std::optional<Scenario> LastResort(
+  virtual std::optional<ControllerSettings> LastResort(
       const DesignProblem& /*brief*/) const {
     return std::nullopt;
   }
 
   // The law for the first target, with only the cheap checks.
-  virtual Design Build(const DesignProblem& problem) const = 0;
+  virtual ControllerDesign Build(const DesignProblem& problem) const = 0;
   // The other checks, for steps of `period`.
   virtual std::vector<Finding> Verify(const DesignProblem& problem,
                                       const Law& law, double period) const = 0;
 
   virtual Neighbourhood Around(const DesignProblem& center) const = 0;
   // Designs for other weights, where those lie outside the neighbourhood.
-  virtual std::vector<Scenario> Redesign(const DesignProblem& problem,
-                                         const Weights& weights) const = 0;
+  virtual std::vector<ControllerSettings> Redesign(
+      const DesignProblem& problem, const Weights& weights) const = 0;
   // False if tuning need not even build this design.
   virtual bool IsPlausible(const DesignProblem& /*brief*/) const {
     return true;
   }
 
-  virtual std::vector<AdjustableGain> Gains(const Scenario& scenario,
+  // Adds to a failed finding what this family's own advice lacks.
+  virtual void Advise(const ControllerSettings& /*given*/,
+                      Finding& /*finding*/) const {}
+
+  virtual std::vector<AdjustableGain> Gains(const ControllerSettings& settings,
                                             const SystemInfo& info) const = 0;
 };
 
 // Throws InputError if the scenario names none.
-const LawFamily& FamilyOf(const Scenario& scenario);
+const LawFamily& FamilyOf(const ControllerSettings& settings);
 
 }  // namespace kinshape

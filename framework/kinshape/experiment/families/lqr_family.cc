@@ -8,7 +8,7 @@ namespace {
 class LqrFamily final : public LawFamily {
  public:
   std::string name() const override { return "lqr"; }
-  std::string Label(const Scenario& /*scenario*/) const override {
+  std::string Label(const ControllerSettings& /*settings*/) const override {
     return "the LQR";
   }
   Output energy() const override { return {"cost to go", ""}; }
@@ -17,18 +17,19 @@ class LqrFamily final : public LawFamily {
     return !problem.scenario.weights;
   }
 
-  std::vector<Scenario> Propose(const DesignProblem& problem,
-                                const Weights& weights) const override {
-    Scenario scenario = problem.scenario;
-    scenario.weights = weights;
-    return {scenario};
+  std::vector<ControllerSettings> Propose(
+      const DesignProblem& problem, const Weights& weights) const override {
+    ControllerSettings settings = problem.scenario;
+    settings.weights = weights;
+    return {settings};
   }
 
-  Design Build(const DesignProblem& problem) const override {
+  ControllerDesign Build(const DesignProblem& problem) const override {
     const Linearization model = problem.AtTarget();
-    return {problem.scenario,
-            {MakeLqrLaw(problem.model.system, model,
-                        RequireLqr(model, *problem.scenario.weights))}};
+    ControllerDesign design(problem.scenario);
+    design.laws = {MakeLqrLaw(problem.model.system, model,
+                              RequireLqr(model, *problem.scenario.weights))};
+    return design;
   }
 
   std::vector<Finding> Verify(const DesignProblem& /*brief*/, const Law& law,
@@ -37,26 +38,28 @@ class LqrFamily final : public LawFamily {
   }
 
   Neighbourhood Around(const DesignProblem& center) const override {
-    return {3 * center.info().joints() - 1,
-            [scenario = center.scenario](const std::vector<double>& x) {
-              Scenario near = scenario;
-              near.weights = ScaleWeights(*scenario.weights, x);
+    return {2 * center.info().joints() + center.info().input_count(),
+            [settings = ControllerSettings(center.scenario)](
+                const std::vector<double>& x) {
+              ControllerSettings near = settings;
+              near.weights = ScaleWeights(*settings.weights, x);
               return near;
             }};
   }
 
-  std::vector<Scenario> Redesign(const DesignProblem& /*brief*/,
-                                 const Weights& /*weights*/) const override {
+  std::vector<ControllerSettings> Redesign(
+      const DesignProblem& /*brief*/,
+      const Weights& /*weights*/) const override {
     return {};
   }
 
-  std::vector<AdjustableGain> Gains(const Scenario& scenario,
+  std::vector<AdjustableGain> Gains(const ControllerSettings& settings,
                                     const SystemInfo& info) const override {
     std::vector<AdjustableGain> gains;
     for (std::size_t i = 0; i < info.inputs.size(); ++i) {
       gains.push_back({"weight " + info.inputs[i].name,
-                       scenario.weights->input[i],
-                       [i](Scenario& next, double value) {
+                       settings.weights->input[i],
+                       [i](ControllerSettings& next, double value) {
                          next.weights->input[i] = value;
                        }});
     }

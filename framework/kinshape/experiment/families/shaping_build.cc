@@ -18,8 +18,9 @@ Matrix MdAtTarget(const Solution& solution, const Vector& target) {
   return 0.5 * (point.md + point.md.transpose());
 }
 
-void RefuseUnusedParameters(const Scenario& scenario, const Answer& answer) {
-  const DesignParameters& parameters = scenario.numbers;
+void RefuseUnusedParameters(const ControllerSettings& settings,
+                            const Answer& answer) {
+  const DesignParameters& parameters = settings.numbers;
   if (!answer.takes_kp() && parameters.kp)
     throw InputError(
         "controller.kp",
@@ -34,7 +35,7 @@ void RefuseUnusedParameters(const Scenario& scenario, const Answer& answer) {
 std::shared_ptr<const Solution> SolveThenCheck(const DesignProblem& problem,
                                                const LoadedPlugin& solver,
                                                Problem& matching,
-                                               Design& design) {
+                                               ControllerDesign& design) {
   auto solution = Solve(solver, matching);
   const DesignParameters parameters{.md =
                                         MdAtTarget(*solution, matching.target)};
@@ -58,7 +59,7 @@ std::shared_ptr<const Solution> SolveThenCheck(const DesignProblem& problem,
 std::shared_ptr<const Solution> CheckThenSolve(const DesignProblem& problem,
                                                const LoadedPlugin& solver,
                                                const Problem& matching,
-                                               Design& design) {
+                                               ControllerDesign& design) {
   const Answer answer = SolverAnswer(solver, matching);
   if (!design.Add(CheckProposition1(problem.AtTarget(),
                                     problem.scenario.numbers, answer)))
@@ -76,18 +77,18 @@ std::shared_ptr<const Solution> CheckThenSolve(const DesignProblem& problem,
 
 }  // namespace
 
-Design BuildShapingLaw(const DesignProblem& problem) {
+ControllerDesign BuildShapingLaw(const DesignProblem& problem) {
   const DesignParameters& parameters = problem.scenario.numbers;
   const Answer expected = ExpectedAnswer(problem);
   RefuseUnusedParameters(problem.scenario, expected);
-  Design design{problem.scenario};
+  ControllerDesign design{problem.scenario};
   if (expected.takes_numbers() &&
       !design.Add(CheckPositiveMd(parameters, problem.info().unactuated)))
     return design;
   Problem matching = PoseProblem(problem, parameters);
   const LoadedPlugin& solver = ChooseSolver(problem, matching);
-  design.scenario = WithSolver(problem.scenario, solver);
-  matching.parameters = design.scenario.solver.parameters;
+  design.settings = WithSolver(problem.scenario, solver);
+  matching.parameters = design.settings.solver.parameters;
   const auto solution = expected.takes_numbers()
                             ? CheckThenSolve(problem, solver, matching, design)
                             : SolveThenCheck(problem, solver, matching, design);

@@ -8,7 +8,7 @@
 namespace kinshape {
 
 // The law for the first target, with only the cheap checks.
-Design BuildShapingLaw(const DesignProblem& problem);
+ControllerDesign BuildShapingLaw(const DesignProblem& problem);
 
 // The scenario's numbers, with those that its solver settles by itself: its Md
 // at the target, and the Kp that its Vd amounts to there. Nothing if Md is not

@@ -29,8 +29,8 @@ std::string KvUnit(const Input& input) {
 class ShapingFamily final : public LawFamily {
  public:
   std::string name() const override { return "shaping"; }
-  std::string Label(const Scenario& scenario) const override {
-    return "the " + scenario.solver.plugin + " solver";
+  std::string Label(const ControllerSettings& settings) const override {
+    return "the " + settings.solver.plugin + " solver";
   }
   Output energy() const override { return {"Hd", "scale set by Md"}; }
 
@@ -41,23 +41,23 @@ class ShapingFamily final : public LawFamily {
            (answer.takes_numbers() && !parameters.has_inertia());
   }
 
-  std::vector<Scenario> Propose(const DesignProblem& problem,
-                                const Weights& weights) const override {
+  std::vector<ControllerSettings> Propose(
+      const DesignProblem& problem, const Weights& weights) const override {
     return ProposeShaping(problem, weights);
   }
 
   // With damping on the free joint Hd guarantees nothing, so nothing is lost.
-  std::optional<Scenario> LastResort(
+  std::optional<ControllerSettings> LastResort(
       const DesignProblem& problem) const override {
     if (problem.scenario.law_named || problem.scenario.solver.named ||
         !LeavesAllOpen(problem) || problem.AtTarget().FreeDamping() == 0)
       return std::nullopt;
-    Scenario linear = problem.scenario;
+    ControllerSettings linear = problem.scenario;
     linear.law = "lqr";
     return linear;
   }
 
-  Design Build(const DesignProblem& problem) const override {
+  ControllerDesign Build(const DesignProblem& problem) const override {
     return BuildShapingLaw(problem);
   }
 
@@ -77,8 +77,8 @@ class ShapingFamily final : public LawFamily {
     return AroundShaping(center);
   }
 
-  std::vector<Scenario> Redesign(const DesignProblem& problem,
-                                 const Weights& weights) const override {
+  std::vector<ControllerSettings> Redesign(
+      const DesignProblem& problem, const Weights& weights) const override {
     return RedesignShaping(problem, weights);
   }
 
@@ -87,22 +87,43 @@ class ShapingFamily final : public LawFamily {
            IsValidDesign(problem.AtTarget(), problem.scenario.numbers);
   }
 
-  std::vector<AdjustableGain> Gains(const Scenario& scenario,
+  // The checks advise changing numbers, which is no use to one who gave none.
+  void Advise(const ControllerSettings& given,
+              Finding& finding) const override {
+    const Check check = finding.check;
+    if (given.solver.typed ||
+        (check != Check::kPoles && check != Check::kProposition1 &&
+         check != Check::kVdMinimum && check != Check::kMdPositive))
+      return;
+    const DesignParameters& p = given.numbers;
+    if (p.a || p.b || p.schur || p.md || p.kp || p.kv) {
+      finding.Fail(finding.cause(), finding.advice +
+                                        ", or leave out the solver's numbers "
+                                        "and the gains to have them designed");
+    } else {
+      finding.Fail(
+          finding.cause() + ". These numbers were designed automatically",
+          std::string(given.weights ? "change" : "set") +
+              " controller.weights, or set controller.law: lqr");
+    }
+  }
+
+  std::vector<AdjustableGain> Gains(const ControllerSettings& settings,
                                     const SystemInfo& info) const override {
     std::vector<AdjustableGain> gains;
-    for (int i = 0; i < info.joints() - 1; ++i) {
-      if (scenario.numbers.kp) {
+    for (int i = 0; i < info.input_count(); ++i) {
+      if (settings.numbers.kp) {
         const Coordinate& joint =
             info.coordinates[ActuatedIndex(i, info.unactuated)];
-        gains.push_back({"Kp " + joint.name, (*scenario.numbers.kp)(i, i),
-                         [i](Scenario& next, double value) {
+        gains.push_back({"Kp " + joint.name, (*settings.numbers.kp)(i, i),
+                         [i](ControllerSettings& next, double value) {
                            SetDiagonal(*next.numbers.kp, i, value);
                          },
                          KpUnit(joint)});
       }
       gains.push_back({"Kv " + info.inputs[i].name,
-                       (*scenario.numbers.kv)(i, i),
-                       [i](Scenario& next, double value) {
+                       (*settings.numbers.kv)(i, i),
+                       [i](ControllerSettings& next, double value) {
                          SetDiagonal(*next.numbers.kv, i, value);
                        },
                        KvUnit(info.inputs[i])});

@@ -18,7 +18,7 @@ bool LeavesMdOpen(const DesignProblem& problem) {
 
 // Numbers with nothing special about them, to ask the solvers what they take.
 DesignParameters GeneralParameters(const DesignProblem& problem) {
-  const int m = problem.info().joints() - 1;
+  const int m = problem.info().input_count();
   return {Vector::Ones(m), Vector::LinSpaced(m, 0.37, 0.61), 1.0,
           problem.scenario.numbers.schur_formula};
 }
@@ -68,10 +68,10 @@ DesignParameters KeptInTuning(const DesignProblem& problem,
 // With damping on the free joint, no shaping law may come near the LQR's gain.
 // The design for the undamped machine does, once a linear term is added, and is
 // then put first.
-std::vector<Scenario> FillIn(const DesignProblem& problem,
-                             const Weights& weights,
-                             const DesignParameters& kept, bool full_matrix,
-                             bool may_correct) {
+std::vector<ControllerSettings> FillIn(const DesignProblem& problem,
+                                       const Weights& weights,
+                                       const DesignParameters& kept,
+                                       bool full_matrix, bool may_correct) {
   constexpr double kNearEnough = 1.02;  // In cost.
   const Linearization model = problem.AtTarget();
   const Regulator regulator = RequireLqr(model, weights);
@@ -81,7 +81,7 @@ std::vector<Scenario> FillIn(const DesignProblem& problem,
   };
   const DesignParameters parameters =
       CompleteParameters(model, weights, regulator, kept, full_matrix);
-  Scenario plain = problem.scenario;
+  ControllerSettings plain = problem.scenario;
   plain.numbers = ParametersToWrite(parameters, ExpectedAnswer(problem));
   plain.weights = weights;
   if (!may_correct || model.FreeDamping() == 0) return {plain};
@@ -94,7 +94,7 @@ std::vector<Scenario> FillIn(const DesignProblem& problem,
   const Linearization undamped = model.Undamped();
   const std::optional<Regulator> ideal = SolveLqr(undamped, weights);
   if (!ideal) return {plain};
-  Scenario corrected = plain;
+  ControllerSettings corrected = plain;
   corrected.numbers =
       CompleteParameters(undamped, weights, *ideal, kept, full_matrix);
   corrected.correction = regulator.gain - gain(corrected.numbers);
@@ -105,16 +105,16 @@ std::vector<Scenario> FillIn(const DesignProblem& problem,
 
 // From 0 to 1: the share of each axis that is in the domain, up to half a turn
 // each way, multiplied together. Coarse, as points near the edge cost most.
-double DomainShare(const DesignProblem& problem, Scenario scenario) {
-  scenario.solver.tabulate = problem.TablesAreCheap();
-  const Design design = BuildShapingLaw(problem.With(scenario));
+double DomainShare(const DesignProblem& problem, ControllerSettings settings) {
+  settings.solver.tabulate = problem.TablesAreCheap();
+  const ControllerDesign design = BuildShapingLaw(problem.With(settings));
   if (!design.valid()) return 0;
   const auto controller = design.laws[0]->MakeController();
-  const Eigen::Index n = scenario.target.size();
+  const Eigen::Index n = settings.target.size();
   const auto reach = [&](const Vector& half_turn) {
     Control control;
     const auto inside = [&](double share) {
-      return controller->Evaluate(scenario.target + share * half_turn,
+      return controller->Evaluate(settings.target + share * half_turn,
                                   Vector::Zero(n), control);
     };
     double share = 0;
@@ -133,10 +133,11 @@ double DomainShare(const DesignProblem& problem, Scenario scenario) {
 }
 
 // The widest first. A solver that is no wider than a simpler one is left out.
-std::vector<Scenario> ByDomain(const DesignProblem& problem,
-                               const std::vector<Scenario>& simplest_first) {
+std::vector<ControllerSettings> ByDomain(
+    const DesignProblem& problem,
+    const std::vector<ControllerSettings>& simplest_first) {
   constexpr double kWorthwhile = 1.02;
-  std::vector<Scenario> widest_first{simplest_first[0]};
+  std::vector<ControllerSettings> widest_first{simplest_first[0]};
   if (simplest_first.size() == 1) return widest_first;
   double widest = DomainShare(problem, simplest_first[0]);
   for (std::size_t i = 1; i < simplest_first.size() && kWorthwhile * widest < 1;
@@ -152,38 +153,38 @@ std::vector<Scenario> ByDomain(const DesignProblem& problem,
 }  // namespace
 
 bool LeavesAllOpen(const DesignProblem& problem) {
-  const Scenario& scenario = problem.scenario;
-  return LeavesMdOpen(problem) && !scenario.numbers.kp &&
-         !scenario.numbers.kv && !scenario.correction;
+  const ControllerSettings& settings = problem.scenario;
+  return LeavesMdOpen(problem) && !settings.numbers.kp &&
+         !settings.numbers.kv && !settings.correction;
 }
 
-std::vector<Scenario> ProposeShaping(const DesignProblem& problem,
-                                     const Weights& weights) {
+std::vector<ControllerSettings> ProposeShaping(const DesignProblem& problem,
+                                               const Weights& weights) {
   const std::optional<DesignParameters> given = ParametersInEffect(problem);
   if (!given) return {problem.scenario};  // Building it says what is wrong.
-  std::vector<Scenario> filled =
+  std::vector<ControllerSettings> filled =
       FillIn(problem, weights, KeptInDesign(problem, *given),
              SeeksFullMatrix(problem), LeavesAllOpen(problem));
   // Numbers that are given for Md mean the simplest solver's Md.
   if (!LeavesMdOpen(problem)) return filled;
-  std::vector<Scenario> proposals;
-  for (const Scenario& scenario : filled) {
-    for (const Scenario& solved :
-         ByDomain(problem, WithEachSolver(problem.With(scenario))))
+  std::vector<ControllerSettings> proposals;
+  for (const ControllerSettings& settings : filled) {
+    for (const ControllerSettings& solved :
+         ByDomain(problem, WithEachSolver(problem.With(settings))))
       proposals.push_back(solved);
   }
   return proposals;
 }
 
-std::vector<Scenario> RedesignShaping(const DesignProblem& problem,
-                                      const Weights& weights) {
+std::vector<ControllerSettings> RedesignShaping(const DesignProblem& problem,
+                                                const Weights& weights) {
   if (!SolveLqr(problem.AtTarget(), weights)) return {};
   const DesignParameters parameters = ParametersInEffect(problem).value();
-  Scenario scenario = FillIn(
+  ControllerSettings settings = FillIn(
       problem, weights, KeptInTuning(problem, parameters),
       parameters.md.has_value(), problem.scenario.correction.has_value())[0];
-  scenario.weights.reset();
-  return WithEachSolver(problem.With(scenario));
+  settings.weights.reset();
+  return WithEachSolver(problem.With(settings));
 }
 
 Neighbourhood AroundShaping(const DesignProblem& center) {
@@ -198,19 +199,20 @@ Neighbourhood AroundShaping(const DesignProblem& center) {
       center.registry.Find(center.scenario.solver.plugin).info.parameters;
   std::erase_if(
       varied, [](const ParameterSpec& spec) { return spec.tuning_step == 0; });
-  return {space.size() + static_cast<int>(varied.size()),
-          [space, varied, answer,
-           scenario = center.scenario](const std::vector<double>& x) {
-            Scenario near = scenario;
-            near.numbers = ParametersToWrite(space.At(x), answer);
-            near.weights.reset();
-            for (std::size_t i = 0; i < varied.size(); ++i) {
-              double& value = near.solver.parameters.at(varied[i].name);
-              value += varied[i].tuning_step * x[space.size() + i];
-              if (varied[i].range != Range::kAny) value = std::abs(value);
-            }
-            return near;
-          }};
+  return {
+      space.size() + static_cast<int>(varied.size()),
+      [space, varied, answer, settings = ControllerSettings(center.scenario)](
+          const std::vector<double>& x) {
+        ControllerSettings near = settings;
+        near.numbers = ParametersToWrite(space.At(x), answer);
+        near.weights.reset();
+        for (std::size_t i = 0; i < varied.size(); ++i) {
+          double& value = near.solver.parameters.at(varied[i].name);
+          value += varied[i].tuning_step * x[space.size() + i];
+          if (varied[i].range != Range::kAny) value = std::abs(value);
+        }
+        return near;
+      }};
 }
 
 }  // namespace kinshape

@@ -9,10 +9,10 @@ namespace kinshape {
 // Whether the scenario says nothing about Md, Vd or the gains.
 bool LeavesAllOpen(const DesignProblem& problem);
 
-std::vector<Scenario> ProposeShaping(const DesignProblem& problem,
-                                     const Weights& weights);
-std::vector<Scenario> RedesignShaping(const DesignProblem& problem,
-                                      const Weights& weights);
+std::vector<ControllerSettings> ProposeShaping(const DesignProblem& problem,
+                                               const Weights& weights);
+std::vector<ControllerSettings> RedesignShaping(const DesignProblem& problem,
+                                                const Weights& weights);
 Neighbourhood AroundShaping(const DesignProblem& center);
 
 }  // namespace kinshape

@@ -74,23 +74,24 @@ Answer ExpectedAnswer(const DesignProblem& problem) {
                       PoseProblem(problem, problem.scenario.numbers));
 }
 
-Scenario WithSolver(Scenario scenario, const LoadedPlugin& solver) {
-  scenario.solver.plugin = solver.info.name;
+ControllerSettings WithSolver(ControllerSettings settings,
+                              const LoadedPlugin& solver) {
+  settings.solver.plugin = solver.info.name;
   for (const ParameterSpec& spec : solver.info.parameters)
-    scenario.solver.parameters.emplace(spec.name, spec.default_value);
-  return scenario;
+    settings.solver.parameters.emplace(spec.name, spec.default_value);
+  return settings;
 }
 
-std::vector<Scenario> WithEachSolver(const DesignProblem& problem) {
+std::vector<ControllerSettings> WithEachSolver(const DesignProblem& problem) {
   if (problem.scenario.solver.named) return {problem.scenario};
   DesignProblem open = problem;
   open.scenario.solver = {.plugin = "",
                           .parameters = {},
                           .tabulate = problem.scenario.solver.tabulate};
-  std::vector<Scenario> scenarios;
+  std::vector<ControllerSettings> candidates;
   for (const LoadedPlugin* solver : problem.registry.RankedSolvers()) {
     // With more joints, finding and checking a wide domain is slow.
-    if (!scenarios.empty() &&
+    if (!candidates.empty() &&
         (!solver->solver().widens() || problem.info().joints() > 3))
       continue;
     const DesignProblem candidate =
@@ -98,11 +99,11 @@ std::vector<Scenario> WithEachSolver(const DesignProblem& problem) {
     if (SolverObstacle(*solver,
                        PoseProblem(candidate, candidate.scenario.numbers))
             .empty())
-      scenarios.push_back(candidate.scenario);
+      candidates.push_back(candidate.scenario);
   }
   // Building it then says why none applies.
-  if (scenarios.empty()) scenarios.push_back(open.scenario);
-  return scenarios;
+  if (candidates.empty()) candidates.push_back(open.scenario);
+  return candidates;
 }
 
 }  // namespace kinshape

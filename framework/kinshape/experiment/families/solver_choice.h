@@ -21,11 +21,12 @@ const LoadedPlugin* SolverFor(const DesignProblem& problem,
 // That of the scenario's solver. Without one, that of a solver for numbers.
 Answer ExpectedAnswer(const DesignProblem& problem);
 
-// `scenario` with this solver, and its defaults for the parameters not given.
-Scenario WithSolver(Scenario scenario, const LoadedPlugin& solver);
+// `settings` with this solver, and its defaults for the parameters not given.
+ControllerSettings WithSolver(ControllerSettings settings,
+                              const LoadedPlugin& solver);
 
 // The scenario, whose numbers are complete, with each solver that the automatic
 // choice may give it: the simplest first, then those that widen the domain.
-std::vector<Scenario> WithEachSolver(const DesignProblem& problem);
+std::vector<ControllerSettings> WithEachSolver(const DesignProblem& problem);
 
 }  // namespace kinshape

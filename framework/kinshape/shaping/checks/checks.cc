@@ -30,31 +30,33 @@ double LeastFactor(const Matrix& rest, const Matrix& spring) {
 }  // namespace
 
 Finding CheckPositiveMd(const DesignParameters& parameters, int k) {
-  Finding finding{"md_positive", Verdict::kFail, Evidence::kComputed, kNaN,
-                  "Md is not positive definite; "};
+  Finding finding{
+      "md_positive",     Verdict::kPass, Evidence::kComputed, kNaN, "", "",
+      Check::kMdPositive};
+  const auto fail = [&](const char* key, double figure,
+                        const std::string& advice) {
+    finding.key = key;
+    finding.figure = figure;
+    finding.Fail("Md is not positive definite", advice);
+  };
   if (parameters.md && !Cholesky(*parameters.md)) {
-    finding.figure = SmallestEigenvalue(*parameters.md);
-    finding.key = "solver.md";
-    finding.message += fmt::format(
-        "its smallest eigenvalue is {:.4g}, so enlarge its diagonal",
-        finding.figure);
+    const double smallest = SmallestEigenvalue(*parameters.md);
+    fail("solver.md", smallest,
+         fmt::format(
+             "its smallest eigenvalue is {:.4g}, so enlarge its diagonal",
+             smallest));
   } else if (parameters.a && !(parameters.a->minCoeff() > 0)) {
-    finding.figure = parameters.a->minCoeff();
-    finding.key = "solver.a";
-    finding.message += "every entry of a must be positive";
+    fail("solver.a", parameters.a->minCoeff(),
+         "every entry of a must be positive");
   } else if (parameters.schur && !(*parameters.schur > 0)) {
-    finding.figure = *parameters.schur;
-    finding.key = "solver.schur";
-    finding.message +=
-        fmt::format("schur is {:.4g} at the target and must be positive",
-                    *parameters.schur);
+    fail("solver.schur", *parameters.schur,
+         fmt::format("schur is {:.4g} at the target and must be positive",
+                     *parameters.schur));
   } else if (parameters.has_inertia() &&
              !Cholesky(parameters.InverseInertia(k))) {
-    finding.key = "solver";
-    finding.message +=
-        "it is singular to rounding, so use numbers of more similar size";
+    fail("solver", kNaN,
+         "it is singular to rounding, so use numbers of more similar size");
   } else {
-    finding.verdict = Verdict::kPass;
     finding.message = "smallest eigenvalue of Md at the target";
     if (parameters.has_inertia())
       finding.figure =
@@ -67,7 +69,7 @@ Finding CheckProposition1(const Linearization& model,
                           const DesignParameters& parameters,
                           const Answer& answer) {
   const LocalShape shape(model, parameters.InverseInertia(model.k));
-  const char* knob = parameters.md ? "md" : "b";
+  const std::string knob = parameters.md ? "md" : "b";
   const double rounding = 1e-10 *
                           Times(model.inertia_inverse, shape.md).norm() *
                           model.stiffness.norm();
@@ -76,18 +78,18 @@ Finding CheckProposition1(const Linearization& model,
                   Evidence::kComputed,
                   shape.proposition_1,
                   "Proposition 1: must be positive for Vd to have a minimum",
-                  std::string("solver.") + knob};
+                  "solver." + knob,
+                  Check::kProposition1};
   if (finding.verdict == Verdict::kFail) {
-    finding.message = fmt::format(
-        "Proposition 1 fails: its value is {:.4g} and must be positive, so no "
-        "Kp gives Vd a minimum; change {}",
-        shape.proposition_1 + 0.0, knob);
+    finding.Fail(fmt::format("Proposition 1 fails: its value is {:.4g} and "
+                             "must be positive, so no Kp gives Vd a minimum",
+                             shape.proposition_1 + 0.0),
+                 "change " + knob);
   } else if (answer.takes_kp() && !(std::abs(shape.transversality) > 1e-9)) {
-    finding.verdict = Verdict::kFail;
-    finding.message = fmt::format(
+    finding.Fail(
         "the curves of X run along the section at the target, so the domain is "
-        "empty; change {}",
-        knob);
+        "empty",
+        "change " + knob);
   }
   return finding;
 }
@@ -100,20 +102,19 @@ Finding CheckHessian(const ShapingLaw& law) {
   law.solution().MakeEvaluator()->Evaluate(law.target(), point);
   const double slope = point.potential_gradient.norm();
   Finding finding{"vd_minimum", Verdict::kFail, Evidence::kComputed, kNaN,
-                  "",           "solver"};
+                  "",           "solver",       Check::kVdMinimum};
   if (!law.answer().takes_kp()) {
     finding.figure = SmallestEigenvalue(rest);
     finding.key = law.problem().typed ? "solver.vd" : "solver";
     if (!(slope <= 1e-7 * rest.norm())) {
-      finding.message = fmt::format(
-          "Vd is not level at the target: its gradient there is {}; mend Vd, "
-          "or make controller.target its minimum",
-          ShortList(Span(point.potential_gradient), 4));
+      finding.Fail("Vd is not level at the target: its gradient there is " +
+                       ShortList(Span(point.potential_gradient), 4),
+                   "mend Vd, or make controller.target its minimum");
     } else if (!(finding.figure > 1e-12 * rest.norm())) {
-      finding.message = fmt::format(
-          "the Hessian of Vd has the eigenvalue {:.4g} at the target, which is "
-          "then no strict minimum; strengthen the free term of Vd",
-          finding.figure);
+      finding.Fail(fmt::format("the Hessian of Vd has the eigenvalue {:.4g} at "
+                               "the target, which is then no strict minimum",
+                               finding.figure),
+                   "strengthen the free term of Vd");
     } else {
       finding.verdict = Verdict::kPass;
       finding.message = "smallest eigenvalue of the Hessian of Vd";
@@ -122,10 +123,10 @@ Finding CheckHessian(const ShapingLaw& law) {
   }
   if (!rest.allFinite() || !(slope <= 1e-7 * rest.norm()) ||
       !(point.z.norm() <= 1e-7)) {
-    finding.message =
+    finding.Fail(
         "the solver's Vd is not smooth and level at the target, or its domain "
-        "ends there; "
-        "change the solver's numbers or use another solver";
+        "ends there",
+        "change the solver's numbers or use another solver");
     return finding;
   }
   const Matrix spring =
@@ -141,17 +142,17 @@ Finding CheckHessian(const ShapingLaw& law) {
              : fmt::format("Kp is {:.4g} times the least that would do",
                            1 / factor));
   } else if (std::isinf(factor)) {
-    finding.message =
-        "Vd has no minimum at the target for any Kp; change the solver's "
-        "numbers";
+    finding.Fail("Vd has no minimum at the target for any Kp",
+                 "change the solver's numbers");
   } else {
     const Vector least = factor * law.kp().diagonal();
     finding.key = "controller.kp";
-    finding.message = fmt::format(
-        "Kp is too weak: the Hessian of Vd has the eigenvalue {:.4g}, so the "
-        "target is no minimum; make Kp more "
-        "than {:.5g} times larger (diagonal above {})",
-        finding.figure, factor, ShortList(Span(least), 5));
+    finding.Fail(
+        fmt::format("Kp is too weak: the Hessian of Vd has the eigenvalue "
+                    "{:.4g}, so the target is no minimum",
+                    finding.figure),
+        fmt::format("make Kp more than {:.5g} times larger (diagonal above {})",
+                    factor, ShortList(Span(least), 5)));
   }
   return finding;
 }
@@ -164,7 +165,8 @@ Finding CheckStart(const Law& law, const Vector& q) {
             Evidence::kComputed,
             control.shaped_energy,
             "Vd at the start, which is inside the domain",
-            "initial.q"};
+            "initial.q",
+            Check::kStart};
   }
   return {"start",
           Verdict::kFail,
@@ -175,7 +177,8 @@ Finding CheckStart(const Law& law, const Vector& q) {
               "controller ({}); set controller.swing_up: true, start nearer "
               "the target, or try controller.law: lqr, which has no edge",
               DescribeDomain(law, DomainExtent(law)).message),
-          "initial.q"};
+          "initial.q",
+          Check::kStart};
 }
 
 Eigen::MatrixXd MeasuredGain(const Law& law) {
@@ -186,7 +189,8 @@ Eigen::MatrixXd MeasuredGain(const Law& law) {
         Control control;
         if (!controller->Evaluate(law.target() + state.head(n), state.tail(n),
                                   control)) {
-          return Eigen::VectorXd::Constant(n - 1, kNaN);
+          return Eigen::VectorXd::Constant(law.system().info().input_count(),
+                                           kNaN);
         }
         return -control.u;
       },
@@ -217,16 +221,18 @@ Finding CheckPoles(const Law& law, double period) {
   }
   const double slowest = poles[0].real();
   Finding finding{
-      "poles", PassIf(slowest < -1e-10 * fastest),   Evidence::kComputed,
-      slowest, "closed-loop poles: " + Join(listed), "controller"};
+      "poles",      PassIf(slowest < -1e-10 * fastest),   Evidence::kComputed,
+      slowest,      "closed-loop poles: " + Join(listed), "controller",
+      Check::kPoles};
   const SystemInfo& info = law.system().info();
   const Coordinate& free_joint = info.coordinates[info.unactuated];
   if (finding.verdict == Verdict::kFail) {
-    finding.message += fmt::format(
-        "; not all decay{}; change the design",
-        free_joint.damping > 0
-            ? " with the damping of '" + free_joint.name + "' included"
-            : "");
+    finding.Fail(
+        finding.message + "; not all decay" +
+            (free_joint.damping > 0
+                 ? " with the damping of '" + free_joint.name + "' included"
+                 : ""),
+        "change the design");
   } else if (fastest * period > 1) {
     finding.verdict = Verdict::kWarn;
     finding.message += fmt::format(

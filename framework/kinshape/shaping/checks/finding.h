@@ -13,6 +13,18 @@ enum class Verdict { kPass, kWarn, kFail };
 // tested at samples and so not proved.
 enum class Evidence { kComputed, kSampled };
 
+// The checks whose findings something acts on.
+enum class Check {
+  kOther,
+  kEquilibrium,
+  kContacts,
+  kMdPositive,
+  kProposition1,
+  kVdMinimum,
+  kPoles,
+  kStart
+};
+
 // One row of `check`.
 struct Finding {
   std::string name;
@@ -21,6 +33,19 @@ struct Finding {
   double figure = kNaN;
   std::string message;   // What the figure is; on failure, also the fix.
   std::string key = {};  // The scenario key to blame.
+  Check check = Check::kOther;
+  std::string advice = {};  // The end of the message, if Fail wrote that.
+
+  void Fail(const std::string& cause, const std::string& fix) {
+    verdict = Verdict::kFail;
+    message = cause + "; " + fix;
+    advice = fix;
+  }
+  std::string cause() const {
+    return advice.empty()
+               ? message
+               : message.substr(0, message.size() - advice.size() - 2);
+  }
 };
 
 inline Verdict PassIf(bool condition) {

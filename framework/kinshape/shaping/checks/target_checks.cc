@@ -18,7 +18,8 @@ Finding CheckEquilibrium(const System& system, Vector& target) {
                   Evidence::kComputed,
                   force,
                   "force on the free joint at the target",
-                  "controller.target"};
+                  "controller.target",
+                  Check::kEquilibrium};
   const std::optional<Vector> nearest = NearestEquilibrium(system, target);
   const double distance =
       nearest ? (*nearest - target).cwiseAbs().maxCoeff() : kInfinity;
@@ -70,7 +71,7 @@ Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
         "or set simulation.joint_limits: false",
         model.target[i], info.coordinates[i].name, range.lower, range.upper);
   }
-  for (int i = 0; i < info.joints() - 1; ++i) {
+  for (int i = 0; i < info.input_count(); ++i) {
     const Interval& range = limits.inputs[i];
     if (room(range, model.holding_input[i]) > 0) continue;
     finding.verdict = Verdict::kFail;

@@ -14,7 +14,7 @@ Field::Field(const Problem& problem, std::unique_ptr<Flow> flow)
       k_(problem.system->info().unactuated),
       target_(problem.target) {
   for (int i = 0; i < n_; ++i)
-    slides_[i] = problem.system->info().coordinates[i].unit != "rad";
+    slides_[i] = !problem.system->info().coordinates[i].is_hinge();
   Calibrate();
 }
 

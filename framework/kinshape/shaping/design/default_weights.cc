@@ -82,7 +82,7 @@ Pace::Pace(const Eigen::MatrixXd& closed_loop) {
 NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
     : position(Vector::Ones(model.joints())) {
   const int n = model.joints();
-  const auto is_slide = [&](int i) { return info.coordinates[i].unit == "m"; };
+  const auto is_slide = [&](int i) { return !info.coordinates[i].is_hinge(); };
   // The hinge that slides are compared with: the free joint, or else the first.
   int hinge = model.k;
   for (int i = n - 1; i >= 0 && is_slide(model.k); --i)

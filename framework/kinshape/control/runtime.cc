@@ -1,0 +1,98 @@
+#include "kinshape/control/runtime.h"
+
+#include <algorithm>
+
+#include "kinshape/control/swing_up/trajectory_library.h"
+#include "kinshape/shaping/linear_algebra.h"
+
+namespace kinshape::runtime {
+namespace {
+
+Vector VectorAt(const real* values, int size) {
+  Vector vector(size);
+  for (int i = 0; i < size; ++i) vector[i] = values[i];
+  return vector;
+}
+
+}  // namespace
+
+int EvaluateLaw(Host* host, const real* q, const real* v, real* u) {
+  const int n = host->dynamics.joints();
+  if (!host->law->Evaluate(VectorAt(q, n), VectorAt(v, n), *host->control))
+    return 0;
+  Copy(host->control->u, u);
+  return 1;
+}
+
+int EvaluateModel(Host* host, const real* q, const real* v, Model* model) {
+  const int n = host->dynamics.joints();
+  const Terms& terms = host->dynamics.At(VectorAt(q, n)).terms();
+  Copy(terms.inertia, model->inertia);
+  Copy(terms.input_matrix, model->input_matrix);
+  Copy(host->dynamics.Resistance(VectorAt(v, n)), model->resistance);
+  Copy(terms.potential_gradient, model->gravity);
+  model->potential = terms.potential;
+  return 1;
+}
+
+void Multiply(int rows, int columns, const real* matrix, const real* vector,
+              real* product) {
+  MultiplyInto(matrix, vector, rows, columns, 1, product);
+}
+
+void SolvePositive(int size, real* matrix, real* vector) {
+  const Matrix inverse =
+      InvertPositive(Eigen::Map<const Matrix>(matrix, size, size));
+  Multiply(size, size, inverse.data(), VectorAt(vector, size).data(), vector);
+}
+
+void LeastSquares(int rows, int columns, const real* matrix, const real* wanted,
+                  real* u) {
+  const Matrix transposed =
+      Eigen::Map<const Matrix>(matrix, rows, columns).transpose();
+  Matrix square(columns, columns);
+  MultiplyInto(transposed.data(), matrix, columns, rows, columns,
+               square.data());
+  square =
+      columns == 1 ? Matrix(square.cwiseInverse()) : InvertPositive(square);
+  Multiply(columns, rows, Times(square, transposed).data(), wanted, u);
+}
+
+void LookUpPlan(const TrackerParameters* p, real time, PlannedState* planned) {
+  const MotionPoint point =
+      static_cast<const TvlqrTracker*>(p)->motion().At(time);
+  Copy(point.q, planned->q);
+  Copy(point.v, planned->v);
+  Copy(point.a, planned->a);
+}
+
+void LookUpGain(const TrackerParameters* p, std::int32_t index, int input,
+                real* row) {
+  Copy(static_cast<const TvlqrTracker*>(p)->gains()[index].row(input), row);
+}
+
+const CalmingParameters* CalmingOf(Host* host, int rest) {
+  return &host->library->rests[rest].calming;
+}
+
+const TrackerParameters* TrackerOf(Host* host, int rest) {
+  return &*host->library->rests[rest].tracker;
+}
+
+Sample SampleAt(Host& host, const Vector& q, const Vector& v) {
+  Sample sample;
+  sample.host = &host;
+  Copy(q, sample.q);
+  sample.v = v.data();
+  sample.law_acts = sample.has_model = sample.outside_model = 0;
+  return sample;
+}
+
+void Copy(const std::vector<Interval>& ranges, real* lowest, real* highest) {
+  for (const Interval& range : ranges) {
+    *lowest++ = range.lower;
+    *highest++ = range.upper;
+  }
+}
+
+}  // namespace kinshape::runtime

@@ -1,0 +1,62 @@
+// The run-time controller's C text, as the library compiles it. runtime.cc
+// defines its callbacks.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+#include "kinshape/control/dynamics.h"
+#include "kinshape/shaping/law.h"
+
+namespace kinshape {
+struct TrajectoryLibrary;
+}
+
+namespace kinshape::runtime {
+
+using real = double;
+using controller_real = double;
+using real_bits = std::uint64_t;
+
+#define CONTROLLER_JOINTS kMaxJoints
+#define CONTROLLER_INPUTS kMaxJoints
+#define MATH(function) std::function
+#define CALLBACK
+// An array is filled up to the number of joints, which GCC cannot know is not
+// zero.
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+#include "kinshape/control/runtime/controller.h"
+#pragma GCC diagnostic pop
+#undef CALLBACK
+#undef MATH
+#undef R
+#undef TURN
+#undef WHOLE
+
+// What the callbacks work with. Those for the law and the library may be null
+// where no stage asks for them.
+struct Host {
+  Dynamics& dynamics;
+  Controller* law = nullptr;
+  Control* control = nullptr;  // Receives all of the law's last answer.
+  const TrajectoryLibrary* library = nullptr;
+};
+
+// For calling one stage by itself. It refers to `host` and `v`.
+Sample SampleAt(Host& host, const Vector& q, const Vector& v);
+
+// Copies a vector or a matrix into parameters, column by column.
+template <class Values>
+void Copy(const Values& values, real* parameter) {
+  for (Eigen::Index j = 0; j < values.cols(); ++j) {
+    for (Eigen::Index i = 0; i < values.rows(); ++i)
+      *parameter++ = values(i, j);
+  }
+}
+
+void Copy(const std::vector<Interval>& ranges, real* lowest, real* highest);
+
+}  // namespace kinshape::runtime

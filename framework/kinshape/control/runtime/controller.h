@@ -1,0 +1,182 @@
+// The run-time controller, in C99 that also compiles as C++ and needs no heap.
+// The library compiles this text with exact callbacks, and `kinshape export`
+// ships it with tables.
+
+// One for each machine. `mode`, `velocity` and `force` may be read; the rest is
+// private, and nothing in it may be changed.
+typedef struct controller_state {  // NOLINT
+  int mode;
+  controller_real velocity[CONTROLLER_JOINTS];  // As measured or estimated.
+  controller_real force[CONTROLLER_JOINTS];  // As integral action estimates it.
+  struct {
+    int started;
+    controller_real q[CONTROLLER_JOINTS], turns[CONTROLLER_JOINTS];
+  } angles;
+  struct {
+    int valid, input_known;
+    controller_real q[CONTROLLER_JOINTS], v[CONTROLLER_JOINTS];
+    controller_real force[CONTROLLER_JOINTS], damping[CONTROLLER_JOINTS];
+    controller_real inertia[CONTROLLER_JOINTS * CONTROLLER_JOINTS];
+  } prediction;
+  struct {
+    controller_real lead[CONTROLLER_JOINTS];  // Estimated less measured q.
+    controller_real bias[CONTROLLER_JOINTS];  // Unexplained acceleration.
+  } estimator;
+  struct {
+    controller_real q[CONTROLLER_JOINTS], u[CONTROLLER_INPUTS];  // At rest.
+    controller_real offset[CONTROLLER_INPUTS];
+  } integral;
+  struct {
+    int started, rest, has_jump;
+    controller_real clock, clock_carry, waited, far_for;  // In this mode.
+    controller_real turns[CONTROLLER_JOINTS];
+    controller_real u[CONTROLLER_INPUTS], demand[CONTROLLER_INPUTS];
+    controller_real jump[CONTROLLER_INPUTS];
+  } swing_up;
+} controller_state;  // NOLINT
+
+// clang-format off
+#include "kinshape/control/runtime/common.h"
+#include "kinshape/control/runtime/angles.h"
+#include "kinshape/control/runtime/friction.h"
+#include "kinshape/control/runtime/prediction.h"
+#include "kinshape/control/runtime/estimator.h"
+#include "kinshape/control/runtime/integral.h"
+#include "kinshape/control/runtime/calming.h"
+#include "kinshape/control/runtime/tracking.h"
+#include "kinshape/control/runtime/righting.h"
+#include "kinshape/control/runtime/swing_up.h"
+// clang-format on
+
+// Each stage has a struct, its list of parameters, and words for a header.
+#define STAGES(STAGE)                                                         \
+  STAGE(AngleParameters, angles, ANGLE_PARAMETERS, "unwrapping of angles")    \
+  STAGE(SwingUpParameters, swing_up, SWING_UP_PARAMETERS, "a swing-up")       \
+  STAGE(RightingParameters, righting, RIGHTING_PARAMETERS, "righting")        \
+  STAGE(IntegralParameters, integral, INTEGRAL_PARAMETERS, "integral action") \
+  STAGE(EstimatorParameters, estimator, ESTIMATOR_PARAMETERS,                 \
+        "estimated velocities")                                               \
+  STAGE(FrictionParameters, friction, FRICTION_PARAMETERS,                    \
+        "compensation of friction")
+#define STAGE_FIELD(type, name, list, words) struct type name;
+struct Parameters {
+  struct Machine machine;
+  STAGES(STAGE_FIELD)
+};
+
+enum { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2 };
+
+// Whether a step depends on those before it, and so must be told the time.
+static inline int HasMemory(const struct Parameters* p) {
+  return p->angles.on || p->swing_up.on || p->integral.on || p->estimator.on;
+}
+
+// Starts again as from rest, but keeps the turns and the estimated force.
+static inline void ForgetMotion(const struct Parameters* p,
+                                controller_state* s) {
+  s->swing_up.started = s->prediction.valid = 0;
+  for (int i = 0; i < p->machine.joints; ++i)
+    s->velocity[i] = s->estimator.lead[i] = s->estimator.bias[i] = 0;
+}
+
+static inline void Reset(const struct Parameters* p, controller_state* s) {
+  ForgetMotion(p, s);
+  ResetIntegral(&p->machine, s);
+  s->angles.started = 0;
+  s->mode = kHolding;
+}
+
+// Checks the measurements, and puts them into `now`. The design's target is
+// moved to `reference`, which is right along any coordinate that the machine's
+// equations do not depend on.
+static inline int Measure(const struct Parameters* p, controller_state* s,
+                          real seconds, int advances, const real* reference,
+                          const real* q, const real* v, struct Sample* now) {
+  const int n = p->machine.joints;
+  // Beyond this a reading has no fraction of a turn left, and its square may
+  // overflow.
+  const real_bits wild = MagnitudeBits(sizeof(real) < 8 ? R(1e6) : R(1e8));
+  if (!AllBelow(n, q, wild) || !AllBelow(n, v, wild))
+    return AllFinite(n, q) && AllFinite(n, v) ? kOutsideDomain
+                                              : kBadMeasurement;
+  for (int i = 0; i < n; ++i)
+    now->q[i] = q[i] - (reference[i] - p->machine.target[i]);
+  Unwrap(&p->machine, &p->angles, s, seconds, advances && HasMemory(p), now->q);
+  now->v = v;
+  now->has_model = now->outside_model = now->law_acts = 0;
+  return kOk;
+}
+
+static inline void Observe(const struct Parameters* p, controller_state* s,
+                           struct Sample* now, real seconds) {
+  if (p->estimator.on)
+    EstimateVelocity(&p->machine, &p->estimator, s, seconds, now->q);
+  if (IsGlitch(&p->machine, s, now->v)) {
+    ForgetMotion(p, s);
+  } else if (p->integral.on && s->prediction.input_known) {
+    EstimateForce(&p->machine, &p->integral, s, seconds, now->v);
+    UpdateSteadyState(&p->machine, &p->integral, s, now->host);
+  }
+}
+
+// The input of the law, or of the swing-up round it. Returns 0 if there is
+// none. Unless it `advances`, it only looks `seconds` ahead of the last step.
+static inline int Steer(const struct Parameters* p, controller_state* s,
+                        struct Sample* now, real seconds, int advances,
+                        real* u) {
+  if (!p->swing_up.on) {
+    real q[kN];
+    MoveToTargetsTurn(&p->machine, &p->angles, now->q, q);
+    return now->law_acts = EvaluateLaw(now->host, q, now->v, u);
+  }
+  if (advances) {
+    SwingUp(&p->machine, &p->swing_up, &p->righting, s, now, seconds, u);
+  } else {
+    ModeInput(&p->machine, &p->swing_up, &p->righting, s, now, seconds, u);
+    Blend(&p->machine, &p->swing_up, s, now, seconds, u);
+  }
+  return 1;
+}
+
+// Adds what a real machine needs, and clips. Returns 0 if `u` cannot be used.
+static inline int Compensate(const struct Parameters* p,
+                             const controller_state* s, struct Sample* now,
+                             real* u) {
+  const struct Machine* machine = &p->machine;
+  for (int i = 0; p->integral.on && i < machine->inputs; ++i)
+    u[i] += s->integral.offset[i];
+  if (p->friction.on) CompensateFriction(machine, &p->friction, now, u);
+  if (now->outside_model || !AllFinite(machine->inputs, u)) return 0;
+  for (int i = 0; i < machine->inputs; ++i)
+    u[i] = Clamp(u[i], machine->lowest_u[i], machine->highest_u[i]);
+  return 1;
+}
+
+// One step, `seconds` after the last. Returns kOk, or else a code with u = 0.
+static inline int Step(const struct Parameters* p, controller_state* s,
+                       struct Sample* now, real seconds, const real* reference,
+                       const real* q, const real* v, real* u) {
+  const struct Machine* machine = &p->machine;
+  const int observes = p->integral.on || p->estimator.on;
+  if (p->estimator.on) v = s->velocity;
+  int code = AllFinite(1, &seconds) && seconds >= 0
+                 ? Measure(p, s, seconds, 1, reference, q, v, now)
+                 : kBadMeasurement;
+  const int measured = code == kOk;
+  if (measured) {
+    if (observes && s->prediction.valid && seconds > 0)
+      Observe(p, s, now, seconds);
+    for (int i = 0; i < machine->joints; ++i) s->velocity[i] = v[i];
+    if (!Steer(p, s, now, seconds, 1, u) || !Compensate(p, s, now, u))
+      code = kOutsideDomain;
+  }
+  for (int i = 0; code != kOk && i < machine->inputs; ++i) u[i] = 0;
+  if (measured && observes) {
+    // After a failure the caller may brake, so the input is then not known.
+    s->prediction.input_known = code == kOk;
+    Predict(machine, &p->friction, s, now, u);
+  }
+  if (!measured || now->outside_model || (observes && !s->prediction.valid))
+    ForgetMotion(p, s);
+  return code;
+}

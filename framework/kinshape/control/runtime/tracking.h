@@ -1,0 +1,69 @@
+// Follows a planned motion: inverse dynamics as the feedforward, and a
+// time-varying LQR as the feedback.
+
+#define TRACKER_PARAMETERS(ONE, MANY)                                        \
+  ONE(real, duration)                                                        \
+  ONE(real, entry) /* How near rest the plan may begin, in natural units. */ \
+  MANY(real, lost_at, kN) /* An error from which feedback cannot return. */  \
+  ONE(real, gain_spacing) /* In seconds. */                                  \
+  ONE(int32_t, gain_count)                                                   \
+  /* Where an exported file keeps the gains and the spline's points. */      \
+  ONE(int32_t, first_gain)                                                   \
+  ONE(int32_t, first_point)                                                  \
+  ONE(int32_t, point_count)
+struct TrackerParameters {
+  TRACKER_PARAMETERS(FIELD, ARRAY_FIELD)
+};
+
+struct PlannedState {
+  real q[kN], v[kN], a[kN];
+};
+
+// A plan is at rest outside its duration.
+CALLBACK void LookUpPlan(const struct TrackerParameters* p, real time,
+                         struct PlannedState* planned);
+// One row of the gain with that index.
+CALLBACK void LookUpGain(const struct TrackerParameters* p, int32_t index,
+                         int input, real* row);
+
+static inline void TrackPlan(const struct Machine* machine,
+                             const struct TrackerParameters* p,
+                             struct Sample* now, real time, real* u) {
+  const int n = machine->joints;
+  struct PlannedState planned;
+  struct Model model;
+  real force[kN], offset[kN], lead[kN], row[2 * kN];
+  LookUpPlan(p, time, &planned);
+  if (EvaluateModel(now->host, planned.q, planned.v, &model)) {
+    Multiply(n, n, model.inertia, planned.a, force);
+    for (int i = 0; i < n; ++i) force[i] += model.resistance[i];
+    LeastSquares(n, machine->inputs, model.input_matrix, force, u);
+  } else {
+    for (int i = 0; i < machine->inputs; ++i) u[i] = machine->holding_input[i];
+  }
+  const real last = R(p->gain_count - 1);
+  const real place = Clamp(time / p->gain_spacing, 0, last);
+  const int32_t index = WHOLE(Clamp(place, 0, last - 1));
+  const real share = place - R(index);
+  Subtract(machine, now->q, planned.q, offset);
+  for (int i = 0; i < n; ++i) lead[i] = now->v[i] - planned.v[i];
+  for (int i = 0; i < machine->inputs; ++i) {
+    LookUpGain(p, index, i, row);
+    u[i] -= (1 - share) * Feedback(n, row, offset, lead);
+    LookUpGain(p, index + 1, i, row);
+    u[i] -= share * Feedback(n, row, offset, lead);
+  }
+}
+
+static inline int HasLostPlan(const struct Machine* machine,
+                              const struct TrackerParameters* p, real time,
+                              const real* q) {
+  struct PlannedState planned;
+  real offset[kN];
+  LookUpPlan(p, time, &planned);
+  Subtract(machine, q, planned.q, offset);
+  for (int i = 0; i < machine->joints; ++i) {
+    if (!(MATH(fabs)(offset[i]) < p->lost_at[i])) return 1;
+  }
+  return 0;
+}

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "kinshape/control/runtime.h"
+#include "kinshape/shaping/design/default_weights.h"
+
+namespace kinshape {
+
+// A local law inside the run-time controller. Make it with std::make_shared.
+class RuntimeLaw final : public Law {
+ public:
+  // `library` is null without a swing-up. `input_period` is how long an input
+  // is held, and must be positive.
+  RuntimeLaw(std::shared_ptr<const Law> local,
+             const runtime::Parameters& parameters,
+             std::shared_ptr<const TrajectoryLibrary> library,
+             double input_period);
+
+  const System& system() const override { return local_->system(); }
+  const Vector& target() const override { return local_->target(); }
+  const ShapingLaw* shaping() const override { return local_->shaping(); }
+  const Law& local() const override { return *local_; }
+  const RuntimeLaw* assembled() const override { return this; }
+  double period() const override { return period_; }
+  std::vector<double> added_poles() const override;
+  std::unique_ptr<Controller> MakeController() const override;
+  std::unique_ptr<Controller> MakeSimulatedController() const override;
+
+  const runtime::Parameters& parameters() const { return parameters_; }
+  const TrajectoryLibrary* library() const { return library_.get(); }
+  // The words for each stage that is on, such as "a swing-up".
+  std::vector<const char*> Stages() const;
+
+  // `q` on the turn on which a controller that has just been reset takes it.
+  Vector OnTargetsTurn(const Vector& q) const;
+
+ private:
+  std::shared_ptr<const Law> local_;
+  runtime::Parameters parameters_;
+  runtime::Parameters simulated_;
+  std::shared_ptr<const TrajectoryLibrary> library_;
+  double period_;
+  bool has_stages_;
+};
+
+runtime::Machine DescribeMachine(const System& system,
+                                 const Linearization& model,
+                                 const NaturalScale& scale,
+                                 const Limits& limits);
+
+}  // namespace kinshape

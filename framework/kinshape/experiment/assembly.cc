@@ -1,0 +1,128 @@
+#include "kinshape/experiment/assembly.h"
+
+#include <algorithm>
+
+#include "kinshape/control/rig/integral.h"
+#include "kinshape/control/runtime_law.h"
+#include "kinshape/control/swing_up/calming_search.h"
+#include "kinshape/control/swing_up/catch_region.h"
+#include "kinshape/control/swing_up/trajectory_library.h"
+#include "kinshape/control/turns.h"
+#include "kinshape/experiment/rig_design.h"
+#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/shaping/poses.h"
+
+namespace kinshape {
+namespace {
+
+using runtime::Copy;
+
+void SetSwingUp(const TrajectoryLibrary& library, const Law& law,
+                runtime::SwingUpParameters& p) {
+  constexpr double kOverdraft =
+      4;  // How many times a limit the law may ask for.
+  constexpr double kPatience = 12;  // In its slowest time constants.
+  const SwingTask& task = library.task;
+  const CatchRegion region(task, law);
+  p.on = 1;
+  p.rests = static_cast<int>(library.rests.size());
+  p.has_plans = !library.plans.empty();
+  p.topples = StanceAt(law.system(), law.target()) == Stance::kBalanced;
+  p.patience = -kPatience / ClosedLoopPoles(law)[0].real();
+  p.calming_time = kCalmingTime;
+  Copy(task.bounds, p.lowest_u, p.highest_u);
+  for (int i = 0; i < task.inputs(); ++i) {
+    const double holding = task.model.holding_input[i];
+    const double violent = kViolentInput * task.scale.input[i];
+    const Interval& limit = task.limits.inputs[i];
+    p.lowest_demand[i] =
+        holding + std::max(-violent, kOverdraft * (limit.lower - holding));
+    p.highest_demand[i] =
+        holding + std::min(violent, kOverdraft * (limit.upper - holding));
+  }
+  Copy(region.cost_to_go, p.cost_to_go);
+  p.catch_level = region.level;
+}
+
+void SetRighting(const Law& law, runtime::RightingParameters& p) {
+  const SystemInfo& info = law.system().info();
+  p.on = 1;
+  for (int i = 0; i < info.joints(); ++i)
+    p.hinge[i] = info.coordinates[i].is_hinge();
+  Copy(MeasuredGain(law).transpose(), p.gain);
+}
+
+void SetIntegral(double time_constant, const Law& law,
+                 runtime::IntegralParameters& p) {
+  const SteadyStateTarget steady(law);
+  const Eigen::Index n = law.target().size();
+  p.on = 1;
+  p.time_constant = time_constant;
+  p.leaning_joint[0] = steady.joint;
+  p.lowest_lean[0] = law.target()[steady.joint] + steady.lean.lower;
+  p.highest_lean[0] = law.target()[steady.joint] + steady.lean.upper;
+  Copy(steady.split, p.split);
+  Copy(Matrix::Identity(n, n) - Times(steady.lean_force, steady.split.row(0)),
+       p.driven_part);
+}
+
+void SetEstimator(double bandwidth, const Vector& seams, const Law& law,
+                  runtime::EstimatorParameters& p) {
+  p.on = 1;
+  p.bandwidth = bandwidth;
+  for (int i = 0; i < law.target().size(); ++i)
+    p.periodic[i] =
+        Wraps(seams, i) || IsPendulum(law.system(), law.target(), i);
+}
+
+void SetFriction(const FrictionChoice& known, runtime::FrictionParameters& p) {
+  p.on = 1;
+  Copy(*known.viscous, p.viscous);
+  Copy(*known.coulomb, p.coulomb);
+  p.velocity = *known.velocity;
+  p.share = *known.share;
+}
+
+std::shared_ptr<const RuntimeLaw> Assemble(
+    const DesignProblem& problem, const RigChoice& rig,
+    const std::shared_ptr<const Law>& law,
+    const std::shared_ptr<const TrajectoryLibrary>& library) {
+  const Effects& effects = problem.scenario.effects;
+  const System& system = law->system();
+  const Linearization model(system, law->target());
+  runtime::Parameters p{};
+  p.machine = DescribeMachine(system, model, ScaleWithWheels(system, model),
+                              problem.limits);
+  if (library) SetSwingUp(*library, *law, p.swing_up);
+  if (library && library->rests.empty()) SetRighting(*law, p.righting);
+  if (rig.integral) SetIntegral(*rig.time_constant, *law, p.integral);
+  if (effects.estimates_velocity)
+    SetEstimator(*rig.bandwidth, effects.seams, *law, p.estimator);
+  if (rig.friction) SetFriction(*rig.friction, p.friction);
+  p.angles =
+      ChooseAngleRules(system, problem.limits, law->target(), effects.seams,
+                       runtime::HasMemory(&p) || effects.seams.size() > 0);
+  return std::make_shared<RuntimeLaw>(
+      law, p, library, problem.scenario.simulation.InputPeriod());
+}
+
+}  // namespace
+
+ControllerDesign AssembleControllers(const DesignProblem& problem,
+                                     ControllerDesign design) {
+  design.settings.rig =
+      CompleteRig(problem.With(design.settings), *design.laws[0]);
+  for (std::size_t i = 0; i < design.laws.size(); ++i) {
+    const auto law =
+        Assemble(problem, design.settings.rig, design.laws[i],
+                 design.repertoires.empty() ? nullptr : design.repertoires[i]);
+    design.laws[i] = law;
+    // Any stage but the swing-up's two may be designed from the effects.
+    const runtime::Parameters& p = law->parameters();
+    if (std::ssize(law->Stages()) > p.swing_up.on + p.righting.on)
+      design.reads = Step::kEffects;
+  }
+  return design;
+}
+
+}  // namespace kinshape

@@ -1,0 +1,188 @@
+// Reads and writes scenarios by walking the table of keys.
+#include <algorithm>
+#include <map>
+
+#include "kinshape/scenario/keys.h"
+#include "kinshape/support/names.h"
+
+namespace kinshape {
+namespace {
+
+using KeyFilter = std::function<bool(const Key&)>;
+
+// The keys directly under `section`, which is null for the top level.
+const std::vector<const Key*>& KeysUnder(const Key* section) {
+  static const auto kChildren = [] {
+    std::map<const Key*, std::vector<const Key*>> children;
+    for (const Key& key : Keys()) {
+      const std::size_t dot = key.path.rfind('.');
+      children[dot == std::string::npos ? nullptr
+                                        : FindKey(key.path.substr(0, dot))]
+          .push_back(&key);
+      children[&key];
+    }
+    return children;
+  }();
+  return kChildren.at(section);
+}
+
+std::string LastName(const Key& key) {
+  return key.path.substr(key.path.rfind('.') + 1);
+}
+
+// Reads the wanted keys under `section`, at any depth, and refuses unknown
+// ones.
+void ReadSection(const Key* section, const Value& value,
+                 const KeyContext& context, const KeyFilter& wanted,
+                 Scenario& scenario) {
+  std::vector<std::string> known;
+  for (const Key* key : KeysUnder(section)) known.push_back(LastName(*key));
+  const bool may_be_flag =
+      section != nullptr && section->type.shape == KeyType::Shape::kFlagOrMap;
+  if (known.empty() ||
+      (may_be_flag && value && value.node().kind != Node::Kind::kMap))
+    return;
+  value.WithKeys(known);
+  for (const Key* key : KeysUnder(section)) {
+    const Value child = value[LastName(*key)];
+    if (wanted(*key)) key->type.read(child, context, scenario);
+    ReadSection(key, child, context, wanted, scenario);
+  }
+}
+
+void WriteSection(const Key* section, const Scenario& scenario, Node& map) {
+  for (const Key* key : KeysUnder(section)) {
+    if (std::optional<Node> node = key->type.write(scenario))
+      WriteSection(key, scenario, map.Add(LastName(*key), std::move(*node)));
+  }
+}
+
+Scenario ReadMachine(const KeyContext& context) {
+  const Value root(*context.document);
+  Scenario scenario;
+  // A newer format has keys that are unknown here, so it is told of first.
+  ReadKey(*FindKey("format"), root["format"], context, scenario);
+  ReadSection(
+      nullptr, root, context,
+      [](const Key& key) { return key.step == Step::kMachine; }, scenario);
+  return scenario;
+}
+
+void RequireAdaptiveApplies(const Document& document,
+                            const Scenario& scenario) {
+  const Stepping& stepping = scenario.simulation;
+  if (stepping.integrator != Integrator::kAdaptive) return;
+  if (stepping.plant != PlantKind::kModel)
+    document.Fail("simulation.integrator",
+                  "this needs simulation.plant: model; set that, or use rk4");
+  if (stepping.control_period > 0 || scenario.effects.measured()) {
+    document.Fail(
+        "simulation.integrator",
+        "this needs continuous feedback, without control_period, delay, "
+        "noise, quantisation, wrapping or estimated velocities; use rk4");
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> KeyContext::Names(Per per) const {
+  if (per == Per::kNothing) return {};
+  if (per == Per::kInput) return NamesOf(info.inputs);
+  std::vector<std::string> names = NamesOf(info.coordinates);
+  if (per == Per::kDrivenJoint) names.erase(names.begin() + info.unactuated);
+  for (int i = 0; per == Per::kState && i < info.joints(); ++i)
+    names.push_back("the velocity of " + names[i]);
+  return names;
+}
+
+const Key* FindKey(const std::string& path) {
+  const auto found = std::ranges::find(Keys(), path, &Key::path);
+  return found == Keys().end() ? nullptr : &*found;
+}
+
+void ReadKey(const Key& key, const Value& value, const KeyContext& context,
+             Scenario& scenario) {
+  key.type.read(value, context, scenario);
+  ReadSection(
+      &key, value, context, [](const Key&) { return true; }, scenario);
+}
+
+SystemChoice ReadSystemChoice(const Document& document,
+                              const Registry& registry) {
+  return ReadMachine({&document, &registry}).system;
+}
+
+Scenario ReadScenario(const Document& document, const Registry& registry,
+                      const SystemInfo& info) {
+  const KeyContext context{&document, &registry, info};
+  const Value root(document);
+  Scenario scenario = ReadMachine(context);
+  for (const bool late : {false, true}) {
+    ReadSection(
+        nullptr, root, context,
+        [&](const Key& key) {
+          return key.step != Step::kMachine && key.type.late == late;
+        },
+        scenario);
+  }
+  RequireAdaptiveApplies(document, scenario);
+  return scenario;
+}
+
+Document WriteScenario(const Scenario& scenario) {
+  Node root = Node::Map();
+  WriteSection(nullptr, scenario, root);
+  return {std::move(root), "scenario.yaml"};
+}
+
+std::string Fingerprint(const Scenario& scenario, Step step) {
+  const Document document = WriteScenario(scenario);
+  // A law that is named may not give way to another.
+  std::string text = scenario.law_named ? "!" : "";
+  for (const Key& key : Keys()) {
+    const Node* node = key.step <= step ? document.Find(key.path) : nullptr;
+    text += node != nullptr ? node->Inline() + "\n" : "\n";
+  }
+  return text;
+}
+
+Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up) {
+  Bounds bounds;
+  for (const std::string& name : value.WithKeys(MetricNames(true)).Keys()) {
+    const Value bound = value[name];
+    if (!bound) continue;
+    if (name == kSwingUpTime && !swing_up)
+      bound.Fail(
+          "only a swing-up has this metric; set controller.swing_up: true, or "
+          "remove it");
+    const bool each =
+        name == "peak_input" && bound.node().kind == Node::Kind::kList;
+    bounds.emplace_back(name, each ? bound.Numbers(NamesOf(info.inputs))
+                                   : bound.Numbers({name}));
+  }
+  return bounds;
+}
+
+bool RestoreFormulas(const Document& written, const Parameters& constants,
+                     Document& filled) {
+  std::vector<std::string> names;
+  for (const auto& constant : constants) names.push_back(constant.first);
+  bool in_design = false;
+  for (const Node& section : written.root().children) {
+    if (section.key == "scene" || !section.Mentions(names)) continue;
+    const Key* key = FindKey(section.key);
+    in_design = in_design || (key != nullptr && key->step <= Step::kDesign);
+    // The order of the constants matters, so they go back as a whole.
+    if (section.kind != Node::Kind::kMap || section.key == "constants") {
+      filled.Set(section.key, section);
+      continue;
+    }
+    for (const Node& entry : section.children) {
+      if (entry.Mentions(names))
+        filled.Set(section.key + "." + entry.key, entry);
+    }
+  }
+  return in_design;
+}
+
+}  // namespace kinshape

@@ -1,0 +1,29 @@
+#include "kinshape/simulation/released_names.h"
+
+#include "kinshape/scenario/keys.h"
+
+namespace kinshape {
+
+RigChoice ReadRig(const Value& controller,
+                  const std::vector<std::string>& joints) {
+  KeyContext context;
+  for (const std::string& name : joints)
+    context.info.coordinates.push_back({name, ""});
+  Scenario scenario;
+  for (const std::string name : {"integral", "friction"})
+    ReadKey(*FindKey("controller." + name), controller[name], context,
+            scenario);
+  return scenario.rig;
+}
+
+void WriteRig(const RigChoice& choice, Node& controller) {
+  Scenario scenario;
+  scenario.rig = choice;
+  const Document written = WriteScenario(scenario);
+  for (const std::string name : {"integral", "friction"}) {
+    if (const Node* node = written.Find("controller." + name))
+      controller.Add(name, *node);
+  }
+}
+
+}  // namespace kinshape
