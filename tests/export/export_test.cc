@@ -9,6 +9,8 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
+#include "kinshape/control/turns.h"
+#include "kinshape/support/random.h"
 #include "testing/experiments.h"
 #include "testing/program.h"
 
@@ -60,13 +62,21 @@ class Exported {
         state_.data());
   }
 
-  int Step(const Vector& q, const Vector& v, Vector& u) {
+  // Calls controller_step_after if `seconds` are given.
+  int Step(const Vector& q, const Vector& v, Vector& u,
+           std::optional<Real> seconds = {}) {
     using Values = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
     const Values position = q.cast<Real>();
     const Values velocity = v.cast<Real>();
     Values input = Values::Ones(q.size() - 1);
-    const int code =
-        step_(state_.data(), position.data(), velocity.data(), input.data());
+    const auto step_after =
+        reinterpret_cast<int (*)(void*, Real, const Real*, const Real*, Real*)>(
+            dlsym(library_, "controller_step_after"));
+    const int code = seconds
+                         ? step_after(state_.data(), *seconds, position.data(),
+                                      velocity.data(), input.data())
+                         : step_(state_.data(), position.data(),
+                                 velocity.data(), input.data());
     u = input.template cast<double>();
     return code;
   }
@@ -202,6 +212,60 @@ TEST(Export, GivesACodeAndNoInputWhereItHasNone) {
     EXPECT_EQ(exported.Step(near, rest, u), 0);
     EXPECT_EQ(u[0], first[0]);
   }
+}
+
+// The C runs the model from encoders that read from 0 to 2 pi, at periods of 1
+// to 3 ms, and the library is given the same calls with the true angles.
+TEST(Export, SwingsUpWithWrappedEncodersAndAVaryingPeriod) {
+  for (const std::vector<std::string>& settings :
+       {std::vector<std::string>{"sensors.velocity=estimated",
+                                 "controller.integral=true"},
+        {"sensors.wrap=0", "initial.q=[-0.3, 3]"}}) {
+    Experiment experiment = Prepare("furuta/swing_up.yaml", settings);
+    experiment.scenario.simulation.duration = 4;
+    Exported<double> exported(experiment.scenario);
+    const auto library = experiment.laws[0]->MakeController();
+    Dynamics machine(*experiment.model.system);
+    Random random(24);
+    Vector q = experiment.scenario.initial_q;
+    Vector v = Vector::Zero(2);
+    Vector u;
+    Control control;
+    for (double time = 0, seconds = 0; time < 8; time += seconds) {
+      const Vector turns = (q / kFullTurn).array().floor();
+      ASSERT_EQ(exported.Step(q - kFullTurn * turns, v, u, seconds), 0) << time;
+      library->Update(seconds, q, v);
+      ASSERT_TRUE(library->Peek(0, q, v, control));
+      ASSERT_NEAR(u[0], control.u[0], 1e-5) << time;
+      seconds = random.Uniform(0.001, 0.003);
+      for (int part = 0; part < 4; ++part) {
+        v += seconds / 4 * machine.At(q).Acceleration(v, u);
+        q += seconds / 4 * v;
+      }
+    }
+    EXPECT_LT(std::abs(q[0]) + std::abs(std::sin(q[1] / 2)), 1e-3);
+    for (const double seconds : {-0.001, kNaN})
+      EXPECT_EQ(exported.Step(q, v, u, seconds), 1);
+  }
+}
+
+TEST(Export, KnowsANanUnderFastMath) {
+  const Sandbox box;
+  const std::string build = "gcc -Ofast controller*.c -lm && ./a.out";
+  for (const std::string precision : {"single", "double"}) {
+    EXPECT_EQ(box.Shell("kinshape export pendubot/paper.yaml --out . --force "
+                        "--set sensors.velocity=estimated --set "
+                        "simulation.duration=1 --precision " +
+                        precision + " && " + build)
+                  .status,
+              0);
+  }
+  // The self-test fails if the controller is made to trust the compiler.
+  const Outcome trusting = box.Shell(
+      "sed -i 's/MagnitudeBits(values.i.) >= bound/!isfinite(values[i])/' "
+      "controller.c && " +
+      build);
+  EXPECT_THAT(trusting.out, HasSubstr("1 of "));
 }
 
 TEST(Export, BuildsAsCppAndBesideASketchWhateverTheNames) {

@@ -152,3 +152,12 @@ def test_only_a_valid_shaping_law_has_an_md(pendubot):
     ):
         with pytest.raises(kinshape.InputError, match="does not solve it"):
             use()
+
+
+def test_a_wild_reading_is_named_and_leaves_a_swing_up_working():
+    controller = kinshape.load("pendubot/dfki_swing_up.yaml").controller()
+    before = controller([0.01, 0], [0, 0])
+    with pytest.raises(kinshape.DomainError, match="check the sensors") as raised:
+        controller([0.01, 0], [1e200, 0])
+    assert "swing_up" not in str(raised.value)
+    assert controller([0.01, 0], [0, 0]) == before

@@ -165,6 +165,21 @@ TEST(Sweep, ReusesTheDesignWhenOnlyTheStartChanges) {
   EXPECT_EQ(designs("system.parameters.i2"), std::pair(5, 5));
 }
 
+TEST(Sweep, DesignsTheObserversAnewForEachMachine) {
+  const std::string scenario =
+      "{system: {plugin: pendubot}, controller: {integral: true}, sensors: "
+      "{velocity: estimated}, sweep: {vary: {system.parameters.gravity: "
+      "{values: [1]}}}}";
+  Workbench workbench(ShippedPlugins());
+  const Sweep sweep(MakeDocument(scenario), workbench);
+  const RigChoice row = workbench.Prepare(sweep.Scenario(0)).scenario.rig;
+  const RigChoice alone =
+      Prepare(scenario, {"system.parameters.gravity=1"}).scenario.rig;
+  EXPECT_EQ(row.time_constant, alone.time_constant);
+  EXPECT_EQ(row.bandwidth, alone.bandwidth);
+  EXPECT_NE(row.bandwidth, sweep.base().scenario.rig.bandwidth);
+}
+
 TEST(Sweep, DrawsFromTheStatedDistributions) {
   Workbench workbench(ShippedPlugins());
   const Sweep sweep(

@@ -57,9 +57,10 @@ TEST(SwingUpWeights, AreTunedWithTheLaw) {
 }
 
 TEST(NoSwingUp, NamesTheLimitThatBinds) {
-  EXPECT_THAT(Refusal(kDfkiSwingUp, {"actuators.limit=0.02"}),
-              HasSubstr("What binds is the input limit of 'shoulder', from "
-                        "-0.02 to 0.02 N m"));
+  EXPECT_THAT(
+      Refusal(kDfkiSwingUp, {"actuators.limit=0.02"}),
+      HasSubstr("The active constraint is the input limit of 'shoulder', from "
+                "-0.02 to 0.02 N m"));
   const Sandbox sandbox;
   const auto refusal = [&](const std::string& edit) {
     const Outcome outcome =
@@ -71,7 +72,7 @@ TEST(NoSwingUp, NamesTheLimitThatBinds) {
     return outcome.err;
   };
   EXPECT_THAT(refusal("s/-0.3 0.3/-0.002 0.002/"),
-              HasSubstr("What binds is the joint limit of 'cart'"));
+              HasSubstr("The active constraint is the joint limit of 'cart'"));
   EXPECT_THAT(
       refusal(
           R"(s/name="pole" axis/name="pole" limited="true" range="-1 1" axis/)"),
@@ -79,7 +80,8 @@ TEST(NoSwingUp, NamesTheLimitThatBinds) {
   EXPECT_THAT(
       refusal(
           R"(s/ contype="0" conaffinity="0"//; s/<worldbody>/&<geom type="plane" size="1 1 1" pos="0 0 -0.2"\/>/)"),
-      AllOf(HasSubstr("cannot hang"), HasSubstr("What binds is a contact")));
+      AllOf(HasSubstr("cannot hang"),
+            HasSubstr("The active constraint is a contact")));
 }
 
 TEST(SwingUpFiles, RepeatTheRunWhateverTheJobs) {

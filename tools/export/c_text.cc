@@ -29,8 +29,7 @@ void RequireIdentifier(const std::string& name) {
       !std::ranges::all_of(name, IsWordPart)) {
     throw InputError(
         fmt::format("--name '{}' cannot name anything in C; give a letter and "
-                    "then up to {} "
-                    "letters, digits or underscores",
+                    "then up to {} letters, digits or underscores",
                     CommentText(name), kLongest - 1));
   }
   for (const char* header : {"arduino", "features", "float", "limits", "math",

@@ -14,7 +14,7 @@ namespace kinshape::exporting {
 // Throws InputError unless `name` can begin the names of C and of files.
 void RequireIdentifier(const std::string& name);
 
-// Harmless within one line of a comment.
+// Makes text safe to put in one line of a C comment.
 std::string CommentText(const std::string& text);
 
 // "{a, b}", over several lines if it is long.
@@ -33,7 +33,7 @@ class CText {
     conditions_[condition] = holds;
   }
 
-  // An infinity becomes a number beyond any use.
+  // An infinity is written as 1e30, which -Ofast does not treat specially.
   std::string Number(double value);
   // Row by row, in one pair of braces, or in a pair for each row.
   std::string List(const Eigen::MatrixXd& values);

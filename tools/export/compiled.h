@@ -17,7 +17,7 @@ class CompiledController {
 
   // Fills in the results of `call`.
   void Step(Call& call);
-  // The number of its steps that are wrong.
+  // Runs the self-test, and returns how many of its steps are wrong.
   int SelfTest() const;
   std::size_t state_bytes() const { return state_bytes_; }
 

@@ -23,8 +23,7 @@ Tables Tabulate(const Parts& parts, const Naming& naming,
   if (!tables.law.Covers(Vector::Zero(parts.joints()))) {
     throw InputError(
         "the law cannot be exported: near the target it is not smooth enough "
-        "for a "
-        "table; use smooth formulas, or export controller.law: lqr");
+        "for a table; use smooth formulas, or export controller.law: lqr");
   }
   if (parts.needs_model())
     tables.model = TabulateModel(parts, visited, naming.single);

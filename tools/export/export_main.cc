@@ -85,8 +85,8 @@ void PrintExport(const Options& options, const Experiment& experiment,
       Name(verified.closed_loop.status), FinalError(verified.closed_loop),
       FinalError(made.library_run));
   fmt::print(
-      "  size         {:.1f} kB of constants and {} B of state, in {:.0f} "
-      "kB of source\n",
+      "  size         {:.1f} kB of constants and {} B of state, in {:.0f} kB "
+      "of source\n",
       static_cast<double>(made.sources.constant_bytes) / 1000, made.state_bytes,
       static_cast<double>(made.sources.files[1].text.size()) / 1000);
   fmt::print("it was compiled and tested here, not proved\n");

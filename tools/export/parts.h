@@ -17,7 +17,7 @@ struct Parts {
   int inputs() const { return info().input_count(); }
   bool swings_up() const { return law.parameters().swing_up.on != 0; }
   bool estimates() const { return law.parameters().estimator.on != 0; }
-  // Every stage but that for the angles may ask for it.
+  // Any stage but the one for angles may ask for the model.
   bool needs_model() const {
     return std::ssize(law.Stages()) > law.parameters().angles.on;
   }

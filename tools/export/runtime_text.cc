@@ -51,6 +51,8 @@ std::string Spell(const Type* values, int count, CText& text) {
   }()
 #define SPELL_STAGE(type, name, list, words) \
   "/* " #name " */ " + SPELL(list, parts.law.parameters().name),
+#define SPELL_SWITCH(type, name, list, words) \
+#name "_is_on = " + std::to_string(parts.law.parameters().name.on),
 
 void SetLibrary(const Parts& parts, CText& text) {
   std::vector<std::string> calmings;
@@ -100,6 +102,7 @@ void SetRuntime(const Parts& parts, const std::string& name,
     boost::replace_all(*part, "CONTROLLER_", capitals + "_");
   }
   text.Set("state", state);
+  text.Set("switches", Braces({STAGES(SPELL_SWITCH)}));
   text.Set("runtime", Trim(source));
   text.Set("parameters",
            Braces({SPELL(MACHINE_PARAMETERS, parts.law.parameters().machine),

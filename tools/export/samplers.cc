@@ -97,7 +97,7 @@ Eigen::VectorXd QuadraticUnits(const Vector& units, const Vector& speeds) {
   return Eigen::Map<Eigen::VectorXd>(all.data(), std::ssize(all));
 }
 
-// `turns` is how far a hinge that repeats can be from the target.
+// `turns` is how far a pendulum can be from the target.
 TableRequest RequestFor(const Parts& parts, const std::vector<Vector>& needed,
                         double turns, bool single) {
   TableRequest request{

@@ -10,7 +10,7 @@
 namespace kinshape::exporting {
 
 struct Sampler {
-  Eigen::VectorXd units;  // A size that matters, for each function.
+  Eigen::VectorXd units;  // The typical size of each function.
   // False where the functions have no value.
   std::function<bool(const Vector& offset, Eigen::VectorXd& values)> at;
 };
@@ -37,7 +37,7 @@ struct Series {
   Eigen::VectorXd mean_sizes;  // Of each function at the nodes, in its unit.
 };
 
-// Nothing if a node has no value.
+// Returns nullopt if a node has no value.
 std::optional<Series> Interpolate(const Sampler& sampler,
                                   const SeriesAxes& axes);
 

@@ -124,7 +124,9 @@ class TableWriter {
                                                 numbers_.size())
                                   : fmt::format("{{{}, 0, 0, 0}}", leaf + 1));
       for (Table::Row row : box.rows) {
-        row.terms[table.inner] = static_cast<int>(row.numbers.size());
+        row.terms.erase(row.terms.begin() + table.inner);
+        row.terms.insert(row.terms.begin(),
+                         static_cast<int>(row.numbers.size()));
         rows_.push_back(fmt::format("{{{}, {}}}", row.function,
                                     fmt::join(row.terms, ", ")));
         index_bytes_ += 1 + row.terms.size();
@@ -145,7 +147,7 @@ class TableWriter {
                       std::to_string(table.inner), Braces(axes)}));
   }
 
-  // Returns the size of what is no number.
+  // Returns the bytes that the nodes and rows take.
   std::size_t Finish() {
     constexpr std::size_t kNodeBytes = 12;
     text_.Set("nodes", Braces(nodes_));

@@ -15,7 +15,7 @@ struct Naming {
   std::string name = "controller";
   bool single = false;  // The precision.
 
-  // The largest error of an input, over the input or its unit.
+  // The largest error allowed, relative to u or, near zero, to its unit.
   double tolerance() const { return single ? 2e-3 : 1e-6; }
 };
 
@@ -30,7 +30,7 @@ struct Call {
   Code code = Code::kOk;
   Vector u = {};
   Mode mode = Mode::kHolding;
-  // The estimates start anew, and a swing-up goes on.
+  // Resets the observers before the call, but not the swing-up.
   bool forgetting = false;
 };
 

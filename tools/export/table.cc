@@ -13,8 +13,8 @@
 namespace kinshape::exporting {
 namespace {
 
-// Off centre, so that the target is not on a seam, and in powers of two, so
-// that halving is exact in either precision.
+// The box is off centre, so that the target is not on a boundary. Its size is a
+// power of two, so that halving is exact in either precision.
 SeriesAxis BoundedAxis(const Interval& reach, bool single) {
   const double farthest = std::max(-reach.lower, reach.upper);
   const double half_width = std::exp2(std::ceil(std::log2(farthest * 1.5)));
@@ -96,7 +96,6 @@ class TableBuilder {
     });
   }
 
-  // In natural units.
   double DistanceToTarget(const SeriesAxes& box) const {
     double distance = 0;
     for (const int a : bounded_)
@@ -104,7 +103,7 @@ class TableBuilder {
     return distance;
   }
 
-  // With a margin.
+  // The box is taken 10 % larger.
   bool Holds(const SeriesAxes& box, const Vector& offset) const {
     return std::ranges::all_of(bounded_, [&](int a) {
       return std::abs(offset[a] - box[a].center) <= 1.1 * box[a].half_width;
@@ -169,7 +168,7 @@ class TableBuilder {
     return -1;
   }
 
-  // Nothing if a coarse grid over the box is all inside the domain.
+  // Returns the axis across which the domain ends, if a coarse grid finds that.
   std::optional<int> FindEdge(const SeriesAxes& box) {
     constexpr int kSide = 5;
     SeriesAxes grid = box;
@@ -255,7 +254,7 @@ class TableBuilder {
   Sampler sampler_;
   std::vector<int> bounded_;
   Table table_;
-  std::vector<SeriesAxes> extents_;  // Of each box.
+  std::vector<SeriesAxes> extents_;  // One for each box.
   std::priority_queue<std::pair<double, int>> pending_;
   std::int64_t samples_ = 0;
   std::int64_t numbers_ = 0;

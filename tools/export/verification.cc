@@ -27,7 +27,7 @@ RunSetup SampledRun(const Parts& parts) {
   return setup;
 }
 
-// So that both controllers are given the very same numbers.
+// Rounds the state, so that both controllers are given the very same numbers.
 Call Representable(Call call, const Naming& naming) {
   for (int i = 0; naming.single && i < call.q.size(); ++i) {
     call.q[i] = static_cast<float>(call.q[i]);
@@ -36,8 +36,8 @@ Call Representable(Call call, const Naming& naming) {
   return call;
 }
 
-// Within pi natural units, the joints' limits and the
-// domain's reach along each axis; at up to a natural speed.
+// The states are within pi natural units of the target, the joints' limits and
+// the domain along each axis, at up to one natural speed.
 std::vector<Call> SampleCalls(const Parts& parts, const Naming& naming,
                               int count) {
   const int n = parts.joints();

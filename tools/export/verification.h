@@ -17,16 +17,16 @@ struct Rollout {
 
 Rollout RollOutLibrary(const Parts& parts, const Naming& naming);
 
-// A few short stretches of the rehearsal and a few other states, with the
+// Records a few short stretches of the rollout and a few other states, with the
 // library's answers.
 std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
                                  const Rollout& rollout, const Table& law);
 
 // All of it is sampled.
 struct Verification {
-  // Of an input, over that input or its unit, whichever is more.
+  // The error is relative to u. Near u = 0 it is relative to a typical input.
   double error = 0;
-  double run_difference = 0;  // The largest along the rehearsal, as it is.
+  double run_difference = 0;  // The largest absolute error in the rollout.
   int steps = 0;
   int states = 0;
   // How often the two changed their mode at different steps.

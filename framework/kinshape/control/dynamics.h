@@ -29,7 +29,7 @@ class Dynamics {
   const System& system_;
   Vector damping_;
   Terms terms_;
-  // Takes a force to a demand. It is kept while G is `split_for_`.
+  // Maps a force to Demand's result. It is reused while G equals `split_for_`.
   Matrix split_;
   Matrix split_for_;
 };

@@ -21,6 +21,7 @@ using real_bits = std::uint64_t;
 #define CONTROLLER_JOINTS kMaxJoints
 #define CONTROLLER_INPUTS kMaxJoints
 #define MATH(function) std::function
+#define IS_ON(p, stage) ((p)->stage.on)
 #define CALLBACK
 // An array is filled up to the number of joints, which GCC cannot know is not
 // zero.
@@ -31,6 +32,7 @@ using real_bits = std::uint64_t;
 #include "kinshape/control/runtime/controller.h"
 #pragma GCC diagnostic pop
 #undef CALLBACK
+#undef IS_ON
 #undef MATH
 #undef R
 #undef TURN

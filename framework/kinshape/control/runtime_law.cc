@@ -209,6 +209,8 @@ runtime::Machine DescribeMachine(const System& system,
   runtime::Copy(scale.position, machine.q_unit);
   runtime::Copy(limits.inputs, machine.lowest_u, machine.highest_u);
   runtime::Copy(limits.joints, machine.lowest_q, machine.highest_q);
+  for (int i = 0; i < machine.joints; ++i)
+    machine.hinge[i] = system.info().coordinates[i].is_hinge();
   for (const int hinge : EndlessHinges(system, limits, model.target))
     machine.endless[hinge] = 1;
   return machine;

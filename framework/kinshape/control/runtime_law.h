@@ -33,7 +33,7 @@ class RuntimeLaw final : public Law {
   // The words for each stage that is on, such as "a swing-up".
   std::vector<const char*> Stages() const;
 
-  // `q` on the turn on which a controller that has just been reset takes it.
+  // Moves `q` by whole turns, as a controller does with its first reading.
   Vector OnTargetsTurn(const Vector& q) const;
 
  private:

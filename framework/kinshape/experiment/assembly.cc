@@ -19,8 +19,7 @@ using runtime::Copy;
 
 void SetSwingUp(const TrajectoryLibrary& library, const Law& law,
                 runtime::SwingUpParameters& p) {
-  constexpr double kOverdraft =
-      4;  // How many times a limit the law may ask for.
+  constexpr double kOverdraft = 4;  // The law may ask this multiple of a limit.
   constexpr double kPatience = 12;  // In its slowest time constants.
   const SwingTask& task = library.task;
   const CatchRegion region(task, law);
@@ -40,16 +39,9 @@ void SetSwingUp(const TrajectoryLibrary& library, const Law& law,
     p.highest_demand[i] =
         holding + std::min(violent, kOverdraft * (limit.upper - holding));
   }
+  Copy(MeasuredGain(law).transpose(), p.righting_gain);
   Copy(region.cost_to_go, p.cost_to_go);
   p.catch_level = region.level;
-}
-
-void SetRighting(const Law& law, runtime::RightingParameters& p) {
-  const SystemInfo& info = law.system().info();
-  p.on = 1;
-  for (int i = 0; i < info.joints(); ++i)
-    p.hinge[i] = info.coordinates[i].is_hinge();
-  Copy(MeasuredGain(law).transpose(), p.gain);
 }
 
 void SetIntegral(double time_constant, const Law& law,
@@ -94,7 +86,7 @@ std::shared_ptr<const RuntimeLaw> Assemble(
   p.machine = DescribeMachine(system, model, ScaleWithWheels(system, model),
                               problem.limits);
   if (library) SetSwingUp(*library, *law, p.swing_up);
-  if (library && library->rests.empty()) SetRighting(*law, p.righting);
+
   if (rig.integral) SetIntegral(*rig.time_constant, *law, p.integral);
   if (effects.estimates_velocity)
     SetEstimator(*rig.bandwidth, effects.seams, *law, p.estimator);
@@ -117,9 +109,8 @@ ControllerDesign AssembleControllers(const DesignProblem& problem,
         Assemble(problem, design.settings.rig, design.laws[i],
                  design.repertoires.empty() ? nullptr : design.repertoires[i]);
     design.laws[i] = law;
-    // Any stage but the swing-up's two may be designed from the effects.
-    const runtime::Parameters& p = law->parameters();
-    if (std::ssize(law->Stages()) > p.swing_up.on + p.righting.on)
+    // Any stage but the swing-up may be designed from the effects.
+    if (std::ssize(law->Stages()) > law->parameters().swing_up.on)
       design.reads = Step::kEffects;
   }
   return design;

@@ -17,7 +17,7 @@
 namespace kinshape {
 namespace {
 
-// Nothing if the scene has nothing to meet.
+// Returns nullopt if the scene has no contacts or tendon limits.
 std::optional<Finding> CheckObstacles(const DesignProblem& problem,
                                       const Vector& target) {
   const Constraints constraints = ConstraintsOf(problem.scenario);
@@ -36,9 +36,8 @@ std::optional<Finding> CheckObstacles(const DesignProblem& problem,
       met.empty()
           ? "none of the scene's " + kinds + " acts at the target"
           : fmt::format(
-                "at the target the machine meets {}, which the design "
-                "leaves out; if that is not meant, set simulation.{}: "
-                "false",
+                "at the target the machine meets {}, which the design leaves "
+                "out; if that is not meant, set simulation.{}: false",
                 met,
                 kind == ObstacleKind::kContact ? "contacts" : "joint_limits"),
       "controller.target",
@@ -62,7 +61,7 @@ ControllerDesign SettleTargets(const DesignProblem& problem) {
   return design;
 }
 
-// Nothing if the scenario has no formulas to check.
+// Returns nullopt if the scenario has no formulas to check.
 std::optional<Finding> CheckFormulas(const Scenario& scenario, const Law& law) {
   std::vector<Expression> in_q;
   std::vector<Expression> in_z;
@@ -78,7 +77,7 @@ std::optional<Finding> CheckFormulas(const Scenario& scenario, const Law& law) {
   return CheckSmooth(law, in_q, in_z, scenario.constants);
 }
 
-// Nothing if Hd is a Lyapunov function.
+// Returns nullopt if Hd is a Lyapunov function.
 std::optional<Finding> WarnOfRisingEnergy(const DesignProblem& problem) {
   const double damping = problem.AtTarget().FreeDamping();
   std::vector<std::string> causes;

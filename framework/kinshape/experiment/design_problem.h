@@ -25,13 +25,13 @@ struct DesignProblem {
   Limits limits;
   Scenario scenario;  // What is asked for. Designing never changes it.
   ParallelOptions crew = {};
-  // What trial runs are made on, if not the model.
+  // Trial runs use this machine, or else the model.
   std::optional<Machine> plant = {};
 
   const SystemInfo& info() const { return model.system->info(); }
   Linearization AtTarget() const { return {*model.system, scenario.target}; }
-  // False where a table may have to cover a plane, which costs more than one
-  // short run does without it.
+  // Returns false if a table may need two dimensions, in which case making it
+  // costs more than one short run without it.
   bool TablesAreCheap() const;
   // The same problem, with these settings given.
   DesignProblem With(ControllerSettings given) const {
@@ -64,7 +64,7 @@ struct ControllerDesign : CheckedLaws {
       : settings(std::move(chosen)) {}
 
   ControllerSettings settings;  // The given ones, with the rest filled in.
-  // It holds for any problem whose keys are the same up to this step.
+  // The design holds for any problem whose keys are the same up to this step.
   Step reads = Step::kDesign;
 };
 

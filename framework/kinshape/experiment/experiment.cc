@@ -11,7 +11,7 @@
 namespace kinshape {
 namespace {
 
-// Runs `work`, and gives a place in the file to errors that name a key.
+// Runs `work`, and adds the file and line to errors that name a key.
 template <class Work>
 auto WithBlame(const Document& document, const std::string& fallback_key,
                const Work& work) {

@@ -63,7 +63,7 @@ class Workbench {
   // fails a check is returned, not valid().
   Experiment Prepare(const Document& document);
 
-  // For the search for a swing-up.
+  // Sets the threads and the progress bar of the search for a swing-up.
   void SetParallelOptions(ParallelOptions options) {
     parallel_ = std::move(options);
   }
@@ -91,11 +91,11 @@ class Workbench {
   ParallelOptions parallel_{AllCores()};
 };
 
-// Of a valid shaping law, inside the limits and clear of the scene's obstacles.
+// The basin of a valid shaping law, within the limits and the obstacles.
 Basin SafeBasin(const Experiment& experiment);
 
-// The rows of `check`: the findings, and the basin, which a run does without.
-// A law with a correction has none.
+// The rows of `check`: the findings, and the basin, which a run does not need.
+// A law with a correction has no basin.
 std::vector<Finding> FullCheck(const Experiment& experiment);
 
 // The checked law of a scenario file, for use in a loop of one's own. Throws

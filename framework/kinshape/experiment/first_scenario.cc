@@ -13,7 +13,7 @@
 namespace kinshape {
 namespace {
 
-// Null if the scenario swings up from nowhere.
+// Returns null if the scenario has no planned swing-up.
 const Motion* FirstSwing(const Scenario& scenario) {
   const auto& swing_up = scenario.swing_up;
   return swing_up && !swing_up->plans.empty() ? &swing_up->plans[0].motion
@@ -39,7 +39,7 @@ Vector ExampleStart(Experiment experiment) {
   return target;
 }
 
-// Long enough for the slowest pole, in round tens of seconds.
+// Ten of the slowest time constants, rounded up to tens of seconds.
 double ExampleDuration(const Experiment& experiment) {
   const Stepping& stepping = experiment.scenario.simulation;
   const double decay = -ClosedLoopPoles(*experiment.laws[0])[0].real();

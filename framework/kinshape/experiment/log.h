@@ -45,7 +45,7 @@ class LogReader {
  public:
   LogReader(std::istream& stream, std::string source);
 
-  // Without their prefixes.
+  // These give the names without their prefixes.
   const std::vector<std::string>& coordinates() const { return coordinates_; }
   const std::vector<std::string>& inputs() const { return inputs_; }
   const std::vector<std::string>& outputs() const { return outputs_; }

@@ -14,16 +14,15 @@ struct LoadedMachine {
   Finding scene_check;  // If it has a scene.
 };
 
-// Equal for choices that give the same machine.
+// Returns equal text for choices that give the same machine.
 std::string MachineKey(const SystemChoice& choice);
 
 LoadedMachine LoadMachine(const Registry& registry, const SystemChoice& choice);
 
-// Those of the system, its scene and the scenario together.
+// Intersects the limits of the system, its scene and the scenario.
 Limits GatherLimits(const Machine& machine, const Scenario& scenario);
 
-// For one thread. Null if the machine has no scene, or that has nothing to
-// meet.
+// The result serves one thread. It is null if the scene has no obstacles.
 Obstacles ObstaclesOf(const Machine& machine, const Scenario& scenario);
 
 // Throws InputError if the model has a fault near the target.

@@ -113,7 +113,7 @@ Pick PickByTrial(const DesignProblem& problem, const Swing& swing,
   const bool needs_trial =
       choices.size() > 1 && (!StartsAtTarget(given) || StatesEffects(problem));
   std::optional<Pick> best;
-  // True once there is no need to look further.
+  // This returns true once a design is good enough to stop the search.
   const auto try_all = [&](const std::vector<Weights>& all) {
     for (const Weights& weights : all) {
       for (const ControllerSettings& candidate :
@@ -135,8 +135,8 @@ Pick PickByTrial(const DesignProblem& problem, const Swing& swing,
   return *best;
 }
 
-// How late a design may settle and still be preferred to a rival: twice as
-// late, but within a run of the default length if the rival is.
+// A design is preferred to a rival if it settles by this time: twice as late,
+// but within a run of the default length if the rival does.
 double Deadline(const Trial& rival) {
   const double usual = Stepping().duration;
   return rival.settling_time < usual ? std::min(2 * rival.settling_time, usual)
@@ -156,16 +156,16 @@ ControllerDesign ChooseByTrial(const DesignProblem& problem,
   if (rival.settles) {
     design.warnings = {
         fmt::format("no {0} design was found that settles from this start "
-                    "nearly as well as {1}, which is used instead; "
-                    "set controller.law: {0} to have one all the same",
+                    "nearly as well as {1}, which is used instead; set "
+                    "controller.law: {0} to have one all the same",
                     problem.scenario.law, FamilyOf(*other).Label(*other))};
-  } else if (pick.trial->wander < 1) {
+  } else if (pick.trial->late_error < 1) {
     design.warnings = {
         fmt::format("under the scenario's effects no default design settles; "
                     "the best stayed within about {:.2g} rad, or a slide's "
-                    "like travel, of the target. controller.integral removes "
-                    "a lasting error, and controller.friction lessens a sway",
-                    pick.trial->wander)};
+                    "like travel, of the target. controller.integral removes a "
+                    "lasting error, and controller.friction lessens a sway",
+                    pick.trial->late_error)};
   } else {
     design.warnings = {
         problem.scenario.swing_up
@@ -173,8 +173,7 @@ ControllerDesign ChooseByTrial(const DesignProblem& problem,
               "design that holds the machine; set controller.weights, or other "
               "weights for the swing-up"
             : "none of the default weights gave a design that settles from "
-              "this "
-              "start inside the limits; start nearer the target, or set "
+              "this start inside the limits; start nearer the target, or set "
               "controller.swing_up: true or controller.weights"};
   }
   return design;

@@ -9,17 +9,17 @@
 
 namespace kinshape {
 
-// A sweep has one from its start, since its summary comes last.
+// A sweep writes this file first, since its summary comes only at the end.
 inline constexpr const char* kProvenanceFile = "provenance.json";
 
 // `versions`, and the `digests` of the scene's and the plugins' files.
 Json ProvenanceJson(const Experiment& experiment);
 
-// That of a result folder: null if it has none, or it cannot be read.
+// Reads a result folder's provenance. Returns null if that is missing.
 Json RecordedProvenance(const std::filesystem::path& folder);
 
-// What is not as `recorded`, such as "the scene". What was not recorded is not
-// compared.
+// Names what differs from `recorded`, such as "the scene". Only what was
+// recorded is compared.
 std::vector<std::string> ChangesSince(const Json& recorded,
                                       const Experiment& experiment);
 

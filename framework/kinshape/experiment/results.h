@@ -17,7 +17,7 @@ using Json = nlohmann::ordered_json;
 // Indented text that is valid whatever bytes its strings hold.
 std::string JsonText(const Json& json);
 
-// Not an object if the file is damaged. Throws InputError if it cannot be read.
+// Returns a non-object for a damaged file, and throws InputError if unreadable.
 Json ReadJson(const std::filesystem::path& file);
 
 Json VersionsJson(const Experiment& experiment);

@@ -34,8 +34,8 @@ Finding CheckIntegral(const Scenario& scenario, const Law& law) {
       Evidence::kSampled,
       time_constant,
       fmt::format(
-          "time constant in s, which wrong models also bear. A lasting "
-          "error is left to '{}' alone. Hd and the basin leave this out",
+          "time constant in s, which wrong models also bear. A lasting error "
+          "is left to '{}' alone. Hd and the basin leave this out",
           law.system().info().coordinates[SteadyStateTarget(law).joint].name),
       "controller.integral"};
   if (IsRobustToModelErrors(law, time_constant, Lateness(scenario)))

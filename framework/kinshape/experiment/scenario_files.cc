@@ -30,8 +30,7 @@ void WriteScenarioFile(const std::filesystem::path& out,
             .parent_path();
     const auto relative =
         std::filesystem::path(scene->text).lexically_relative(folder);
-    // Relative, so that the two can be moved together, unless they are far
-    // apart.
+    // A relative path lets the two move together; it is kept if they are near.
     if (!relative.string().starts_with("../../../"))
       scenario.Set("scene", Node::Text(relative));
   }

@@ -1,4 +1,4 @@
-// What `design` tells of its target, and of the others that it could have had.
+// What `design` says about its target, and about others that it could take.
 #pragma once
 
 #include <string>
@@ -10,7 +10,7 @@ namespace kinshape {
 
 struct OtherTarget {
   std::string what;  // "upright", "hanging", or a keyframe.
-  // For --set. None if it cannot be a target, and `what` then says why.
+  // Arguments for --set. There are none if `what` says why it is no target.
   std::vector<std::string> settings;
 };
 

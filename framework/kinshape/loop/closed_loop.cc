@@ -12,7 +12,7 @@
 namespace kinshape {
 namespace {
 
-constexpr double kAbsurd = 1e8;  // For a position or a velocity.
+constexpr double kAbsurd = 1e8;  // A larger position or velocity has diverged.
 
 std::unique_ptr<Plant> MakePlant(const RunSetup& setup) {
   const Stepping& stepping = setup.stepping;
@@ -187,15 +187,14 @@ std::pair<Status, std::string> ClosedLoop::ExplainFault() const {
     }
   }
   if (fault_ == Status::kLeftDomain) {
-    return {fault_,
-            fmt::format("the state left the domain of the controller, at q = "
-                        "{}{}, or set controller.swing_up: true",
-                        ShortList(Span(q_), 4),
-                        actuators_.saturated()
-                            ? ", with an input at its limit; start nearer "
-                              "the target or raise that limit"
-                            : "; start nearer the target, lower the time "
-                              "step or change the design")};
+    return {fault_, fmt::format("the state left the domain of the controller, "
+                                "at q = {}{}, or set controller.swing_up: true",
+                                ShortList(Span(q_), 4),
+                                actuators_.saturated()
+                                    ? ", with an input at its limit; start "
+                                      "nearer the target or raise that limit"
+                                    : "; start nearer the target, lower the "
+                                      "time step or change the design")};
   }
   return {fault_,
           "the simulation diverged: the state or the input grew without bound; "

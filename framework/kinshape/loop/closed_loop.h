@@ -49,12 +49,12 @@ class ClosedLoop {
   // kRunning if there is no fault.
   Status fault() const { return fault_; }
   std::pair<Status, std::string> ExplainFault() const;
-  // Gives a fault to an integrator that finds no step small enough.
+  // Records a fault when the adaptive integrator finds no step small enough.
   void NoteStall();
   void ClearFault() { fault_ = Status::kRunning; }
 
-  // Returns the jump of Hd at `state`, or nothing if that is outside the domain
-  // of `law`, which is then not taken.
+  // Returns the jump of Hd at `state`. If that is outside the domain of `law`,
+  // it returns nullopt and keeps the old law.
   std::optional<double> SetLaw(const Law& law, const State& state);
   void SetForce(const Vector& force) { force_ = force; }
   void SetEnabled(bool enabled);

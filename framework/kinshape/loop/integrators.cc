@@ -81,7 +81,7 @@ bool AdaptiveIntegrator::Step(ClosedLoop& loop, const LoopState& state,
     const auto result = s.controlled.try_step(
         RightSide(loop), s.start, s.start_rate, time, s.end, s.end_rate, next);
     if (loop.fault() != Status::kRunning) {
-      // Perhaps only a trial stage went astray.
+      // The fault may lie in a trial stage alone, so a shorter step is tried.
       s.step = tried / 4;
     } else if (result == odeint::success) {
       s.to = last ? stop : time;

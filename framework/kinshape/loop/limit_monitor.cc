@@ -25,10 +25,9 @@ void LimitMonitor::Observe(const Sample& sample, const std::string& obstruction,
          ", which is outside the controller's model");
   for (int i = 0; i < std::ssize(speed_limits_); ++i) {
     if (!(std::abs(sample.v[i]) > speed_limits_[i])) continue;
-    warn(
-        fmt::format("'{}' passed the URDF's velocity limit of {:g}, which is "
-                    "not enforced",
-                    system_->info().coordinates[i].name, speed_limits_[i]));
+    warn(fmt::format(
+        "'{}' passed the URDF's velocity limit of {:g}, which is not enforced",
+        system_->info().coordinates[i].name, speed_limits_[i]));
     speed_limits_[i] = kInfinity;
   }
   if (outputs_.empty()) return;

@@ -7,7 +7,7 @@
 
 namespace kinshape {
 
-// Warns, once for each, of what a run meets that its design does not know of.
+// Warns once of each obstacle, speed limit or output bound that a run meets.
 class LimitMonitor {
  public:
   explicit LimitMonitor(const Machine& plant);
@@ -18,7 +18,7 @@ class LimitMonitor {
 
  private:
   const System* system_;
-  // A bound that has been warned of is lifted.
+  // A bound is set to infinity once it has been warned of.
   std::vector<Output> outputs_;
   std::vector<double> output_values_;
   std::vector<double> speed_limits_;

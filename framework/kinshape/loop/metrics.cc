@@ -54,7 +54,7 @@ double MetricsRecorder::EnergyBalanceError() const {
              : 0;
 }
 
-// A coordinate that is all but there has no side to overshoot from.
+// Overshoot is not counted for a coordinate that starts inside the band.
 void MetricsRecorder::StartLeg(const Sample& sample) {
   double error = 0;
   for (int i = 0; i < sample.q.size(); ++i)

@@ -7,7 +7,7 @@
 
 namespace kinshape {
 
-// Integrated with the state, so to the integrator's own order.
+// These are states of the loop, so they have the integrator's accuracy.
 struct Integrals {
   double dissipated = 0;
   double squared_error = 0;
@@ -23,25 +23,25 @@ struct Observation {
   bool obstructed = false;
 };
 
-// The figures of a run, gathered in constant memory.
+// Gathers the metrics of a run in constant memory.
 class MetricsRecorder {
  public:
-  // Without `shaping`, the figures that test the matching equations are null.
+  // Without `shaping`, the metrics that test the matching equations are null.
   explicit MetricsRecorder(const SystemInfo& info, bool shaping = true,
                            bool swing_up = false);
 
   void Observe(const Sample& sample, const Observation& observation);
 
-  // A change of Hd that is no part of the motion, as when the target changes.
+  // Excludes a jump of Hd from the energy balance, as when the target changes.
   void ExcuseEnergyJump(double jump) { energy_supplied_ += jump; }
 
   std::vector<Metric> All(Status status) const;
 
   // NaN while the error is outside the band.
   double settled_since() const { return settled_since_; }
-  // The longest time in the band that did not last.
+  // The longest stay in the band that ended with the error leaving it.
   double longest_visit() const { return longest_visit_; }
-  // The error turned out not to stay in the band.
+  // Records that the error leaves the band after the end of the run.
   void Unsettle() { settled_since_ = kNaN; }
 
   bool FarFromTarget() const;
@@ -59,8 +59,8 @@ class MetricsRecorder {
   std::string error_unit_;
   std::string input_unit_;
   bool started_ = false;
-  // Of the way to the present target. Its sides are -1, 0 or 1, over the error
-  // that it began with.
+  // The present target, and for each joint the sign of its first error divided
+  // by the largest first error.
   Vector leg_target_;
   Vector leg_sides_;
   double first_error_ = 0;
@@ -74,7 +74,7 @@ class MetricsRecorder {
   double held_since_ = kNaN;
   Vector peak_input_;
   double unmatched_squared_ = 0;
-  double energy_supplied_ = kNaN;  // While there is no Hd.
+  double energy_supplied_ = kNaN;  // It is NaN while there is no Hd.
   double peak_energy_ = 0;
   double energy_error_ = 0;
   double time_saturated_ = 0;

@@ -4,10 +4,9 @@
 
 namespace kinshape {
 
-// A lasting swing passes through the band too, so a short stay shows nothing.
-// This is how much longer than `now` the error has to stay for the run to have
-// settled; not positive if that is already decided. docs/results.md has the
-// rule.
+// Returns how much longer than `now` the error must stay in the band for the
+// run to count as settled, since a lasting swing passes through the band too.
+// It is not positive if that is decided. docs/results.md has the rule.
 double StayToConfirm(const MetricsRecorder& metrics, const Law& law,
                      double now);
 

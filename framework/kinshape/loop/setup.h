@@ -46,7 +46,7 @@ struct Stepping {
 
 // How the rig differs from the ideal loop. Vectors are full size.
 struct Effects {
-  // Only those that differ from the system's.
+  // These override the system's parameters.
   Parameters plant_parameters = {};
   Vector viscous_friction;
   Vector coulomb_friction;
@@ -85,8 +85,9 @@ struct RunSetup {
   Vector initial_v;
   Stepping stepping;
   Effects effects;
-  std::vector<std::string> warnings;  // The summary's first.
-  // False spares a sampled run the law between its samples, and so has no Hd.
+  std::vector<std::string>
+      warnings;  // The summary's warnings begin with these.
+  // If false, a sampled run skips the law between samples and records no Hd.
   bool tracks_energy = true;
 };
 

@@ -135,7 +135,7 @@ class Simulation::Loop {
     return status_ == Status::kRunning;
   }
 
-  // Looks past the end, with no new push or target, and leaves no other trace.
+  // Runs on past the end without new events, then restores the last sample.
   void ConfirmSettling() {
     const std::int64_t steps =
         stepping_.Steps(StayToConfirm(metrics_, *setup_.law, sample_.time));
@@ -157,10 +157,10 @@ class Simulation::Loop {
     std::tie(sample_, metrics_, warnings_, reason_) = at_end;
     if (stays) return;
     metrics_.Unsettle();
-    warnings_.push_back(fmt::format(
-        "the error is inside the band from t = {:.4g} s to the end, but would "
-        "leave it again, so the run has not settled",
-        since));
+    warnings_.push_back(
+        fmt::format("the error is inside the band from t = {:.4g} s to the "
+                    "end, but would leave it again, so the run has not settled",
+                    since));
   }
 
   void ChooseSubsteps() {
@@ -196,8 +196,8 @@ class Simulation::Loop {
         ++adaptive_steps_ > substeps_ * last_step_ + kSpareSteps) {
       Stop(Status::kDiverged,
            "the motion had become so fast that the adaptive integrator needed "
-           "more steps than rk4 would; "
-           "if that is as it should be, lower simulation.timestep");
+           "more steps than rk4 would; if that is as it should be, lower "
+           "simulation.timestep");
       return;
     }
     if (needs_step &&
@@ -270,7 +270,7 @@ class Simulation::Loop {
     const auto await = [&](std::int64_t step) {
       if (step > step_) next_event_ = std::min(next_event_, step);
     };
-    // An adaptive step must end where a controller may change its mind.
+    // An adaptive step must end wherever the controller updates its memory.
     if (loop_.remembers() && stepping_.integrator == Integrator::kAdaptive) {
       await((step_ / kStepsPerDecision + 1) * kStepsPerDecision);
     }

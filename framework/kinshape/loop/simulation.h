@@ -18,7 +18,7 @@ struct Sample {
   // Hd; NaN outside the domain, and while a swing-up has a part in the input.
   double shaped_energy = 0;
   bool log_instant = true;        // Whether log.csv has a row for it.
-  std::optional<Mode> mode = {};  // Nothing without a swing-up.
+  std::optional<Mode> mode = {};  // It is nullopt without a swing-up.
 };
 
 // The one closed loop behind run, view, render, sweep and tune.
@@ -43,7 +43,7 @@ class Simulation {
   // Ends the run with the status `interrupted`.
   void Interrupt();
 
-  // For live use. Each holds from the next step on.
+  // These are for live use. Each holds from the next step on.
   void SetExternalForce(const Vector& joint_force);
   // Off: u = 0, and no domain applies.
   void SetControllerEnabled(bool enabled);

@@ -9,7 +9,7 @@
 namespace kinshape {
 
 double StableSubsteps(const RunSetup& setup) {
-  // Of a decay rate times the step. The method is stable up to 2.79.
+  // These bound decay rate * step. RK4 is stable up to 2.79.
   constexpr double kTolerated = 2.5;
   constexpr double kAimedFor = 2;
   const System& system = *setup.plant.system;

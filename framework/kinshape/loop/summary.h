@@ -30,7 +30,7 @@ struct Summary {
   double end_time = 0;
   std::vector<Metric> figures;
   std::vector<std::string> warnings;
-  bool far_from_target = false;  // At its end. A warning then says how far.
+  bool far_from_target = false;  // A warning then says how far it ended.
 
   // `name` is one of MetricNames().
   const Metric& metric(const std::string& name) const;
@@ -39,12 +39,12 @@ struct Summary {
   bool settled() const;
 };
 
-// A figure that only a run with a swing-up has.
+// Only a run with a swing-up has this metric.
 inline constexpr const char* kSwingUpTime = "swing_up_time";
 
 const std::vector<std::string>& MetricNames(bool swing_up = false);
 
-// Upper bounds on figures of the summary: one number, or one for each entry.
+// Upper bounds on metrics of the summary: one number, or one for each entry.
 using Bounds = std::vector<std::pair<std::string, std::vector<double>>>;
 
 // One message for each bound that does not hold, or that the run did not last
@@ -52,7 +52,7 @@ using Bounds = std::vector<std::pair<std::string, std::vector<double>>>;
 std::vector<std::string> BrokenBounds(const Summary& summary,
                                       const Bounds& bounds);
 
-// A run that broke off meets no expectation, however small its figures.
+// A run that broke off meets no expectation, however small its metrics.
 bool MeetsExpectations(const Summary& summary, const Bounds& bounds);
 
 }  // namespace kinshape

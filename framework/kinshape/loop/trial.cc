@@ -78,19 +78,19 @@ Trial TryFromStart(RunSetup setup, double lead) {
   const double lost =
       std::max(2 * offset(),
                2 * std::numbers::pi * std::max(1.0, scale.position[model.k]));
-  double wander = 0;
+  double late_error = 0;
   while (samples_left-- > 0 && offset() < lost && simulation.Step()) {
     if (2 * sample.time < setup.stepping.duration) continue;
-    wander = std::max(wander, (sample.q - sample.target)
-                                  .cwiseQuotient(scale.position)
-                                  .lpNorm<Eigen::Infinity>());
+    late_error = std::max(late_error, (sample.q - sample.target)
+                                          .cwiseQuotient(scale.position)
+                                          .lpNorm<Eigen::Infinity>());
   }
   const Summary summary = simulation.summary();
   const auto metric = [&](const char* name) {
     return summary.metric(name).values[0];
   };
   if (metric("time_obstructed") > 0) return {};
-  if (ideal || summary.status != Status::kCompleted) wander = kInfinity;
+  if (ideal || summary.status != Status::kCompleted) late_error = kInfinity;
   const std::vector<double>& peaks = summary.metric("peak_input").values;
   const Vector excess =
       Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
@@ -98,12 +98,12 @@ Trial TryFromStart(RunSetup setup, double lead) {
   const double violence =
       excess.cwiseQuotient(scale.input).maxCoeff() / kViolentInput;
   const bool saturates = metric("time_saturated") > 0;
-  if (!summary.settled() && !(wander < kAsGoodAsSettled))
-    return {.wander = wander, .strains = saturates || violence > 1};
+  if (!summary.settled() && !(late_error < kAsGoodAsSettled))
+    return {.late_error = late_error, .strains = saturates || violence > 1};
   const double stretch = std::max(1.0, violence) * (saturates ? 10 : 1);
   const double time =
       summary.settled() ? metric("settling_time") : setup.stepping.duration / 2;
-  return {true, stretch == 1, stretch * time, time, wander, stretch > 1};
+  return {true, stretch == 1, stretch * time, time, late_error, stretch > 1};
 }
 
 }  // namespace kinshape

@@ -5,32 +5,32 @@
 namespace kinshape {
 
 struct Trial {
-  bool settles = false;  // Inside the joint limits.
-  // Also within the input limits, and with no violent input.
+  bool settles = false;  // It settles inside the joint limits.
+  // It also keeps within the input limits and kViolentInput.
   bool gentle = false;
-  // The settling time, stretched if it is not gentle.
-  double badness = kInfinity;
+  // The settling time, multiplied by a penalty if the run is not gentle.
+  double cost = kInfinity;
   double settling_time = kInfinity;
-  // The largest error of its second half in natural units, unless it fell.
-  double wander = kInfinity;
+  // The largest error of the second half in natural units; infinite if it fell.
+  double late_error = kInfinity;
   bool strains = false;  // An input saturates or is violent.
 
   bool IsBetterThan(const Trial& other) const {
     return settles || other.settles
-               ? badness < other.badness
-               : (strains ? 1.5 : 1) * wander <
-                     (other.strains ? 1.5 : 1) * other.wander;
+               ? cost < other.cost
+               : (strains ? 1.5 : 1) * late_error <
+                     (other.strains ? 1.5 : 1) * other.late_error;
   }
 };
 
-// Dry friction that the model plant would leave out.
+// Whether the scene has dry friction, which the model plant would leave out.
 bool HasSceneFriction(const Machine& plant, const Stepping& stepping);
 
 // Whether a run has other effects than limits and pushes.
 bool HasEffects(const Machine& plant, const Stepping& stepping,
                 const Effects& effects);
 
-// How the first law does from the start: a short run without pushes, on the
+// Tries the first law from the start in a short run without pushes. It uses the
 // plant's equations unless its scene has dry friction. `lead` is the time that
 // a swing-up needs.
 Trial TryFromStart(RunSetup setup, double lead = 0);

@@ -46,8 +46,7 @@ class Document {
   Document() = default;
   Document(Node root, std::filesystem::path file);
 
-  // These throw InputError for bad YAML, a repeated key or input past the
-  // limits.
+  // These throw InputError for bad YAML, a repeated key or too large an input.
   static Document Load(const std::filesystem::path& file);
   static Document Parse(const std::string& text,
                         const std::filesystem::path& file);
@@ -58,8 +57,7 @@ class Document {
   // Null if the path is absent or its value is null.
   const Node* Find(std::string_view path) const;
 
-  // Makes the maps on the way. Throws InputError for an index past a list's
-  // end.
+  // Makes the maps on the way. Throws InputError for an index out of range.
   void Set(std::string_view path, Node value);
   void Erase(std::string_view path);
 

@@ -1,5 +1,6 @@
-// The keys of a scenario. Reading, writing, the cache of designs, sweeps and
-// the report's labels all follow from the one table in keys.cc.
+// The keys of a scenario. Each is declared once, in a row of machine_keys.cc,
+// controller_keys.cc or run_keys.cc. Reading, writing, the cache of designs,
+// sweeps and the report's labels all follow from those rows.
 #pragma once
 
 #include <functional>
@@ -13,30 +14,34 @@ namespace kinshape {
 
 // What the entries of a list stand for.
 enum class Per { kNothing, kJoint, kDrivenJoint, kInput, kState };
+enum class KeyShape { kOther, kOneOrEach, kSymmetric, kFlagOrMap };
 
-// What a key is read against. `info` is empty while the machine's own keys are
-// read.
-struct KeyContext {
+// A scenario while it is read. `info` is empty until the machine is loaded.
+struct Reading : Scenario {
   const Document* document = nullptr;
   const Registry* registry = nullptr;
-  SystemInfo info = {};
+  SystemInfo info;
 
   std::vector<std::string> Names(Per per) const;
 };
 
-// How a key is read into a Scenario and written from one.
 struct KeyType {
-  enum class Shape { kOther, kOneOrEach, kSymmetric, kFlagOrMap };
-  // It is called for an absent key too.
-  using Read = std::function<void(const Value&, const KeyContext&, Scenario&)>;
   // Returns nullopt to leave out the key and all under it.
   using Write = std::function<std::optional<Node>(const Scenario&)>;
+  using Read = std::function<void(const Value&, Reading&)>;
 
-  Read read;
+  KeyType(Read read, Write write, Per per = Per::kNothing,
+          KeyShape shape = KeyShape::kOther)
+      : read(std::move(read)),
+        write(std::move(write)),
+        per(per),
+        shape(shape) {}
+
+  Read read;  // It is called for an absent key too.
   Write write;
-  Per per = Per::kNothing;
-  Shape shape = Shape::kOther;
-  bool late = false;  // It needs keys that stand after it in the table.
+  Per per;
+  KeyShape shape;
+  bool late = false;  // It is read after the keys that are not late.
 };
 
 struct Key {
@@ -47,7 +52,7 @@ struct Key {
   std::string label = {};
   std::string unit = {};
   std::string note = {};  // What `kinshape design` writes beside the key.
-  // Whether a sweep that changes the machine has it designed anew for each run.
+  // Whether a sweep that changes the machine designs it anew for each run.
   bool redesigned = false;
 };
 
@@ -58,8 +63,7 @@ const std::vector<Key>& Keys();
 const Key* FindKey(const std::string& path);
 
 // Reads one key and those under it.
-void ReadKey(const Key& key, const Value& value, const KeyContext& context,
-             Scenario& scenario);
+void ReadKey(const Key& key, const Value& value, Reading& in);
 
 // Equal for two scenarios if all keys that are read up to `step` are equal.
 std::string Fingerprint(const Scenario& scenario, Step step);

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <map>
 
-#include "kinshape/scenario/keys.h"
+#include "kinshape/scenario/key_types.h"
 #include "kinshape/support/names.h"
 
 namespace kinshape {
@@ -33,20 +33,19 @@ std::string LastName(const Key& key) {
 // Reads the wanted keys under `section`, at any depth, and refuses unknown
 // ones.
 void ReadSection(const Key* section, const Value& value,
-                 const KeyContext& context, const KeyFilter& wanted,
-                 Scenario& scenario) {
+                 const KeyFilter& wanted, Reading& in) {
   std::vector<std::string> known;
   for (const Key* key : KeysUnder(section)) known.push_back(LastName(*key));
-  const bool may_be_flag =
-      section != nullptr && section->type.shape == KeyType::Shape::kFlagOrMap;
-  if (known.empty() ||
-      (may_be_flag && value && value.node().kind != Node::Kind::kMap))
+  if (known.empty()) return;
+  // Its own reader judges a section that is given as anything but a map.
+  if (section != nullptr && section->type.shape == KeyShape::kFlagOrMap &&
+      value && value.node().kind != Node::Kind::kMap)
     return;
   value.WithKeys(known);
   for (const Key* key : KeysUnder(section)) {
     const Value child = value[LastName(*key)];
-    if (wanted(*key)) key->type.read(child, context, scenario);
-    ReadSection(key, child, context, wanted, scenario);
+    if (wanted(*key)) key->type.read(child, in);
+    ReadSection(key, child, wanted, in);
   }
 }
 
@@ -57,35 +56,39 @@ void WriteSection(const Key* section, const Scenario& scenario, Node& map) {
   }
 }
 
-Scenario ReadMachine(const KeyContext& context) {
-  const Value root(*context.document);
-  Scenario scenario;
-  // A newer format has keys that are unknown here, so it is told of first.
-  ReadKey(*FindKey("format"), root["format"], context, scenario);
-  ReadSection(
-      nullptr, root, context,
-      [](const Key& key) { return key.step == Step::kMachine; }, scenario);
-  return scenario;
+bool IsMachineKey(const Key& key) { return key.step == Step::kMachine; }
+
+Reading ReadMachine(const Document& document, const Registry& registry) {
+  const Value root(document);
+  Reading in;
+  in.document = &document;
+  in.registry = &registry;
+  // A newer format may have keys that are unknown here, so it is read first.
+  ReadKey(*FindKey("format"), root["format"], in);
+  ReadSection(nullptr, root, IsMachineKey, in);
+  return in;
 }
 
-void RequireAdaptiveApplies(const Document& document,
-                            const Scenario& scenario) {
-  const Stepping& stepping = scenario.simulation;
+// The adaptive integrator has the model plant by default, and takes no other.
+void SettleIntegrator(const Document& document, Scenario& scenario) {
+  Stepping& stepping = scenario.simulation;
   if (stepping.integrator != Integrator::kAdaptive) return;
+  if (document.Find("simulation.plant") == nullptr)
+    stepping.plant = PlantKind::kModel;
   if (stepping.plant != PlantKind::kModel)
     document.Fail("simulation.integrator",
                   "this needs simulation.plant: model; set that, or use rk4");
   if (stepping.control_period > 0 || scenario.effects.measured()) {
     document.Fail(
         "simulation.integrator",
-        "this needs continuous feedback, without control_period, delay, "
-        "noise, quantisation, wrapping or estimated velocities; use rk4");
+        "this needs continuous feedback, without control_period, delay, noise, "
+        "quantisation, wrapping or estimated velocities; use rk4");
   }
 }
 
 }  // namespace
 
-std::vector<std::string> KeyContext::Names(Per per) const {
+std::vector<std::string> Reading::Names(Per per) const {
   if (per == Per::kNothing) return {};
   if (per == Per::kInput) return NamesOf(info.inputs);
   std::vector<std::string> names = NamesOf(info.coordinates);
@@ -95,38 +98,46 @@ std::vector<std::string> KeyContext::Names(Per per) const {
   return names;
 }
 
+const std::vector<Key>& Keys() {
+  static const std::vector<Key> kKeys = [] {
+    std::vector<Key> all;
+    for (const auto& rows :
+         {keys::MachineKeys(), keys::ControllerKeys(), keys::RunKeys()})
+      all.insert(all.end(), rows.begin(), rows.end());
+    return all;
+  }();
+  return kKeys;
+}
+
 const Key* FindKey(const std::string& path) {
   const auto found = std::ranges::find(Keys(), path, &Key::path);
   return found == Keys().end() ? nullptr : &*found;
 }
 
-void ReadKey(const Key& key, const Value& value, const KeyContext& context,
-             Scenario& scenario) {
-  key.type.read(value, context, scenario);
+void ReadKey(const Key& key, const Value& value, Reading& in) {
+  key.type.read(value, in);
   ReadSection(
-      &key, value, context, [](const Key&) { return true; }, scenario);
+      &key, value, [](auto&) { return true; }, in);
 }
 
 SystemChoice ReadSystemChoice(const Document& document,
                               const Registry& registry) {
-  return ReadMachine({&document, &registry}).system;
+  return ReadMachine(document, registry).system;
 }
 
 Scenario ReadScenario(const Document& document, const Registry& registry,
                       const SystemInfo& info) {
-  const KeyContext context{&document, &registry, info};
+  Reading in = ReadMachine(document, registry);
+  in.info = info;
   const Value root(document);
-  Scenario scenario = ReadMachine(context);
   for (const bool late : {false, true}) {
-    ReadSection(
-        nullptr, root, context,
-        [&](const Key& key) {
-          return key.step != Step::kMachine && key.type.late == late;
-        },
-        scenario);
+    const auto due = [=](const Key& key) {
+      return !IsMachineKey(key) && key.type.late == late;
+    };
+    ReadSection(nullptr, root, due, in);
   }
-  RequireAdaptiveApplies(document, scenario);
-  return scenario;
+  SettleIntegrator(document, in);
+  return in;
 }
 
 Document WriteScenario(const Scenario& scenario) {

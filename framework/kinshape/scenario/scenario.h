@@ -35,7 +35,7 @@ struct TargetChange {
   Vector target;
 };
 
-// What is left out is the plant's.
+// A part that is left out is taken from the plant.
 struct FrictionChoice {
   std::optional<Vector> viscous = {};
   std::optional<Vector> coulomb = {};
@@ -65,7 +65,7 @@ struct ControllerSettings {
   RigChoice rig = {};
 };
 
-// keys.cc ties each member to its key.
+// The rows of keys.h tie each member to its key.
 struct Scenario : ControllerSettings {
   Parameters constants;
   SystemChoice system;

@@ -15,7 +15,7 @@ struct SwingUpChoice {
   std::vector<Plan> plans = {};  // For each target, one from each rest pose.
 };
 
-// Nothing if it is absent or false.
+// Returns nullopt if the key is absent or false.
 std::optional<SwingUpChoice> ReadSwingUp(
     const Value& value, const std::vector<std::string>& joints);
 

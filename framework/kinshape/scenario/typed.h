@@ -10,10 +10,6 @@
 
 namespace kinshape {
 
-inline const std::vector<std::string> kTypedModelKeys{
-    "coordinates", "units",     "free",         "inputs",
-    "inertia",     "potential", "input_matrix", "damping"};
-
 TypedModel ReadTypedModel(const Value& system);
 TypedDesign ReadTypedDesign(const Value& solver,
                             const std::vector<std::string>& joints);

@@ -6,14 +6,12 @@ namespace kinshape {
 
 RigChoice ReadRig(const Value& controller,
                   const std::vector<std::string>& joints) {
-  KeyContext context;
+  Reading in;
   for (const std::string& name : joints)
-    context.info.coordinates.push_back({name, ""});
-  Scenario scenario;
+    in.info.coordinates.push_back({name, ""});
   for (const std::string name : {"integral", "friction"})
-    ReadKey(*FindKey("controller." + name), controller[name], context,
-            scenario);
-  return scenario.rig;
+    ReadKey(*FindKey("controller." + name), controller[name], in);
+  return in.rig;
 }
 
 void WriteRig(const RigChoice& choice, Node& controller) {

@@ -73,7 +73,7 @@ double Goal::Objective(const Performance& performance) const {
 double Goal::Violation(const Performance& performance, double margin) const {
   double violation =
       std::max(0.0, least_settled_share - performance.settled_share());
-  // A run that breaks off has small figures and has earned none of them.
+  // A run that breaks off has small metrics only because it is short.
   if (objective != kSettledShare && least_settled_share == 0)
     violation += 1 - performance.completed_share();
   for (const auto& [name, limits] : bounds) {
@@ -104,7 +104,7 @@ double Goal::Cost(const Performance& performance, double margin) const {
     const double value = objective == "settling_time"
                              ? performance.worst_lateness()
                              : Objective(performance);
-    // A logarithm that allows zero and less.
+    // asinh acts as a logarithm, but also takes zero and negative values.
     cost = std::isnan(value) ? 1e3 : std::asinh(1e12 * value);
   }
   return cost + kPenalty * Violation(performance, margin);

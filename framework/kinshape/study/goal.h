@@ -17,7 +17,7 @@ class Performance {
 
   void Add(const Summary& summary);
 
-  // Each figure at its worst over the runs; null if it is null in any.
+  // Each metric at its worst over the runs; null if it is null in any.
   const Summary& worst() const { return worst_; }
   double settled_share() const { return static_cast<double>(settled_) / runs_; }
   double completed_share() const {
@@ -44,7 +44,7 @@ struct Goal {
   // Throws InputError.
   Goal(const Document& document, const SystemInfo& info, bool swing_up = false);
 
-  // The objective; for a figure, its largest entry.
+  // The objective; for a metric, its largest entry.
   double Objective(const Performance& performance) const;
 
   // Zero if every bound holds with `margin` to spare, as a share of the bound.
@@ -53,7 +53,7 @@ struct Goal {
   // Lower is better. Smooth enough to search on.
   double Cost(const Performance& performance, double margin) const;
 
-  std::string objective;  // A figure to minimise, or settled_share to maximise.
+  std::string objective;  // A metric to minimise, or settled_share to maximise.
   Bounds bounds;
   double least_settled_share = 0;
   std::int64_t evaluations = 0;  // 0: as many as suit the problem.

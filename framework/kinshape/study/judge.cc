@@ -15,10 +15,10 @@
 namespace kinshape {
 namespace {
 
-// Covers the difference between the two plants' steps.
+// Bounds are tightened by this share, for the difference between the plants.
 constexpr double kBoundMargin = 0.003;
 
-// A start outside the domain is only a run that does not settle.
+// A start outside the domain counts only as a run that does not settle.
 bool IsSoundDesign(const Experiment& design) {
   const Finding* failure = FirstFailure(design.findings);
   return failure == nullptr || failure->check == Check::kStart;
@@ -43,9 +43,8 @@ std::vector<Experiment> PrepareRuns(const Document& document,
         axis.key.starts_with("constants.")) {
       document.Fail("sweep.vary." + axis.key,
                     "tune looks for one controller for all runs, so the sweep "
-                    "cannot vary the "
-                    "controller or its model; vary initial, plant, actuators, "
-                    "sensors or pushes");
+                    "cannot vary the controller or its model; vary initial, "
+                    "plant, actuators, sensors or pushes");
     }
   }
   std::vector<Experiment> runs;
@@ -78,8 +77,8 @@ bool Saturates(const Sample& sample, const Limits& limits) {
   return false;
 }
 
-// Most of the work would go into runs that have long gone wild, so those are
-// cut off. If only the outcome counts, so are those that are all but home.
+// Most of the time would go into diverging runs, so those are cut off. If only
+// the outcome counts, so are runs that have almost converged.
 Summary RunUntilDecided(const Experiment& run, bool outcome_only) {
   const Scenario& scenario = run.scenario;
   const bool adaptive = scenario.simulation.integrator == Integrator::kAdaptive;

@@ -20,15 +20,15 @@ class Judge {
   // The cost from quick runs on the model plant. Threads may share it.
   double Score(const ControllerSettings& candidate) const;
 
-  // With every check, from the text that would be written. Nothing if it is
-  // invalid.
+  // Makes every check and every run from the scenario as it would be written.
+  // Returns nullopt if the design is invalid.
   std::optional<Performance> Confirm(const ControllerSettings& candidate,
                                      int jobs);
 
   PlantKind ConfirmingPlant() const;
 
-  // Score wraps every law in one swing-up, at first the base's. This changes to
-  // that of `candidate`, and returns it with its plans; nothing if it has none.
+  // Score gives all laws the same swing-up, at first the base's. This plans and
+  // adopts that of `candidate`. Returns nullopt if no plan is found.
   std::optional<ControllerSettings> AdoptSwingUp(
       const ControllerSettings& candidate);
 

@@ -18,12 +18,12 @@ namespace {
 constexpr std::array<const char*, 4> kAxisKinds{"values", "linspace", "uniform",
                                                 "normal"};
 
-bool HasShape(const std::string& path, KeyType::Shape shape) {
+bool HasShape(const std::string& path, KeyShape shape) {
   const Key* key = FindKey(path);
   return key != nullptr && key->type.shape == shape;
 }
 
-// Adds the paths that can take a number, and returns whether `node` is all
+// Lists the paths that can take a number. Returns whether `node` is all
 // numbers.
 bool CollectNumberPaths(const Node& node, const std::string& path,
                         std::vector<std::string>& paths) {
@@ -45,7 +45,7 @@ bool CollectNumberPaths(const Node& node, const std::string& path,
   }
   // A whole list can be varied too, where one number may stand for it.
   const bool whole =
-      node.children.size() == 1 || HasShape(path, KeyType::Shape::kOneOrEach);
+      node.children.size() == 1 || HasShape(path, KeyShape::kOneOrEach);
   if (numeric && (node.kind == Node::Kind::kScalar || whole))
     paths.push_back(path);
   return numeric;
@@ -255,7 +255,7 @@ Document Sweep::Scenario(std::int64_t run) const {
     // An entry of a symmetric matrix takes its mirror image along.
     std::vector<std::string> path = Split(keys[i], '.');
     if (path.size() == 4 &&
-        HasShape(path[0] + "." + path[1], KeyType::Shape::kSymmetric)) {
+        HasShape(path[0] + "." + path[1], KeyShape::kSymmetric)) {
       std::swap(path[2], path[3]);
       scenario.Set(Join(path, "."), Node::Number(values[i]));
     }

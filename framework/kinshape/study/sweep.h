@@ -40,8 +40,8 @@ class Sweep {
   std::vector<std::string> Keys() const;
   std::vector<double> Values(std::int64_t run) const;
   Document Scenario(std::int64_t run) const;
-  // A short cut to the same run, if it differs from a valid base in its start
-  // alone and that is inside the domain.
+  // Returns the same run without preparing it anew, if it differs from a valid
+  // base only in its start, and that is inside the domain.
   std::optional<RunSetup> FromBase(const std::vector<double>& values) const;
 
  private:

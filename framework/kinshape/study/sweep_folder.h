@@ -18,7 +18,7 @@ class SweepFolder {
   // by the same plugins and versions.
   static bool Holds(const std::filesystem::path& folder, const Sweep& sweep);
 
-  // If it holds a sweep and those differ, a sentence that says which.
+  // Says which of those has changed since the folder's runs, or returns "".
   static std::string WhyOutdated(const std::filesystem::path& folder,
                                  const Sweep& sweep);
 

@@ -38,7 +38,7 @@ void RequireSameScene(const Experiment& run, const Experiment& base) {
         "--force to start anew");
 }
 
-// Empty if the run was interrupted, which is no result.
+// Returns "" for an interrupted run, which is no result.
 std::string SweepLine(const Sweep& sweep, Workbench& workbench,
                       std::int64_t run) {
   if (Interrupted()) return "";

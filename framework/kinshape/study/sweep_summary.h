@@ -16,7 +16,7 @@ struct SweepTally {
   std::map<std::string, std::int64_t> statuses;
 };
 
-// Of a runs.csv. Throws InputError if its rows are not this sweep's.
+// Counts a runs.csv. Throws InputError if its rows are not this sweep's.
 SweepTally CountRuns(const Sweep& sweep, CsvReader rows);
 
 Json SweepSummaryJson(const Sweep& sweep, const SweepTally& tally);

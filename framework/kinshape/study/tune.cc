@@ -76,8 +76,8 @@ class Tuner {
       return std::pair(goal_.Violation(performance, 0) > 0,
                        goal_.Cost(performance, 0));
     };
-    // The best designs sit on cliffs, where another plant may fall off, so
-    // several are tried.
+    // The best designs lie near jumps in the cost, where the other plant may do
+    // much worse, so several are confirmed.
     int confirmed = 0;
     for (std::size_t i = 0; i < std::min<std::size_t>(pool.size(), 20) &&
                             confirmed < 8 && pool[i].cost < kUnusable;
@@ -166,7 +166,7 @@ class Tuner {
       pool[index].cost = Score(pool[index].settings);
     });
     SortByCost(pool);
-    // Each solver's best gets a chain, since its start says little of its end.
+    // Each solver's best gets a chain, since its first cost predicts little.
     std::set<std::string> solvers;
     std::vector<Candidate> leaders;
     std::vector<Candidate> others;

@@ -12,7 +12,7 @@ struct Tuned {
   Goal goal;
   // The best that was confirmed; the original if none was better.
   Scenario scenario;
-  // Both as the scenario is written, on MuJoCo if there is a scene.
+  // Both are measured on the scenario as written, on MuJoCo if it has a scene.
   Performance before;
   Performance after;
   PlantKind confirmed_on;
@@ -22,7 +22,7 @@ struct Tuned {
   bool within_bounds() const { return goal.Violation(after, 0) == 0; }
 };
 
-// What to tell of a result that is not within its bounds.
+// The message for a result that is not within its bounds.
 inline constexpr const char* kBoundsMissed =
     "no design was found whose runs complete and meet tune.subject_to, so this "
     "is the nearest; relax the bounds or raise tune.evaluations";

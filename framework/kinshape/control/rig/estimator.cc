@@ -9,7 +9,7 @@
 namespace kinshape {
 namespace {
 
-// The estimate's standard deviation for white noise of one on the position.
+// The standard deviation of the estimate under position noise of variance one.
 double VelocityNoise(double bandwidth, double period) {
   runtime::controller_state state{};
   const double no_acceleration = 0;
@@ -25,7 +25,7 @@ double VelocityNoise(double bandwidth, double period) {
   return std::sqrt(variance * period / seconds);
 }
 
-// InputNoise for a VelocityNoise of one.
+// InputNoise divided by VelocityNoise.
 double InputSensitivity(const Law& law, const Limits& limits,
                         const Vector& position_noise) {
   const Linearization model(law.system(), law.target());

@@ -11,12 +11,12 @@
 namespace kinshape {
 namespace {
 
-// Factors on the model's inputs and stiffness, and an inertia that is added.
+// A perturbed model: factors on its inputs and stiffness, and an added inertia.
 struct WrongModel {
   double strength = 1;
   double weight = 1;
   int joint = 0;
-  double inertia = 0;  // Over what the joint has while the others give way.
+  double inertia = 0;  // Relative to 1 / inverse(M)(joint, joint).
   double kept = 0.5;   // The share of its decay that the loop must keep.
 };
 

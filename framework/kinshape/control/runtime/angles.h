@@ -14,9 +14,7 @@
   MANY(uint8_t, watched, kN)                                                  \
   /* The law may steer to another turn of the target. */                      \
   MANY(uint8_t, any_turn, kN)
-struct AngleParameters {
-  ANGLE_PARAMETERS(FIELD, ARRAY_FIELD)
-};
+DECLARE_PARAMETERS(AngleParameters, ANGLE_PARAMETERS);
 
 // The multiple of a turn that is nearest to `angle`.
 static inline real NearestTurns(real angle) {
@@ -24,7 +22,7 @@ static inline real NearestTurns(real angle) {
 }
 
 // q - from, taken the short way round each endless hinge.
-static inline void Subtract(const struct Machine* machine, const real* q,
+static inline void Subtract(const Machine* machine, const real* q,
                             const real* from, real* offset) {
   for (int i = 0; i < machine->joints; ++i) {
     offset[i] = q[i] - from[i];
@@ -45,9 +43,9 @@ static inline real TargetTurns(real angle, real target, real lowest,
              : 0;
 }
 
-static inline void MoveToTargetsTurn(const struct Machine* machine,
-                                     const struct AngleParameters* p,
-                                     const real* q, real* moved) {
+static inline void MoveToTargetsTurn(const Machine* machine,
+                                     const AngleParameters* p, const real* q,
+                                     real* moved) {
   for (int i = 0; i < machine->joints; ++i) {
     moved[i] = q[i];
     if (p->any_turn[i])
@@ -57,7 +55,7 @@ static inline void MoveToTargetsTurn(const struct Machine* machine,
 }
 
 // The turns to take off a reading of joint `i` to make it continuous.
-static inline real WrappedTurns(const struct AngleParameters* p,
+static inline real WrappedTurns(const AngleParameters* p,
                                 const controller_state* s, int i, real seconds,
                                 real reading) {
   if (!(p->followed[i] || p->watched[i]) || !s->angles.started)
@@ -73,9 +71,9 @@ static inline real WrappedTurns(const struct AngleParameters* p,
 }
 
 // Makes the readings `q` continuous, and if `advances`, remembers them.
-static inline void Unwrap(const struct Machine* machine,
-                          const struct AngleParameters* p, controller_state* s,
-                          real seconds, int advances, real* q) {
+static inline void Unwrap(const Machine* machine, const AngleParameters* p,
+                          controller_state* s, real seconds, int advances,
+                          real* q) {
   for (int i = 0; i < machine->joints; ++i) {
     const real turns = WrappedTurns(p, s, i, seconds, q[i]);
     q[i] -= turns;

@@ -13,15 +13,12 @@
   MANY(real, gain, kM * 2 * kN)                                               \
   MANY(real, fades, 2) /* The squared swings under which the rhythms fade. */ \
   MANY(real, rhythms, kM* kRhythms)
-struct CalmingParameters {
-  CALMING_PARAMETERS(FIELD, ARRAY_FIELD)
-};
+DECLARE_PARAMETERS(CalmingParameters, CALMING_PARAMETERS);
 
 // The potential energy above the rest equilibrium, less the holding input's
 // work.
-static inline real Height(const struct Machine* machine,
-                          const struct CalmingParameters* p,
-                          struct Sample* now) {
+static inline real Height(const Machine* machine, const CalmingParameters* p,
+                          Sample* now) {
   real offset[kN];
   Subtract(machine, now->q, p->pose, offset);
   return ModelAt(machine, now)->potential - p->floor -
@@ -30,21 +27,19 @@ static inline real Height(const struct Machine* machine,
 
 // The undriven momentum and force, in natural units. In a swing they are a
 // quarter of a period apart.
-static inline void MeasureSwing(const struct Machine* machine,
-                                const struct CalmingParameters* p,
-                                struct Sample* now, real* momentum,
-                                real* force) {
+static inline void MeasureSwing(const Machine* machine,
+                                const CalmingParameters* p, Sample* now,
+                                real* momentum, real* force) {
   const int n = machine->joints;
-  const struct Model* model = ModelAt(machine, now);
+  const Model* model = ModelAt(machine, now);
   real momenta[kN];
   Multiply(n, n, model->inertia, now->v, momenta);
   *momentum = machine->frequency * Dot(n, p->free_part, momenta);
   *force = Dot(n, p->free_part, model->gravity);
 }
 
-static inline void Calm(const struct Machine* machine,
-                        const struct CalmingParameters* p, struct Sample* now,
-                        real* u) {
+static inline void Calm(const Machine* machine, const CalmingParameters* p,
+                        Sample* now, real* u) {
   const int n = machine->joints;
   real stretch[kN], momentum, force;
   Subtract(machine, now->q, p->pose, stretch);

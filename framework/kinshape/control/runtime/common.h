@@ -13,6 +13,10 @@ enum { kHolding = 0, kSwinging = 1, kCalming = 2 };
 // lets `kinshape export` print its values.
 #define FIELD(type, name) type name;
 #define ARRAY_FIELD(type, name, size) type name[size];
+#define DECLARE_PARAMETERS(type, list) \
+  typedef struct type {                \
+    list(FIELD, ARRAY_FIELD)           \
+  } type
 
 #define MACHINE_PARAMETERS(ONE, MANY)                                       \
   ONE(int, joints)                                                          \
@@ -24,29 +28,27 @@ enum { kHolding = 0, kSwinging = 1, kCalming = 2 };
   MANY(real, lowest_q, kN)                                                  \
   MANY(real, highest_q, kN)                                                 \
   MANY(real, damping, kN)                                                   \
+  MANY(uint8_t, hinge, kN)                                                  \
   MANY(uint8_t, endless, kN) /* Pendulums without limits. */                \
   MANY(real, q_unit, kN)     /* A radian, or the travel that matches it. */ \
   ONE(real, frequency)       /* The natural frequency, in rad/s. */
-struct Machine {
-  MACHINE_PARAMETERS(FIELD, ARRAY_FIELD)
-};
+DECLARE_PARAMETERS(Machine, MACHINE_PARAMETERS);
 
 // The model at one state: inertia dv/dt = input_matrix u - resistance.
-struct Model {
+typedef struct {  // NOLINT
   real inertia[kN * kN];
   real input_matrix[kN * kM];
   real resistance[kN];
   real gravity[kN];  // dV/dq
   real potential;
-};
+} Model;
 
 // The host is the library or an exported file. It defines the callbacks, of
 // which those that return an int return 0 where they have no value.
-struct Host;
-CALLBACK int EvaluateLaw(struct Host* host, const real* q, const real* v,
-                         real* u);
-CALLBACK int EvaluateModel(struct Host* host, const real* q, const real* v,
-                           struct Model* model);
+typedef struct Host Host;  // NOLINT
+CALLBACK int EvaluateLaw(Host* host, const real* q, const real* v, real* u);
+CALLBACK int EvaluateModel(Host* host, const real* q, const real* v,
+                           Model* model);
 CALLBACK void Multiply(int rows, int columns, const real* matrix,
                        const real* vector, real* product);
 // The matrix is symmetric and positive. It is lost, and the solution replaces
@@ -57,20 +59,19 @@ CALLBACK void LeastSquares(int rows, int columns, const real* matrix,
                            const real* wanted, real* u);
 
 // The machine at one instant, as the stages see it.
-struct Sample {
-  struct Host* host;
+typedef struct {  // NOLINT
+  Host* host;
   real q[kN];  // Continuous, even where an encoder wraps.
   const real* v;
   int law_acts;  // Whether the input is the law's, with no swing-up in it.
   int has_model;
   int outside_model;
-  struct Model model;
-};
+  Model model;
+} Sample;
 
 // Evaluates the model when a stage first asks for it. Where it has no value,
 // the target's stands in, and the step then fails.
-static inline const struct Model* ModelAt(const struct Machine* machine,
-                                          struct Sample* now) {
+static inline const Model* ModelAt(const Machine* machine, Sample* now) {
   if (!now->has_model &&
       !EvaluateModel(now->host, now->q, now->v, &now->model)) {
     now->outside_model = 1;

@@ -52,34 +52,36 @@ typedef struct controller_state {  // NOLINT
 #define STAGES(STAGE)                                                         \
   STAGE(AngleParameters, angles, ANGLE_PARAMETERS, "unwrapping of angles")    \
   STAGE(SwingUpParameters, swing_up, SWING_UP_PARAMETERS, "a swing-up")       \
-  STAGE(RightingParameters, righting, RIGHTING_PARAMETERS, "righting")        \
   STAGE(IntegralParameters, integral, INTEGRAL_PARAMETERS, "integral action") \
   STAGE(EstimatorParameters, estimator, ESTIMATOR_PARAMETERS,                 \
         "estimated velocities")                                               \
   STAGE(FrictionParameters, friction, FRICTION_PARAMETERS,                    \
         "compensation of friction")
-#define STAGE_FIELD(type, name, list, words) struct type name;
-struct Parameters {
-  struct Machine machine;
+#define STAGE_FIELD(type, name, list, words) type name;
+typedef struct {  // NOLINT
+  Machine machine;
   STAGES(STAGE_FIELD)
-};
+} Parameters;
+
+// The host defines IS_ON(p, stage) as p->stage.on. In an exported file that is
+// a constant, so that the compiler drops each stage that is off.
 
 enum { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2 };
 
 // Whether a step depends on those before it, and so must be told the time.
-static inline int HasMemory(const struct Parameters* p) {
-  return p->angles.on || p->swing_up.on || p->integral.on || p->estimator.on;
+static inline int HasMemory(const Parameters* p) {
+  return IS_ON(p, angles) || IS_ON(p, swing_up) || IS_ON(p, integral) ||
+         IS_ON(p, estimator);
 }
 
 // Starts again as from rest, but keeps the turns and the estimated force.
-static inline void ForgetMotion(const struct Parameters* p,
-                                controller_state* s) {
+static inline void ForgetMotion(const Parameters* p, controller_state* s) {
   s->swing_up.started = s->prediction.valid = 0;
   for (int i = 0; i < p->machine.joints; ++i)
     s->velocity[i] = s->estimator.lead[i] = s->estimator.bias[i] = 0;
 }
 
-static inline void Reset(const struct Parameters* p, controller_state* s) {
+static inline void Reset(const Parameters* p, controller_state* s) {
   ForgetMotion(p, s);
   ResetIntegral(&p->machine, s);
   s->angles.started = 0;
@@ -89,9 +91,9 @@ static inline void Reset(const struct Parameters* p, controller_state* s) {
 // Checks the measurements, and puts them into `now`. The design's target is
 // moved to `reference`, which is right along any coordinate that the machine's
 // equations do not depend on.
-static inline int Measure(const struct Parameters* p, controller_state* s,
+static inline int Measure(const Parameters* p, controller_state* s,
                           real seconds, int advances, const real* reference,
-                          const real* q, const real* v, struct Sample* now) {
+                          const real* q, const real* v, Sample* now) {
   const int n = p->machine.joints;
   // Beyond this a reading has no fraction of a turn left, and its square may
   // overflow.
@@ -107,13 +109,13 @@ static inline int Measure(const struct Parameters* p, controller_state* s,
   return kOk;
 }
 
-static inline void Observe(const struct Parameters* p, controller_state* s,
-                           struct Sample* now, real seconds) {
-  if (p->estimator.on)
+static inline void Observe(const Parameters* p, controller_state* s,
+                           Sample* now, real seconds) {
+  if (IS_ON(p, estimator))
     EstimateVelocity(&p->machine, &p->estimator, s, seconds, now->q);
   if (IsGlitch(&p->machine, s, now->v)) {
     ForgetMotion(p, s);
-  } else if (p->integral.on && s->prediction.input_known) {
+  } else if (IS_ON(p, integral) && s->prediction.input_known) {
     EstimateForce(&p->machine, &p->integral, s, seconds, now->v);
     UpdateSteadyState(&p->machine, &p->integral, s, now->host);
   }
@@ -121,31 +123,29 @@ static inline void Observe(const struct Parameters* p, controller_state* s,
 
 // The input of the law, or of the swing-up round it. Returns 0 if there is
 // none. Unless it `advances`, it only looks `seconds` ahead of the last step.
-static inline int Steer(const struct Parameters* p, controller_state* s,
-                        struct Sample* now, real seconds, int advances,
-                        real* u) {
-  if (!p->swing_up.on) {
+static inline int Steer(const Parameters* p, controller_state* s, Sample* now,
+                        real seconds, int advances, real* u) {
+  if (!IS_ON(p, swing_up)) {
     real q[kN];
     MoveToTargetsTurn(&p->machine, &p->angles, now->q, q);
     return now->law_acts = EvaluateLaw(now->host, q, now->v, u);
   }
   if (advances) {
-    SwingUp(&p->machine, &p->swing_up, &p->righting, s, now, seconds, u);
+    SwingUp(&p->machine, &p->swing_up, s, now, seconds, u);
   } else {
-    ModeInput(&p->machine, &p->swing_up, &p->righting, s, now, seconds, u);
+    ModeInput(&p->machine, &p->swing_up, s, now, seconds, u);
     Blend(&p->machine, &p->swing_up, s, now, seconds, u);
   }
   return 1;
 }
 
 // Adds what a real machine needs, and clips. Returns 0 if `u` cannot be used.
-static inline int Compensate(const struct Parameters* p,
-                             const controller_state* s, struct Sample* now,
-                             real* u) {
-  const struct Machine* machine = &p->machine;
-  for (int i = 0; p->integral.on && i < machine->inputs; ++i)
+static inline int Compensate(const Parameters* p, const controller_state* s,
+                             Sample* now, real* u) {
+  const Machine* machine = &p->machine;
+  for (int i = 0; IS_ON(p, integral) && i < machine->inputs; ++i)
     u[i] += s->integral.offset[i];
-  if (p->friction.on) CompensateFriction(machine, &p->friction, now, u);
+  if (IS_ON(p, friction)) CompensateFriction(machine, &p->friction, now, u);
   if (now->outside_model || !AllFinite(machine->inputs, u)) return 0;
   for (int i = 0; i < machine->inputs; ++i)
     u[i] = Clamp(u[i], machine->lowest_u[i], machine->highest_u[i]);
@@ -153,18 +153,19 @@ static inline int Compensate(const struct Parameters* p,
 }
 
 // One step, `seconds` after the last. Returns kOk, or else a code with u = 0.
-static inline int Step(const struct Parameters* p, controller_state* s,
-                       struct Sample* now, real seconds, const real* reference,
-                       const real* q, const real* v, real* u) {
-  const struct Machine* machine = &p->machine;
-  const int observes = p->integral.on || p->estimator.on;
-  if (p->estimator.on) v = s->velocity;
+static inline int Step(const Parameters* p, controller_state* s, Sample* now,
+                       real seconds, const real* reference, const real* q,
+                       const real* v, real* u) {
+  const Machine* machine = &p->machine;
+  const int observes = IS_ON(p, integral) || IS_ON(p, estimator);
+  if (IS_ON(p, estimator)) v = s->velocity;
   int code = AllFinite(1, &seconds) && seconds >= 0
                  ? Measure(p, s, seconds, 1, reference, q, v, now)
                  : kBadMeasurement;
   const int measured = code == kOk;
   if (measured) {
-    if (observes && s->prediction.valid && seconds > 0)
+    // The observers divide by the time, so they skip a step that took none.
+    if (observes && s->prediction.valid && seconds > R(1e-12))
       Observe(p, s, now, seconds);
     for (int i = 0; i < machine->joints; ++i) s->velocity[i] = v[i];
     if (!Steer(p, s, now, seconds, 1, u) || !Compensate(p, s, now, u))

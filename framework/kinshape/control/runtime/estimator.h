@@ -6,9 +6,7 @@
   ONE(int, on)                                                               \
   ONE(real, bandwidth) /* All three poles of the error are at minus this. */ \
   MANY(uint8_t, periodic, kN) /* A jump of a whole turn is no motion. */
-struct EstimatorParameters {
-  ESTIMATOR_PARAMETERS(FIELD, ARRAY_FIELD)
-};
+DECLARE_PARAMETERS(EstimatorParameters, ESTIMATOR_PARAMETERS);
 
 // `moved` is the measured change of q in `seconds`, and `acceleration` is what
 // the model predicted for that time.
@@ -29,8 +27,8 @@ static inline void FilterMotion(int n, real bandwidth, controller_state* s,
   }
 }
 
-static inline void EstimateVelocity(const struct Machine* machine,
-                                    const struct EstimatorParameters* p,
+static inline void EstimateVelocity(const Machine* machine,
+                                    const EstimatorParameters* p,
                                     controller_state* s, real seconds,
                                     const real* q) {
   const int n = machine->joints;

@@ -7,12 +7,10 @@
   MANY(real, coulomb, kN)              \
   ONE(real, velocity)                  \
   ONE(real, share) /* Of the dry friction that is compensated. */
-struct FrictionParameters {
-  FRICTION_PARAMETERS(FIELD, ARRAY_FIELD)
-};
+DECLARE_PARAMETERS(FrictionParameters, FRICTION_PARAMETERS);
 
 // The friction of a joint divided by its speed, with `share` of the dry part.
-static inline real FrictionSlope(const struct FrictionParameters* p, int joint,
+static inline real FrictionSlope(const FrictionParameters* p, int joint,
                                  real speed, real share) {
   if (!p->on) return 0;
   const real dry = MATH(fabs)(speed) < R(1e-6) * p->velocity
@@ -21,9 +19,9 @@ static inline real FrictionSlope(const struct FrictionParameters* p, int joint,
   return p->viscous[joint] + share * (p->coulomb[joint] * dry);
 }
 
-static inline void CompensateFriction(const struct Machine* machine,
-                                      const struct FrictionParameters* p,
-                                      struct Sample* now, real* u) {
+static inline void CompensateFriction(const Machine* machine,
+                                      const FrictionParameters* p, Sample* now,
+                                      real* u) {
   real force[kN], added[kM];
   for (int i = 0; i < machine->joints; ++i)
     force[i] = FrictionSlope(p, i, now->v[i], p->share) * now->v[i];

@@ -10,12 +10,9 @@
   MANY(real, highest_lean, kN)                                                 \
   MANY(real, split, kN* kN) /* Takes a force to the leans, then the inputs. */ \
   MANY(real, driven_part, kN* kN) /* Removes the force that leans carry. */
-struct IntegralParameters {
-  INTEGRAL_PARAMETERS(FIELD, ARRAY_FIELD)
-};
+DECLARE_PARAMETERS(IntegralParameters, INTEGRAL_PARAMETERS);
 
-static inline void ResetIntegral(const struct Machine* machine,
-                                 controller_state* s) {
+static inline void ResetIntegral(const Machine* machine, controller_state* s) {
   for (int i = 0; i < machine->joints; ++i) {
     s->force[i] = 0;
     s->integral.q[i] = machine->target[i];
@@ -28,8 +25,8 @@ static inline void ResetIntegral(const struct Machine* machine,
 
 // A swing says little about constant forces, so the observer pauses. While
 // calming it learns only the driven part, as a lean needs the target's pose.
-static inline void EstimateForce(const struct Machine* machine,
-                                 const struct IntegralParameters* p,
+static inline void EstimateForce(const Machine* machine,
+                                 const IntegralParameters* p,
                                  controller_state* s, real seconds,
                                  const real* v) {
   const int n = machine->joints;
@@ -51,12 +48,12 @@ static inline void EstimateForce(const struct Machine* machine,
 
 // Takes one Newton step towards the pose and the input at which the model rests
 // under the estimated force. The offset is what the law lacks there.
-static inline void UpdateSteadyState(const struct Machine* machine,
-                                     const struct IntegralParameters* p,
-                                     controller_state* s, struct Host* host) {
+static inline void UpdateSteadyState(const Machine* machine,
+                                     const IntegralParameters* p,
+                                     controller_state* s, Host* host) {
   const int n = machine->joints, m = machine->inputs;
   real still[kN], unbalanced[kN], step[kN], u[kM];
-  struct Model model;
+  Model model;
   for (int i = 0; i < n; ++i) still[i] = 0;
   if (!EvaluateModel(host, s->integral.q, still, &model)) return;
   Multiply(n, m, model.input_matrix, s->integral.u, unbalanced);

@@ -1,12 +1,11 @@
 // The model's prediction of the next step, which both observers compare with
 // what then happens.
 
-static inline void Predict(const struct Machine* machine,
-                           const struct FrictionParameters* friction,
-                           controller_state* s, struct Sample* now,
-                           const real* u) {
+static inline void Predict(const Machine* machine,
+                           const FrictionParameters* friction,
+                           controller_state* s, Sample* now, const real* u) {
   const int n = machine->joints;
-  const struct Model* model = ModelAt(machine, now);
+  const Model* model = ModelAt(machine, now);
   real* force = s->prediction.force;
   Multiply(n, machine->inputs, model->input_matrix, u, force);
   for (int i = 0; i < n; ++i) {
@@ -31,8 +30,8 @@ static inline void ImplicitInertia(int n, const controller_state* s,
 
 // No machine gains twenty natural speeds in one step. An observer that took
 // such a glitch for motion would need many time constants to recover.
-static inline int IsGlitch(const struct Machine* machine,
-                           const controller_state* s, const real* v) {
+static inline int IsGlitch(const Machine* machine, const controller_state* s,
+                           const real* v) {
   if (!AllFinite(machine->joints, v)) return 1;
   for (int i = 0; i < machine->joints; ++i) {
     if (MATH(fabs)(v[i] - s->prediction.v[i]) >

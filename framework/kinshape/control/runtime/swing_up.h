@@ -13,20 +13,19 @@
   MANY(real, highest_u, kM)                                                  \
   MANY(real, lowest_demand, kM) /* A law that asks for more has failed. */   \
   MANY(real, highest_demand, kM)                                             \
+  MANY(real, righting_gain, kM * 2 * kN)                                     \
   MANY(real, cost_to_go, 4 * kN * kN) /* The law catches a state whose */    \
   ONE(real, catch_level)              /* cost is under this level. */
-struct SwingUpParameters {
-  SWING_UP_PARAMETERS(FIELD, ARRAY_FIELD)
-};
+DECLARE_PARAMETERS(SwingUpParameters, SWING_UP_PARAMETERS);
 
 // The trajectory library: how to reach each rest equilibrium, and how to leave
 // it.
-CALLBACK const struct CalmingParameters* CalmingOf(struct Host* host, int rest);
-CALLBACK const struct TrackerParameters* TrackerOf(struct Host* host, int rest);
+CALLBACK const CalmingParameters* CalmingOf(Host* host, int rest);
+CALLBACK const TrackerParameters* TrackerOf(Host* host, int rest);
 
 // The distance of the state from rest at `pose`, in natural units.
-static inline real Distance(const struct Machine* machine,
-                            const struct Sample* now, const real* pose) {
+static inline real Distance(const Machine* machine, const Sample* now,
+                            const real* pose) {
   real offset[kN], sum = 0;
   Subtract(machine, now->q, pose, offset);
   for (int i = 0; i < machine->joints; ++i) {
@@ -45,9 +44,8 @@ static inline int AllWithin(int size, const real* values, const real* lowest,
   return 1;
 }
 
-static inline int NearestRest(const struct Machine* machine,
-                              const struct SwingUpParameters* p,
-                              const struct Sample* now) {
+static inline int NearestRest(const Machine* machine,
+                              const SwingUpParameters* p, const Sample* now) {
   int nearest = 0;
   real least = 0, offset[kN];
   for (int rest = 0; p->rests > 1 && rest < p->rests; ++rest) {
@@ -62,19 +60,18 @@ static inline int NearestRest(const struct Machine* machine,
 
 // What the present mode asks for, `ahead` seconds after the last step and
 // before limits. Where the law should act but has no value, calming stands in.
-static inline void ModeInput(const struct Machine* machine,
-                             const struct SwingUpParameters* p,
-                             const struct RightingParameters* righting,
-                             const controller_state* s, struct Sample* now,
-                             real ahead, real* u) {
+static inline void ModeInput(const Machine* machine, const SwingUpParameters* p,
+
+                             const controller_state* s, Sample* now, real ahead,
+                             real* u) {
   real q[kN];
   for (int i = 0; i < machine->joints; ++i)
     q[i] = now->q[i] - s->swing_up.turns[i];
   now->law_acts = s->mode == kHolding && EvaluateLaw(now->host, q, now->v, u) &&
                   AllFinite(machine->inputs, u);
   if (now->law_acts) return;
-  if (righting->on) {
-    Right(machine, righting, now, u);
+  if (p->rests == 0) {
+    Right(machine, p->righting_gain, now, u);
   } else if (p->has_plans && s->mode == kSwinging) {
     TrackPlan(machine, TrackerOf(now->host, s->swing_up.rest), now,
               s->swing_up.clock + ahead, u);
@@ -83,21 +80,16 @@ static inline void ModeInput(const struct Machine* machine,
   }
 }
 
-static inline int IsUpright(const struct Machine* machine,
-                            const struct RightingParameters* righting,
-                            const struct Sample* now) {
-  real offset[kN];
-  Subtract(machine, now->q, machine->target, offset);
-  return Tilt(machine, righting, offset, now->v) < R(0.6);
+static inline int IsUpright(const Machine* machine, const Sample* now) {
+  return Tilt(machine, now) < R(0.6);
 }
 
-static inline int HasFallen(const struct Machine* machine,
-                            const struct SwingUpParameters* p,
-                            const struct RightingParameters* righting,
-                            controller_state* s, struct Sample* now) {
+static inline int HasFallen(const Machine* machine, const SwingUpParameters* p,
+
+                            controller_state* s, Sample* now) {
   const int overdrawn = !AllWithin(machine->inputs, s->swing_up.demand,
                                    p->lowest_demand, p->highest_demand);
-  if (righting->on) return overdrawn && !IsUpright(machine, righting, now);
+  if (p->rests == 0) return overdrawn && !IsUpright(machine, now);
   if (Distance(machine, now, machine->target) < 1) s->swing_up.far_for = 0;
   if (overdrawn || s->swing_up.far_for > p->patience) return 1;
   if (!p->topples) return 0;
@@ -105,16 +97,14 @@ static inline int HasFallen(const struct Machine* machine,
   real soon[kN];
   for (int i = 0; i < machine->joints; ++i)
     soon[i] = now->q[i] + now->v[i] * (R(0.7) / machine->frequency);
-  const struct CalmingParameters* below =
-      CalmingOf(now->host, s->swing_up.rest);
+  const CalmingParameters* below = CalmingOf(now->host, s->swing_up.rest);
   return !AllWithin(machine->joints, soon, machine->lowest_q,
                     machine->highest_q) ||
          Height(machine, below, now) < below->climb / 2;
 }
 
-static inline int CanBeCaught(const struct Machine* machine,
-                              const struct SwingUpParameters* p,
-                              const struct Sample* now) {
+static inline int CanBeCaught(const Machine* machine,
+                              const SwingUpParameters* p, const Sample* now) {
   const int n = machine->joints;
   real offset[kN], cost = 0;
   Subtract(machine, now->q, machine->target, offset);
@@ -125,28 +115,26 @@ static inline int CanBeCaught(const struct Machine* machine,
 }
 
 // What the law would ask for if it took over now.
-static inline int AskLaw(const struct Machine* machine, struct Sample* now,
-                         real* u) {
+static inline int AskLaw(const Machine* machine, Sample* now, real* u) {
   real q[kN];
   Subtract(machine, now->q, machine->target, q);
   for (int i = 0; i < machine->joints; ++i) q[i] += machine->target[i];
   return EvaluateLaw(now->host, q, now->v, u) && AllFinite(machine->inputs, u);
 }
 
-static inline int NextMode(const struct Machine* machine,
-                           const struct SwingUpParameters* p,
-                           const struct RightingParameters* righting,
-                           controller_state* s, struct Sample* now) {
+static inline int NextMode(const Machine* machine, const SwingUpParameters* p,
+
+                           controller_state* s, Sample* now) {
   if (s->mode == kHolding)
-    return now->law_acts && !HasFallen(machine, p, righting, s, now) ? kHolding
-                                                                     : kCalming;
+    return now->law_acts && !HasFallen(machine, p, s, now) ? kHolding
+                                                           : kCalming;
   real u[kM];
-  const int caught = CanBeCaught(machine, p, now) ||
-                     (righting->on && IsUpright(machine, righting, now) &&
-                      AskLaw(machine, now, u));
+  const int caught =
+      CanBeCaught(machine, p, now) ||
+      (p->rests == 0 && IsUpright(machine, now) && AskLaw(machine, now, u));
   if (caught && s->mode == kCalming) return kHolding;
   if (!p->has_plans) return kCalming;
-  const struct TrackerParameters* plan = TrackerOf(now->host, s->swing_up.rest);
+  const TrackerParameters* plan = TrackerOf(now->host, s->swing_up.rest);
   if (s->mode == kCalming) {
     // Friction, noise or a wrong model may keep the machine outside the entry,
     // so after the usual time its size doubles in every 15.
@@ -176,7 +164,7 @@ static inline int NextMode(const struct Machine* machine,
              : kSwinging;
 }
 
-static inline void EnterMode(const struct Machine* machine, controller_state* s,
+static inline void EnterMode(const Machine* machine, controller_state* s,
                              int mode, const real* q) {
   s->mode = mode;
   s->swing_up.clock = s->swing_up.clock_carry = s->swing_up.waited =
@@ -186,9 +174,8 @@ static inline void EnterMode(const struct Machine* machine, controller_state* s,
         machine->endless[i] ? NearestTurns(q[i] - machine->target[i]) : 0;
 }
 
-static inline void AdvanceClocks(const struct Machine* machine,
-                                 controller_state* s, const struct Sample* now,
-                                 real seconds) {
+static inline void AdvanceClocks(const Machine* machine, controller_state* s,
+                                 const Sample* now, real seconds) {
   // In single precision a plain sum would drift off the plan, so Kahan's is
   // used.
   const real gained = seconds + s->swing_up.clock_carry;
@@ -205,10 +192,9 @@ static inline void AdvanceClocks(const struct Machine* machine,
 
 // Clips the input, and fades out the jump that the last change of mode would
 // have made in it.
-static inline void Blend(const struct Machine* machine,
-                         const struct SwingUpParameters* p,
-                         const controller_state* s, struct Sample* now,
-                         real ahead, real* u) {
+static inline void Blend(const Machine* machine, const SwingUpParameters* p,
+                         const controller_state* s, Sample* now, real ahead,
+                         real* u) {
   const real left = 1 - 4 * ((s->swing_up.clock + ahead) * machine->frequency);
   const int fades = s->swing_up.has_jump && left > 0;
   if (fades) now->law_acts = 0;
@@ -221,11 +207,10 @@ static inline void Blend(const struct Machine* machine,
 }
 
 // Lets `seconds` pass, chooses the mode, and gives its input.
-static inline void SwingUp(const struct Machine* machine,
-                           const struct SwingUpParameters* p,
-                           const struct RightingParameters* righting,
-                           controller_state* s, struct Sample* now,
-                           real seconds, real* u) {
+static inline void SwingUp(const Machine* machine, const SwingUpParameters* p,
+
+                           controller_state* s, Sample* now, real seconds,
+                           real* u) {
   const int starting = !s->swing_up.started;
   s->swing_up.started = 1;
   if (starting) {
@@ -235,7 +220,7 @@ static inline void SwingUp(const struct Machine* machine,
     AdvanceClocks(machine, s, now, seconds);
   }
   if (s->mode != kSwinging) s->swing_up.rest = NearestRest(machine, p, now);
-  ModeInput(machine, p, righting, s, now, 0, u);
+  ModeInput(machine, p, s, now, 0, u);
   // The demand is averaged, so that noise does not pass for a fall.
   const real share = Clamp(seconds * machine->frequency / R(0.2), 0, 1);
   for (int i = 0; i < machine->inputs; ++i) {
@@ -244,10 +229,10 @@ static inline void SwingUp(const struct Machine* machine,
   }
   // At the start, holding may give way to calming, and calming to a swing.
   for (int change = 0; change < 1 + starting; ++change) {
-    const int next = NextMode(machine, p, righting, s, now);
+    const int next = NextMode(machine, p, s, now);
     if (next == s->mode) break;
     EnterMode(machine, s, next, now->q);
-    ModeInput(machine, p, righting, s, now, 0, u);
+    ModeInput(machine, p, s, now, 0, u);
     s->swing_up.has_jump = !starting;
     for (int i = 0; i < machine->inputs; ++i) {
       s->swing_up.demand[i] = Clamp(u[i], p->lowest_u[i], p->highest_u[i]);

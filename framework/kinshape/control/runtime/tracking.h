@@ -11,33 +11,31 @@
   ONE(int32_t, first_gain)                                                   \
   ONE(int32_t, first_point)                                                  \
   ONE(int32_t, point_count)
-struct TrackerParameters {
-  TRACKER_PARAMETERS(FIELD, ARRAY_FIELD)
-};
+DECLARE_PARAMETERS(TrackerParameters, TRACKER_PARAMETERS);
 
-struct PlannedState {
+typedef struct {  // NOLINT
   real q[kN], v[kN], a[kN];
-};
+} PlannedState;
 
 // A plan is at rest outside its duration.
-CALLBACK void LookUpPlan(const struct TrackerParameters* p, real time,
-                         struct PlannedState* planned);
+CALLBACK void LookUpPlan(const TrackerParameters* p, real time,
+                         PlannedState* planned);
 // One row of the gain with that index.
-CALLBACK void LookUpGain(const struct TrackerParameters* p, int32_t index,
-                         int input, real* row);
+CALLBACK void LookUpGain(const TrackerParameters* p, int32_t index, int input,
+                         real* row);
 
-static inline void TrackPlan(const struct Machine* machine,
-                             const struct TrackerParameters* p,
-                             struct Sample* now, real time, real* u) {
+static inline void TrackPlan(const Machine* machine, const TrackerParameters* p,
+                             Sample* now, real time, real* u) {
   const int n = machine->joints;
-  struct PlannedState planned;
-  struct Model model;
+  PlannedState planned;
+  Model* model = &now->model;  // It is borrowed, which spares the stack.
   real force[kN], offset[kN], lead[kN], row[2 * kN];
   LookUpPlan(p, time, &planned);
-  if (EvaluateModel(now->host, planned.q, planned.v, &model)) {
-    Multiply(n, n, model.inertia, planned.a, force);
-    for (int i = 0; i < n; ++i) force[i] += model.resistance[i];
-    LeastSquares(n, machine->inputs, model.input_matrix, force, u);
+  now->has_model = 0;
+  if (EvaluateModel(now->host, planned.q, planned.v, model)) {
+    Multiply(n, n, model->inertia, planned.a, force);
+    for (int i = 0; i < n; ++i) force[i] += model->resistance[i];
+    LeastSquares(n, machine->inputs, model->input_matrix, force, u);
   } else {
     for (int i = 0; i < machine->inputs; ++i) u[i] = machine->holding_input[i];
   }
@@ -55,10 +53,10 @@ static inline void TrackPlan(const struct Machine* machine,
   }
 }
 
-static inline int HasLostPlan(const struct Machine* machine,
-                              const struct TrackerParameters* p, real time,
+static inline int HasLostPlan(const Machine* machine,
+                              const TrackerParameters* p, real time,
                               const real* q) {
-  struct PlannedState planned;
+  PlannedState planned;
   real offset[kN];
   LookUpPlan(p, time, &planned);
   Subtract(machine, q, planned.q, offset);

@@ -23,7 +23,7 @@ std::string LimitText(const char* kind, const Named& item,
                                       range.upper, item.unit)));
 }
 
-// Of the value that goes farthest beyond its range, for the range's size.
+// Finds the value that exceeds its range most, relative to the range's width.
 struct Overrun {
   int index = -1;
   double value = 0;
@@ -46,7 +46,8 @@ std::string ExplainBlockedRest(const Planner& planner, const Vector& rest) {
   const SwingTask& task = planner.task;
   const auto explain = [&](const std::string& limit, const char* fix) {
     return fmt::format(
-        "there is no swing-up, as the machine cannot hang at {}. What binds is "
+        "there is no swing-up, as the machine cannot hang at {}. The active "
+        "constraint is "
         "{}; {}",
         ShortList(Span(rest), 4), limit, fix);
   };
@@ -104,18 +105,21 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
       "no swing-up was found, which does not prove that there is none. ";
   if (AnyBounded(limits.inputs) &&
       found_with({none.inputs, limits.joints}, true))
-    return opening + "What binds is " + input_text();
+    return opening + "The active constraint is " + input_text();
   if (AnyBounded(limits.joints) &&
       found_with({limits.inputs, none.joints}, true))
-    return opening + "What binds is " + joint_text();
+    return opening + "The active constraint is " + joint_text();
   if (planner.obstacles && found_with(limits, false) && !met.empty())
-    return fmt::format("{}What binds is {}; {}", opening, met, kLiftObstacle);
+    return fmt::format("{}The active constraint is {}; {}", opening, met,
+                       kLiftObstacle);
   if (AnyBounded(limits.inputs) && AnyBounded(limits.joints) &&
       found_with(none, false))
-    return fmt::format("{}Two limits bind. One is {}. The other is {}", opening,
-                       input_text(), joint_text());
+    return fmt::format(
+        "{}Two constraints are active. One is {}. The other is {}", opening,
+        input_text(), joint_text());
   return opening +
-         "No limit binds, as there was none without them either; shorten "
+         "No constraint is active, as there was none without them either; "
+         "shorten "
          "simulation.control_period, or change the weights under "
          "controller.swing_up";
 }

@@ -1,4 +1,4 @@
-// Why there is no swing-up: the limit that binds, and what to do about it.
+// Explains why there is no swing-up: the active constraint, and how to lift it.
 #pragma once
 
 #include <string>
@@ -7,7 +7,7 @@
 
 namespace kinshape {
 
-// What keeps the machine from hanging at `rest`; empty if nothing.
+// Names what keeps the machine from hanging at `rest`, or returns "".
 std::string ExplainBlockedRest(const Planner& planner, const Vector& rest);
 
 // Searches again from `rest` with one kind of limit lifted at a time.

@@ -11,8 +11,8 @@
 namespace kinshape {
 namespace {
 
-// The bottom of V below `from`, moving only the `loose` joints, if the machine
-// can rest there.
+// Minimises V from `from` over the `loose` joints. Returns nullopt if the
+// machine cannot rest at that minimum.
 std::optional<Vector> Sink(const SwingTask& task, const std::vector<int>& loose,
                            const Vector& from) {
   constexpr double kFarthest = 20;
@@ -105,7 +105,7 @@ Calming::Calming(const SwingTask& task, const Vector& rest)
       numbers[0] = 0.4 * spring;
       numbers[1] = 0.4 * damper;
       const double decay = Pace(model.ClosedLoop(SetNumbers(numbers))).decay;
-      // A held input cannot carry a stronger damper.
+      // A stronger damper would be unstable with a held input.
       if (!(decay > decay_) ||
           std::exp(numbers[1]) * task.scale.frequency * task.period > 0.5)
         continue;

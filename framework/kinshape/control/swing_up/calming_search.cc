@@ -21,8 +21,8 @@ std::vector<double> ToList(const Eigen::ArrayXd& numbers) {
   return {numbers.begin(), numbers.end()};
 }
 
-// The time to reach the entry from a random state, with more for each moment
-// far from it. `vigour` bounds that state's speeds, in natural units.
+// The time to reach the entry from a random state, with a penalty while far
+// from it. `vigour` bounds that state's speeds, in natural units.
 double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
                    Random& random, double vigour) {
   Vector q = calming.rest();
@@ -49,10 +49,10 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
             (1 + 0.5 * std::log(distance / entry) + trespass);
     run.Step(calming.Input(q, v, run.dynamics()));
   }
-  return 1.3 * cost;  // It would have gone on.
+  return 1.3 * cost;  // It has not arrived, so more is to come.
 }
 
-// Over the runs of one seed, half of them violent.
+// Averages over the runs of one seed, half of which start three times as fast.
 double MeanCost(const SwingTask& task, const Calming& calming, double entry,
                 int seed, int runs) {
   double sum = 0;
@@ -97,7 +97,7 @@ Calming TuneCalming(const SwingTask& task, const Calming& calming, double entry,
       });
       candidates.push_back({(1e3 * drawn).round() / 1e3});
     }
-    // New states each time, so that no candidate lives on luck.
+    // Each generation gets new states, so that no candidate overfits them.
     rank(generation, kRuns);
     candidates.resize(kElite);
     Eigen::ArrayXXd elite(size, kElite);

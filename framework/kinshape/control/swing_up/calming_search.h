@@ -8,8 +8,8 @@ namespace kinshape {
 // The longest that calming should take, in natural units.
 inline constexpr double kCalmingTime = 45;
 
-// `calming`, with the numbers that bring the model soonest from sampled states
-// to within `entry` of rest, inside the joints' limits.
+// Returns `calming` with the numbers that bring the model soonest from sampled
+// states to within `entry` of rest, inside the joints' limits.
 Calming TuneCalming(const SwingTask& task, const Calming& calming, double entry,
                     const ParallelOptions& parallel);
 

@@ -36,7 +36,7 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
     change << v, dynamics.At(q).Acceleration(v, control.u);
     return state.dot(Times(cost_to_go, change)) < 0;
   };
-  // Rays along the ellipsoid's long axes, where it is least linear, and others.
+  // Two rays in three favour the long axes, where the loop is least linear.
   const Eigen::MatrixXd spread = Inverse(cost_to_go);
   const Eigen::VectorXd units = weights.StateMatrix().diagonal().cwiseSqrt();
   Random random(12);

@@ -18,7 +18,7 @@ double SmoothStep(double share) {
 
 // Pushes the driven joints along their own motion, or in time with the free
 // joint's swing, while the energy is under the target's, and the other way
-// while it is above. Its manner is drawn at random.
+// while it is above. Its gains and phases are drawn at random.
 class Pump {
  public:
   Pump(const SwingTask& task, const Calming& calming, Random& random)

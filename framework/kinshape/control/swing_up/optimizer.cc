@@ -14,7 +14,7 @@
 namespace kinshape {
 namespace {
 
-// How long the optimiser works on a rough guess, and on a close one.
+// How long the optimiser works on one guess.
 struct Budget {
   double first_stiffness;
   int rounds;
@@ -30,7 +30,7 @@ struct Constraint {
   double unit;
 };
 
-// `range` less the share of it that is kept in reserve, as seen from `center`.
+// Narrows `range` by the share `reserve` of the room from `center` to its ends.
 Constraint WithReserve(const Interval& range, double center, double unit,
                        double reserve) {
   if (!range.bounded()) return {range, unit};
@@ -40,7 +40,7 @@ Constraint WithReserve(const Interval& range, double center, double unit,
           2 * std::clamp(room, 0.03 * unit, unit)};
 }
 
-// On the inputs, the free force and then the joints.
+// Returns those on the inputs, then the undriven forces, then the joints.
 std::vector<Constraint> ConstraintsAtKnots(const SwingTask& task) {
   const double reserve = task.weights.reserve;
   std::vector<Constraint> constraints;
@@ -56,7 +56,7 @@ std::vector<Constraint> ConstraintsAtKnots(const SwingTask& task) {
   return constraints;
 }
 
-// The squares that price a motion like `guess`, with their slopes.
+// The least-squares cost of a motion like `guess`, with its Jacobian.
 class MotionCost {
  public:
   MotionCost(const SwingTask& task, const Motion& guess)
@@ -102,7 +102,7 @@ class MotionCost {
     return objective_ + penalty_;
   }
 
-  // Of the last Evaluate.
+  // These two describe the last Evaluate.
   double objective() const { return objective_; }
   double unmet() const {
     const Eigen::VectorXd worst =
@@ -112,8 +112,8 @@ class MotionCost {
     return most;
   }
 
-  // Learns from the last Evaluate what each constraint is worth. The limits
-  // have their reserve, so in the end they give way to the equations.
+  // Updates the multipliers from the last Evaluate. The limits have a reserve,
+  // so their penalty is capped and the equations of motion prevail.
   void Tighten(double stiffness) {
     constexpr double kStiffestLimit = 300;
     Eigen::VectorXd next =
@@ -133,7 +133,7 @@ class MotionCost {
     demand_ = dynamics_.At(point.q).Demand(point.v, point.a);
     if (equations_ == nullptr) return;
     slopes_.setZero();
-    // The position comes last, as it alone moves the dynamics.
+    // Positions are varied last, since only they need a new call of At.
     for (int order = 2; order >= 0; --order) {
       for (int joint = 0; joint < n_; ++joint) {
         const double unit = task_.scale.position[joint];
@@ -158,7 +158,7 @@ class MotionCost {
     }
   }
 
-  // Each square is of a rate, times the root of the step.
+  // Each residual is scaled by sqrt(step), so that the sum is an integral.
   void AddCosts(const MotionPoint& point, const Vector& earlier) {
     const Eigen::Vector4d weight = std::sqrt(pace_) * weights_;
     objective_ += Add(weight[0], first_, 0, weight[0] / 2);
@@ -198,8 +198,8 @@ class MotionCost {
     }
   }
 
-  // `value` moves with entry `i` of the demand, and `factor` with the step to
-  // the given `power`.
+  // Adds the residual factor * value, where `value` changes as entry `i` of the
+  // demand does, and `factor` as step^power.
   double AddDemand(int i, double value, double factor, double power) {
     if (equations_ != nullptr)
       row_.head(width_) = factor * slopes_.row(i).head(width_);
@@ -231,7 +231,7 @@ class MotionCost {
   int width_;  // The number of unknowns that shape a knot.
   double longest_step_;
   Dynamics dynamics_;
-  Eigen::Vector4d weights_;  // Roots, in the order of SwingWeights.
+  Eigen::Vector4d weights_;  // Square roots, ordered as SwingWeights.
   std::vector<Constraint> constraints_;
   Eigen::VectorXd stiffness_ = Eigen::VectorXd::Zero(2 * n_);
   // A row for each constraint and a column for each knot. The shifts are the
@@ -244,7 +244,7 @@ class MotionCost {
   double penalty_ = 0;
   Eigen::Matrix<double, 3, Motion::kSpan + 1> basis_;
   double pace_ = 0;  // The step, in natural units.
-  int first_ = 0;    // Of the present knot's unknowns.
+  int first_ = 0;    // The first unknown of the present knot.
   Vector demand_;
   Slopes slopes_;
   Slopes earlier_slopes_;

@@ -16,9 +16,9 @@ struct Draft {
 // natural units.
 double UnmetForce(const SwingTask& task, const Motion& motion);
 
-// A locally best motion with the ends and the number of segments of `guess`. It
-// may be no motion of the machine at all, or pass the limits: the caller tests
-// that. A `close` guess is one that is nearly right already.
+// Finds a locally optimal motion with the ends and the segments of `guess`. The
+// caller must test that it obeys the equations and the limits. A `close` guess
+// is one that is nearly right already.
 Draft Optimize(const SwingTask& task, const Motion& guess, bool close);
 
 }  // namespace kinshape

@@ -45,7 +45,7 @@ Motion Motion::Along(const std::function<MotionPoint(double)>& path,
   const double step = motion.step();
   for (int i = 1; i + 1 < motion.points.cols(); ++i) {
     const MotionPoint point = path((i + 2) * step);
-    // A spline cuts the corners of its points by this much.
+    // A quintic B-spline lies step^2 a / 4 from its control points.
     motion.points.col(i) = point.q - step * step / 4 * point.a;
   }
   motion.points.leftCols<1>() = start;

@@ -8,8 +8,8 @@
 
 namespace kinshape {
 
-// The prices of a swing-up, each relative to its default, and the share of
-// each limit that a plan leaves to feedback.
+// The weights in a swing-up's cost, each relative to its default, and the share
+// of each limit that a plan leaves to feedback.
 struct SwingWeights {
   double time = 1;
   double effort = 1;
@@ -29,7 +29,7 @@ struct MotionPoint {
   Vector a;
 };
 
-// From rest to rest, as a uniform quintic B-spline.
+// A motion from rest to rest, as a uniform quintic B-spline.
 struct Motion {
   // How many control points shape one knot. The first and the last column of
   // `points` each count as that many.
@@ -43,7 +43,7 @@ struct Motion {
   Vector start() const { return points.leftCols<1>(); }
   Vector end() const { return points.rightCols<1>(); }
 
-  // At rest outside its duration. Allocates nothing.
+  // The motion is at rest outside its duration. This allocates nothing.
   MotionPoint At(double time) const;
 
   // The spline from `start` to `end` that nearly follows `path` between them.
@@ -62,7 +62,7 @@ struct Plan {
   double entry = 0;
   // The numbers of the Calming that brings the machine there.
   std::vector<double> calming;
-  SwingWeights weights;  // That it was made for.
+  SwingWeights weights;  // The weights that it was optimised for.
 };
 
 }  // namespace kinshape

@@ -34,7 +34,7 @@ bool CanCalm(const Plan& plan, const Calming& calming) {
              plan.calming, [](double number) { return std::abs(number) < 30; });
 }
 
-// Empty if `plan` can be used as it is.
+// Returns why `plan` cannot be used as it is, or "" if it can.
 std::string ObjectionTo(const Plan& plan, const Planner& planner,
                         const Calming& calming) {
   if (plan.weights != planner.task.weights)

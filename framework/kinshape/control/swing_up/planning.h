@@ -1,4 +1,4 @@
-// From a task to its whole repertoire.
+// From a task to its trajectory library.
 #pragma once
 
 #include <memory>

@@ -10,7 +10,7 @@
 namespace kinshape {
 namespace {
 
-// `offset` holds q and then v, from the start of the track.
+// `offset` holds q and then v, relative to the start of the motion.
 bool RollsOutToTarget(const SwingTask& task, const TvlqrTracker& tracker,
                       const Perturbation& perturbation,
                       const Eigen::VectorXd& offset) {
@@ -73,7 +73,7 @@ double EntryDistance(const SwingTask& task, const TvlqrTracker& tracker) {
     distance *= 0.7;
     passed = -1;
   }
-  // Samples can only overestimate it.
+  // Sampling can only overestimate the distance, so 80 % of it is kept.
   return std::round(800 * distance) / 1000;
 }
 

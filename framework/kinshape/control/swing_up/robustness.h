@@ -1,14 +1,14 @@
-// Short runs of a track on the model, to learn how much it forgives.
+// Rollouts of a tracker on the model, which measure how robust it is.
 #pragma once
 
 #include "kinshape/control/swing_up/tvlqr_tracker.h"
 
 namespace kinshape {
 
-// Whether the machine itself gets up, inside the joints' limits.
+// Whether the nominal model gets up, inside the joints' limits.
 bool GetsUp(const SwingTask& task, const TvlqrTracker& tracker);
 
-// The share of a few wrong machines that get up too.
+// The share of five perturbed models that get up too.
 double RobustShare(const SwingTask& task, const TvlqrTracker& tracker);
 
 // The largest distance from its start from which every sampled run gets up.

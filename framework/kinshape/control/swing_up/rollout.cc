@@ -29,8 +29,8 @@ Vector Rollout::v() const {
   return Eigen::Map<const Vector>(&state_[task_.joints()], task_.joints());
 }
 
-// A flaw leaves alone the weight that the inputs carry at the target, since
-// that would be a lasting error which no swing-up is to blame for.
+// A perturbation spares the weight that the inputs carry at the target, since
+// that would give a steady-state error, which is no fault of the swing-up.
 void Rollout::Step(const Vector& u) {
   const int n = task_.joints();
   const Vector& holding = task_.model.holding_input;

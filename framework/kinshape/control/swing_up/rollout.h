@@ -11,10 +11,10 @@ namespace kinshape {
 
 // How a machine differs from the model.
 struct Perturbation {
-  double strength = 1;  // Of the actuators.
+  double strength = 1;  // A factor on the inputs, as the next is on V.
   double gravity = 1;
   bool late = false;   // Each input arrives a step late.
-  double step = 0.03;  // The least time that it is held, in natural units.
+  double step = 0.03;  // The shortest hold of an input, in natural units.
 };
 
 // A quick and coarse simulation of the model, for the search. `task` must
@@ -28,7 +28,7 @@ class Rollout {
   double time() const { return steps_ * period_; }
   Vector q() const;
   Vector v() const;
-  // A workspace, which Step leaves anywhere.
+  // The caller may use this workspace between steps.
   Dynamics& dynamics() { return dynamics_; }
 
   // Holds `u`, clipped, for one period.

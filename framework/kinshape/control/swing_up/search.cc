@@ -15,7 +15,7 @@
 namespace kinshape {
 namespace {
 
-// Guesses pump for a time, in natural units, between those of one round.
+// A round's guesses pump energy for times in this range, in natural units.
 struct Round {
   double shortest;
   double longest;
@@ -25,9 +25,9 @@ constexpr std::array<Round, 4> kRounds{
     {{2, 14, 36}, {14, 30, 18}, {30, 60, 12}, {60, 120, 8}}};
 
 constexpr int kFinalists = 4;
-constexpr int kCuts = 3;  // Of each, at different times.
+constexpr int kCuts = 3;  // Shortened variants of each finalist.
 
-// Work that is shared among a crew, and counted for its progress.
+// Runs work in parallel, and counts it for the progress bar.
 class Workload {
  public:
   explicit Workload(const ParallelOptions& parallel) : parallel_(parallel) {}
@@ -58,7 +58,7 @@ class Workload {
   std::int64_t total_ = 0;
 };
 
-// Empty if there is nothing against it.
+// Returns why the motion cannot be used, or "" if it can.
 std::string FaultOf(const SwingTask& task, const Motion& motion,
                     const Obstacles& obstacles) {
   if (!(motion.step() * task.scale.frequency < 5 * kFinePace))
@@ -80,19 +80,19 @@ std::string FaultOf(const SwingTask& task, const Motion& motion,
   return fault;
 }
 
-// A draft that has been made exact and tried.
+// A draft that has been refined and simulated.
 struct Finalist {
   Draft draft;
   double robustness = 0;
 
-  // A plan that forgives more is worth some cost.
-  double Badness() const { return draft.cost * (2 - robustness); }
+  // A more robust plan is preferred even at up to twice the cost.
+  double Score() const { return draft.cost * (2 - robustness); }
 };
 
-// The cost is infinite if it does not work.
+// Refines and simulates a draft. The cost is infinite if it does not get up.
 Finalist Finish(const SwingTask& task, const Motion& rough) {
   Draft draft = Optimize(task, Resample(task, rough, kFinePace), true);
-  // As a scenario file will hold it.
+  // It is rounded now, so that the plan in a scenario file is the one tried.
   const auto round = [](double& value) {
     value = ParseNumber(fmt::format("{:.9f}", value)).value_or(kNaN);
   };
@@ -107,7 +107,7 @@ Finalist Finish(const SwingTask& task, const Motion& rough) {
   return {draft, RobustShare(task, tracker)};
 }
 
-// The cheapest few that are not the same motion again, or its mirror image.
+// Picks the cheapest few. One within 2 % of the last is taken for its twin.
 std::vector<Draft> Shortlist(std::vector<Draft> drafts,
                              const Planner& planner) {
   std::erase_if(drafts, [](const Draft& draft) {
@@ -181,27 +181,27 @@ std::optional<Motion> Planner::Search(const Calming& calming) const {
         });
     drafts.insert(drafts.end(), shortened.begin(), shortened.end());
     drafts = Shortlist(drafts, *this);
-    const double earlier = best.Badness();
+    const double earlier = best.Score();
     for (const Finalist& finalist : workload.Map<Finalist>(
              std::ssize(drafts),
              [&](int index) { return Finish(task, drafts[index].motion); })) {
-      if (finalist.Badness() < best.Badness() &&
+      if (finalist.Score() < best.Score() &&
           FaultOf(task, finalist.draft.motion, obstacles).empty())
         best = finalist;
     }
     // Longer guesses are tried while the best uses all the time it was given.
-    if (std::isfinite(best.Badness()) &&
-        (best.Badness() == earlier ||
+    if (std::isfinite(best.Score()) &&
+        (best.Score() == earlier ||
          best.draft.motion.duration * frequency < round.longest))
       return best.draft.motion;
   }
-  if (std::isinf(best.Badness())) return std::nullopt;
+  if (std::isinf(best.Score())) return std::nullopt;
   return best.draft.motion;
 }
 
 std::optional<Motion> Planner::Adapt(const Motion& similar) const {
   const Finalist adapted = Finish(task, similar);
-  if (std::isinf(adapted.Badness()) ||
+  if (std::isinf(adapted.Score()) ||
       !FaultOf(task, adapted.draft.motion, obstacles).empty())
     return std::nullopt;
   return adapted.draft.motion;

@@ -20,9 +20,9 @@ struct Planner {
   // Why the motion cannot be used for this task; empty if it can.
   std::string Objection(const Motion& motion) const;
 
-  // The best of many guesses from the pose of `calming`, or nothing.
+  // Optimises many guesses from the pose of `calming`, and returns the best.
   std::optional<Motion> Search(const Calming& calming) const;
-  // From a motion that is nearly right, which is quick.
+  // Optimises a motion that is nearly right already, which is quick.
   std::optional<Motion> Adapt(const Motion& similar) const;
 };
 

@@ -26,13 +26,13 @@ struct SwingTask {
 
   // q - from, the short way round each endless hinge.
   Vector Offset(const Vector& q, const Vector& from) const;
-  // The size of a difference of states.
+  // The norm of a difference of states, in natural units.
   double Size(const Vector& offset, const Vector& v) const;
   double DistanceToTarget(const Vector& q, const Vector& v) const {
     return Size(Offset(q, target()), v);
   }
   Vector Clip(const Vector& u) const { return Clipped(bounds, u); }
-  // What input `i` can be counted on for: its natural unit, or less if limited.
+  // The usable size of input `i`: its natural unit, or less if it is limited.
   double Authority(int i) const;
   // The LQR weights of every linear feedback in a swing-up.
   Weights FeedbackWeights() const;
@@ -42,7 +42,7 @@ struct SwingTask {
   NaturalScale scale;
   double free_force;  // The natural unit of a force on the free joint.
   Limits limits;
-  // The inputs' limits, or where those are wide, what is not yet violent.
+  // The inputs' limits, narrowed to kViolentInput natural units.
   std::vector<Interval> bounds;
   runtime::Machine machine;  // The same, for the stages of the controller.
   double period;

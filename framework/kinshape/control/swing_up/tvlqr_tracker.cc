@@ -31,7 +31,7 @@ struct LinearStep {
           return seconds * rate;
         },
         at, 1e-4 * units);
-    // The trapezoidal rule, which no damping is too stiff for.
+    // The trapezoidal rule is stable however stiff the damping is.
     const MatrixXd identity = MatrixXd::Identity(2 * n, 2 * n);
     const MatrixXd implicit = Inverse(identity - slopes.leftCols(2 * n) / 2);
     a = 2 * implicit - identity;
@@ -72,7 +72,7 @@ TvlqrTracker::TvlqrTracker(const SwingTask& task, Motion motion,
                  Times(gain.transpose(), spent);
     return gain;
   };
-  // From the continuous regulator to the one for held inputs.
+  // Iterating at the target turns the continuous LQR into the discrete one.
   const LinearStep at_target(task, motion_.At(motion_.duration), gain_spacing);
   for (int i = 0; i < 50; ++i) step_back(at_target);
   for (int i = gain_count - 1; i >= 0; --i)

@@ -33,18 +33,18 @@ class LawFamily {
   virtual ~LawFamily() = default;
 
   virtual std::string name() const = 0;
-  // For a sentence: "the ode solver".
+  // Names the law within a sentence, such as "the ode solver".
   virtual std::string Label(const ControllerSettings& settings) const = 0;
   // The name and unit of Control::shaped_energy.
   virtual Output energy() const = 0;
 
   // Whether the scenario leaves numbers to be designed.
   virtual bool IsOpen(const DesignProblem& problem) const = 0;
-  // Ways to fill them in that suit an LQR's weights, the most wanted first.
+  // Proposes completed settings that suit an LQR's weights, the best first.
   virtual std::vector<ControllerSettings> Propose(
       const DesignProblem& problem, const Weights& weights) const = 0;
 
-  // What to design instead if none of those settles from the start.
+  // Returns what to design instead if no proposal settles from the start.
   virtual std::optional<ControllerSettings> LastResort(
       const DesignProblem& /*brief*/) const {
     return std::nullopt;
@@ -52,7 +52,7 @@ class LawFamily {
 
   // The law for the first target, with only the cheap checks.
   virtual ControllerDesign Build(const DesignProblem& problem) const = 0;
-  // The other checks, for steps of `period`.
+  // Makes the remaining checks, for a loop that is stepped every `period`.
   virtual std::vector<Finding> Verify(const DesignProblem& problem,
                                       const Law& law, double period) const = 0;
 

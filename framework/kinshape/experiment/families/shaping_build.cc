@@ -10,7 +10,7 @@
 namespace kinshape {
 namespace {
 
-// Not finite if the target is outside the solution's domain.
+// The result is not finite if the target is outside the solution's domain.
 Matrix MdAtTarget(const Solution& solution, const Vector& target) {
   ShapedPoint point(static_cast<int>(target.size()));
   if (!solution.MakeEvaluator()->Evaluate(target, point))
@@ -31,7 +31,7 @@ void RefuseUnusedParameters(const ControllerSettings& settings,
                      "this solver makes its own Md; remove a, b, schur and md");
 }
 
-// For a solver that makes its own Md, the checks of Md have to follow it.
+// A solver that makes its own Md has to run before Md can be checked.
 std::shared_ptr<const Solution> SolveThenCheck(const DesignProblem& problem,
                                                const LoadedPlugin& solver,
                                                Problem& matching,

@@ -10,14 +10,12 @@ namespace kinshape {
 // The law for the first target, with only the cheap checks.
 ControllerDesign BuildShapingLaw(const DesignProblem& problem);
 
-// The scenario's numbers, with those that its solver settles by itself: its Md
-// at the target, and the Kp that its Vd amounts to there. Nothing if Md is not
-// positive.
+// Adds to the scenario's parameters those that its solver implies: Md at the
+// target, and the Kp that Vd amounts to there. Returns nullopt unless Md > 0.
 std::optional<DesignParameters> ParametersInEffect(
     const DesignProblem& problem);
 
-// The reverse: without the numbers that a solver with this answer does not
-// take.
+// Removes the parameters that a solver with this answer does not take.
 DesignParameters ParametersToWrite(DesignParameters parameters,
                                    const Answer& answer);
 

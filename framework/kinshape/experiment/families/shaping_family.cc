@@ -16,7 +16,7 @@ void SetDiagonal(Matrix& gain, int i, double value) {
   gain.col(i) *= factor;
 }
 
-// Where Md has the units of an inertia.
+// These units hold where Md has the units of an inertia.
 std::string KpUnit(const Coordinate& joint) {
   return joint.unit.empty() ? "" : "J/" + joint.unit + "²";
 }
@@ -46,7 +46,7 @@ class ShapingFamily final : public LawFamily {
     return ProposeShaping(problem, weights);
   }
 
-  // With damping on the free joint Hd guarantees nothing, so nothing is lost.
+  // With damping on the free joint Hd proves nothing, so the LQR is as good.
   std::optional<ControllerSettings> LastResort(
       const DesignProblem& problem) const override {
     if (problem.scenario.law_named || problem.scenario.solver.named ||

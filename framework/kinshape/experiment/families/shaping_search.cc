@@ -16,15 +16,14 @@ bool LeavesMdOpen(const DesignProblem& problem) {
          !parameters.md && ExpectedAnswer(problem).takes_numbers();
 }
 
-// Numbers with nothing special about them, to ask the solvers what they take.
+// Generic parameters, with which to ask the solvers whether they apply.
 DesignParameters GeneralParameters(const DesignProblem& problem) {
   const int m = problem.info().input_count();
   return {Vector::Ones(m), Vector::LinSpaced(m, 0.37, 0.61), 1.0,
           problem.scenario.numbers.schur_formula};
 }
 
-// Whether Md is sought as a full matrix: if that asks for no other solver than
-// an arrow does.
+// Md is sought as a full matrix if the same solver takes that and an arrow.
 bool SeeksFullMatrix(const DesignProblem& problem) {
   if (problem.info().joints() == 2) return false;
   const DesignParameters arrow = GeneralParameters(problem);
@@ -34,8 +33,7 @@ bool SeeksFullMatrix(const DesignProblem& problem) {
   return solver != nullptr && solver == SolverFor(problem, arrow);
 }
 
-// What the search must keep: the given numbers, and b = 0 if the solver needs
-// it.
+// The search keeps the given parameters, and b = 0 if the solver needs it.
 DesignParameters KeptInDesign(const DesignProblem& problem,
                               DesignParameters kept) {
   const DesignParameters general = GeneralParameters(problem);
@@ -47,8 +45,8 @@ DesignParameters KeptInDesign(const DesignProblem& problem,
   return kept;
 }
 
-// What the solver settles by itself stays, as does a formula for schur, and b
-// where the solver counts on it.
+// Tuning keeps what the solver implies, a formula for schur, and b where the
+// solver needs that value.
 DesignParameters KeptInTuning(const DesignProblem& problem,
                               const DesignParameters& parameters) {
   const Answer answer = ExpectedAnswer(problem);
@@ -72,7 +70,7 @@ std::vector<ControllerSettings> FillIn(const DesignProblem& problem,
                                        const Weights& weights,
                                        const DesignParameters& kept,
                                        bool full_matrix, bool may_correct) {
-  constexpr double kNearEnough = 1.02;  // In cost.
+  constexpr double kNearEnough = 1.02;  // A ratio of LQR costs.
   const Linearization model = problem.AtTarget();
   const Regulator regulator = RequireLqr(model, weights);
   const auto gain = [&](const DesignParameters& parameters) {
@@ -103,8 +101,8 @@ std::vector<ControllerSettings> FillIn(const DesignProblem& problem,
                            : std::vector{corrected};
 }
 
-// From 0 to 1: the share of each axis that is in the domain, up to half a turn
-// each way, multiplied together. Coarse, as points near the edge cost most.
+// The product over the axes of the share of -pi to pi that is in the domain. It
+// is coarse, since points near the edge are slow to evaluate.
 double DomainShare(const DesignProblem& problem, ControllerSettings settings) {
   settings.solver.tabulate = problem.TablesAreCheap();
   const ControllerDesign design = BuildShapingLaw(problem.With(settings));
@@ -132,7 +130,7 @@ double DomainShare(const DesignProblem& problem, ControllerSettings settings) {
   return share;
 }
 
-// The widest first. A solver that is no wider than a simpler one is left out.
+// Sorts the widest first, and drops a solver no wider than a simpler one.
 std::vector<ControllerSettings> ByDomain(
     const DesignProblem& problem,
     const std::vector<ControllerSettings>& simplest_first) {

@@ -5,7 +5,7 @@
 
 namespace kinshape {
 
-// Where `numbers` have no Md, the problem gets the machine's own M.
+// If `parameters` have no Md, the problem gets the machine's own M.
 Problem PoseProblem(const DesignProblem& problem,
                     const DesignParameters& parameters);
 
@@ -18,15 +18,15 @@ const LoadedPlugin& ChooseSolver(const DesignProblem& problem,
 const LoadedPlugin* SolverFor(const DesignProblem& problem,
                               const DesignParameters& parameters);
 
-// That of the scenario's solver. Without one, that of a solver for numbers.
+// The answer of the scenario's solver, or the default if it names none.
 Answer ExpectedAnswer(const DesignProblem& problem);
 
 // `settings` with this solver, and its defaults for the parameters not given.
 ControllerSettings WithSolver(ControllerSettings settings,
                               const LoadedPlugin& solver);
 
-// The scenario, whose numbers are complete, with each solver that the automatic
-// choice may give it: the simplest first, then those that widen the domain.
+// Returns the problem's complete settings with each solver that may be chosen
+// for them: the simplest first, then those that widen the domain.
 std::vector<ControllerSettings> WithEachSolver(const DesignProblem& problem);
 
 }  // namespace kinshape

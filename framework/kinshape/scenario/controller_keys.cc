@@ -1,0 +1,211 @@
+// The keys under `solver` and `controller`.
+#include <algorithm>
+#include <cmath>
+
+#include "kinshape/scenario/key_types.h"
+#include "kinshape/scenario/typed.h"
+#include "kinshape/support/formula.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::keys {
+namespace {
+
+void ReadSolverPlugin(const Value& value, Reading& in) {
+  if (!value) return;
+  const LoadedPlugin& named = ReadPlugin(value, in, PluginKind::kSolver);
+  in.solver = {.plugin = named.info.name, .parameters = {}, .named = true};
+  if (named.solver().reads_formulas())
+    in.solver.typed =
+        ReadTypedDesign(Value(*in.document)["solver"], in.Names(kJoint));
+}
+
+void ReadSchur(const Value& value, Reading& in) {
+  if (!value) return;
+  const std::string text = value.Text();
+  if (Lowercase(text).find('z') == std::string::npos) {
+    in.numbers.schur = value.Number();
+    return;
+  }
+  try {
+    const Formula formula(text, in.info.input_count(), in.constants);
+    in.numbers.schur = formula.Value(Vector::Zero(kMaxJoints).eval().data());
+    if (!formula.constant()) in.numbers.schur_formula = text;
+  } catch (const InputError& error) {
+    value.Fail(error.what());
+  }
+  if (!std::isfinite(*in.numbers.schur))
+    value.Fail(
+        "the formula is not finite at z = 0; use one that is finite and "
+        "positive");
+}
+
+MaybeNode WriteSchur(const Scenario& s) {
+  const std::string& formula = s.numbers.schur_formula;
+  return formula.empty() ? ToNode(s.numbers.schur) : ToNode(formula);
+}
+
+// Formulas are read together, with solver.plugin. Only `md` may be numbers.
+KeyType DesignPart(const std::string& name) {
+  const auto read = [=](const Value& value, Reading& in) {
+    if (!value || in.solver.typed) return;
+    if (name != "md" || value.node().Mentions(in.Names(kJoint)))
+      value.Fail(
+          "this needs a solver that takes formulas; set solver.plugin to " +
+          FormulaReaders(in, PluginKind::kSolver));
+    if (in.numbers.a || in.numbers.b || in.numbers.schur)
+      value.Fail("Md is given twice; keep either md, or a, b and schur");
+    in.numbers.md = value.Symmetric(in.Names(kJoint));
+  };
+  const auto write = [=](const Scenario& s) {
+    Node parts = Node::Map();
+    if (s.numbers.md) parts.Add("md", ToNode(*s.numbers.md));
+    if (s.solver.typed)
+      WriteTypedDesign(*s.solver.typed, static_cast<int>(s.target.size()),
+                       parts);
+    return Child(parts, name);
+  };
+  return {read, write, kJoint, KeyShape::kSymmetric};
+}
+
+void ReadLaw(const Value& value, Reading& in) {
+  in.law_named = static_cast<bool>(value);
+  if (value) in.law = Lowercase(Trim(value.Text()));
+}
+
+Matrix ReadGain(const Value& value, const Names& names) {
+  Matrix gain = value.Symmetric(names);
+  if (!Cholesky(gain)) {
+    value.Fail(
+        fmt::format("the gain is not positive definite: its smallest "
+                    "eigenvalue is {:.4g}; enlarge its diagonal",
+                    SmallestEigenvalue(gain)));
+  }
+  return gain;
+}
+
+void ReadCorrection(const Value& value, Reading& in) {
+  if (!value) return;
+  const std::vector<Value> rows = value.SizedItems(in.Names(kInput));
+  Eigen::MatrixXd& gain =
+      in.correction.emplace(rows.size(), 2 * in.info.joints());
+  for (int i = 0; i < gain.rows(); ++i)
+    std::ranges::copy(rows[i].Numbers(in.Names(kState)), gain.row(i).begin());
+}
+
+void ReadWeights(const Value& value, Reading& in) {
+  if (!value) return;
+  in.weights = {std::vector<double>(in.Names(kState).size(), 1),
+                std::vector<double>(in.info.inputs.size(), 1)};
+}
+
+KeyType WeightList(Member<std::vector<double>> at, Per per, Range range) {
+  const auto read = [=](const Value& value, const Names& names) {
+    return value.Numbers(names, range);
+  };
+  return Stored(at, read, per);
+}
+
+void ReadSchedule(const Value& value, Reading& in) {
+  std::int64_t last_step = 0;
+  for (const Value& entry : ReadEvents(value, {"target"})) {
+    const double time = ReadInstant(entry["time"], in.simulation);
+    if (in.simulation.Steps(time) <= last_step)
+      entry["time"].Fail(
+          "times must rise, by a step or more, from zero; controller.target is "
+          "the first target");
+    last_step = in.simulation.Steps(time);
+    const Value target =
+        entry["target"].Required("a list like controller.target");
+    in.schedule.push_back({time, target.ToVector(in.Names(kJoint))});
+  }
+}
+
+void ReadIntegral(const Value& value, Reading& in) {
+  in.rig.integral = value && (!value.IsFlag() || value.Flag());
+  if (!value || value.IsFlag()) return;
+  in.rig.time_constant = value.Number();
+  if (!(*in.rig.time_constant > 0))
+    value.Fail("give true, false, or a positive time constant in seconds");
+}
+
+MaybeNode WriteIntegral(const Scenario& s) {
+  if (!s.rig.integral) return std::nullopt;
+  return ToNode(s.rig.time_constant).value_or(ToNode(true));
+}
+
+void ReadFriction(const Value& value, Reading& in) {
+  if (!value) return;
+  if (value.node().kind != Node::Kind::kMap && !value.IsFlag())
+    value.Fail("give true, false, or a map such as {coulomb: 0.1, share: 0.8}");
+  if (!value.IsFlag() || value.Flag()) in.rig.friction = FrictionChoice();
+}
+
+}  // namespace
+
+std::vector<Key> ControllerKeys() {
+  using enum KeyShape;
+  return {
+      {"solver", kDesign, Section()},
+      {"solver.plugin", kDesign,
+       KeyType(ReadSolverPlugin, WrittenIfAny(AT(solver.plugin))), "", "",
+       "the simplest with the widest domain"},
+      {"solver.a", kDesign, List(AT(numbers.a), kDrivenJoint), "a", "",
+       "the inverse of Md at the target: its driven diagonal,", kRedesigned},
+      {"solver.b", kDesign, List(AT(numbers.b), kDrivenJoint), "b", "",
+       "its coupling to the free joint,", kRedesigned},
+      {"solver.schur", kDesign, KeyType(ReadSchur, WriteSchur),
+       "s on the section", "", "and its Schur complement", kRedesigned},
+      {"solver.md", kDesign, DesignPart("md"), "Md", "", "the shaped inertia",
+       kRedesigned},
+      {"solver.md_inverse", kDesign, DesignPart("md_inverse")},
+      {"solver.vd", kDesign, DesignPart("vd")},
+      {"solver.tabulate", kDesign, Flag(AT(solver.tabulate))},
+      {"solver.parameters", kDesign,
+       KeyType(PluginParameters(AT(solver.parameters), AT(solver.plugin), true)
+                   .read,
+               WrittenIfAny(AT(solver.parameters))),
+       "", "", "how the design changes away from the target"},
+
+      {"controller", kDesign, Section()},
+      {"controller.law", kDesign, KeyType(ReadLaw, Written(AT(law))), "", "",
+       "or lqr, for the linear baseline", kRedesigned},
+      {"controller.target", kDesign, List(AT(target), kJoint), "target", "%"},
+      {"controller.kp", kDesign,
+       Stored(AT(numbers.kp), ReadGain, kDrivenJoint, kSymmetric), "gain Kp",
+       "", "stiffness of Vd", kRedesigned},
+      {"controller.kv", kDesign,
+       Stored(AT(numbers.kv), ReadGain, kInput, kSymmetric), "gain Kv", "",
+       "damping", kRedesigned},
+      {"controller.correction", kDesign,
+       KeyType(ReadCorrection, Written(AT(correction))), "", "",
+       "a linear term, for the free joint's damping", kRedesigned},
+      {"controller.weights", kDesign,
+       KeyType(ReadWeights, Written(AT(weights))), "", "",
+       "the cost that the numbers were designed for", kRedesigned},
+      {"controller.weights.state", kDesign,
+       WeightList(AT(weights->state), kState, kNonNegative)},
+      {"controller.weights.input", kDesign,
+       WeightList(AT(weights->input), kInput, kPositive), "weight"},
+      {"controller.schedule", kDesign,
+       Late(KeyType(ReadSchedule, Written(AT(schedule))))},
+      {"controller.integral", kDesign, KeyType(ReadIntegral, WriteIntegral),
+       "time constant of the integral action", "s", "time constant, s",
+       kRedesigned},
+      {"controller.friction", kDesign,
+       KeyType(ReadFriction, Written(AT(rig.friction)), kNothing, kFlagOrMap),
+       "", "", "what is known of it, and compensated"},
+      {"controller.friction.viscous", kDesign,
+       OneOrEach(AT(rig.friction->viscous), kJoint), "known viscous friction"},
+      {"controller.friction.coulomb", kDesign,
+       OneOrEach(AT(rig.friction->coulomb), kJoint), "known dry friction"},
+      {"controller.friction.velocity", kDesign,
+       Number(AT(rig.friction->velocity), kPositive)},
+      {"controller.friction.share", kDesign,
+       Number(AT(rig.friction->share), Range::kAny, {0, 1},
+              "give a share from 0 to 1")},
+      {"controller.swing_up", kDesign,
+       Stored(AT(swing_up), ReadSwingUp, kJoint), "", "",
+       "weights, each relative to its default"}};
+}
+
+}  // namespace kinshape::keys

@@ -1,0 +1,102 @@
+// The keys that say which machine a scenario is about.
+#include "kinshape/scenario/key_types.h"
+#include "kinshape/scenario/typed.h"
+#include "kinshape/support/memory_file.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::keys {
+namespace {
+
+void ReadFormat(const Value& value, Reading& /*in*/) {
+  if (value && value.Number() != kFormatVersion)
+    value.Fail(fmt::format(
+        "this kinshape reads format {}; use a newer kinshape", kFormatVersion));
+}
+
+void ReadConstants(const Value& value, Reading& in) {
+  in.constants = value.Constants();
+}
+
+void ReadSystemPlugin(const Value& value, Reading& in) {
+  const Value system =
+      Value(*in.document)["system"].Required("system: {plugin: pendubot}");
+  const LoadedPlugin& plugin =
+      ReadPlugin(value.Required("plugin: pendubot"), in, PluginKind::kSystem);
+  in.system.plugin = plugin.info.name;
+  if (plugin.system().reads_formulas())
+    in.system.request.typed = ReadTypedModel(system);
+}
+
+// The parts of a typed model are read together, with system.plugin.
+KeyType TypedPart(const std::string& name, KeyShape shape = KeyShape::kOther) {
+  const auto refuse = [](const Value& value, Reading& in) {
+    if (!value || in.system.request.typed) return;
+    value.Fail(
+        "this system has its own model; remove this, or set system.plugin to " +
+        FormulaReaders(in, PluginKind::kSystem));
+  };
+  const auto write = [=](const Scenario& s) {
+    Node parts = Node::Map();
+    if (s.system.request.typed) WriteTypedModel(*s.system.request.typed, parts);
+    return Child(parts, name);
+  };
+  return {refuse, write, kJoint, shape};
+}
+
+void ReadDrivenJoints(const Value& value, Reading& in) {
+  for (const Value& joint : value.Items())
+    in.system.request.actuated.push_back(joint.Text());
+  if (!value.Items().empty() && in.document->Find("scene") == nullptr)
+    value.Fail(
+        "this names the driven joints of a scene file; give `scene` too, or "
+        "remove it");
+}
+
+void ReadScene(const Value& value, Reading& in) {
+  if (in.registry->Find(in.system.plugin).system().reads_scene())
+    value.Required("scene: my_machine.xml");
+  if (!value) return;
+  std::string& found = in.system.request.scene_path = value.Text();
+  if (MemoryFile::Find(found)) return;
+  std::error_code error;
+  std::filesystem::path path = in.document->file().parent_path() / found;
+  // On the command line, a path from the working folder is as natural.
+  if (!std::filesystem::exists(path, error) && !value.node().origin.empty())
+    path = found;
+  found = std::filesystem::canonical(path, error);
+  if (error) {
+    value.Fail(fmt::format(
+        "cannot find {}: {}; the path is relative to the scenario file",
+        Abbreviate(path.string()), error.message()));
+  }
+}
+
+}  // namespace
+
+std::vector<Key> MachineKeys() {
+  return {
+      {"format", kMachine,
+       KeyType(ReadFormat, [](auto&) { return Node::Number(kFormatVersion); })},
+      {"constants", kMachine, {ReadConstants, WrittenIfAny(AT(constants))}},
+      {"system", kMachine, Section()},
+      {"system.plugin", kMachine,
+       KeyType(ReadSystemPlugin, Written(AT(system.plugin)))},
+      {"system.parameters", kMachine,
+       PluginParameters(AT(system.request.parameters), AT(system.plugin),
+                        true)},
+      {"system.coordinates", kMachine, TypedPart("coordinates")},
+      {"system.units", kMachine, TypedPart("units")},
+      {"system.free", kMachine, TypedPart("free")},
+      {"system.inputs", kMachine, TypedPart("inputs")},
+      {"system.inertia", kMachine, TypedPart("inertia", KeyShape::kSymmetric)},
+      {"system.potential", kMachine, TypedPart("potential")},
+      {"system.input_matrix", kMachine, TypedPart("input_matrix")},
+      {"system.damping", kMachine, TypedPart("damping")},
+      {"system.actuated", kMachine,
+       KeyType(ReadDrivenJoints, WrittenIfAny(AT(system.request.actuated))), "",
+       "", "the driven joints"},
+      {"scene", kMachine,
+       KeyType(ReadScene, WrittenIfAny(AT(system.request.scene_path)))}};
+}
+
+}  // namespace kinshape::keys

@@ -1,0 +1,203 @@
+// The keys that describe a run and its real-world effects.
+#include <algorithm>
+#include <cmath>
+
+#include "kinshape/scenario/key_types.h"
+#include "kinshape/support/limits.h"
+
+namespace kinshape::keys {
+namespace {
+
+void ReadStart(const Value& value, Reading& in) {
+  in.initial_q = value ? value.ToVector(in.Names(kJoint)) : in.target;
+}
+
+// A length of time that is a whole number of steps. A default is rounded to
+// one.
+KeyType Period(Member<double> at, Range range,
+               std::int64_t most_steps = kMaxSteps) {
+  const auto read = [=](const Value& value, Reading& in) {
+    const Stepping& stepping = in.simulation;
+    double& period = at(in);
+    if (value) period = value.Number(range);
+    const double steps = period / stepping.timestep;
+    if (steps > static_cast<double>(most_steps)) {
+      value.Fail(
+          fmt::format("{:g} s is {:.3g} steps, more than the limit of {}; "
+                      "shorten it or raise simulation.timestep",
+                      period, steps, most_steps));
+    }
+    const std::int64_t whole =
+        std::max<std::int64_t>(stepping.Steps(period), period > 0 ? 1 : 0);
+    if (std::abs(steps - static_cast<double>(whole)) <= 1e-6) return;
+    period = stepping.Time(whole);
+    if (!value) return;
+    value.Fail(
+        fmt::format("this is not a whole number of time steps of {:g} s; use "
+                    "{:.10g}, or change simulation.timestep",
+                    stepping.timestep, period));
+  };
+  return Late({read, Written(at)});
+}
+
+void ReadLag(const Value& value, Reading& in) {
+  if (value) in.effects.lag = value.Number(kNonNegative);
+  if (in.effects.lag > 0 && in.effects.lag < in.simulation.timestep / 2)
+    value.Fail(
+        "a lag under half a time step cannot be integrated; use 0, or lower "
+        "simulation.timestep");
+}
+
+// Writes null for what is left out.
+KeyType AlwaysWritten(KeyType type) {
+  type.write = [write = type.write](auto& s) {
+    return write(s).value_or(Node());
+  };
+  return type;
+}
+
+KeyType UnlessDefault(KeyType type) {
+  type.write = [write = type.write](const Scenario& s) {
+    return write(s)->text == write({})->text ? std::nullopt : write(s);
+  };
+  return type;
+}
+
+std::uint64_t ReadSeed(const Value& value, const Names& /*names*/) {
+  return value.Whole(0, kMaxSeed);
+}
+
+// One number stands for all hinges, and null in a list for a reading that does
+// not wrap.
+void ReadSeams(const Value& value, Reading& in) {
+  if (!value || (value.IsFlag() && !value.Flag())) return;
+  if (value.IsFlag() || value.node().kind == Node::Kind::kMap)
+    value.Fail(
+        "give the lowest reading of the hinges, such as 0 or -pi, or a list "
+        "with null for each joint that does not wrap");
+  const bool each = value.node().kind == Node::Kind::kList;
+  Vector seams = Vector::Constant(in.info.joints(), kNaN);
+  for (int i = 0; i < seams.size(); ++i) {
+    const Value seam = each ? value.SizedItems(in.Names(kJoint))[i] : value;
+    const Coordinate& joint = in.info.coordinates[i];
+    if (seam && joint.is_hinge()) seams[i] = seam.Number();
+    if (seam && each && !joint.is_hinge())
+      seam.Fail("'" + joint.name + "' is a slide and cannot wrap; write null");
+  }
+  if (!seams.array().isNaN().all()) in.effects.seams = seams;
+}
+
+void ReadPushes(const Value& value, Reading& in) {
+  for (const Value& entry : ReadEvents(value, {"duration", "force"})) {
+    const Push push{ReadInstant(entry["time"], in.simulation),
+                    ReadInstant(entry["duration"], in.simulation),
+                    entry["force"]
+                        .Required("a list with a force for each joint")
+                        .ToVector(in.Names(kJoint))};
+    if (in.simulation.Steps(push.duration) < 1)
+      entry["duration"].Fail("a push must last a time step or more");
+    in.effects.pushes.push_back(push);
+  }
+}
+
+void ReadExpect(const Value& value, Reading& in) {
+  in.expect = ReadBounds(value, in.info, in.swing_up.has_value());
+}
+
+Node WriteExpect(const Scenario& s) {
+  Node map = Node::Map();
+  for (const auto& [name, bound] : s.expect)
+    map.Add(name, bound.size() == 1 ? ToNode(bound[0]) : ToNode(bound));
+  return map;
+}
+
+// A block that the study layer reads.
+KeyType Block(Member<Node> at) {
+  return Stored(at, [](const Value& value, auto) { return value.node(); });
+}
+
+}  // namespace
+
+std::vector<Key> RunKeys() {
+  return {
+      {"initial", kRun, Section()},
+      {"initial.q", kTrial, KeyType(ReadStart, Written(AT(initial_q)), kJoint),
+       "start", "%", "the start"},
+      {"initial.v", kTrial, List(AT(initial_v), kJoint), "starting speed",
+       "%/s"},
+
+      {"simulation", kRun, Section()},
+      {"simulation.duration", kRun, Period(AT(simulation.duration), kPositive),
+       "duration", "s"},
+      {"simulation.timestep", kDesign,
+       Number(AT(simulation.timestep), kPositive), "time step", "s"},
+      {"simulation.log_period", kRun,
+       Period(AT(simulation.log_period), kPositive)},
+      {"simulation.plant", kEffects,
+       Choice(AT(simulation.plant), {"mujoco", "model"}), "", "",
+       "or model, for the equations alone"},
+      {"simulation.control_period", kDesign,
+       Period(AT(simulation.control_period), kNonNegative), "control period",
+       "s", "0 is continuous feedback"},
+      {"simulation.integrator", kDesign,
+       Choice(AT(simulation.integrator), {"rk4", "adaptive"})},
+      {"simulation.tolerance", kRun,
+       Number(AT(simulation.tolerance), Range::kAny, {1e-14, 1e-2},
+              "give a number from 1e-14 to 1e-2")},
+      {"simulation.joint_limits", kDesign, Flag(AT(simulation.joint_limits))},
+      {"simulation.contacts", kDesign, Flag(AT(simulation.contacts))},
+
+      {"plant", kRun, Section()},
+      {"plant.parameters", kEffects,
+       PluginParameters(AT(effects.plant_parameters), AT(system.plugin),
+                        false)},
+      {"plant.viscous_friction", kEffects,
+       OneOrEach(AT(effects.viscous_friction), kJoint), "viscous friction"},
+      {"plant.coulomb_friction", kEffects,
+       OneOrEach(AT(effects.coulomb_friction), kJoint), "dry friction"},
+      {"plant.friction_velocity", kEffects,
+       Number(AT(effects.friction_velocity), kPositive)},
+
+      {"actuators", kRun, Section()},
+      {"actuators.limit", kDesign,
+       AlwaysWritten(OneOrEach(AT(effects.input_limit), kInput, kPositive)),
+       "input limit", "%"},
+      {"actuators.lag", kEffects, KeyType(ReadLag, Written(AT(effects.lag))),
+       "lag of the actuators", "s"},
+      {"actuators.delay", kEffects,
+       Period(AT(effects.delay), kNonNegative, kMaxDelaySteps),
+       "delay of the command", "s"},
+
+      {"sensors", kRun, Section()},
+      {"sensors.position_noise", kEffects,
+       OneOrEach(AT(effects.position_noise), kJoint), "noise on the position",
+       "%"},
+      {"sensors.velocity_noise", kEffects,
+       OneOrEach(AT(effects.velocity_noise), kJoint), "noise on the speed",
+       "%/s"},
+      {"sensors.position_resolution", kEffects,
+       OneOrEach(AT(effects.position_resolution), kJoint),
+       "resolution of the position", "%"},
+      {"sensors.velocity_resolution", kEffects,
+       OneOrEach(AT(effects.velocity_resolution), kJoint),
+       "resolution of the speed", "%/s"},
+      {"sensors.seed", kRun, Stored(AT(effects.seed), ReadSeed),
+       "seed of the noise"},
+      {"sensors.velocity", kDesign,
+       UnlessDefault(
+           Choice(AT(effects.estimates_velocity), {"measured", "estimated"}))},
+      {"sensors.bandwidth", kDesign, Number(AT(rig.bandwidth), kPositive),
+       "bandwidth of the estimator", "rad/s",
+       "of the estimated velocities, rad/s", kRedesigned},
+      {"sensors.wrap", kDesign,
+       KeyType(ReadSeams, WrittenIfAny(AT(effects.seams)), kJoint,
+               KeyShape::kOneOrEach),
+       "lowest reading", "%"},
+
+      {"pushes", kRun, KeyType(ReadPushes, Written(AT(effects.pushes)))},
+      {"expect", kRun, KeyType(ReadExpect, WriteExpect)},
+      {"sweep", kRun, Block(AT(sweep))},
+      {"tune", kRun, Block(AT(tune))}};
+}
+
+}  // namespace kinshape::keys
