@@ -27,18 +27,18 @@ void PrintCheckTable(const Experiment& experiment,
         Name(finding.evidence), finding.message);
   }
   const bool obstructed =
-      std::any_of(findings.begin(), findings.end(), [](const Finding& finding) {
+      std::ranges::any_of(findings, [](const Finding& finding) {
         return finding.check == Check::kContacts &&
                finding.verdict != Verdict::kPass;
       });
-  if (!experiment.valid()) {
-    fmt::print("the design is not valid\n");
+  const char* verdict = obstructed
+                            ? "the design suits the equations, but not the "
+                              "scene, which is obstructed at the target"
+                            : "the design is valid";
+  if (experiment.valid()) {
+    fmt::print("{}; what is marked sampled was tested, not proved\n", verdict);
   } else {
-    fmt::print("{}; what is marked sampled was tested, not proved\n",
-               obstructed
-                   ? "the design suits the equations, but not the scene, "
-                     "which is obstructed at the target"
-                   : "the design is valid");
+    fmt::print("the design is not valid\n");
   }
   std::fflush(stdout);
 }
@@ -52,8 +52,7 @@ int CheckCommand(const Options& options) {
       Prepare(LoadScenario(options, workbench), workbench);
   const std::vector<Finding> findings =
       WithProgress("checking", [&] { return FullCheck(experiment); });
-  for (const std::string& warning : experiment.warnings)
-    spdlog::warn("{}", warning);
+  Warn(experiment.warnings);
   if (options.json) {
     PrintJson(CheckJson(experiment, findings));
   } else {

@@ -1,4 +1,4 @@
-// One function a command, each in its own file. They return the exit status.
+// Each command is a function in its own file, and returns the exit status.
 #pragma once
 
 #include "cli/options.h"

@@ -9,10 +9,13 @@
 
 namespace kinshape::cli {
 
+void Warn(std::span<const std::string> warnings) {
+  for (const std::string& warning : warnings) spdlog::warn("{}", warning);
+}
+
 Registry LoadPlugins(const Options& options) {
   Registry registry(options.plugin_path);
-  for (const std::string& problem : registry.problems())
-    spdlog::warn("{}", problem);
+  Warn(registry.problems());
   return registry;
 }
 
@@ -39,17 +42,13 @@ Experiment Prepare(const Document& document, Workbench& workbench) {
     bench->SetParallelOptions(before);
   };
   const std::unique_ptr<Workbench, decltype(restore)> lent(&workbench, restore);
-  workbench.SetParallelOptions(
-      {before.jobs, [&](std::int64_t done, std::int64_t total) {
-         bar.Update(done, total);
-       }});
+  workbench.SetParallelOptions({before.jobs, bar.Callback()});
   return workbench.Prepare(document);
 }
 
 Experiment PrepareValid(const Document& document, Workbench& workbench) {
   Experiment experiment = Prepare(document, workbench);
-  for (const std::string& warning : experiment.warnings)
-    spdlog::warn("{}", warning);
+  Warn(experiment.warnings);
   experiment.RequireValid();
   return experiment;
 }

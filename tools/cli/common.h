@@ -1,7 +1,7 @@
 // What several commands do alike. Messages go through spdlog to standard error.
 #pragma once
 
-#include <filesystem>
+#include <span>
 #include <string>
 
 #include "cli/options.h"
@@ -11,11 +11,12 @@
 
 namespace kinshape::cli {
 
+void Warn(std::span<const std::string> warnings);
+
 // Warns of each file that could not be loaded.
 Registry LoadPlugins(const Options& options);
 
-// The scenario that the first argument names, with --set and then --row
-// applied.
+// Opens the scenario of the first argument, and applies --set and then --row.
 Document LoadScenario(const Options& options, Workbench& workbench);
 
 // Workbench::Prepare, with progress.
@@ -31,10 +32,10 @@ void WarnOfRun(const Experiment& experiment, const Summary& summary);
 // Makes the folder that it is to be written in.
 void RequireNewOutFile(const Options& options);
 
-// What a result folder is called by default: the scenario's own name.
+// The scenario's name, which is the default name of its result folder.
 std::string RunName(const Options& options);
 
-// Rounded for a table; "none" for null.
+// Formats a metric to 5 digits, or as "none" if it has no value.
 std::string MetricText(const Metric& metric);
 
 void PrintJson(const Json& json);

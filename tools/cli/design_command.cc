@@ -1,5 +1,4 @@
 #include <nlohmann/json.hpp>
-#include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
 #include "cli/common.h"
@@ -14,7 +13,13 @@
 namespace kinshape::cli {
 namespace {
 
-// Keeps what a reader needs first, and explains each key.
+constexpr const char* kDesignHeading =
+    R"(# Written by `kinshape design`. Try `kinshape run`, `check` and `view` on it.
+# After a change of the target or the weights, delete `solver`, `kp`, `kv`
+# and any `correction` to have them designed again.
+)";
+
+// Returns the scenario with comments, and without the rarely needed defaults.
 Document Annotate(const Experiment& experiment) {
   Document document = WriteScenario(experiment.scenario);
   for (const char* path :
@@ -43,14 +48,14 @@ Document Annotate(const Experiment& experiment) {
   return document;
 }
 
-// One word for a POSIX shell.
+// Quotes `text` as one word for a POSIX shell.
 std::string ShellWord(const std::string& text) {
   if (text.find_first_of(" \t\n'\"\\$`*?[]{}()<>|&;#~!") == std::string::npos)
     return text;
   return "'" + Join(Split(text, '\''), "'\\''") + "'";
 }
 
-// The command that was given, for another target.
+// Returns the user's command line, changed to design for another target.
 std::string CommandFor(const Options& options, const OtherTarget& other) {
   std::string command = "kinshape design " + ShellWord(options.arguments[0]) +
                         " --out " + ShellWord(options.out) + " --force";
@@ -74,7 +79,7 @@ std::string OtherTargetsText(const Options& options, const TargetNotes& notes) {
   return text;
 }
 
-// A target that cannot be used is when the others are needed most.
+// Like PrepareValid, but suggests other targets if the target is at fault.
 Experiment PrepareOrSuggest(const Options& options, const Document& document,
                             Workbench& workbench) {
   const Experiment experiment = Prepare(document, workbench);
@@ -83,7 +88,7 @@ Experiment PrepareOrSuggest(const Options& options, const Document& document,
     fmt::print(stderr, "{}",
                OtherTargetsText(options, DescribeTarget(experiment)));
   }
-  return PrepareValid(document, workbench);  // The workbench keeps the design.
+  return PrepareValid(document, workbench);  // Reuses the cached design.
 }
 
 void PrintDesign(const Options& options, const Experiment& experiment) {
@@ -129,13 +134,7 @@ int DesignCommand(const Options& options) {
   Experiment experiment = PrepareOrSuggest(options, document, workbench);
   experiment.scenario =
       WithProgress("trying starts", [&] { return WithExampleRun(experiment); });
-  WriteScenarioFile(options.out,
-                    "# Written by `kinshape design`. Try `kinshape run`, "
-                    "`check` and `view` on it.\n"
-                    "# After a change of the target or the weights, delete "
-                    "`solver`, `kp`, `kv`\n"
-                    "# and any `correction` to have them designed again.\n",
-                    Annotate(experiment));
+  WriteScenarioFile(options.out, kDesignHeading, Annotate(experiment));
   PrintDesign(options, experiment);
   return kExitDone;
 }

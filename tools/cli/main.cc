@@ -10,7 +10,7 @@
 namespace kinshape::cli {
 namespace {
 
-// A build without a helper program lacks nothing else.
+// Replaces this process by a helper program, which a build may have left out.
 [[noreturn]] void BecomeHelper(const std::string& name,
                                const std::string& needs, char** argv) {
   const std::filesystem::path helper = HelperFolder() / name;

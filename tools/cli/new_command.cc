@@ -44,7 +44,7 @@ std::string Backslashed(const std::string& text, std::string_view special) {
   return escaped;
 }
 
-// The text of each file of the project, by its name.
+// Returns the text of each file of the new project, by file name.
 std::map<std::string, std::string> FilledTemplate(const std::string& kind,
                                                   const std::string& name) {
   constexpr std::size_t kLargestFile = 1 << 20;

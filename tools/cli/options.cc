@@ -17,7 +17,7 @@
 namespace kinshape::cli {
 namespace {
 
-// Accepted before the command as well as after it.
+// These options are accepted both before and after the command.
 void AddCommonOptions(CLI::App& app, Options& options) {
   const auto repeatable = [&](const char* name, auto& values, const char* type,
                               const char* meaning) {
@@ -48,11 +48,7 @@ void AddCommands(CLI::App& app, Options& options) {
         ->allow_extra_args(false)
         ->type_name("");
     if (out != nullptr) {
-      command
-          ->add_option_function<std::string>(
-              "--out", [&](const std::string& text) { options.out = text; },
-              out)
-          ->type_name("PATH");
+      command->add_option("--out", options.out, out)->type_name("PATH");
       command->add_flag("--force", options.force, "Overwrite what is there");
     }
     AddCommonOptions(*command, options);
@@ -101,18 +97,17 @@ void AddCommands(CLI::App& app, Options& options) {
         "--row", [&](long long row) { options.row = row; },
         "Take this run of the scenario's sweep");
   }
-  render->add_option("--width", options.width, "In pixels")
-      ->capture_default_str()
-      ->check(CLI::Range(16, 8192));
-  render->add_option("--height", options.height, "In pixels")
-      ->capture_default_str()
-      ->check(CLI::Range(16, 8192));
-  render->add_option("--fps", options.fps, "Frames a second")
-      ->capture_default_str()
-      ->check(CLI::Range(0.1, 240.0));
-  render->add_option("--speed", options.speed, "Simulated seconds a second")
-      ->capture_default_str()
-      ->check(CLI::Range(1e-3, 1e3));
+  const auto add_number = [&](const char* name, auto& value,
+                              const char* meaning, const CLI::Range& range) {
+    render->add_option(name, value, meaning)
+        ->capture_default_str()
+        ->check(range);
+  };
+  add_number("--width", options.width, "In pixels", {16, 8192});
+  add_number("--height", options.height, "In pixels", {16, 8192});
+  add_number("--fps", options.fps, "Frames a second", {0.1, 240.0});
+  add_number("--speed", options.speed, "Simulated seconds a second",
+             {1e-3, 1e3});
   render
       ->add_option_function<double>(
           "--time", [&](double time) { options.time = time; },
@@ -126,15 +121,15 @@ int Refuse(const Options& options, const std::string& message, int status) {
   return status;
 }
 
-// CLI11 only says that a command is required.
+// Explains a parse error. For a mistyped command, CLI11 says only that one is
+// required.
 std::string UsageProblem(const CLI::App& app, const CLI::ParseError& error) {
   if (!app.get_subcommands().empty()) {
     return fmt::format("{}; see kinshape {} --help", error.what(),
                        app.get_subcommands()[0]->get_name());
   }
   std::vector<std::string> known;
-  for (const CLI::App* command :
-       app.get_subcommands([](const CLI::App*) { return true; }))
+  for (const CLI::App* command : app.get_subcommands(nullptr))
     known.push_back(command->get_name());
   if (app.remaining().empty())
     return fmt::format("name a command: {}; see kinshape --help", Join(known));
@@ -148,8 +143,8 @@ int Main(int argc, char** argv,
          const std::function<int(const Options&)>& command) {
   spdlog::set_default_logger(spdlog::stderr_color_mt("kinshape"));
   spdlog::set_pattern("%^%l%$: %v");
-  std::signal(SIGXFSZ,
-              SIG_IGN);  // A quota is then a write error like any other.
+  // Exceeding the file size limit is then an ordinary write error.
+  std::signal(SIGXFSZ, SIG_IGN);
 
   Options options;
   options.jobs = AllCores();

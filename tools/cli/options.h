@@ -22,7 +22,7 @@ struct Options {
   bool json = false;
   bool force = false;  // Overwrite what `out` holds.
   int jobs = 1;
-  std::optional<long long> row;  // Of the scenario's sweep.
+  std::optional<long long> row;  // Selects one run of the sweep.
 
   // For `export`.
   std::string name = "controller";
@@ -32,7 +32,7 @@ struct Options {
   int height = 540;
   double fps = 30;
   double speed = 1;
-  std::optional<double> time;  // Of a .png, or where a video ends.
+  std::optional<double> time;  // The instant of a .png, or a video's end.
 };
 
 // Parses the command line, sets up messages and calls `command`. Turns

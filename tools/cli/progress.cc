@@ -3,7 +3,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <condition_variable>
 #include <cstdio>
+#include <functional>
 
 #include <fmt/format.h>
 
@@ -13,19 +15,9 @@ Progress::Progress(std::string label, std::int64_t total, Show show)
     : label_(std::move(label)),
       show_(show),
       terminal_(isatty(STDERR_FILENO) == 1),
-      start_(std::chrono::steady_clock::now()),
       total_(total) {
-  if (terminal_) drawer_ = std::thread([this] { KeepDrawing(); });
-}
-
-Progress::~Progress() {
-  if (!terminal_) return;
-  {
-    const std::lock_guard lock(mutex_);
-    ended_ = true;
-  }
-  ending_.notify_one();
-  drawer_.join();
+  if (terminal_)
+    drawer_ = std::jthread(std::bind_front(&Progress::KeepDrawing, this));
 }
 
 void Progress::Update(std::int64_t done, std::int64_t total) {
@@ -38,13 +30,11 @@ void Progress::Update(std::int64_t done, std::int64_t total) {
 }
 
 double Progress::Seconds() const {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() -
-                                       start_)
-      .count();
+  return std::chrono::duration<double>(Clock::now() - start_).count();
 }
 
-// Each part of a command waits for less than the two seconds that the whole may
-// stay silent.
+// A command may be silent on a terminal for 2 s in all. It has several phases,
+// so each one shows after 0.7 s.
 bool Progress::IsDue() const {
   return show_ == Show::kAtOnce || Seconds() > (terminal_ ? 0.7 : 2);
 }
@@ -57,12 +47,13 @@ std::string Progress::Line() const {
                      done_ * 100 / total_, done_, total_, Seconds());
 }
 
-void Progress::KeepDrawing() {
+void Progress::KeepDrawing(const std::stop_token& stop) {
   constexpr const char* kEraseLine = "\r\033[K";
+  std::condition_variable_any timer;
   std::unique_lock lock(mutex_);
   bool drawn = false;
-  while (!ending_.wait_for(lock, std::chrono::milliseconds(100),
-                           [&] { return ended_; })) {
+  while (!timer.wait_for(lock, stop, std::chrono::milliseconds(100),
+                         [&] { return stop.stop_requested(); })) {
     if (!IsDue()) continue;
     std::fputs((kEraseLine + Line()).c_str(), stderr);
     drawn = true;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <mutex>
 #include <string>
@@ -9,9 +8,9 @@
 
 namespace kinshape::cli {
 
-// Shows on standard error that work goes on, for as long as it lives. On a
-// terminal that is one line with a clock, erased at the end; elsewhere a line
-// at every tenth. Print nothing else meanwhile.
+// Shows progress on standard error for as long as it exists. A terminal gets
+// one line with a clock, erased at the end; a file gets a line at every 10 %.
+// Print nothing else meanwhile.
 class Progress {
  public:
   enum class Show { kAtOnce, kIfSlow };
@@ -19,31 +18,35 @@ class Progress {
   // A `total` of zero is work of unknown length.
   explicit Progress(std::string label, std::int64_t total = 0,
                     Show show = Show::kIfSlow);
-  ~Progress();
 
   void Update(std::int64_t done, std::int64_t total);
   void Update(std::int64_t done) { Update(done, total_); }
+  // Returns Update as a callback, which must not outlive this object.
+  auto Callback() {
+    return
+        [this](std::int64_t done, std::int64_t total) { Update(done, total); };
+  }
 
  private:
+  using Clock = std::chrono::steady_clock;
+
   double Seconds() const;
   bool IsDue() const;
   std::string Line() const;
-  void KeepDrawing();
+  void KeepDrawing(const std::stop_token& stop);
 
   std::string label_;
   Show show_;
   bool terminal_;
-  std::chrono::steady_clock::time_point start_;
+  Clock::time_point start_ = Clock::now();
   std::mutex mutex_;
-  std::condition_variable ending_;
-  bool ended_ = false;
   std::int64_t total_;
   std::int64_t done_ = 0;
   std::int64_t tenth_ = -1;
-  std::thread drawer_;  // Only on a terminal.
+  std::jthread drawer_;  // Declared last, so that it is joined first.
 };
 
-// The result of `work`, with a sign of life if it is slow.
+// Calls `work` and returns its result, showing a clock if it is slow.
 template <class Work>
 auto WithProgress(std::string label, const Work& work) {
   const Progress progress(std::move(label));

@@ -10,7 +10,7 @@
 namespace kinshape::cli {
 namespace {
 
-// An earlier folder of the same sweep is taken up again.
+// Returns an earlier folder of the same sweep, to resume, or else a new one.
 std::filesystem::path DefaultSweepFolder(const std::string& name,
                                          const Sweep& sweep) {
   for (int number = 1;; ++number) {
@@ -30,15 +30,14 @@ int SweepCommand(const Options& options, Cluster* cluster) {
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
-  Prepare(document, workbench);  // The workbench keeps the design.
+  Prepare(document, workbench);  // Shows progress, and caches the design.
   const Sweep sweep(document, workbench);
   CatchInterrupts();
   if (cluster != nullptr && cluster->rank() > 0) {
     RunSweep(sweep, workbench, 0, options.jobs, cluster, nullptr);
     return kExitDone;
   }
-  for (const std::string& warning : sweep.base().warnings)
-    spdlog::warn("{}", warning);
+  Warn(sweep.base().warnings);
 
   const std::filesystem::path path =
       options.out.empty() ? DefaultSweepFolder(RunName(options), sweep)

@@ -38,14 +38,11 @@ int TuneCommand(const Options& options) {
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
-  Prepare(document, workbench);  // The workbench keeps the design.
+  Prepare(document, workbench);  // Shows progress, and caches the design.
   CatchInterrupts();
   const Tuned tuned = [&] {
     Progress bar("tune", 0, Progress::Show::kAtOnce);
-    return Tune(document, workbench, options.jobs,
-                [&](std::int64_t done, std::int64_t total) {
-                  bar.Update(done, total);
-                });
+    return Tune(document, workbench, options.jobs, bar.Callback());
   }();
   WriteScenarioFile(options.out, "# Written by `kinshape tune`.\n",
                     WriteScenario(tuned.scenario));
