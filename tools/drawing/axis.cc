@@ -1,6 +1,5 @@
 #include "drawing/axis.h"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -49,19 +48,6 @@ std::string InertiaUnit(const SystemInfo& info, int i, int j) {
   const Coordinate& column = info.coordinates[j];
   if (row.unit.empty() || column.unit.empty()) return "";
   return kByHinges[(row.is_hinge() ? 1 : 0) + (column.is_hinge() ? 1 : 0)];
-}
-
-std::vector<std::vector<int>> GroupByUnit(
-    const std::vector<std::string>& units) {
-  std::vector<std::vector<int>> groups;
-  for (int i = 0; i < std::ssize(units); ++i) {
-    auto group = std::ranges::find_if(groups, [&](const auto& others) {
-      return units[others[0]] == units[i];
-    });
-    if (group == groups.end()) group = groups.emplace(group);
-    group->push_back(i);
-  }
-  return groups;
 }
 
 }  // namespace kinshape

@@ -1,6 +1,7 @@
 // The ticks, colours and units of plots.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -9,7 +10,7 @@
 
 namespace kinshape {
 
-// 0 at the lower end of the range, and 1 at the upper.
+// Maps the range linearly to [0, 1].
 double ShareOf(const Interval& range, double value);
 
 // 1, 2 or 5 times a power of ten, whichever is nearest to `rough`.
@@ -18,7 +19,7 @@ double RoundStep(double rough);
 // About `count` round values within the range.
 std::vector<double> RoundTicks(const Interval& range, double count);
 
-// As 0xRRGGBB. They are legible to colour-blind readers.
+// The colour of a series as 0xRRGGBB, legible to colour-blind readers.
 std::uint32_t SeriesRgb(std::size_t index);
 
 // "name (unit)"
@@ -29,8 +30,18 @@ std::string WithUnit(const std::string& name, const std::string& unit);
 std::string SpeedUnit(const std::string& unit);
 std::string InertiaUnit(const SystemInfo& info, int i, int j);
 
-// The indices of `units`, in a group for each unit, so that no axis has two.
-std::vector<std::vector<int>> GroupByUnit(
-    const std::vector<std::string>& units);
+// Groups the indices of `items` by their `unit`, so that no axis has two units.
+template <class Item>
+std::vector<std::vector<int>> GroupByUnit(const std::vector<Item>& items) {
+  std::vector<std::vector<int>> groups;
+  for (int i = 0; i < std::ssize(items); ++i) {
+    auto group = std::ranges::find_if(groups, [&](const auto& others) {
+      return items[others[0]].unit == items[i].unit;
+    });
+    if (group == groups.end()) group = groups.emplace(group);
+    group->push_back(i);
+  }
+  return groups;
+}
 
 }  // namespace kinshape

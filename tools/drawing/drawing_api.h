@@ -35,7 +35,7 @@ inline void MoveCamera(const mjModel* model, mjtMouse action, double dx,
 #endif
 }
 
-// The body under a point of the view, or -1.
+// Returns the body under a point of the view, or -1.
 inline int SelectBody(const mjModel* model, const mjData* data,
                       const mjvOption* option, const mjvScene* scene,
                       double aspect, double x, double y, Point& hit) {

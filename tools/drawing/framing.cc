@@ -59,7 +59,7 @@ void Framing::Aim(const mjModel* model, const mjData* data, mjvCamera& camera) {
 }
 
 double LensShift(const mjvCamera& camera) {
-  // It fades out towards a view from above.
+  // The shift fades to zero as the elevation goes from 30 to 60 degrees.
   const double steepness = std::abs(camera.elevation);
   return std::copysign(std::clamp(60 - steepness, 0.0, steepness),
                        camera.elevation) *

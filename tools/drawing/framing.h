@@ -12,8 +12,7 @@ class Framing {
   // Adds the moving parts in the pose of `data`.
   void IncludeMachine(const mjModel* model, const mjData* data);
 
-  // Adds the fixed parts that are not much larger than the motion, such as
-  // pylons.
+  // Adds the fixed parts, such as pylons, that are not far beyond the motion.
   void IncludeSurroundings(const mjModel* model, const mjData* data);
 
   const Eigen::AlignedBox3d& box() const { return box_; }
@@ -23,7 +22,7 @@ class Framing {
   // from aside and above if one of them is vertical.
   static void Aim(const mjModel* model, const mjData* data, mjvCamera& camera);
 
-  // Keeps the camera's direction.
+  // Moves the camera, without turning it, until the whole box is in view.
   void Fit(const mjModel* model, double aspect, mjvCamera& camera) const;
 
  private:

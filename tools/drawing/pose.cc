@@ -33,7 +33,7 @@ std::vector<BareLink> BareLinks(const mjModel* model, const mjData* data) {
     const Point anchor = PointAt(data->xanchor, joint);
     const bool carries_next =
         joint + 1 < model->njnt && model->dof_parentid[joint + 1] == joint;
-    // The last ends as far beyond its centre of mass as that is from its joint.
+    // The last link of a chain is centred on its centre of mass.
     links.push_back({anchor,
                      carries_next
                          ? PointAt(data->xanchor, joint + 1)

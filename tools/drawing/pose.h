@@ -8,10 +8,10 @@
 namespace kinshape {
 
 void Pose(const mjModel* model, const Vector& q, mjData* data);
-// Also the centres of mass, which tendons, lights and a pull need.
+// Like Pose, plus the centres of mass that tendons, lights and a pull need.
 void PoseWithTendons(const mjModel* model, const Vector& q, mjData* data);
 
-// Too far out to frame, or not finite.
+// Whether q is too large to draw, or not finite.
 inline bool HasDiverged(const Vector& q) { return !(q.norm() < 1e4); }
 
 bool GeomMoves(const mjModel* model, int geom);
@@ -19,8 +19,7 @@ bool GeomMoves(const mjModel* model, int geom);
 // The site called "tip", or else the last body's centre of mass.
 Point Tip(const mjModel* model, const mjData* data);
 
-// Stands in for a body that has no shape, as in a URDF whose meshes are
-// missing.
+// A rod drawn for a body without geoms, as in a URDF whose meshes are missing.
 struct BareLink {
   Point anchor;
   Point end;

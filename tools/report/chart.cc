@@ -14,11 +14,11 @@ constexpr double kPlotLeft = 76;
 constexpr double kPlotTop = 32;
 constexpr const char* kUpwards = R"svg(transform="rotate(-90)")svg";
 
-// The spot of a line that is farthest from the frame and from `taken`. Beyond
-// the room that a label needs, nearer the middle is better.
-std::optional<Spot> RoomiestSpot(const std::vector<Spot>& line,
-                                 const std::vector<Spot>& taken,
-                                 const Spot& size) {
+// Finds where to label a line: the spot farthest from the frame and from
+// `taken`. Among spots with ample room, the one nearest the middle wins.
+std::optional<Spot> BestLabelSpot(const std::vector<Spot>& line,
+                                  const std::vector<Spot>& taken,
+                                  const Spot& size) {
   constexpr double kAmple = 45;
   std::optional<Spot> best;
   double most = 9;
@@ -39,51 +39,22 @@ std::optional<Spot> RoomiestSpot(const std::vector<Spot>& line,
 
 }  // namespace
 
-Chart::Chart(std::string title, std::string x_label, std::string y_label)
-    : title_(std::move(title)),
-      labels_{std::move(x_label), std::move(y_label)} {}
-
-void Chart::AddLine(const std::string& name, std::vector<Spot> spots,
-                    const Stroke& stroke) {
-  items_.push_back({SvgLine, name, std::move(spots), stroke});
-}
-
-void Chart::AddContour(const std::string& label, std::vector<Spot> spots,
-                       const Stroke& stroke) {
-  items_.push_back({SvgLine, "", std::move(spots), stroke, label});
-}
-
-void Chart::AddDots(const std::string& name, std::vector<Spot> spots,
-                    const std::string& color, double radius) {
-  items_.push_back({SvgDots, name, std::move(spots), {color, radius}});
-}
-
-void Chart::AddBoxes(const std::string& name, std::vector<Spot> corners,
-                     const std::string& color) {
-  items_.push_back({SvgBoxes, name, std::move(corners), {color}});
-}
-
-void Chart::AddPolygon(const std::string& name, std::vector<Spot> corners,
-                       const Stroke& fill) {
-  items_.push_back({SvgPolygon, name, std::move(corners), fill});
-}
-
 Spot Chart::PlotSize() const {
-  return {size_[0] - kPlotLeft - (color_bar_ ? 88 : 18),
-          size_[1] - kPlotTop - 38};
+  return {outer_size[0] - kPlotLeft - (color_bar ? 88 : 18),
+          outer_size[1] - kPlotTop - 38};
 }
 
 Spot Chart::Scaled(const Spot& spot) const {
-  return {spot[0], log_scale_ ? std::log10(spot[1]) : spot[1]};
+  return {spot[0], log_scale ? std::log10(spot[1]) : spot[1]};
 }
 
 Chart::Ranges Chart::FindRanges() const {
-  Ranges ranges = fixed_;
+  Ranges ranges = fixed_ranges;
   for (int axis = 0; axis < 2; ++axis) {
     Interval& range = ranges[axis];
     if (range.bounded()) continue;
     range = {kInfinity, -kInfinity};
-    for (const Item& item : items_) {
+    for (const Item& item : items) {
       for (const Spot& given : item.spots) {
         if (const Spot spot = Scaled(given); Drawable(spot))
           range = {std::min(range.lower, spot[axis]),
@@ -98,14 +69,14 @@ Chart::Ranges Chart::FindRanges() const {
         size < 1e-12 ? 1
                      : std::max(0.04 * width, (constant ? 0.2 : 1e-4) * size);
     range = {range.lower - pad, range.upper + pad};
-    if (axis == 1 && log_scale_)
+    if (axis == 1 && log_scale)
       range = {std::floor(range.lower), std::ceil(range.upper)};
   }
   const auto per_pixel = [&](int axis) {
     return (ranges[axis].upper - ranges[axis].lower) / PlotSize()[axis];
   };
   const double coarser = std::max(per_pixel(0), per_pixel(1));
-  for (int axis = 0; equal_scales_ && axis < 2; ++axis) {
+  for (int axis = 0; equal_scales && axis < 2; ++axis) {
     const double pad = (coarser - per_pixel(axis)) * PlotSize()[axis] / 2;
     ranges[axis] = {ranges[axis].lower - pad, ranges[axis].upper + pad};
   }
@@ -113,12 +84,12 @@ Chart::Ranges Chart::FindRanges() const {
 }
 
 std::vector<Chart::Tick> Chart::Ticks(int axis, const Interval& range) const {
-  if (axis == 1 && !named_ticks_.empty()) return named_ticks_;
+  if (axis == 1 && !y_ticks.empty()) return y_ticks;
   std::vector<Tick> ticks;
-  if (labels_[axis].empty()) return ticks;
+  if (labels[axis].empty()) return ticks;
   for (const double value :
        RoundTicks(range, PlotSize()[axis] / (axis == 0 ? 78 : 48))) {
-    if (axis == 0 || !log_scale_) {
+    if (axis == 0 || !log_scale) {
       ticks.push_back({value, fmt::format("{:.6g}", value)});
     } else if (std::abs(value - std::round(value)) < 1e-9) {
       ticks.push_back({value, std::abs(value) < 3.5
@@ -131,7 +102,7 @@ std::vector<Chart::Tick> Chart::Ticks(int axis, const Interval& range) const {
 
 std::string Chart::ColorBar() const {
   constexpr int kShades = 64;
-  const auto& [label, range] = *color_bar_;
+  const auto& [label, range] = *color_bar;
   const double left = kPlotLeft + PlotSize()[0] + 12;
   const auto height = [&](double share) {
     return kPlotTop + PlotSize()[1] * (1 - share);
@@ -148,18 +119,18 @@ std::string Chart::ColorBar() const {
            SvgText({left + 20, y + 4}, "start", fmt::format("{:.6g}", tick));
   }
   return svg +
-         SvgText({-height(0.5), size_[0] - 8}, "middle", label, kUpwards) +
+         SvgText({-height(0.5), outer_size[0] - 8}, "middle", label, kUpwards) +
          "</g>";
 }
 
-// Flows in rows under the plot, and moves `bottom` down past them.
+// Lays the legend out in rows under the plot, and moves `bottom` past them.
 std::string Chart::Legend(double& bottom) const {
   std::string svg;
-  double x = size_[0];
-  for (const Item& item : items_) {
+  double x = outer_size[0];
+  for (const Item& item : items) {
     if (item.name.empty()) continue;
     const double width = 40 + 6.7 * static_cast<double>(item.name.size());
-    if (x + width > size_[0]) {
+    if (x + width > outer_size[0]) {
       x = kPlotLeft;
       bottom += 18;
     }
@@ -183,11 +154,11 @@ std::string Chart::Svg() const {
     return Spot{plot[0] * ShareOf(ranges[0], spot[0]),
                 plot[1] * (1 - ShareOf(ranges[1], spot[1]))};
   };
-  std::string outside = SvgText({kPlotLeft, 20}, "start", title_,
+  std::string outside = SvgText({kPlotLeft, 20}, "start", title,
                                 R"(font-size="14" font-weight="bold")");
   std::string inside;
   const auto rule = [&](const Spot& from, const Spot& to, bool zero) {
-    if (grid_) inside += SvgLine({from, to}, {zero ? "#999" : "#e4e4e4", 1});
+    if (grid) inside += SvgLine({from, to}, {zero ? "#999" : "#e4e4e4", 1});
   };
   for (const auto& [value, text] : Ticks(0, ranges[0])) {
     const double x = place({value, 0})[0];
@@ -199,36 +170,35 @@ std::string Chart::Svg() const {
   for (const auto& [value, text] : Ticks(1, ranges[1])) {
     widest = std::max(widest, 7.0 * static_cast<double>(text.size()));
     const double y = place({0, value})[1];
-    rule({0, y}, {plot[0], y}, value == 0 && !log_scale_);
+    rule({0, y}, {plot[0], y}, value == 0 && !log_scale);
     outside += SvgText({kPlotLeft - 5, kPlotTop + y + 4}, "end", text);
   }
-  double bottom = kPlotTop + plot[1] + (labels_[0].empty() ? 0 : 34);
-  outside += SvgText({kPlotLeft + plot[0] / 2, bottom}, "middle", labels_[0]);
+  double bottom = kPlotTop + plot[1] + (labels[0].empty() ? 0 : 34);
+  outside += SvgText({kPlotLeft + plot[0] / 2, bottom}, "middle", labels[0]);
   outside += SvgText(
       {-kPlotTop - plot[1] / 2, std::max(13.0, kPlotLeft - widest - 14)},
-      "middle", labels_[1], kUpwards);
-  outside += Legend(bottom) + (color_bar_ ? ColorBar() : "");
+      "middle", labels[1], kUpwards);
+  outside += Legend(bottom) + (color_bar ? ColorBar() : "");
 
   std::vector<std::vector<Spot>> placed;
-  std::vector<Spot> taken;  // What a contour's label keeps clear of.
-  for (const Item& item : items_) {
+  std::vector<Spot> taken;  // Contour labels keep clear of these.
+  for (const Item& item : items) {
     std::vector<Spot>& pixels = placed.emplace_back();
     for (const Spot& spot : item.spots) pixels.push_back(place(Scaled(spot)));
     inside += item.draw(pixels, item.stroke) + "\n";
     if (item.label.empty() && item.draw != SvgBoxes)
       taken.insert(taken.end(), pixels.begin(), pixels.end());
   }
-  for (std::size_t i = 0; i < items_.size(); ++i) {
-    const auto spot = items_[i].label.empty()
-                          ? std::nullopt
-                          : RoomiestSpot(placed[i], taken, plot);
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const std::string& label = items[i].label;
+    if (label.empty()) continue;
+    const auto spot = BestLabelSpot(placed[i], taken, plot);
     if (!spot) continue;
     taken.push_back(*spot);
     const auto [x, y] = *spot;
-    const double half = 2 + 3.3 * static_cast<double>(items_[i].label.size());
-    inside +=
-        SvgBoxes({{x - half, y - 6}, {x + half, y + 6}}, {"#fff"}) +
-        SvgText({x, y + 4}, "middle", items_[i].label, R"(class="level")");
+    const double half = 2 + 3.3 * static_cast<double>(label.size());
+    inside += SvgBoxes({{x - half, y - 6}, {x + half, y + 6}}, {"#fff"}) +
+              SvgText({x, y + 4}, "middle", label, R"(class="level")");
   }
   const std::string frame =
       fmt::format(R"(x="{}" y="{}" width="{}" height="{}")", kPlotLeft,
@@ -238,8 +208,8 @@ std::string Chart::Svg() const {
       R"(font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#222"><title>{2}</title>)"
       R"(<rect width="{0}" height="{1}" fill="#fff"/><svg {3}>{4}</svg><rect {3} fill="none" stroke="#555"/>{5}</svg>)"
       "\n",
-      size_[0], bottom + 10, Escape(title_), frame, inside, outside,
-      zoom_ * size_[0], zoom_ * (bottom + 10));
+      outer_size[0], bottom + 10, Escape(title), frame, inside, outside,
+      zoom * outer_size[0], zoom * (bottom + 10));
 }
 
 }  // namespace kinshape::report

@@ -62,11 +62,11 @@ void EnergyPlane::AddOutsideOfDomain(Chart& chart) const {
     }
   }
   if (!corners.empty())
-    chart.AddBoxes("outside the domain", corners, "#d0d0d0");
+    chart.items.push_back(
+        {SvgBoxes, "outside the domain", corners, {"#d0d0d0"}});
 }
 
-// Marching squares: in each cell, the crossings of its sides are joined in
-// pairs.
+// Marching squares: joins the crossings of each cell's sides in pairs.
 std::vector<Spot> EnergyPlane::Contour(const Eigen::ArrayXXd& values,
                                        double level) const {
   constexpr std::array<std::array<int, 2>, 5> kCorners{
@@ -109,8 +109,9 @@ void EnergyPlane::AddContours(Chart& chart) const {
     const double digit = std::pow(10, std::floor(std::log10(value))) / 2;
     const double level = digit * std::round(value / digit);
     if (level > last)
-      chart.AddContour(fmt::format("{:g}", level), Contour(energy_, level),
-                       {ScaleColor(0.75 * (index - 1) / (kLevels - 1)), 1.2});
+      chart.AddLine("", Contour(energy_, level),
+                    {ScaleColor(0.75 * (index - 1) / (kLevels - 1)), 1.2},
+                    fmt::format("{:g}", level));
     last = level;
   }
 }
@@ -128,8 +129,9 @@ void EnergyPlane::AddCurvesOfX(Chart& chart) const {
   const int k = experiment_.info().unactuated;
   const double width = ranges_[1 - k].upper - ranges_[1 - k].lower;
   for (const double level : RoundTicks({-width, width}, 12))
-    chart.AddContour(fmt::format("z = {:.6g}", level), Contour(z, level),
-                     {SeriesColor(0), level == 0 ? 2.4 : 1.2});
+    chart.AddLine("", Contour(z, level),
+                  {SeriesColor(0), level == 0 ? 2.4 : 1.2},
+                  fmt::format("z = {:.6g}", level));
   std::vector<Spot> section{SpotAt(0, 0), SpotAt(size_ - 1, size_ - 1)};
   section[0][k] = section[1][k] = through_[k];
   chart.AddLine("the section", section, {SeriesColor(1), 2.4});
@@ -139,7 +141,8 @@ void EnergyPlane::AddSafeLevel(Chart& chart) const {
   const int n = experiment_.info().joints();
   const ShapingLaw& law = *experiment_.shaping_law();
   const Basin basin = SafeBasin(experiment_);
-  // Each connected part under the level is tested at its lowest point.
+  // Flood-fills each region with Hd < level, and keeps it if its lowest point
+  // is in the basin.
   Eigen::ArrayXXd unvisited = energy_.isNaN().select(kInfinity, energy_);
   Eigen::ArrayXXd safe = unvisited.max(basin.level).min(10 * basin.level);
   std::array<int, 2> lowest{};

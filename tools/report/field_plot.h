@@ -11,17 +11,17 @@ namespace kinshape::report {
 class EnergyPlane {
  public:
   // `axes` index the state (q, v), whose other entries are those of `through`.
-  // The target is moved by `turns`; without them each state is a start, and has
-  // its own.
+  // `turns` (multiples of 2 pi) is subtracted from q. Without it, each state is
+  // wrapped to the turn nearest the target, as the start of a run is.
   EnergyPlane(const Experiment& experiment, Eigen::VectorXd through,
               std::array<int, 2> axes, std::array<Interval, 2> ranges,
               std::optional<Vector> turns = {});
 
   void AddOutsideOfDomain(Chart& chart) const;
   void AddContours(Chart& chart) const;
-  // For two joints, a Vd with a Kp and states at rest: the contours of z.
+  // Draws the contours of z. Needs two joints, a Vd with a Kp, and v = 0.
   void AddCurvesOfX(Chart& chart) const;
-  // The sampled safe level, around the target only.
+  // Draws the sampled safe level of Hd, around the target only.
   void AddSafeLevel(Chart& chart) const;
 
  private:

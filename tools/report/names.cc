@@ -10,8 +10,8 @@
 namespace kinshape::report {
 namespace {
 
-// Just the number, counted from 1, if the machine is not known.
-Quantity Counted(Per per, std::size_t index, const SystemInfo& info) {
+// Names the joint or input at `index`, or else gives "entry N", counted from 1.
+Quantity NameOfEntry(Per per, std::size_t index, const SystemInfo& info) {
   const std::size_t size =
       per == Per::kJoint ? info.coordinates.size() : info.inputs.size();
   if (index >= size || per == Per::kNothing || per == Per::kState)
@@ -87,9 +87,8 @@ Quantity QuantityAt(const std::string& key, const Folder& folder) {
   std::vector<std::string> owners;
   std::string unit = labelled ? known->unit : "";
   for (const std::size_t index : indices) {
-    const Quantity owner =
-        Counted(labelled ? known->type.per : Per::kNothing, index,
-                folder.experiment ? folder.experiment->info() : SystemInfo());
+    const Quantity owner = NameOfEntry(
+        labelled ? known->type.per : Per::kNothing, index, folder.info());
     if (owners.empty() || owners.back() != owner.name)
       owners.push_back(owner.name);
     if (unit.starts_with('%') && !owner.unit.empty())

@@ -7,7 +7,7 @@
 
 namespace kinshape::report {
 
-// "the elbow", but "x" and "theta".
+// Returns "the elbow", but leaves symbols such as "x" and "theta" bare.
 std::string WithArticle(const std::string& name);
 
 std::string Capitalized(std::string text);
@@ -20,7 +20,7 @@ struct Quantity {
   std::string unit = {};
 };
 
-// For initial.q.1, "start of the elbow" in "rad".
+// Names a scenario key: initial.q.1 is "start of the elbow", in "rad".
 Quantity QuantityAt(const std::string& key, const Folder& folder);
 
 }  // namespace kinshape::report

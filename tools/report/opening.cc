@@ -1,10 +1,11 @@
-// What a report says first, in words.
+// The title, the verdict and the description at the top of a report.
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "report/names.h"
 #include "report/sections.h"
@@ -21,13 +22,10 @@ std::string MachineName(const Folder& folder) {
   if (system.plugin == "scene")
     return std::filesystem::path(system.request.scene_path).stem();
   if (!system.request.typed) return system.plugin;
-  std::vector<std::string> joints;
-  for (const Coordinate& joint : folder.experiment->info().coordinates)
-    joints.push_back(joint.name);
-  return ListInWords(joints);
+  return ListInWords(NamesOf(folder.info().coordinates));
 }
 
-// NaN if it is null or missing.
+// Returns NaN if the key is null or missing.
 double NumberIn(const Json& summary, const char* key) {
   return summary.contains(key) && summary[key].is_number()
              ? summary[key].get<double>()
@@ -70,10 +68,9 @@ std::pair<Verdict, std::string> Outcome(const Json& summary) {
 std::string PeakInputs(const Folder& run) {
   std::vector<std::string> peaks;
   const Json values = run.summary.value("peak_input", Json());
-  for (std::size_t i = 0;
-       run.experiment && values.is_array() && i < values.size(); ++i) {
-    const std::vector<Input>& inputs = run.experiment->info().inputs;
-    if (i >= inputs.size() || !values[i].is_number()) continue;
+  const std::vector<Input>& inputs = run.info().inputs;
+  for (std::size_t i = 0; i < std::min(values.size(), inputs.size()); ++i) {
+    if (!values.is_array() || !values[i].is_number()) continue;
     peaks.push_back(
         Trim(
             fmt::format("{:.4g} {}", values[i].get<double>(), inputs[i].unit)) +
@@ -142,11 +139,11 @@ void AddDescription(const Folder& folder, Page& page) {
       scenario.simulation.plant == PlantKind::kMujoco
           ? "MuJoCo"
           : "the model's own equations"));
-  if (const Finding* failure = FirstFailure(experiment.findings)) {
+  const std::vector<Finding>& findings = experiment.findings;
+  if (const Finding* failure = FirstFailure(findings)) {
     page.AddVerdict(Verdict::kFail,
                     "The design fails a check: " + failure->message + ".");
   } else {
-    const std::vector<Finding>& findings = experiment.findings;
     page.AddText(fmt::format(
         "The design fails none of the {} checks before a run. The evidence for "
         "{} of them is sampled, not proved.",

@@ -68,13 +68,11 @@ void Page::AddTable(const std::vector<Row>& rows) {
 
 void Page::AddChart(const std::string& name, const Chart& chart) {
   std::string plain = name.substr(0, 60);
-  std::replace_if(
-      plain.begin(), plain.end(),
-      [](unsigned char letter) { return std::isalnum(letter) == 0; }, '-');
-  if (std::any_of(charts_.begin(), charts_.end(),
-                  [&](const auto& other) { return other.first == plain; })) {
+  std::ranges::replace_if(
+      plain, [](unsigned char letter) { return std::isalnum(letter) == 0; },
+      '-');
+  if (std::ranges::count(charts_, plain, &SvgFile::first) > 0)
     plain += fmt::format("_{}", charts_.size() + 1);
-  }
   body_ += charts_.emplace_back(plain, chart.Svg()).second;
 }
 
@@ -91,14 +89,13 @@ std::vector<std::string> Page::Write(const std::filesystem::path& file) const {
                       fmt::format("{}-{}.svg", file.stem().string(), name));
     WriteAtomically(written.back(), svg);
   }
-  WriteAtomically(
-      file,
-      fmt::format(
-          "{0}\n<meta name=\"viewport\" content=\"width=device-width\"><link "
-          "rel=\"icon\" href=\"data:,\">\n"
-          "<title>{1}</title><style>{2}</style>\n<body><h1>{1}</h1>\n{3}</"
-          "body></html>\n",
-          kFirstLine, Escape(title_), kStyle, body_));
+  WriteAtomically(file, fmt::format(R"({0}
+<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">
+<title>{1}</title><style>{2}</style>
+<body><h1>{1}</h1>
+{3}</body></html>
+)",
+                                    kFirstLine, Escape(title_), kStyle, body_));
   return written;
 }
 

@@ -19,27 +19,28 @@ class Page {
 
   void AddHeading(const std::string& text);
   void AddText(const std::string& text);
-  // In a box of the verdict's colour.
+  // Shows the text in a box of the verdict's colour.
   void AddVerdict(Verdict verdict, const std::string& text);
   void AddListing(const std::string& caption, const std::string& text);
   // The first row is the header.
   void AddTable(const std::vector<Row>& rows);
   // `name` goes into the name of the chart's own file.
   void AddChart(const std::string& name, const Chart& chart);
-  // The same, to the right of the text that follows.
+  // Floats the chart to the right of the text that follows.
   void AddChartAside(const std::string& name, const Chart& chart);
 
-  // Writes the page, and beside it each chart as STEM-NAME.svg. Returns the
-  // latter.
+  // Writes the page, and each chart as STEM-NAME.svg. Returns the SVG paths.
   std::vector<std::string> Write(const std::filesystem::path& file) const;
 
-  // Whether `file` is such a page, and so may be made anew.
+  // Whether `file` is an earlier report, which may be overwritten.
   static bool IsReport(const std::filesystem::path& file);
 
  private:
+  using SvgFile = std::pair<std::string, std::string>;  // Name and text.
+
   std::string title_;
   std::string body_;
-  std::vector<std::pair<std::string, std::string>> charts_;
+  std::vector<SvgFile> charts_;
 };
 
 }  // namespace kinshape::report

@@ -12,33 +12,34 @@
 namespace kinshape::report {
 namespace {
 
-// The point of a geom that lies farthest along `way`, both in its own frame.
-Point FarthestPoint(const mjModel* model, int geom, const Point& way) {
+// The support function of a geom: its farthest point along `direction`, with
+// both in the geom's frame.
+Point FarthestPoint(const mjModel* model, int geom, const Point& direction) {
   const Point size = PointAt(model->geom_size, geom);
-  const Point end(0, 0, std::copysign(size[1], way[2]));
+  const Point end(0, 0, std::copysign(size[1], direction[2]));
   switch (model->geom_type[geom]) {
     case mjGEOM_SPHERE:
-      return size[0] * way;
+      return size[0] * direction;
     case mjGEOM_CAPSULE:
-      return size[0] * way + end;
+      return size[0] * direction + end;
     case mjGEOM_CYLINDER:
-      return size[0] * Point(way[0], way[1], 0).normalized() + end;
+      return size[0] * Point(direction[0], direction[1], 0).normalized() + end;
     case mjGEOM_ELLIPSOID:
-      return size.cwiseProduct(size.cwiseProduct(way).normalized());
+      return size.cwiseProduct(size.cwiseProduct(direction).normalized());
     case mjGEOM_MESH: {
       const int mesh = model->geom_dataid[geom];
       Point farthest = Point::Zero();
       for (int i = 0; i < model->mesh_vertnum[mesh]; ++i) {
-        const Point vertex =
-            Eigen::Vector3f(
-                Row<3>(model->mesh_vert, model->mesh_vertadr[mesh] + i))
-                .cast<double>();
-        if (i == 0 || vertex.dot(way) > farthest.dot(way)) farthest = vertex;
+        const float* xyz =
+            Row<3>(model->mesh_vert, model->mesh_vertadr[mesh] + i);
+        const Point vertex(xyz[0], xyz[1], xyz[2]);
+        if (i == 0 || vertex.dot(direction) > farthest.dot(direction))
+          farthest = vertex;
       }
       return farthest;
     }
     default:
-      return size.binaryExpr(way, [](double half, double sign) {
+      return size.binaryExpr(direction, [](double half, double sign) {
         return std::copysign(half, sign);
       });
   }
@@ -71,75 +72,77 @@ class Sketch {
   Spot TipAt(const Vector& q) {
     Pose(model_, q, data_.get());
     framing_.IncludeMachine(model_, data_.get());
-    return Seen(Tip(model_, data_.get()));
+    return Project(Tip(model_, data_.get()));
   }
 
-  // With `look`, only the moving parts, in that one colour.
+  // Draws the machine at q. With `look`, draws only the moving parts, all in
+  // that style.
   void Draw(const Vector& q, std::string name,
             const std::optional<Stroke>& look, Chart& chart) {
     PoseWithTendons(model_, q, data_.get());
     if (!look) DrawTendons(chart);
+    // Only the first polygon is named, so that the legend has one entry.
+    const auto add = [&](const std::vector<Spot>& outline, std::string color) {
+      chart.items.push_back({SvgPolygon, std::exchange(name, ""), outline,
+                             look.value_or(Stroke{std::move(color)})});
+    };
     for (const int geom : GeomsFromBack()) {
       if (look && !GeomMoves(model_, geom)) continue;
       const float* rgba = GeomColor(model_, geom);
       const auto part = [&](int i) {
         return static_cast<int>(255 * std::clamp(rgba[i], 0.0F, 1.0F));
       };
-      chart.AddPolygon(std::exchange(name, ""),
-                       Outline(PointAt(data_->geom_xpos, geom),
-                               AxesAt(data_->geom_xmat, geom),
-                               [&](const Point& way) {
-                                 return FarthestPoint(model_, geom, way);
-                               }),
-                       look.value_or(Stroke{fmt::format(
-                           "#{:02x}{:02x}{:02x}", part(0), part(1), part(2))}));
+      const auto farthest = [&](const Point& direction) {
+        return FarthestPoint(model_, geom, direction);
+      };
+      add(Outline(PointAt(data_->geom_xpos, geom),
+                  AxesAt(data_->geom_xmat, geom), farthest),
+          fmt::format("#{:02x}{:02x}{:02x}", part(0), part(1), part(2)));
     }
     for (const BareLink& link : BareLinks(model_, data_.get())) {
       const Point along = link.end - link.anchor;
-      chart.AddPolygon(std::exchange(name, ""),
-                       Outline(link.anchor, Eigen::Matrix3d::Identity(),
-                               [&](const Point& way) -> Point {
-                                 return link_width_ * way +
-                                        (way.dot(along) > 0 ? 1.0 : 0.0) *
-                                            along;
-                               }),
-                       look.value_or(Stroke{SeriesColor(0)}));
+      const auto farthest = [&](const Point& direction) -> Point {
+        return link_width_ * direction +
+               (direction.dot(along) > 0 ? 1.0 : 0.0) * along;
+      };
+      add(Outline(link.anchor, Eigen::Matrix3d::Identity(), farthest),
+          SeriesColor(0));
     }
   }
 
-  // Around the motion so far, and the fixed parts near it.
+  // Fits the chart's axes to the motion so far and the fixed parts near it.
   void Frame(Chart& chart) {
     framing_.IncludeSurroundings(model_, data_.get());
-    const Spot middle = Seen(framing_.box().center());
+    const Spot middle = Project(framing_.box().center());
     const Point half =
         0.55 * axes_.cwiseAbs().transpose() * framing_.box().sizes();
-    chart.FixRanges({middle[0] - half[0], middle[0] + half[0]},
-                    {middle[1] - half[1], middle[1] + half[1]});
-    chart.UseEqualScales();
+    for (const int i : {0, 1})
+      chart.fixed_ranges[i] = {middle[i] - half[i], middle[i] + half[i]};
   }
 
  private:
-  Spot Seen(const Point& point) const {
+  Spot Project(const Point& point) const {
     return {axes_.col(0).dot(point), axes_.col(1).dot(point)};
   }
 
-  // Of the convex hull.
+  // Returns the projected outline of a convex body, from its support function.
   std::vector<Spot> Outline(
       const Point& origin, const Eigen::Matrix3d& frame,
       const std::function<Point(const Point&)>& farthest) const {
-    constexpr int kWays = 64;
+    constexpr int kDirections = 64;
     std::vector<Spot> outline;
-    for (int i = 0; i < kWays; ++i) {
-      const double angle = 2 * std::numbers::pi * (i + 0.5) / kWays;
-      const Point way = axes_ * Point(std::cos(angle), std::sin(angle), 0);
+    for (int i = 0; i < kDirections; ++i) {
+      const double angle = 2 * std::numbers::pi * (i + 0.5) / kDirections;
+      const Point direction =
+          axes_ * Point(std::cos(angle), std::sin(angle), 0);
       const Spot spot =
-          Seen(origin + frame * farthest(frame.transpose() * way));
+          Project(origin + frame * farthest(frame.transpose() * direction));
       if (outline.empty() || spot != outline.back()) outline.push_back(spot);
     }
     return outline;
   }
 
-  // Those that MuJoCo would show, but for floors and walls.
+  // Returns the visible geoms, farthest first, without floors and walls.
   std::vector<int> GeomsFromBack() const {
     std::vector<int> geoms;
     for (int geom = 0; geom < model_->ngeom; ++geom) {
@@ -159,7 +162,7 @@ class Sketch {
       std::vector<Spot> line(data_->ten_wrapnum[tendon]);
       for (int i = 0; i < std::ssize(line); ++i)
         line[i] =
-            Seen(PointAt(data_->wrap_xpos, data_->ten_wrapadr[tendon] + i));
+            Project(PointAt(data_->wrap_xpos, data_->ten_wrapadr[tendon] + i));
       chart.AddLine("", line, {"#222", 1});
     }
   }
@@ -177,18 +180,18 @@ class Sketch {
 void AddPicture(const Folder& folder, std::span<const Sample> motion,
                 Page& page) {
   if (!folder.experiment || !folder.experiment->plant.scene) return;
-  // Of a run that diverges, the start is what tells.
+  // If the run diverges, only the part before that is drawn.
   motion = {motion.begin(),
             std::ranges::find_if(motion, HasDiverged, &Sample::q)};
   const Vector& target = motion.empty() ? folder.experiment->scenario.target
                                         : motion.back().target;
   Sketch sketch(*folder.experiment->plant.scene, target);
-  Chart chart(motion.empty() ? "The machine at its target"
-                             : "The machine at the end of the run",
-              sketch.level() ? "across (m)" : "",
-              sketch.level() ? "height (m)" : "");
-  chart.Resize({560, 420});
-  chart.HideGrid();
+  Chart chart{.title = motion.empty() ? "The machine at its target"
+                                      : "The machine at the end of the run",
+              .outer_size = {560, 420},
+              .equal_scales = true,
+              .grid = false};
+  if (sketch.level()) chart.labels = {"across (m)", "height (m)"};
   if (!motion.empty()) {
     std::vector<Spot> trail;
     for (const Sample& sample : motion) trail.push_back(sketch.TipAt(sample.q));

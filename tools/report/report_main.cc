@@ -6,10 +6,10 @@
 #include "kinshape/support/text.h"
 #include "report/sections.h"
 
-namespace kinshape::cli {
+namespace kinshape::report {
 namespace {
 
-std::filesystem::path ReportFile(const Options& options) {
+std::filesystem::path ReportFile(const cli::Options& options) {
   std::filesystem::path file = options.out;
   if (file.empty() && options.arguments.size() == 1)
     file = options.arguments[0];
@@ -17,7 +17,7 @@ std::filesystem::path ReportFile(const Options& options) {
       std::filesystem::is_directory(file))
     file /= "report.html";
   if (!options.force && std::filesystem::is_regular_file(file) &&
-      !report::Page::IsReport(file)) {
+      !Page::IsReport(file)) {
     throw InputError(file.string() +
                      " exists and is no kinshape report; choose another --out, "
                      "or add --force");
@@ -27,37 +27,37 @@ std::filesystem::path ReportFile(const Options& options) {
   return file;
 }
 
-void AddRuns(const std::vector<report::Folder>& runs, report::Page& page) {
+void AddRuns(const std::vector<Folder>& runs, Page& page) {
   constexpr std::size_t kMostShapes = 4;
   const bool several = runs.size() > 1;
-  std::vector<report::RunLog> logs;
+  std::vector<RunLog> logs;
   logs.reserve(runs.size());
-  for (const report::Folder& run : runs)
+  for (const Folder& run : runs)
     logs.emplace_back(run,
                       2 * std::clamp<std::size_t>(1200 / runs.size(), 50, 400));
-  report::AddPicture(runs[0], logs[0].path, page);
-  for (const report::Folder& run : runs) report::AddVerdict(run, several, page);
+  AddPicture(runs[0], logs[0].path, page);
+  for (const Folder& run : runs) AddVerdict(run, several, page);
   if (several)
     page.AddText("The picture, and what follows here, are of " + runs[0].name +
                  ".");
-  report::AddDescription(runs[0], page);
-  report::AddPlots(runs, logs, page);
+  AddDescription(runs[0], page);
+  AddPlots(runs, logs, page);
   for (std::size_t run = 0; run < std::min(runs.size(), kMostShapes); ++run)
-    report::AddShapes(runs[run], logs[run], several, page);
-  report::AddMetrics(runs, page);
+    AddShapes(runs[run], logs[run], several, page);
+  AddMetrics(runs, page);
 }
 
-int ReportCommand(const Options& options) {
-  const Registry registry = LoadPlugins(options);
+int ReportCommand(const cli::Options& options) {
+  const Registry registry = cli::LoadPlugins(options);
   Workbench workbench(registry);
-  std::vector<report::Folder> folders;
+  std::vector<Folder> folders;
   std::vector<std::string> names;
   for (const std::string& path : options.arguments) {
-    const Progress progress("reading " + Abbreviate(path));
+    const cli::Progress progress("reading " + Abbreviate(path));
     names.push_back(folders.emplace_back(path, workbench).name);
   }
-  std::vector<report::Folder> runs;
-  for (report::Folder& folder : folders) {
+  std::vector<Folder> runs;
+  for (Folder& folder : folders) {
     if (std::count(names.begin(), names.end(), folder.name) > 1)
       folder.name = folder.path;
     for (const std::string& remark : folder.remarks)
@@ -65,34 +65,35 @@ int ReportCommand(const Options& options) {
     if (!folder.is_sweep()) runs.push_back(folder);
   }
 
-  report::Page page(report::TitleOf(folders));
-  for (const report::Folder& folder : folders) {
+  Page page(TitleOf(folders));
+  for (const Folder& folder : folders) {
     for (const std::string& remark : folder.remarks)
       page.AddText("Note on " + folder.name + ": " + remark);
   }
-  WithProgress("drawing", [&] {
+  cli::WithProgress("drawing", [&] {
     if (!runs.empty()) AddRuns(runs, page);
-    for (const report::Folder& folder : folders) {
-      if (folder.is_sweep() && folders.size() > 1)
-        page.AddHeading("Sweep " + folder.name);
-      if (folder.is_sweep()) report::AddSweep(folder, page);
-      report::AddDesign(folder, page);
+    for (const Folder& folder : folders) {
+      if (folder.is_sweep()) {
+        if (folders.size() > 1) page.AddHeading("Sweep " + folder.name);
+        AddSweep(folder, page);
+      }
+      AddDesign(folder, page);
     }
   });
   const std::filesystem::path file = ReportFile(options);
   const std::vector<std::string> figures = page.Write(file);
   if (options.json) {
-    PrintJson({{"report", file.string()}, {"figures", figures}});
+    cli::PrintJson({{"report", file.string()}, {"figures", figures}});
   } else {
     fmt::print("wrote {}, and {} figures beside it as SVG\n", file.string(),
                figures.size());
   }
-  return kExitDone;
+  return cli::kExitDone;
 }
 
 }  // namespace
-}  // namespace kinshape::cli
+}  // namespace kinshape::report
 
 int main(int argc, char** argv) {
-  return kinshape::cli::Main(argc, argv, kinshape::cli::ReportCommand);
+  return kinshape::cli::Main(argc, argv, kinshape::report::ReportCommand);
 }

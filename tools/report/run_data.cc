@@ -42,52 +42,52 @@ Folder::Folder(const std::filesystem::path& path, Workbench& workbench)
                                   "the design cannot be made again: ") +
                       error.what());
   }
-  if (const auto changes =
-          experiment ? ChangesSince(RecordedProvenance(path), *experiment)
-                     : std::vector<std::string>();
-      !changes.empty()) {
+  std::vector<std::string> changes;
+  if (experiment) changes = ChangesSince(RecordedProvenance(path), *experiment);
+  if (!changes.empty()) {
     remarks.push_back("these results were made before a change of " +
                       Join(changes, " and ") +
                       ", while the checks, Vd and the safe level are made now "
                       "and may not belong to them; run it again to be sure");
   }
-  if (!std::filesystem::exists(path / "summary.json")) {
+  const std::filesystem::path summary_file = path / "summary.json";
+  if (!std::filesystem::exists(summary_file)) {
     remarks.emplace_back(
         "there is no summary.json, so this was killed or is still going");
     return;
   }
-  summary = ReadJson(path / "summary.json");
+  summary = ReadJson(summary_file);
   if (!summary.is_object() ||
       summary.value("format", Json()) != kFormatVersion) {
     throw InputError(
-        (path / "summary.json").string() +
+        summary_file.string() +
         " is damaged or from a newer kinshape; run again, or use that version");
   }
 }
 
-void Series::Stretch::Absorb(const Stretch& other) {
+void Series::Bucket::Absorb(const Bucket& other) {
   if (other.least[1] < least[1] || std::isnan(least[1])) least = other.least;
   if (other.greatest[1] > greatest[1] || std::isnan(greatest[1]))
     greatest = other.greatest;
 }
 
 void Series::Add(double time, double value) {
-  const Stretch row{{time, value}, {time, value}};
-  if (rows_++ % stretch_rows_ != 0) return stretches_.back().Absorb(row);
-  if (stretches_.size() == max_stretches_) {
-    for (std::size_t i = 0; i < max_stretches_ / 2; ++i) {
-      stretches_[i] = stretches_[2 * i];
-      stretches_[i].Absorb(stretches_[2 * i + 1]);
+  const Bucket row{{time, value}, {time, value}};
+  if (rows_++ % bucket_rows_ != 0) return buckets_.back().Absorb(row);
+  if (buckets_.size() == max_buckets_) {
+    for (std::size_t i = 0; i < max_buckets_ / 2; ++i) {
+      buckets_[i] = buckets_[2 * i];
+      buckets_[i].Absorb(buckets_[2 * i + 1]);
     }
-    stretches_.resize(max_stretches_ / 2);
-    stretch_rows_ *= 2;
+    buckets_.resize(max_buckets_ / 2);
+    bucket_rows_ *= 2;
   }
-  stretches_.push_back(row);
+  buckets_.push_back(row);
 }
 
 std::vector<Spot> Series::Spots() const {
   std::vector<Spot> spots;
-  for (const auto& [least, greatest] : stretches_) {
+  for (const auto& [least, greatest] : buckets_) {
     spots.push_back(least[0] < greatest[0] ? least : greatest);
     if (least[0] != greatest[0])
       spots.push_back(least[0] < greatest[0] ? greatest : least);
@@ -98,8 +98,7 @@ std::vector<Spot> Series::Spots() const {
 RunLog::RunLog(const Folder& folder, std::size_t detail) {
   std::ifstream stream(folder.path / "log.csv");
   LogReader reader(stream, folder.path / "log.csv");
-  const SystemInfo info =
-      folder.experiment ? folder.experiment->info() : SystemInfo();
+  const SystemInfo& info = folder.info();
   if (folder.experiment && info.joints() != std::ssize(reader.coordinates())) {
     throw InputError(
         folder.path.string() +
@@ -107,7 +106,7 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
   }
   errors = MakeSeries(reader.coordinates(), info.coordinates, detail);
   for (const Series& error : errors)
-    velocities.emplace_back(error.name(), SpeedUnit(error.unit()), detail);
+    velocities.emplace_back(error.name, SpeedUnit(error.unit), detail);
   inputs = MakeSeries(reader.inputs(), info.inputs, detail);
   outputs = MakeSeries(reader.outputs(), info.outputs, detail);
   const Output shaped =

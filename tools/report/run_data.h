@@ -13,15 +13,20 @@
 
 namespace kinshape::report {
 
-// What runs and sweeps have in common.
+// The files that the folders of runs and of sweeps have in common.
 struct Folder {
   Folder(const std::filesystem::path& path, Workbench& workbench);
 
   bool is_sweep() const { return std::filesystem::exists(path / "runs.csv"); }
+  // Returns an empty description if there is no experiment.
+  const SystemInfo& info() const {
+    static const SystemInfo unknown;
+    return experiment ? experiment->info() : unknown;
+  }
 
   std::filesystem::path path;
   std::string name;
-  std::string scenario;  // Its text.
+  std::string scenario;  // The text of scenario.yaml.
   Document document;
   Json summary = Json::object();  // Empty if the run was killed.
 
@@ -30,35 +35,32 @@ struct Folder {
   std::vector<std::string> remarks;  // What is missing, and why.
 };
 
-// A quantity over time. Thinned to the least and greatest value of each
-// stretch, so every peak survives.
-class Series {
- public:
-  Series(std::string name, std::string unit, std::size_t max_stretches)
-      : name_(std::move(name)),
-        unit_(std::move(unit)),
-        max_stretches_(max_stretches) {}
-
-  const std::string& name() const { return name_; }
-  const std::string& unit() const { return unit_; }
+// A quantity over time. The rows are thinned to the minimum and maximum of each
+// bucket, so every peak survives.
+struct Series {
+  Series(std::string name, std::string unit, std::size_t max_buckets)
+      : name(std::move(name)),
+        unit(std::move(unit)),
+        max_buckets_(max_buckets) {}
 
   void Add(double time, double value);
   std::vector<Spot> Spots() const;
 
+  std::string name;
+  std::string unit;
+
  private:
-  struct Stretch {
+  struct Bucket {
     Spot least;
     Spot greatest;
 
-    void Absorb(const Stretch& other);
+    void Absorb(const Bucket& other);
   };
 
-  std::string name_;
-  std::string unit_;
-  std::size_t max_stretches_;
-  std::size_t stretch_rows_ = 1;
+  std::size_t max_buckets_;
+  std::size_t bucket_rows_ = 1;
   std::size_t rows_ = 0;
-  std::vector<Stretch> stretches_;
+  std::vector<Bucket> buckets_;
 };
 
 struct RunLog {
@@ -70,8 +72,8 @@ struct RunLog {
   std::vector<Series> inputs;
   std::vector<Series> energies;
   std::vector<Series> outputs;
-  std::vector<Series> modes;  // One with a swing-up, and otherwise none.
-  std::vector<Sample> path;   // Evenly thinned, with the first and the last.
+  std::vector<Series> modes;  // Empty unless the run has a swing-up.
+  std::vector<Sample> path;   // Evenly thinned, keeping both ends.
 };
 
 }  // namespace kinshape::report

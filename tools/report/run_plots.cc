@@ -1,6 +1,4 @@
 // The plots of what a log holds.
-#include "report/run_plots.h"
-
 #include <algorithm>
 
 #include "drawing/axis.h"
@@ -23,13 +21,11 @@ std::vector<Chart> Overlaid(const std::string& prefix,
   std::vector<Chart> charts;
   for (std::size_t run = 0; run < runs.size(); ++run) {
     for (const Series& series : logs[run].*group) {
-      const std::string title = prefix + series.name();
+      const std::string title = prefix + series.name;
       auto chart = std::ranges::find(charts, title, &Chart::title);
       if (chart == charts.end())
-        chart = charts.emplace(chart, title, "time (s)",
-                               group == &RunLog::modes
-                                   ? ""
-                                   : WithUnit(series.name(), series.unit()));
+        chart = charts.insert(
+            chart, {title, {"time (s)", WithUnit(series.name, series.unit)}});
       chart->AddLine(runs.size() > 1 ? runs[run].name : "", series.Spots(),
                      NthStroke(run));
     }
@@ -37,7 +33,7 @@ std::vector<Chart> Overlaid(const std::string& prefix,
   return charts;
 }
 
-// Of every run whose machine has the coordinates of the first.
+// Draws the path of every run that has the same coordinates as the first.
 void AddPaths(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,
               std::array<int, 2> axes, Chart& chart) {
   for (std::size_t run = runs.size(); run-- > 0;) {
@@ -55,8 +51,8 @@ std::string StateLabel(const RunLog& log, int entry) {
   const Series& series =
       entry < n ? log.errors[entry] : log.velocities[entry - n];
   return WithUnit(
-      entry < n ? series.name() : "velocity of " + WithArticle(series.name()),
-      series.unit());
+      entry < n ? series.name : "velocity of " + WithArticle(series.name),
+      series.unit);
 }
 
 void AddPath(const RunLog& log, std::array<int, 2> axes,
@@ -82,15 +78,12 @@ void AddPath(const RunLog& log, std::array<int, 2> axes,
 void AddByUnit(const std::string& file, const std::string& title,
                const std::string& quantity, const std::vector<Series>& group,
                Page& page) {
-  std::vector<std::string> units;
-  units.reserve(group.size());
-  for (const Series& series : group) units.push_back(series.unit());
-  for (const std::vector<int>& members : GroupByUnit(units)) {
-    Chart chart(title, "time (s)", WithUnit(quantity, units[members[0]]));
+  for (const std::vector<int>& members : GroupByUnit(group)) {
+    const Series& first = group[members[0]];
+    Chart chart{title, {"time (s)", WithUnit(quantity, first.unit)}};
     for (const int i : members)
-      chart.AddLine(group[i].name(), group[i].Spots(), NthStroke(i));
-    page.AddChart(
-        members[0] == 0 ? file : file + " " + group[members[0]].name(), chart);
+      chart.AddLine(group[i].name, group[i].Spots(), NthStroke(i));
+    page.AddChart(members[0] == 0 ? file : file + " " + first.name, chart);
   }
 }
 
@@ -102,7 +95,7 @@ void AddPlots(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,
     if (runs.size() == 1)
       return AddByUnit(Lowercase(title), title, quantity, first.*group, page);
     for (const Chart& chart : Overlaid(prefix, group, runs, logs))
-      page.AddChart(chart.title(), chart);
+      page.AddChart(chart.title, chart);
   };
   page.AddHeading("Motion");
   add("Errors", "q - target", "Error of ", &RunLog::errors);
@@ -110,36 +103,34 @@ void AddPlots(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,
   add("Inputs", "u", "Input ", &RunLog::inputs);
   add("Outputs", "output", "Output ", &RunLog::outputs);
   for (Chart& chart : Overlaid("Swing-up ", &RunLog::modes, runs, logs)) {
-    std::vector<Chart::Tick> modes;
     for (const Mode mode : {Mode::kHolding, Mode::kSwinging, Mode::kCalming})
-      modes.push_back({static_cast<double>(mode), Name(mode)});
-    chart.NameTicks(modes);
-    chart.FixRanges({}, {-0.2, 2.2});
-    page.AddChart(chart.title(), chart);
+      chart.y_ticks.push_back({static_cast<double>(mode), Name(mode)});
+    chart.labels[1] = "";
+    chart.fixed_ranges[1] = {-0.2, 2.2};
+    page.AddChart(chart.title, chart);
   }
 
-  Chart path("Path", StateLabel(first, 0), StateLabel(first, 1));
-  if (const auto& experiment = runs[0].experiment;
-      experiment && !experiment->info().coordinates[0].is_hinge() &&
-      !experiment->info().coordinates[1].is_hinge())
-    path.UseEqualScales();
+  Chart path{"Path", {StateLabel(first, 0), StateLabel(first, 1)}};
+  const std::vector<Coordinate>& joints = runs[0].info().coordinates;
+  path.equal_scales =
+      !joints.empty() && !joints[0].is_hinge() && !joints[1].is_hinge();
   AddPaths(runs, logs, {0, 1}, path);
   page.AddChart("path", path);
   const int n = static_cast<int>(first.errors.size());
   for (int i = 0; i < n; ++i) {
-    Chart portrait("Phase portrait of " + WithArticle(first.errors[i].name()),
-                   StateLabel(first, i), StateLabel(first, n + i));
+    Chart portrait{"Phase portrait of " + WithArticle(first.errors[i].name),
+                   {StateLabel(first, i), StateLabel(first, n + i)}};
     AddPaths(runs, logs, {i, n + i}, portrait);
-    page.AddChart("phase " + first.errors[i].name(), portrait);
+    page.AddChart("phase " + first.errors[i].name, portrait);
   }
 
   page.AddHeading("Energy");
   for (Chart& chart : Overlaid("", &RunLog::energies, runs, logs)) {
-    const std::string name = chart.title();
+    const std::string name = chart.title;
     page.AddChart(name, chart);
-    if (name == first.energies[0].name()) continue;
-    chart.Retitle(name + " on a log scale");
-    chart.UseLogScale();
+    if (name == first.energies[0].name) continue;
+    chart.title += " on a log scale";
+    chart.log_scale = true;
     page.AddChart(name + " log", chart);
   }
 }

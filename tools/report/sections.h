@@ -10,26 +10,37 @@
 
 namespace kinshape::report {
 
-// The machines, in a few words.
+// Names the machines of the folders in a few words.
 std::string TitleOf(const std::vector<Folder>& folders);
-// The machine along `motion`, beside what follows. Nothing without a scene.
+// Draws the machine along `motion`. Adds nothing if it has no scene.
 void AddPicture(const Folder& folder, std::span<const Sample> motion,
                 Page& page);
-// How a run went, and whether its design holds, in words.
+// Says how a run went; if `named`, after the run's name.
 void AddVerdict(const Folder& run, bool named, Page& page);
-// The machine and its controller, in words.
+// Describes the machine, its controller and the result of the checks.
 void AddDescription(const Folder& folder, Page& page);
 
-// Of one run, or of several overlaid.
+// Plots the log of one run, or those of several overlaid.
 void AddPlots(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,
               Page& page);
-// Md and Vd. Nothing unless the run has a valid shaping law.
+// Plots Md and Vd. Adds nothing unless the run has a valid shaping law.
 void AddShapes(const Folder& run, const RunLog& log, bool named, Page& page);
 void AddMetrics(const std::vector<Folder>& runs, Page& page);
 
 void AddSweep(const Folder& folder, Page& page);
 
-// The table of `check`, the versions and the scenario.
+// Adds the table of `check`, the versions and the scenario.
 void AddDesign(const Folder& folder, Page& page);
+
+// AddPlots and AddShapes share these. `entry` and `axes` index (q, v).
+std::string StateLabel(const RunLog& log, int entry);
+// Draws the run in the plane of `axes`, with its start and its target.
+void AddPath(const RunLog& log, std::array<int, 2> axes,
+             const std::string& name, const Stroke& stroke, bool named_ends,
+             Chart& chart);
+// Plots `group` over time, in one chart for each unit.
+void AddByUnit(const std::string& file, const std::string& title,
+               const std::string& quantity, const std::vector<Series>& group,
+               Page& page);
 
 }  // namespace kinshape::report

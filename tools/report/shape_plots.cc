@@ -8,7 +8,6 @@
 #include "kinshape/shaping/arrow.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "report/field_plot.h"
-#include "report/run_plots.h"
 #include "report/sections.h"
 
 namespace kinshape::report {
@@ -40,7 +39,7 @@ void AddInertia(const Experiment& experiment, const RunLog& log,
     const double end =
         turn < schedule.size() ? schedule[turn].time - half_step : kInfinity;
     for (; sample != log.path.end() && sample->time < end; ++sample) {
-      // The log's target is on the machine's turn, and the law's on its own.
+      // The log's target may differ from the law's by multiples of 2 pi.
       const bool shaped =
           !std::isnan(sample->shaped_energy) &&
           evaluator->Evaluate(sample->q - (sample->target - law.target()),
@@ -59,7 +58,7 @@ void AddInertia(const Experiment& experiment, const RunLog& log,
 
 void AddPotential(const Experiment& experiment, const RunLog& log,
                   const std::string& suffix, Page& page) {
-  // Drawn on the turn that the run was on.
+  // The plot is shifted by multiples of 2 pi to where the run took place.
   const Vector turns = experiment.TurnsAt(
       experiment.scenario.swing_up ? log.path.back().target : log.path[0].q);
   const Vector target = experiment.scenario.target + turns;
@@ -88,26 +87,24 @@ void AddPotential(const Experiment& experiment, const RunLog& log,
   }
   Eigen::VectorXd rest = Eigen::VectorXd::Zero(2 * target.size());
   rest.head(target.size()) = target;
-  Chart chart(
+  const bool projected = target.size() > 2;
+  Chart chart{
       fmt::format("Contours of Vd{}{}",
-                  target.size() > 2 ? ", other joints at their targets" : "",
-                  suffix),
-      StateLabel(log, axes[0]), StateLabel(log, axes[1]));
-  chart.Resize({800, 520}, 1.42);
-  chart.FixRanges(ranges[0], ranges[1]);
+                  projected ? ", other joints at their targets" : "", suffix),
+      {StateLabel(log, axes[0]), StateLabel(log, axes[1])},
+      ranges};
+  chart.outer_size = {800, 520};
+  chart.zoom = 1.42;
   const EnergyPlane plane(experiment, rest, axes, ranges, turns);
   plane.AddOutsideOfDomain(chart);
   plane.AddContours(chart);
   plane.AddSafeLevel(chart);
-  AddPath(log, axes, target.size() > 2 ? "trajectory, projected" : "trajectory",
+  AddPath(log, axes, projected ? "trajectory, projected" : "trajectory",
           {"#000000"}, true, chart);
   page.AddChart("vd", chart);
 
-  if (target.size() > 2 || !experiment.shaping_law()->answer().takes_kp())
-    return;
-  Chart curves("Curves of X" + suffix, StateLabel(log, 0), StateLabel(log, 1));
-  curves.Resize({560, 440});
-  curves.FixRanges(ranges[0], ranges[1]);
+  if (projected || !experiment.shaping_law()->answer().takes_kp()) return;
+  Chart curves{"Curves of X" + suffix, chart.labels, ranges, {560, 440}};
   plane.AddOutsideOfDomain(curves);
   plane.AddCurvesOfX(curves);
   curves.AddDots("target", {{target[0], target[1]}}, "#009e73");

@@ -35,7 +35,7 @@ std::string Stroked(const std::string& path, const Stroke& stroke,
 
 std::string Escape(const std::string& text) {
   std::string safe;
-  // The spaces rule out a guess of UTF-16.
+  // The leading spaces keep DecodeText from guessing UTF-16.
   for (const char letter : DecodeText("  " + text).substr(2)) {
     if (std::string_view("<>&\"'").find(letter) != std::string_view::npos) {
       safe += fmt::format("&#{:d};", letter);

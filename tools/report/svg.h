@@ -1,4 +1,4 @@
-// The pieces of a drawing, in pixels from the upper left.
+// SVG elements, with coordinates in pixels from the upper left.
 #pragma once
 
 #include <array>
@@ -9,7 +9,7 @@ namespace kinshape::report {
 
 using Spot = std::array<double, 2>;
 
-// Safe within HTML and SVG, whatever bytes it holds.
+// Makes any bytes safe as text in HTML and SVG.
 std::string Escape(const std::string& text);
 
 // Colours for series, and a scale from dark at 0 to light at 1. Both are
@@ -28,9 +28,9 @@ bool Drawable(const Spot& spot);
 
 // A spot that is not Drawable breaks the line.
 std::string SvgLine(const std::vector<Spot>& spots, const Stroke& stroke);
-// The stroke's width is their radius.
+// The stroke's width is the radius of the dots.
 std::string SvgDots(const std::vector<Spot>& spots, const Stroke& stroke);
-// Each two spots are opposite corners of a box.
+// Each pair of spots gives the opposite corners of a box.
 std::string SvgBoxes(const std::vector<Spot>& corners, const Stroke& fill);
 std::string SvgPolygon(const std::vector<Spot>& corners, const Stroke& fill);
 // `anchor` is start, middle or end.

@@ -1,7 +1,6 @@
 #include "report/sweep_data.h"
 
 #include <fstream>
-#include <functional>
 
 #include <fmt/format.h>
 
@@ -10,20 +9,13 @@
 namespace kinshape::report {
 namespace {
 
-void ForEachRow(const Folder& folder,
-                const std::function<void(const CsvReader&)>& visit) {
-  std::ifstream stream(folder.path / "runs.csv");
-  for (CsvReader reader(stream, folder.path / "runs.csv"); reader.Next();)
-    visit(reader);
-}
-
 SweepBins BinsFor(const std::string& key, int column, const Folder& folder) {
   SweepBins axis{key, column, -1, QuantityAt(key, folder)};
   const Node* varied = folder.document.Find("sweep.vary");
   const Node* written = varied == nullptr ? nullptr : varied->Find(key);
   axis.random = written == nullptr || (written->Find("values") == nullptr &&
                                        written->Find("linspace") == nullptr);
-  const int n = folder.experiment ? folder.experiment->info().joints() : 0;
+  const int n = folder.info().joints();
   for (int i = 0; i < 2 * n; ++i) {
     if (key == fmt::format("initial.{}.{}", i < n ? 'q' : 'v', i % n))
       axis.state_index = i;
@@ -31,7 +23,7 @@ SweepBins BinsFor(const std::string& key, int column, const Folder& folder) {
   return axis;
 }
 
-// With their columns.
+// The metrics to plot, each with its column name in runs.csv.
 std::vector<std::pair<std::string, Quantity>> ShownMetrics(
     const SystemInfo& info) {
   std::vector<std::pair<std::string, Quantity>> metrics{
@@ -52,33 +44,34 @@ std::vector<std::pair<std::string, Quantity>> ShownMetrics(
 }  // namespace
 
 SweepData::SweepData(const Folder& folder) {
-  double runs = 0;
-  int status = 0;
-  int settled = 0;
+  // The first pass finds the range of each axis, and the second fills the bins.
+  const std::filesystem::path file = folder.path / "runs.csv";
+  std::ifstream first_pass(file);
+  CsvReader first(first_pass, file);
+  if (!first.Next()) return;
+  const int status = first.Column("status");
+  const int settled = first.Column("settled");
+  for (int column = 1; column < status; ++column) {
+    const SweepBins axis = BinsFor(first.header()[column], column, folder);
+    random = random || axis.random;
+    if (axis.key != "sensors.seed" || !axis.random) axes.push_back(axis);
+  }
   std::vector<int> metric_columns;
-  const auto find_columns = [&](const CsvReader& row) {
-    status = row.Column("status");
-    settled = row.Column("settled");
-    for (int column = 1; column < status; ++column) {
-      const SweepBins axis = BinsFor(row.header()[column], column, folder);
-      random = random || axis.random;
-      if (axis.key != "sensors.seed" || !axis.random) axes.push_back(axis);
-    }
-    for (const auto& [column, quantity] : ShownMetrics(
-             folder.experiment ? folder.experiment->info() : SystemInfo())) {
-      metric_columns.push_back(row.Column(column));
-      metrics.push_back(quantity);
-    }
-  };
-  ForEachRow(folder, [&](const CsvReader& row) {
-    if (runs++ == 0) find_columns(row);
-    for (SweepBins& axis : axes) axis.Observe(row.Number(axis.column));
-  });
+  for (const auto& [column, quantity] : ShownMetrics(folder.info())) {
+    metric_columns.push_back(first.Column(column));
+    metrics.push_back(quantity);
+  }
+  double runs = 0;
+  do {
+    ++runs;
+    for (SweepBins& axis : axes) axis.Observe(first.Number(axis.column));
+  } while (first.Next());
   for (SweepBins& axis : axes)
     axis.Divide(std::clamp(static_cast<int>(std::sqrt(runs / 4)), 2, 30));
 
   by_axis.resize(axes.size());
-  ForEachRow(folder, [&](const CsvReader& row) {
+  std::ifstream second_pass(file);
+  for (CsvReader row(second_pass, file); row.Next();) {
     const auto count = [&](Outcomes& outcomes) {
       ++outcomes.runs;
       outcomes.settled += row.Text(settled) == "1" ? 1 : 0;
@@ -94,7 +87,7 @@ SweepData::SweepData(const Folder& folder) {
       count(by_axis[i][bin[i]]);
     }
     if (axes.size() >= 2) count(by_pair[{bin[0], bin[1]}]);
-  });
+  }
 }
 
 }  // namespace kinshape::report

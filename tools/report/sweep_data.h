@@ -35,16 +35,18 @@ struct Spread {
 struct Outcomes {
   double runs = 0;
   double settled = 0;
-  std::map<std::size_t, Spread> metrics;  // By index in SweepData::figures.
+  std::map<std::size_t, Spread> metrics;  // Keys index SweepData::metrics.
 
-  // Wilson's 95 % interval for the share that settles.
+  double percent() const { return 100 * settled / runs; }
+  // Wilson's 95 % confidence interval for percent().
   Interval Confidence() const {
     constexpr double kZ = 1.959964;
     const double center = (settled + kZ * kZ / 2) / (runs + kZ * kZ);
     const double half =
         kZ * std::sqrt(settled * (runs - settled) / runs + kZ * kZ / 4) /
         (runs + kZ * kZ);
-    return {std::max(0.0, center - half), std::min(1.0, center + half)};
+    return {100 * std::max(0.0, center - half),
+            100 * std::min(1.0, center + half)};
   }
 };
 
@@ -52,7 +54,7 @@ struct Outcomes {
 struct SweepBins {
   std::string key;
   int column = 0;
-  int state_index = -1;  // In (q, v), if it is a coordinate of the start.
+  int state_index = -1;  // Index in (q, v) if the key is initial.q or .v.
   Quantity quantity = {};
   bool random = false;
   std::set<double> values = {};
@@ -95,14 +97,14 @@ struct SweepData {
   explicit SweepData(const Folder& folder);
 
   std::vector<SweepBins> axes;
-  // Whether chance has a part. Otherwise a share is exact for its grid.
+  // Whether any axis is random. If none is, a share is exact for its grid.
   bool random = false;
   std::vector<Quantity> metrics;  // The settling time is the first.
   std::map<std::string, double> statuses;
   Outcomes all;
   std::vector<std::map<std::size_t, Outcomes>> by_axis;
-  std::map<std::pair<std::size_t, std::size_t>, Outcomes>
-      by_pair;  // Of the first two axes.
+  // The runs by their bins on the first two axes.
+  std::map<std::pair<std::size_t, std::size_t>, Outcomes> by_pair;
 };
 
 }  // namespace kinshape::report

@@ -27,11 +27,11 @@ void AddSweepVerdict(const SweepData& sweep, Page& page) {
                               : Verdict::kFail,
       fmt::format(
           "The machine settles in {:.0f} of {:.0f} runs, or {:.1f} %{}.{}",
-          all.settled, all.runs, 100 * all.settled / all.runs,
-          sweep.random ? fmt::format(" (95 % confidence: {:.1f} to {:.1f} %)",
-                                     100 * all.Confidence().lower,
-                                     100 * all.Confidence().upper)
-                       : "",
+          all.settled, all.runs, all.percent(),
+          sweep.random
+              ? fmt::format(" (95 % confidence: {:.1f} to {:.1f} %)",
+                            all.Confidence().lower, all.Confidence().upper)
+              : "",
           names.empty()
               ? ""
               : fmt::format(" They differ in {}{}.", ListInWords(names),
@@ -53,9 +53,9 @@ void AddCurves(const SweepData& sweep, const SweepBins& axis,
                                {axis.centers[bin], ends.upper},
                                {kNaN, kNaN}});
     }
-    Chart chart(Capitalized(quantity.name) + " by " + axis.quantity.name,
-                axis.label(), WithUnit(quantity.name, quantity.unit));
-    chart.FixRanges(axis.range(), {});
+    Chart chart{Capitalized(quantity.name) + " by " + axis.quantity.name,
+                {axis.label(), WithUnit(quantity.name, quantity.unit)}};
+    chart.fixed_ranges[0] = axis.range();
     if (!single && bar_name != nullptr)
       chart.AddLine(bar_name, bars, {"#9cc3de", 3});
     chart.AddLine(single ? "" : line_name, line, {SeriesColor(0)});
@@ -65,32 +65,27 @@ void AddCurves(const SweepData& sweep, const SweepBins& axis,
   Chart share = curve(
       single ? Quantity{"settles"} : Quantity{"share that settles", "%"}, "",
       sweep.random ? "95 % confidence" : nullptr, [](const Outcomes& outcomes) {
-        return std::pair(100 * outcomes.settled / outcomes.runs,
-                         Interval{100 * outcomes.Confidence().lower,
-                                  100 * outcomes.Confidence().upper});
+        return std::pair(outcomes.percent(), outcomes.Confidence());
       });
-  share.FixRanges(axis.range(), {-5, 105});
-  if (single) share.NameTicks({{0, "no"}, {100, "yes"}});
+  share.fixed_ranges[1] = {-5, 105};
+  if (single) share.y_ticks = {{0, "no"}, {100, "yes"}};
   page.AddChart("success rate by " + axis.key, share);
   for (std::size_t i = 0; i < sweep.metrics.size(); ++i) {
     if (!sweep.all.metrics.contains(i) || sweep.all.metrics.at(i).count == 0)
       continue;
+    const auto summarize = [i](Outcomes& outcomes) {
+      const Spread& spread = outcomes.metrics[i];
+      return std::pair(spread.mean(), Interval{spread.least, spread.greatest});
+    };
     page.AddChart(sweep.metrics[i].name + " by " + axis.key,
                   curve(sweep.metrics[i], "mean of completed runs",
-                        "least to greatest", [i](Outcomes& outcomes) {
-                          const Spread& spread = outcomes.metrics[i];
-                          return std::pair(
-                              spread.mean(),
-                              Interval{spread.least, spread.greatest});
-                        }));
+                        "least to greatest", summarize));
   }
 }
 
 // `paint` gives a cell's name in the legend, if it has one, and its colour.
-Chart CellMap(
-    SweepData& sweep, const std::string& title,
-    const std::function<std::pair<std::string, std::string>(Outcomes&)>&
-        paint) {
+template <class Paint>
+Chart CellMap(SweepData& sweep, const std::string& title, const Paint& paint) {
   const std::vector<SweepBins>& axes = sweep.axes;
   std::map<std::pair<std::string, std::string>, std::vector<Spot>> cells;
   for (auto& [bin, outcomes] : sweep.by_pair) {
@@ -98,11 +93,11 @@ Chart CellMap(
       cells[paint(outcomes)].push_back(
           {axes[0].edges[bin.first + far], axes[1].edges[bin.second + far]});
   }
-  Chart chart(title, axes[0].label(), axes[1].label());
-  chart.Resize({560, 480});
-  chart.FixRanges(axes[0].range(), axes[1].range());
+  Chart chart{title, {axes[0].label(), axes[1].label()}};
+  chart.fixed_ranges = {axes[0].range(), axes[1].range()};
+  chart.outer_size = {560, 480};
   for (const auto& [look, corners] : cells)
-    chart.AddBoxes(look.first, corners, look.second);
+    chart.items.push_back({SvgBoxes, look.first, corners, {look.second}});
   return chart;
 }
 
@@ -117,7 +112,7 @@ Chart ShareMap(SweepData& sweep) {
       CellMap(sweep, "Share that settles", [](const Outcomes& outcomes) {
         return std::pair("", ScaleColor(outcomes.settled / outcomes.runs));
       });
-  chart.AddColorBar("share that settles (%)", {0, 100});
+  chart.color_bar = {"share that settles (%)", {0, 100}};
   return chart;
 }
 
@@ -152,7 +147,7 @@ void AddMaps(SweepData& sweep, const std::optional<Experiment>& experiment,
                    ? std::pair("does not settle", std::string(kUnsettledColor))
                    : std::pair("", ScaleColor(ShareOf(scale, time)));
       });
-  times.AddColorBar("settling time (s)", scale);
+  times.color_bar = {"settling time (s)", scale};
   page.AddChart("settling map", times);
 }
 

@@ -15,9 +15,8 @@ std::string JsonCell(const Json& value) {
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
   std::vector<std::string> parts;
   for (const auto& item : value.items())
-    parts.push_back(value.is_object()
-                        ? item.key() + " " + JsonCell(item.value())
-                        : JsonCell(item.value()));
+    parts.push_back((value.is_object() ? item.key() + " " : "") +
+                    JsonCell(item.value()));
   return parts.empty() ? "none" : Join(parts);
 }
 
@@ -38,12 +37,8 @@ void AddMetrics(const std::vector<Folder>& runs, Page& page) {
     return run.summary.contains(kSwingUpTime);
   });
   for (const Metric& metric :
-       MetricsRecorder(
-           runs[0].experiment ? runs[0].experiment->info() : SystemInfo(), true,
-           swing_up)
-           .All(Status::kRunning)) {
+       MetricsRecorder(runs[0].info(), true, swing_up).All(Status::kRunning))
     rows.push_back(row_of(metric.name, metric.unit));
-  }
   rows.push_back(row_of("expectations_met", ""));
   page.AddTable(rows);
 }

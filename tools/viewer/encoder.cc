@@ -15,6 +15,7 @@
 
 #include "kinshape/sdk/error.h"
 #include "kinshape/support/files.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape::viewer {
 
@@ -39,38 +40,25 @@ void WritePng(const std::filesystem::path& file,
 VideoEncoder::VideoEncoder(const std::filesystem::path& file, bool gif,
                            int width, int height, double fps)
     : file_(file),
-      drafts_(std::filesystem::absolute(file).parent_path() /
-              fmt::format(".kinshape-render-{}", getpid())),
+      temp_dir_(std::filesystem::absolute(file).parent_path() /
+                fmt::format(".kinshape-render-{}", getpid())),
       gif_(gif) {
   std::signal(SIGPIPE, SIG_IGN);  // If ffmpeg dies, a write fails instead.
-  std::vector<std::string> arguments{"-f",
-                                     "rawvideo",
-                                     "-pixel_format",
-                                     "rgb24",
-                                     "-video_size",
-                                     fmt::format("{}x{}", width, height),
-                                     "-framerate",
-                                     fmt::format("{}", fps),
-                                     "-i",
-                                     "pipe:0"};
-  // A GIF's palette needs all frames, so they go to disk first and not to
-  // memory.
-  const std::vector<std::string> format =
-      gif ? std::vector<std::string>{"-vf", "vflip", "-c:v",         "ffv1",
-                                     "-f",  "nut",   Draft("frames")}
-          : std::vector<std::string>{
-                "-vf",         "vflip,pad=ceil(iw/2)*2:ceil(ih/2)*2",
-                "-pix_fmt",    "yuv420p",
-                "-crf",        "20",
-                "-movflags",   "+faststart",
-                "-f",          "mp4",
-                Draft("video")};
-  arguments.insert(arguments.end(), format.begin(), format.end());
-  std::filesystem::create_directory(drafts_);
+  const std::string input = fmt::format(
+      "-f rawvideo -pixel_format rgb24 -video_size {}x{} -framerate {} -i "
+      "pipe:0 ",
+      width, height, fps);
+  // A GIF's palette needs all frames, so they first go to a lossless file.
+  const char* output = gif ? "-vf vflip -c:v ffv1 -f nut"
+                           : "-vf vflip,pad=ceil(iw/2)*2:ceil(ih/2)*2 -pix_fmt "
+                             "yuv420p -crf 20 -movflags +faststart -f mp4";
+  std::vector<std::string> arguments = Split(input + output, ' ');
+  arguments.push_back(TempFile(gif ? "frames" : "video"));
+  std::filesystem::create_directory(temp_dir_);
   try {
     Start(arguments);
   } catch (const InputError&) {
-    std::filesystem::remove(drafts_);
+    std::filesystem::remove(temp_dir_);
     throw;
   }
 }
@@ -79,7 +67,7 @@ VideoEncoder::~VideoEncoder() {
   if (process_ > 0) kill(process_, SIGKILL);
   Wait();
   std::error_code ignored;
-  std::filesystem::remove_all(drafts_, ignored);
+  std::filesystem::remove_all(temp_dir_, ignored);
 }
 
 void VideoEncoder::Start(std::vector<std::string> arguments) {
@@ -137,14 +125,14 @@ void VideoEncoder::Add(std::span<const unsigned char> frame) {
 void VideoEncoder::Finish() {
   RequireSuccess();
   if (gif_) {
-    Start({"-i", Draft("frames"), "-vf", "palettegen", "-c:v", "ffv1", "-f",
-           "nut", Draft("palette")});
+    Start({"-i", TempFile("frames"), "-vf", "palettegen", "-c:v", "ffv1", "-f",
+           "nut", TempFile("palette")});
     RequireSuccess();
-    Start({"-i", Draft("frames"), "-i", Draft("palette"), "-lavfi",
-           "paletteuse=dither=none", "-f", "gif", Draft("video")});
+    Start({"-i", TempFile("frames"), "-i", TempFile("palette"), "-lavfi",
+           "paletteuse=dither=none", "-f", "gif", TempFile("video")});
     RequireSuccess();
   }
-  std::filesystem::rename(drafts_ / "video", file_);
+  std::filesystem::rename(temp_dir_ / "video", file_);
 }
 
 }  // namespace kinshape::viewer

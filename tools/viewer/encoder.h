@@ -13,7 +13,7 @@ namespace kinshape::viewer {
 void WritePng(const std::filesystem::path& file,
               std::span<const unsigned char> frame, int width, int height);
 
-// An .mp4 or .gif through ffmpeg. The file appears only once it is whole.
+// Encodes an .mp4 or .gif with ffmpeg. The file appears only once complete.
 class VideoEncoder {
  public:
   VideoEncoder(const std::filesystem::path& file, bool gif, int width,
@@ -26,16 +26,17 @@ class VideoEncoder {
   void Finish();
 
  private:
-  // For ffmpeg, which would otherwise read an option or a protocol into a name.
-  std::string Draft(const char* name) const {
-    return "file:" + (drafts_ / name).string();
+  // The path of a temporary file. "file:" keeps ffmpeg from reading it as an
+  // option or a protocol.
+  std::string TempFile(const char* name) const {
+    return "file:" + (temp_dir_ / name).string();
   }
   void Start(std::vector<std::string> arguments);
   bool Wait();
   void RequireSuccess();
 
   std::filesystem::path file_;
-  std::filesystem::path drafts_;
+  std::filesystem::path temp_dir_;
   bool gif_;
   pid_t process_ = -1;
   int input_ = -1;

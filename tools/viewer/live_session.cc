@@ -17,18 +17,16 @@ class LiveSession final : public Session {
   LiveSession(const cli::Options& options, Workbench& workbench)
       : options_(options), workbench_(workbench) {
     Load();
-    // A recorded run is the scenario's own, with its end.
-    simulation_ = std::make_unique<Simulation>(
-        options.out.empty() ? Endless() : experiment_);
-    track_.Add(simulation_->sample());
+    // A recorded run ends when the scenario says; any other runs on.
+    Start(options.out.empty() ? Endless() : experiment_);
   }
 
   bool live() const override { return true; }
   const Experiment& experiment() const override { return experiment_; }
-  const Track& preview() const override { return preview_; }
+  const History& preview() const override { return preview_; }
   int scene_version() const override { return loads_; }
   Sample sample() const override { return simulation_->sample(); }
-  std::span<const Sample> past() const override { return track_.samples(); }
+  std::span<const Sample> past() const override { return history_.samples(); }
   bool controller_on() const override { return controller_on_; }
 
   std::string state() const override {
@@ -37,22 +35,23 @@ class LiveSession final : public Session {
     return controller_on_ ? ModeText(past()) : "controller off";
   }
 
-  std::vector<Dial> Dials() const override {
-    std::vector<Dial> dials;
-    dials.reserve(settings_.size());
+  std::vector<Slider> Sliders() const override {
+    std::vector<Slider> sliders;
+    sliders.reserve(settings_.size());
     for (const Setting& setting : settings_)
-      dials.emplace_back(setting.dial).value =
+      sliders.emplace_back(setting.slider).value =
           setting.get(experiment_.scenario);
-    return dials;
+    return sliders;
   }
 
-  void Turn(std::size_t dial, double value) override {
+  void SetValue(std::size_t slider, double value) override {
     try {
       Adopt(workbench_.Prepare(
-          WithSetting(experiment_, settings_.at(dial), value)));
+          WithSetting(experiment_, settings_.at(slider), value)));
     } catch (const InputError& error) {
-      Tell({fmt::format("refused, and the old design stays: {}", error.what()),
-            true});
+      Notify(
+          {fmt::format("refused, and the old design stays: {}", error.what()),
+           true});
     }
   }
 
@@ -62,8 +61,8 @@ class LiveSession final : public Session {
       recorder_->Record(simulation_->sample());
     }
     ReloadIfChanged();
-    // A loop that is slower than real time falls behind, and the window stays
-    // alive.
+    // If the simulation is slower than real time, it falls behind after 100 ms,
+    // so that the window stays responsive.
     const auto deadline = Clock::now() + std::chrono::milliseconds(100);
     due_ += seconds;
     while (simulation_->sample().time < due_ && Clock::now() < deadline &&
@@ -80,12 +79,8 @@ class LiveSession final : public Session {
   void Reset() override {
     const std::string reason = simulation_->summary().reason;
     EndRecording();
-    simulation_ = std::make_unique<Simulation>(Endless());
-    if (!controller_on_) simulation_->SetControllerEnabled(false);
-    track_ = {};
-    track_.Add(simulation_->sample());
-    due_ = 0;
-    Tell({reason.empty() ? "" : "before the reset: " + reason});
+    Start(Endless());
+    Notify({reason.empty() ? "" : "before the reset: " + reason});
   }
 
   void Push(const Vector& joint_force) override {
@@ -105,9 +100,9 @@ class LiveSession final : public Session {
     try {
       WriteScenarioFile(file, "# Saved from `kinshape view`.\n",
                         WriteScenario(experiment_.scenario));
-      Tell({"saved " + file.string()});
+      Notify({"saved " + file.string()});
     } catch (const OutputError& error) {
-      Tell({error.what(), true});
+      Notify({error.what(), true});
     }
   }
 
@@ -117,6 +112,14 @@ class LiveSession final : public Session {
   }
 
  private:
+  void Start(const Experiment& experiment) {
+    simulation_ = std::make_unique<Simulation>(experiment);
+    if (!controller_on_) simulation_->SetControllerEnabled(false);
+    history_ = {};
+    history_.Add(simulation_->sample());
+    due_ = 0;
+  }
+
   Experiment Endless() const {
     Experiment endless = experiment_;
     endless.scenario.simulation.duration =
@@ -124,7 +127,7 @@ class LiveSession final : public Session {
     return endless;
   }
 
-  // Changes nothing if it throws.
+  // Loads the scenario from its file. Changes nothing if it throws.
   void Load() {
     const Experiment loaded =
         cli::PrepareValid(cli::LoadScenario(options_, workbench_), workbench_);
@@ -136,11 +139,11 @@ class LiveSession final : public Session {
     LookAhead(std::chrono::seconds(1));
   }
 
-  // For the camera.
-  void LookAhead(Clock::duration patience) {
+  // Simulates ahead for at most `budget`, so the camera can frame the motion.
+  void LookAhead(Clock::duration budget) {
     ++loads_;
     preview_ = {};
-    const auto deadline = Clock::now() + patience;
+    const auto deadline = Clock::now() + budget;
     Simulation ahead(experiment_);
     do {
       preview_.Add(ahead.sample());
@@ -162,13 +165,13 @@ class LiveSession final : public Session {
     try {
       Load();
       Reset();
-      Tell({"reloaded " + watched_[0].string()});
+      Notify({"reloaded " + watched_[0].string()});
     } catch (const InputError& error) {
-      Tell({fmt::format("not reloaded: {}", error.what()), true});
+      Notify({fmt::format("not reloaded: {}", error.what()), true});
     }
   }
 
-  // Changes nothing if it throws.
+  // Switches to an edited experiment. Changes nothing if it throws.
   void Adopt(const Experiment& changed) {
     if (const Finding* failure = FirstFailure(changed.findings))
       throw InputError(failure->message);
@@ -177,29 +180,29 @@ class LiveSession final : public Session {
       experiment_ = changed;
       if (redrawn) LookAhead(std::chrono::milliseconds(100));
       Reset();
-      return Tell(
+      return Notify(
           {"the machine or its start has changed, so the run begins again"});
     }
     if (simulation_->status() == Status::kRunning &&
         !simulation_->SetLaw(changed.laws[0]))
       throw InputError("the present state is outside the new domain");
     experiment_ = changed;
-    Tell({});
+    Notify({});
   }
 
   bool Step() {
     if (simulation_->status() != Status::kRunning) return false;
     if (simulation_->Step()) {
-      track_.Add(simulation_->sample());
+      history_.Add(simulation_->sample());
       if (recorder_) recorder_->Record(simulation_->sample());
       return true;
     }
     EndRecording();
     if (simulation_->status() != Status::kCompleted)
-      Tell({simulation_->summary().reason + ". Reset to go on", true});
+      Notify({simulation_->summary().reason + ". Reset to go on", true});
     else if (const Summary summary = simulation_->summary();
              summary.far_from_target)
-      Tell({summary.warnings.back(), true});
+      Notify({summary.warnings.back(), true});
     return false;
   }
 
@@ -212,7 +215,7 @@ class LiveSession final : public Session {
         MeetsExpectations(simulation_->summary(), experiment_.scenario.expect)
             ? cli::kExitDone
             : cli::kExitFailed;
-    Tell({"results are in " + options_.out.string()});
+    Notify({"results are in " + options_.out.string()});
   }
 
   const cli::Options& options_;
@@ -222,8 +225,8 @@ class LiveSession final : public Session {
   std::vector<std::filesystem::path> watched_;
   std::vector<std::filesystem::file_time_type> stamps_;
   int loads_ = 0;
-  Track preview_;
-  Track track_;
+  History preview_;
+  History history_;
   std::unique_ptr<Simulation> simulation_;
   std::optional<RunRecorder> recorder_;
   bool started_ = false;

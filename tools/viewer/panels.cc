@@ -27,7 +27,7 @@ void BeginPanel(const char* name, const Area& area,
                kFixed | ImGuiWindowFlags_NoBringToFrontOnFocus | flags);
 }
 
-// In a corner of `area`, with a margin.
+// Begins a floating box in the upper or lower left corner of `area`.
 void BeginCard(const char* name, const Area& area, bool at_bottom,
                ImU32 color) {
   const float margin = ImGui::GetFontSize();
@@ -67,47 +67,49 @@ void ControlPanel::Draw(const Area& area, const ActionRows& actions,
   BeginPanel("controls", area);
   for (const std::vector<Action>& row : actions) DrawActions(row);
   ImGui::Spacing();
-  ImGui::BeginChild("dials");
-  const std::vector<Dial> dials = session.Dials();
+  ImGui::BeginChild("sliders");
+  const std::vector<Slider> sliders = session.Sliders();
   if (!ImGui::IsAnyItemActive() && !ImGui::IsMouseReleased(0)) dragged_.reset();
   bool open = true;
-  for (std::size_t i = 0; i < dials.size(); ++i) {
-    if (i == 0 || dials[i].group != dials[i - 1].group)
-      open = ImGui::CollapsingHeader(dials[i].group.c_str(),
+  for (std::size_t i = 0; i < sliders.size(); ++i) {
+    if (i == 0 || sliders[i].group != sliders[i - 1].group)
+      open = ImGui::CollapsingHeader(sliders[i].group.c_str(),
                                      ImGuiTreeNodeFlags_DefaultOpen);
     ImGui::PushID(static_cast<int>(i));
-    if (open) DrawDial(i, dials[i], session);
+    if (open) DrawSlider(i, sliders[i], session);
     ImGui::PopID();
   }
   ImGui::EndChild();
   ImGui::End();
 }
 
-void ControlPanel::DrawDial(std::size_t index, const Dial& dial,
-                            Session& session) {
+void ControlPanel::DrawSlider(std::size_t index, const Slider& slider,
+                              Session& session) {
   const float em = ImGui::GetFontSize();
   const float width = ImGui::GetContentRegionAvail().x;
-  Dial shown = dial;
+  Slider shown = slider;
   if (dragged_ && dragged_->first == index) shown.value = dragged_->second;
   ImGui::AlignTextToFramePadding();
-  ImGui::TextUnformatted(WithUnit(dial.name, dial.unit).c_str());
+  ImGui::TextUnformatted(WithUnit(slider.name, slider.unit).c_str());
   ImGui::SameLine(width - 5.5F * em);
   DrawField(index, shown, session);
 
-  const std::string lower = fmt::format("{:.5g}", dial.range.lower + 0.0);
+  const std::string lower = fmt::format("{:.5g}", slider.range.lower + 0.0);
   ImGui::SetCursorPosX(
       std::max(0.0F, 3.3F * em - ImGui::CalcTextSize(lower.c_str()).x));
   ImGui::TextDisabled("%s", lower.c_str());
   ImGui::SameLine();
   ImGui::SetNextItemWidth(-3.8F * em);
   ImGui::PushStyleVar(ImGuiStyleVar_FramePadding, {0, 0});
-  // Dear ImGui's own logarithm is cut off at the digits that it shows.
+  // The logarithm is taken here, since Dear ImGui's logarithmic slider cannot
+  // go below the digits that it shows.
   const auto to_track = [&](double value) {
-    return dial.logarithmic
-               ? std::copysign(1, dial.range.lower) * std::log(std::abs(value))
-               : value;
+    return slider.logarithmic ? std::copysign(1, slider.range.lower) *
+                                    std::log(std::abs(value))
+                              : value;
   };
-  const Interval track{to_track(dial.range.lower), to_track(dial.range.upper)};
+  const Interval track{to_track(slider.range.lower),
+                       to_track(slider.range.upper)};
   double knob = to_track(shown.value);
   const bool moved = ImGui::SliderScalar(
       "##slider", ImGuiDataType_Double, &knob, &track.lower, &track.upper, "",
@@ -115,30 +117,32 @@ void ControlPanel::DrawDial(std::size_t index, const Dial& dial,
   const bool let_go = ImGui::IsItemDeactivated();
   ImGui::PopStyleVar();
   ImGui::SameLine();
-  ImGui::TextDisabled("%.5g", dial.range.upper + 0.0);
+  ImGui::TextDisabled("%.5g", slider.range.upper + 0.0);
 
-  // A slow design waits until the slider is let go.
+  // If redesigning is slow, the value is applied only on release.
   const bool at_once =
-      turn_seconds_ < 0.2 &&
+      change_seconds_ < 0.2 &&
       !(session.live() && session.experiment().scenario.swing_up);
   if (moved) {
-    const double sign = std::copysign(1, dial.range.lower);
-    const double value = dial.logarithmic ? sign * std::exp(sign * knob) : knob;
+    const double sign = std::copysign(1, slider.range.lower);
+    const double value =
+        slider.logarithmic ? sign * std::exp(sign * knob) : knob;
     const double step = RoundStep(
-        (dial.logarithmic ? std::abs(value) : track.upper - track.lower) / 200);
+        (slider.logarithmic ? std::abs(value) : track.upper - track.lower) /
+        200);
     dragged_ = {index, RoundToDigits(step * std::round(value / step), 12)};
   }
-  if (dragged_ && dragged_->second != dial.value &&
+  if (dragged_ && dragged_->second != slider.value &&
       ((moved && at_once) || let_go))
-    Turn(index, dragged_->second, session);
+    SetValue(index, dragged_->second, session);
 }
 
-void ControlPanel::DrawField(std::size_t index, const Dial& dial,
+void ControlPanel::DrawField(std::size_t index, const Slider& slider,
                              Session& session) {
-  // What balancing leaves of a zero is not shown.
-  const bool zero =
-      std::abs(dial.value) < 1e-12 * (dial.range.upper - dial.range.lower);
-  const std::string shown = fmt::format("{:.5g}", zero ? 0 : dial.value);
+  // Rounding error from solving for the equilibrium is shown as 0.
+  const bool zero = std::abs(slider.value) <
+                    1e-12 * (slider.range.upper - slider.range.lower);
+  const std::string shown = fmt::format("{:.5g}", zero ? 0 : slider.value);
   std::array<char, 256> text{};
   shown.copy(text.data(), text.size() - 1);
   ImGui::SetNextItemWidth(-1);
@@ -152,17 +156,18 @@ void ControlPanel::DrawField(std::size_t index, const Dial& dial,
             .Value(nullptr);
     if (!std::isfinite(value))
       throw InputError("what was typed has no finite value");
-    Turn(index, value, session);
+    SetValue(index, value, session);
   } catch (const InputError& error) {
-    session.Tell(
-        {fmt::format("{} stays as it is: {}", dial.name, error.what()), true});
+    session.Notify(
+        {fmt::format("{} stays as it is: {}", slider.name, error.what()),
+         true});
   }
 }
 
-void ControlPanel::Turn(std::size_t index, double value, Session& session) {
+void ControlPanel::SetValue(std::size_t index, double value, Session& session) {
   const double start = glfwGetTime();
-  session.Turn(index, value);
-  turn_seconds_ = glfwGetTime() - start;
+  session.SetValue(index, value);
+  change_seconds_ = glfwGetTime() - start;
 }
 
 void DrawStatus(const Area& area, const std::string& status) {

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -18,29 +19,33 @@ struct Action {
   std::string key_names;
   std::string meaning;
   std::function<void()> run;
-  std::optional<bool> checked = {};  // A check box, if set.
+  std::optional<bool> checked = {};  // If set, this is a check box.
 };
 using ActionRows = std::vector<std::vector<Action>>;
 
-// The buttons, and under them a slider and a text field for each dial.
+// Draws the buttons, and under them each slider with its text field.
 class ControlPanel {
  public:
   void Draw(const Area& area, const ActionRows& actions, Session& session);
   bool dragging() const { return dragged_.has_value(); }
 
  private:
-  void DrawDial(std::size_t index, const Dial& dial, Session& session);
-  void DrawField(std::size_t index, const Dial& dial, Session& session);
-  void Turn(std::size_t index, double value, Session& session);
+  void DrawSlider(std::size_t index, const Slider& slider, Session& session);
+  void DrawField(std::size_t index, const Slider& slider, Session& session);
+  void SetValue(std::size_t index, double value, Session& session);
 
-  // Where a slider is held, which its dial may have refused.
+  // The index and position of the slider being dragged. The session may have
+  // refused that value.
   std::optional<std::pair<std::size_t, double>> dragged_;
   std::string typed_;
-  double turn_seconds_ = 0;  // Of the last change.
+  double change_seconds_ = 0;  // How long the last change took.
 };
 
 void DrawStatus(const Area& area, const std::string& status);
-// These two float in `area`.
+// Plots the recent errors, inputs and Hd, with one plot for each unit.
+void DrawPlots(const Area& area, std::span<const Sample> past,
+               const Experiment& experiment);
+// The help and the notice float over `area`.
 void DrawHelp(const Area& area, const ActionRows& actions, bool scene,
               bool live);
 void DrawNotice(const Area& area, const Notice& notice);

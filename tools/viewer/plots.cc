@@ -1,5 +1,3 @@
-#include "viewer/plots.h"
-
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -8,6 +6,7 @@
 
 #include "drawing/axis.h"
 #include "kinshape/experiment/families/family.h"
+#include "viewer/panels.h"
 
 namespace kinshape::viewer {
 namespace {
@@ -16,7 +15,7 @@ constexpr ImU32 kInk = IM_COL32(30, 30, 30, 255);
 
 struct Trace {
   std::string name;
-  std::size_t color;
+  int color;
   std::function<double(const Sample&)> value;
 };
 
@@ -33,20 +32,18 @@ ImU32 TraceColor(const Trace& trace) {
 template <class Described, class Value>
 void AddPlots(const char* title, const std::vector<Described>& items,
               Value value, std::vector<Plot>& plots) {
-  std::vector<std::string> units;
-  units.reserve(items.size());
-  for (const Described& item : items) units.push_back(item.unit);
-  for (const std::vector<int>& group : GroupByUnit(units)) {
-    Plot& plot = plots.emplace_back(Plot{WithUnit(title, units[group[0]])});
+  for (const std::vector<int>& group : GroupByUnit(items)) {
+    Plot& plot =
+        plots.emplace_back(Plot{WithUnit(title, items[group[0]].unit)});
     for (const int i : group) {
-      plot.traces.push_back(
-          {items[i].name, static_cast<std::size_t>(i),
-           [=](const Sample& sample) { return value(sample, i); }});
+      plot.traces.push_back({items[i].name, i, [=](const Sample& sample) {
+                               return value(sample, i);
+                             }});
     }
   }
 }
 
-// Holds zero, and ends on ticks.
+// Returns a range that holds zero and the values, and ends on ticks.
 Interval ValueRange(const Plot& plot, std::span<const Sample> past,
                     double ticks) {
   Interval range{0, 0};
@@ -63,7 +60,7 @@ Interval ValueRange(const Plot& plot, std::span<const Sample> past,
           step * std::ceil(range.upper / step - 0.05)};
 }
 
-// The title and the legend, in rows above the data. Returns where they end.
+// Draws the title and the legend above the data. Returns the y below them.
 float DrawHeading(const Area& area, float left, const Plot& plot,
                   ImDrawList& canvas) {
   const float em = ImGui::GetFontSize();
@@ -167,18 +164,14 @@ void DrawPlots(const Area& area, std::span<const Sample> past,
 
   const SystemInfo& info = experiment.info();
   std::vector<Plot> plots;
-  AddPlots(
-      "error", info.coordinates,
-      [](const Sample& sample, int i) {
-        return sample.q[i] - sample.target[i];
-      },
-      plots);
-  AddPlots(
-      "input", info.inputs,
-      [](const Sample& sample, int i) { return sample.u[i]; }, plots);
-  plots.push_back(
-      {FamilyOf(experiment.scenario).energy().name,
-       {{"", 0, [](const Sample& sample) { return sample.shaped_energy; }}}});
+  const auto error = [](const Sample& at, int i) {
+    return at.q[i] - at.target[i];
+  };
+  const auto input = [](const Sample& at, int i) { return at.u[i]; };
+  AddPlots("error", info.coordinates, error, plots);
+  AddPlots("input", info.inputs, input, plots);
+  plots.push_back({FamilyOf(experiment.scenario).energy().name,
+                   {{"", 0, &Sample::shaped_energy}}});
 
   ImDrawList& canvas = *ImGui::GetBackgroundDrawList();
   const float em = ImGui::GetFontSize();

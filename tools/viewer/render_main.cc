@@ -10,36 +10,32 @@
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 #include "viewer/encoder.h"
-#include "viewer/stage.h"
-#include "viewer/track.h"
+#include "viewer/history.h"
+#include "viewer/scene_view.h"
 
 namespace kinshape::viewer {
 namespace {
 
-// OpenGL in software, with no display.
-class SoftwareContext {
- public:
-  SoftwareContext()
-      : context_(OSMesaCreateContextExt(OSMESA_RGBA, 24, 8, 8, nullptr),
-                 OSMesaDestroyContext) {
-    // MuJoCo draws into a buffer of its own, so this one can be tiny.
-    if (!context_ || OSMesaMakeCurrent(context_.get(), pixel_.data(),
-                                       GL_UNSIGNED_BYTE, 1, 1) == 0) {
-      throw OutputError(
-          "OSMesa gave no OpenGL context; check that libosmesa6 is installed");
-    }
+// Makes a software OpenGL context current, which needs no display.
+auto MakeSoftwareContext() {
+  // MuJoCo draws into a buffer of its own, so this one can be tiny.
+  static std::array<unsigned char, 4> pixel;
+  std::unique_ptr<osmesa_context, decltype(&OSMesaDestroyContext)> context(
+      OSMesaCreateContextExt(OSMESA_RGBA, 24, 8, 8, nullptr),
+      OSMesaDestroyContext);
+  if (!context || OSMesaMakeCurrent(context.get(), pixel.data(),
+                                    GL_UNSIGNED_BYTE, 1, 1) == 0) {
+    throw OutputError(
+        "OSMesa gave no OpenGL context; check that libosmesa6 is installed");
   }
+  return context;
+}
 
- private:
-  std::array<unsigned char, 4> pixel_{};
-  std::unique_ptr<osmesa_context, decltype(&OSMesaDestroyContext)> context_;
-};
-
-Summary Simulate(const Experiment& experiment, double until, Track& track) {
+Summary Simulate(const Experiment& experiment, double until, History& history) {
   const cli::Progress progress("simulating");
   Simulation simulation(experiment);
   do {
-    track.Add(simulation.sample());
+    history.Add(simulation.sample());
     if (Interrupted()) simulation.Interrupt();
   } while (simulation.sample().time < until && simulation.Step());
   return simulation.summary();
@@ -63,44 +59,41 @@ int Render(const cli::Options& options) {
         "plots with `kinshape view` or `kinshape report`");
   }
   CatchInterrupts();
-  Track track;
+  History history;
   std::string failure;
-  if (IsRunFolder(options.arguments[0]) && options.overrides.empty()) {
-    track = Track::Read(options.arguments[0], experiment.info());
+  const double until = options.time.value_or(kInfinity);
+  if (IsReplay(options)) {
+    history = History::Read(options.arguments[0], experiment.info());
   } else {
-    const Summary summary =
-        Simulate(experiment, options.time.value_or(kInfinity), track);
+    const Summary summary = Simulate(experiment, until, history);
     cli::WarnOfRun(experiment, summary);
     failure = summary.reason;
   }
-  const double end =
-      std::min(track.end_time(), options.time.value_or(kInfinity));
+  const double end = std::min(history.end_time(), until);
 
-  const SoftwareContext software;
-  Stage stage(*experiment.plant.scene, track.Until(end), options.width,
-              options.height,
-              options.height > 800 ? mjFONTSCALE_200 : mjFONTSCALE_100);
-  mjr_setBuffer(mjFB_OFFSCREEN, stage.context());
+  const auto context = MakeSoftwareContext();
+  SceneView scene(*experiment.plant.scene, history.Until(end), options.width,
+                  options.height,
+                  options.height > 800 ? mjFONTSCALE_200 : mjFONTSCALE_100);
+  mjr_setBuffer(mjFB_OFFSCREEN, scene.context());
   const mjrRect viewport{0, 0, options.width, options.height};
   std::vector<unsigned char> frame(std::size_t{3} * options.width *
                                    options.height);
   const auto draw = [&](double time) {
-    stage.Draw(viewport, track.At(time), track.Until(time));
-    mjr_overlay(
-        mjFONT_NORMAL, mjGRID_BOTTOMLEFT, viewport,
-        Trim(fmt::format("t = {:.2f} s  {}", time, ModeText(track.Until(time))))
-            .c_str(),
-        nullptr, stage.context());
-    mjr_readPixels(frame.data(), nullptr, viewport, stage.context());
+    const std::span<const Sample> past = history.Until(time);
+    scene.Draw(viewport, history.At(time), past);
+    const std::string caption =
+        Trim(fmt::format("t = {:.2f} s  {}", time, ModeText(past)));
+    mjr_overlay(mjFONT_NORMAL, mjGRID_BOTTOMLEFT, viewport, caption.c_str(),
+                nullptr, scene.context());
+    mjr_readPixels(frame.data(), nullptr, viewport, scene.context());
   };
-  const std::int64_t frames =
-      format == ".png"
-          ? 1
-          : std::max(1LL, std::llround(end / options.speed * options.fps));
+  std::int64_t frames = 1;
   if (format == ".png") {
     draw(end);
     WritePng(options.out, frame, options.width, options.height);
   } else {
+    frames = std::max(1LL, std::llround(end / options.speed * options.fps));
     VideoEncoder encoder(options.out, format == ".gif", options.width,
                          options.height, options.fps);
     cli::Progress bar("render", frames, cli::Progress::Show::kAtOnce);

@@ -11,28 +11,28 @@ class ReplaySession final : public Session {
   ReplaySession(const cli::Options& options, Workbench& workbench)
       : experiment_(cli::PrepareValid(cli::LoadScenario(options, workbench),
                                       workbench)),
-        track_(Track::Read(options.arguments[0], experiment_.info())) {}
+        history_(History::Read(options.arguments[0], experiment_.info())) {}
 
   const Experiment& experiment() const override { return experiment_; }
-  const Track& preview() const override { return track_; }
-  Sample sample() const override { return track_.At(time_); }
-  std::span<const Sample> past() const override { return track_.Until(time_); }
+  const History& preview() const override { return history_; }
+  Sample sample() const override { return history_.At(time_); }
+  std::span<const Sample> past() const override {
+    return history_.Until(time_);
+  }
   std::string state() const override {
     const std::string mode = ModeText(past());
-    return (time_ < track_.end_time() ? "replay" : "end of replay") +
+    return (time_ < history_.end_time() ? "replay" : "end of replay") +
            (mode.empty() ? "" : ", " + mode);
   }
 
-  std::vector<Dial> Dials() const override {
-    return {{"Replay", "time", "s", time_, {0, track_.end_time()}}};
+  std::vector<Slider> Sliders() const override {
+    return {{"Replay", "time", "s", time_, {0, history_.end_time()}}};
   }
-  void Turn(std::size_t /*dial*/, double time) override {
-    time_ = std::clamp(time, 0.0, track_.end_time());
+  void SetValue(std::size_t /*slider*/, double time) override {
+    time_ = std::clamp(time, 0.0, history_.end_time());
   }
 
-  void Advance(double seconds) override {
-    time_ = std::min(time_ + seconds, track_.end_time());
-  }
+  void Advance(double seconds) override { SetValue(0, time_ + seconds); }
   void StepOnce() override {
     Advance(experiment_.scenario.simulation.log_period);
   }
@@ -40,7 +40,7 @@ class ReplaySession final : public Session {
 
  private:
   Experiment experiment_;
-  Track track_;
+  History history_;
   double time_ = 0;
 };
 

@@ -14,7 +14,7 @@
 namespace kinshape::viewer {
 namespace {
 
-// Light, for a projector.
+// The theme is light, so that it reads well on a projector.
 void ChooseLook(float scale) {
   ImGui::StyleColorsLight();
   ImGuiStyle& style = ImGui::GetStyle();
@@ -27,16 +27,16 @@ void ChooseLook(float scale) {
   style.Colors[ImGuiCol_WindowBg] = {0.96F, 0.96F, 0.97F, 1};
   style.Colors[ImGuiCol_TextDisabled] = {0.35F, 0.35F, 0.38F, 1};
   style.ScaleAllSizes(scale);
-  ImFontConfig font;
-  font.SizePixels = 13 * scale;
   ImFontAtlas& fonts = *ImGui::GetIO().Fonts;
   constexpr const char* kFont =
       "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf";
-  static constexpr ImWchar kLetters[] = {0x20, 0x17f, 0x370, 0x4ff,
-                                         0};  // Latin, Greek and Cyrillic.
+  // The Unicode ranges of Latin, Greek and Cyrillic.
+  static constexpr ImWchar kLetters[] = {0x20, 0x17f, 0x370, 0x4ff, 0};
   if (std::filesystem::exists(kFont)) {
     fonts.AddFontFromFileTTF(kFont, 15 * scale, nullptr, kLetters);
   } else {
+    ImFontConfig font;
+    font.SizePixels = 13 * scale;
     fonts.AddFontDefault(&font);
   }
 }
@@ -132,7 +132,7 @@ int Screen::BeginFrame() {
   }
   ImGui_ImplOpenGL2_NewFrame();
   ImGui_ImplGlfw_NewFrame();
-  // In place of the mouse as it is now, which is ahead of the queue.
+  // Dear ImGui gets the queued mouse state, since the live one is ahead of it.
   ImGuiIO& io = ImGui::GetIO();
   io.MousePos = cursor_;
   for (int button = 0; button < ImGuiMouseButton_COUNT; ++button)

@@ -11,7 +11,7 @@
 
 namespace kinshape::viewer {
 
-// In the units of Dear ImGui, from the upper left.
+// A rectangle in Dear ImGui's units, from the upper left.
 struct Area {
   float left = 0;
   float top = 0;
@@ -41,8 +41,8 @@ class Screen {
   void EndFrame(const std::string& title);
 
  private:
-  // `last` ends the events of a frame, so that a click or a key that is shorter
-  // than a slow frame is still seen.
+  // An event with `last` set is the last one handled in its frame, so a click
+  // or key press shorter than a slow frame is still seen.
   struct Event {
     std::function<void(Screen&)> apply;
     bool last = false;
@@ -56,7 +56,7 @@ class Screen {
   double frame_time_ = 0;
   int key_ = 0;
   ImVec2 cursor_{-1, -1};
-  int button_ = -1;  // The one that is down.
+  int button_ = -1;  // The mouse button that is down, or -1.
 };
 
 }  // namespace kinshape::viewer

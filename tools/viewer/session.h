@@ -5,9 +5,11 @@
 #include <string>
 #include <vector>
 
+#include <spdlog/spdlog.h>
+
 #include "cli/options.h"
-#include "viewer/dials.h"
-#include "viewer/track.h"
+#include "viewer/history.h"
+#include "viewer/sliders.h"
 
 namespace kinshape::viewer {
 
@@ -23,21 +25,26 @@ class Session {
   virtual bool live() const { return false; }
   virtual const Experiment& experiment() const = 0;
   // The whole motion as far as it is known in advance, for the camera.
-  virtual const Track& preview() const = 0;
-  // Rises when the scene has to be built anew.
+  virtual const History& preview() const = 0;
+  // This count rises whenever the scene has to be rebuilt.
   virtual int scene_version() const { return 0; }
 
   virtual Sample sample() const = 0;
   virtual std::span<const Sample> past() const = 0;
-  // In a few words, such as "controller off"; empty while all is as usual.
+  // A short status, such as "controller off", or "" if all is as usual.
   virtual std::string state() const = 0;
   const Notice& notice() const { return notice_; }
   // Shows a notice, and prints it if it is new.
-  void Tell(Notice notice);
+  void Notify(const Notice& notice) {
+    if (!notice.text.empty() && notice.text != notice_.text)
+      spdlog::log(notice.alarm ? spdlog::level::warn : spdlog::level::info,
+                  "{}", notice.text);
+    notice_ = notice;
+  }
 
-  virtual std::vector<Dial> Dials() const = 0;
-  // `dial` counts in Dials(). A value that is refused leaves a notice.
-  virtual void Turn(std::size_t dial, double value) = 0;
+  virtual std::vector<Slider> Sliders() const = 0;
+  // `slider` indexes Sliders(). A refused value leaves a notice.
+  virtual void SetValue(std::size_t slider, double value) = 0;
 
   // Called for every frame, with zero while paused.
   virtual void Advance(double seconds) = 0;

@@ -9,28 +9,29 @@
 
 namespace kinshape::viewer {
 
-struct Dial {
+struct Slider {
   std::string group;
   std::string name;
   std::string unit;
   double value;
-  Interval range;  // Of its slider. A typed value may lie outside.
+  Interval range = {};  // A typed value may lie outside it.
   bool logarithmic = false;
 };
 
 struct Setting {
-  Dial dial;  // As the scenario was loaded.
+  Slider slider;  // Holds the value that the scenario was loaded with.
   std::function<double(const Scenario&)> get;
   std::function<void(Scenario&, double)> set;
-  int target_joint = -1;  // Of a target, whose other joints may have to follow.
+  int target_joint = -1;  // The joint, if this sets a target coordinate.
 };
 
-// Leaves out those that cannot move without breaking the design.
+// Lists the settings, except those that cannot move without breaking the
+// design.
 std::vector<Setting> SettingsOf(const Experiment& experiment,
                                 const Workbench& workbench);
 
-// The experiment's scenario with one number changed. What was written as a
-// formula in the constants stays one, unless it holds that number.
+// Returns the scenario with one number changed. Formulas in the constants stay
+// formulas, except in the entry that holds that number.
 Document WithSetting(const Experiment& experiment, const Setting& setting,
                      double value);
 

@@ -10,35 +10,35 @@
 
 namespace kinshape::viewer {
 
-struct Extras {
+struct Overlays {
   bool ghost = true;
   bool trail = true;
 };
 
 // A scene, drawn in the pose of a sample with a ghost at the target and a
 // trail. Needs a current OpenGL context for all its life.
-class Stage {
+class SceneView {
  public:
   // `motion` is what the camera has to keep in view.
-  Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
-        int height, mjtFontScale font);
-  Stage(const Stage&) = delete;
-  Stage& operator=(const Stage&) = delete;
-  ~Stage();
+  SceneView(const SceneModel& scene, std::span<const Sample> motion, int width,
+            int height, mjtFontScale font);
+  SceneView(const SceneView&) = delete;
+  SceneView& operator=(const SceneView&) = delete;
+  ~SceneView();
 
   mjrContext* context() { return &context_; }
 
   void Draw(mjrRect viewport, const Sample& sample,
-            std::span<const Sample> past, Extras shown = {});
+            std::span<const Sample> past, Overlays shown = {});
 
   // Until it is moved, the camera widens to follow the machine.
   void MoveView(mjtMouse action, double dx, double dy);
   void ResetView();
 
-  // Takes hold of the moving body at (x, y), in shares of the last viewport
-  // from its lower left. Returns whether there is one.
+  // Grabs the moving body at (x, y), which run from 0 to 1 from the lower left
+  // of the last viewport. Returns whether there is one.
   bool Grab(double x, double y);
-  // Moves the hand, in heights of the viewport.
+  // Drags the grabbed point by (dx, dy), in heights of the viewport.
   void Pull(double dx, double dy);
   void Release() { grip_.reset(); }
   bool holding() const { return grip_.has_value(); }
@@ -71,7 +71,7 @@ class Stage {
   DataPointer data_;
   DataPointer scratch_;
   Framing framing_;
-  double size_ = 1;  // Of the machine itself.
+  double size_ = 1;  // The diagonal of the machine's bounding box.
   double aspect_ = 1;
   mjvCamera camera_{};
   mjvOption option_{};

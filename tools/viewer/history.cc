@@ -1,4 +1,4 @@
-#include "viewer/track.h"
+#include "viewer/history.h"
 
 #include <algorithm>
 #include <fstream>
@@ -9,7 +9,8 @@
 
 namespace kinshape::viewer {
 
-Track Track::Read(const std::filesystem::path& folder, const SystemInfo& info) {
+History History::Read(const std::filesystem::path& folder,
+                      const SystemInfo& info) {
   const std::filesystem::path file = folder / "log.csv";
   std::ifstream stream(file);
   LogReader reader(stream, file);
@@ -17,19 +18,19 @@ Track Track::Read(const std::filesystem::path& folder, const SystemInfo& info) {
     throw InputError(file.string() +
                      " is not a log of the scenario beside it; run that again");
   }
-  Track track;
+  History history;
   for (LogRow row; reader.Next(row);) {
-    const bool in_order = track.samples_.empty()
+    const bool in_order = history.samples_.empty()
                               ? row.sample.time == 0
-                              : row.sample.time > track.end_time();
-    if (in_order && row.sample.q.allFinite()) track.Add(row.sample);
+                              : row.sample.time > history.end_time();
+    if (in_order && row.sample.q.allFinite()) history.Add(row.sample);
   }
-  if (track.samples_.empty())
+  if (history.samples_.empty())
     throw InputError(file.string() + " has no rows; run the scenario again");
-  return track;
+  return history;
 }
 
-void Track::Add(const Sample& sample) {
+void History::Add(const Sample& sample) {
   constexpr std::size_t kMaxSamples = 40'000;
   // The newest sample is always kept, in place of one that came too soon.
   if (samples_.size() >= 2 &&
@@ -44,14 +45,14 @@ void Track::Add(const Sample& sample) {
   samples_.push_back(sample);
 }
 
-std::span<const Sample> Track::Until(double time) const {
+std::span<const Sample> History::Until(double time) const {
   return {samples_.begin(),
           std::partition_point(
               samples_.begin() + 1, samples_.end(),
               [&](const Sample& sample) { return sample.time <= time; })};
 }
 
-Sample Track::At(double time) const {
+Sample History::At(double time) const {
   const std::size_t count = Until(time).size();
   Sample sample = samples_[count - 1];
   if (count == samples_.size()) return sample;
@@ -72,9 +73,11 @@ std::string ModeText(std::span<const Sample> past) {
   return fmt::format("{} since {:.2f} s", Name(*mode), other.base()->time);
 }
 
-bool IsRunFolder(const std::filesystem::path& path) {
+bool IsReplay(const cli::Options& options) {
+  const std::filesystem::path folder = options.arguments[0];
   std::error_code ignored;
-  return std::filesystem::exists(path / "log.csv", ignored);
+  return options.overrides.empty() &&
+         std::filesystem::exists(folder / "log.csv", ignored);
 }
 
 }  // namespace kinshape::viewer

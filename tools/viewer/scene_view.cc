@@ -1,4 +1,4 @@
-#include "viewer/stage.h"
+#include "viewer/scene_view.h"
 
 #include <algorithm>
 #include <bit>
@@ -6,7 +6,6 @@
 #include <numbers>
 
 #include "drawing/pose.h"
-#include "viewer/shadows.h"
 
 namespace kinshape::viewer {
 namespace {
@@ -15,10 +14,58 @@ constexpr int kTrailPoints = 600;
 constexpr float kFieldOfView = 25;  // Degrees. A long lens distorts little.
 constexpr std::array<float, 4> kGhostColor{0.1F, 0.7F, 0.35F, 0.25F};
 
+using GeomAxes = Eigen::Map<Eigen::Matrix<float, 3, 3, Eigen::RowMajor>>;
+
+Eigen::Vector3f LightDirection(const mjvScene& scene) {
+  for (const mjvLight& light : std::span(scene.lights, scene.nlight)) {
+    if (!light.headlight) return Eigen::Vector3f(light.dir).normalized();
+  }
+  return -Eigen::Vector3f::UnitZ();
+}
+
+bool IsSolid(const mjvGeom& geom) {
+  return geom.type >= mjGEOM_SPHERE && geom.type <= mjGEOM_MESH &&
+         geom.rgba[3] > 0.5;
+}
+
+// Projects each solid that is in `scene` so far onto each plane, `lift` above
+// it. Unlike a shadow map this gives exact edges, and later geoms cast no
+// shadow.
+void AddShadows(mjvScene& scene, double lift) {
+  constexpr std::array<float, 4> kShade{0, 0, 0, 0.1F};
+  const Eigen::Vector3f light = LightDirection(scene);
+  const std::span geoms(scene.geoms, scene.ngeom);
+  for (mjvGeom& plane : geoms) {
+    const Eigen::Vector3f normal = GeomAxes(plane.mat).col(2);
+    if (plane.type != mjGEOM_PLANE || normal.dot(light) > -0.1) continue;
+    // The factor 0.9999 leaves some thickness, so back faces can be culled.
+    const Eigen::Matrix3f flatten =
+        Eigen::Matrix3f::Identity() -
+        0.9999F / normal.dot(light) * light * normal.transpose();
+    const Eigen::Vector3f origin(plane.pos);
+    for (mjvGeom& solid : geoms) {
+      const Eigen::Vector3f offset = Eigen::Vector3f(solid.pos) - origin;
+      if (!IsSolid(solid) || offset.dot(normal) <= 0 ||
+          scene.ngeom == scene.maxgeom)
+        continue;
+      mjvGeom& shadow = scene.geoms[scene.ngeom++];
+      mjv_initGeom(&shadow, solid.type, nullptr, nullptr, nullptr,
+                   kShade.data());
+      shadow.category = mjCAT_DECOR;
+      shadow.dataid = solid.dataid;
+      shadow.specular = 0;
+      std::copy_n(solid.size, 3, shadow.size);
+      GeomAxes(shadow.mat).noalias() = flatten * GeomAxes(solid.mat);
+      Eigen::Map<Eigen::Vector3f>(shadow.pos).noalias() =
+          origin + flatten * offset + static_cast<float>(lift) * normal;
+    }
+  }
+}
+
 }  // namespace
 
-Stage::Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
-             int height, mjtFontScale font)
+SceneView::SceneView(const SceneModel& scene, std::span<const Sample> motion,
+                     int width, int height, mjtFontScale font)
     : model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
       scratch_(MakeData(model_.get())) {
@@ -26,7 +73,7 @@ Stage::Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
   framing_.IncludeMachine(model_.get(), data_.get());
   size_ = 2 * framing_.radius();
   for (const Sample& sample : motion) {
-    // Of a run that diverges, the start is what tells.
+    // If the run diverges, only the part before that is framed.
     if (HasDiverged(sample.q)) break;
     for (const Vector& q : {sample.q, sample.target}) {
       Pose(model_.get(), q, scratch_.get());
@@ -35,7 +82,7 @@ Stage::Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
   }
   framing_.IncludeSurroundings(model_.get(), data_.get());
 
-  // The clipping planes go by the extent.
+  // MuJoCo scales its clipping planes by the extent.
   model_->stat.extent = 3 * framing_.radius();
   model_->vis.global.offwidth = width;
   model_->vis.global.offheight = height;
@@ -54,13 +101,13 @@ Stage::Stage(const SceneModel& scene, std::span<const Sample> motion, int width,
   ResetView();
 }
 
-Stage::~Stage() {
+SceneView::~SceneView() {
   mjr_freeContext(&context_);
   mjv_freeScene(&scene_);
 }
 
-void Stage::Draw(mjrRect viewport, const Sample& sample,
-                 std::span<const Sample> past, Extras shown) {
+void SceneView::Draw(mjrRect viewport, const Sample& sample,
+                     std::span<const Sample> past, Overlays shown) {
   mjModel* model = model_.get();
   aspect_ = static_cast<double>(viewport.width) / std::max(viewport.height, 1);
   KeepFloorBelow();
@@ -85,7 +132,7 @@ void Stage::Draw(mjrRect viewport, const Sample& sample,
   mjr_render(viewport, &scene_, &context_);
 }
 
-void Stage::ShiftLens() {
+void SceneView::ShiftLens() {
   const double shift = LensShift(camera_);
   mjvCamera level = camera_;
   level.elevation -= shift * 180 / std::numbers::pi;
@@ -101,7 +148,7 @@ void Stage::ShiftLens() {
 }
 
 // A floor that is only drawn must not hide a machine that flies below it.
-void Stage::KeepFloorBelow() {
+void SceneView::KeepFloorBelow() {
   for (int geom = 0; geom < model_->ngeom; ++geom) {
     if (model_->geom_type[geom] != mjGEOM_PLANE ||
         model_->geom_bodyid[geom] != 0 || model_->geom_conaffinity[geom] != 0 ||
@@ -113,8 +160,8 @@ void Stage::KeepFloorBelow() {
   }
 }
 
-mjvGeom* Stage::AddLink(mjtGeom type, double width, const Point& from,
-                        const Point& to, const Color& color) {
+mjvGeom* SceneView::AddLink(mjtGeom type, double width, const Point& from,
+                            const Point& to, const Color& color) {
   if (scene_.ngeom >= scene_.maxgeom || !((to - from).norm() > 1e-9))
     return nullptr;
   mjvGeom* geom = &scene_.geoms[scene_.ngeom++];
@@ -124,8 +171,8 @@ mjvGeom* Stage::AddLink(mjtGeom type, double width, const Point& from,
   return geom;
 }
 
-// In place of a sky, which would be black.
-void Stage::AddBackdrop() {
+// Adds a grey disc behind a scene without a sky, which would be black.
+void SceneView::AddBackdrop() {
   const Point depth = 10 * model_->stat.extent * CameraAxes(camera_).col(2);
   const Point far = Point(camera_.lookat) + depth;
   if (mjvGeom* disc = AddLink(mjGEOM_CYLINDER, 5 * depth.norm(), far,
@@ -135,7 +182,8 @@ void Stage::AddBackdrop() {
   }
 }
 
-void Stage::AddBareLinks(const mjData* data, const Color& color, double width) {
+void SceneView::AddBareLinks(const mjData* data, const Color& color,
+                             double width) {
   for (const BareLink& link : BareLinks(model_.get(), data)) {
     AddLink(mjGEOM_CAPSULE, width, link.anchor, link.end, color);
     const Point axle = 1.3 * width * link.axis;
@@ -144,7 +192,7 @@ void Stage::AddBareLinks(const mjData* data, const Color& color, double width) {
   }
 }
 
-void Stage::AddGhost(const Vector& target) {
+void SceneView::AddGhost(const Vector& target) {
   Pose(model_.get(), target, scratch_.get());
   mjvOption shapes_only = option_;
   shapes_only.flags[mjVIS_TENDON] = 0;
@@ -158,14 +206,14 @@ void Stage::AddGhost(const Vector& target) {
        std::span(scene_.geoms + first, scene_.geoms + scene_.ngeom)) {
     std::copy(kGhostColor.begin(), kGhostColor.end(), geom.rgba);
     geom.category = mjCAT_DECOR;
-    // Hidden by the machine once that arrives.
+    // The ghost is 3 % smaller, so the machine hides it at the target.
     for (float& size : geom.size) size *= 0.97F;
   }
   AddBareLinks(scratch_.get(), kGhostColor, 0.019 * size_);
 }
 
-void Stage::AddTrail(std::span<const Sample> past) {
-  // A power of two, so that the points stay put as the trail grows.
+void SceneView::AddTrail(std::span<const Sample> past) {
+  // The stride is a power of two, so the points stay put as the trail grows.
   const std::size_t stride = std::bit_ceil(past.size() / kTrailPoints + 1);
   Point later = Tip(model_.get(), data_.get());
   for (std::size_t i = (past.size() + stride - 1) / stride; i-- > 0;) {
@@ -180,8 +228,9 @@ void Stage::AddTrail(std::span<const Sample> past) {
   }
 }
 
-// A flame at each site that actuators push on, as long as the push is strong.
-void Stage::AddExhaust(const Vector& u) {
+// Draws a flame at each site that actuators push on, with a length proportional
+// to the force.
+void SceneView::AddExhaust(const Vector& u) {
   for (int site = 0; site < model_->nsite; ++site) {
     Point force = Point::Zero();
     for (int i = 0; i < model_->nu; ++i) {
@@ -192,10 +241,8 @@ void Stage::AddExhaust(const Vector& u) {
                AxesAt(data_->site_xmat, site) *
                Point(Row<6>(model_->actuator_gear, i));
     }
-    const double weight =
-        9.81 *
-        model_
-            ->body_subtreemass[model_->body_rootid[model_->site_bodyid[site]]];
+    const int root = model_->body_rootid[model_->site_bodyid[site]];
+    const double weight = 9.81 * model_->body_subtreemass[root];
     const Point reach =
         -0.3 * size_ * force / std::max(weight, force.norm() / 3);
     const Point nozzle = PointAt(data_->site_xpos, site);
@@ -211,22 +258,22 @@ void Stage::AddExhaust(const Vector& u) {
   }
 }
 
-void Stage::MoveView(mjtMouse action, double dx, double dy) {
+void SceneView::MoveView(mjtMouse action, double dx, double dy) {
   following_ = false;
   MoveCamera(model_.get(), action, dx, dy, &scene_, &camera_);
 }
 
-void Stage::ResetView() {
+void SceneView::ResetView() {
   following_ = true;
   Framing::Aim(model_.get(), data_.get(), camera_);
 }
 
-double Stage::ViewHeight() const {
+double SceneView::ViewHeight() const {
   return 2 * camera_.distance *
          std::tan(model_->vis.global.fovy * std::numbers::pi / 360);
 }
 
-bool Stage::Grab(double x, double y) {
+bool SceneView::Grab(double x, double y) {
   Point hit;
   int body = SelectBody(model_.get(), data_.get(), &option_, &scene_, aspect_,
                         x, y, hit);
@@ -256,17 +303,17 @@ bool Stage::Grab(double x, double y) {
   return true;
 }
 
-void Stage::Pull(double dx, double dy) {
+void SceneView::Pull(double dx, double dy) {
   if (grip_) grip_->pull += CameraAxes(camera_) * Point(dx, dy, 0);
 }
 
-Point Stage::GripPoint() const {
+Point SceneView::GripPoint() const {
   return PointAt(data_->xpos, grip_->body) +
          AxesAt(data_->xmat, grip_->body) * grip_->local;
 }
 
 // A drag over the height of the view pulls with the weight of the body.
-Vector Stage::PullForce() const {
+Vector SceneView::PullForce() const {
   Vector joint_force = Vector::Zero(model_->nv);
   if (!grip_) return joint_force;
   const Point force =

@@ -5,26 +5,26 @@
 #include <string>
 #include <vector>
 
-#include "kinshape/experiment/experiment.h"
+#include "cli/options.h"
 #include "kinshape/loop/simulation.h"
 
 namespace kinshape::viewer {
 
 // The samples of a run, thinned so that any length fits in memory.
-class Track {
+class History {
  public:
   // Throws InputError if the folder's log is not of this machine.
-  static Track Read(const std::filesystem::path& folder,
-                    const SystemInfo& info);
+  static History Read(const std::filesystem::path& folder,
+                      const SystemInfo& info);
 
-  // Times must rise.
+  // Samples must be added in order of time.
   void Add(const Sample& sample);
 
   std::span<const Sample> samples() const { return samples_; }
   double end_time() const { return samples_.back().time; }
 
   std::span<const Sample> Until(double time) const;
-  // Interpolated between samples.
+  // Interpolates q and u linearly between samples.
   Sample At(double time) const;
 
  private:
@@ -32,11 +32,11 @@ class Track {
   double spacing_ = 0.004;
 };
 
-// What a swing-up is doing at the last of these samples, and since when; empty
-// if there is none.
+// Says which mode the swing-up is in at the last sample, and since when.
+// Returns "" without a swing-up.
 std::string ModeText(std::span<const Sample> past);
 
-// Whether a command's argument is a run's folder, to be replayed.
-bool IsRunFolder(const std::filesystem::path& path);
+// Whether the command names a run's folder, unchanged by --set, to replay.
+bool IsReplay(const cli::Options& options);
 
 }  // namespace kinshape::viewer

@@ -1,4 +1,4 @@
-#include "viewer/dials.h"
+#include "viewer/sliders.h"
 
 #include <algorithm>
 #include <chrono>
@@ -14,8 +14,8 @@
 namespace kinshape::viewer {
 namespace {
 
-// Sets one coordinate of a target, and lets the one that matters most restore
-// the balance.
+// Sets one coordinate of a target, and restores the equilibrium by moving the
+// other coordinate that the unactuated force is most sensitive to.
 Vector MoveTarget(const System& system, Vector target, int moved,
                   double value) {
   const Linearization model(system, target);
@@ -32,25 +32,22 @@ Vector MoveTarget(const System& system, Vector target, int moved,
   return target;
 }
 
-// A slider for a number that keeps its sign, and for one that need not.
-Dial Scaled(Dial dial, double factor) {
-  const double lower = RoundToDigits(dial.value / factor, 2);
-  const double upper = RoundToDigits(dial.value * factor, 2);
-  dial.range = {std::min(lower, upper), std::max(lower, upper)};
-  dial.logarithmic = true;
-  return dial;
+// Gives the slider a logarithmic range, from value / factor to value * factor.
+Slider LogRange(Slider slider, double factor) {
+  const double lower = RoundToDigits(slider.value / factor, 2);
+  const double upper = RoundToDigits(slider.value * factor, 2);
+  slider.range = {std::min(lower, upper), std::max(lower, upper)};
+  slider.logarithmic = true;
+  return slider;
 }
 
-Dial Shifted(Dial dial, double reach, const Interval& limits = {}) {
+// Gives the slider a linear range, about value +- reach, within `limits`.
+Slider LinearRange(Slider slider, double reach, const Interval& limits = {}) {
   const double step = RoundStep(reach / 10);
-  dial.range = {
-      std::max(limits.lower, step * std::round((dial.value - reach) / step)),
-      std::min(limits.upper, step * std::round((dial.value + reach) / step))};
-  return dial;
-}
-
-std::string Reciprocal(const std::string& unit) {
-  return unit.empty() ? unit : "per " + unit;
+  slider.range = {
+      std::max(limits.lower, step * std::round((slider.value - reach) / step)),
+      std::min(limits.upper, step * std::round((slider.value + reach) / step))};
+  return slider;
 }
 
 class SettingList {
@@ -78,19 +75,19 @@ class SettingList {
   }
 
  private:
-  // `entry` finds the number in a scenario, constant or not.
+  // `entry` returns the address of the number in a const or mutable scenario.
   template <class Entry>
-  void Add(const Dial& dial, Entry entry) {
-    settings_.push_back({dial, entry, [entry](Scenario& next, double value) {
-                           entry(next) = value;
-                         }});
+  void Add(const Slider& slider, Entry entry) {
+    settings_.push_back(
+        {slider, [entry](const Scenario& now) { return *entry(now); },
+         [entry](Scenario& next, double value) { *entry(next) = value; }});
   }
 
-  Dial Position(const char* group, const Vector& q, int i) const {
+  Slider Position(const char* group, const Vector& q, int i) const {
     const Coordinate& joint = info_.coordinates[i];
-    return Shifted({group, joint.name, joint.unit, q[i], {}},
-                   joint.is_hinge() ? std::numbers::pi / 2 : 4 * scale_[i],
-                   experiment_.limits.joints[i]);
+    return LinearRange({group, joint.name, joint.unit, q[i]},
+                       joint.is_hinge() ? std::numbers::pi / 2 : 4 * scale_[i],
+                       experiment_.limits.joints[i]);
   }
 
   void AddTarget() {
@@ -113,15 +110,15 @@ class SettingList {
 
   void AddGains() {
     const LawFamily& family = FamilyOf(loaded_);
-    const auto gains = [&family, info = info_](const Scenario& now) {
-      return family.Gains(now, info);
-    };
-    for (std::size_t i = 0; const AdjustableGain& gain : gains(loaded_)) {
+    for (std::size_t i = 0;
+         const AdjustableGain& gain : family.Gains(loaded_, info_)) {
+      const auto get = [&family, info = info_,
+                        index = i++](const Scenario& now) {
+        return family.Gains(now, info)[index].value;
+      };
       settings_.push_back(
-          {Scaled({"Gains", gain.label, gain.unit, gain.value, {}}, 30),
-           [gains, i](const Scenario& now) { return gains(now)[i].value; },
+          {LogRange({"Gains", gain.label, gain.unit, gain.value}, 30), get,
            gain.set});
-      ++i;
     }
   }
 
@@ -129,18 +126,13 @@ class SettingList {
     const Matrix& md = *loaded_.numbers.md;
     for (int i = 0; i < info_.joints(); ++i) {
       for (int j = i; j < info_.joints(); ++j) {
-        const Dial dial{"Design",
-                        fmt::format("Md {}, {}", info_.coordinates[i].name,
-                                    info_.coordinates[j].name),
-                        InertiaUnit(info_, i, j),
-                        md(i, j),
-                        {}};
+        const std::string name = fmt::format(
+            "Md {}, {}", info_.coordinates[i].name, info_.coordinates[j].name);
+        const Slider slider{"Design", name, InertiaUnit(info_, i, j), md(i, j)};
         // Only the upper triangle is written.
-        Add(i == j ? Scaled(dial, 10)
-                   : Shifted(dial, std::sqrt(md(i, i) * md(j, j))),
-            [i, j](auto& now) -> decltype(auto) {
-              return (*now.numbers.md)(i, j);
-            });
+        Add(i == j ? LogRange(slider, 10)
+                   : LinearRange(slider, std::sqrt(md(i, i) * md(j, j))),
+            [i, j](auto& now) { return &(*now.numbers.md)(i, j); });
       }
     }
   }
@@ -148,77 +140,67 @@ class SettingList {
   void AddArrow() {
     const DesignParameters& numbers = loaded_.numbers;
     const int k = info_.unactuated;
+    const auto unit = [&](int i, int j) {
+      const std::string inertia = InertiaUnit(info_, i, j);
+      return inertia.empty() ? inertia : "per " + inertia;
+    };
     for (int i = 0; i < info_.input_count(); ++i) {
       const int joint = ActuatedIndex(i, k);
       const std::string& name = info_.coordinates[joint].name;
       const double a = (*numbers.a)[i];
       const double b = (*numbers.b)[i];
-      Add(Scaled({"Design",
-                  "a " + name,
-                  Reciprocal(InertiaUnit(info_, joint, joint)),
-                  a,
-                  {}},
-                 10),
-          [i](auto& now) -> decltype(auto) { return (*now.numbers.a)[i]; });
-      Add(Shifted({"Design",
-                   "b " + name,
-                   Reciprocal(InertiaUnit(info_, joint, k)),
-                   b,
-                   {}},
-                  std::max(std::abs(b), std::sqrt(a * *numbers.schur))),
-          [i](auto& now) -> decltype(auto) { return (*now.numbers.b)[i]; });
+      Add(LogRange({"Design", "a " + name, unit(joint, joint), a}, 10),
+          [i](auto& now) { return &(*now.numbers.a)[i]; });
+      Add(LinearRange({"Design", "b " + name, unit(joint, k), b},
+                      std::max(std::abs(b), std::sqrt(a * *numbers.schur))),
+          [i](auto& now) { return &(*now.numbers.b)[i]; });
     }
     if (!numbers.schur_formula.empty()) return;
-    Add(Scaled({"Design",
-                "schur",
-                Reciprocal(InertiaUnit(info_, k, k)),
-                *numbers.schur,
-                {}},
-               10),
-        [](auto& now) -> decltype(auto) { return *now.numbers.schur; });
+    Add(LogRange({"Design", "schur", unit(k, k), *numbers.schur}, 10),
+        [](auto& now) { return &*now.numbers.schur; });
   }
 
   void AddSolverParameters() {
     for (const ParameterSpec& spec :
          workbench_.registry().Find(loaded_.solver.plugin).info.parameters) {
-      const auto entry = [name = spec.name](auto& now) -> decltype(auto) {
-        return now.solver.parameters.at(name);
+      const auto entry = [name = spec.name](auto& now) {
+        return &now.solver.parameters.at(name);
       };
-      const Dial dial{"Design", spec.name, spec.unit, entry(loaded_), {}};
+      const Slider slider{"Design", spec.name, spec.unit, *entry(loaded_)};
       const double reach = spec.tuning_step > 0
                                ? 2 * spec.tuning_step
-                               : std::max(1.0, std::abs(dial.value));
+                               : std::max(1.0, std::abs(slider.value));
       Add(spec.range == Range::kPositive
-              ? Scaled(dial, 10)
-              : Shifted(dial, reach,
-                        {spec.range == Range::kAny ? -kInfinity : 0}),
+              ? LogRange(slider, 10)
+              : LinearRange(slider, reach,
+                            {spec.range == Range::kAny ? -kInfinity : 0}),
           entry);
     }
   }
 
   void AddConstants() {
     for (const auto& [name, value] : loaded_.constants) {
-      const Dial dial{"Constants", name, "", value, {}};
-      Add(value == 0 ? Shifted(dial, 1) : Scaled(dial, 10),
-          [name = name](auto& now) -> decltype(auto) {
-            return now.constants.at(name);
-          });
+      const Slider slider{"Constants", name, "", value};
+      Add(value == 0 ? LinearRange(slider, 1) : LogRange(slider, 10),
+          [name = name](auto& now) { return &now.constants.at(name); });
       DropLastIfStuck(0.01 * (value == 0 ? 1 : value));
     }
   }
 
-  // A given Vd may fix the target, and the matching equations a constant.
+  // Drops the last setting if a nudge either way makes the design invalid. A
+  // given Vd may fix the target, and the matching equations may fix a constant.
   void DropLastIfStuck(double nudge) {
     const Setting& last = settings_.back();
     if (std::chrono::steady_clock::now() < deadline_ &&
-        !Accepts(last, last.dial.value + nudge) &&
-        !Accepts(last, last.dial.value - nudge))
+        !Accepts(last, last.slider.value + nudge) &&
+        !Accepts(last, last.slider.value - nudge))
       settings_.pop_back();
   }
 
   bool Accepts(const Setting& setting, double value) {
     Document changed = WithSetting(experiment_, setting, value);
-    // A plan is slow to make, and without one the start may be out of reach.
+    // Planning a swing-up is slow, and without one the start may be out of
+    // reach, so both are left out of the trial.
     for (const char* key : {"controller.swing_up", "initial", "expect"})
       changed.Erase(key);
     try {
@@ -231,7 +213,7 @@ class SettingList {
   void AddStart() {
     for (int i = 0; i < info_.joints(); ++i) {
       Add(Position("Start", loaded_.initial_q, i),
-          [i](auto& now) -> decltype(auto) { return now.initial_q[i]; });
+          [i](auto& now) { return &now.initial_q[i]; });
     }
   }
 
@@ -240,8 +222,8 @@ class SettingList {
   const Scenario& loaded_;
   Workbench workbench_;
   Vector scale_;
-  // Past this, the window would be slow to open, so the rest are offered
-  // untried.
+  // After 3 s the remaining settings are offered untested, so that the window
+  // opens soon.
   std::chrono::steady_clock::time_point deadline_ =
       std::chrono::steady_clock::now() + std::chrono::seconds(3);
   std::vector<Setting> settings_;
