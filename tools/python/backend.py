@@ -12,7 +12,7 @@ from pathlib import Path
 from scikit_build_core import build
 from scikit_build_core.build import *  # noqa: F403
 
-# MuJoCo's is the mujoco package's. OpenGL's belong to the machine, and OSMesa would bring LLVM.
+# The mujoco package supplies MuJoCo and the system supplies OpenGL. OSMesa would bring in LLVM.
 NOT_BUNDLED = ["libmujoco.so*", "libGL*.so*", "libOpenGL.so*", "libOSMesa.so*"]
 
 

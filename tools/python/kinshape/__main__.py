@@ -11,7 +11,7 @@ from . import _installation
 def main() -> NoReturn:
     prefix = _installation.prefix()
     program = prefix / "bin" / "kinshape"
-    # Its own search path needs /proc, and the mujoco package beside this one.
+    # The program's RPATH works only with /proc, and with the mujoco package beside this one.
     folders = [prefix / "lib", prefix.with_suffix(".libs"), _installation.mujoco_library().parent]
     inherited = filter(None, [os.environ.get("LD_LIBRARY_PATH")])
     os.environ["LD_LIBRARY_PATH"] = os.pathsep.join([*map(str, folders), *inherited])

@@ -24,7 +24,7 @@ class KinshapeWarning(UserWarning):
 
 
 def warn(messages: Iterable[str]) -> None:
-    """Warns once of each, at the line that called the package."""
+    """Issues each distinct message once, attributed to the line that called the package."""
     level = 1
     while sys._getframe(level - 1).f_globals.get("__package__") == __package__:
         level += 1

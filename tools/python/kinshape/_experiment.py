@@ -68,7 +68,7 @@ class Experiment:
 
     @property
     def scenario(self) -> dict[str, Any]:
-        """A copy of the scenario, with every default and designed number filled in."""
+        """A copy of the scenario, with every default and design parameter filled in."""
         scenario = self._prepared.filled().plain()
         if model := self._prepared.draft.model():
             scenario["scene"] = _values.model_from(model[1])
@@ -123,19 +123,20 @@ class Experiment:
         force: bool = False,
         progress: Progress | None = None,
     ) -> Sweep:
-        """Makes the runs of the scenario's `sweep` block, whose keys the first three replace.
+        """Makes the runs of the scenario's `sweep` block, and returns their results.
+
+        `vary`, `samples` and `seed` replace the keys of that block.
 
         Args:
             vary: for each key, its values, or a dict such as {"uniform": [-1, 1]}.
             samples: the draws for each point of the grid.
-            seed: of those draws.
+            seed: the seed of those draws.
             jobs: the number of threads; by default, all cores.
             out: a folder to write the result files in as well. A sweep there is resumed.
             force: whether to start anew there.
             progress: called now and then with the runs done and their total.
         """
-        block = {"sweep.vary": vary, "sweep.samples": samples, "sweep.seed": seed}
-        changes = _values.settings(_values.given(block))
+        changes = _values.given({"sweep.vary": vary, "sweep.samples": samples, "sweep.seed": seed})
         if isinstance(axes := changes.get("sweep.vary"), dict):
             axes |= {key: {"values": axis} for key, axis in axes.items() if isinstance(axis, list)}
         folder = None if out is None else Path(out)
@@ -158,11 +159,11 @@ class Experiment:
         """Searches for a better design. The first five replace keys of the `tune` block.
 
         Args:
-            minimize: a figure of the summary, such as "settling_time".
+            minimize: a metric of the summary, such as "settling_time".
             maximize: "settled_share", over the runs of the scenario's sweep.
-            subject_to: bounds on figures, such as {"peak_input": [40]}.
+            subject_to: bounds on metrics, such as {"peak_input": [40]}.
             evaluations: the number of designs to try.
-            seed: of the search.
+            seed: the seed of the search.
             jobs: the number of threads; by default, all cores.
             progress: called now and then with the designs tried and their total.
         """
@@ -170,8 +171,8 @@ class Experiment:
             {"tune.subject_to": subject_to, "tune.evaluations": evaluations, "tune.seed": seed}
         )
         if minimize is not None or maximize is not None:
-            block |= {"tune.minimize": minimize, "tune.maximize": maximize}
-        draft = self._prepared.draft.changed(_values.settings(block))
+            block |= _values.plain({"tune.minimize": minimize, "tune.maximize": maximize})
+        draft = self._prepared.draft.changed(block)
         text, best = self._prepared.tune(draft, _values.threads(jobs), progress)
         summary = json.loads(text)
         warn([] if summary["within_bounds"] else [_core.bounds_missed])
@@ -207,7 +208,7 @@ class Experiment:
         return np.isfinite(self.hd(q, np.zeros(len(self.coordinates))))
 
     def _evaluate(self, q: ArrayLike, v: ArrayLike) -> Array:
-        """Hd and then u, along the last axis."""
+        """Returns Hd and then u, along the last axis."""
         q, v = np.broadcast_arrays(
             _values.points(q, "q", self.coordinates), _values.points(v, "v", self.coordinates)
         )
@@ -221,7 +222,7 @@ class Experiment:
 
     @contextmanager
     def _scene_in(self, folder: Path | None) -> Iterator[dict[str, str]]:
-        """Writes a model from memory where files are to name it, and gives that setting."""
+        """Writes an in-memory model to `folder`, and yields the setting that names that file."""
         model = None if folder is None else self._prepared.draft.model()
         if folder is None or model is None:
             yield {}

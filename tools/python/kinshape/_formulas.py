@@ -11,12 +11,12 @@ from ._errors import InputError
 
 
 def _name(symbol: Any) -> str:
-    """Without LaTeX's signs: \\theta_{1} is theta_1."""
+    """The symbol's name without LaTeX markup: \\theta_{1} is theta_1."""
     return re.sub(r"[\\{}]", "", symbol.name)
 
 
 class _Printer(StrPrinter):
-    """SymPy's own text is a formula already, but for these."""
+    """SymPy's own text is a formula already, except for symbols and numbers."""
 
     def _print_Symbol(self, symbol: Any) -> str:
         return _name(symbol)
@@ -30,7 +30,7 @@ class _Printer(StrPrinter):
     _print_Exp1 = _print_GoldenRatio = _print_EulerGamma = _print_Catalan = _print_NumberSymbol
 
 
-# Functions that formulas lack, through those that they have.
+# Formulas lack these functions, so they are rewritten with ones that formulas have.
 _REWRITTEN = {
     sympy.coth: lambda x: 1 / sympy.tanh(x),
     sympy.sech: lambda x: 1 / sympy.cosh(x),

@@ -35,5 +35,5 @@ def mujoco_library() -> Path:
 
 
 def load_mujoco() -> None:
-    """Once it is loaded, both the compiled parts and `import mujoco` get this copy."""
+    """Loads the library first, so that the compiled parts and `import mujoco` share one copy."""
     ctypes.CDLL(str(mujoco_library()))

@@ -1,4 +1,4 @@
-"""The two ways to an experiment."""
+"""`load` and `design`, which make an Experiment."""
 
 import json
 import os
@@ -81,7 +81,7 @@ def design(
         plugin_path: where to look for your own solvers.
 
     Returns:
-        A valid experiment, with its numbers filled in and a start that it recovers from.
+        A valid experiment, with its design parameters and a start that it recovers from.
 
     Raises:
         InputError: if the model cannot be used, or no valid design is found.
@@ -93,7 +93,7 @@ def design(
     else:
         raise TypeError(f"design takes a path or a mujoco.MjModel, not a {type(model).__name__}")
     named = {"controller.target": target, "system.actuated": actuated}
-    changes = _values.settings(set) | _values.settings(_values.given(named))
+    changes = _values.settings(set) | _values.given(named)
     first = _bench(plugin_path).prepare(draft.changed(changes))
     prepared = first.bench.prepare(first.at_equilibrium())
     facts = json.loads(prepared.facts())

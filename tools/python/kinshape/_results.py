@@ -24,7 +24,7 @@ class Run:
 class Sweep:
     """Many runs: the contents of summary.json, and each column of runs.csv by its name.
 
-    A figure that a run lacks is NaN.
+    A metric that a run lacks is NaN.
     """
 
     summary: dict[str, Any]

@@ -19,7 +19,7 @@ MAX_JOBS = 1024
 
 
 def is_instance(value: object, package: str, *classes: str) -> bool:
-    """Without importing `package`: if nobody has, then `value` is not from it."""
+    """Like isinstance, but never imports `package`: if nobody has, `value` is not from it."""
     module = sys.modules.get(package)
     return module is not None and isinstance(value, tuple(getattr(module, c) for c in classes))
 
@@ -85,18 +85,19 @@ def _plain_map(mapping: Mapping[object, object], path: tuple[str, ...]) -> dict[
 
 
 def settings(given: Mapping[str, object] | None) -> dict[str, Any]:
-    """The argument `set`."""
+    """Checks and converts the argument `set`."""
     if given is not None and not isinstance(given, Mapping):
         raise TypeError("`set` is a dict of keys and values, such as {'simulation.duration': 5}")
     return plain(given or {})
 
 
-def given(arguments: Mapping[str, object]) -> dict[str, object]:
-    return {key: value for key, value in arguments.items() if value is not None}
+def given(arguments: Mapping[str, object]) -> dict[str, Any]:
+    """Converts the keyword arguments that are not None to settings."""
+    return plain({key: value for key, value in arguments.items() if value is not None})
 
 
 def points(value: ArrayLike, name: str, coordinates: Sequence[str]) -> Array:
-    """Finite numbers, with one for each coordinate along the last axis."""
+    """Returns `value` as finite floats, with one for each coordinate along the last axis."""
     if np.iscomplexobj(value):
         raise TypeError(f"{name} is complex; give real numbers")
     array = np.asarray(value, dtype=np.float64)

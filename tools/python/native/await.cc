@@ -25,7 +25,7 @@ Workers& AllWorkers() {
   static auto* const workers = [] {
     Py_AtExit([] {
       AllWorkers().ending.request_stop();
-      // Not for ever: after a fork, the threads that hold it are gone.
+      // The wait is bounded: after a fork, the lock's holders are gone.
       AllWorkers().at_work.try_lock_for(std::chrono::seconds(5));
     });
     return new Workers;

@@ -1,4 +1,4 @@
-// Slow work, with the GIL released and Ctrl-C heard.
+// Runs slow work with the GIL released, so that Ctrl-C still works.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -12,10 +12,10 @@ namespace nb = nanobind;
 
 using Report = std::function<void(std::int64_t done, std::int64_t total)>;
 
-// Does `work`, which must not touch Python, as an CancellationScope on a thread
-// of its own. This thread runs Python's signal handlers meanwhile, and hands
-// what is reported to `progress`, unless that is None. If either raises, the
-// work is stopped.
+// Runs `work`, which must not touch Python, in a cancellation scope on its own
+// thread. Meanwhile this thread runs Python's signal handlers, and passes
+// reports to `progress` unless that is None. If either raises, the work is
+// cancelled.
 void Await(const std::function<void(const Report&)>& work, nb::handle progress);
 
 template <class Work>

@@ -15,13 +15,13 @@ namespace kinshape::python {
 
 namespace nb = nanobind;
 
-// The law has no value at a state.
+// Thrown at a state where the law has no value.
 class DomainError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
-// A document, with the model in memory that it names, if it does.
+// A scenario document, which keeps alive the in-memory model that it names.
 struct Draft {
   explicit Draft(Document written = {});
 
@@ -29,14 +29,14 @@ struct Draft {
   std::shared_ptr<const MemoryFile> model;
 };
 
-// Immutable: each piece of work takes a copy of the workbench.
+// A Bench is immutable: each piece of work copies the workbench.
 struct Bench {
   std::shared_ptr<const Registry> registry;
   Workbench workbench;
 };
 
 struct Prepared {
-  Bench bench;  // It remembers this design.
+  Bench bench;  // Its workbench has this design cached.
   Draft draft;
   Experiment experiment;
 

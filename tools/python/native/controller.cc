@@ -5,15 +5,66 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <string>
 #include <vector>
 
+#define NPY_NO_DEPRECATED_API NPY_2_0_API_VERSION
+#include <numpy/arrayobject.h>
+
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "python/native/bindings.h"
-#include "python/native/vectors.h"
 
 namespace kinshape::python {
 namespace {
+
+// Vectors cross through NumPy's own C interface, since nanobind's arrays would
+// cost more than evaluating the law.
+
+PyArrayObject* AsArray(nb::handle value) {
+  return reinterpret_cast<PyArrayObject*>(value.ptr());
+}
+
+nb::object Owned(PyObject* made) {
+  if (made == nullptr) throw nb::python_error();
+  return nb::steal(made);
+}
+
+bool HoldsPlainDoubles(nb::handle value) {
+  return PyArray_CheckExact(value.ptr()) &&
+         PyArray_TYPE(AsArray(value)) == NPY_DOUBLE &&
+         PyArray_ISCARRAY_RO(AsArray(value));
+}
+
+// Throws InputError unless `value` holds one finite number for each coordinate.
+void ReadVector(nb::handle value, const char* name, const SystemInfo& info,
+                Vector& vector) {
+  const nb::object array = HoldsPlainDoubles(value)
+                               ? nb::borrow(value)
+                               : Owned(PyArray_FROM_OTF(value.ptr(), NPY_DOUBLE,
+                                                        NPY_ARRAY_IN_ARRAY));
+  if (PyArray_NDIM(AsArray(array)) != 1 ||
+      PyArray_DIM(AsArray(array), 0) != info.joints())
+    throw InputError(std::string(name) + " has the shape " +
+                     nb::repr(array.attr("shape")).c_str() + " and needs (" +
+                     std::to_string(info.joints()) +
+                     ",); give one number for each of " +
+                     Join(NamesOf(info.coordinates)));
+  vector = Eigen::Map<const Eigen::VectorXd>(
+      static_cast<const double*>(PyArray_DATA(AsArray(array))), info.joints());
+  if (!vector.allFinite())
+    throw InputError(name + (" = " + ShortList(Span(vector))) +
+                     ": NaN and infinity cannot be used; give finite numbers");
+}
+
+nb::object NewArray(const Vector& vector) {
+  const npy_intp size = vector.size();
+  nb::object array = Owned(PyArray_SimpleNew(1, &size, NPY_DOUBLE));
+  std::copy(vector.begin(), vector.end(),
+            static_cast<double*>(PyArray_DATA(AsArray(array))));
+  return array;
+}
 
 // The GIL is held throughout a call, and so guards the workspace.
 class LoopController {
@@ -53,7 +104,7 @@ class LoopController {
   }
 
  private:
-  // A swing-up has an input for every state that a machine can be in.
+  // A swing-up covers every real state, so if it fails the reading is at fault.
   [[noreturn]] void Refuse(const Vector& q, const Vector& v) const {
     constexpr double kWild = 1e8;
     if (controller_->mode() || !(std::max(q.norm(), v.norm()) < kWild)) {
@@ -84,7 +135,8 @@ class LoopController {
   Control control_;
 };
 
-// The type's own slot, since nanobind's dispatch costs as much as a law.
+// Implements tp_call directly, since nanobind's dispatch costs as much as
+// evaluating the law.
 PyObject* CallController(PyObject* self, PyObject* arguments,
                          PyObject* keywords) try {
   static constexpr std::array<const char*, 4> kNames{"q", "v", "dt", nullptr};
@@ -127,7 +179,7 @@ by default one period. Give each loop its own.)";
 void BindController(nb::module_& module, nb::class_<Prepared>& prepared) {
   static const std::array<PyType_Slot, 2> slots{
       {{Py_tp_call, reinterpret_cast<void*>(CallController)}, {}}};
-  ImportNumpy();
+  if (PyArray_ImportNumPyAPI() < 0) throw nb::python_error();
   nb::class_<LoopController>(module, "Controller", kControllerHelp,
                              nb::is_final(), nb::type_slots(slots.data()))
       .def("reset", &LoopController::Reset, "Forgets all earlier calls.")

@@ -20,7 +20,8 @@ std::shared_ptr<const MemoryFile> HoldModel(const nb::bytes& model) {
   return MemoryFile::Hold({model.c_str(), model.size()}, "model", ".mjb");
 }
 
-// Reads what _values.plain gives. The models that it meets last as long as it.
+// Converts the result of _values.plain to nodes. It keeps alive the in-memory
+// models that it meets.
 class NodeReader {
  public:
   explicit NodeReader(std::string origin) : origin_(std::move(origin)) {}

@@ -16,8 +16,8 @@ namespace {
 using Points = nb::ndarray<const double, nb::ndim<2>, nb::c_contig>;
 using Results = nb::ndarray<double, nb::ndim<2>, nb::c_contig>;
 
-// Calls `fill` with the index of each row of `points`, that row on the target's
-// turn, and its row of `results`.
+// Calls fill(row, q, results of that row) for each row of `points`, with the
+// angles in q wrapped to the turn nearest the target.
 template <class Fill>
 void ForEachPoint(const Prepared& prepared, const Points& points,
                   const Results& results, int width, const Fill& fill) {
@@ -38,7 +38,7 @@ void ForEachPoint(const Prepared& prepared, const Points& points,
   points.shape(0) < kWorthAThread ? work({}) : Await(work, nb::none());
 }
 
-// Hd, then u. Rows outside the domain are left as they are.
+// Writes Hd and then u to each row, except for states outside the domain.
 void FillLaw(const Prepared& prepared, const Points& positions,
              const Points& velocities, const Results& results) {
   const int n = prepared.experiment.info().joints();

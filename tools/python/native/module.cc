@@ -36,7 +36,7 @@ void Translate(const std::exception_ptr& thrown, void* /*payload*/) {
 }
 
 void Bind(nb::module_& module) {
-  // Objects that are alive at exit are no fault of their owner.
+  // Objects that a user keeps alive until exit are not leaks.
   nb::set_leak_warnings(false);
   nb::register_exception_translator(Translate);
   module.attr("version") = Version();

@@ -5,7 +5,6 @@
 #include <nanobind/stl/vector.h>
 
 #include <filesystem>
-#include <string>
 #include <vector>
 
 #include <nlohmann/json.hpp>
@@ -61,7 +60,7 @@ Json TargetJson(const Experiment& experiment) {
       {"stance", notes.stance}, {"meaning", notes.meaning}, {"others", others}};
 }
 
-// A method that does `work` on the experiment as an errand.
+// Makes a method that runs `work` on the experiment through Await.
 template <class Work>
 auto Slow(Work work) {
   return [work](const Prepared& prepared) {

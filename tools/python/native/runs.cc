@@ -27,7 +27,7 @@ namespace {
 
 using Folder = std::optional<std::filesystem::path>;
 
-// Gives `take` each sample that the log has a row for. A stop ends the run.
+// Calls `take` with each sample that the log has. Cancelling ends the run.
 template <class Take>
 void ForEachLogged(Simulation& simulation, const Take& take) {
   const Sample& sample = simulation.sample();
