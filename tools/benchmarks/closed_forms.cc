@@ -24,7 +24,8 @@ namespace {
 
 constexpr double kGravity = 9.81;
 
-// Its Vp has no elementary form, so two quadratures are Chebyshev series.
+// The pendubot's Vp has no elementary form, so its two integrals are Chebyshev
+// series.
 class Pendubot {
  public:
   using State = std::array<double, 4>;
@@ -115,7 +116,7 @@ class Pendubot {
 
     double cosine;
     double sine;
-    double shift = 0;   // Of z.
+    double shift = 0;   // z = q1 - shift
     double schur = 0;   // s
     double growth = 0;  // The slope of ln s.
     double weight = 0;  // s / X_k

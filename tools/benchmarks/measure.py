@@ -62,7 +62,7 @@ def error(states: Any, reference: Any) -> float:
 
 
 def least_in_turns(timers: dict[str, Callable[[], float]]) -> dict[str, float]:
-    """The least time of each. They take turns, so that a busy spell falls on all alike."""
+    """The least time of each timer. They are interleaved, so background load affects all alike."""
     rounds = [{name: timer() for name, timer in timers.items()} for _ in range(ROUNDS)]
     return {name: min(times[name] for times in rounds) for name in timers}
 
@@ -74,12 +74,12 @@ def measure_steps(_folder: Path) -> None:
     result = json.loads(subprocess.run(line, check=True, capture_output=True).stdout)
     runs = [entry for entry in result["benchmarks"] if entry["run_type"] == "iteration"]
 
-    def row(what: str, names: list[str], figure: str = "cpu_time") -> Any:
+    def row(what: str, names: list[str], field: str = "cpu_time") -> Any:
         found = [
-            [run[figure] for run in runs if run["name"].split("/")[:2] == [what, name]]
+            [run[field] for run in runs if run["name"].split("/")[:2] == [what, name]]
             for name in names
         ]
-        return np.array([min(each) if figure == "cpu_time" else np.median(each) for each in found])
+        return np.array([min(each) if field == "cpu_time" else np.median(each) for each in found])
 
     def control_rows(names: list[str]) -> list[tuple[str, Any]]:
         return [
@@ -165,7 +165,7 @@ def best_mode(peer: peers.Peer, reference: Any) -> Callable[[], float]:
 
 @contextmanager
 def one_core() -> Iterator[None]:
-    """Also for the threads and processes that start within it."""
+    """Pins this process, and the threads and processes that it starts, to one core."""
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     yield
@@ -173,7 +173,7 @@ def one_core() -> Iterator[None]:
 
 
 def seconds_per_run(program: Program, runs: int, settings: list[str], jobs: int = 1) -> float:
-    """Of a whole sweep, start-up included."""
+    """The time of a whole sweep, start-up included, divided by its runs."""
     settings = sweep_of(program.scenario.parent.name, runs) + settings
     return program.call("sweep", settings, f"--jobs={jobs}").seconds / runs
 
@@ -217,23 +217,23 @@ def compare_sweep(system: str, folder: Path) -> dict[str, float]:
 def measure_growth(system: str, folder: Path) -> dict[str, float]:
     """Time and memory at the usual size and at ten times that."""
     program = Program(system, folder)
-    figures = {}
+    results = {}
     for seconds in (20, 200):
         cost = program.call("run", [f"simulation.duration={seconds}"])
-        figures[f"run of {seconds} s: time (s)"] = cost.seconds
-        figures[f"run of {seconds} s: memory (MB)"] = cost.megabytes
+        results[f"run of {seconds} s: time (s)"] = cost.seconds
+        results[f"run of {seconds} s: memory (MB)"] = cost.megabytes
     for runs in (1000, 10000):
         cost = program.call("sweep", sweep_of(system, runs) + adaptive(1e-9), "--jobs=2")
-        figures[f"sweep of {runs} runs: time (s)"] = cost.seconds
-        figures[f"sweep of {runs} runs: memory (MB)"] = cost.megabytes
+        results[f"sweep of {runs} runs: time (s)"] = cost.seconds
+        results[f"sweep of {runs} runs: memory (MB)"] = cost.megabytes
     least = least_in_turns(
         {
             "one": lambda: seconds_per_run(program, SWEEP_RUNS, adaptive(1e-9)),
             "two": lambda: seconds_per_run(program, SWEEP_RUNS, adaptive(1e-9), jobs=2),
         }
     )
-    figures["a sweep with one job ÷ one with two"] = least["one"] / least["two"]
-    return figures
+    results["a sweep with one job ÷ one with two"] = least["one"] / least["two"]
+    return results
 
 
 def measure_checks(folder: Path) -> None:
@@ -254,25 +254,21 @@ def measure_checks(folder: Path) -> None:
     print_table(["", *slowest], [("`kinshape check` (s)", [seconds[name] for name in slowest])])
 
 
-def for_each_system(measure: Callable[[str, Path], dict[str, float]]) -> Callable[[Path], None]:
-    """Makes one table from the figures of each system."""
-
-    def tabulate(folder: Path) -> None:
-        columns = [measure(system, folder) for system in SYSTEMS]
-        rows = [(label, [column[label] for column in columns]) for label in columns[0]]
-        print_table(["", *SYSTEMS], rows)
-
-    return tabulate
+def for_each_system(measure: Callable[[str, Path], dict[str, float]], folder: Path) -> None:
+    """Prints one table, with a column of measurements for each system."""
+    columns = [measure(system, folder) for system in SYSTEMS]
+    rows = [(label, [column[label] for column in columns]) for label in columns[0]]
+    print_table(["", *SYSTEMS], rows)
 
 
 def main() -> None:
     """Prints the parts asked for."""
-    parts = {
+    parts: dict[str, Callable[[Path], None]] = {
         "steps": measure_steps,
-        "run": for_each_system(compare_run),
-        "sweep": for_each_system(compare_sweep),
+        "run": partial(for_each_system, compare_run),
+        "sweep": partial(for_each_system, compare_sweep),
         "check": measure_checks,
-        "growth": for_each_system(measure_growth),
+        "growth": partial(for_each_system, measure_growth),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(parts), action="append")

@@ -62,7 +62,7 @@ def python_on_mujoco(name: str, scene: Path, times: Array) -> Simulator:
 
 
 def _closed_loop(name: str) -> tuple[Any, Any]:
-    """Returns the state and its rate as CasADi expressions, with repeats taken out."""
+    """Returns the state and its rate as CasADi expressions, with common terms shared."""
     n = len(DESIGNS[name].sheared_w)
     state = casadi.SX.sym("x", 2 * n)
     rate = casadi.vertcat(state[n:], Law(name).acceleration(state[:n], state[n:]))
@@ -156,7 +156,7 @@ def diffrax(name: str, times: Array) -> Peer:
     jax.config.update("jax_enable_x64", True)
     solvers = importlib.import_module("diffrax")
     compute = _straight_line(*_closed_loop(name), jax.numpy)
-    # Apart, so that each coordinate of a batch is one contiguous array.
+    # The state is a tuple, so that each coordinate of a batch is one contiguous array.
     term = solvers.ODETerm(lambda _time, x, _args: tuple(compute(x)))
 
     def compile_for(solver: Any) -> Any:

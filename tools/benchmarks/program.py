@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 @dataclass(frozen=True)
 class Cost:
-    """Of a whole process, start-up and design included."""
+    """The cost of a whole process, start-up and design included."""
 
     seconds: float
     megabytes: float

@@ -22,7 +22,7 @@ REPEATS = 200
 
 
 def microseconds(function: Callable[[Any, Any], object], calls: Sequence[tuple[Any, Any]]) -> float:
-    """Of one call, with the loop around it."""
+    """The mean time of one call, including the loop around it."""
     start = time.perf_counter()
     for first, second in calls:
         function(first, second)
@@ -53,13 +53,13 @@ def timer(scenario: str, scene: str) -> Callable[[], tuple[float, float]]:
 def main() -> None:
     warnings.simplefilter("ignore", kinshape.KinshapeWarning)
     timers = [timer(scenario, scene) for scenario, scene in MACHINES.items()]
-    # In turns, so that a busy spell of the computer falls on all alike.
+    # The timers are interleaved, so that background load affects all alike.
     times = np.array([[time_both() for time_both in timers] for _ in range(REPEATS)])
-    figures = np.percentile(times, [0, 50], axis=0).transpose(1, 2, 0)
+    results = np.percentile(times, [0, 50], axis=0).transpose(1, 2, 0)
     print("| scenario | a call, least (µs) | median | `mj_step`, least (µs) | median |")
     print("| --- " * 5 + "|")
-    for scenario, row in zip(MACHINES, figures, strict=True):
-        print(f"| `{scenario}` | {' | '.join(f'{figure:.2f}' for figure in row.flat)} |")
+    for scenario, row in zip(MACHINES, results, strict=True):
+        print(f"| `{scenario}` | {' | '.join(f'{value:.2f}' for value in row.flat)} |")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ MACHINES = ["pendubot", "acrobot", "cartpole", "furuta"]
 TEST_STARTS = ["sweep.seed=2", "sweep.samples=1000"]  # Not the starts that were tuned on.
 
 
-def figures(study: Study, scenario: Path, settings: list[str]) -> list[str]:
+def metrics(study: Study, scenario: Path, settings: list[str]) -> list[str]:
     """Returns the share that settles, the delay and the mass error tolerated."""
     rows = study.sweep(scenario, settings + TEST_STARTS)
     once = [*settings, "sweep.samples=1"]
@@ -38,12 +38,12 @@ def main() -> None:
         study = Study(options.program, options.keep or Path(scratch))
         for machine in options.machines:
             scenario = HERE / f"{machine}.yaml"
-            rows = {"LQR, default weights": figures(study, scenario, ["controller.law=lqr"])}
-            rows["energy shaping, default"] = figures(study, scenario, [])
+            rows = {"LQR, default weights": metrics(study, scenario, ["controller.law=lqr"])}
+            rows["energy shaping, default"] = metrics(study, scenario, [])
             for law, label in (("lqr", "LQR, tuned"), ("shaping", "energy shaping, tuned")):
                 tuned = study.folder / f"{machine}-{law}.yaml"
                 study.call("tune", scenario, tuned, [f"controller.law={law}"])
-                rows[label] = figures(study, tuned, [])
+                rows[label] = metrics(study, tuned, [])
             for label, cells in rows.items():
                 print(f"| {machine} | {label} | {' | '.join(cells)} |", flush=True)
 

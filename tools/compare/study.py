@@ -40,7 +40,7 @@ class Study:
         values: list[float],
         passes: Callable[[Row], bool] = lambda row: row["settled"] == "1",
     ) -> str:
-        """Returns the last of the values up to which every run from the own start passes."""
+        """Sweeps `key` over `values`, and returns the last value before any run fails."""
         rows = self.sweep(scenario, [*settings, f"sweep.vary={{{key}: {{values: {values}}}}}"])
         failed = [
             index * len(values) // len(rows) for index, row in enumerate(rows) if not passes(row)

@@ -46,7 +46,7 @@ def stays_up(row: Row) -> bool:
 
 
 def print_margins(study: Study, machine: str) -> None:
-    """Prints how much of each flaw one of DFKI's machines forgives."""
+    """Prints how large a perturbation of each kind one of DFKI's machines is robust to."""
     scenario, seconds, _ = planned(study, ROOT / "scenes" / machine / "dfki_swing_up.yaml")
     print(f"\n| {machine}, designed and run in {seconds:.1f} s | forgives |\n| --- | --- |")
 
