@@ -21,7 +21,7 @@ const char* WrapText(const Parts& parts, int i) {
   const runtime::AngleParameters& rules = parts.law.parameters().angles;
   if (!parts.info().coordinates[i].is_hinge()) return "";
   if (rules.centered[i] || rules.any_turn[i]) return "; it may wrap";
-  return rules.watched[i]
+  return parts.law.period() > 0
              ? "; it may wrap, but its turns count from the first reading"
              : "; it must not wrap, unless sensors.wrap is set";
 }

@@ -185,11 +185,9 @@ std::vector<const char*> RuntimeLaw::Stages() const {
 }
 
 Vector RuntimeLaw::OnTargetsTurn(const Vector& q) const {
-  runtime::controller_state state;
-  state.angles.started = 0;
   Vector moved = q;
-  runtime::Unwrap(&parameters_.machine, &parameters_.angles, &state, 0, 0,
-                  moved.data());
+  for (int i = 0; i < q.size(); ++i)
+    moved[i] -= runtime::CenterTurns(&parameters_.angles, i, q[i]);
   runtime::MoveToTargetsTurn(&parameters_.machine, &parameters_.angles,
                              moved.data(), moved.data());
   return moved;

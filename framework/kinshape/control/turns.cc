@@ -58,8 +58,7 @@ std::vector<int> EndlessHinges(const System& system, const Limits& limits,
 runtime::AngleParameters ChooseAngleRules(const System& system,
                                           const Limits& limits,
                                           const Vector& target,
-                                          const Vector& seams,
-                                          bool has_memory) {
+                                          const Vector& seams) {
   runtime::AngleParameters rules{};
   for (int i = 0; i < target.size(); ++i) {
     const Interval& range = limits.joints[i];
@@ -73,8 +72,8 @@ runtime::AngleParameters ChooseAngleRules(const System& system,
       continue;
     }
     rules.any_turn[i] = IsPendulum(system, target, i);
-    rules.followed[i] = has_memory && (rules.declared[i] || rules.any_turn[i]);
-    rules.watched[i] = has_memory && !rules.followed[i];
+    rules.followed[i] = rules.declared[i] || rules.any_turn[i];
+    rules.watched[i] = !rules.followed[i];
   }
   return rules;
 }

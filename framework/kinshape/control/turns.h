@@ -24,12 +24,11 @@ inline bool Wraps(const Vector& seams, int joint) {
   return joint < seams.size() && !std::isnan(seams[joint]);
 }
 
-// How the run-time controller takes each joint's readings. Only one with a
-// memory can follow them from step to step.
+// How the run-time controller takes each joint's readings.
 runtime::AngleParameters ChooseAngleRules(const System& system,
                                           const Limits& limits,
                                           const Vector& target,
-                                          const Vector& seams, bool has_memory);
+                                          const Vector& seams);
 
 // What to add to `target` to have the same pose on the turn that a controller
 // steers to from `q`. It is zero for most starts, and wherever turns count.

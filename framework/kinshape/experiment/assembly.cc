@@ -92,8 +92,7 @@ std::shared_ptr<const RuntimeLaw> Assemble(
     SetEstimator(*rig.bandwidth, effects.seams, *law, p.estimator);
   if (rig.friction) SetFriction(*rig.friction, p.friction);
   p.angles =
-      ChooseAngleRules(system, problem.limits, law->target(), effects.seams,
-                       runtime::HasMemory(&p) || effects.seams.size() > 0);
+      ChooseAngleRules(system, problem.limits, law->target(), effects.seams);
   return std::make_shared<RuntimeLaw>(
       law, p, library, problem.scenario.simulation.InputPeriod());
 }

@@ -7,7 +7,7 @@
   /* A reading is taken within half a turn of the center, unless followed. */ \
   MANY(uint8_t, centered, kN)                                                 \
   MANY(real, center, kN)                                                      \
-  /* Each later reading is taken within half a turn of the one before. */     \
+  /* With a memory, it is taken within half a turn of the one before. */      \
   MANY(uint8_t, followed, kN)                                                 \
   /* Nothing is known of the encoder, so only a clear jump counts as a wrap.  \
    */                                                                         \
@@ -54,12 +54,17 @@ static inline void MoveToTargetsTurn(const Machine* machine,
   }
 }
 
+// The turns to take off a first reading, or off any if there is no memory.
+static inline real CenterTurns(const AngleParameters* p, int i, real reading) {
+  return p->centered[i] ? NearestTurns(reading - p->center[i]) : 0;
+}
+
 // The turns to take off a reading of joint `i` to make it continuous.
 static inline real WrappedTurns(const AngleParameters* p,
                                 const controller_state* s, int i, real seconds,
                                 real reading) {
   if (!(p->followed[i] || p->watched[i]) || !s->angles.started)
-    return p->centered[i] ? NearestTurns(reading - p->center[i]) : 0;
+    return CenterTurns(p, i, reading);
   if (p->watched[i]) {
     // A fast wheel may really make a turn between two steps.
     const real jump = MATH(fabs)(reading - s->angles.turns[i] - s->angles.q[i]);
@@ -70,16 +75,13 @@ static inline real WrappedTurns(const AngleParameters* p,
   return NearestTurns(reading - s->angles.q[i]);
 }
 
-// Makes the readings `q` continuous, and if `advances`, remembers them.
-static inline void Unwrap(const Machine* machine, const AngleParameters* p,
-                          controller_state* s, real seconds, int advances,
-                          real* q) {
-  for (int i = 0; i < machine->joints; ++i) {
-    const real turns = WrappedTurns(p, s, i, seconds, q[i]);
-    q[i] -= turns;
-    if (!advances) continue;
-    s->angles.q[i] = q[i];
+// Returns the reading made continuous, and remembers it if it `advances`.
+static inline real Unwrap(const AngleParameters* p, controller_state* s, int i,
+                          real seconds, int advances, real reading) {
+  const real turns = WrappedTurns(p, s, i, seconds, reading);
+  if (advances) {
+    s->angles.q[i] = reading - turns;
     s->angles.turns[i] = turns;
   }
-  if (advances) s->angles.started = 1;
+  return reading - turns;
 }

@@ -101,9 +101,12 @@ static inline int Measure(const Parameters* p, controller_state* s,
   if (!AllBelow(n, q, wild) || !AllBelow(n, v, wild))
     return AllFinite(n, q) && AllFinite(n, v) ? kOutsideDomain
                                               : kBadMeasurement;
-  for (int i = 0; i < n; ++i)
-    now->q[i] = q[i] - (reference[i] - p->machine.target[i]);
-  Unwrap(&p->machine, &p->angles, s, seconds, advances && HasMemory(p), now->q);
+  for (int i = 0; i < n; ++i) {
+    const real x = q[i] - (reference[i] - p->machine.target[i]);
+    now->q[i] = HasMemory(p) ? Unwrap(&p->angles, s, i, seconds, advances, x)
+                             : x - CenterTurns(&p->angles, i, x);
+  }
+  if (advances) s->angles.started = 1;
   now->v = v;
   now->has_model = now->outside_model = now->law_acts = 0;
   return kOk;
