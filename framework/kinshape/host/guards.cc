@@ -7,14 +7,14 @@
 #include <fmt/format.h>
 
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
 
-// Already names its plugin, so a solver is not blamed for a system's fault.
+// An error that names its plugin already. It passes through outer guards
+// unchanged, so a solver is not blamed for a system's fault.
 class PluginFault : public InputError {
  public:
   using InputError::InputError;
@@ -60,10 +60,10 @@ class GuardedEvaluator final : public Evaluator {
       total += point.potential + point.potential_gradient[0];
     if (answer_.potential == Answer::Potential::kParts) total += point.z[0];
     if (!std::isfinite(total)) {
-      throw PluginFault(
-          fmt::format("{} returned NaN or infinity at q = {}; it must return "
-                      "false outside its domain",
-                      name_, ShortList(Span(q), 4)));
+      throw PluginFault(fmt::format(
+          "{} returned NaN or infinity at q = {}; it must return false outside "
+          "its domain",
+          name_, ShortList(Span(q), 4)));
     }
     return answer_.arrow() ? point.schur > 0 : point.damping_scale > 0;
   }
@@ -157,40 +157,31 @@ std::shared_ptr<const System> CreateSystem(const LoadedPlugin& loaded,
   if (!created)
     throw PluginFault(name + " returned no system; mend its Create");
   auto system = std::make_shared<GuardedSystem>(name, std::move(created));
-  if (const std::string fault = DescriptionFault(system->info());
-      !fault.empty()) {
-    throw PluginFault(fmt::format("{}: {}; mend its description", name, fault));
-  }
-  return system;
+  const std::string fault = DescriptionFault(system->info());
+  if (fault.empty()) return system;
+  throw PluginFault(fmt::format("{}: {}; mend its description", name, fault));
 }
 
 std::string ModelFault(const System& system, const Vector& q) {
-  const int n = system.info().joints();
   Terms terms(system.info());
   system.Evaluate(q, terms);
-  bool finite_inertia = terms.inertia.allFinite();
-  for (int i = 0; i < n; ++i)
-    finite_inertia = finite_inertia && terms.inertia_gradient[i].allFinite();
-  const char* fault = nullptr;
-  if (!finite_inertia) {
-    fault = "M or its derivative is NaN or infinite";
-  } else if (!std::isfinite(terms.potential) ||
-             !terms.potential_gradient.allFinite()) {
-    fault = "V or its derivative is NaN or infinite";
-  } else if (!terms.input_matrix.allFinite()) {
-    fault = "G is NaN or infinite";
-  } else if (!IsSymmetric(terms.inertia)) {
-    fault = "M is not symmetric";
-  } else if (!Cholesky(terms.inertia)) {
-    fault = "M is not positive definite";
-  } else if (!(CrossProduct(terms.input_matrix).norm() >
-               1e-10 * terms.input_matrix.colwise().norm().prod())) {
-    fault = "the columns of G are not independent";
+  const auto fault = [&](const char* what) {
+    return fmt::format("{} at q = {}; mend the model or its parameters", what,
+                       ShortList(Span(q), 4));
+  };
+  for (int i = 0; i < system.info().joints(); ++i) {
+    if (!terms.inertia.allFinite() || !terms.inertia_gradient[i].allFinite())
+      return fault("M or its derivative is NaN or infinite");
   }
-  return fault == nullptr
-             ? ""
-             : fmt::format("{} at q = {}; mend the model or its parameters",
-                           fault, ShortList(Span(q), 4));
+  if (!std::isfinite(terms.potential) || !terms.potential_gradient.allFinite())
+    return fault("V or its derivative is NaN or infinite");
+  if (!terms.input_matrix.allFinite()) return fault("G is NaN or infinite");
+  if (!IsSymmetric(terms.inertia)) return fault("M is not symmetric");
+  if (!Cholesky(terms.inertia)) return fault("M is not positive definite");
+  if (!(CrossProduct(terms.input_matrix).norm() >
+        1e-10 * terms.input_matrix.colwise().norm().prod()))
+    return fault("the columns of G are not independent");
+  return "";
 }
 
 std::string SolverObstacle(const LoadedPlugin& loaded, const Problem& problem) {
@@ -205,13 +196,12 @@ Answer SolverAnswer(const LoadedPlugin& loaded, const Problem& problem) {
 
 std::shared_ptr<const Solution> Solve(const LoadedPlugin& loaded,
                                       const Problem& problem) {
-  auto solution =
-      Guarded(Describe(loaded), [&] { return loaded.solver().Solve(problem); });
+  const std::string name = Describe(loaded);
+  auto solution = Guarded(name, [&] { return loaded.solver().Solve(problem); });
   if (!solution)
-    throw PluginFault(Describe(loaded) +
-                      " returned no solution; mend its Solve");
-  return std::make_shared<GuardedSolution>(
-      Describe(loaded), SolverAnswer(loaded, problem), std::move(solution));
+    throw PluginFault(name + " returned no solution; mend its Solve");
+  return std::make_shared<GuardedSolution>(name, SolverAnswer(loaded, problem),
+                                           std::move(solution));
 }
 
 }  // namespace kinshape

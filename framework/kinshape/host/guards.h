@@ -1,7 +1,6 @@
 // Calls into plugins, wrapped so that whatever goes wrong names the plugin.
 #pragma once
 
-#include <exception>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -22,15 +21,15 @@ auto Guarded(std::string_view culprit, const Call& call) {
   }
 }
 
-// "system plugin 'pendubot'"
+// Returns a name for messages, such as "system plugin 'pendubot'".
 std::string Describe(const LoadedPlugin& loaded);
 
-// Also checks the description of the system.
+// Creates the system. Throws InputError if its SystemInfo is not valid.
 std::shared_ptr<const System> CreateSystem(const LoadedPlugin& loaded,
                                            const SystemRequest& request);
 
-// What is wrong with the model at `q`, such as an M that is not positive; empty
-// if nothing is.
+// Says what is wrong with the model at `q`, such as an M that is not positive
+// definite. Returns "" if nothing is.
 std::string ModelFault(const System& system, const Vector& q);
 
 std::string SolverObstacle(const LoadedPlugin& loaded, const Problem& problem);

@@ -18,8 +18,7 @@
 namespace kinshape {
 namespace {
 
-// The loader would crash on a library that was cut short, so that is looked
-// for.
+// Refuses a truncated library, on which the dynamic loader would crash.
 void RequireWholeLibrary(const std::filesystem::path& file) {
   ElfW(Ehdr) header{};
   std::ifstream(file, std::ios::binary)
@@ -43,10 +42,9 @@ boost::dll::shared_library OpenLibrary(const std::filesystem::path& file) {
   } catch (const std::system_error& error) {
     // Boost wraps the loader's own words, which name what is missing.
     std::string reason = error.what();
-    if (const std::size_t at = reason.find("dlerror: ");
-        at != std::string::npos) {
+    const std::size_t at = reason.find("dlerror: ");
+    if (at != std::string::npos)
       reason = reason.substr(at + 9, reason.rfind("): ") - at - 9);
-    }
     if (reason.find("undefined symbol") != std::string::npos) {
       throw InputError("it needs a symbol that is missing (" + reason +
                        "); link what defines it and rebuild");
@@ -60,7 +58,7 @@ boost::dll::shared_library OpenLibrary(const std::filesystem::path& file) {
   }
 }
 
-// The loader would hand back the code that it loaded first.
+// Refuses a rebuilt library, since dlopen would return the old code.
 void RequireUnchanged(const std::filesystem::path& file) {
   static std::mutex mutex;
   static std::map<std::filesystem::path, std::filesystem::file_time_type>
@@ -69,8 +67,8 @@ void RequireUnchanged(const std::filesystem::path& file) {
   const auto written = std::filesystem::last_write_time(file);
   if (loaded.emplace(file, written).first->second != written) {
     throw InputError(
-        "it has been rebuilt since this process loaded it; restart the "
-        "process to use it");
+        "it has been rebuilt since this process loaded it; restart the process "
+        "to use it");
   }
 }
 
@@ -80,22 +78,20 @@ LoadedPlugin LoadPlugin(const std::filesystem::path& file) {
   RequireUnchanged(file);
   const auto require = [&](const char* symbol) {
     if (!library.has(symbol)) {
-      throw InputError(
-          fmt::format("it lacks the symbol {}, so it is not a kinshape plugin; "
-                      "export one with "
-                      "KINSHAPE_EXPORT_SYSTEM or KINSHAPE_EXPORT_PLUGIN",
-                      symbol));
+      throw InputError(fmt::format(
+          "it lacks the symbol {}, so it is not a kinshape plugin; export one "
+          "with KINSHAPE_EXPORT_SYSTEM or KINSHAPE_EXPORT_PLUGIN",
+          symbol));
     }
     return symbol;
   };
   const int version =
       library.get<int()>(require("kinshape_interface_version"))();
   if (version != kInterfaceVersion) {
-    throw InputError(
-        fmt::format("it was built for plugin interface version {} and this "
-                    "kinshape has version {}; "
-                    "rebuild it",
-                    version, kInterfaceVersion));
+    throw InputError(fmt::format(
+        "it was built for plugin interface version {} and this kinshape has "
+        "version {}; rebuild it",
+        version, kInterfaceVersion));
   }
   const auto make = library.get<const Plugin*()>(require("kinshape_plugin"));
   return Guarded("the plugin", [&] {
@@ -125,8 +121,7 @@ void Registry::Search(const std::filesystem::path& folder) {
   std::error_code error;
   const auto resolved = std::filesystem::weakly_canonical(
       std::filesystem::absolute(folder, error), error);
-  if (std::find(folders_.begin(), folders_.end(), resolved) != folders_.end())
-    return;
+  if (std::ranges::count(folders_, resolved) > 0) return;
   folders_.push_back(resolved);
   std::vector<std::filesystem::path> files;
   for (const auto& entry :
@@ -138,7 +133,7 @@ void Registry::Search(const std::filesystem::path& folder) {
         fmt::format("the plugin folder {} cannot be read: {}; check the path",
                     folder.string(), error.message()));
   }
-  std::sort(files.begin(), files.end());
+  std::ranges::sort(files);
   for (const auto& file : files) {
     try {
       Add(LoadPlugin(file));
@@ -151,13 +146,13 @@ void Registry::Search(const std::filesystem::path& folder) {
 
 void Registry::Add(LoadedPlugin loaded) {
   for (const LoadedPlugin& earlier : plugins_) {
-    if (earlier.plugin == loaded.plugin)
-      return;  // The same file by another path.
+    // The same file may be reached by another path.
+    if (earlier.plugin == loaded.plugin) return;
     if (Lowercase(earlier.info.name) == Lowercase(loaded.info.name)) {
-      throw InputError(
-          fmt::format("two plugins are named '{}', and {} was found first; "
-                      "rename or remove one",
-                      loaded.info.name, earlier.file.string()));
+      throw InputError(fmt::format(
+          "two plugins are named '{}', and {} was found first; rename or "
+          "remove one",
+          loaded.info.name, earlier.file.string()));
     }
   }
   plugins_.push_back(std::move(loaded));
@@ -176,8 +171,7 @@ const LoadedPlugin& Registry::FindAmong(
     const std::string& name, const std::vector<PluginKind>& kinds) const {
   std::vector<std::string> known;
   for (const LoadedPlugin& loaded : plugins_) {
-    if (std::find(kinds.begin(), kinds.end(), loaded.kind()) == kinds.end())
-      continue;
+    if (std::ranges::count(kinds, loaded.kind()) == 0) continue;
     if (Lowercase(loaded.info.name) == Lowercase(Trim(name))) return loaded;
     known.push_back(loaded.info.name);
   }
@@ -199,10 +193,9 @@ std::vector<const LoadedPlugin*> Registry::RankedSolvers() const {
     if (loaded.kind() == PluginKind::kSolver && loaded.solver().rank())
       solvers.push_back(&loaded);
   }
-  std::stable_sort(solvers.begin(), solvers.end(),
-                   [](const auto* left, const auto* right) {
-                     return left->solver().rank() < right->solver().rank();
-                   });
+  std::ranges::stable_sort(solvers, {}, [](const LoadedPlugin* loaded) {
+    return loaded->solver().rank();
+  });
   return solvers;
 }
 

@@ -39,7 +39,8 @@ class Registry {
   // One message for each file that was not loaded.
   const std::vector<std::string>& problems() const { return problems_; }
 
-  // In any letter case. Throws InputError, naming the folders searched.
+  // Finds a plugin by name, in any letter case. Throws InputError, naming the
+  // folders searched, if there is none.
   const LoadedPlugin& Find(const std::string& name) const;
   const LoadedPlugin& Find(const std::string& name, PluginKind kind) const;
 

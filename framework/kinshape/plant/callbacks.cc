@@ -11,11 +11,11 @@
 namespace kinshape {
 namespace {
 
-std::atomic<mjfGeneric> others_control = nullptr;
+std::atomic<mjfGeneric> host_control = nullptr;
 
 void ControlUnlessCancellable(const mjModel* model, mjData* data) {
   if (!CancellationScope::Token().stop_possible())
-    others_control.load()(model, data);
+    host_control.load()(model, data);
 }
 
 }  // namespace
@@ -31,7 +31,7 @@ void AvoidCallbacks() {
   const std::lock_guard lock(mutex);
   if (mjcb_control == nullptr || mjcb_control == ControlUnlessCancellable)
     return;
-  others_control = mjcb_control;
+  host_control = mjcb_control;
   mjcb_control = ControlUnlessCancellable;
 }
 

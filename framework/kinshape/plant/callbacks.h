@@ -2,9 +2,10 @@
 
 namespace kinshape {
 
-// MuJoCo's callbacks serve the whole process. This keeps the control callback
-// that others have set from being called on an CancellationScope, and throws
-// InputError for one that would change the physics. Call it before each errand.
+// MuJoCo's callbacks are process-wide, so the host program may have set some.
+// This wraps mjcb_control so that threads in a CancellationScope skip it.
+// Throws InputError if a callback that changes the physics is set. Call it
+// before opening each scope.
 void AvoidCallbacks();
 
 }  // namespace kinshape

@@ -13,8 +13,7 @@ std::span<mjtNum> Entries(mjtNum* array, Count count) {
 }
 
 void Clear(std::initializer_list<std::span<mjtNum>> arrays) {
-  for (const std::span<mjtNum> array : arrays)
-    std::fill(array.begin(), array.end(), 0);
+  for (const std::span<mjtNum> array : arrays) std::ranges::fill(array, 0);
 }
 
 void ClearDisabled(mjModel* model, const NewerFields& newer) {
@@ -29,7 +28,7 @@ void ClearDisabled(mjModel* model, const NewerFields& newer) {
            newer.dof_dampingpoly, newer.tendon_dampingpoly,
            newer.actuator_damping, newer.actuator_dampingpoly});
   }
-  // Together they turn off every passive force.
+  // Disabling both springs and dampers turns off every passive force.
   if (!newer.springs_act && !newer.dampers_act) {
     Clear({newer.body_gravcomp});
     model->opt.density = model->opt.viscosity = 0;
@@ -46,7 +45,8 @@ void MoveToJoints(const mjModel* model, std::span<mjtNum> of_actuators,
   }
 }
 
-// Without a force limit it is the same force whichever way it is applied.
+// Gravity compensation gives the same force through an actuator as passively,
+// unless the joint has a force limit.
 void MakeGravityCompensationPassive(const mjModel* model,
                                     const NewerFields& newer) {
   for (int j = 0; j < std::ssize(newer.jnt_actgravcomp); ++j) {
@@ -63,10 +63,10 @@ void MakeGravityCompensationPassive(const mjModel* model,
 
 void RefuseOtherPhysics(const mjModel* model, const NewerFields& newer) {
   if (newer.has_flex || newer.has_plugin) {
-    throw InputError(
-        fmt::format("it has a {}, and only rigid bodies under MuJoCo's own "
-                    "forces are supported; remove it",
-                    newer.has_flex ? "flex" : "MuJoCo plugin"));
+    throw InputError(fmt::format(
+        "it has a {}, and only rigid bodies under MuJoCo's own forces are "
+        "supported; remove it",
+        newer.has_flex ? "flex" : "MuJoCo plugin"));
   }
   if (!AllZero(newer.jnt_springyield) || !AllZero(newer.tendon_springyield)) {
     throw InputError(
@@ -74,14 +74,15 @@ void RefuseOtherPhysics(const mjModel* model, const NewerFields& newer) {
         "deformation; remove it");
   }
   if (!AllZero(newer.eq_active) &&
-      (model->opt.disableflags & (mjDSBL_CONSTRAINT | mjDSBL_EQUALITY)) == 0) {
+      IsEnabled(model, mjDSBL_CONSTRAINT | mjDSBL_EQUALITY)) {
     throw InputError(
         "it has equality constraints, which the method does not cover; remove "
         "them, or state the reduced model as formulas");
   }
 }
 
-// Empty if the actuator's column of G is constant, or turns with a link.
+// Names an unsupported transmission. Returns "" if the actuator's column of G
+// is constant, or turns with a link.
 std::string OddTransmission(const mjModel* model, int actuator) {
   const int* targets = Row<2>(model->actuator_trnid, actuator);
   switch (model->actuator_trntype[actuator]) {
@@ -150,8 +151,7 @@ std::string UnmodelledForce(const mjModel* model) {
 }
 
 bool HasDryFriction(const mjModel* model) {
-  return (model->opt.disableflags &
-          (mjDSBL_CONSTRAINT | mjDSBL_FRICTIONLOSS)) == 0 &&
+  return IsEnabled(model, mjDSBL_CONSTRAINT | mjDSBL_FRICTIONLOSS) &&
          !(AllZero(model->dof_frictionloss, model->nv) &&
            AllZero(model->tendon_frictionloss, model->ntendon));
 }

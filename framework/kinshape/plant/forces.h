@@ -7,13 +7,13 @@
 
 namespace kinshape {
 
-// Puts the model in the one form that the rest reads, with the same dynamics:
-// what a flag disables is zero, and what an actuator adds to a joint is the
-// joint's own. Throws InputError for what no system could stand for.
+// Rewrites the model into one canonical form with the same dynamics. Disabled
+// forces become zero, and an actuator's damping and armature move to its joint.
+// Throws InputError for physics that no System can describe.
 void NormaliseForces(mjModel* model);
 
-// Names a force that M, V, G and linear joint damping as read from the model
-// would leave out, and the remedy. Empty if there is none.
+// Names a force of the model that M, V, G and linear joint damping do not
+// cover, with the remedy. Returns "" if there is none.
 std::string UnmodelledForce(const mjModel* model);
 
 bool HasDryFriction(const mjModel* model);

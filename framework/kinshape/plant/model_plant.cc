@@ -23,8 +23,9 @@ class ModelPlant final : public Plant {
   [[gnu::flatten]] double Accelerate(const Vector& q, const Vector& v,
                                      const Vector& u, const Vector& force,
                                      Vector& acceleration) override {
-    const Equations& equations = lent_ != nullptr ? *lent_ : SetUp(q, v);
-    lent_ = nullptr;
+    const Equations& equations =
+        borrowed_ != nullptr ? *borrowed_ : SetUp(q, v);
+    borrowed_ = nullptr;
     passed_limit_ = nullptr;
     for (const int i : limited_) {
       const Interval& range = joints_[i].range;
@@ -40,7 +41,7 @@ class ModelPlant final : public Plant {
     return Dot(drive, velocity);
   }
 
-  void Borrow(const Equations* equations) override { lent_ = equations; }
+  void Borrow(const Equations* equations) override { borrowed_ = equations; }
 
   std::string Obstruction() const override {
     return passed_limit_ == nullptr
@@ -62,7 +63,7 @@ class ModelPlant final : public Plant {
   Sized<N> damping_;
   Terms terms_;
   Equations own_;
-  const Equations* lent_ = nullptr;
+  const Equations* borrowed_ = nullptr;
   std::vector<int> limited_;
   const Coordinate* passed_limit_ = nullptr;
 };
@@ -71,7 +72,7 @@ class ModelPlant final : public Plant {
 
 std::unique_ptr<Plant> MakeModelPlant(
     const std::shared_ptr<const System>& system, bool joint_limits) {
-  // The fixed sizes have one input fewer than joints.
+  // The fixed-size plants assume n - 1 inputs.
   const SystemInfo& info = system->info();
   return MakeSized<Plant, ModelPlant>(
       info.input_count() + 1 == info.joints() ? info.joints() : kAny, system,

@@ -10,16 +10,16 @@
 namespace kinshape {
 namespace {
 
-// `range` is a pair of MuJoCo's that limits `per_input` times the input.
+// Narrows the input's range so that range[0] <= per_input * u <= range[1].
 void Narrow(Input& input, const mjtNum* range, double per_input) {
   if (per_input == 0) return;
-  const double one_end = range[0] / per_input;
-  const double other_end = range[1] / per_input;
-  input.range = {std::max(input.range.lower, std::min(one_end, other_end)),
-                 std::min(input.range.upper, std::max(one_end, other_end))};
+  const auto [lower, upper] =
+      std::minmax({range[0] / per_input, range[1] / per_input});
+  input.range = {std::max(input.range.lower, lower),
+                 std::min(input.range.upper, upper)};
 }
 
-// An affine term of zeros changes nothing.
+// Whether actuator i gives force = gain * control. A bias of zeros is allowed.
 bool IsSourceOfForce(const mjModel* model, int i) {
   const int bias = model->actuator_biastype[i];
   return model->actuator_gaintype[i] == mjGAIN_FIXED &&
@@ -31,10 +31,10 @@ bool IsSourceOfForce(const mjModel* model, int i) {
 void RequirePlainMotor(const mjModel* model, const NewerFields& newer, int i) {
   const std::string label = Label(model, mjOBJ_ACTUATOR, i);
   if (!newer.scalar_actuators || !IsSourceOfForce(model, i)) {
-    throw InputError(
-        fmt::format("{} is a servo, a muscle or the like, not a source of "
-                    "force; use a <motor>",
-                    newer.scalar_actuators ? label : "an actuator"));
+    throw InputError(fmt::format(
+        "{} is a servo, a muscle or the like, not a source of force; use a "
+        "<motor>",
+        newer.scalar_actuators ? label : "an actuator"));
   }
   if (model->actuator_dyntype[i] != mjDYN_NONE ||
       (!newer.actuator_delay.empty() && newer.actuator_delay[i] != 0)) {
@@ -42,16 +42,16 @@ void RequirePlainMotor(const mjModel* model, const NewerFields& newer, int i) {
                      " has dynamics or a delay of its own; use a plain "
                      "<motor>, and actuators.lag or actuators.delay");
   }
-  if ((model->opt.disableflags & mjDSBL_ACTUATION) != 0) {
+  if (!IsEnabled(model, mjDSBL_ACTUATION)) {
     throw InputError(
         "its flag actuation=\"disable\" turns the motors off; remove it");
   }
   const int group = model->actuator_group[i];
   if (group >= 0 && group <= 30 &&
       (newer.disabled_actuator_groups & (1 << group)) != 0) {
-    throw InputError(label +
-                     " is turned off by actuatorgroupdisable; remove the one "
-                     "or the other");
+    throw InputError(
+        label +
+        " is turned off by actuatorgroupdisable; remove the one or the other");
   }
 }
 
@@ -73,16 +73,12 @@ std::vector<Input> ReadMotors(const mjModel* model,
     if (input.name.empty())
       input.name =
           joint >= 0 ? joints[joint].name : fmt::format("input{}", i + 1);
-    if (std::any_of(inputs.begin(), inputs.end(), [&](const Input& other) {
-          return other.name == input.name;
-        })) {
+    if (std::ranges::count(inputs, input.name, &Input::name) > 0)
       input.name += fmt::format("_{}", i + 1);
-    }
     const double gain = Row<mjNGAIN>(model->actuator_gainprm, i)[0];
     if (joint >= 0 && std::abs(gain * Row<6>(model->actuator_gear, i)[0]) == 1)
       input.unit = ForceUnit(joints[joint]);
-    if (model->actuator_ctrllimited[i] &&
-        (model->opt.disableflags & mjDSBL_CLAMPCTRL) == 0)
+    if (model->actuator_ctrllimited[i] && IsEnabled(model, mjDSBL_CLAMPCTRL))
       Narrow(input, Row<2>(model->actuator_ctrlrange, i), 1);
     if (model->actuator_forcelimited[i])
       Narrow(input, Row<2>(model->actuator_forcerange, i), gain);
@@ -141,7 +137,7 @@ void RemoveForceLimits(mjModel* model) {
   std::fill_n(model->actuator_forcelimited, model->nu, 0);
   for (const auto& limited :
        {newer.jnt_actfrclimited, newer.tendon_actfrclimited})
-    std::fill(limited.begin(), limited.end(), 0);
+    std::ranges::fill(limited, 0);
 }
 
 }  // namespace kinshape

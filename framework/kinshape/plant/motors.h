@@ -1,4 +1,5 @@
-// A model's actuators as inputs, with every force limit as a range of one.
+// Reads a model's actuators as inputs. Every force limit becomes the range of
+// one input.
 #pragma once
 
 #include <vector>
@@ -20,7 +21,7 @@ void AddJointForceLimits(const mjModel* model,
                          const std::vector<Matrix>& input_matrices,
                          std::vector<Input>& inputs);
 
-// Lets every input through to the joints as it is.
+// Turns off MuJoCo's clamping of controls and forces.
 void RemoveForceLimits(mjModel* model);
 
 }  // namespace kinshape

@@ -1,6 +1,5 @@
 #include "kinshape/plant/mujoco_api.h"
 
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstring>
@@ -18,7 +17,7 @@ namespace {
   throw InputError(std::string("MuJoCo: ") + message);
 }
 
-// They also come with the compiled model, or are counted in mjData.
+// Warnings also come with the compiled model, or are counted in mjData.
 void IgnoreMujocoWarning(const char* /*message*/) {}
 
 using FileSystem = std::unique_ptr<mjVFS, void (*)(mjVFS*)>;
@@ -50,20 +49,21 @@ FileSystem MakeFileSystem(const std::vector<XmlFile>& files) {
 }
 
 #if mjVERSION_HEADER >= 4000000
-std::atomic<mjfLogHandler> others_log_handler = nullptr;
+std::atomic<mjfLogHandler> host_log_handler = nullptr;
 
 void HandleLog(const mjLogMessage* message) {
   if (!CancellationScope::Token().stop_possible())
-    return others_log_handler.load()(message);
+    return host_log_handler.load()(message);
   if (message->level == mjLOG_ERROR) ThrowMujocoError(message->subject);
 }
 #endif
 
-// Others who use MuJoCo in the process keep their errors and warnings.
-void TakeMessages() {
+// Installs the handlers of MuJoCo's errors and warnings. Where MuJoCo allows
+// it, a host program keeps its own for its own threads.
+void InstallMessageHandlers() {
 #if mjVERSION_HEADER >= 4000000
   if (CancellationScope::Token().stop_possible()) {
-    others_log_handler = mju_setLogHandler(HandleLog);
+    host_log_handler = mju_setLogHandler(HandleLog);
     return;
   }
 #endif
@@ -71,7 +71,7 @@ void TakeMessages() {
   mju_user_warning = IgnoreMujocoWarning;
 }
 
-// A field of mjModel with `count` entries, if this version has it.
+// Reads a field of mjModel with `count` entries, if this version has it.
 #define KINSHAPE_READ_FIELD(field, count)                           \
   if constexpr (requires { model->field; }) {                       \
     fields.field = {model->field, static_cast<std::size_t>(count)}; \
@@ -126,13 +126,12 @@ void StartMujoco() {
   static std::once_flag started;
   std::call_once(started, [] {
     if (mj_version() != mjVERSION_HEADER) {
-      throw InputError(
-          fmt::format("kinshape was built for MuJoCo {} but loaded {}; rebuild "
-                      "it, or correct "
-                      "LD_LIBRARY_PATH",
-                      mjVERSION_HEADER, mj_version()));
+      throw InputError(fmt::format(
+          "kinshape was built for MuJoCo {} but loaded {}; rebuild it, or "
+          "correct LD_LIBRARY_PATH",
+          mjVERSION_HEADER, mj_version()));
     }
-    TakeMessages();
+    InstallMessageHandlers();
   });
 }
 
@@ -177,11 +176,10 @@ ModelPointer LoadBinary(const std::string& bytes) {
 
 NewerFields::NewerFields(const mjModel* model)
 #if mjVERSION_HEADER >= 336
-    : springs_act((model->opt.disableflags & mjDSBL_SPRING) == 0),
-      dampers_act((model->opt.disableflags & mjDSBL_DAMPER) == 0) {
+    : springs_act(IsEnabled(model, mjDSBL_SPRING)),
+      dampers_act(IsEnabled(model, mjDSBL_DAMPER)) {
 #else
-    : springs_act((model->opt.disableflags & mjDSBL_PASSIVE) == 0),
-      dampers_act(springs_act) {
+    : springs_act(IsEnabled(model, mjDSBL_PASSIVE)), dampers_act(springs_act) {
 #endif
   ReadNewerFields(model, *this);
 }

@@ -22,12 +22,17 @@ inline DataPointer MakeData(const mjModel* model) {
   return {mj_makeData(model), mj_deleteData};
 }
 
+// Whether none of the mjtDisableBit `flags` is set.
+inline bool IsEnabled(const mjModel* model, int flags) {
+  return (model->opt.disableflags & flags) == 0;
+}
+
 // Whether the stages of mj_forward may be called one by one. Versions keep
 // rearranging them, so only those that the tests run on are trusted.
 inline constexpr bool kForwardStagesAreKnown =
     mjVERSION_HEADER < 230 || mjVERSION_HEADER / 1000 == 4002;
 
-// Whether it leaves its result as the next guess of the constraint solver.
+// Whether mj_forward stores qacc as the constraint solver's next warm start.
 inline constexpr bool kForwardPassWarmsStart = mjVERSION_HEADER < 230;
 
 inline void MakeInertia(const mjModel* model, mjData* data) {
@@ -43,10 +48,10 @@ inline constexpr bool kSignaturesCountFromOne = mjVERSION_HEADER < 300;
 inline constexpr bool kMeshesChooseTheirInertia = mjVERSION_HEADER >= 325;
 inline constexpr bool kPassiveFlagIsSplit = mjVERSION_HEADER >= 336;
 
-// Checks the library against its header. From then on MuJoCo's errors are
-// thrown as InputError, and it neither waits for a key nor writes
-// MUJOCO_LOG.TXT. If the first call is on an CancellationScope, that holds only
-// on errands.
+// Checks that the loaded library matches the header. From then on MuJoCo's
+// errors are thrown as InputError, and it neither waits for a key nor writes
+// MUJOCO_LOG.TXT. If the first call is inside a CancellationScope, MuJoCo 4
+// does so only inside such scopes, and the host program keeps its own handler.
 void StartMujoco();
 
 struct XmlFile {
@@ -56,17 +61,18 @@ struct XmlFile {
 
 struct Compiled {
   ModelPointer model;   // Null if MuJoCo refused it.
-  std::string message;  // Why, or else its warnings.
+  std::string message;  // The error, or else the warnings.
 };
 
 // Compiles the first file. The texts stand in for the files at their paths, and
 // whatever else they name is found on the disk.
 Compiled CompileXml(const std::vector<XmlFile>& files);
 
-// Null unless `bytes` are an MJB file of this version of MuJoCo.
+// Returns null unless `bytes` are an MJB file of this version of MuJoCo.
 ModelPointer LoadBinary(const std::string& bytes);
 
-// What only some versions have in a model. Elsewhere the spans are empty.
+// The fields of mjModel that only some versions of MuJoCo have. A span is empty
+// if this version lacks the field.
 struct NewerFields {
   using Flag = std::remove_pointer_t<decltype(mjModel::jnt_limited)>;
 
@@ -98,7 +104,7 @@ struct NewerFields {
   std::span<mjtNum> actuator_armature;
 };
 
-// Sleeping would freeze a machine that is nearly at rest.
+// Disables MuJoCo's sleeping, which would freeze a machine nearly at rest.
 void KeepAwake(mjModel* model);
 
 inline std::pair<int, int> GeomsOf(const mjContact& contact) {
@@ -109,7 +115,7 @@ inline std::pair<int, int> GeomsOf(const mjContact& contact) {
 #endif
 }
 
-// Empty if it has none.
+// Returns "" if the object has no name.
 std::string NameOf(const mjModel* model, mjtObj type, int id);
 // For a message: "body 'cart'", or "body 2" if it has no name.
 std::string Label(const mjModel* model, mjtObj type, int id);

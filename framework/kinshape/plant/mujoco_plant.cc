@@ -9,10 +9,9 @@ namespace {
 class MujocoPlant final : public Plant {
  public:
   MujocoPlant(const SceneModel& scene, double timestep, Constraints constraints)
-      : scene_(scene), dynamics_(scene) {
-    // Constraints are softened to suit it.
+      : scene_(scene), dynamics_(scene, constraints) {
+    // MuJoCo softens its constraints to suit the time step.
     dynamics_.model()->opt.timestep = timestep;
-    dynamics_.Keep(constraints);
   }
 
   double Accelerate(const Vector& q, const Vector& v, const Vector& u,
@@ -35,12 +34,11 @@ class MujocoPlant final : public Plant {
     for (int kind = 0; kind < mjNWARNING; ++kind) {
       const mjWarningStat& warning = dynamics_.data()->warning[kind];
       if (warning.number == 0) continue;
-      const bool full = kind == mjWARN_CONTACTFULL || kind == mjWARN_CNSTRFULL;
-      warnings.push_back(fmt::format(
-          "MuJoCo warned: {}{}", mju_warningText(kind, warning.lastinfo),
-          full ? " Some contacts or limits did not act, so raise the scene's "
-                 "<size>"
-               : ""));
+      warnings.push_back(fmt::format("MuJoCo warned: {}",
+                                     mju_warningText(kind, warning.lastinfo)));
+      if (kind == mjWARN_CONTACTFULL || kind == mjWARN_CNSTRFULL)
+        warnings.back() +=
+            " Some contacts or limits did not act, so raise the scene's <size>";
     }
     return warnings;
   }

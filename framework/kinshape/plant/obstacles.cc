@@ -1,5 +1,7 @@
 #include "kinshape/plant/obstacles.h"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "kinshape/plant/scene_dynamics.h"
@@ -9,17 +11,14 @@ namespace kinshape {
 namespace {
 
 bool IsExcluded(const mjModel* model, int body, int other) {
-  for (int i = 0; i < model->nexclude; ++i) {
-    const int offset = kSignaturesCountFromOne ? 1 : 0;
-    if (model->exclude_signature[i] ==
-        ((std::min(body, other) + offset) << 16) + std::max(body, other) +
-            offset)
-      return true;
-  }
-  return false;
+  const int offset = kSignaturesCountFromOne ? 1 : 0;
+  const auto [low, high] = std::minmax({body + offset, other + offset});
+  const int* signatures = model->exclude_signature;
+  return std::count(signatures, signatures + model->nexclude,
+                    (low << 16) + high) > 0;
 }
 
-// MuJoCo's filters, short of where the geoms are.
+// Whether two geoms pass MuJoCo's collision filters, wherever they are.
 bool MayCollide(const mjModel* model, int geom, int other) {
   if ((model->geom_contype[geom] & model->geom_conaffinity[other]) == 0)
     return false;
@@ -28,7 +27,7 @@ bool MayCollide(const mjModel* model, int geom, int other) {
   const auto carries = [&](int parent, int child) {
     return parent != 0 &&
            model->body_weldid[model->body_parentid[child]] == parent &&
-           (model->opt.disableflags & mjDSBL_FILTERPARENT) == 0;
+           IsEnabled(model, mjDSBL_FILTERPARENT);
   };
   return link != other_link && !carries(link, other_link) &&
          !carries(other_link, link) &&
@@ -59,14 +58,12 @@ std::string GeomLabel(const mjModel* model, int geom) {
 std::string PossibleObstacles(const SceneModel& scene,
                               Constraints constraints) {
   const mjModel* model = scene.model();
-  const auto enabled = [&](int flag) {
-    return (model->opt.disableflags & (mjDSBL_CONSTRAINT | flag)) == 0;
-  };
+  if (!IsEnabled(model, mjDSBL_CONSTRAINT)) return "";
   std::vector<std::string> kinds;
-  if (constraints.contacts && enabled(mjDSBL_CONTACT) &&
+  if (constraints.contacts && IsEnabled(model, mjDSBL_CONTACT) &&
       HasCollidingPair(model))
     kinds.emplace_back("contacts");
-  if (constraints.limits && enabled(mjDSBL_LIMIT) &&
+  if (constraints.limits && IsEnabled(model, mjDSBL_LIMIT) &&
       !AllZero(model->tendon_limited, model->ntendon))
     kinds.emplace_back("tendon limits");
   return Join(kinds, " and ");
@@ -106,8 +103,8 @@ std::string ActiveObstacle(const SceneModel& scene, const mjData* data,
 }
 
 ObstacleFinder::ObstacleFinder(const SceneModel& scene, Constraints constraints)
-    : scene_(scene), dynamics_(std::make_unique<SceneDynamics>(scene)) {
-  dynamics_->Keep(constraints);
+    : scene_(scene),
+      dynamics_(std::make_unique<SceneDynamics>(scene, constraints)) {
   std::fill_n(dynamics_->model()->jnt_limited, scene.info().joints(), 0);
 }
 

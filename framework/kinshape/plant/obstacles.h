@@ -1,5 +1,5 @@
-// Contacts and tendon limits: what may stop a machine that its equations and
-// its joints' ranges do not know of.
+// Obstacles are contacts and tendon limits. They can stop a machine, but appear
+// neither in its equations nor in its joints' ranges.
 #pragma once
 
 #include <memory>
@@ -13,24 +13,25 @@ namespace kinshape {
 
 class SceneDynamics;
 
-// Which of a scene's constraints act. Tendons' limits go with the joints'.
+// Which of a scene's constraints act. `limits` covers joints and tendons.
 struct Constraints {
   bool limits = true;
   bool contacts = true;
 };
 
-// Those that the scene could meet: "contacts", "tendon limits", both, or
-// nothing.
+// Names the obstacles that the scene could meet: "contacts", "tendon limits",
+// both, or "".
 std::string PossibleObstacles(const SceneModel& scene, Constraints constraints);
 
 enum class ObstacleKind { kNone, kLimit, kContact };
 
-// The first limit or contact that is active in `data`; empty if none. Its kind
-// goes to `kind`, unless that is null.
+// Names the first limit or contact that is active in `data`, or returns "". Its
+// kind is written to `kind`, unless that is null.
 std::string ActiveObstacle(const SceneModel& scene, const mjData_* data,
                            ObstacleKind* kind = nullptr);
 
-// Each thread has its own. `scene` must outlive it.
+// Tests configurations for obstacles. Each thread needs its own finder, and
+// `scene` must outlive it.
 class ObstacleFinder {
  public:
   ObstacleFinder(const SceneModel& scene, Constraints constraints);

@@ -29,7 +29,8 @@ class Plant {
   virtual double Accelerate(const Vector& q, const Vector& v, const Vector& u,
                             const Vector& force, Vector& acceleration) = 0;
 
-  // Offers those of the plant's own system at the state of the next Accelerate.
+  // Offers the equations of the plant's own system, already evaluated at the
+  // state of the next Accelerate, so that it need not evaluate them again.
   virtual void Borrow(const Equations* /*equations*/) {}
 
   // The joint limit or contact met in the last Accelerate; empty if none.
@@ -39,8 +40,8 @@ class Plant {
   virtual std::vector<std::string> Warnings() const { return {}; }
 };
 
-// The system's own equations. It notices joint limits but does not stop at
-// them.
+// Makes a plant from the system's own equations. It reports a joint limit that
+// is passed, but does not stop there.
 std::unique_ptr<Plant> MakeModelPlant(
     const std::shared_ptr<const System>& system, bool joint_limits);
 

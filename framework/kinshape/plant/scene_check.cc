@@ -15,23 +15,19 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
   constexpr int kStates = 20;
   constexpr double kTolerance = 1e-8;
   const int n = system.info().joints();
-  Finding finding{"scene",
-                  Verdict::kPass,
-                  Evidence::kSampled,
-                  0,
-                  fmt::format("largest relative difference from MuJoCo in M, "
-                              "the bias forces and G at {} states",
-                              kStates),
-                  "scene"};
+  Finding finding{
+      .name = "scene", .evidence = Evidence::kSampled, .key = "scene"};
   if (scene.info().joints() != n) {
-    finding.verdict = Verdict::kFail;
-    finding.figure = kNaN;
-    finding.message = fmt::format(
-        "the scene has {} joints and the plugin {}; use the scene of this "
-        "machine",
-        scene.info().joints(), n);
+    finding.Fail(fmt::format("the scene has {} joints and the plugin {}",
+                             scene.info().joints(), n),
+                 "use the scene of this machine");
     return finding;
   }
+  finding.figure = 0;
+  finding.message = fmt::format(
+      "largest relative difference from MuJoCo in M, the bias forces and G at "
+      "{} states",
+      kStates);
   SceneDynamics mujoco(scene);
   mujoco.model()->opt.disableflags |= mjDSBL_CONSTRAINT;
   std::string advice = UnmodelledForce(scene.model());
@@ -41,8 +37,7 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
   const Vector zero = Vector::Zero(n);
   const std::vector<Vector> samples =
       SampleConfigurations(zero, 2 * kStates, 2);
-  for (int state = 0; state < kStates && finding.verdict == Verdict::kPass;
-       ++state) {
+  for (int state = 0; state < kStates; ++state) {
     const Vector& q = samples[state];
     const Vector& v = samples[kStates + state];
     const auto compare = [&](const char* term, const Matrix& theirs,
@@ -55,14 +50,12 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
       if (finding.verdict == Verdict::kFail) return;
       finding.figure = std::max(finding.figure, difference);
       if (difference <= kTolerance && ours.allFinite()) return;
-      finding.verdict = Verdict::kFail;
-      finding.message = fmt::format(
-          "the scene does not match the plugin in {}: entry ({}{}) is {:.10g} "
-          "in MuJoCo and {:.10g} in the plugin "
-          "at q = {}; {}",
+      const std::string cause = fmt::format(
+          "the scene does not match the plugin in {}: entry ({}{}) is "
+          "{:.10g} in MuJoCo and {:.10g} in the plugin at q = {}",
           term, row + 1, ours.cols() > 1 ? fmt::format(", {}", column + 1) : "",
-          theirs(row, column), ours(row, column), ShortList(Span(q), 3),
-          advice);
+          theirs(row, column), ours(row, column), ShortList(Span(q), 3));
+      finding.Fail(cause, advice);
     };
     system.Evaluate(q, terms);
     const Matrix input_matrix = mujoco.InputMatrix(q);

@@ -2,23 +2,49 @@
 
 #include <algorithm>
 
+#include "kinshape/plant/forces.h"
 #include "kinshape/plant/motors.h"
 
 namespace kinshape {
+namespace {
 
-SceneDynamics::SceneDynamics(const SceneModel& scene)
+bool HasTransmission(const mjModel* model, mjtTrn type) {
+  return std::count(model->actuator_trntype,
+                    model->actuator_trntype + model->nu, type) > 0;
+}
+
+// Whether the model has no contacts, dry friction or fluid, and its tendons are
+// only drawn. Then only a joint limit needs the constraint solver.
+bool IsSmooth(const mjModel* model) {
+  const auto tendons = model->ntendon;
+  return AllZero(model->dof_frictionloss, model->nv) && model->npair == 0 &&
+         (AllZero(model->geom_contype, model->ngeom) ||
+          AllZero(model->geom_conaffinity, model->ngeom)) &&
+         AllZero(model->tendon_limited, tendons) &&
+         AllZero(model->tendon_frictionloss, tendons) &&
+         UnmodelledForce(model).empty() &&
+         !HasTransmission(model, mjTRN_TENDON);
+}
+
+}  // namespace
+
+SceneDynamics::SceneDynamics(const SceneModel& scene, Constraints constraints)
     : n_(scene.info().joints()),
       inputs_(scene.info().input_count()),
       model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
       driven_joints_(scene.driven_joints()),
-      forward_pass_(model_.get()) {
+      smooth_only_(kForwardStagesAreKnown && IsSmooth(model())),
+      has_passive_forces_(!AllZero(model_->jnt_stiffness, model_->njnt) ||
+                          !AllZero(model_->dof_damping, model_->nv) ||
+                          !AllZero(NewerFields(model()).body_gravcomp)) {
+  if (smooth_only_ && AllZero(model_->jnt_limited, model_->njnt)) {
+    model_->ngeom = 0;
+    if (!HasTransmission(model(), mjTRN_SITE)) model_->nsite = 0;
+  }
   model_->opt.integrator = mjINT_RK4;
   model_->opt.enableflags &= ~mjENBL_ENERGY;
   RemoveForceLimits(model_.get());
-}
-
-void SceneDynamics::Keep(Constraints constraints) {
   if (!constraints.limits) model_->opt.disableflags |= mjDSBL_LIMIT;
   if (!constraints.contacts) model_->opt.disableflags |= mjDSBL_CONTACT;
 }
@@ -42,7 +68,43 @@ void SceneDynamics::Forward(const Vector& q, const Vector& v, const Vector& u,
     for (int i = 0; i < inputs_; ++i)
       data_->qfrc_applied[driven_joints_[i]] += u[i];
   }
-  forward_pass_.Run(data_.get());
+  RunForwardPass();
+}
+
+bool SceneDynamics::IsAtLimit() const {
+  for (int j = 0; j < model_->njnt; ++j) {
+    const mjtNum* range = Row<2>(model_->jnt_range, j);
+    if (model_->jnt_limited[j] &&
+        !(std::min(data_->qpos[j] - range[0], range[1] - data_->qpos[j]) >
+          model_->jnt_margin[j]))
+      return true;
+  }
+  return false;
+}
+
+void SceneDynamics::RunForwardPass() {
+  const mjModel* model = model_.get();
+  mjData* data = data_.get();
+  if (!smooth_only_ || IsAtLimit()) {
+    mj_forwardSkip(model, data, mjSTAGE_NONE, /*skipsensor=*/1);
+    return;
+  }
+  data->nefc = 0;
+  mj_kinematics(model, data);
+  mj_comPos(model, data);
+  mj_transmission(model, data);
+  MakeInertia(model, data);
+  mj_factorM(model, data);
+  mj_comVel(model, data);
+  if (has_passive_forces_) mj_passive(model, data);
+  mj_rne(model, data, 0, data->qfrc_bias);
+  mj_fwdActuation(model, data);
+  for (int i = 0; i < n_; ++i) {
+    data->qacc[i] = data->qfrc_passive[i] - data->qfrc_bias[i] +
+                    data->qfrc_applied[i] + data->qfrc_actuator[i];
+  }
+  mj_solveM(model, data, data->qacc, data->qacc, 1);
+  if (kForwardPassWarmsStart) std::copy_n(data->qacc, n_, data->qacc_warmstart);
 }
 
 Vector SceneDynamics::ActuatorForce() const {
@@ -65,7 +127,8 @@ Matrix SceneDynamics::Inertia() const {
   return inertia;
 }
 
-// Through the forces, since actuator_moment is dense in some versions only.
+// G is measured with unit inputs, since the layout of actuator_moment differs
+// between versions of MuJoCo.
 Matrix SceneDynamics::InputMatrix(const Vector& q) {
   Matrix input_matrix(n_, inputs_);
   for (int j = 0; j < inputs_; ++j) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "kinshape/plant/forward_pass.h"
 #include "kinshape/plant/mujoco_api.h"
 #include "kinshape/plant/obstacles.h"
 #include "kinshape/plant/scene_model.h"
@@ -11,14 +10,14 @@ namespace kinshape {
 // not clipped: the simulation does that for both plants.
 class SceneDynamics {
  public:
-  explicit SceneDynamics(const SceneModel& scene);
+  // Only `constraints` act. The copy may lose the geoms and sites that exert no
+  // force, so it is of no use for drawing.
+  explicit SceneDynamics(const SceneModel& scene, Constraints constraints = {});
 
   mjModel* model() { return model_.get(); }
   const mjData* data() const { return data_.get(); }
 
-  // Turns off the others.
-  void Keep(Constraints constraints);
-  // Only as much of a forward pass as lists the active constraints.
+  // Runs just enough of a forward pass to list the active constraints at `q`.
   void FindConstraints(const Vector& q);
 
   // The forward pass that mj_step makes at each Runge-Kutta stage.
@@ -27,12 +26,15 @@ class SceneDynamics {
 
   // These three describe the last Forward.
   Vector ActuatorForce() const;
-  Vector Bias() const;  // With springs and dampers.
+  Vector Bias() const;  // Includes springs and dampers.
   Matrix Inertia() const;
 
   Matrix InputMatrix(const Vector& q);
 
  private:
+  bool IsAtLimit() const;
+  // Runs the stages of mj_forward that the accelerations of this model need.
+  void RunForwardPass();
   Eigen::Map<Eigen::VectorXd> Joints(mjtNum* array) const {
     return {array, n_};
   }
@@ -42,7 +44,8 @@ class SceneDynamics {
   ModelPointer model_;
   DataPointer data_;
   std::vector<int> driven_joints_;
-  ForwardPass forward_pass_;
+  bool smooth_only_;
+  bool has_passive_forces_;
   Vector u_;
 };
 

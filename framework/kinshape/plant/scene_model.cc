@@ -17,29 +17,26 @@ namespace {
 
 std::vector<Coordinate> ReadJoints(const mjModel* model,
                                    std::vector<std::string>& warnings) {
-  const bool limits_apply =
-      (model->opt.disableflags & (mjDSBL_CONSTRAINT | mjDSBL_LIMIT)) == 0;
   std::vector<Coordinate> joints;
   for (int j = 0; j < model->njnt; ++j) {
     std::string name = NameOf(model, mjOBJ_JOINT, j);
     if (name.empty()) name = fmt::format("joint{}", j + 1);
     const int type = model->jnt_type[j];
     if (type != mjJNT_HINGE && type != mjJNT_SLIDE) {
-      throw InputError(
-          fmt::format("'{}' is a {} joint, and only hinges and slides are "
-                      "supported; replace it by those",
-                      name, type == mjJNT_FREE ? "free" : "ball"));
+      throw InputError(fmt::format(
+          "'{}' is a {} joint, and only hinges and slides are supported; "
+          "replace it by those",
+          name, type == mjJNT_FREE ? "free" : "ball"));
     }
     const bool hinge = type == mjJNT_HINGE;
-    joints.push_back({name,
-                      hinge ? "rad" : "m",
-                      0,
-                      {},
-                      hinge ? JointKind::kHinge : JointKind::kSlide});
+    joints.push_back({.name = name,
+                      .unit = hinge ? "rad" : "m",
+                      .kind = hinge ? JointKind::kHinge : JointKind::kSlide});
     const mjtNum* range = Row<2>(model->jnt_range, j);
     // A limit starts to act this far before it is reached.
     const double margin = model->jnt_margin[j];
-    if (limits_apply && model->jnt_limited[j])
+    if (IsEnabled(model, mjDSBL_CONSTRAINT | mjDSBL_LIMIT) &&
+        model->jnt_limited[j])
       joints.back().range = {range[0] + margin, range[1] - margin};
     if (range[0] > range[1]) {
       warnings.push_back(fmt::format(
@@ -61,14 +58,14 @@ std::vector<int> FindDrivenJoints(const std::vector<std::string>& names,
   const std::vector<std::string> known = NamesOf(joints);
   std::vector<int> driven;
   for (const std::string& name : names) {
-    const int joint = static_cast<int>(
-        std::find(known.begin(), known.end(), name) - known.begin());
+    const int joint =
+        static_cast<int>(std::ranges::find(known, name) - known.begin());
     if (joint == std::ssize(known)) {
       throw InputError(
           "system.actuated",
           fmt::format("it has no joint '{}'; {}", name, Suggest(name, known)));
     }
-    if (std::count(driven.begin(), driven.end(), joint) > 0) {
+    if (std::ranges::count(driven, joint) > 0) {
       throw InputError(
           "system.actuated",
           fmt::format("'{}' is named twice; name each driven joint once",
@@ -81,28 +78,24 @@ std::vector<int> FindDrivenJoints(const std::vector<std::string>& names,
 
 std::vector<int> MotorisedJoints(const mjModel* model,
                                  const std::vector<int>& named) {
-  std::vector<int> motorised;
-  motorised.reserve(model->nu);
-  for (int i = 0; i < model->nu; ++i)
-    motorised.push_back(ActuatorJoint(model, i));
+  std::vector<int> motorised(model->nu);
+  for (int i = 0; i < model->nu; ++i) motorised[i] = ActuatorJoint(model, i);
   if (!named.empty() && named != motorised) {
-    throw InputError(
-        "system.actuated",
-        "it has motors of its own; name only joints that have one, "
-        "in the motors' order, or remove system.actuated");
+    throw InputError("system.actuated",
+                     "it has motors of its own; name only joints that have "
+                     "one, in the motors' order, or remove system.actuated");
   }
   return motorised;
 }
 
 void RequireOneFreeJoint(const SystemInfo& info, const std::vector<int>& driven,
                          bool has_motors) {
-  const int missing = info.joints() - static_cast<int>(info.inputs.size());
+  const int missing = info.joints() - info.input_count();
   if (missing == 1) return;
   std::vector<std::string> names = NamesOf(info.coordinates);
   std::vector<std::string> undriven;
   for (int j = 0; j < info.joints(); ++j) {
-    if (std::count(driven.begin(), driven.end(), j) == 0)
-      undriven.push_back(names[j]);
+    if (std::ranges::count(driven, j) == 0) undriven.push_back(names[j]);
   }
   const std::string choose = fmt::format(
       "name all but one of {} in system.actuated, for example --set "
@@ -117,8 +110,8 @@ void RequireOneFreeJoint(const SystemInfo& info, const std::vector<int>& driven,
                                 Join(undriven))
                   : "no joint is free",
       has_motors && missing > 1 ? "add motors to all but one, or remove joints"
-      : std::count(driven.begin(), driven.end(), -1) > 0 ? "remove a motor"
-                                                         : choose));
+      : std::ranges::count(driven, -1) > 0 ? "remove a motor"
+                                           : choose));
 }
 
 void ScaleMasses(const SceneSource& source, mjModel* model) {
@@ -133,7 +126,7 @@ void ScaleMasses(const SceneSource& source, mjModel* model) {
   }
 }
 
-// Empty if no joint has a limit.
+// Returns each joint's speed limit, or an empty list if none has one.
 std::vector<double> SpeedLimits(const UrdfJoints& urdf,
                                 const std::vector<Coordinate>& joints) {
   std::vector<double> limits;
@@ -142,11 +135,12 @@ std::vector<double> SpeedLimits(const UrdfJoints& urdf,
     limits.push_back(drive != urdf.drives.end() ? drive->second.speed
                                                 : kInfinity);
   }
-  if (*std::min_element(limits.begin(), limits.end()) == kInfinity) return {};
+  if (std::ranges::min(limits) == kInfinity) return {};
   return limits;
 }
 
-// Throws InputError for a joint that moves nothing in any of the poses.
+// Returns G at a few configurations. Throws InputError for a joint that has no
+// inertia at any of them.
 std::vector<Matrix> SampleInputMatrices(const SceneModel& scene) {
   const int n = scene.info().joints();
   SceneDynamics mujoco(scene);
@@ -208,10 +202,10 @@ SceneModel::SceneModel(const SceneSource& source) try {
 
   if (const auto names = NamesOf(info_.coordinates);
       scene.urdf && urdf.moving != names) {
-    warnings_.push_back(
-        fmt::format("q is in the order of the URDF's tree, [{}], which is not "
-                    "the order of its <joint>s",
-                    Join(names)));
+    warnings_.push_back(fmt::format(
+        "q is in the order of the URDF's tree, [{}], which is not the order of "
+        "its <joint>s",
+        Join(names)));
   }
   if (HasDryFriction(model)) {
     warnings_.emplace_back(

@@ -32,20 +32,20 @@ class SceneModel {
   // For a file without motors, the joint that each input drives; else empty.
   const std::vector<int>& driven_joints() const { return driven_joints_; }
 
-  // What the file holds that the equations leave out, or what was changed in
-  // it.
+  // Warnings of what the equations leave out of the file, and of what was
+  // changed in it.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   std::vector<Keyframe> Keyframes() const;
 
-  // Of each joint; that of tendons is left out.
+  // Returns each joint's Coulomb friction. That of tendons is left out.
   Vector DryFriction() const;
 
   // A URDF's limits on the joints' speeds, which nothing enforces. Empty if it
   // has none.
   const std::vector<double>& speed_limits() const { return speed_limits_; }
 
-  // Changes when one of the scene's files does.
+  // A checksum that changes when one of the scene's files does.
   const std::string& digest() const { return digest_; }
 
  private:

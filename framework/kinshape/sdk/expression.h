@@ -7,7 +7,7 @@ namespace kinshape {
 // A formula as a scenario gives it. support/formula.h evaluates it.
 struct Expression {
   std::string text;
-  std::string key = {};  // Where it stands, such as "solver.md.0.1".
+  std::string key = {};  // Its scenario key, such as "solver.md.0.1".
 };
 
 }  // namespace kinshape

@@ -18,7 +18,8 @@ struct ParameterSpec {
   std::string unit;
   std::string meaning;
   Range range = Range::kAny;
-  // For a solver: a large change of it. If not zero, `tune` varies it.
+  // If this is not zero, `tune` varies this solver parameter, and takes a
+  // change of this size as a large one.
   double tuning_step = 0;
 };
 

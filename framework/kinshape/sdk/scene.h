@@ -20,8 +20,8 @@ struct SceneSource {
   std::string text;
   std::vector<SceneEdit> edits;
   std::vector<std::string> actuated;  // Driven joints of a file without motors.
-  double mass_scale = 1;              // Of every body.
-  double tip_mass_scale = 1;          // Of what the last joint carries.
+  double mass_scale = 1;              // Factor on every body's mass.
+  double tip_mass_scale = 1;          // Further factor on the last link.
 
   bool empty() const { return path.empty() && text.empty(); }
 

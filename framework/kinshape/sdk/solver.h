@@ -35,7 +35,7 @@ struct Problem {
   std::string schur_formula;  // phi(z); empty if s is constant on the section.
   bool tabulate = true;
   Parameters parameters;
-  Parameters constants = {};              // For the formulas.
+  Parameters constants = {};              // Named constants of the formulas.
   std::optional<TypedDesign> typed = {};  // If the solver reads_formulas().
 };
 
@@ -44,11 +44,11 @@ struct Answer {
   enum class Inertia {
     kArrow,  // `schur`. All of W but its (k, k) entry stays as at the target.
     kWhole,  // `md`, whose inverse at the target is the problem's.
-    kOwn,    // `md`, whatever the problem's is: the solver takes no numbers.
+    kOwn,    // `md`, ignoring the problem's W and design parameters.
   };
   enum class Potential {
     kParts,  // `z`, and Vp in `potential`. Vd = Vp + z' Kp z / 2.
-    kNone,   // Nothing: the framework finds those two.
+    kNone,   // Nothing: the framework finds z and Vp.
     kWhole,  // Vd, up to a constant, in `potential`. There is no Kp.
   };
 
@@ -60,7 +60,7 @@ struct Answer {
   bool takes_kp() const { return potential != Potential::kWhole; }
 };
 
-// What is found along the curves of X, at one configuration.
+// The values that are integrated along the curves of X, at one configuration.
 struct CurvePoint {
   explicit CurvePoint(int n)
       : schur_gradient(n),
@@ -97,12 +97,13 @@ class Evaluator {
   // the result must not depend on earlier calls.
   virtual bool Evaluate(const Vector& q, ShapedPoint& point) = 0;
 
-  // Optional, to spare the law that work: where each Evaluate that returns true
-  // leaves the system's terms at its q.
+  // Optional. Points to where each successful Evaluate leaves the system's
+  // terms at its q, so that the law need not evaluate the system again.
   virtual const Terms* terms() const { return nullptr; }
 };
 
-// Immutable, so shared between threads. It outlives its evaluators.
+// A solution of the matching equations. It is immutable, so threads share it,
+// and it outlives its evaluators.
 class Solution {
  public:
   virtual ~Solution() = default;
@@ -120,20 +121,22 @@ class SolverPlugin : public Plugin {
   // without a rank is used only by name.
   virtual std::optional<int> rank() const { return std::nullopt; }
 
-  // True if, for the same numbers, it aims at a wider domain than the other
-  // solvers give. The automatic design and `tune` then try it beside them.
+  // True if, for the same design parameters, it aims at a wider domain than the
+  // other solvers give. The automatic design and `tune` then try it as well.
   virtual bool widens() const { return false; }
 
   // True if it takes `md` and `vd` as formulas, in Problem::typed.
   virtual bool reads_formulas() const { return false; }
 
-  // Must not depend on the problem's inverse_inertia.
+  // Says which parts of a ShapedPoint this solver fills in. The result must not
+  // depend on the problem's inverse_inertia.
   virtual Answer answer(const Problem& /*problem*/) const { return {}; }
 
   // Why this solver does not apply to `problem`; empty if it does.
   virtual std::string Obstacle(const Problem& problem) const = 0;
 
-  // Called only without an obstacle, at an equilibrium, with W > 0.
+  // Solves the matching equations. It is called only if Obstacle returned "",
+  // the target is an equilibrium, and W > 0.
   virtual std::shared_ptr<const Solution> Solve(
       const Problem& problem) const = 0;
 };

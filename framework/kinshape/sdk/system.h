@@ -54,7 +54,7 @@ struct SystemInfo {
   std::vector<Coordinate> coordinates;
   std::vector<Input> inputs;  // One fewer than coordinates.
   std::vector<Output> outputs;
-  int unactuated = -1;  // k: the coordinate that the section is taken on.
+  int unactuated = -1;  // k, the free joint. The section is q_k = target_k.
 
   int joints() const { return static_cast<int>(coordinates.size()); }
   int input_count() const { return static_cast<int>(inputs.size()); }
@@ -64,7 +64,7 @@ struct SystemInfo {
 struct Terms {
   explicit Terms(const SystemInfo& info)
       : Terms(info.joints(), info.input_count()) {}
-  // For a machine with one free joint.
+  // Sizes the terms for n joints and n - 1 inputs.
   explicit Terms(int n) : Terms(n, n - 1) {}
   Terms(int n, int inputs)
       : inertia(n, n), potential_gradient(n), input_matrix(n, inputs) {
@@ -78,8 +78,8 @@ struct Terms {
   std::array<Matrix, kMaxJoints> inertia_gradient;  // dM/dq_i
 };
 
-// The machine at one configuration with momentum p, and how that changes with
-// q while p stays. The forces are those on one coordinate, k.
+// The velocity and the forces on one coordinate k, at a configuration q and
+// momentum p, with their derivatives by q at constant p.
 struct Coasting {
   explicit Coasting(int n)
       : velocity(n),
@@ -150,7 +150,7 @@ class SystemPlugin : public Plugin {
 
   // True if the model is taken from the scenario's scene file.
   virtual bool reads_scene() const { return false; }
-  // True if it is taken from formulas under the scenario's `system`.
+  // True if the model is taken from formulas under the scenario's `system`.
   virtual bool reads_formulas() const { return false; }
 
   // Throws InputError if the request describes no valid machine.

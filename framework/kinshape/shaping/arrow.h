@@ -5,7 +5,8 @@
 
 namespace kinshape {
 
-// An arrow's Md is driven_md + w w' / s, where only s varies.
+// An arrow is an Md whose inverse W varies only in its (k, k) entry. Then Md =
+// driven_md + w w' / s, where only the Schur complement s varies.
 struct ArrowParts {
   explicit ArrowParts(const Problem& problem) {
     const int k = problem.system->info().unactuated;

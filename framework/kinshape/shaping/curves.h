@@ -16,8 +16,8 @@ enum class Md { kConstant, kVarying };
 // Throws InputError if the problem's formula is not positive near the target.
 std::shared_ptr<const Solution> SolveAlongCurves(const Problem& problem, Md md);
 
-// The same along any curves. On the section s is the problem's formula, or else
-// `schur`. Its evaluators fill in the CurvePoint alone.
+// Solves along the curves of any flow. On the section s is the problem's
+// formula, or else `schur`. The evaluators fill in only the CurvePoint.
 std::shared_ptr<const Solution> SolveAlongFlow(const Problem& problem,
                                                std::unique_ptr<Flow> flow,
                                                double schur);

@@ -71,9 +71,9 @@ class Controller {
   [[nodiscard]] virtual bool Evaluate(const Vector& q, const Vector& v,
                                       Control& control) = 0;
 
-  // Evaluate in two halves, for a loop that keeps its own time. Update takes in
-  // the state `seconds` after the last Update. Peek gives the input `seconds`
-  // after the last Update, and remembers nothing.
+  // Update and Peek are the two halves of Evaluate, for a loop that keeps its
+  // own time. Update takes in the state `seconds` after the last Update. Peek
+  // gives the input `seconds` after the last Update, and remembers nothing.
   virtual void Update(double /*seconds*/, const Vector& /*q*/,
                       const Vector& /*v*/) {}
   [[nodiscard]] virtual bool Peek(double /*seconds*/, const Vector& q,
@@ -83,14 +83,14 @@ class Controller {
 
   // Forgets all earlier calls.
   virtual void Reset() {}
-  // Keeps what `earlier`, a controller of the same machine, has learnt of it.
+  // Copies the estimates of `earlier`, a controller of the same machine.
   virtual void TakeOver(const Controller& /*earlier*/) {}
 
-  // Where each Evaluate that returns true leaves the system's equations at its
-  // state; null if it does not.
+  // Points to where each successful Evaluate leaves the system's equations at
+  // its state. Null if this controller does not keep them.
   virtual const Equations* equations() const { return nullptr; }
 
-  // What the run-time controller remembers; null for any other controller.
+  // The run-time controller's state; null for any other controller.
   virtual const runtime::controller_state* state() const { return nullptr; }
 
   // Returns nullopt without a swing-up.
@@ -104,8 +104,8 @@ class Law : public std::enable_shared_from_this<Law> {
   virtual const System& system() const = 0;
   virtual const Vector& target() const = 0;
   virtual std::unique_ptr<Controller> MakeController() const = 0;
-  // The same for a simulation, whose angles are continuous unless its sensors
-  // wrap them, and which chooses the target's turn itself.
+  // Makes a controller for a simulation, whose angles are continuous unless its
+  // sensors wrap them, and which chooses the target's turn itself.
   virtual std::unique_ptr<Controller> MakeSimulatedController() const {
     return MakeController();
   }
@@ -118,8 +118,8 @@ class Law : public std::enable_shared_from_this<Law> {
 
   // The time between calls of Evaluate; zero if the law has no memory.
   virtual double period() const { return 0; }
-  // The law without a memory that acts near the target. The domain and the
-  // gain of a law are those of this one.
+  // Returns the memoryless law that acts near the target. It defines the domain
+  // and the gain of the whole law.
   virtual const Law& local() const { return *this; }
   // The real poles that the loop has besides those of local().
   virtual std::vector<double> added_poles() const { return {}; }

@@ -75,7 +75,7 @@ Matrix InvertPositive(const Matrix& matrix) {
   return inverse;
 }
 
-// Each row is normal to all columns but its own.
+// Row i of the inverse is normal to every column of the matrix but column i.
 Matrix InvertBounded(const Matrix& matrix) {
   const int n = static_cast<int>(matrix.rows());
   Matrix inverse(n, n);
@@ -140,9 +140,9 @@ std::vector<std::complex<double>> Eigenvalues(const MatrixXd& matrix) {
     if (i == 0 || t(i, i - 1) == 0) continue;
     // A block of two rows holds a complex pair.
     const double half = (t(i - 1, i - 1) - t(i, i)) / 2;
-    const double swing =
+    const double imaginary =
         std::sqrt(std::abs(half * half + t(i, i - 1) * t(i - 1, i)));
-    values[i - 1] = scale * std::complex(t(i, i) + half, swing);
+    values[i - 1] = scale * std::complex(t(i, i) + half, imaginary);
     values[i] = std::conj(values[i - 1]);
   }
   return values;
@@ -152,7 +152,8 @@ MatrixXd Inverse(const MatrixXd& matrix) {
   return matrix.partialPivLu().inverse();
 }
 
-// With matrix = Q (T 0) Z P'. Eigen's own solve would compile a blocked Q.
+// Solves with matrix = Q (T 0) Z P' by hand, since Eigen's own solve is slow to
+// compile.
 MatrixXd PseudoInverse(const MatrixXd& matrix) {
   const Eigen::CompleteOrthogonalDecomposition<MatrixXd> parts(matrix);
   const Eigen::Index rank = parts.rank();

@@ -17,7 +17,8 @@ inline std::span<const double> Span(const Vector& vector) {
   return {vector.data(), static_cast<std::size_t>(vector.size())};
 }
 
-// A Vector or a Matrix if the sizes have their bound, and else Eigen's own.
+// Vector or Matrix if both sizes are at most kMaxJoints, and otherwise Eigen's
+// heap-allocated type.
 template <int MostRows, int MostColumns, bool Column>
 using PlainMatrix = std::conditional_t<
     0 < MostRows && MostRows <= kMaxJoints && 0 < MostColumns &&
@@ -52,13 +53,14 @@ auto Times(const A& a, const B& b, const More&... more) {
 // the matrix is not positive.
 Matrix InvertPositive(const Matrix& matrix);
 
-// The same for any square matrix; not finite if it is singular.
+// The inverse of any square Matrix, without allocating. Not finite if the
+// matrix is singular.
 Matrix InvertBounded(const Matrix& matrix);
 
 // The lower Cholesky factor, if the matrix is positive definite.
 std::optional<Matrix> Cholesky(const Matrix& matrix);
 
-// The same test, but quicker.
+// Whether the matrix is positive definite. Quicker than Cholesky.
 bool IsPositive(const Matrix& matrix);
 
 bool IsSymmetric(const Matrix& matrix);

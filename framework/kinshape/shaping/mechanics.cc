@@ -103,8 +103,8 @@ Eigen::MatrixXd Linearization::ClosedLoop(const Eigen::MatrixXd& gain) const {
   return a - Times(b, gain);
 }
 
-// With one input missing, the only mode that can be out of reach is the
-// annihilator's, and it is so when its momentum and its force are parallel.
+// With n - 1 inputs, only the mode along the annihilator g can be
+// uncontrollable. It is so when g M and g stiffness are parallel.
 bool Linearization::Controllable() const {
   const Vector scale = inertia.diagonal().cwiseSqrt().cwiseInverse();
   const Vector momentum =

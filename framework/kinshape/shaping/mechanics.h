@@ -15,7 +15,7 @@ namespace kinshape {
 // The left annihilator of G, of unit length with a non-negative entry k.
 Vector Annihilator(const Matrix& input_matrix, int k);
 
-// The same with the sign of CrossProduct, so that it is smooth in q.
+// The unit annihilator with the sign of CrossProduct, so it is smooth in q.
 template <int N>
 Sized<N> UnitAnnihilator(const Terms& terms) {
   const Sized<N> product = View<N>(CrossProduct(terms.input_matrix));
@@ -41,7 +41,7 @@ struct Forces {
 };
 Vector BiasForce(const Terms& terms, const Vector& v);
 
-// Those equations at one state.
+// The equations of motion, evaluated at one state.
 struct Equations {
   const Terms* terms = nullptr;
   Matrix inertia_inverse;
@@ -106,7 +106,7 @@ struct Structure {
   bool free_axis = true;  // The annihilator is the unit vector of joint k.
   bool constant_inertia = true;
   std::vector<bool> inertia_depends_on;
-  std::vector<bool> inputs_depend_on;  // The direction of the annihilator.
+  std::vector<bool> inputs_depend_on;  // Whether q_i turns the annihilator.
 };
 
 }  // namespace kinshape

@@ -12,7 +12,7 @@ Stance StanceAt(const System& system, const Vector& equilibrium) {
   const Linearization model(system, equilibrium);
   const Eigen::MatrixXd restoring =
       Times(model.inertia_inverse, model.stiffness);
-  // A repeated zero eigenvalue is split by the root of the rounding.
+  // A rounding error e splits a double zero eigenvalue by about sqrt(e).
   const double zero = 1e-5 * restoring.norm();
   Stance stance = Stance::kNeutral;
   for (const std::complex<double>& value : Eigenvalues(restoring)) {
@@ -40,7 +40,7 @@ std::optional<Vector> TurnOver(const System& system, const Vector& equilibrium,
       const Vector half_turn =
           (from[i] > 1 ? -1 : 1) * std::numbers::pi * Vector::Unit(n, i);
       const auto next = NearestEquilibrium(system, from + half_turn);
-      // Winding up a spring is no other way up.
+      // A hinge with a spring is skipped: a full turn of it changes V.
       if (!next || (*next - from - half_turn).norm() > 0.3 ||
           std::abs(height(from + 2 * half_turn) - level) > most)
         continue;

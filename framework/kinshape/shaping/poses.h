@@ -16,9 +16,9 @@ enum class Stance {
 
 Stance StanceAt(const System& system, const Vector& equilibrium);
 
-// The equilibrium reached from this one by half turns of hinges, each of which
-// raises V if `upwards` and lowers it otherwise. Nothing if there is no such
-// turn.
+// Returns the equilibrium reached from this one by half turns of hinges, each
+// of which raises V if `upwards` and lowers it otherwise. Returns nullopt if
+// there is no such turn.
 std::optional<Vector> TurnOver(const System& system, const Vector& equilibrium,
                                bool upwards);
 

@@ -6,12 +6,12 @@
 namespace kinshape {
 namespace {
 
-// Some rows of some columns of a product, summed side by side.
+// Computes one block of a product: a SIMD vector of rows by `Columns` columns.
 template <class Lanes, int Columns>
 void MultiplyBlock(const double* left, const double* right, std::ptrdiff_t rows,
                    std::ptrdiff_t inner, double* product) {
-  Lanes sums[Columns] =
-      {};  // NOLINT(*-c-arrays): a template would drop the lanes.
+  // NOLINTNEXTLINE(*-c-arrays): std::array would drop the vector attribute.
+  Lanes sums[Columns] = {};
   for (int l = 0; l < inner; ++l) {
     for (int j = 0; j < Columns; ++j)
       AddScaled(sums[j], right[l + j * inner], left + l * rows);
@@ -48,8 +48,8 @@ KINSHAPE_INNER_LOOP void Multiply(const double* left, const double* right,
                        product + j * rows);
 }
 
-// Gauss and Jordan's elimination, which needs no pivoting here. Each column is
-// padded to so many Blocks of lanes.
+// Gauss-Jordan elimination, which needs no pivoting for a positive definite
+// matrix. Each column is padded to 4 * Blocks entries.
 template <int Blocks>
 void Eliminate(const double* positive, int n, double* inverse) {
   using Column = std::array<double, std::size_t{4} * Blocks>;

@@ -16,12 +16,13 @@ inline constexpr int kAny = Eigen::Dynamic;
 template <int N>
 inline constexpr int kInputsOf = N == kAny ? N : N - 1;
 
-// For any size, column by column. The result is apart from the arguments.
+// These take column-major matrices of any size. The result must not overlap the
+// arguments.
 void MultiplyInto(const double* left, const double* right, int rows, int inner,
                   int columns, double* product);
 void InvertInto(const double* positive, int n, double* inverse);
 
-// Stores only what is not known when compiling.
+// The size of a matrix. It is stored only if not known at compile time.
 template <int Rows, int Columns, bool Fixed = Rows != kAny&& Columns != kAny>
 class Shape {
  public:
@@ -49,7 +50,7 @@ class Shape<Rows, Columns, false> {
   int columns_;
 };
 
-// The entries of a Vector or a Matrix, which must outlive it.
+// A read-only view of a Vector or a Matrix, which must outlive the view.
 template <int Rows, int Columns = 1>
 class View : public Shape<Rows, Columns> {
  public:
@@ -71,7 +72,7 @@ concept Entries = requires {
   Type::kColumns;
 };
 
-// Its entries begin unset, and are never on the heap.
+// A matrix that is stored in place. Its entries start uninitialised.
 template <int Rows, int Columns = 1>
 class Sized : public Shape<Rows, Columns> {
  public:
@@ -209,7 +210,8 @@ Sized<A::kRows> ColumnOf(const A& a, int column) {
                                [&](int i, int) { return a(i, column); });
 }
 
-// Of a symmetric matrix. NaN if it is not positive.
+// Returns the inverse of a symmetric matrix, or NaN if the matrix is not
+// positive definite.
 template <Entries A>
 SizedLike<A> Inverted(const A& a) {
   SizedLike<A> inverse(a.rows(), a.rows());
@@ -240,7 +242,7 @@ SizedLike<A> Inverted(const A& a) {
   return inverse;
 }
 
-// Into a Vector or a Matrix.
+// Copies `a` into a Vector or a Matrix, which it resizes.
 template <Entries A, class Stored>
 void Store(const A& a, Stored& stored) {
   stored.resize(a.rows(), a.cols());

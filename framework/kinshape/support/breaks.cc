@@ -4,17 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace kinshape {
 namespace {
 
 class BreakSearch {
  public:
-  BreakSearch(const Formulas& formulas, Vector origin, Vector direction)
-      : formulas_(formulas),
-        origin_(std::move(origin)),
-        direction_(std::move(direction)) {}
+  BreakSearch(const Formulas& formulas, const Vector& origin,
+              const Vector& direction)
+      : formulas_(formulas), origin_(origin), direction_(direction) {}
 
   std::optional<Break> Run(double length) {
     constexpr double kShortest = 1e-7;
@@ -27,7 +25,7 @@ class BreakSearch {
          ++steps) {
       const Probe middle = At(from.distance + step / 2);
       const Probe to = At(from.distance + step);
-      // A slope to measure against where a formula is flat.
+      // `typical` keeps the tolerance above zero where a formula is flat.
       if (step > 1e-3 || steps == 0) {
         typical = from.values.abs() + from.slopes.abs();
         typical += 1e-4 * typical.maxCoeff();
@@ -74,14 +72,14 @@ class BreakSearch {
             results.rightCols(x.size()).lazyProduct(direction_)};
   }
 
-  // At a pole, or where there is no value.
+  // Whether formula i has a pole here, or some formula has no value beyond.
   bool EndsAt(int i, const Probe& from, const Probe& to) const {
     return std::abs(from.slopes[i]) >
                100 * std::abs(At(from.distance - 1e-3).slopes[i]) ||
            !At(to.distance + 1e-4).finite();
   }
 
-  // Nothing if only the curvature jumps.
+  // Tells a jump from a kink. Returns nullopt if only the curvature jumps.
   std::optional<Break> Classify(int i, const Probe& from,
                                 const Probe& to) const {
     const double width = to.distance - from.distance;
@@ -97,8 +95,8 @@ class BreakSearch {
   }
 
   const Formulas& formulas_;
-  Vector origin_;
-  Vector direction_;
+  const Vector& origin_;
+  const Vector& direction_;
 };
 
 }  // namespace

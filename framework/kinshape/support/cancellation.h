@@ -1,16 +1,17 @@
-// Work that is done for another program, such as Python, which has signals and
-// threads of its own.
+// Cancellation of slow work by a host program, such as Python, which has
+// signals and threads of its own.
 #pragma once
 
 #include <stop_token>
 
 namespace kinshape {
 
-// Not a std::exception, so that no handler of errors takes it for one.
+// Thrown by cancelled work. It is no std::exception, so that error handlers let
+// it pass.
 struct Cancelled {};
 
-// While it lives, this thread is on an errand, and so are the threads that
-// ForEach starts from it.
+// While a scope lives, `token` can cancel the work of this thread and of the
+// threads that ForEach starts from it.
 class CancellationScope {
  public:
   explicit CancellationScope(std::stop_token token);
@@ -18,14 +19,15 @@ class CancellationScope {
   CancellationScope& operator=(const CancellationScope&) = delete;
   ~CancellationScope();
 
-  // This thread's. No stop is possible if it is on no errand.
+  // Returns this thread's token. Outside any scope, stop_possible() is false.
   static const std::stop_token& Token();
 
  private:
   std::stop_token outer_;
 };
 
-// Slow work calls it often. Throws Stopped if the errand is called off.
+// Throws Cancelled if this thread's token asks to stop. Slow work calls it
+// often.
 void ThrowIfCancelled();
 
 }  // namespace kinshape

@@ -29,7 +29,7 @@ CsvReader::CsvReader(std::istream& stream, std::string source)
 }
 
 int CsvReader::Column(const std::string& name) const {
-  const auto found = std::find(header_.begin(), header_.end(), name);
+  const auto found = std::ranges::find(header_, name);
   if (found == header_.end()) Fail("it has no column '" + name + "'");
   return static_cast<int>(found - header_.begin());
 }
@@ -38,8 +38,7 @@ bool CsvReader::Next() {
   do {
     if (!ReadCells()) return false;
   } while (cells_.size() == 1 && cells_[0].empty());
-  if (cells_.size() == header_.size() && ended_line_) return true;
-  if (!ended_line_) return false;
+  if (!ended_line_ || cells_.size() == header_.size()) return ended_line_;
   Fail(fmt::format("the row has {} cells but the header has {}", cells_.size(),
                    header_.size()));
 }

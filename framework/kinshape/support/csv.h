@@ -21,7 +21,8 @@ class CsvReader {
   const std::vector<std::string>& header() const { return header_; }
   int Column(const std::string& name) const;
 
-  // False at the end. A last row that was cut short by a kill is left out.
+  // Reads the next row, or returns false at the end. A last row without a line
+  // end was cut short by a killed writer, and is left out.
   bool Next();
   const std::string& Text(int column) const { return cells_[column]; }
   // NaN for an empty cell.

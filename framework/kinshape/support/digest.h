@@ -8,8 +8,7 @@
 
 namespace kinshape {
 
-// A checksum that shows whether a file has been edited. No guard against
-// forgery.
+// A CRC-32 that shows whether a file was edited. It does not stop forgery.
 class Digest {
  public:
   void Add(std::string_view bytes);

@@ -53,10 +53,10 @@ std::string ReadBytes(const std::filesystem::path& path,
   while (file.read(block.data(), block.size()).gcount() > 0) {
     bytes.append(block.data(), file.gcount());
     if (bytes.size() > max_bytes) {
-      throw InputError(
-          fmt::format("{} is larger than the limit of {} MiB; check that it is "
-                      "the right file",
-                      path.string(), max_bytes >> 20));
+      throw InputError(fmt::format(
+          "{} is larger than the limit of {} MiB; check that it is the right "
+          "file",
+          path.string(), max_bytes >> 20));
     }
   }
   return bytes;

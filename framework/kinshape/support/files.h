@@ -14,7 +14,7 @@ class OutputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Both throw InputError past `max_bytes`. Text is decoded.
+// Both throw InputError past `max_bytes`. ReadText also applies DecodeText.
 std::string ReadBytes(const std::filesystem::path& path, std::size_t max_bytes);
 std::string ReadText(const std::filesystem::path& path, std::size_t max_bytes);
 

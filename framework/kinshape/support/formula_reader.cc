@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
 #include <numbers>
 #include <utility>
 
@@ -14,6 +13,7 @@
 #include <muParser.h>
 
 #include "kinshape/support/limits.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -138,7 +138,7 @@ std::optional<double> BuiltInConstant(const std::string& name) {
   return std::nullopt;
 }
 
-// Without the signs that come with text pasted from a paper.
+// Replaces the typeset signs of text pasted from a paper by ASCII ones.
 std::string PlainFormula(const std::string& text) {
   std::string plain = PlainSigns(PlainSpaces(text));
   for (const auto& [from, to] : {std::pair{"**", "^ "},
@@ -150,7 +150,7 @@ std::string PlainFormula(const std::string& text) {
   return plain;
 }
 
-// Where each name starts, and the name.
+// Returns each name in `text` with the offset at which it starts.
 std::vector<std::pair<std::size_t, std::string>> FindNames(
     const std::string& text) {
   std::vector<std::pair<std::size_t, std::string>> names;
@@ -194,7 +194,8 @@ class FormulaReader {
   }
 
  private:
-  // The user's own names go by their letter case, and the built-in ones do not.
+  // Defines `name` for muParser. The user's names are case-sensitive, and the
+  // built-in ones are not.
   void Bind(const std::string& name, std::size_t at) {
     const std::string lower = Lowercase(name);
     const std::optional<int> variable = FindVariable(name);
@@ -234,8 +235,7 @@ class FormulaReader {
 
   std::optional<int> FindVariable(const std::string& name) const {
     const std::vector<std::string>& names = symbols_.variables;
-    if (const auto found = std::find(names.begin(), names.end(), name);
-        found != names.end())
+    if (const auto found = std::ranges::find(names, name); found != names.end())
       return found - names.begin();
     for (int i = 0; i < std::ssize(names); ++i) {
       if (Lowercase(name) == symbols_.numbered + std::to_string(i + 1))
@@ -301,10 +301,7 @@ class FormulaReader {
 }  // namespace
 
 Symbols Symbols::OfCoordinates(const SystemInfo& info, Parameters constants) {
-  Symbols symbols{{}, std::move(constants), "q"};
-  for (const Coordinate& joint : info.coordinates)
-    symbols.variables.push_back(joint.name);
-  return symbols;
+  return {NamesOf(info.coordinates), std::move(constants), "q"};
 }
 
 Symbols Symbols::OfSection(int count, Parameters constants) {

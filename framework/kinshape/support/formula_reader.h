@@ -1,4 +1,4 @@
-// From the text of a formula to a graph.
+// Parses the text of a formula into a Graph.
 #pragma once
 
 #include <string>
@@ -13,12 +13,12 @@ namespace kinshape {
 struct Symbols {
   // A system's coordinates, which may also be written q1, q2, ...
   static Symbols OfCoordinates(const SystemInfo& info, Parameters constants);
-  // z1, z2, ...
+  // The coordinates on the section: z1, z2, ...
   static Symbols OfSection(int count, Parameters constants);
 
   std::vector<std::string> variables;
   Parameters constants = {};
-  std::string numbered = {};  // The prefix of the variables' other names.
+  std::string numbered = {};  // "q" lets variable 1 be written q1 too.
 };
 
 // Returns the formula's node. Throws InputError, with the place of the mistake.

@@ -17,7 +17,7 @@
 
 namespace kinshape {
 
-// Numbers that are worked on side by side.
+// SIMD vectors of two and four doubles.
 using TwoLanes [[gnu::vector_size(16)]] = double;
 using FourLanes [[gnu::vector_size(32)]] = double;
 

@@ -8,14 +8,14 @@ namespace kinshape {
 
 inline constexpr std::size_t kMaxScenarioBytes = 1 << 20;
 inline constexpr std::size_t kMaxModelBytes = 32 << 20;
-// It holds its meshes and textures.
+// An MJB file includes its meshes and textures.
 inline constexpr std::size_t kMaxBinaryModelBytes = 1 << 30;
-// Fixed ones and defaults too.
+// This counts fixed joints and those in <default> too.
 inline constexpr std::size_t kMaxJointElements = 1000;
 inline constexpr std::size_t kMaxIncludes = 200;
 inline constexpr int kMaxNesting = 32;
 inline constexpr std::size_t kMaxScenarioValues = 100'000;
-// Room for what computer algebra gives. muParser takes under 20,000.
+// This leaves room for computer algebra's output. muParser's limit is 20,000.
 inline constexpr std::size_t kMaxFormulaLength = 16'000;
 inline constexpr std::size_t kMaxOperations = 30'000;
 inline constexpr std::size_t kMaxConstants = 1000;

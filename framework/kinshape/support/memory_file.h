@@ -12,7 +12,7 @@ struct MemoryFile {
   static std::shared_ptr<const MemoryFile> Hold(std::string bytes,
                                                 std::string_view stem,
                                                 std::string_view extension);
-  // Null if none of that name is held.
+  // Returns null if no file of that name is held.
   static std::shared_ptr<const MemoryFile> Find(const std::string& name);
 
   std::string name;

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <exception>
-#include <limits>
 #include <memory>
 
 #include <nlopt.h>
 
+#include "kinshape/sdk/types.h"
 #include "kinshape/support/cancellation.h"
 
 namespace kinshape {
@@ -27,7 +27,7 @@ double EvaluateForNlopt(unsigned size, const double* point, double* slope,
     const std::vector<double> x(point, point + size);
     std::vector<double> gradient(slope != nullptr ? size : 0);
     const double cost = state.objective(x, gradient);
-    std::copy(gradient.begin(), gradient.end(), slope);
+    std::ranges::copy(gradient, slope);
     if (cost < state.best.cost) state.best = {x, cost};
     return cost;
   } catch (...) {  // An exception must not unwind through C.
@@ -37,25 +37,19 @@ double EvaluateForNlopt(unsigned size, const double* point, double* slope,
   }
 }
 
-nlopt_algorithm Algorithm(Search method) {
-  return method == Search::kQuasiNewton ? NLOPT_LD_SLSQP : NLOPT_LN_NELDERMEAD;
-}
-
 }  // namespace
 
 Minimum Minimize(const Objective& objective, const std::vector<double>& start,
                  const SearchOptions& options) {
+  const bool smooth = options.method == Search::kQuasiNewton;
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimizer(
-      nlopt_create(Algorithm(options.method), start.size()), nlopt_destroy);
-  SearchState state{objective,
-                    optimizer.get(),
-                    {start, std::numeric_limits<double>::infinity()},
-                    nullptr};
+      nlopt_create(smooth ? NLOPT_LD_SLSQP : NLOPT_LN_NELDERMEAD, start.size()),
+      nlopt_destroy);
+  SearchState state{objective, optimizer.get(), {start, kInfinity}, nullptr};
   nlopt_set_min_objective(optimizer.get(), EvaluateForNlopt, &state);
   nlopt_set_maxeval(optimizer.get(), options.evaluations);
   nlopt_set_initial_step1(optimizer.get(), options.first_step);
-  nlopt_set_xtol_abs1(optimizer.get(),
-                      options.method == Search::kQuasiNewton ? 1e-8 : 1e-3);
+  nlopt_set_xtol_abs1(optimizer.get(), smooth ? 1e-8 : 1e-3);
   std::vector<double> x = start;
   double cost = 0;
   // Whatever stops the search, the best point met so far is the answer.

@@ -8,8 +8,8 @@ namespace kinshape {
 
 int AllCores();
 
-// What slow work may use. `progress` may be null, and is called by one thread
-// at a time.
+// The number of threads for slow work, and its progress callback. `progress`
+// may be null, and is called by one thread at a time.
 struct ParallelOptions {
   int jobs = 1;
   std::function<void(std::int64_t done, std::int64_t total)> progress = nullptr;
@@ -24,7 +24,7 @@ void ForEachInOrder(
     const std::function<std::string(std::int64_t index, int worker)>& produce,
     const std::function<bool(const std::string& result)>& consume);
 
-// The same without results: calls work(index, worker) for [0, count).
+// Calls work(index, worker) for every index in [0, count) on `jobs` threads.
 void ForEach(std::int64_t count, int jobs,
              const std::function<void(std::int64_t index, int worker)>& work);
 

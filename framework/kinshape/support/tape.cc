@@ -172,7 +172,7 @@ int Graph::Differentiate(int id, int variable) {
   }
 }
 
-// Of a function of one argument, by that argument.
+// Returns the node of f'(x), where node `id` is f(x).
 int Graph::OuterSlope(int id) {
   using enum Op;
   const Node node = nodes_[id];
@@ -261,7 +261,7 @@ Tape::Tape(const Graph& graph, int variables, const std::vector<int>& outputs)
 }
 
 void Tape::Run(const double* variables, double* outputs) const {
-  // On the stack, so that threads can share the tape.
+  // The values are on the stack, so that threads can share the tape.
   std::array<double, kMaxOperations> values;
   double* next = values.data();
   for (int i = 0; i < variables_; ++i) *next++ = variables[i];

@@ -45,7 +45,7 @@ enum class Op : std::uint8_t {
   kRound
 };
 
-// Equal terms are one node, and terms of constants are worked out at once.
+// An expression graph. Equal terms share one node, and constants are folded.
 class Graph {
  public:
   struct Node {
@@ -86,7 +86,8 @@ class Tape {
   void Run(const double* variables, double* outputs) const;
 
  private:
-  // Results follow the variables and the constants, in the order of the steps.
+  // `left` and `right` index the values: first the variables, then the
+  // constants, then the result of each step.
   struct Step {
     Op op;
     int left;

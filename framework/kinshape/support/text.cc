@@ -5,6 +5,7 @@
 #include <charconv>
 #include <numeric>
 
+#include <boost/algorithm/string.hpp>
 #include <boost/locale/encoding_utf.hpp>
 #include <fmt/format.h>
 
@@ -16,16 +17,8 @@ namespace utf = boost::locale::utf;
 std::string ReplaceAll(std::string text,
                        std::initializer_list<std::string_view> patterns,
                        std::string_view replacement) {
-  for (const std::string_view pattern : patterns) {
-    std::string replaced;
-    std::size_t done = 0;
-    for (std::size_t at = text.find(pattern); at != std::string::npos;
-         at = text.find(pattern, done)) {
-      replaced.append(text, done, at - done).append(replacement);
-      done = at + pattern.size();
-    }
-    if (done > 0) text = replaced.append(text, done);
-  }
+  for (const std::string_view pattern : patterns)
+    boost::replace_all(text, pattern, replacement);
   return text;
 }
 
@@ -115,11 +108,7 @@ std::string Lowercase(std::string text) {
 }
 
 std::string Trim(std::string_view text) {
-  constexpr std::string_view kBlank = " \t\r\n";
-  const std::size_t first = text.find_first_not_of(kBlank);
-  if (first == std::string_view::npos) return "";
-  return std::string(
-      text.substr(first, text.find_last_not_of(kBlank) + 1 - first));
+  return boost::trim_copy_if(std::string(text), boost::is_any_of(" \t\r\n"));
 }
 
 std::string Join(const std::vector<std::string>& items,
@@ -128,14 +117,8 @@ std::string Join(const std::vector<std::string>& items,
 }
 
 std::vector<std::string> Split(std::string_view text, char separator) {
-  std::vector<std::string> parts(1);
-  for (const char letter : text) {
-    if (letter == separator) {
-      parts.emplace_back();
-    } else {
-      parts.back() += letter;
-    }
-  }
+  std::vector<std::string> parts;
+  boost::split(parts, text, [&](char letter) { return letter == separator; });
   return parts;
 }
 
@@ -150,10 +133,9 @@ std::string Suggest(const std::string& name,
                     const std::vector<std::string>& known) {
   if (known.empty()) return "none is known here";
   const std::string wanted = Lowercase(Abbreviate(name));
-  const auto nearest = std::min_element(
-      known.begin(), known.end(), [&](const auto& left, const auto& right) {
-        return EditDistance(wanted, left) < EditDistance(wanted, right);
-      });
+  const auto nearest = std::ranges::min_element(
+      known, {},
+      [&](const auto& other) { return EditDistance(wanted, other); });
   return fmt::format("did you mean '{}'? Known: {}", *nearest, Join(known));
 }
 

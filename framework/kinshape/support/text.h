@@ -32,10 +32,10 @@ std::string Suggest(const std::string& name,
 std::string ExactNumber(double value);
 void AppendExactNumber(double value, std::string& text);
 
-// "[1, 2.5]", rounded for reading.
+// Formats a list such as "[1, 2.5]", to `digits` significant digits.
 std::string ShortList(std::span<const double> values, int digits = 6);
 
-// The nearest number that is written with so many significant digits.
+// Rounds `value` to `digits` significant decimal digits.
 double RoundToDigits(double value, int digits);
 
 // The value of a plain decimal number, in any locale.

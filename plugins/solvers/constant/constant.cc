@@ -8,8 +8,7 @@
 namespace kinshape {
 namespace {
 
-// Whether X' (dM/dq_k) X vanishes. That may hang on Md, as it does for the
-// crane.
+// Whether X' (dM/dq_k) X vanishes. That may depend on Md, as for the crane.
 bool KineticSideIsZero(const Problem& problem) {
   const int k = problem.system->info().unactuated;
   const Vector w = InvertPositive(problem.inverse_inertia).col(k);

@@ -1,7 +1,6 @@
 // Solves nothing: Md, and Vd if there is one, are formulas in the scenario. The
 // framework's checks say whether they solve the matching equations.
 #include <string>
-#include <utility>
 
 #include "kinshape/sdk/solver.h"
 #include "kinshape/shaping/linear_algebra.h"
@@ -27,7 +26,7 @@ class GivenEvaluator final : public Evaluator {
           n, n, [&](int i, int j) { return results_(i + n * j, column); });
     };
     Store(matrix(0), point.md);
-    // It may be indefinite, which is for the checks to report.
+    // The matrix may be indefinite, which is for the checks to report.
     if (inverse_)
       point.md = IsPositive(point.md) ? InvertPositive(point.md)
                                       : InvertBounded(point.md);

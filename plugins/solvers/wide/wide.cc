@@ -1,7 +1,6 @@
-// For any M(q) and G(q). It chooses the curves of X and lets w follow, so that
-// the domain ends only where the driven joints lose their hold on the free one.
-//   Hd = r^inertia_power z_dot' A z_dot / 2 + s (g p)^2 / 2 + Vp + spring(z)
-// where z_dot is the velocity across the curves.
+// The solver for any M(q) and G(q). It chooses the curves of X and derives w
+// from them, so that the domain ends only where the coupling r between the
+// driven joints and the free one vanishes.
 #include <cmath>
 
 #include "kinshape/shaping/curves.h"
@@ -10,10 +9,11 @@
 namespace kinshape {
 namespace {
 
-// Immutable.
+// Hd = r^inertia_power z_dot' A z_dot / 2 + s (g p)^2 / 2 + Vp + spring(z),
+// where z_dot is the velocity across the curves.
 template <int N>
-struct WideDesign {
-  explicit WideDesign(const Problem& problem)
+struct WideSolution final : Solution {
+  explicit WideSolution(const Problem& problem)
       : k(problem.system->info().unactuated),
         inertia_power(problem.parameters.at("inertia_power")),
         damping_power(problem.parameters.at("damping_power")),
@@ -29,11 +29,14 @@ struct WideDesign {
     for (int i = 0; i < g.rows(); ++i) across(i, k) = across(k, i) = 0;
   }
 
+  std::unique_ptr<Evaluator> MakeEvaluator() const override;
+  std::string method() const override { return curves->method(); }
+
   int k;
   double inertia_power;
   double damping_power;
   double softness;
-  WideFlow<N> flow;  // At the target.
+  WideFlow<N> flow;  // Evaluated at the target.
   std::shared_ptr<const Solution> curves;
   Sized<N, N> across;  // A, with zeros in row and column k.
 };
@@ -41,7 +44,7 @@ struct WideDesign {
 template <int N>
 class WideEvaluator final : public Evaluator {
  public:
-  explicit WideEvaluator(const WideDesign<N>& design)
+  explicit WideEvaluator(const WideSolution<N>& design)
       : design_(design),
         flow_(design.flow),
         curves_(design.curves->MakeEvaluator()) {}
@@ -75,8 +78,7 @@ class WideEvaluator final : public Evaluator {
     const Square driven = Transposed(crossing) * weighted;
     const Square md = Inverted(driven + point.schur * g * Transposed(g));
     Store(md, point.md);
-    // dMd/dq_i = -Md (dW/dq_i) Md, with all that does not vary with i taken
-    // out.
+    // dMd/dq_i = -Md (dW/dq_i) Md. The factors common to all i come first.
     const Square pulled = Transposed(weighted * md);
     const Square driven_pulled = md * driven;
     const Square carried = inverse * md;
@@ -95,7 +97,8 @@ class WideEvaluator final : public Evaluator {
     }
   }
 
-  // Replaces z by a function of it whose square grows only linearly far out.
+  // Replaces z^2 / 2 by (sqrt(1 + c^2 z^2) - 1) / c^2, where c = softness, so
+  // that the spring's force levels off.
   void SoftenSpring(ShapedPoint& point) const {
     for (int i = 0; design_.softness != 0 && i < point.z.size(); ++i) {
       const double bent = design_.softness * point.z[i];
@@ -107,24 +110,15 @@ class WideEvaluator final : public Evaluator {
     }
   }
 
-  const WideDesign<N>& design_;
+  const WideSolution<N>& design_;
   WideFlow<N> flow_;
   std::unique_ptr<Evaluator> curves_;
 };
 
 template <int N>
-class WideSolution final : public Solution {
- public:
-  explicit WideSolution(const Problem& problem) : design_(problem) {}
-
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<WideEvaluator<N>>(design_);
-  }
-  std::string method() const override { return design_.curves->method(); }
-
- private:
-  WideDesign<N> design_;
-};
+std::unique_ptr<Evaluator> WideSolution<N>::MakeEvaluator() const {
+  return std::make_unique<WideEvaluator<N>>(*this);
+}
 
 class WideSolver final : public SolverPlugin {
  public:

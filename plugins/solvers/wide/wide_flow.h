@@ -1,4 +1,4 @@
-// Where the wide family's curves go. docs/method.md has the derivation.
+// The characteristic field of the `wide` solver, derived in docs/method.md.
 #pragma once
 
 #include <array>
@@ -13,7 +13,7 @@
 
 namespace kinshape {
 
-// Most powers are zero, and this is in the law's inner loop.
+// std::pow with a shortcut for the default power of zero, for the inner loop.
 inline double Power(double base, double power) {
   return power == 0 ? 1 : std::pow(base, power);
 }
@@ -24,7 +24,7 @@ inline double Power(double base, double power) {
 template <int N>
 class WideFlow final : public Flow {
  public:
-  // By one coordinate.
+  // The derivatives of g, M g', Y and ln r by one coordinate.
   struct Slope {
     Sized<N> annihilator;
     Sized<N> momentum;
@@ -45,21 +45,22 @@ class WideFlow final : public Flow {
   bool Differentiate(const Vector& q, int k, CharacteristicField& here,
                      Changes& changes) override;
 
-  // False outside the domain. What follows is of the last call.
+  // Evaluates the model and Y at q, for the five accessors below. Returns false
+  // outside the domain.
   bool MoveTo(const Vector& q);
   const Terms& terms() const { return terms_; }
   const Sized<N>& annihilator() const { return annihilator_; }
   const Sized<N>& y() const { return y_; }
-  // r, which is how strongly the driven joints' motion moves the free joint,
-  // over its value at the target: cos(angle) on a cart-pole.
+  // r, the size of the driven entries of g M relative to that at the target. On
+  // a cart-pole it is cos(angle).
   double coupling() const { return coupling_; }
   Slope SlopeBy(int coordinate) const;
 
   double target_schur() const { return target_schur_; }
 
  private:
-  void MeasureTurning(const Vector& q);
-  bool DifferentiateTurning(const Vector& q, Changes& changes);
+  void DifferentiateAnnihilator(const Vector& q);
+  bool DifferentiateNumerically(const Vector& q, Changes& changes);
 
   std::shared_ptr<const System> system_;
   int n_;
@@ -73,8 +74,8 @@ class WideFlow final : public Flow {
   // The inverse of the target's M among the driven coordinates, with zeros in
   // row and column k.
   Sized<N, N> metric_;
-  Sized<N> target_lever_;
-  double target_strength_ = 0;  // Zero if Y stays as it is.
+  Sized<N> target_direction_;
+  double target_norm_squared_ = 0;  // Zero if Y stays as it is.
 
   Terms terms_;
   Terms nearby_;
@@ -82,12 +83,12 @@ class WideFlow final : public Flow {
   Sized<N> annihilator_;
   Sized<N> y_;
   double coupling_ = 1;
-  std::array<Sized<N>, kMaxJoints> turning_;  // dg/dq_i
-  Sized<N> momentum_;                         // M g'
-  Sized<N> lever_;                            // The metric times that.
-  double strength_ = 1;                       // Their product.
-  double shift_ = 0;                          // Of Y, in levers.
-  double stretch_ = 1;                        // r^-steepness
+  std::array<Sized<N>, kMaxJoints> g_slopes_;  // dg/dq_i
+  Sized<N> momentum_;                          // M g'
+  Sized<N> direction_;                         // metric_ M g'
+  double norm_squared_ = 1;                    // momentum_ . direction_
+  double shift_ = 0;    // Y = target Y + shift_ * direction_
+  double stretch_ = 1;  // r^-steepness
 };
 
 template <int N>
@@ -100,7 +101,7 @@ WideFlow<N>::WideFlow(const Problem& problem, double steepness)
       terms_(n_),
       nearby_(n_),
       curvature_(n_) {
-  turning_.fill(y_ = lever_ = Sized<N>::Zero(n_));
+  g_slopes_.fill(y_ = direction_ = Sized<N>::Zero(n_));
   system_->Evaluate(problem.target, terms_);
   const View<N, N> inertia(terms_.inertia);
   const Sized<N> g = UnitAnnihilator<N>(terms_);
@@ -118,28 +119,28 @@ WideFlow<N>::WideFlow(const Problem& problem, double steepness)
     return i != k_ && j != k_ ? inertia(i, j) : i == j ? 1 : 0;
   }));
   metric_(k_, k_) = 0;
-  target_lever_ = metric_ * momentum_;
+  target_direction_ = metric_ * momentum_;
   // Without coupling, as for a ball on a beam, turning Y would change nothing.
-  if (const double strength = Dot(momentum_, target_lever_);
-      strength > 1e-8 * Dot(momentum_, annihilator_))
-    target_strength_ = strength;
+  if (const double norm_squared = Dot(momentum_, target_direction_);
+      norm_squared > 1e-8 * Dot(momentum_, annihilator_))
+    target_norm_squared_ = norm_squared;
 }
 
 // A system gives no derivatives of G, so these are differences of fourth order.
 template <int N>
-void WideFlow<N>::MeasureTurning(const Vector& q) {
+void WideFlow<N>::DifferentiateAnnihilator(const Vector& q) {
   constexpr double kTurnStep = 0x1p-11;
   for (int i = 0; i < n_; ++i) {
     if (!structure_.inputs_depend_on[i]) continue;
     Vector moved = q;
-    turning_[i] = Sized<N>::Zero(n_);
+    g_slopes_[i] = Sized<N>::Zero(n_);
     for (const auto& [steps, weight] :
          {std::pair{1, 8}, {-1, -8}, {2, -1}, {-2, 1}}) {
       moved[i] = q[i] + steps * kTurnStep;
       system_->Evaluate(moved, nearby_);
-      turning_[i] += weight * UnitAnnihilator<N>(nearby_);
+      g_slopes_[i] += weight * UnitAnnihilator<N>(nearby_);
     }
-    turning_[i] = orientation_ / (12 * kTurnStep) * turning_[i];
+    g_slopes_[i] = orientation_ / (12 * kTurnStep) * g_slopes_[i];
   }
 }
 
@@ -148,19 +149,19 @@ bool WideFlow<N>::MoveTo(const Vector& q) {
   system_->Evaluate(q, terms_);
   if (!structure_.free_axis) {
     annihilator_ = orientation_ * UnitAnnihilator<N>(terms_);
-    MeasureTurning(q);
+    DifferentiateAnnihilator(q);
   }
   momentum_ = View<N, N>(terms_.inertia) * annihilator_;
   y_ = target_y_;
-  if (target_strength_ > 0) {
-    // A single lever changes its sign only by passing through zero.
-    if (N == 2 && !(Dot(momentum_, target_lever_) > 0)) return false;
-    lever_ = metric_ * momentum_;
-    strength_ = Dot(momentum_, lever_);
-    shift_ = (target_product_ - Dot(momentum_, target_y_)) / strength_;
-    coupling_ = std::sqrt(strength_ / target_strength_);
+  if (target_norm_squared_ > 0) {
+    // With two joints r = 0 is a point, which shows as a change of sign.
+    if (N == 2 && !(Dot(momentum_, target_direction_) > 0)) return false;
+    direction_ = metric_ * momentum_;
+    norm_squared_ = Dot(momentum_, direction_);
+    shift_ = (target_product_ - Dot(momentum_, target_y_)) / norm_squared_;
+    coupling_ = std::sqrt(norm_squared_ / target_norm_squared_);
     stretch_ = Power(coupling_, -steepness_);
-    y_ = stretch_ * (target_y_ + shift_ * lever_);
+    y_ = stretch_ * (target_y_ + shift_ * direction_);
     y_[k_] = 1;
   }
   return Dot(momentum_, y_) > 0;
@@ -168,16 +169,17 @@ bool WideFlow<N>::MoveTo(const Vector& q) {
 
 template <int N>
 typename WideFlow<N>::Slope WideFlow<N>::SlopeBy(int coordinate) const {
-  Slope slope{turning_[coordinate],
+  Slope slope{g_slopes_[coordinate],
               View<N, N>(terms_.inertia_gradient[coordinate]) * annihilator_ +
-                  View<N, N>(terms_.inertia) * turning_[coordinate],
+                  View<N, N>(terms_.inertia) * g_slopes_[coordinate],
               Sized<N>::Zero(n_)};
-  if (target_strength_ == 0) return slope;
-  slope.log_coupling = Dot(lever_, slope.momentum) / strength_;
-  const double shift = -Dot(slope.momentum, target_y_) / strength_ -
+  if (target_norm_squared_ == 0) return slope;
+  slope.log_coupling = Dot(direction_, slope.momentum) / norm_squared_;
+  const double shift = -Dot(slope.momentum, target_y_) / norm_squared_ -
                        2 * shift_ * slope.log_coupling;
-  slope.y = stretch_ * (shift * lever_ + shift_ * (metric_ * slope.momentum)) -
-            steepness_ * slope.log_coupling * y_;
+  slope.y =
+      stretch_ * (shift * direction_ + shift_ * (metric_ * slope.momentum)) -
+      steepness_ * slope.log_coupling * y_;
   slope.y[k_] = 0;
   return slope;
 }
@@ -185,11 +187,12 @@ typename WideFlow<N>::Slope WideFlow<N>::SlopeBy(int coordinate) const {
 template <int N>
 bool WideFlow<N>::Evaluate(const Vector& q, CharacteristicField& field) {
   if (!MoveTo(q)) return false;
-  const Sized<N> w = View<N, N>(terms_.inertia) * y_;  // Times g M Y.
+  // The true w times g M Y.
+  const Sized<N> w = View<N, N>(terms_.inertia) * y_;
   const double product = Dot(momentum_, y_);
   double growth = 0;
   for (int i = 0; i < y_.rows(); ++i) {
-    growth -= 2 * y_[i] * Dot(turning_[i], w);
+    growth -= 2 * y_[i] * Dot(g_slopes_[i], w);
     if (annihilator_[i] != 0)
       growth -= annihilator_[i] *
                 Dot(y_, View<N, N>(terms_.inertia_gradient[i]) * y_);
@@ -206,7 +209,7 @@ template <int N>
 bool WideFlow<N>::Differentiate(const Vector& q, int k,
                                 CharacteristicField& here, Changes& changes) {
   if (!structure_.free_axis)
-    return DifferentiateTurning(q, changes) && Evaluate(q, here);
+    return DifferentiateNumerically(q, changes) && Evaluate(q, here);
   if (!Evaluate(q, here)) return false;
   curvature_.Measure(*system_, q, k);
   const double product = Dot(momentum_, y_);
@@ -230,9 +233,10 @@ bool WideFlow<N>::Differentiate(const Vector& q, int k,
   return true;
 }
 
-// Differences of differences need a longer step, and so a higher order.
+// dg/dq is itself a finite difference, so differencing it again needs a longer
+// step. Richardson extrapolation makes up for that.
 template <int N>
-bool WideFlow<N>::DifferentiateTurning(const Vector& q, Changes& changes) {
+bool WideFlow<N>::DifferentiateNumerically(const Vector& q, Changes& changes) {
   constexpr double kLongStep = 0x1p-9;
   for (int i = 0; i < n_ - 1; ++i) {
     const int j = ActuatedIndex(i, k_);

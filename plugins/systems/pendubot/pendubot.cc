@@ -50,7 +50,7 @@ struct Pendubot {
   }
 
   void FitScene(SceneSource& scene) const {
-    const double size = (l1 + l2) / 3;  // Of what is only drawn.
+    const double size = (l1 + l2) / 3;  // Scales the parts that are only drawn.
     const auto fit_link = [&](const char* name, double mass, double center,
                               double inertia, double length) {
       inertia = std::max(inertia, 1e-12);  // MuJoCo refuses zero.

@@ -9,7 +9,7 @@ struct Link {
   int parent = -1;
   bool hinge = true;
   Vector3 axis;
-  Vector3 offset;  // Of the anchor from the parent's anchor.
+  Vector3 offset;  // From the parent's anchor to this joint's.
   double reference = 0;
   double armature = 0;
   double stiffness = 0;

@@ -12,14 +12,14 @@ Varying Fixed(const Vector3& vector) {
   return OfColumns(vector, Vector3::Zero(), Vector3::Zero());
 }
 
-// `vector` as the link turns it, or with a `sense` of -1, as the link sees it.
+// Rotates `vector` by the link's joint angle, or backwards if `sense` is -1.
 Varying Turned(const Link& link, const Vector3& vector, double sense) {
   if (!link.hinge) return Fixed(vector);
   const Vector3 along = Dot(link.axis, vector) * link.axis;
   return OfColumns(along, vector - along, sense * Cross(link.axis, vector));
 }
 
-// How fast `point`, taken from the link's anchor, moves with its joint.
+// Returns d point / d q for the link's joint. `point` is from its anchor.
 Varying Swept(const Link& link, const Varying& point) {
   if (!link.hinge) return Fixed(link.axis);
   const auto part = [&](int j) { return Cross(link.axis, ColumnOf(point, j)); };

@@ -22,7 +22,7 @@ class LinkPair {
   bool Coast(const Vector& q, const Vector& p, int k, Coasting& coasting) const;
 
  private:
-  // Of each joint: b, and its first two derivatives.
+  // Each joint's b, with its first (slope) and second (bend) derivatives.
   struct Bases {
     std::array<Vector3, 2> b;
     std::array<Vector3, 2> slope;

@@ -25,8 +25,9 @@ class SceneSystem final : public System {
   SceneSource scene() const override { return source_; }
 
  private:
-  // The joint that no input acts on. If they act on all, as thrusters do, it is
-  // the one that turns them, or else the one they reach least.
+  // Returns the joint that no input acts on. If the inputs act on every joint,
+  // as thrusters do, it is the joint that changes G most, or for a constant G
+  // the one with the smallest row.
   int FreeJoint() const {
     const int n = info_.joints();
     Terms here(n);

@@ -48,12 +48,13 @@ struct Spatial {
   double Power(const Spatial& other) const {
     return Dot(angular, other.angular) + Dot(linear, other.linear);
   }
-  // How fast a twist, or a momentum, changes that moves along this twist.
-  Spatial Turn(const Spatial& twist) const {
+  // The spatial cross products: the rate of change of a twist, or of a
+  // momentum, that moves with this twist.
+  Spatial CrossMotion(const Spatial& twist) const {
     return {Cross(angular, twist.angular),
             Cross(angular, twist.linear) + Cross(linear, twist.angular)};
   }
-  Spatial TurnMomentum(const Spatial& momentum) const {
+  Spatial CrossForce(const Spatial& momentum) const {
     return {Cross(angular, momentum.angular) + Cross(linear, momentum.linear),
             Cross(angular, momentum.linear)};
   }

@@ -37,7 +37,7 @@ int LinkOf(const mjModel* model, int body) {
   reference_input_matrix_ =
       mujoco.InputMatrix(Eigen::Map<const Eigen::VectorXd>(model->qpos0, n));
   const mjData* data = mujoco.data();
-  gravity_ = ((model->opt.disableflags & mjDSBL_GRAVITY) != 0 ? 0 : 1) *
+  gravity_ = (IsEnabled(model, mjDSBL_GRAVITY) ? 1 : 0) *
              VectorAt(model->opt.gravity, 0);
   for (int j = 0; j < n; ++j) {
     Link& link = links_[j];

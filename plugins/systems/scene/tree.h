@@ -16,7 +16,7 @@ class Tree {
   // Throws InputError if the scene has a force that this leaves out.
   explicit Tree(const SceneModel& scene);
 
-  // As System's.
+  // These two implement System::Evaluate and System::Coast.
   void Evaluate(const Vector& q, Terms& terms) const {
     pair_ ? pair_->Evaluate(q, terms) : Walk(q, terms);
   }
@@ -55,7 +55,7 @@ class Tree {
   std::vector<Thruster> thrusters_;
   Vector3 gravity_;
   Matrix reference_input_matrix_;
-  std::optional<LinkPair> pair_;  // If that is all there is to the tree.
+  std::optional<LinkPair> pair_;  // Set if the tree is a plain two-link chain.
 };
 
 }  // namespace kinshape

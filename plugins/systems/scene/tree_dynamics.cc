@@ -15,11 +15,11 @@ using PerJoint = std::array<Each, kMaxJoints>;
 
 Matrix3 Rotation(const Vector3& axis, double angle) {
   const double cosine = std::cos(angle);
-  const Vector3 turn = std::sin(angle) * axis;
+  const Vector3 rotation = std::sin(angle) * axis;
   const Vector3 along = (1 - cosine) * axis;
-  return OfColumns(axis[0] * along + Triple(cosine, turn[2], -turn[1]),
-                   axis[1] * along + Triple(-turn[2], cosine, turn[0]),
-                   axis[2] * along + Triple(turn[1], -turn[0], cosine));
+  return OfColumns(axis[0] * along + Triple(cosine, rotation[2], -rotation[1]),
+                   axis[1] * along + Triple(-rotation[2], cosine, rotation[0]),
+                   axis[2] * along + Triple(rotation[1], -rotation[0], cosine));
 }
 
 }  // namespace
@@ -33,32 +33,33 @@ struct Tree::Pose {
     for (int j = 0; j < n; ++j) {
       const Link& link = links[j];
       const double travel = q[j] - link.reference;
-      turn[j] = Rotation(link.axis, link.hinge ? travel : 0);
+      rotation[j] = Rotation(link.axis, link.hinge ? travel : 0);
       anchor[j] = link.offset + (link.hinge ? 0 : travel) * link.axis;
       if (link.parent >= 0) {
-        anchor[j] = anchor[link.parent] + turn[link.parent] * anchor[j];
-        turn[j] = turn[link.parent] * turn[j];
+        anchor[j] = anchor[link.parent] + rotation[link.parent] * anchor[j];
+        rotation[j] = rotation[link.parent] * rotation[j];
       }
       origin = anchor[j];
     }
     for (int j = 0; j < n; ++j) {
       const Link& link = links[j];
-      const Vector3 axis = turn[j] * link.axis;
+      const Vector3 axis = rotation[j] * link.axis;
       anchor[j] = anchor[j] - origin;
       twist[j] = link.hinge ? Spatial{axis, Cross(anchor[j], axis)}
                             : Spatial{Vector3::Zero(), axis};
-      const Vector3 center = anchor[j] + turn[j] * link.center;
-      carried[j] = own[j] = {link.mass, link.mass * center,
-                             turn[j] * link.inertia * Transposed(turn[j]) +
-                                 PointInertia(link.mass, center)};
+      const Vector3 center = anchor[j] + rotation[j] * link.center;
+      composite[j] =
+          own[j] = {link.mass, link.mass * center,
+                    rotation[j] * link.inertia * Transposed(rotation[j]) +
+                        PointInertia(link.mass, center)};
     }
     for (int j = n - 1; j >= 0; --j) {
-      momentum[j] = carried[j] * twist[j];
-      if (links[j].parent >= 0) carried[links[j].parent] += carried[j];
+      momentum[j] = composite[j] * twist[j];
+      if (links[j].parent >= 0) composite[links[j].parent] += composite[j];
     }
   }
 
-  // `inertia` must be zero.
+  // Writes M into `inertia`, which must be zero.
   template <class Square>
   void AddInertia(const std::vector<Link>& links, Square& inertia) const {
     for (int l = 0; l < std::ssize(links); ++l) {
@@ -71,12 +72,12 @@ struct Tree::Pose {
   // Moments are taken about a point of the machine, so that a long travel costs
   // no digits.
   Vector3 origin = Vector3::Zero();
-  PerJoint<Matrix3> turn;
+  PerJoint<Matrix3> rotation;
   PerJoint<Vector3> anchor;
   PerJoint<Spatial> twist;
-  PerJoint<SpatialInertia> own;      // Of the joint's link.
-  PerJoint<SpatialInertia> carried;  // Of all that the joint moves.
-  PerJoint<Spatial> momentum;        // That it gives to those.
+  PerJoint<SpatialInertia> own;        // The inertia of link j alone.
+  PerJoint<SpatialInertia> composite;  // The composite inertia of j's subtree.
+  PerJoint<Spatial> momentum;          // composite[j] * twist[j]
 };
 
 KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
@@ -106,13 +107,14 @@ KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
     int depth = 0;
     for (int j = l; j >= 0; j = links_[j].parent, ++depth) {
       chain[depth] = j;
-      momentum[depth] = j == l ? pose.momentum[l] : pose.carried[l] * twist[j];
+      momentum[depth] =
+          j == l ? pose.momentum[l] : pose.composite[l] * twist[j];
       if (j != l && links_[j].parent >= 0)
-        turned[depth] = twist[j].TurnMomentum(pose.momentum[l]);
+        turned[depth] = twist[j].CrossForce(pose.momentum[l]);
     }
     for (int upper = 1; upper < depth; ++upper) {
       const int i = chain[upper];
-      const Spatial change = twist[i].Turn(twist[l]);
+      const Spatial change = twist[i].CrossMotion(twist[l]);
       for (int other = 0; other < depth; ++other) {
         const double slope = change.Power(momentum[other]);
         terms.inertia_gradient[l](i, chain[other]) += slope;
@@ -132,14 +134,14 @@ KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
                                                   Terms& terms) const {
   for (const Lift& lift : lifts_) {
     const Vector3 at =
-        pose.anchor[lift.link] + pose.turn[lift.link] * lift.position;
+        pose.anchor[lift.link] + pose.rotation[lift.link] * lift.position;
     terms.potential -= Dot(lift.force, at + pose.origin);
     for (int j = lift.link; j >= 0; j = links_[j].parent)
       terms.potential_gradient[j] -=
           pose.twist[j].Power({Cross(at, lift.force), lift.force});
   }
   for (const Thruster& thruster : thrusters_) {
-    const Matrix3& axes = pose.turn[thruster.link];
+    const Matrix3& axes = pose.rotation[thruster.link];
     const Vector3 force = axes * thruster.force;
     const Spatial wrench{
         axes * thruster.torque +
@@ -165,19 +167,19 @@ KINSHAPE_INNER_LOOP bool Tree::WalkCoasting(const Vector& q, const Vector& p,
 
   PerJoint<Spatial> velocity;
   PerJoint<Spatial> drift;     // dS_j/dt
-  PerJoint<Spatial> momentum;  // Of all that j carries,
-  PerJoint<Spatial> change;    // and its derivative by q_j.
+  PerJoint<Spatial> momentum;  // The momentum of j's subtree.
+  PerJoint<Spatial> change;    // Its derivative by q_j.
   for (int j = 0; j < n; ++j) {
     velocity[j] = twist[j] * v[j];
     if (links_[j].parent >= 0)
       velocity[j] = velocity[j] + velocity[links_[j].parent];
-    drift[j] = velocity[j].Turn(twist[j]);
+    drift[j] = velocity[j].CrossMotion(twist[j]);
     momentum[j] = pose.own[j] * velocity[j];
   }
-  auto slopes = Sized<kAny, kAny>::Zero(n, n);  // Of -M v, with v held.
+  auto slopes = Sized<kAny, kAny>::Zero(n, n);  // d(-M v)/dq at constant v.
   for (int l = n - 1; l >= 0; --l) {
     const int parent = links_[l].parent;
-    change[l] = twist[l].TurnMomentum(momentum[l]) + pose.carried[l] * drift[l];
+    change[l] = twist[l].CrossForce(momentum[l]) + pose.composite[l] * drift[l];
     slopes(l, l) = -pose.momentum[l].Power(drift[l]);
     for (int j = parent; j >= 0; j = links_[j].parent) {
       slopes(l, j) = -pose.momentum[l].Power(drift[j]);

@@ -66,12 +66,12 @@ bool IsTuning(std::string_view section, const std::string& name) {
              "magnetic", "solmix", "solver", "tolerance"});
 }
 
-// Asks MuJoCo, with a file that holds this one attribute.
+// Whether MuJoCo compiles a file that holds only this one attribute.
 bool IsReadable(const xml::Element* element, const std::string& name) {
   tinyxml2::XMLDocument probe;
   xml::Element* root = probe.NewElement(element->Name());
   root->SetAttribute(name.c_str(), element->Attribute(name.c_str()));
-  while (std::string_view(element->Name()) != "mujoco") {
+  while (!xml::HasTag(element, "mujoco")) {
     element = element->Parent()->ToElement();
     xml::Element* outer = probe.NewElement(element->Name());
     outer->InsertEndChild(root);
@@ -112,7 +112,7 @@ void TranslateOptions(const std::vector<xml::Element*>& files) {
 }
 
 void DropUnusedOptions(xml::Element* file) {
-  if (std::string_view(file->Name()) != "mujoco") file->SetName("mujoco");
+  if (!xml::HasTag(file, "mujoco")) file->SetName("mujoco");
   for (xml::Element* section : Children(file)) {
     const std::string_view name = section->Name();
     if (name == "sensor") xml::Detach(section);

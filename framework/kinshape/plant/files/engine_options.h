@@ -1,16 +1,17 @@
-// The settings of a file that come and go between versions of MuJoCo. Both
-// functions take a <mujoco> element.
+// Handles the settings that differ between versions of MuJoCo. Both functions
+// take <mujoco> elements.
 #pragma once
 
 #include "kinshape/plant/files/xml.h"
 
 namespace kinshape {
 
-// Rewrites those that bear on the dynamics, so that they mean to this MuJoCo
-// what they meant to their author.
+// Rewrites the settings that affect the dynamics, so that they mean to this
+// MuJoCo what they meant to the file's author.
 void TranslateOptions(const std::vector<xml::Element*>& files);
 
-// Removes those that do not, where they may be why a file did not load.
+// Removes settings that do not affect the dynamics but may keep the file from
+// loading.
 void DropUnusedOptions(xml::Element* file);
 
 }  // namespace kinshape

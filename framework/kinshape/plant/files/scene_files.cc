@@ -17,7 +17,8 @@
 namespace kinshape {
 namespace {
 
-// Only lists of numbers are touched, never names or paths.
+// Replaces typeset signs and spaces in lists of numbers. Names and paths are
+// left alone.
 void PlainNumbers(xml::Element* root) {
   for (xml::Element* element : xml::Descendants(root)) {
     for (const std::string& name : xml::AttributeNames(element)) {
@@ -39,10 +40,10 @@ void ApplyEdit(xml::Element* root, const SceneEdit& edit) {
     xml::SetNumbers(element, edit.attribute.c_str(), edit.values);
     return;
   }
-  throw InputError(
-      fmt::format("the plugin sets '{}' of a <{}> named '{}', which its scene "
-                  "lacks; correct FitScene",
-                  edit.attribute, edit.element, edit.name));
+  throw InputError(fmt::format(
+      "the plugin sets '{}' of a <{}> named '{}', which its scene lacks; "
+      "correct FitScene",
+      edit.attribute, edit.element, edit.name));
 }
 
 // A scene's file and those that it includes, open for editing.
@@ -67,7 +68,7 @@ class SceneFiles {
   }
 
   xml::Element* main() { return files_[0].document.RootElement(); }
-  bool urdf() { return std::string_view(main()->Name()) == "robot"; }
+  bool urdf() { return xml::HasTag(main(), "robot"); }
   Digest& digest() { return digest_; }
 
   // The elements that hold MuJoCo's settings.
@@ -81,9 +82,8 @@ class SceneFiles {
   std::vector<xml::Element*> All(const char* name) {
     std::vector<xml::Element*> all;
     for (File& file : files_) {
-      for (xml::Element* element :
-           xml::Descendants(file.document.RootElement(), name))
-        all.push_back(element);
+      const auto found = xml::Descendants(file.document.RootElement(), name);
+      all.insert(all.end(), found.begin(), found.end());
     }
     return all;
   }
@@ -103,10 +103,9 @@ class SceneFiles {
   };
 
   void Add(const std::filesystem::path& path, const std::string& text) {
-    const bool name_taken =
-        std::any_of(files_.begin(), files_.end(), [&](const File& other) {
-          return Lowercase(other.path.filename()) == Lowercase(path.filename());
-        });
+    const bool name_taken = std::ranges::any_of(files_, [&](const File& other) {
+      return Lowercase(other.path.filename()) == Lowercase(path.filename());
+    });
     File& file = files_.emplace_back();
     file.path = file.alias = path;
     if (name_taken) file.alias += fmt::format(".{}.xml", files_.size());
@@ -134,8 +133,7 @@ class SceneFiles {
         path = files_[index].path.parent_path() / name;
       path = path.lexically_normal();
       if (files_.size() > kMaxIncludes ||
-          std::any_of(files_.begin(), files_.end(),
-                      [&](const File& file) { return file.path == path; })) {
+          std::ranges::count(files_, path, &File::path) > 0) {
         throw InputError(fmt::format(
             "{} is included twice, or after {} other files; include it once",
             path.string(), kMaxIncludes));
@@ -153,15 +151,15 @@ class SceneFiles {
   Digest digest_;
 };
 
-// A machine with a motor on every joint serves as any underactuated one.
+// Removes the actuators of joints that are not `named`, so that a fully
+// actuated model can serve as an underactuated one.
 void KeepNamedMotors(SceneFiles& files, const std::vector<std::string>& named,
                      std::vector<std::string>& warnings) {
   std::vector<std::string> freed;
   for (xml::Element* section : files.All("actuator")) {
     for (xml::Element* actuator : xml::Children(section)) {
       const std::string joint = xml::Attribute(actuator, "joint");
-      if (joint.empty() || std::count(named.begin(), named.end(), joint) > 0)
-        continue;
+      if (joint.empty() || std::ranges::count(named, joint) > 0) continue;
       xml::Detach(actuator);
       freed.push_back("'" + joint + "'");
     }
@@ -182,7 +180,8 @@ std::string NewerMujocoAdvice() {
       mj_versionString());
 }
 
-// Gives up what the machine does not depend on, a kind at a time.
+// Compiles the files. On failure it drops what does not affect the dynamics and
+// tries again: unused options, then a URDF's visual and collision shapes.
 Compiled CompileLeniently(SceneFiles& files,
                           std::vector<std::string>& warnings) {
   Compiled compiled = files.Compile();
@@ -193,11 +192,10 @@ Compiled CompileLeniently(SceneFiles& files,
   for (const char* kind : {"visual", "collision"}) {
     if (compiled.model || !files.urdf() || !DropUrdfShapes(files.main(), kind))
       continue;
-    warnings.push_back(
-        fmt::format("every <{}> of the URDF was left out, as MuJoCo could not "
-                    "read the file "
-                    "with them ({}); masses and inertias are not affected",
-                    kind, reason()));
+    warnings.push_back(fmt::format(
+        "every <{}> of the URDF was left out, as MuJoCo could not read the "
+        "file with them ({}); masses and inertias are not affected",
+        kind, reason()));
     compiled = files.Compile();
   }
   if (compiled.model) return compiled;
@@ -209,12 +207,11 @@ Compiled CompileLeniently(SceneFiles& files,
                              NewerMujocoAdvice() + ", and otherwise "));
 }
 
-// Old versions weigh a mesh, or a shape fitted to one, otherwise than the
-// current. A body is affected if its inertia follows the size of the meshes.
+// Old versions of MuJoCo compute another mass for a mesh, or a shape fitted to
+// one. A body is affected if its inertia changes when the meshes are scaled.
 void RefuseMeshInertia(SceneFiles& files, const mjModel* model) {
-  const std::vector<xml::Element*> compilers = files.All("compiler");
   const bool fits_boxes =
-      std::any_of(compilers.begin(), compilers.end(), [](const auto* compiler) {
+      std::ranges::any_of(files.All("compiler"), [](const auto* compiler) {
         return xml::Attribute(compiler, "fitaabb") == "true";
       });
   for (xml::Element* mesh : files.All("mesh")) {
@@ -280,7 +277,7 @@ CompiledScene CompileScene(const SceneSource& source) {
   Compiled compiled = CompileLeniently(files, scene.warnings);
   scene.model = std::move(compiled.model);
   mjModel* model = scene.model.get();
-  // What is deprecated still means what it did.
+  // A deprecated setting still works, so its warning is dropped.
   for (const std::string& warning : Split(compiled.message, '\n')) {
     if (!warning.empty() && warning.find("deprecated") == std::string::npos)
       scene.warnings.push_back("MuJoCo warns: " + warning);

@@ -1,4 +1,4 @@
-// From an MJCF, URDF or MJB file to MuJoCo's model of it.
+// Compiles an MJCF, URDF or MJB file into a MuJoCo model.
 #pragma once
 
 #include <optional>
@@ -11,14 +11,14 @@
 namespace kinshape {
 
 struct CompiledScene {
-  // Its masses may have been set since it was compiled: call mj_setConst.
+  // The masses may have been changed after compiling, so call mj_setConst.
   ModelPointer model{nullptr, mj_deleteModel};
   std::optional<UrdfJoints> urdf = {};
   std::vector<std::string> warnings = {};
-  std::string digest = {};  // Of the file, its includes and its meshes.
+  std::string digest = {};  // Covers the file, its includes and meshes.
 };
 
-// The same machine on every version of MuJoCo, or an InputError.
+// Returns the same dynamics on every version of MuJoCo, or throws InputError.
 CompiledScene CompileScene(const SceneSource& source);
 
 }  // namespace kinshape

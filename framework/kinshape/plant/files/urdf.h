@@ -1,5 +1,5 @@
-// A URDF, rewritten so that every MuJoCo reads it as the URDF specification
-// means it. All functions take the <robot> element and may throw InputError.
+// Rewrites a URDF so that every MuJoCo reads it as the URDF specification means
+// it. All functions take the <robot> element and may throw InputError.
 #pragma once
 
 #include <filesystem>
@@ -19,7 +19,7 @@ struct UrdfJoints {
   struct Drive {
     Interval effort;
     double speed = kInfinity;
-    std::vector<std::string> warnings;  // That hold if the joint is driven.
+    std::vector<std::string> warnings;  // Shown only if the joint is driven.
   };
 
   std::vector<std::string> moving;  // In the file's order.
@@ -62,8 +62,8 @@ UrdfJoints AdaptUrdfJoints(xml::Element* robot,
 void AdaptUrdfLinks(xml::Element* robot, const std::filesystem::path& folder,
                     std::vector<std::string>& warnings);
 
-// Drops every <visual>, or every <collision>, that no link's mass comes from.
-// Returns whether there was any.
+// Drops every <visual> or every <collision>, except those that a link's mass is
+// computed from. Returns whether it dropped any.
 bool DropUrdfShapes(xml::Element* robot, const char* kind);
 
 // MuJoCo lets a fixed base collide with the link that it carries. URDF files

@@ -45,8 +45,8 @@ std::set<std::string> MovingLinks(xml::Element* robot) {
   return moving;
 }
 
-// In the link's axes, and the rotation is removed from the file, as some
-// versions of MuJoCo ignore it.
+// Returns the inertia tensor in the link's axes. The rotation is removed from
+// the file, since some versions of MuJoCo ignore it.
 Eigen::Matrix3d TakeTensor(xml::Element* inertial) {
   Eigen::Matrix3d tensor;
   for (const auto& [name, row, column] : kTensorEntries) {
@@ -71,7 +71,7 @@ UrdfInertias::UrdfInertias(xml::Element* robot,
                            std::vector<std::string>& warnings) {
   xml::Element* compiler =
       xml::ChildOrNew(xml::ChildOrNew(robot, "mujoco"), "compiler");
-  // A fused link could not be found again.
+  // Unpad finds links by name, which fusing would lose.
   compiler->SetAttribute("fusestatic", "false");
   const std::string from_shapes = xml::Attribute(compiler, "inertiafromgeom");
   if (from_shapes == "true") return;
@@ -82,7 +82,7 @@ UrdfInertias::UrdfInertias(xml::Element* robot,
   compiler->DeleteAttribute("settotalmass");
 
   const std::set<std::string> moving = MovingLinks(robot);
-  std::vector<std::string> hollow;
+  std::vector<std::string> massless;
   for (xml::Element* link : xml::Children(robot, "link")) {
     const std::string name = xml::Attribute(link, "name");
     if (name == "world") continue;
@@ -91,23 +91,23 @@ UrdfInertias::UrdfInertias(xml::Element* robot,
       if (from_shapes == "auto" && collides) continue;
       if (moving.contains(name) &&
           (collides || link->FirstChildElement("visual") != nullptr))
-        hollow.push_back("'" + name + "'");
+        massless.push_back("'" + name + "'");
       xml::SetNumbers(
           xml::ChildOrNew(xml::ChildOrNew(link, "inertial"), "mass"), "value",
           {0});
     }
     Pad(link, moving.contains(name), warnings);
   }
-  if (hollow.empty()) return;
+  if (massless.empty()) return;
   warnings.push_back(fmt::format(
       "a link with a shape but no <inertial> has zero mass, as URDF defines "
       "it: {}; if it weighs anything, give it an <inertial>",
-      Join(hollow)));
+      Join(massless)));
 }
 
 void UrdfInertias::Pad(xml::Element* link, bool moves,
                        std::vector<std::string>& warnings) {
-  // Of a tensor's trace: what printing it with few digits may do.
+  // The relative error of a tensor that was printed with few digits.
   constexpr double kRounding = 1e-3;
   constexpr double kTiny = 1e-12;
   const std::string name = xml::Attribute(link, "name");
@@ -126,7 +126,7 @@ void UrdfInertias::Pad(xml::Element* link, bool moves,
         "with no negative principal moment; correct the file there",
         inertial->GetLineNum(), name));
   }
-  // By how much two principal moments together exceed the third.
+  // The triangle inequality asks for slack = I1 + I2 - I3 >= 0.
   const double slack = tensor.trace() - 2 * largest;
   const bool degenerate = !(mass > kTiny && smallest > kTiny + 1e-9 * size);
   const bool balanced = balance_ && !degenerate && slack < 0;

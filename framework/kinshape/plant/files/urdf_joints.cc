@@ -13,7 +13,8 @@ void LimitEffort(Interval& effort, double lower, double upper) {
   effort = {std::max(effort.lower, lower), std::min(effort.upper, upper)};
 }
 
-// Leaves a <limit> that holds a range or nothing, which all versions agree on.
+// Replaces <limit> by one with only a range, or removes it, since versions of
+// MuJoCo read other forms differently.
 void AdaptRange(xml::Element* joint, xml::Element* limit,
                 std::vector<std::string>& warnings) {
   const std::string name = xml::Attribute(joint, "name");
@@ -40,9 +41,8 @@ void AdaptRange(xml::Element* joint, xml::Element* limit,
 UrdfJoints::Drive ReadDrive(const std::string& name,
                             const xml::Element* limit) {
   UrdfJoints::Drive drive;
-  if (const double speed = xml::Number(limit, "velocity").value_or(0);
-      speed > 0)
-    drive.speed = speed;
+  const double speed = xml::Number(limit, "velocity").value_or(0);
+  if (speed > 0) drive.speed = speed;
   const double effort = xml::Number(limit, "effort").value_or(kInfinity);
   if (effort > 0) {
     drive.effort = {-effort, effort};
@@ -70,10 +70,9 @@ void MarkDriven(const std::string& name,
     joints.driven.push_back(name);
   if (const std::string all = Join(interfaces);
       !all.empty() && Lowercase(all).find("effort") == std::string::npos) {
-    joints.drives[name].warnings.push_back(
-        fmt::format("the URDF commands '{}' by {}, and it is driven by a force "
-                    "here",
-                    name, all));
+    joints.drives[name].warnings.push_back(fmt::format(
+        "the URDF commands '{}' by {}, and it is driven by a force here", name,
+        all));
   }
 }
 
@@ -96,7 +95,7 @@ void ReadTransmission(xml::Element* transmission, UrdfJoints& joints,
     if (senses && interfaces.empty()) continue;
     const std::string name = xml::Attribute(joint, "name");
     MarkDriven(name, interfaces, joints, warnings);
-    // Drake's own attribute.
+    // effort_limit is Drake's extension of URDF.
     const double most =
         xml::Number(transmission->FirstChildElement("actuator"), "effort_limit")
             .value_or(0);
@@ -131,16 +130,12 @@ void ReadRos2Control(xml::Element* block, UrdfJoints& joints,
   }
 }
 
-// ros2_control's spelling of <mimic>.
-bool IsMimicParameter(const xml::Element* element) {
-  return std::string_view(element->Name()) == "param" &&
-         xml::Attribute(element, "name") == "mimic";
-}
-
 void RefuseMimic(xml::Element* joint) {
   for (xml::Element* child : xml::Children(joint)) {
-    if (std::string_view(child->Name()) != "mimic" && !IsMimicParameter(child))
-      continue;
+    // ros2_control spells <mimic> as <param name="mimic">.
+    const bool is_parameter =
+        xml::HasTag(child, "param") && xml::Attribute(child, "name") == "mimic";
+    if (!xml::HasTag(child, "mimic") && !is_parameter) continue;
     throw InputError(fmt::format(
         "line {}: joint '{}' has a <mimic>, and the method does not cover "
         "joints that follow others; remove it, make the joint fixed, or state "

@@ -1,4 +1,4 @@
-// A URDF's links as shapes.
+// Adapts the visual and collision shapes of a URDF's links.
 #include <fmt/format.h>
 
 #include "kinshape/plant/files/urdf.h"
@@ -31,10 +31,9 @@ bool IsUsableMesh(const xml::Element* mesh, const xml::Element* compiler,
 
 bool GivesMass(const xml::Element* shape) {
   const xml::Element* link = shape->Parent()->ToElement();
-  const xml::Element* compiler =
-      link->Parent()->FirstChildElement("mujoco")->FirstChildElement(
-          "compiler");
-  return std::string_view(shape->Name()) == "collision" &&
+  const xml::Element* mujoco = link->Parent()->FirstChildElement("mujoco");
+  const xml::Element* compiler = mujoco->FirstChildElement("compiler");
+  return xml::HasTag(shape, "collision") &&
          (link->FirstChildElement("inertial") == nullptr ||
           xml::Attribute(compiler, "inertiafromgeom") == "true");
 }
@@ -54,8 +53,8 @@ void AdaptUrdfLinks(xml::Element* robot, const std::filesystem::path& folder,
     for (xml::Element* shape : xml::Children(link)) {
       const std::vector<xml::Element*> meshes = xml::Descendants(shape, "mesh");
       if (meshes.empty() || IsUsableMesh(meshes[0], compiler, folder)) continue;
-      if (GivesMass(shape)) continue;  // MuJoCo's error stands.
-      colliding += std::string_view(shape->Name()) == "collision" ? 1 : 0;
+      if (GivesMass(shape)) continue;  // Let MuJoCo report the error.
+      colliding += xml::HasTag(shape, "collision") ? 1 : 0;
       xml::Detach(shape);
       ++dropped;
     }

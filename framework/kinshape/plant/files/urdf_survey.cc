@@ -1,4 +1,5 @@
-// What a URDF may hold that MuJoCo would pass over without a word.
+// Finds the parts of a URDF that MuJoCo would silently ignore.
+#include <algorithm>
 #include <set>
 
 #include <fmt/format.h>
@@ -25,10 +26,9 @@ bool NeedsXacro(xml::Element* element, const std::string& prefix,
                        value.find("$(") != std::string::npos))
       return true;
   }
-  for (xml::Element* child : xml::Children(element)) {
-    if (NeedsXacro(child, prefix, in_machine)) return true;
-  }
-  return false;
+  return std::ranges::any_of(xml::Children(element), [&](xml::Element* child) {
+    return NeedsXacro(child, prefix, in_machine);
+  });
 }
 
 void RefuseXacro(xml::Element* robot, std::filesystem::path file) {
@@ -57,7 +57,7 @@ void RefuseXacro(xml::Element* robot, std::filesystem::path file) {
   }
 }
 
-// Elements that join links beyond the tree.
+// Refuses elements that close a kinematic loop.
 void RefuseLoops(xml::Element* robot) {
   for (xml::Element* element : xml::Descendants(robot)) {
     const std::string parent = element->Parent()->Value();

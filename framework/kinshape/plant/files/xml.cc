@@ -32,8 +32,13 @@ class LineKeepingPrinter final : public tinyxml2::XMLPrinter {
 
 }  // namespace
 
-bool IsOneOf(std::string_view name, Names names) {
-  return std::find(names.begin(), names.end(), name) != names.end();
+bool IsOneOf(std::string_view name,
+             std::initializer_list<std::string_view> names) {
+  return std::ranges::count(names, name) > 0;
+}
+
+bool HasTag(const Element* element, std::string_view tag) {
+  return element->Name() == tag;
 }
 
 std::string Attribute(const Element* element, const char* name) {
@@ -81,9 +86,9 @@ void SetNumbers(Element* element, const char* name,
 
 std::vector<Element*> Children(Element* parent, std::string_view name) {
   std::vector<Element*> found;
-  for (Element* child = parent != nullptr ? parent->FirstChildElement()
-                                          : nullptr;
-       child != nullptr; child = child->NextSiblingElement()) {
+  if (parent == nullptr) return found;
+  for (Element* child = parent->FirstChildElement(); child != nullptr;
+       child = child->NextSiblingElement()) {
     if (name.empty() || name == child->Name()) found.push_back(child);
   }
   return found;

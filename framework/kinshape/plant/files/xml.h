@@ -12,11 +12,12 @@
 namespace kinshape::xml {
 
 using Element = tinyxml2::XMLElement;
-using Names = std::initializer_list<std::string_view>;
 
-bool IsOneOf(std::string_view name, Names names);
+bool IsOneOf(std::string_view name,
+             std::initializer_list<std::string_view> names);
+bool HasTag(const Element* element, std::string_view tag);
 
-// Empty if the attribute is absent or the element is null.
+// Returns "" if the attribute is absent or the element is null.
 std::string Attribute(const Element* element, const char* name);
 std::vector<std::string> AttributeNames(const Element* element);
 
@@ -28,12 +29,13 @@ std::optional<double> Number(const Element* element, const char* name);
 void SetNumbers(Element* element, const char* name,
                 const std::vector<double>& values);
 
-// Those called `name`, or all. None if the parent is null.
+// Both return the elements with the tag `name`, or all if it is empty. A null
+// parent has none.
 std::vector<Element*> Children(Element* parent, std::string_view name = "");
 std::vector<Element*> Descendants(Element* root, std::string_view name = "");
 Element* ChildOrNew(Element* parent, const char* name);
 
-// Takes it out of the tree. Pointers to it and into it stay valid.
+// Removes `element` from the tree. Pointers to it and into it stay valid.
 void Detach(Element* element);
 
 // Each element stays on its line, so that errors point into the user's file.

@@ -30,57 +30,54 @@ class Rays {
         evaluator_(law.solution().MakeEvaluator()),
         point_(n_) {}
 
-  // Takes unit vectors to directions on which Hd is near 1/2.
-  Eigen::MatrixXd Whitening() const {
+  // Returns the map from unit vectors to directions on which Hd is near 1/2.
+  Eigen::MatrixXd Whitening() {
     const Linearization model(law_.system(), law_.target());
     const LocalShape shape(model, law_.problem().inverse_inertia);
     const Matrix hessian =
         law_.answer().takes_kp()
             ? shape.Hessian(law_.kp())
             : PotentialHessian(law_.solution(), law_.target());
-    ShapedPoint at_target(n_);
-    evaluator_->Evaluate(law_.target(), at_target);
-    Matrix to_ray(n_, n_);
-    to_ray << at_target.z_jacobian, Vector::Unit(n_, k_).transpose();
+    evaluator_->Evaluate(law_.target(), point_);
     const auto root = [&](const Matrix& positive) -> Matrix {
       return Cholesky(InvertPositive(positive))
           .value_or(Matrix::Identity(n_, n_));
     };
-    Eigen::MatrixXd whitening =
-        Eigen::MatrixXd::Zero(Eigen::Index{2} * n_, Eigen::Index{2} * n_);
-    whitening.topLeftCorner(n_, n_) = Times(to_ray, root(hessian));
+    Eigen::MatrixXd whitening = Eigen::MatrixXd::Zero(2 * n_, 2 * n_);
+    whitening.topLeftCorner(n_, n_) = Times(ToRay(), root(hessian));
     whitening.bottomRightCorner(n_, n_) =
         root(Times(model.inertia, shape.w, model.inertia));
     return whitening;
   }
 
-  // For each coordinate and each input, its gradient by the direction.
+  // Returns d(q, -u)/d(direction) at the target.
   Eigen::MatrixXd Gradients() {
     evaluator_->Evaluate(law_.target(), point_);
     Eigen::MatrixXd gradients(2 * n_ - 1, 2 * n_);
     gradients << Eigen::MatrixXd::Identity(n_, gradients.cols()),
         MeasuredGain(law_);
-    gradients.leftCols(n_) = Times(gradients.leftCols(n_), FromRay());
+    gradients.leftCols(n_) =
+        Times(gradients.leftCols(n_), InvertBounded(ToRay()));
     return gradients;
   }
 
   Eigen::VectorXd Through(const Vector& q) {
-    Eigen::VectorXd direction = Eigen::VectorXd::Zero(Eigen::Index{2} * n_);
+    Eigen::VectorXd direction = Eigen::VectorXd::Zero(2 * n_);
     if (evaluator_->Evaluate(q, point_))
       direction.head(n_) << point_.z, q[k_] - law_.target()[k_];
     return direction;
   }
 
-  // The level at which the ray first meets an obstacle. Gives up, with an
-  // infinite level, once Hd is above `ceiling` or the ray is past `length`.
+  // Returns the level of Hd at which the ray first meets an obstacle. The level
+  // is infinite if Hd first exceeds `ceiling`, or the ray passes `length`.
   Basin Follow(const Eigen::VectorXd& direction, double ceiling,
                double length) {
     constexpr double kFarthest = 100;
     constexpr double kEdgeMargin = 0.01;
     const double unit = 1 / direction.cwiseAbs().maxCoeff();
-    Stop last{0, law_.target(), 0, nullptr};
-    Survey(last);
-    Stop before = last;
+    RaySample last{0, law_.target(), 0, nullptr};
+    Measure(last);
+    RaySample before = last;
     double step = std::min(0.01 * unit, length);
     const char* obstacle = nullptr;
     while (obstacle == nullptr || step > 2e-3 * last.distance + 1e-7 * unit) {
@@ -88,8 +85,8 @@ class Rays {
         return {kInfinity, ""};
       if (last.distance > kFarthest * unit)
         return {last.level, "the range searched"};
-      const Stop next =
-          Visit(direction, std::min(last.distance + step, length), last);
+      const RaySample next =
+          Advance(direction, std::min(last.distance + step, length), last);
       if (next.obstacle != nullptr) {
         obstacle = next.obstacle;
         step /= 2;
@@ -97,7 +94,7 @@ class Rays {
       }
       before = last;
       last = next;
-      // Short strides in q_k, so as not to step over a ridge.
+      // Steps in q_k stay short, so as not to step over a ridge of Vd.
       step = obstacle == nullptr ? std::min(0.5 * last.distance,
                                             0.15 / std::abs(direction[n_ - 1]))
                                  : step / 2;
@@ -108,7 +105,7 @@ class Rays {
       before.level = 0;
       last.level = std::min(
           last.level,
-          Visit(direction, (1 - kEdgeMargin) * last.distance, before).level);
+          Advance(direction, (1 - kEdgeMargin) * last.distance, before).level);
     }
     return {last.level, obstacle};
   }
@@ -116,47 +113,48 @@ class Rays {
  private:
   static constexpr const char* kEdge = "the edge of the domain";
 
-  struct Stop {
+  struct RaySample {
     double distance;
     Vector q;
     double level;
     const char* obstacle;
     Vector place = {};     // (z, q_k - target_k)
-    Matrix from_ray = {};  // Takes its changes to those of q.
+    Matrix from_ray = {};  // dq/d(place)
   };
 
-  Stop Visit(const Eigen::VectorXd& direction, double distance,
-             const Stop& from) {
-    Stop stop{distance, from.q, kInfinity, kEdge, from.place, from.from_ray};
-    if (!Locate(distance * direction.head(n_), stop)) return stop;
+  RaySample Advance(const Eigen::VectorXd& direction, double distance,
+                    const RaySample& from) {
+    RaySample sample{distance, from.q,     kInfinity,
+                     kEdge,    from.place, from.from_ray};
+    if (!Locate(distance * direction.head(n_), sample)) return sample;
     const Vector v = distance * direction.tail(n_);
     Control control;
     if (v.isZero(0) && !AnyBounded(limits_.inputs)) {
-      // The law would follow the curve again, only to give Vd.
+      // Only Vd is needed here, and the law would integrate the curve again.
       control.u.setZero(n_ - 1);
       control.shaped_energy =
           point_.potential + point_.z.dot(Times(law_.kp(), point_.z)) / 2;
-    } else if (!controller_->Evaluate(stop.q, v, control)) {
-      return stop;
+    } else if (!controller_->Evaluate(sample.q, v, control)) {
+      return sample;
     }
-    stop.level = control.shaped_energy;
+    sample.level = control.shaped_energy;
     if (!IsWithin(limits_.inputs, control.u)) {
-      stop.obstacle = "an input limit";
-    } else if (!IsWithin(limits_.joints, stop.q)) {
-      stop.obstacle = "a joint limit";
-    } else if (IsBlocked(from.q, stop.q)) {
-      stop.obstacle = met_.c_str();
+      sample.obstacle = "an input limit";
+    } else if (!IsWithin(limits_.joints, sample.q)) {
+      sample.obstacle = "a joint limit";
+    } else if (IsBlocked(from.q, sample.q)) {
+      sample.obstacle = last_obstacle_.c_str();
     } else {
       const bool rising =
           !v.isZero(0) ||
-          (stop.level > from.level &&
-           RisesAlong(Times(stop.from_ray, Vector(direction.head(n_)))));
-      stop.obstacle = rising ? nullptr : "a ridge of Vd";
+          (sample.level > from.level &&
+           RisesAlong(Times(sample.from_ray, Vector(direction.head(n_)))));
+      sample.obstacle = rising ? nullptr : "a ridge of Vd";
     }
-    return stop;
+    return sample;
   }
 
-  // In short steps, as a wall may be thin.
+  // Tests the segment for obstacles in short steps, as a wall may be thin.
   bool IsBlocked(const Vector& from, const Vector& to) {
     if (!obstacles_) return false;
     const int steps =
@@ -164,18 +162,18 @@ class Rays {
     for (int step = 1; step <= steps; ++step) {
       if (std::string met = obstacles_(from + (to - from) * step / steps);
           !met.empty()) {
-        met_ = std::move(met);
+        last_obstacle_ = std::move(met);
         return true;
       }
     }
     return false;
   }
 
-  // Takes changes of (z, q_k) to changes of q at the point last located.
-  Matrix FromRay() const {
+  // Returns d(z, q_k)/dq at the point last evaluated.
+  Matrix ToRay() const {
     Matrix to_ray(n_, n_);
     to_ray << point_.z_jacobian, Vector::Unit(n_, k_).transpose();
-    return InvertBounded(to_ray);
+    return to_ray;
   }
 
   bool RisesAlong(const Vector& direction) const {
@@ -185,21 +183,21 @@ class Rays {
     return gradient.dot(direction) > 0;
   }
 
-  // False outside the domain.
-  bool Survey(Stop& stop) {
-    if (!evaluator_->Evaluate(stop.q, point_)) return false;
-    stop.place.resize(n_);
-    stop.place << point_.z, stop.q[k_] - law_.target()[k_];
-    stop.from_ray = FromRay();
+  // Sets the sample's `place` and `from_ray`. Returns false outside the domain.
+  bool Measure(RaySample& sample) {
+    if (!evaluator_->Evaluate(sample.q, point_)) return false;
+    sample.place.resize(n_);
+    sample.place << point_.z, sample.q[k_] - law_.target()[k_];
+    sample.from_ray = InvertBounded(ToRay());
     return true;
   }
 
-  // Newton's method, from a stop that is surveyed, for the place `wanted`.
-  bool Locate(const Vector& wanted, Stop& stop) {
+  // Moves a measured sample to the place `wanted`, by Newton's method.
+  bool Locate(const Vector& wanted, RaySample& sample) {
     for (int iteration = 0; iteration < 7; ++iteration) {
-      stop.q -= Times(stop.from_ray, stop.place - wanted);
-      if (!Survey(stop)) return false;
-      if ((stop.place - wanted).norm() <= 1e-5 * wanted.norm() + 1e-9)
+      sample.q -= Times(sample.from_ray, sample.place - wanted);
+      if (!Measure(sample)) return false;
+      if ((sample.place - wanted).norm() <= 1e-5 * wanted.norm() + 1e-9)
         return true;
     }
     return false;
@@ -208,7 +206,7 @@ class Rays {
   const ShapingLaw& law_;
   Limits limits_;
   Obstacles obstacles_;
-  std::string met_;  // The last of them.
+  std::string last_obstacle_;  // The obstacle that was met last.
   int n_;
   int k_;
   std::unique_ptr<Controller> controller_;
@@ -216,20 +214,23 @@ class Rays {
   ShapedPoint point_;
 };
 
-// First the rays on which a linear machine meets each limit soonest, which
-// random ones all miss in many dimensions. Then random rays, and a random
-// descent from the worst.
+// Lowers basin.level to the least found on many rays. The first rays are those
+// on which the linearised loop meets each limit soonest, since random rays miss
+// them in many dimensions. Random rays follow, then a random descent from the
+// worst.
 void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, Basin& basin) {
   constexpr int kRays = 150;
   Random random(4);
-  const Eigen::MatrixXd aims = Times(rays.Gradients(), whitening);
+  const Eigen::MatrixXd limit_normals = Times(rays.Gradients(), whitening);
   Eigen::VectorXd worst = Eigen::VectorXd::Zero(whitening.cols());
   double lowest = kInfinity;
-  for (int ray = -2 * static_cast<int>(aims.rows()); ray < 2 * kRays; ++ray) {
+  for (int ray = -2 * static_cast<int>(limit_normals.rows()); ray < 2 * kRays;
+       ++ray) {
     ThrowIfCancelled();
     Eigen::VectorXd unit = worst;
     if (ray < 0) {
-      unit = (ray % 2 == 0 ? 1 : -1) * aims.row((-ray - 1) / 2).transpose();
+      unit = (ray % 2 == 0 ? 1 : -1) *
+             limit_normals.row((-ray - 1) / 2).transpose();
     } else {
       const double spread =
           ray < kRays ? 1e3
@@ -253,15 +254,15 @@ void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, Basin& basin) {
 
 Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
                     const Obstacles& obstacles) {
-  // Sampling can only overestimate a least value.
+  // Sampling can only overestimate a minimum, so a margin is taken off.
   constexpr double kSafety = 0.95;
   Rays rays(law, limits, obstacles);
   const Eigen::MatrixXd whitening = rays.Whitening();
-  // A first level from the free joint alone spares later rays a long way.
+  // A first level, from the ray along q_k, lets later rays stop early.
   const Eigen::Index n = law.target().size();
   Basin basin =
       rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);
-  LowerLevel(rays, whitening.leftCols(law.target().size()), basin);
+  LowerLevel(rays, whitening.leftCols(n), basin);
   if (AnyBounded(limits.inputs)) LowerLevel(rays, whitening, basin);
   basin.level *= kSafety;
   return basin;
@@ -280,12 +281,11 @@ bool InBasin(const ShapingLaw& law, const Basin& basin, const Vector& q,
 }
 
 Finding DescribeBasin(const Basin& basin) {
-  return {"basin",
-          Verdict::kPass,
-          Evidence::kSampled,
-          basin.level,
-          "largest safe level of Hd, set by " + basin.limited_by,
-          "initial"};
+  return {.name = "basin",
+          .evidence = Evidence::kSampled,
+          .figure = basin.level,
+          .message = "largest safe level of Hd, set by " + basin.limited_by,
+          .key = "initial"};
 }
 
 Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
@@ -294,16 +294,16 @@ Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
   const double start = law.MakeController()->Evaluate(q, v, control)
                            ? control.shaped_energy
                            : kInfinity;
-  const bool inside = InBasin(law, basin, q, v);
-  const char* place =
-      start < basin.level ? "under it but beyond a ridge" : "above it";
   Finding finding = DescribeBasin(basin);
-  finding.verdict = inside ? Verdict::kPass : Verdict::kWarn;
-  finding.message +=
-      fmt::format("; the start, at Hd = {:.4g}, lies {}", start,
-                  inside ? "under it"
-                         : std::string(place) +
-                               ", so only a run can tell whether it converges");
+  finding.message += fmt::format("; the start, at Hd = {:.4g}, lies ", start);
+  if (InBasin(law, basin, q, v)) {
+    finding.message += "under it";
+  } else {
+    finding.verdict = Verdict::kWarn;
+    finding.message +=
+        start < basin.level ? "under it but beyond a ridge" : "above it";
+    finding.message += ", so only a run can tell whether it converges";
+  }
   return finding;
 }
 

@@ -10,10 +10,10 @@
 
 namespace kinshape {
 
-// Hd never rises, so a start in the part of {Hd < level} that surrounds the
-// target stays there. The level is the largest found at which that part keeps
-// inside the domain and the limits and holds no other equilibrium. It is
-// sampled along rays, so it is an estimate and not a proof.
+// An estimate of the region of attraction. Hd never rises, so a start in the
+// part of {Hd < level} that surrounds the target stays there. The level is the
+// largest found at which that part keeps inside the domain and the limits and
+// holds no other equilibrium. It is sampled along rays, so it is no proof.
 struct Basin {
   double level = 0;
   std::string limited_by;
@@ -30,7 +30,7 @@ bool InBasin(const ShapingLaw& law, const Basin& basin, const Vector& q,
              const Vector& v);
 
 Finding DescribeBasin(const Basin& basin);
-// The same, with where a start lies.
+// Also says whether the start (q, v) lies in the basin, and warns if not.
 Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
                       const Vector& q, const Vector& v);
 

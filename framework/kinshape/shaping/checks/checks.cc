@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kLawStep = 2e-5;
 
-// The least factor on `spring` that makes `rest` + factor * `spring` positive.
+// Returns the least f for which rest + f * spring is positive definite.
 double LeastFactor(const Matrix& rest, const Matrix& spring) {
   double low = 1e-9;
   double high = 1e9;
@@ -30,9 +30,7 @@ double LeastFactor(const Matrix& rest, const Matrix& spring) {
 }  // namespace
 
 Finding CheckPositiveMd(const DesignParameters& parameters, int k) {
-  Finding finding{
-      "md_positive",     Verdict::kPass, Evidence::kComputed, kNaN, "", "",
-      Check::kMdPositive};
+  Finding finding{.name = "md_positive", .check = Check::kMdPositive};
   const auto fail = [&](const char* key, double figure,
                         const std::string& advice) {
     finding.key = key;
@@ -69,27 +67,26 @@ Finding CheckProposition1(const Linearization& model,
                           const DesignParameters& parameters,
                           const Answer& answer) {
   const LocalShape shape(model, parameters.InverseInertia(model.k));
-  const std::string knob = parameters.md ? "md" : "b";
+  const std::string parameter = parameters.md ? "md" : "b";
   const double rounding = 1e-10 *
                           Times(model.inertia_inverse, shape.md).norm() *
                           model.stiffness.norm();
-  Finding finding{"proposition_1",
-                  PassIf(shape.proposition_1 > rounding),
-                  Evidence::kComputed,
-                  shape.proposition_1,
-                  "Proposition 1: must be positive for Vd to have a minimum",
-                  "solver." + knob,
-                  Check::kProposition1};
-  if (finding.verdict == Verdict::kFail) {
+  Finding finding{
+      .name = "proposition_1",
+      .figure = shape.proposition_1,
+      .message = "Proposition 1: must be positive for Vd to have a minimum",
+      .key = "solver." + parameter,
+      .check = Check::kProposition1};
+  if (!(shape.proposition_1 > rounding)) {
     finding.Fail(fmt::format("Proposition 1 fails: its value is {:.4g} and "
                              "must be positive, so no Kp gives Vd a minimum",
                              shape.proposition_1 + 0.0),
-                 "change " + knob);
+                 "change " + parameter);
   } else if (answer.takes_kp() && !(std::abs(shape.transversality) > 1e-9)) {
     finding.Fail(
         "the curves of X run along the section at the target, so the domain is "
         "empty",
-        "change " + knob);
+        "change " + parameter);
   }
   return finding;
 }
@@ -101,8 +98,8 @@ Finding CheckHessian(const ShapingLaw& law) {
   point.z.setConstant(kNaN);
   law.solution().MakeEvaluator()->Evaluate(law.target(), point);
   const double slope = point.potential_gradient.norm();
-  Finding finding{"vd_minimum", Verdict::kFail, Evidence::kComputed, kNaN,
-                  "",           "solver",       Check::kVdMinimum};
+  Finding finding{
+      .name = "vd_minimum", .key = "solver", .check = Check::kVdMinimum};
   if (!law.answer().takes_kp()) {
     finding.figure = SmallestEigenvalue(rest);
     finding.key = law.problem().typed ? "solver.vd" : "solver";
@@ -116,7 +113,6 @@ Finding CheckHessian(const ShapingLaw& law) {
                                finding.figure),
                    "strengthen the free term of Vd");
     } else {
-      finding.verdict = Verdict::kPass;
       finding.message = "smallest eigenvalue of the Hessian of Vd";
     }
     return finding;
@@ -134,7 +130,6 @@ Finding CheckHessian(const ShapingLaw& law) {
   const double factor = LeastFactor(rest, spring);
   finding.figure = SmallestEigenvalue(rest + spring);
   if (factor < 1) {
-    finding.verdict = Verdict::kPass;
     finding.message =
         "smallest eigenvalue of the Hessian of Vd; " +
         (factor < 1e-6
@@ -158,27 +153,20 @@ Finding CheckHessian(const ShapingLaw& law) {
 }
 
 Finding CheckStart(const Law& law, const Vector& q) {
+  Finding finding{.name = "start", .key = "initial.q", .check = Check::kStart};
   Control control;
   if (law.MakeController()->Evaluate(q, Vector::Zero(q.size()), control)) {
-    return {"start",
-            Verdict::kPass,
-            Evidence::kComputed,
-            control.shaped_energy,
-            "Vd at the start, which is inside the domain",
-            "initial.q",
-            Check::kStart};
+    finding.figure = control.shaped_energy;
+    finding.message = "Vd at the start, which is inside the domain";
+  } else {
+    finding.verdict = Verdict::kFail;
+    finding.message = fmt::format(
+        "the start is outside the domain, where there is no controller ({}); "
+        "set controller.swing_up: true, start nearer the target, or try "
+        "controller.law: lqr, which has no edge",
+        DescribeDomain(law, DomainExtent(law)).message);
   }
-  return {"start",
-          Verdict::kFail,
-          Evidence::kComputed,
-          kNaN,
-          fmt::format(
-              "the start is outside the domain, where there is no "
-              "controller ({}); set controller.swing_up: true, start nearer "
-              "the target, or try controller.law: lqr, which has no edge",
-              DescribeDomain(law, DomainExtent(law)).message),
-          "initial.q",
-          Check::kStart};
+  return finding;
 }
 
 Eigen::MatrixXd MeasuredGain(const Law& law) {
@@ -201,10 +189,7 @@ std::vector<std::complex<double>> ClosedLoopPoles(const Law& law) {
   auto poles = Eigenvalues(
       Linearization(law.system(), law.target()).ClosedLoop(MeasuredGain(law)));
   for (const double pole : law.added_poles()) poles.emplace_back(pole);
-  std::stable_sort(poles.begin(), poles.end(),
-                   [](const auto& left, const auto& right) {
-                     return left.real() > right.real();
-                   });
+  std::ranges::stable_sort(poles, {}, [](auto pole) { return -pole.real(); });
   return poles;
 }
 
@@ -219,14 +204,14 @@ Finding CheckPoles(const Law& law, double period) {
           fmt::format("{:.4g} +/- {:.4g}i", pole.real(), pole.imag()));
     if (pole.imag() == 0) listed.push_back(fmt::format("{:.4g}", pole.real()));
   }
-  const double slowest = poles[0].real();
-  Finding finding{
-      "poles",      PassIf(slowest < -1e-10 * fastest),   Evidence::kComputed,
-      slowest,      "closed-loop poles: " + Join(listed), "controller",
-      Check::kPoles};
+  Finding finding{.name = "poles",
+                  .figure = poles[0].real(),
+                  .message = "closed-loop poles: " + Join(listed),
+                  .key = "controller",
+                  .check = Check::kPoles};
   const SystemInfo& info = law.system().info();
   const Coordinate& free_joint = info.coordinates[info.unactuated];
-  if (finding.verdict == Verdict::kFail) {
+  if (!(finding.figure < -1e-10 * fastest)) {
     finding.Fail(
         finding.message + "; not all decay" +
             (free_joint.damping > 0

@@ -1,5 +1,5 @@
-// The tests of a design. Those that take a law use only its answers, so they
-// hold a solver to account whatever its method.
+// The checks of a design. Those that take a law only evaluate it, so they apply
+// to every solver, whatever its method.
 #pragma once
 
 #include <complex>
@@ -17,8 +17,8 @@ namespace kinshape {
 Finding CheckEquilibrium(const System& system, Vector& target);
 Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
                             const Limits& limits);
-// The system's outputs at rest at the target, against their minima. Nothing if
-// none has one.
+// Compares the system's outputs at rest at the target with their minima.
+// Returns nullopt if no output has a minimum.
 std::optional<Finding> CheckOutputs(const System& system,
                                     const Linearization& model);
 Finding CheckPositiveMd(const DesignParameters& parameters, int k);
@@ -32,13 +32,13 @@ Finding CheckHessian(const ShapingLaw& law);
 std::vector<Interval> DomainExtent(const Law& law);
 Finding DescribeDomain(const Law& law, const std::vector<Interval>& extent);
 
-// The residuals of both matching equations, and the solver's gradients against
-// its values, at samples within `extent`.
+// Checks the residuals of both matching equations, and the solver's gradients
+// against differences of its values, at samples within `extent`.
 std::vector<Finding> CheckMatching(const ShapingLaw& law,
                                    const std::vector<Interval>& extent);
 
-// The kinetic equation alone, near the target, for a whole Md that makes no
-// law.
+// Checks only the kinetic equation, near the target. It is for a whole Md from
+// which no law could be made.
 Finding CheckKineticEquation(const Problem& problem, const Solution& solution);
 
 Finding CheckStart(const Law& law, const Vector& q);

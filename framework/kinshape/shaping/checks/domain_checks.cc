@@ -1,6 +1,5 @@
 // How far the domain reaches.
 #include <algorithm>
-#include <cmath>
 #include <numbers>
 
 #include <fmt/format.h>

@@ -9,11 +9,11 @@ namespace kinshape {
 
 enum class Verdict { kPass, kWarn, kFail };
 
-// How far a finding reaches: it is computed at the one point it is about, or
-// tested at samples and so not proved.
+// A finding is either computed at the one point that it is about, or tested at
+// samples and so not proved.
 enum class Evidence { kComputed, kSampled };
 
-// The checks whose findings something acts on.
+// Identifies the checks whose findings other code acts on.
 enum class Check {
   kOther,
   kEquilibrium,
@@ -25,16 +25,16 @@ enum class Check {
   kStart
 };
 
-// One row of `check`.
+// One row of the output of `kinshape check`.
 struct Finding {
   std::string name;
   Verdict verdict = Verdict::kPass;
   Evidence evidence = Evidence::kComputed;
   double figure = kNaN;
-  std::string message;   // What the figure is; on failure, also the fix.
-  std::string key = {};  // The scenario key to blame.
+  std::string message = {};  // Explains `figure`, or a failure and its fix.
+  std::string key = {};      // The scenario key to blame.
   Check check = Check::kOther;
-  std::string advice = {};  // The end of the message, if Fail wrote that.
+  std::string advice = {};  // The `fix` that was given to Fail.
 
   void Fail(const std::string& cause, const std::string& fix) {
     verdict = Verdict::kFail;

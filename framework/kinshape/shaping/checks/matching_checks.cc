@@ -15,21 +15,21 @@ namespace {
 
 constexpr double kMatched = 1e-7;
 
-// What a failure is blamed on.
-struct Culprit {
+// The scenario key that a failure is blamed on, and the advice to give.
+struct Blame {
   std::string key = "solver";
   std::string advice =
       "so the solver's answer is wrong; mend the solver or use another";
 };
 
-Culprit InertiaCulprit(const Problem& problem) {
+Blame InertiaBlame(const Problem& problem) {
   if (!problem.typed) return {};
   return {problem.typed->inverse ? "solver.md_inverse" : "solver.md",
           "so this Md does not solve it for this M and G; compare the formulas "
           "with their source"};
 }
 
-Culprit PotentialCulprit(const Problem& problem) {
+Blame PotentialBlame(const Problem& problem) {
   if (!problem.typed || !problem.typed->vd) return {};
   return {"solver.vd",
           "so this Vd does not solve it for this Md and V; compare the "
@@ -38,7 +38,7 @@ Culprit PotentialCulprit(const Problem& problem) {
 
 // Keeps the largest relative error and where it was met. NaN counts as the
 // largest.
-struct Worst {
+struct LargestError {
   double value = 0;
   double absolute = 0;
   Vector q;
@@ -51,27 +51,27 @@ struct Worst {
   }
 
   Finding Report(const char* name, const std::string& what, double limit,
-                 int samples, const Culprit& culprit) const {
-    Finding finding{
-        name,
-        PassIf(value <= limit),
-        Evidence::kSampled,
-        value,
-        fmt::format("largest relative {} at {} points", what, samples),
-        culprit.key};
-    if (finding.verdict == Verdict::kFail) {
-      finding.message = fmt::format(
-          "the {} is {:.3g} at q = {}, which is {:.3g} of the terms there and "
-          "above {:g}, {}",
-          what, absolute, ShortList(Span(q), 4), value, limit, culprit.advice);
-    }
-    return finding;
+                 int samples, const Blame& blame) const {
+    const std::string message =
+        value <= limit
+            ? fmt::format("largest relative {} at {} points", what, samples)
+            : fmt::format(
+                  "the {} is {:.3g} at q = {}, which is {:.3g} of the terms "
+                  "there and above {:g}, {}",
+                  what, absolute, ShortList(Span(q), 4), value, limit,
+                  blame.advice);
+    return {.name = name,
+            .verdict = PassIf(value <= limit),
+            .evidence = Evidence::kSampled,
+            .figure = value,
+            .message = message,
+            .key = blame.key};
   }
 
   Finding ReportKinetic(const Problem& problem, int samples) const {
     return Report("kinetic_matching",
                   "residual of the kinetic matching equation", kMatched,
-                  samples, InertiaCulprit(problem));
+                  samples, InertiaBlame(problem));
   }
 };
 
@@ -81,7 +81,7 @@ double GradientError(const ShapingLaw& law, Evaluator& evaluator,
   const int n = static_cast<int>(q.size());
   const int entries = law.answer().arrow() ? 1 : n * n;
   ShapedPoint point(n);
-  // s or Md, and its derivative by q_i.
+  // These return s or Md, and its derivative by q_i.
   const auto inertia = [&]() -> Eigen::VectorXd {
     if (law.answer().arrow()) return Eigen::VectorXd::Constant(1, point.schur);
     return point.md.reshaped();
@@ -116,8 +116,8 @@ double GradientError(const ShapingLaw& law, Evaluator& evaluator,
             point.potential_gradient.cwiseAbs().dot(size) + 1e-300)});
 }
 
-// The law divides by s, or inverts Md. Where this is tiny, only rounding would
-// be measured.
+// Returns the distance of Md from singular: s, or the least eigenvalue of Md
+// scaled to a unit diagonal. Where it is tiny, residuals show only rounding.
 double Regularity(const Answer& answer, const ShapedPoint& point) {
   if (answer.arrow()) return point.schur;
   const Vector scale = point.md.diagonal().cwiseSqrt().cwiseInverse();
@@ -144,9 +144,9 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
       (law.answer().arrow() ? 1e-6 : 1e-3) * regularity(target);
   Terms terms(n);
   Random random(3);
-  Worst potential;
-  Worst kinetic;
-  Worst gradients;
+  LargestError potential;
+  LargestError kinetic;
+  LargestError gradients;
   int samples = 0;
   double reach = 0.9;
   for (int draw = 0; draw < 20 * wanted && samples < wanted; ++draw) {
@@ -179,7 +179,7 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
         rest.bracket.norm() + terms.potential_gradient.norm();
     potential.Update(std::abs(annihilator.dot(rest.bracket)), static_force, q);
 
-    // Fast enough that the forces of motion are not lost in those at rest.
+    // Scale v so that the forces of motion are as large as the static ones.
     v *= std::sqrt(static_force / v.dot(Times(terms.inertia, v)));
     const bool evaluated = controller->Evaluate(q, v, moving);
     const Vector of_motion = evaluated ? Vector(moving.bracket - rest.bracket)
@@ -199,20 +199,20 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
   return {kinetic.ReportKinetic(law.problem(), samples),
           potential.Report("potential_matching",
                            "residual of the potential matching equation",
-                           kMatched, samples, PotentialCulprit(law.problem())),
+                           kMatched, samples, PotentialBlame(law.problem())),
           gradients.Report("gradients",
                            "mismatch of the solver's gradients and values",
                            1e-4, samples, {})};
 }
 
-// With X = inverse(M) Md g', it is X . grad(g Md g') = X' (g . grad M) X, where
-// g is held fixed.
+// With X = inverse(M) Md g' and g held fixed, the kinetic equation is X .
+// grad(g Md g') = X' (g . grad M) X.
 Finding CheckKineticEquation(const Problem& problem, const Solution& solution) {
   const int n = problem.system->info().joints();
   const auto evaluator = solution.MakeEvaluator();
   ShapedPoint point(n);
   Terms terms(n);
-  Worst worst;
+  LargestError worst;
   int samples = 0;
   for (const Vector& q : SampleConfigurations(problem.target, 40, 0.7)) {
     if (!evaluator->Evaluate(q, point)) continue;

@@ -12,7 +12,8 @@ namespace {
 
 constexpr int kSlantedRays = 24;
 
-// Up to just short of `offset`, since a break may itself end the domain.
+// Whether the domain holds the segment from the target to just short of target
+// + offset. The end is left out, since a break may itself end the domain.
 bool StaysInDomain(const Law& law, const Vector& offset) {
   constexpr int kPoints = 24;
   const auto controller = law.MakeController();
@@ -32,10 +33,9 @@ std::optional<Finding> FindBreakInDomain(
   if (expressions.empty()) return std::nullopt;
   const Formulas formulas(expressions, symbols);
   const int size = formulas.variables();
-  const Vector scale = Times(
-      to_q.transpose(), NaturalScale(law.system().info(),
-                                     Linearization(law.system(), law.target()))
-                            .position);
+  const Linearization model(law.system(), law.target());
+  const Vector scale = Times(to_q.transpose(),
+                             NaturalScale(law.system().info(), model).position);
   const std::vector<Vector> slanted =
       SampleConfigurations(Vector::Zero(size), kSlantedRays, 1);
   for (int ray = 0; ray < 2 * size + kSlantedRays; ++ray) {
@@ -50,18 +50,16 @@ std::optional<Finding> FindBreakInDomain(
     if (!StaysInDomain(law, offset)) continue;
     const Vector q =
         ((law.target() + offset) * 1e4).array().round() / 1e4 + 0.0;
-    return Finding{"smooth",
-                   Verdict::kFail,
-                   Evidence::kSampled,
-                   kNaN,
-                   fmt::format("{} {} at q = {}, inside the domain, and the "
-                               "method needs continuous slopes; use a smooth "
-                               "form, such as tanh(50 * x) for sign(x) or "
-                               "sqrt(x^2 + 0.01) for abs(x)",
-                               expressions[found->formula].key,
-                               found->jump ? "jumps" : "has a kink",
-                               ShortList(Span(q), 4)),
-                   expressions[found->formula].key};
+    const std::string& key = expressions[found->formula].key;
+    Finding finding{
+        .name = "smooth", .evidence = Evidence::kSampled, .key = key};
+    finding.Fail(fmt::format("{} {} at q = {}, inside the domain, and the "
+                             "method needs continuous slopes",
+                             key, found->jump ? "jumps" : "has a kink",
+                             ShortList(Span(q), 4)),
+                 "use a smooth form, such as tanh(50 * x) for sign(x) or "
+                 "sqrt(x^2 + 0.01) for abs(x)");
+    return finding;
   }
   return std::nullopt;
 }

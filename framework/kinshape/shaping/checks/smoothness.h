@@ -8,8 +8,8 @@
 
 namespace kinshape {
 
-// Whether formulas neither jump nor kink in the law's domain, along rays from
-// the target. `in_q` are in the coordinates, and `in_z` on the section.
+// Checks that no formula jumps or kinks in the law's domain, along rays from
+// the target. `in_q` are formulas in the coordinates, and `in_z` in z.
 Finding CheckSmooth(const Law& law, const std::vector<Expression>& in_q,
                     const std::vector<Expression>& in_z,
                     const Parameters& constants);

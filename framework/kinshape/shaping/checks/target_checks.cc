@@ -13,23 +13,19 @@ namespace kinshape {
 Finding CheckEquilibrium(const System& system, Vector& target) {
   constexpr double kNear = 0.02;
   const double force = std::abs(UnbalancedForce(system, target));
-  Finding finding{"equilibrium",
-                  Verdict::kPass,
-                  Evidence::kComputed,
-                  force,
-                  "force on the free joint at the target",
-                  "controller.target",
-                  Check::kEquilibrium};
+  Finding finding{.name = "equilibrium",
+                  .figure = force,
+                  .message = "force on the free joint at the target",
+                  .key = "controller.target",
+                  .check = Check::kEquilibrium};
   const std::optional<Vector> nearest = NearestEquilibrium(system, target);
   const double distance =
       nearest ? (*nearest - target).cwiseAbs().maxCoeff() : kInfinity;
   if (distance > kNear) {
-    finding.verdict = Verdict::kFail;
-    finding.message = fmt::format(
-        "the target is not an equilibrium: a force of {:.3g} acts on the free "
-        "joint and no input can "
-        "balance it; {}",
-        force,
+    finding.Fail(
+        fmt::format("the target is not an equilibrium: a force of {:.3g} acts "
+                    "on the free joint and no input can balance it",
+                    force),
         nearest ? "the nearest equilibrium is " + ShortList(Span(*nearest), 8)
                 : "no equilibrium was found nearby, so check the model and "
                   "choose another target");
@@ -48,12 +44,11 @@ Finding CheckEquilibrium(const System& system, Vector& target) {
 
 Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
                             const Limits& limits) {
-  Finding finding{"limits",
-                  Verdict::kPass,
-                  Evidence::kComputed,
-                  kInfinity,
-                  "least room from the target to a joint or input limit",
-                  "controller.target"};
+  Finding finding{
+      .name = "limits",
+      .figure = kInfinity,
+      .message = "least room from the target to a joint or input limit",
+      .key = "controller.target"};
   const auto room = [&](const Interval& range, double value) {
     const double nearest = std::min(value - range.lower, range.upper - value);
     finding.figure = std::min(finding.figure, nearest);
@@ -64,22 +59,21 @@ Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
     if (room(range, model.target[i]) >
         std::min(1e-3, 1e-3 * (range.upper - range.lower)))
       continue;
-    finding.verdict = Verdict::kFail;
-    finding.message = fmt::format(
-        "the target {:.8g} of '{}' lies on or past its joint limit [{:.8g}, "
-        "{:.8g}]; choose another target, "
-        "or set simulation.joint_limits: false",
-        model.target[i], info.coordinates[i].name, range.lower, range.upper);
+    finding.Fail(
+        fmt::format("the target {:.8g} of '{}' lies on or past its joint limit "
+                    "[{:.8g}, {:.8g}]",
+                    model.target[i], info.coordinates[i].name, range.lower,
+                    range.upper),
+        "choose another target, or set simulation.joint_limits: false");
   }
   for (int i = 0; i < info.input_count(); ++i) {
     const Interval& range = limits.inputs[i];
     if (room(range, model.holding_input[i]) > 0) continue;
-    finding.verdict = Verdict::kFail;
-    finding.message = fmt::format(
-        "holding the target takes {:.6g} of input '{}', which is not inside "
-        "its limits [{:.6g}, {:.6g}]; "
-        "raise the limit or choose another target",
-        model.holding_input[i], info.inputs[i].name, range.lower, range.upper);
+    finding.Fail(fmt::format("holding the target takes {:.6g} of input '{}', "
+                             "which is not inside its limits [{:.6g}, {:.6g}]",
+                             model.holding_input[i], info.inputs[i].name,
+                             range.lower, range.upper),
+                 "raise the limit or choose another target");
   }
   return finding;
 }
@@ -87,19 +81,17 @@ Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
 std::optional<Finding> CheckOutputs(const System& system,
                                     const Linearization& model) {
   const std::vector<Output>& outputs = system.info().outputs;
-  if (std::all_of(outputs.begin(), outputs.end(), [](const Output& output) {
-        return output.minimum == -kInfinity;
-      }))
+  if (std::ranges::count(outputs, -kInfinity, &Output::minimum) ==
+      std::ssize(outputs))
     return std::nullopt;
   std::vector<double> values(outputs.size());
   system.Outputs(model.target, Vector::Zero(model.joints()),
                  model.holding_input, values.data());
-  Finding finding{"outputs",
-                  Verdict::kPass,
-                  Evidence::kComputed,
-                  kInfinity,
-                  "least room from an output at the target to its minimum",
-                  "controller.target"};
+  Finding finding{
+      .name = "outputs",
+      .figure = kInfinity,
+      .message = "least room from an output at the target to its minimum",
+      .key = "controller.target"};
   for (std::size_t i = 0; i < outputs.size(); ++i) {
     const Output& output = outputs[i];
     if (output.minimum == -kInfinity) continue;
@@ -107,13 +99,12 @@ std::optional<Finding> CheckOutputs(const System& system,
     if (std::isfinite(values[i]) &&
         values[i] >= output.minimum - 1e-9 * model.holding_input.norm())
       continue;
-    finding.verdict = Verdict::kFail;
-    finding.message = fmt::format(
-        "at the target {} is {:.4g} {}, and must be finite and at least "
-        "{:g}{}; "
-        "choose another target",
-        output.name, values[i], output.unit, output.minimum,
-        output.warning.empty() ? "" : ": " + output.warning);
+    finding.Fail(
+        fmt::format("at the target {} is {:.4g} {}, and must be finite and at "
+                    "least {:g}{}",
+                    output.name, values[i], output.unit, output.minimum,
+                    output.warning.empty() ? "" : ": " + output.warning),
+        "choose another target");
     break;
   }
   return finding;

@@ -12,9 +12,9 @@
 namespace kinshape::chebyshev {
 
 inline constexpr int kNodes = 12;
-inline constexpr int kPowers = kNodes + 1;  // Of an integral.
+inline constexpr int kPowers = kNodes + 1;  // An integral has one power more.
 
-// From -1 to 1, both included, so that neighbouring pieces meet.
+// Returns node i. The nodes include -1 and 1, so that adjacent pieces meet.
 double Node(int i);
 
 // Takes values at the nodes to Chebyshev coefficients.
@@ -22,9 +22,9 @@ const Eigen::MatrixXd& ValuesToSeries();
 // Takes Chebyshev coefficients to those of 1, x, x^2, ...
 const Eigen::MatrixXd& SeriesToPowers();
 
-// The powers of the integrals of `rates` from `start`, or nothing if a series
-// has not converged to within `allowed`. All have a row for each function, and
-// `rates` a column for each node.
+// Integrates `rates` from `start`, and returns the coefficients of 1, x, x^2,
+// ... Returns nullopt if a series has not converged to within `allowed`. Each
+// argument has a row per function, and `rates` a column per node.
 std::optional<Eigen::MatrixXd> Integrate(const Eigen::MatrixXd& rates,
                                          const Eigen::VectorXd& start,
                                          double half_width,
@@ -35,13 +35,13 @@ struct ValueAndSlope {
   double slope;
 };
 
-// One row of such powers, laid out for the law's inner loop.
+// One row of Integrate's result, laid out for the law's inner loop.
 class Polynomial {
  public:
   // Slopes are multiplied by `stretch`.
   Polynomial(const Eigen::MatrixXd& powers, int row, double stretch);
 
-  // Even and odd powers apart, for shorter chains of dependent operations.
+  // Sums even and odd powers apart, to shorten the dependency chains.
   ValueAndSlope At(double x) const {
     const double square = x * x;
     TwoLanes even = pairs_[kPowers - 1];
@@ -57,7 +57,7 @@ class Polynomial {
  private:
   static_assert(kPowers % 2 == 1);
 
-  // Of each power, in the value and in the slope.
+  // The coefficient of each power, in the value and in the slope.
   std::array<TwoLanes, kPowers> pairs_;
 };
 

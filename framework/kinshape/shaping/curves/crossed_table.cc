@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "kinshape/shaping/curves/table.h"
+#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 namespace {
@@ -84,7 +85,7 @@ class CrossedTable final : public CurveTable {
       if (tabulated && sign_ * point.z_jacobian(0, driven_) > 0) {
         end.z += direction * stride;
         end.level = sign_ * point.z[0];
-        // Far along a slide, until the end has been seen.
+        // Strides grow with distance, for a slide, until one has failed.
         if (stride >= 0.05) stride = std::max(stride, 0.005 * std::abs(end.z));
       } else {
         end.beyond = tabulated ? Lookup::kOutsideDomain : Lookup::kNotTabulated;
@@ -108,21 +109,94 @@ class CrossedTable final : public CurveTable {
   std::array<End, 2> ends_{};
 };
 
+// The same for three joints, of which the first is free. Patches over the two
+// driven coordinates give two first integrals Z and a solution P', and Newton's
+// method finds the foot, where Z is the same.
+class CrossedPatches final : public CurveTable {
+ public:
+  CrossedPatches(const Field& field, std::unique_ptr<CurveTable> crossed)
+      : k_(field.k()),
+        driven_{ActuatedIndex(0, k_), ActuatedIndex(1, k_)},
+        target_(field.target()),
+        crossed_(std::move(crossed)) {}
+
+  Lookup Find(const Vector& q, CurvePoint& point) const override {
+    constexpr double kNearEnough = 1e-11;
+    if (crossed_->Find(q, point) != Lookup::kFound)
+      return Lookup::kNotTabulated;
+    const View<2, 3> jacobian(point.z_jacobian);
+    Sized<2> step =
+        (q[k_] - target_[k_]) * (ToDriven(point) * ColumnOf(jacobian, k_));
+    Vector at = q;
+    at[k_] = target_[k_];
+    CurvePoint foot(3);
+    for (int iteration = 0; iteration < 8; ++iteration) {
+      for (int i = 0; i < 2; ++i) at[driven_[i]] += step[i];
+      if (crossed_->Find(at, foot) != Lookup::kFound) break;
+      const Sized<2, 2> to_driven = ToDriven(foot);
+      step = to_driven * (View<2>(point.z) - View<2>(foot.z));
+      if (!(Dot(step, step) < kNearEnough * kNearEnough)) continue;
+
+      const Sized<2, 3> z_jacobian = to_driven * jacobian;
+      point.potential -= foot.potential;
+      for (int i = 0; i < 2; ++i) {
+        const double slope = foot.potential_gradient[driven_[i]];
+        point.z[i] = at[driven_[i]] - target_[driven_[i]] + step[i];
+        point.potential -= slope * step[i];
+        for (int j = 0; j < 3; ++j)
+          point.potential_gradient[j] -= slope * z_jacobian(i, j);
+      }
+      Store(z_jacobian, point.z_jacobian);
+      return Lookup::kFound;
+    }
+    return Lookup::kNotTabulated;
+  }
+
+  std::string method() const override { return crossed_->method(); }
+
+ private:
+  // Returns dq_a/dZ, where q_a are the driven coordinates.
+  Sized<2, 2> ToDriven(const CurvePoint& point) const {
+    const auto entry = [&](int i, int j) {
+      return point.z_jacobian(i, driven_[j]);
+    };
+    const double scale =
+        1 / (entry(0, 0) * entry(1, 1) - entry(0, 1) * entry(1, 0));
+    return Sized<2, 2>::From(2, 2, [&](int i, int j) {
+      return i == j ? scale * entry(1 - i, 1 - j) : -scale * entry(i, j);
+    });
+  }
+
+  int k_;
+  std::array<int, 2> driven_;
+  Vector target_;
+  std::unique_ptr<CurveTable> crossed_;
+};
+
 }  // namespace
 
-std::unique_ptr<CurveTable> MakeCrossedTable(const Field& field) {
-  Field probe = field;
+std::unique_ptr<CurveTable> MakeCrossedTable(Field field) {
   Rates rates;
-  // The exchange needs curves that cross the other section too, and s constant
-  // along them.
-  if (field.joints() != 2 || !probe.Evaluate(field.target(), rates) ||
-      std::abs(rates.slope[0]) < 1e-3 || field.grows())
+  // The exchange needs s constant along the curves.
+  if (field.joints() > 3 || field.grows() ||
+      !field.Evaluate(field.target(), rates))
     return nullptr;
+  // It also needs curves that cross the section of a driven coordinate.
+  const bool patches = field.joints() == 3;
+  const int steepest =
+      !patches || std::abs(rates.slope[0]) > std::abs(rates.slope[1]) ? 0 : 1;
+  if (std::abs(rates.slope[steepest]) < 1e-3) return nullptr;
+  // Patches are confined, so that no curve leaves the domain between a point
+  // and its foot.
+  const Field exchanged = field.AlongCoordinate(
+      ActuatedIndex(steepest, field.k()), /*confined=*/patches);
   std::unique_ptr<CurveTable> crossed =
-      MakeLineTable(field.AlongCoordinate(1 - field.k(), /*confined=*/false));
+      patches ? MakePatchTable(exchanged) : MakeLineTable(exchanged);
+  if (!crossed) return nullptr;
+  if (patches)
+    return std::make_unique<CrossedPatches>(field, std::move(crossed));
   CurvePoint point(2);
-  if (!crossed ||
-      crossed->Find(field.target(), point) != CurveTable::Lookup::kFound)
+  if (crossed->Find(field.target(), point) != CurveTable::Lookup::kFound)
     return nullptr;
   return std::make_unique<CrossedTable>(field, std::move(crossed));
 }

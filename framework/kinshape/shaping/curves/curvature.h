@@ -5,7 +5,7 @@
 
 namespace kinshape {
 
-// The derivatives of M and V by q_k and any other coordinate. Mixed derivatives
+// The second derivatives of M and V, by q_k and any q_j. Mixed derivatives
 // commute, so one central difference in q_k gives all, to about 1e-10.
 class Curvature {
  public:

@@ -9,13 +9,14 @@
 #include "kinshape/support/cancellation.h"
 
 namespace kinshape {
+namespace {
 
 // The state is a matrix. Its rows are the m actuated coordinates less their
 // targets, ln sigma and P, the last two relative to the starting point. Column
 // 0 holds the values, the others their sensitivities to the starting q_a.
-class CurveIntegrator::Implementation {
+class BulirschStoer final : public CurveIntegrator {
  public:
-  Implementation(const Field& field, Detail detail)
+  BulirschStoer(const Field& field, Detail detail)
       : field_(field),
         m_(field.joints() - 1),
         k_(field.k()),
@@ -31,8 +32,9 @@ class CurveIntegrator::Implementation {
     estimates_.fill(state_);
   }
 
-  bool Evaluate(const Vector& q, CurvePoint& point) {
-    std::fill(state_.begin(), state_.end(), 0);
+  bool Evaluate(const Vector& q, CurvePoint& point) override {
+    ThrowIfCancelled();
+    std::ranges::fill(state_, 0);
     for (int i = 0; i < m_; ++i) {
       state_[i] =
           q[ActuatedIndex(i, k_)] - field_.target()[ActuatedIndex(i, k_)];
@@ -49,7 +51,7 @@ class CurveIntegrator::Implementation {
     return point.schur > 0 && std::isfinite(point.potential);
   }
 
-  std::int64_t work() const { return work_; }
+  std::int64_t work() const override { return work_; }
 
  private:
   using State = std::vector<double>;
@@ -138,7 +140,8 @@ class CurveIntegrator::Implementation {
     return true;
   }
 
-  // Leaves the best estimate first, and returns how far the next is from it.
+  // Extrapolates to a zero substep, into estimates_[0]. Returns the error,
+  // taken as the difference from the next best estimate.
   double Extrapolate(int order) {
     for (int lower = order - 1; lower >= 0; --lower) {
       const double ratio = (order + 1.0) / (lower + 1.0);
@@ -159,7 +162,7 @@ class CurveIntegrator::Implementation {
     return error;
   }
 
-  // False where the field ends.
+  // Computes d state / d q_k. Returns false where the field is not defined.
   bool Differentiate(const State& state, double free_coordinate, State& rate) {
     ++work_;
     q_[k_] = free_coordinate;
@@ -197,7 +200,7 @@ class CurveIntegrator::Implementation {
   State start_rate_;
   State rate_;
   State earlier_;
-  State jacobian_;  // Of the values' rates, by the values.
+  State jacobian_;  // d rate / d state, for column 0.
   std::array<State, kEstimates> estimates_;
   Vector q_;
   Rates rates_;
@@ -205,16 +208,11 @@ class CurveIntegrator::Implementation {
   std::int64_t work_ = 0;
 };
 
-CurveIntegrator::CurveIntegrator(const Field& field, Detail detail)
-    : implementation_(std::make_unique<Implementation>(field, detail)) {}
+}  // namespace
 
-CurveIntegrator::~CurveIntegrator() = default;
-
-std::int64_t CurveIntegrator::work() const { return implementation_->work(); }
-
-bool CurveIntegrator::Evaluate(const Vector& q, CurvePoint& point) {
-  ThrowIfCancelled();
-  return implementation_->Evaluate(q, point);
+std::unique_ptr<CurveIntegrator> MakeIntegrator(
+    const Field& field, CurveIntegrator::Detail detail) {
+  return std::make_unique<BulirschStoer>(field, detail);
 }
 
 }  // namespace kinshape

@@ -14,18 +14,16 @@ class CurveIntegrator {
  public:
   enum class Detail { kValues, kValuesAndGradients };
 
-  CurveIntegrator(const Field& field, Detail detail);
-  ~CurveIntegrator();
+  virtual ~CurveIntegrator() = default;
 
-  // False outside the domain.
-  bool Evaluate(const Vector& q, CurvePoint& point);
+  // Returns false outside the domain.
+  virtual bool Evaluate(const Vector& q, CurvePoint& point) = 0;
 
-  // How often the field has been evaluated: a clock that repeats exactly.
-  std::int64_t work() const;
-
- private:
-  class Implementation;
-  std::unique_ptr<Implementation> implementation_;
+  // Counts the evaluations of the field: a deterministic measure of effort.
+  virtual std::int64_t work() const = 0;
 };
+
+std::unique_ptr<CurveIntegrator> MakeIntegrator(const Field& field,
+                                                CurveIntegrator::Detail detail);
 
 }  // namespace kinshape

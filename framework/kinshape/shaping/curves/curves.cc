@@ -27,7 +27,7 @@ class CurveEvaluator final : public Evaluator {
                  const Formula* formula)
       : n_(field.joints()),
         table_(table),
-        integrator_(field, kWithGradients),
+        integrator_(MakeIntegrator(field, kWithGradients)),
         schur_(schur),
         formula_(formula) {}
 
@@ -36,7 +36,7 @@ class CurveEvaluator final : public Evaluator {
     const Lookup lookup =
         table_ != nullptr ? table_->Find(q, point) : Lookup::kNotTabulated;
     if (lookup == Lookup::kOutsideDomain) return false;
-    if (lookup == Lookup::kNotTabulated && !integrator_.Evaluate(q, point))
+    if (lookup == Lookup::kNotTabulated && !integrator_->Evaluate(q, point))
       return false;
 
     if (formula_ == nullptr && schur_ == 1) return true;
@@ -66,13 +66,13 @@ class CurveEvaluator final : public Evaluator {
  private:
   int n_;
   const CurveTable* table_;
-  CurveIntegrator integrator_;
+  std::unique_ptr<CurveIntegrator> integrator_;
   double schur_;
   const Formula* formula_;
 };
 
 bool AgreesWithIntegration(const CurveTable& table, const Field& field) {
-  CurveIntegrator integrator(field, kWithGradients);
+  const auto integrator = MakeIntegrator(field, kWithGradients);
   CurvePoint direct(field.joints());
   CurvePoint found(field.joints());
   const auto close = [](const auto& left, const auto& right, double size) {
@@ -81,7 +81,7 @@ bool AgreesWithIntegration(const CurveTable& table, const Field& field) {
   for (const double reach : {0.05, 0.7}) {
     for (const Vector& q : SampleConfigurations(field.target(), 3, reach)) {
       if (table.Find(q, found) != CurveTable::Lookup::kFound ||
-          !integrator.Evaluate(q, direct))
+          !integrator->Evaluate(q, direct))
         continue;
       if (!close(found.z, direct.z, 1) ||
           !close(found.z_jacobian, direct.z_jacobian, 1) ||
@@ -103,10 +103,10 @@ void RequirePositiveFormula(const Formula& formula, int variables) {
       if (value > 0 && std::isfinite(value)) continue;
       throw InputError(
           "solver.schur",
-          fmt::format("the formula is {:.3g} at z = {}, so Md is not positive "
-                      "there; use one that "
-                      "is positive everywhere, such as 10 * (1 + z1^2)",
-                      value, ShortList(Span(z), 3)));
+          fmt::format(
+              "the formula is {:.3g} at z = {}, so Md is not positive there; "
+              "use one that is positive everywhere, such as 10 * (1 + z1^2)",
+              value, ShortList(Span(z), 3)));
     }
   }
 }
@@ -123,9 +123,10 @@ class CurveSolution final : public Solution {
     }
     if (!problem.tabulate) return;
     table_ = MakeLineTable(field_);
-    if (!table_) table_ = MakeCrossedTable(field_);
+    // With two joints the crossed table is a line, and so cheaper than patches.
+    if (!table_ && field_.joints() == 2) table_ = MakeCrossedTable(field_);
     if (!table_) table_ = MakePatchTable(field_);
-    if (!table_) table_ = MakeCrossedPatches(field_);
+    if (!table_ && field_.joints() == 3) table_ = MakeCrossedTable(field_);
     if (table_ && !AgreesWithIntegration(*table_, field_)) table_.reset();
   }
 

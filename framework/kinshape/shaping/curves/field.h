@@ -17,8 +17,8 @@ struct Rates {
   Vector slope;
   double growth = 0;
   double load = 0;
-  double load_unit = 1;       // Over its value at the target.
-  double transversality = 0;  // X_k over its value at the target.
+  double load_unit = 1;       // Relative to its value at the target.
+  double transversality = 0;  // X_k relative to its value at the target.
 };
 
 // Derivatives of the rates by the actuated coordinates, one column each.
@@ -28,16 +28,16 @@ struct RateGradients {
   Vector load;
 };
 
-// A flow with q_k as the parameter of its curves. Each thread has its own copy.
-// What is found along them is a CurvePoint with sigma for s and P for Vp.
+// A flow with q_k as the parameter of its curves. Each thread needs its own
+// copy. Integrating it gives a CurvePoint with sigma for s and P for Vp.
 class Field {
  public:
   Field(const Problem& problem, std::unique_ptr<Flow> flow);
   Field(const Field& other);
 
-  // The same field with another coordinate in the place of q_k as the parameter
-  // of the curves. It gives rates only, not their gradients. If `confined`, it
-  // also ends where this one does.
+  // Returns the same field with `coordinate` in place of q_k as the parameter
+  // of the curves. That field gives rates only, not their gradients. If
+  // `confined`, it also ends where this one does.
   Field AlongCoordinate(int coordinate, bool confined) const;
 
   bool grows() const { return flow_->grows(); }
@@ -49,7 +49,7 @@ class Field {
   // The size of the load near the target, to measure errors of P against.
   double load_scale() const { return load_scale_; }
 
-  // False where X_k has not the sign it has at the target.
+  // Both return false where X_k has lost the sign that it has at the target.
   bool Evaluate(const Vector& q, Rates& rates);
   bool Evaluate(const Vector& q, Rates& rates, RateGradients& gradients);
 
@@ -65,7 +65,7 @@ class Field {
   double target_x_ = 1;
   double target_load_unit_ = 1;
   double load_scale_ = 0;
-  // X must keep a positive part along it, unless it is empty.
+  // Unless this is empty, the field ends where confinement_ . X <= 0.
   Vector confinement_;
   CharacteristicField here_;
   Flow::Changes changes_;

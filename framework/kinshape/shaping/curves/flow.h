@@ -1,4 +1,5 @@
-// A family of curves, and what the matching equations carry along them.
+// The characteristic field X of the matching equations, with their right-hand
+// sides along its curves.
 #pragma once
 
 #include <array>
@@ -23,24 +24,24 @@ struct CharacteristicField {
 };
 using Heading = CharacteristicField;  // The name that 0.2.0 gave it.
 
-// Holds scratch space, so each thread has its own. Must not allocate, but in
-// Clone.
+// Evaluates the characteristic field. It holds scratch space, so each thread
+// needs its own. Only Clone may allocate.
 class Flow {
  public:
-  // By each actuated coordinate.
+  // The derivatives of the field by each actuated coordinate.
   using Changes = std::array<CharacteristicField, kMaxJoints - 1>;
 
   virtual ~Flow() = default;
   virtual std::unique_ptr<Flow> Clone() const = 0;
 
-  // False if growth is zero everywhere.
+  // Returns false if `growth` is zero everywhere.
   virtual bool grows() const = 0;
 
-  // False where there is no curve.
+  // Returns false where the field is not defined.
   virtual bool Evaluate(const Vector& q, CharacteristicField& field) = 0;
 
-  // Evaluate, and the derivatives by each coordinate but k. By default, central
-  // differences that are good to about 1e-10.
+  // Writes the field to `here`, and its derivatives by each coordinate but k to
+  // `changes`. The default uses central differences, good to about 1e-10.
   virtual bool Differentiate(const Vector& q, int k, CharacteristicField& here,
                              Changes& changes);
 
@@ -52,12 +53,13 @@ class Flow {
                   CharacteristicField& change);
 };
 
-// The arrow's X. With `constant_md`, growth is taken as zero and G may be any
-// G(q) if M is constant. Otherwise the annihilator must be the unit vector of
-// joint k.
+// Makes the flow of an arrow Md. With `constant_md`, growth is taken as zero
+// and G may be any G(q) if M is constant. Otherwise the annihilator must be the
+// unit vector of joint k.
 std::unique_ptr<Flow> MakeArrowFlow(const Problem& problem, bool constant_md);
 
-// The X of any Md that `solution` gives. All of s is in the load.
+// Makes the flow of any Md that `solution` gives. The load includes s, so sigma
+// = 1 and growth = 0.
 std::unique_ptr<Flow> MakeGivenFlow(
     const Problem& problem, const std::shared_ptr<const Solution>& solution,
     bool arrow);

@@ -34,8 +34,8 @@ class LineTable final : public CurveTable {
         curves_(translations_.curves()),
         functions_(m_ + 1 + curves_),
         grows_(field.grows()) {
-    March(field, -1, sides_[0]);
-    March(field, 1, sides_[1]);
+    TabulateSide(field, -1, sides_[0]);
+    TabulateSide(field, 1, sides_[1]);
   }
 
   Lookup Find(const Vector& q, CurvePoint& point) const override {
@@ -58,7 +58,7 @@ class LineTable final : public CurveTable {
     } else {
       Fill<kAny>(piece.functions.data(), x, q, point);
     }
-    // On the section these are known without the polynomials' rounding.
+    // On the section, z and P are known exactly.
     if (offset == 0) {
       point.potential = 0;
       for (int i = 0; i < m_; ++i)
@@ -74,7 +74,6 @@ class LineTable final : public CurveTable {
   }
 
  private:
-  using Samples = Eigen::MatrixXd;
   using Powers = Eigen::MatrixXd;
 
   struct Piece {
@@ -139,9 +138,10 @@ class LineTable final : public CurveTable {
     point.potential_gradient[k_] = by_free;
   }
 
-  // Pieces shrink towards the edge of the domain, where X_k vanishes. A hinge
-  // is covered for a turn, and a slide as far as a few more pieces go.
-  void March(Field& field, double direction, Side& side) const {
+  // Tabulates one side of the section. Pieces shrink towards the edge of the
+  // domain, where X_k vanishes. A hinge is covered for one turn, and a slide
+  // for up to 150 pieces more.
+  void TabulateSide(Field& field, double direction, Side& side) const {
     constexpr double kReach = 2 * std::numbers::pi + 0.1;
     constexpr double kSlideReach = 1e4;
     constexpr double kNarrowest = 1e-8;
@@ -172,7 +172,7 @@ class LineTable final : public CurveTable {
     Vector beyond = target_;
     beyond[k_] += direction * (distance + 1e-6);
     Rates rates;
-    // No law can be computed with a sigma that leaves the range, either.
+    // The domain also ends where sigma leaves about [1e-100, 1e100].
     side.ends_at_edge = !field.Evaluate(beyond, rates) ||
                         std::abs(std::log(start[m_])) > 0.99 * kLargestLogSigma;
   }
@@ -180,8 +180,8 @@ class LineTable final : public CurveTable {
   std::optional<Powers> Fit(Field& field, double center, double half_width,
                             const Eigen::VectorXd& start) const {
     Rates rates;
-    Samples path_rates(m_ + 1, kNodes);
-    Samples all_rates(functions_, kNodes);
+    Eigen::MatrixXd path_rates(m_ + 1, kNodes);
+    Eigen::MatrixXd all_rates(functions_, kNodes);
     double tolerance = 2e-11;
     for (int node = kNodes - 1; node >= 0; --node) {
       Vector q = target_;

@@ -26,7 +26,7 @@ namespace {
 constexpr int kSide = chebyshev::kNodes;
 constexpr double kPatchTolerance = 5e-12;
 
-// Of x^i y^j, at [j][i].
+// A polynomial in x and y. The coefficient of x^i y^j is at [j][i].
 using Square = std::array<std::array<double, kSide>, kSide>;
 
 // `floor` is the least size that the error of `values` is measured against.
@@ -58,7 +58,7 @@ std::optional<Square> FitSquare(const Eigen::MatrixXd& values, double floor) {
   return square;
 }
 
-// Of offset / half_width, with their slopes by the offset.
+// The powers of offset / half_width, with their derivatives by the offset.
 struct Powers {
   Powers(double offset, double half_width) {
     const double stretch = 1 / half_width;
@@ -121,20 +121,21 @@ class PatchTable final : public CurveTable {
         plane_{std::min(across, k_), std::max(across, k_)},
         translations_(std::move(translations)) {
     const int allowed_work = 500'000 * std::min(translations_.curves(), 3);
-    CurveIntegrator integrator(field, CurveIntegrator::Detail::kValues);
-    // Off centre, so that the target is inside a patch and not on a seam.
+    const auto integrator =
+        MakeIntegrator(field, CurveIntegrator::Detail::kValues);
+    // The root is off centre, so that the target is not on a seam of patches.
     cells_.push_back({kHalfWidth / 3, kHalfWidth / 3, kHalfWidth});
     std::priority_queue<std::pair<double, int>> pending;
     pending.emplace(0, 0);
-    while (!pending.empty() && integrator.work() < allowed_work) {
+    while (!pending.empty() && integrator->work() < allowed_work) {
       const int index = pending.top().second;
       pending.pop();
       const Cell cell = cells_[index];
       const Coverage coverage =
-          cell.half_width > 0.5 ? Coverage::kPart : Probe(integrator, cell);
+          cell.half_width > 0.5 ? Coverage::kPart : Probe(*integrator, cell);
       if (coverage == Coverage::kNone) continue;
       if (coverage == Coverage::kAll &&
-          Fit(integrator, cell, field.load_scale())) {
+          Fit(*integrator, cell, field.load_scale())) {
         cells_[index].patch = static_cast<int>(patches_.size()) - 1;
         continue;
       }
@@ -194,8 +195,8 @@ class PatchTable final : public CurveTable {
       point.potential_gradient[plane_[1]] +=
           shares.value[curve] * on_curve.by_y;
       for (int axis = 0; axis < translations_.axes(); ++axis) {
-        point
-            .potential_gradient[ActuatedIndex(translations_.index(axis), k_)] +=
+        const int j = ActuatedIndex(translations_.index(axis), k_);
+        point.potential_gradient[j] +=
             shares.slope[axis][curve] * on_curve.value;
       }
     }
@@ -210,13 +211,13 @@ class PatchTable final : public CurveTable {
 
  private:
   static constexpr double kHalfWidth = 1.5 * std::numbers::pi;
-  // For each z, for sigma, and for P on each curve.
+  // A patch has a polynomial for each z, for sigma, and for P on each curve.
   using Patch = std::vector<Square>;
 
   enum class Coverage { kNone, kPart, kAll };
 
   struct Cell {
-    double x;  // Of its centre, from the target.
+    double x;  // The centre, relative to the target.
     double y;
     double half_width;
     int children = -1;

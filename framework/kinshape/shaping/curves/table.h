@@ -9,7 +9,7 @@
 
 namespace kinshape {
 
-// Immutable.
+// A table is immutable, so threads share it.
 class CurveTable {
  public:
   enum class Lookup { kFound, kOutsideDomain, kNotTabulated };
@@ -19,16 +19,17 @@ class CurveTable {
   virtual std::string method() const = 0;
 };
 
-// A table in q_k alone. Null unless all actuated coordinates are Translations.
+// Makes a table in q_k alone. Returns null unless all actuated coordinates are
+// Translations.
 std::unique_ptr<CurveTable> MakeLineTable(Field field);
 
-// Patches over q_k and one other coordinate, from the target outwards. Null
-// unless just the rest are Translations.
+// Makes a table over q_k and one other coordinate, from the target outwards.
+// Returns null unless exactly one actuated coordinate is not a Translation.
 std::unique_ptr<CurveTable> MakePatchTable(const Field& field);
 
-// The same where X does not depend on q_k, so that a driven coordinate can take
-// its role: a line table for two joints, and patches for three. Else null.
-std::unique_ptr<CurveTable> MakeCrossedTable(const Field& field);
-std::unique_ptr<CurveTable> MakeCrossedPatches(const Field& field);
+// Makes a table for an X that does not depend on q_k, with a driven coordinate
+// in the role of q_k: a line table for two joints, and patches for three.
+// Returns null for any other field.
+std::unique_ptr<CurveTable> MakeCrossedTable(Field field);
 
 }  // namespace kinshape

@@ -8,7 +8,9 @@
 namespace kinshape {
 namespace {
 
-// How many curves determine the load along `coordinate`, if any few do.
+// Returns how many curves determine the load along `coordinate`: 1 if it is
+// constant, 2 for a line and 3 for a sinusoid. Returns nullopt for any other
+// load, or if X depends on the coordinate.
 std::optional<int> CurvesNeeded(Field& field, int coordinate) {
   constexpr double kSpacing = 0.83;
   double not_constant = 0;

@@ -13,7 +13,7 @@
 
 namespace kinshape {
 
-// Immutable. Which coordinates have that form is sampled.
+// Finds the coordinates of that form by sampling the field. Immutable.
 class Translations {
  public:
   static constexpr int kMaxCurves = 81;
@@ -25,15 +25,16 @@ class Translations {
   const std::vector<int>& others() const { return others_; }
 
   int curves() const { return curves_; }
-  // What to add to a configuration to be on that curve.
+  // Returns the shift of q from curve 0 to `curve`.
   Vector Offset(int curve) const;
 
-  // The share of each curve in P, and its slope along each axis.
+  // The interpolation weight of each curve in P, and its slope along each axis.
   struct Shares {
     std::array<double, kMaxCurves> value;
     std::array<std::array<double, kMaxCurves>, kMaxAxes> slope;
   };
-  // Those coordinates that P varies with, as indices among the actuated.
+  // The axes are the translations that P varies with. `index` counts among the
+  // actuated coordinates.
   int axes() const { return static_cast<int>(axes_.size()); }
   int index(int axis) const { return axes_[axis].index; }
 
@@ -66,7 +67,7 @@ class Translations {
     int index;
     int curves;  // Two for a line, three for a sinusoid.
 
-    // Of its curves at z, and their derivatives.
+    // Returns the weights of this axis's curves at z, and their derivatives.
     std::array<std::array<double, 3>, 2> Weights(double z) const {
       if (curves == 2) return {{{1 - z, z, 0}, {-1, 1, 0}}};
       constexpr double kThird = 1.0 / 3;

@@ -27,6 +27,11 @@ std::optional<MatrixXd> CostToGo(const Linearization& model,
           Times(gain.transpose(), weights.InputMatrix(), gain));
 }
 
+MatrixXd GainOf(const Linearization& model, const DesignParameters& design) {
+  return LocalShape(model, design.InverseInertia(model.k))
+      .Gain(model, *design.kp, *design.kv);
+}
+
 // Sets a, b and schur from the rows of W. Exact if W is an arrow.
 void SetArrow(const Matrix& w, int k, DesignParameters& parameters) {
   const int m = static_cast<int>(w.rows()) - 1;
@@ -53,9 +58,10 @@ void Rescale(double factor, DesignParameters& parameters) {
   *parameters.kv /= factor;
 }
 
-// Puts the given numbers in, after using the free scale to meet the first.
-DesignParameters Impose(const DesignParameters& given, int k,
-                        DesignParameters parameters) {
+// Overwrites `parameters` with the given ones. It first rescales them, which
+// leaves the law unchanged, to match the size of the first that is given.
+DesignParameters ApplyGiven(const DesignParameters& given, int k,
+                            DesignParameters parameters) {
   if (given.md) {
     Rescale(
         given.InverseInertia(k).norm() / parameters.InverseInertia(k).norm(),
@@ -95,8 +101,9 @@ Matrix ShapedVelocityGain(const Linearization& model, const MatrixXd& gain) {
          PseudoInverse(model.input_matrix) * model.damping.asDiagonal();
 }
 
-// For two joints. With Kv = 1, G'W M is the velocity gain, and the Hessian
-// M W (stiffness + G Kq) is symmetric: three linear equations for W.
+// Returns the design for two joints that has exactly this gain. With Kv = 1,
+// G'W M is the velocity gain, and the Hessian M W (stiffness + G Kq) is
+// symmetric: three linear equations for W.
 DesignParameters MatchGain(const Linearization& model, const MatrixXd& gain) {
   const Matrix closed_stiffness =
       model.stiffness + Times(model.input_matrix, gain.leftCols(2));
@@ -124,14 +131,16 @@ DesignParameters MatchGain(const Linearization& model, const MatrixXd& gain) {
   return parameters;
 }
 
-// A search fixes its result to a few digits only, and the rest would clutter
-// the scenario. Entries are measured against the diagonal.
-void Tidy(const DesignParameters& given, DesignParameters& parameters) {
+// Rounds the designed parameters to 7 digits, since the search fixes no more
+// and the rest would clutter the scenario. An entry under 1e-5 of its diagonal
+// becomes zero.
+void RoundParameters(const DesignParameters& given,
+                     DesignParameters& parameters) {
   const auto rounded = [](double value, double size) {
     return std::abs(value) < 1e-5 * size ? 0 : RoundToDigits(value, 7);
   };
-  const auto tidy_matrix = [&](const std::optional<Matrix>& kept,
-                               std::optional<Matrix>& matrix) {
+  const auto round_matrix = [&](const std::optional<Matrix>& kept,
+                                std::optional<Matrix>& matrix) {
     for (int i = 0; !kept && matrix && i < matrix->rows(); ++i) {
       for (int j = 0; j <= i; ++j) {
         (*matrix)(i, j) = (*matrix)(j, i) = rounded(
@@ -139,16 +148,15 @@ void Tidy(const DesignParameters& given, DesignParameters& parameters) {
       }
     }
   };
-  tidy_matrix(given.md, parameters.md);
-  tidy_matrix(given.kp, parameters.kp);
-  tidy_matrix(given.kv, parameters.kv);
+  round_matrix(given.md, parameters.md);
+  round_matrix(given.kp, parameters.kp);
+  round_matrix(given.kv, parameters.kv);
   if (parameters.md) return;
-  for (int i = 0; i < parameters.a->size(); ++i) {
-    if (!given.a) (*parameters.a)[i] = rounded((*parameters.a)[i], 0);
-    if (!given.b)
-      (*parameters.b)[i] =
-          rounded((*parameters.b)[i],
-                  std::sqrt((*parameters.a)[i] * *parameters.schur));
+  Vector& a = *parameters.a;
+  Vector& b = *parameters.b;
+  for (int i = 0; i < a.size(); ++i) {
+    if (!given.a) a[i] = rounded(a[i], 0);
+    if (!given.b) b[i] = rounded(b[i], std::sqrt(a[i] * *parameters.schur));
   }
   if (!given.schur) parameters.schur = rounded(*parameters.schur, 0);
 }
@@ -163,7 +171,8 @@ class CostSearch {
         regulator_(regulator),
         given_(given),
         full_matrix_(full_matrix),
-        starts_(Inverse(regulator.cost_to_go) / (2.0 * model.joints())) {
+        start_covariance_(Inverse(regulator.cost_to_go) /
+                          (2.0 * model.joints())) {
     for (const auto& pole : Eigenvalues(model.ClosedLoop(regulator.gain))) {
       frequency_ *= std::pow(std::abs(pole), 0.5 / model.joints());
     }
@@ -187,7 +196,7 @@ class CostSearch {
     std::vector<std::pair<double, std::size_t>> ranking;
     for (std::size_t i = 0; i < guesses.size(); ++i)
       ranking.emplace_back(Cost(guesses[i], nullptr), i);
-    std::sort(ranking.begin(), ranking.end());
+    std::ranges::sort(ranking);
 
     DesignParameters best = guesses[ranking[0].second];
     double best_cost = ranking[0].first;
@@ -200,16 +209,16 @@ class CostSearch {
         best_cost = cost;
       }
     }
-    DesignParameters tidy = best;
-    Tidy(given_, tidy);
-    return Cost(tidy, nullptr) < best_cost + 1e-3 ? tidy : best;
+    DesignParameters rounded = best;
+    RoundParameters(given_, rounded);
+    return Cost(rounded, nullptr) < best_cost + 1e-3 ? rounded : best;
   }
 
  private:
   static constexpr double kInvalid = 1e3;
 
-  // Numbers with Md annihilator' along `direction`, and gains at the LQR's
-  // pace.
+  // Returns design parameters with Md annihilator' along `direction`, and gains
+  // that give about the LQR's bandwidth.
   DesignParameters Guess(const Vector& direction, double share) const {
     const Matrix& g = model_.input_matrix;
     const Vector driven =
@@ -225,7 +234,7 @@ class CostSearch {
       SetArrow(InvertPositive(md), model_.k, parameters);
     }
     SetGains(parameters);
-    parameters = Impose(given_, model_.k, parameters);
+    parameters = ApplyGiven(given_, model_.k, parameters);
     SetGains(parameters);
     if (given_.kp) parameters.kp = given_.kp;
     if (given_.kv) parameters.kv = given_.kv;
@@ -248,34 +257,29 @@ class CostSearch {
         2 * frequency_ * inverse(SeenByInputs(model_.input_matrix, shape.w));
   }
 
-  MatrixXd Gain(const DesignParameters& parameters) const {
-    return LocalShape(model_, parameters.InverseInertia(model_.k))
-        .Gain(model_, *parameters.kp, *parameters.kv);
-  }
-
   // The logarithm of the cost ratio, and its derivative by the gain.
   double Cost(const DesignParameters& parameters, MatrixXd* by_gain) const {
     if (!IsValidDesign(model_, parameters)) return 2 * kInvalid;
-    const MatrixXd gain = Gain(parameters);
+    const MatrixXd gain = GainOf(model_, parameters);
     const auto cost_to_go = CostToGo(model_, weights_, gain);
     if (!cost_to_go) return kInvalid;
-    const double ratio = Times(*cost_to_go, starts_).trace();
+    const double ratio = Times(*cost_to_go, start_covariance_).trace();
     if (!(ratio > 0.5)) return kInvalid;
     if (by_gain != nullptr) {
-      const auto spread =
-          SolveLyapunov(model_.ClosedLoop(gain).transpose(), starts_);
-      if (!spread) return kInvalid;
+      const auto gramian =
+          SolveLyapunov(model_.ClosedLoop(gain).transpose(), start_covariance_);
+      if (!gramian) return kInvalid;
       *by_gain = 2 / ratio *
                  Times(Times(weights_.InputMatrix(), gain) -
                            Times(model_.b.transpose(), *cost_to_go),
-                       *spread);
+                       *gramian);
     }
     return std::log(ratio);
   }
 
   DesignParameters Descend(const DesignParameters& start) const {
-    // A slight pull to the start, or directions that hardly change the cost
-    // would run off to a nearly singular Md.
+    // The cost has a slight pull towards the start. Without it, directions that
+    // hardly change the cost would run off to a nearly singular Md.
     constexpr double kPull = 1e-4;
     constexpr double kStep = 1e-6;
     const ParameterSpace space(model_, given_, start);
@@ -286,15 +290,15 @@ class CostSearch {
       const DesignParameters parameters = space.At(x);
       double cost = Cost(parameters, gradient.empty() ? nullptr : &by_gain);
       if (cost >= kInvalid) return cost;
-      const MatrixXd gain = Gain(parameters);
+      const MatrixXd gain = GainOf(model_, parameters);
       for (std::size_t i = 0; i < x.size(); ++i) {
         cost += kPull * x[i] * x[i];
         if (gradient.empty()) continue;
         std::vector<double> moved = x;
         moved[i] += kStep;
+        const MatrixXd change = GainOf(model_, space.At(moved)) - gain;
         gradient[i] =
-            (by_gain.cwiseProduct(Gain(space.At(moved)) - gain).sum() / kStep +
-             2 * kPull * x[i]) /
+            (by_gain.cwiseProduct(change).sum() / kStep + 2 * kPull * x[i]) /
             unit;
       }
       return cost / unit;
@@ -314,8 +318,7 @@ class CostSearch {
   const Regulator& regulator_;
   const DesignParameters& given_;
   bool full_matrix_;
-  // The covariance of the starts that the cost is averaged over.
-  MatrixXd starts_;
+  MatrixXd start_covariance_;  // The cost is averaged over these starts.
   double frequency_ = 1;
 };
 
@@ -329,10 +332,9 @@ DesignParameters CompleteParameters(const Linearization& model,
   std::vector<DesignParameters> guesses;
   if (model.joints() == 2) {
     DesignParameters matched =
-        Impose(given, model.k, MatchGain(model, regulator.gain));
+        ApplyGiven(given, model.k, MatchGain(model, regulator.gain));
     if (IsValidDesign(model, matched)) {
-      const MatrixXd gain = LocalShape(model, matched.InverseInertia(model.k))
-                                .Gain(model, *matched.kp, *matched.kv);
+      const MatrixXd gain = GainOf(model, matched);
       if ((gain - regulator.gain).norm() <= 1e-7 * gain.norm()) return matched;
       guesses.push_back(matched);
     }

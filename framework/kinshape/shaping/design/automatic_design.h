@@ -10,16 +10,16 @@ namespace kinshape {
 // the gain of `regulator`, the LQR for `weights`. With `full_matrix`, an open
 // Md is chosen as `md`.
 //
-// If no valid design has the given numbers, the result is complete but invalid,
-// and the checks say why.
+// If no valid design has the given parameters, the result is complete but
+// invalid, and the checks say why.
 DesignParameters CompleteParameters(const Linearization& model,
                                     const Weights& weights,
                                     const Regulator& regulator,
                                     const DesignParameters& given,
                                     bool full_matrix);
 
-// The cost of `gain` over the LQR's, averaged over starts of equal LQR cost. At
-// least 1, and infinite if the loop is unstable.
+// Returns the cost of `gain` divided by the LQR's, averaged over starts of
+// equal LQR cost. It is at least 1, and infinite if the loop is unstable.
 double CostRatio(const Linearization& model, const Weights& weights,
                  const Regulator& regulator, const Eigen::MatrixXd& gain);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "kinshape/shaping/linear_algebra.h"
 
@@ -10,13 +11,14 @@ namespace {
 
 struct WeightChoice {
   Weights weights;
-  double penalty;        // Whatever the start.
-  double start_penalty;  // From the given start.
+  double penalty;        // Does not depend on the start.
+  double start_penalty;  // Includes the response from the given start.
 };
 
 double Excess(double ratio) { return std::log(std::max(1.0, ratio)); }
 
-// How much of the room from `center` to the ends of `ranges` a change takes.
+// Returns the largest fraction that `change` uses of the distance from `center`
+// to a limit.
 double ShareOfRange(const std::vector<Interval>& ranges, const Vector& center,
                     const Eigen::VectorXd& change) {
   double share = 0;
@@ -43,8 +45,8 @@ Weights ScaledWeights(const Linearization& model, const NaturalScale& scale,
   return weights;
 }
 
-// Follows the linear loop from `start`, and weighs how near it comes to the
-// limits and how far it swings, where the linearisation stops holding.
+// Simulates the linearised loop from `state`. Penalises nearing a limit, slow
+// decay, and large swings, for which the linearisation does not hold.
 double StartPenalty(const Linearization& model, const NaturalScale& scale,
                     const Limits& limits, const Regulator& regulator,
                     const Pace& pace, Eigen::VectorXd state) {
@@ -99,7 +101,7 @@ NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
     position[i] =
         !is_slide(model.k) && pendulum < 100 * gyration ? pendulum : gyration;
   }
-  // What the force on the free joint does to it while the inputs hold the rest.
+  // frequency^2 = stiffness / inertia, along the annihilator.
   const Vector force = position.cwiseProduct(
       Times(model.stiffness.transpose(), model.annihilator));
   const Vector momentum =
@@ -120,7 +122,7 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
                                     const Linearization& model,
                                     const Limits& limits, double period,
                                     const Eigen::VectorXd& start) {
-  constexpr double kTypicalError = 0.05;  // Of the natural scale.
+  constexpr double kTypicalError = 0.05;  // In units of NaturalScale::position.
   const int n = model.joints();
   const NaturalScale scale(info, model);
   std::vector<WeightChoice> choices;
@@ -149,16 +151,10 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
     }
   }
   if (choices.empty()) return {};
-  std::ranges::iter_swap(
-      choices.begin(),
-      std::min_element(choices.begin(), choices.end(),
-                       [](const auto& left, const auto& right) {
-                         return left.penalty < right.penalty;
-                       }));
-  std::stable_sort(choices.begin() + 1, choices.end(),
-                   [](const auto& left, const auto& right) {
-                     return left.start_penalty < right.start_penalty;
-                   });
+  std::swap(choices[0],
+            *std::ranges::min_element(choices, {}, &WeightChoice::penalty));
+  std::ranges::stable_sort(choices.begin() + 1, choices.end(), {},
+                           &WeightChoice::start_penalty);
   std::vector<Weights> ordered;
   ordered.reserve(choices.size());
   for (WeightChoice& choice : choices)

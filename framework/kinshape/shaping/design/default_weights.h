@@ -11,16 +11,16 @@ namespace kinshape {
 struct NaturalScale {
   NaturalScale(const SystemInfo& info, const Linearization& model);
 
-  // Derives `input` from the other two.
+  // Derives `input` from `position` and `frequency`.
   void FitInputs(const Linearization& model);
 
   Vector position;   // One radian, or the travel of a slide that matches it.
   double frequency;  // rad/s
-  // What accelerates the machine by its own size at its own frequency.
+  // The input that gives an acceleration of position * frequency^2.
   Vector input;
 };
 
-// An input of more natural units than this is one that no rig would follow.
+// No real rig could follow an input above this many NaturalScale::input.
 inline constexpr double kViolentInput = 10;
 
 // Weights that suit the machine's scale, its limits and the `period` at which

@@ -10,7 +10,8 @@ namespace {
 
 int TriangleSize(int n) { return n * (n + 1) / 2; }
 
-// A positive matrix that is `center` when the next coordinates of `x` are zero.
+// Returns a positive definite matrix from the next n (n + 1) / 2 entries of
+// `x`, which it advances. Zeros give `center`.
 Matrix PositiveNear(const Matrix& center, const double*& x) {
   const Eigen::Index n = center.rows();
   Matrix change = Matrix::Zero(n, n);

@@ -1,4 +1,4 @@
-// The free numbers of a design, and what they imply at the target.
+// The free parameters of a design, and what they imply at the target.
 #pragma once
 
 #include <optional>
@@ -42,16 +42,16 @@ struct LocalShape {
   double proposition_1 = 0;   // Must be positive.
   double transversality = 0;  // X_k over the length of X, in the metric of M.
   Matrix z_jacobian;
-  Matrix potential_hessian;  // Of Vp.
+  Matrix potential_hessian;  // The Hessian of Vp.
   Matrix least_kp;           // Vd has a minimum exactly when Kp exceeds this.
 };
 
-// Whether complete numbers give Md > 0 and a strict minimum of Vd.
+// Whether complete design parameters give Md > 0 and a strict minimum of Vd.
 bool IsValidDesign(const Linearization& model,
                    const DesignParameters& parameters);
 
-// Unconstrained coordinates for the numbers that `kept` leaves open, with
-// `center` at zero and one unit a large change. Md and Kv are positive
+// Unconstrained coordinates for the design parameters that `kept` leaves open.
+// `center` is at zero, and one unit is a large change. Md and Kv are positive
 // everywhere, and an open Kp exceeds LocalShape::least_kp.
 class ParameterSpace {
  public:

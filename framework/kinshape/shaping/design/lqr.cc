@@ -31,10 +31,9 @@ std::optional<Regulator> SolveLqr(const Linearization& model,
 void RefuseUnstabilisable() {
   throw InputError("controller.target",
                    "this target cannot be stabilised: near it, nothing that "
-                   "the inputs move changes the force on the "
-                   "free joint, so the linearised machine is not controllable; "
-                   "choose another target, or check "
-                   "gravity and the joints' axes");
+                   "the inputs move changes the force on the free joint, so "
+                   "the linearised machine is not controllable; choose another "
+                   "target, or check gravity and the joints' axes");
 }
 
 Regulator RequireLqr(const Linearization& model, const Weights& weights) {

@@ -22,15 +22,15 @@ struct Regulator {
   Eigen::MatrixXd cost_to_go;  // P
 };
 
-// Nothing if no feedback is optimal and stable.
+// Returns nullopt if the Riccati equation has no stabilising solution.
 std::optional<Regulator> SolveLqr(const Linearization& model,
                                   const Weights& weights);
 
-// The same, but throws InputError with the reason.
+// Like SolveLqr, but throws InputError with the reason.
 Regulator RequireLqr(const Linearization& model, const Weights& weights);
 [[noreturn]] void RefuseUnstabilisable();
 
-// `x` has an entry for each weight. Zero keeps it, and one is a large change.
+// Multiplies weight i by exp(2 x[i]). The state weights come first.
 Weights ScaleWeights(Weights weights, const std::vector<double>& x);
 
 }  // namespace kinshape

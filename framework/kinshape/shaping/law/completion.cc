@@ -51,7 +51,7 @@ class CompletedSolution final : public Solution {
     }
 
     bool Evaluate(const Vector& q, ShapedPoint& point) override {
-      // In this order, so that the solver's s replaces the curves' constant.
+      // The solver goes last, so that its s replaces the curves' constant s.
       if ((found_ && !found_->Evaluate(q, point)) ||
           !given_->Evaluate(q, point))
         return false;
