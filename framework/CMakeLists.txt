@@ -48,6 +48,6 @@ kinshape_add_library(plant
 
 kinshape_add_library(simulation
   LAYERS loop scenario experiment study simulation
-  HOT "loop/(closed_loop|controller_stage|integrators|metrics|simulation)"
+  HOT "loop/(closed_loop|controller_stage|metrics|simulation)"
   PUBLIC kinshape_plant
   PRIVATE yaml-cpp nlohmann_json::nlohmann_json)

@@ -1,12 +1,11 @@
 // Velocities from positions alone.
-#include "kinshape/control/rig/estimator.h"
-
 #include <cmath>
 #include <numbers>
 
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "kinshape/control/rig/observers.h"
 #include "kinshape/control/runtime.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/support/random.h"

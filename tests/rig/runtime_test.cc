@@ -102,7 +102,8 @@ TEST(Runtime, SteersACartToItsReference) {
   Vector v = q;
   Vector u(1);
   for (int step = 0; step < 10'000; ++step) {
-    runtime::Sample now = runtime::SampleAt(host, q, v);
+    runtime::Sample now{};
+    now.host = &host;
     ASSERT_EQ(runtime::Step(&law.parameters(), &state, &now, 0.002,
                             reference.data(), q.data(), v.data(), u.data()),
               runtime::kOk);

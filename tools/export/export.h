@@ -1,12 +1,47 @@
-// From a valid experiment to verified C. docs/export.md gives the method.
+// From a valid experiment to C that is verified against the library's
+// controller. docs/export.md gives the method.
 #pragma once
 
 #include <cstddef>
+#include <string>
+#include <vector>
 
+#include "export/compiled.h"
 #include "export/sources.h"
-#include "export/verification.h"
+#include "kinshape/loop/summary.h"
 
 namespace kinshape::exporting {
+
+// The scenario's run with its input held for the controller's period.
+struct Rollout {
+  std::vector<Call> calls;  // Its states and modes at each period.
+  Summary summary;
+};
+
+Rollout RollOutLibrary(const Parts& parts, const Naming& naming);
+
+// Records a few short stretches of the rollout and a few other states, with the
+// library's answers.
+std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
+                                 const Rollout& rollout, const Table& law);
+
+// All of it is sampled.
+struct Verification {
+  // The error is relative to u. Near u = 0 it is relative to a typical input.
+  double error = 0;
+  double run_difference = 0;  // The largest absolute error in the rollout.
+  int steps = 0;
+  int states = 0;
+  // How often the two changed their mode at different steps.
+  int disagreements = 0;
+  // Of the states at which the library's law acts, the share that C serves.
+  double coverage = 0;
+  Summary closed_loop;  // With the C in the loop.
+  std::string failure;  // Empty if it passes.
+};
+
+Verification Verify(const Parts& parts, const Naming& naming,
+                    const Rollout& rollout, CompiledController& compiled);
 
 struct Export {
   Sources sources;

@@ -1,7 +1,6 @@
-#include "export/runtime_text.h"
-
 #include <boost/algorithm/string/replace.hpp>
 
+#include "export/sources.h"
 #include "kinshape/control/swing_up/trajectory_library.h"
 #include "kinshape/host/locations.h"
 #include "kinshape/support/files.h"

@@ -1,12 +1,10 @@
 #include "export/sources.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include <fmt/format.h>
 
 #include "export/c_text.h"
-#include "export/runtime_text.h"
 #include "kinshape/host/locations.h"
 #include "kinshape/support/text.h"
 

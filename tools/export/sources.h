@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "export/c_text.h"
 #include "export/parts.h"
 #include "export/table.h"
 
@@ -52,5 +53,10 @@ struct Sources {
 
 Sources WriteSources(const Parts& parts, const Naming& naming,
                      const Tables& tables, const std::vector<Call>& self_test);
+
+// Gives the templates the text of the run-time controller, with `name` and
+// `capitals` in place of its word "controller", and its parameters.
+void SetRuntime(const Parts& parts, const std::string& name,
+                const std::string& capitals, CText& text);
 
 }  // namespace kinshape::exporting

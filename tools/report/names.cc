@@ -4,7 +4,6 @@
 #include <cctype>
 
 #include "kinshape/scenario/keys.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::report {

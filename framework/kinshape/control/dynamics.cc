@@ -33,12 +33,9 @@ Vector Dynamics::Demand(const Vector& v, const Vector& a) {
   return Times(split_, Times(terms_.inertia, a) + Resistance(v));
 }
 
-Vector Dynamics::NetForce(const Vector& v, const Vector& u) const {
-  return Times(terms_.input_matrix, u) - Resistance(v);
-}
-
 Vector Dynamics::Acceleration(const Vector& v, const Vector& u) const {
-  return Times(InvertPositive(terms_.inertia), NetForce(v, u));
+  const Vector force = Times(terms_.input_matrix, u) - Resistance(v);
+  return Times(InvertPositive(terms_.inertia), force);
 }
 
 }  // namespace kinshape

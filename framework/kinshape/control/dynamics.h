@@ -21,8 +21,7 @@ class Dynamics {
   Vector Demand(const Vector& v, const Vector& a);
   // The forces of gravity, inertia and damping that the inputs work against.
   Vector Resistance(const Vector& v) const;
-  // M times the acceleration.
-  Vector NetForce(const Vector& v, const Vector& u) const;
+
   Vector Acceleration(const Vector& v, const Vector& u) const;
 
  private:

@@ -1,20 +1,11 @@
 #include "kinshape/control/runtime.h"
 
-#include <algorithm>
-
 #include "kinshape/control/swing_up/trajectory_library.h"
 #include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape::runtime {
-namespace {
 
-Vector VectorAt(const real* values, int size) {
-  Vector vector(size);
-  for (int i = 0; i < size; ++i) vector[i] = values[i];
-  return vector;
-}
-
-}  // namespace
+using VectorAt = Eigen::Map<const Vector>;
 
 int EvaluateLaw(Host* host, const real* q, const real* v, real* u) {
   const int n = host->dynamics.joints();
@@ -43,7 +34,8 @@ void Multiply(int rows, int columns, const real* matrix, const real* vector,
 void SolvePositive(int size, real* matrix, real* vector) {
   const Matrix inverse =
       InvertPositive(Eigen::Map<const Matrix>(matrix, size, size));
-  Multiply(size, size, inverse.data(), VectorAt(vector, size).data(), vector);
+  Multiply(size, size, inverse.data(), Vector(VectorAt(vector, size)).data(),
+           vector);
 }
 
 void LeastSquares(int rows, int columns, const real* matrix, const real* wanted,
@@ -77,15 +69,6 @@ const CalmingParameters* CalmingOf(Host* host, int rest) {
 
 const TrackerParameters* TrackerOf(Host* host, int rest) {
   return &*host->library->rests[rest].tracker;
-}
-
-Sample SampleAt(Host& host, const Vector& q, const Vector& v) {
-  Sample sample;
-  sample.host = &host;
-  Copy(q, sample.q);
-  sample.v = v.data();
-  sample.law_acts = sample.has_model = sample.outside_model = 0;
-  return sample;
 }
 
 void Copy(const std::vector<Interval>& ranges, real* lowest, real* highest) {

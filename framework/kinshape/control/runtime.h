@@ -47,9 +47,6 @@ struct Host {
   const TrajectoryLibrary* library = nullptr;
 };
 
-// For calling one stage by itself. It refers to `host` and `v`.
-Sample SampleAt(Host& host, const Vector& q, const Vector& v);
-
 // Copies a vector or a matrix into parameters, column by column.
 template <class Values>
 void Copy(const Values& values, real* parameter) {
@@ -60,5 +57,17 @@ void Copy(const Values& values, real* parameter) {
 }
 
 void Copy(const std::vector<Interval>& ranges, real* lowest, real* highest);
+
+// For calling one stage by itself. It refers to `dynamics` and `velocity`.
+struct ModelSample : Host, Sample {
+  ModelSample(Dynamics& dynamics, const Vector& position,
+              const Vector& velocity)
+      : Host{dynamics} {
+    host = this;
+    Copy(position, q);
+    v = velocity.data();
+    law_acts = has_model = outside_model = 0;
+  }
+};
 
 }  // namespace kinshape::runtime

@@ -14,7 +14,7 @@ bool IsUnderATurn(const Interval& range) {
 
 }  // namespace
 
-bool IsPendulum(const System& system, const Vector& target, int joint) {
+bool IsPendulum(const System& system, const Vector& target, int joint) try {
   constexpr double kRounding = 1e-9;
   if (!system.info().coordinates[joint].is_hinge()) return false;
   const int n = system.info().joints();
@@ -42,6 +42,8 @@ bool IsPendulum(const System& system, const Vector& target, int joint) {
                             std::abs(UnbalancedForce(system, q))) > force;
   }
   return gravity_acts;
+} catch (const InputError&) {
+  return false;  // The model does not reach as far as a turn.
 }
 
 std::vector<int> EndlessHinges(const System& system, const Limits& limits,

@@ -1,14 +1,13 @@
-#include "kinshape/experiment/assembly.h"
 
 #include <algorithm>
 
-#include "kinshape/control/rig/integral.h"
+#include "kinshape/control/rig/observers.h"
 #include "kinshape/control/runtime_law.h"
-#include "kinshape/control/swing_up/calming_search.h"
-#include "kinshape/control/swing_up/catch_region.h"
+#include "kinshape/control/swing_up/calming.h"
+#include "kinshape/control/swing_up/task.h"
 #include "kinshape/control/swing_up/trajectory_library.h"
 #include "kinshape/control/turns.h"
-#include "kinshape/experiment/rig_design.h"
+#include "kinshape/experiment/design.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/poses.h"
 
@@ -83,7 +82,7 @@ std::shared_ptr<const RuntimeLaw> Assemble(
   const System& system = law->system();
   const Linearization model(system, law->target());
   runtime::Parameters p{};
-  p.machine = DescribeMachine(system, model, ScaleWithWheels(system, model),
+  p.machine = DescribeMachine(system, model, NaturalScale(system.info(), model),
                               problem.limits);
   if (library) SetSwingUp(*library, *law, p.swing_up);
 
@@ -91,6 +90,9 @@ std::shared_ptr<const RuntimeLaw> Assemble(
   if (effects.estimates_velocity)
     SetEstimator(*rig.bandwidth, effects.seams, *law, p.estimator);
   if (rig.friction) SetFriction(*rig.friction, p.friction);
+  // Finding the wheels samples poses that a plain law may never be asked for.
+  if (runtime::HasMemory(&p))
+    Copy(ScaleWithWheels(system, model).position, p.machine.q_unit);
   p.angles =
       ChooseAngleRules(system, problem.limits, law->target(), effects.seams);
   return std::make_shared<RuntimeLaw>(
@@ -99,8 +101,8 @@ std::shared_ptr<const RuntimeLaw> Assemble(
 
 }  // namespace
 
-ControllerDesign AssembleControllers(const DesignProblem& problem,
-                                     ControllerDesign design) {
+void AssembleControllers(const DesignProblem& problem,
+                         ControllerDesign& design) {
   design.settings.rig =
       CompleteRig(problem.With(design.settings), *design.laws[0]);
   for (std::size_t i = 0; i < design.laws.size(); ++i) {
@@ -112,7 +114,6 @@ ControllerDesign AssembleControllers(const DesignProblem& problem,
     if (std::ssize(law->Stages()) > law->parameters().swing_up.on)
       design.reads = Step::kEffects;
   }
-  return design;
 }
 
 }  // namespace kinshape

@@ -5,11 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/experiment/assembly.h"
 #include "kinshape/experiment/families/family.h"
-#include "kinshape/experiment/open_parameters.h"
-#include "kinshape/experiment/rig_design.h"
-#include "kinshape/experiment/swing_up_design.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/checks/smoothness.h"
 #include "kinshape/support/text.h"
@@ -100,8 +96,7 @@ double PeriodToCheck(const Stepping& stepping) {
                                                       : stepping.InputPeriod();
 }
 
-ControllerDesign VerifyLaws(const DesignProblem& problem,
-                            ControllerDesign design) {
+void VerifyLaws(const DesignProblem& problem, ControllerDesign& design) {
   const double period = PeriodToCheck(problem.scenario.simulation);
   for (std::size_t i = 0; i < design.laws.size() && design.valid(); ++i) {
     if (const auto smooth = CheckFormulas(problem.scenario, *design.laws[i]);
@@ -114,28 +109,23 @@ ControllerDesign VerifyLaws(const DesignProblem& problem,
   if (const auto rising = WarnOfRisingEnergy(problem);
       rising && design.laws[0]->shaping() != nullptr)
     design.Add(*rising);
-  return design;
 }
 
-ControllerDesign VerifyStages(const DesignProblem& problem,
-                              ControllerDesign design) {
+void VerifyStages(const DesignProblem& problem, ControllerDesign& design) {
   const Law& law = *design.laws[0];
   const auto poles =
       std::ranges::find(design.findings, Check::kPoles, &Finding::check);
   if (!law.added_poles().empty() && poles != design.findings.end())
     *poles = CheckPoles(law, PeriodToCheck(problem.scenario.simulation));
-  for (const Finding& finding : CheckRig(problem.With(design.settings), law))
-    design.Add(finding);
-  return design;
+  for (const Finding& finding : CheckRig(problem, law)) design.Add(finding);
 }
 
-// Returns `next` with the findings and warnings of `earlier` put first.
-ControllerDesign After(const ControllerDesign& earlier, ControllerDesign next) {
-  next.findings.insert(next.findings.begin(), earlier.findings.begin(),
-                       earlier.findings.end());
-  next.warnings.insert(next.warnings.begin(), earlier.warnings.begin(),
-                       earlier.warnings.end());
-  return next;
+// Takes the settings and laws of `next`, and adds its findings and warnings.
+void Continue(ControllerDesign& design, const ControllerDesign& next) {
+  design.settings = next.settings;
+  design.laws = next.laws;
+  for (const Finding& finding : next.findings) design.Add(finding);
+  std::ranges::copy(next.warnings, std::back_inserter(design.warnings));
 }
 
 }  // namespace
@@ -158,21 +148,20 @@ ControllerDesign MakeDesign(const DesignProblem& problem) {
   ControllerDesign design = SettleTargets(problem);
   if (!design.valid()) return design;
   const LawFamily& family = FamilyOf(problem.scenario);
-  const bool open = family.IsOpen(problem.With(design.settings));
-  if (open)
-    design = After(design, ChooseOpenParameters(problem.With(design.settings)));
-  if (design.valid())
-    design = After(design, BuildLaws(problem.With(design.settings)));
-  if (design.valid())
-    design = VerifyLaws(problem.With(design.settings), design);
+  const auto so_far = [&] { return problem.With(design.settings); };
+  const bool open = family.IsOpen(so_far());
+  if (open) Continue(design, ChooseOpenParameters(so_far()));
+  if (design.valid()) Continue(design, BuildLaws(so_far()));
+  if (design.valid()) VerifyLaws(so_far(), design);
   for (Finding& finding : design.findings) {
     if (finding.verdict == Verdict::kFail)
       family.Advise(problem.scenario, finding);
   }
-  if (design.valid() && design.settings.swing_up)
-    design = PlanSwingUps(problem, design);
-  if (design.valid())
-    design = VerifyStages(problem, AssembleControllers(problem, design));
+  if (design.valid() && design.settings.swing_up) PlanSwingUps(problem, design);
+  if (design.valid()) {
+    AssembleControllers(problem, design);
+    VerifyStages(so_far(), design);
+  }
   // Planning reads the friction that is known, and may fail because of it.
   if (!design.valid()) design.reads = Step::kEffects;
   if (open && !problem.scenario.weights) design.reads = Step::kTrial;

@@ -34,8 +34,8 @@ struct DesignProblem {
   // costs more than one short run without it.
   bool TablesAreCheap() const;
   // The same problem, with these settings given.
-  DesignProblem With(ControllerSettings given) const {
-    return With(scenario.With(std::move(given)));
+  DesignProblem With(const ControllerSettings& given) const {
+    return With(scenario.With(given));
   }
   DesignProblem With(Scenario other) const {
     return {registry, model, limits, std::move(other), crew, plant};

@@ -1,7 +1,5 @@
 #include "kinshape/experiment/experiment.h"
 
-#include <utility>
-
 #include "kinshape/control/turns.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"

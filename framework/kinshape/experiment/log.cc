@@ -94,22 +94,15 @@ LogReader::LogReader(std::istream& stream, std::string source)
         "the columns q_ and u_ do not describe a machine, which has from 2 to "
         "16 joints and no more inputs than joints");
   }
-  q_ = Columns("q_", coordinates_);
-  v_ = Columns("v_", coordinates_);
-  u_ = Columns("u_", inputs_);
-  target_ = Columns("target_", coordinates_);
-  out_ = Columns("out_", outputs_);
+  for (const std::string& name : coordinates_) {
+    q_.push_back(csv_.Column("q_" + name));
+    v_.push_back(csv_.Column("v_" + name));
+    target_.push_back(csv_.Column("target_" + name));
+  }
+  for (const auto& name : inputs_) u_.push_back(csv_.Column("u_" + name));
+  for (const auto& name : outputs_) out_.push_back(csv_.Column("out_" + name));
   if (std::ranges::count(csv_.header(), "mode") > 0)
     mode_ = csv_.Column("mode");
-}
-
-std::vector<int> LogReader::Columns(
-    const std::string& prefix, const std::vector<std::string>& names) const {
-  std::vector<int> columns;
-  columns.reserve(names.size());
-  for (const std::string& name : names)
-    columns.push_back(csv_.Column(prefix + name));
-  return columns;
 }
 
 bool LogReader::Next(LogRow& row) {

@@ -54,9 +54,6 @@ class LogReader {
   bool Next(LogRow& row);
 
  private:
-  std::vector<int> Columns(const std::string& prefix,
-                           const std::vector<std::string>& names) const;
-
   CsvReader csv_;
   std::vector<std::string> coordinates_;
   std::vector<std::string> inputs_;

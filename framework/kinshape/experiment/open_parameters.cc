@@ -1,13 +1,10 @@
-#include "kinshape/experiment/open_parameters.h"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "kinshape/control/swing_up/trajectory_library.h"
-#include "kinshape/experiment/assembly.h"
+#include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
-#include "kinshape/experiment/swing_up_design.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/shaping/design/default_weights.h"
 
@@ -80,9 +77,10 @@ std::optional<Trial> Try(const DesignProblem& problem,
   ControllerDesign design = FamilyOf(candidate).Build(problem.With(candidate));
   if (!design.valid()) return std::nullopt;
   if (swing) design.repertoires = {swing};
-  RunSetup setup = SetUpRun(
-      problem.scenario.With(candidate), AssembleControllers(problem, design),
-      problem.plant.value_or(problem.model), problem.limits);
+  AssembleControllers(problem, design);
+  RunSetup setup =
+      SetUpRun(problem.scenario.With(candidate), design,
+               problem.plant.value_or(problem.model), problem.limits);
   if (swing) {
     const Motion& motion = swing->plans[0].motion;
     setup.initial_q = motion.start();
@@ -187,8 +185,8 @@ ControllerDesign ChooseOpenParameters(const DesignProblem& problem) {
       !StatesEffects(problem))
     return ChooseByTrial(problem, nullptr);
   // Effects decide where a swing ends, and so which law can catch it.
-  ControllerDesign planned =
-      PlanSwingUps(problem, ControllerDesign(problem.scenario));
+  ControllerDesign planned(problem.scenario);
+  PlanSwingUps(problem, planned);
   if (!planned.valid()) return planned;
   const Swing& first = planned.repertoires[0];
   ControllerDesign design = ChooseByTrial(

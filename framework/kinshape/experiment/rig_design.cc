@@ -1,11 +1,7 @@
-#include "kinshape/experiment/rig_design.h"
-
-#include <cmath>
-
 #include <fmt/format.h>
 
-#include "kinshape/control/rig/estimator.h"
-#include "kinshape/control/rig/integral.h"
+#include "kinshape/control/rig/observers.h"
+#include "kinshape/experiment/design.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

@@ -1,11 +1,9 @@
-#include "kinshape/experiment/swing_up_design.h"
-
 #include <algorithm>
 #include <utility>
 
-#include "kinshape/control/swing_up/planning.h"
+#include "kinshape/control/swing_up/trajectory_library.h"
+#include "kinshape/experiment/design.h"
 #include "kinshape/experiment/machines.h"
-#include "kinshape/experiment/rig_design.h"
 
 namespace kinshape {
 
@@ -43,8 +41,7 @@ std::shared_ptr<const System> SystemToPlanFor(const DesignProblem& problem) {
 
 }  // namespace
 
-ControllerDesign PlanSwingUps(const DesignProblem& problem,
-                              ControllerDesign design) {
+void PlanSwingUps(const DesignProblem& problem, ControllerDesign& design) {
   const Stepping& stepping = problem.scenario.simulation;
   SwingUpChoice& choice = *design.settings.swing_up;
   const std::vector<Plan> given = std::exchange(choice.plans, {});
@@ -74,7 +71,6 @@ ControllerDesign PlanSwingUps(const DesignProblem& problem,
       design.repertoires.push_back(planning.library);
     }
   }
-  return design;
 }
 
 }  // namespace kinshape

@@ -1,9 +1,8 @@
-#include "kinshape/loop/settling.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
+#include "kinshape/loop/metrics.h"
 #include "kinshape/shaping/checks/checks.h"
 
 namespace kinshape {

@@ -91,4 +91,8 @@ struct RunSetup {
   bool tracks_energy = true;
 };
 
+// Into how many parts a Runge-Kutta step has to be cut to stay stable under the
+// plant's friction and damping. One, unless they are stiff.
+double StableSubsteps(const RunSetup& setup);
+
 }  // namespace kinshape

@@ -8,8 +8,8 @@
 #include "kinshape/loop/closed_loop.h"
 #include "kinshape/loop/integrators.h"
 #include "kinshape/loop/limit_monitor.h"
-#include "kinshape/loop/settling.h"
-#include "kinshape/loop/stiffness.h"
+#include "kinshape/loop/metrics.h"
+#include "kinshape/loop/setup.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
@@ -182,7 +182,8 @@ class Simulation::Loop {
   void StepFixed() {
     for (int part = 0; part < substeps_; ++part) {
       if (part > 0) loop_.Differentiate(state_, rate_);
-      fixed_.Step(loop_, state_, rate_, stepping_.timestep / substeps_);
+      fixed_.do_step(RightSide(loop_), state_, rate_, 0,
+                     stepping_.timestep / substeps_);
     }
     Arrive(stepping_.Time(++step_), true);
   }

@@ -1,8 +1,7 @@
-#include "kinshape/loop/stiffness.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "kinshape/loop/setup.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
 

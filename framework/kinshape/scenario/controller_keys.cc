@@ -187,7 +187,7 @@ std::vector<Key> ControllerKeys() {
       {"controller.weights.input", kDesign,
        WeightList(AT(weights->input), kInput, kPositive), "weight"},
       {"controller.schedule", kDesign,
-       Late(KeyType(ReadSchedule, Written(AT(schedule))))},
+       KeyType(ReadSchedule, Written(AT(schedule)))},
       {"controller.integral", kDesign, KeyType(ReadIntegral, WriteIntegral),
        "time constant of the integral action", "s", "time constant, s",
        kRedesigned},

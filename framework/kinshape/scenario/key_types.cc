@@ -54,11 +54,6 @@ MaybeNode ToNode(const Node& block) {
   return block.kind == Node::Kind::kNull ? std::nullopt : MaybeNode(block);
 }
 
-KeyType Late(KeyType type) {
-  type.late = true;
-  return type;
-}
-
 KeyType Section() {
   return {[](const Value&, Reading&) {}, [](auto&) { return Node::Map(); }};
 }

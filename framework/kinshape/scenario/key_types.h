@@ -123,7 +123,7 @@ KeyType OneOrEach(Member<Type> at, Per per, Range range = kNonNegative) {
 
 // A map of further keys.
 KeyType Section();
-KeyType Late(KeyType type);
+
 KeyType Flag(Member<bool> at);
 // The parameters that the named plugin declares.
 KeyType PluginParameters(Member<Parameters> at, Member<std::string> plugin,

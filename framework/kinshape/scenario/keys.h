@@ -41,7 +41,6 @@ struct KeyType {
   Write write;
   Per per;
   KeyShape shape;
-  bool late = false;  // It is read after the keys that are not late.
 };
 
 struct Key {
@@ -63,7 +62,7 @@ const std::vector<Key>& Keys();
 const Key* FindKey(const std::string& path);
 
 // Reads one key and those under it.
-void ReadKey(const Key& key, const Value& value, Reading& in);
+void ReadKey(const std::string& path, const Value& value, Reading& in);
 
 // Equal for two scenarios if all keys that are read up to `step` are equal.
 std::string Fingerprint(const Scenario& scenario, Step step);

@@ -37,7 +37,7 @@ KeyType Period(Member<double> at, Range range,
                     "{:.10g}, or change simulation.timestep",
                     stepping.timestep, period));
   };
-  return Late({read, Written(at)});
+  return {read, Written(at)};
 }
 
 void ReadLag(const Value& value, Reading& in) {

@@ -64,7 +64,7 @@ Reading ReadMachine(const Document& document, const Registry& registry) {
   in.document = &document;
   in.registry = &registry;
   // A newer format may have keys that are unknown here, so it is read first.
-  ReadKey(*FindKey("format"), root["format"], in);
+  ReadKey("format", root["format"], in);
   ReadSection(nullptr, root, IsMachineKey, in);
   return in;
 }
@@ -114,10 +114,10 @@ const Key* FindKey(const std::string& path) {
   return found == Keys().end() ? nullptr : &*found;
 }
 
-void ReadKey(const Key& key, const Value& value, Reading& in) {
-  key.type.read(value, in);
-  ReadSection(
-      &key, value, [](auto&) { return true; }, in);
+void ReadKey(const std::string& path, const Value& value, Reading& in) {
+  const auto all = [](const Key&) { return true; };
+  FindKey(path)->type.read(value, in);
+  ReadSection(FindKey(path), value, all, in);
 }
 
 SystemChoice ReadSystemChoice(const Document& document,
@@ -130,12 +130,9 @@ Scenario ReadScenario(const Document& document, const Registry& registry,
   Reading in = ReadMachine(document, registry);
   in.info = info;
   const Value root(document);
-  for (const bool late : {false, true}) {
-    const auto due = [=](const Key& key) {
-      return !IsMachineKey(key) && key.type.late == late;
-    };
-    ReadSection(nullptr, root, due, in);
-  }
+  // Periods and events are counted in time steps, so that key is read first.
+  ReadKey("simulation.timestep", root["simulation"]["timestep"], in);
+  ReadSection(nullptr, root, std::not_fn(IsMachineKey), in);
   SettleIntegrator(document, in);
   return in;
 }

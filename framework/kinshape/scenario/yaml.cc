@@ -1,6 +1,5 @@
 // Between Document and YAML text. The tree is built from yaml-cpp's events, so
 // that depth and alias expansion are bounded while reading.
-#include <algorithm>
 #include <map>
 #include <sstream>
 

@@ -3,7 +3,6 @@
 
 #include "kinshape/control/lqr_law.h"
 #include "kinshape/experiment/experiment.h"
-#include "kinshape/simulation/released_names.h"
 
 namespace kinshape {
 
@@ -12,5 +11,22 @@ struct LawKind {
   static constexpr const char* kShaping = "shaping";
   static constexpr const char* kLqr = "lqr";
 };
+
+// Programs written for 0.2.0 could reach these names.
+using Brief = DesignProblem;
+using Crew = ParallelOptions;
+using Design = Experiment;
+using Figure = Metric;
+using NumberSpace = ParameterSpace;
+using Numbers = DesignParameters;
+using Repertoire = TrajectoryLibrary;
+
+inline const std::vector<std::string>& FigureNames(bool swing_up = false) {
+  return MetricNames(swing_up);
+}
+
+RigChoice ReadRig(const Value& controller,
+                  const std::vector<std::string>& joints);
+void WriteRig(const RigChoice& choice, Node& controller);
 
 }  // namespace kinshape

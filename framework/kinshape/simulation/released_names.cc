@@ -1,6 +1,5 @@
-#include "kinshape/simulation/released_names.h"
-
 #include "kinshape/scenario/keys.h"
+#include "kinshape/simulation/experiment.h"
 
 namespace kinshape {
 
@@ -10,7 +9,7 @@ RigChoice ReadRig(const Value& controller,
   for (const std::string& name : joints)
     in.info.coordinates.push_back({name, ""});
   for (const std::string name : {"integral", "friction"})
-    ReadKey(*FindKey("controller." + name), controller[name], in);
+    ReadKey("controller." + name, controller[name], in);
   return in.rig;
 }
 

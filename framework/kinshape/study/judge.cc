@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numbers>
 
-#include "kinshape/experiment/assembly.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/loop/simulation.h"
@@ -137,7 +136,7 @@ double Judge::Score(const ControllerSettings& candidate) const {
         Verdict::kPass)
       return kUnusable;
     design.repertoires = libraries_;
-    design = AssembleControllers(problem, design);
+    AssembleControllers(problem, design);
   } catch (const InputError&) {
     return kUnusable;
   }

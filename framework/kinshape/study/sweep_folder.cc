@@ -7,7 +7,6 @@
 
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/study/sweep_runner.h"
-#include "kinshape/study/sweep_summary.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/text.h"
 

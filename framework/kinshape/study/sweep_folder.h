@@ -2,12 +2,25 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <string>
 
 #include "kinshape/experiment/results.h"
 #include "kinshape/study/sweep.h"
+#include "kinshape/support/csv.h"
 
 namespace kinshape {
+
+struct SweepTally {
+  std::int64_t runs = 0;
+  std::int64_t settled = 0;
+  std::map<std::string, std::int64_t> statuses;
+};
+
+// Counts a runs.csv. Throws InputError if its rows are not this sweep's.
+SweepTally CountRuns(const Sweep& sweep, CsvReader rows);
+
+Json SweepSummaryJson(const Sweep& sweep, const SweepTally& tally);
 
 // The folder of a sweep: scenario.yaml, provenance.json, runs.csv and
 // summary.json. Rows are appended whole and in order, so resuming needs no

@@ -1,8 +1,7 @@
-#include "kinshape/study/sweep_summary.h"
-
 #include <nlohmann/json.hpp>
 
 #include "kinshape/experiment/provenance.h"
+#include "kinshape/study/sweep_folder.h"
 #include "kinshape/study/sweep_runner.h"
 #include "kinshape/support/text.h"
 

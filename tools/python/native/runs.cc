@@ -16,7 +16,6 @@
 #include "kinshape/plant/callbacks.h"
 #include "kinshape/study/sweep_folder.h"
 #include "kinshape/study/sweep_runner.h"
-#include "kinshape/study/sweep_summary.h"
 #include "kinshape/study/tune.h"
 #include "kinshape/support/cancellation.h"
 #include "python/native/await.h"

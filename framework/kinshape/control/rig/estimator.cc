@@ -1,8 +1,7 @@
-#include "kinshape/control/rig/estimator.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "kinshape/control/rig/observers.h"
 #include "kinshape/control/runtime.h"
 #include "kinshape/shaping/checks/checks.h"
 

@@ -1,10 +1,8 @@
-#include "kinshape/control/rig/integral.h"
-
 #include <algorithm>
-#include <cmath>
 #include <optional>
 #include <vector>
 
+#include "kinshape/control/rig/observers.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/linear_algebra.h"
 

@@ -1,9 +1,8 @@
-#include "kinshape/control/swing_up/active_constraint.h"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
+#include "kinshape/control/swing_up/search.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

@@ -88,9 +88,8 @@ Calming::Calming(const SwingTask& task, const Vector& rest)
   runtime::Copy(model.annihilator / task.free_force, free_part);
   Dynamics dynamics(*task.system);
   floor = dynamics.At(rest).terms().potential;
-  runtime::Host host{dynamics};
   const Vector still = Vector::Zero(task.joints());
-  runtime::Sample top = runtime::SampleAt(host, task.target(), still);
+  runtime::ModelSample top(dynamics, task.target(), still);
   climb = runtime::Height(&task.machine, this, &top);
   const Eigen::MatrixXd inputs = model.input_matrix;
   const Eigen::MatrixXd mobility = Times(model.inertia_inverse, inputs);
@@ -144,8 +143,7 @@ double Calming::MatchingSpring() const {
 
 Vector Calming::Input(const Vector& q, const Vector& v,
                       Dynamics& dynamics) const {
-  runtime::Host host{dynamics};
-  runtime::Sample now = runtime::SampleAt(host, q, v);
+  runtime::ModelSample now(dynamics, q, v);
   Vector u(task_->inputs());
   runtime::Calm(&task_->machine, this, &now, u.data());
   return u;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "kinshape/control/swing_up/task.h"
+#include "kinshape/support/parallel.h"
 
 namespace kinshape {
 
@@ -47,5 +48,13 @@ class Calming : public runtime::CalmingParameters {
   Eigen::MatrixXd unit_gain_;
   std::vector<double> numbers_;
 };
+
+// The longest that calming should take, in natural units.
+inline constexpr double kCalmingTime = 45;
+
+// Returns `calming` with the numbers that bring the model soonest from sampled
+// states to within `entry` of rest, inside the joints' limits.
+Calming TuneCalming(const SwingTask& task, const Calming& calming, double entry,
+                    const ParallelOptions& parallel);
 
 }  // namespace kinshape

@@ -1,11 +1,10 @@
 // The runs are chaotic, so their cost has no useful slope. The cross-entropy
 // method needs none, and its candidates can be tried side by side.
-#include "kinshape/control/swing_up/calming_search.h"
-
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
+#include "kinshape/control/swing_up/calming.h"
 #include "kinshape/control/swing_up/rollout.h"
 #include "kinshape/support/random.h"
 

@@ -1,8 +1,7 @@
-#include "kinshape/control/swing_up/catch_region.h"
-
 #include <cmath>
 
 #include "kinshape/control/dynamics.h"
+#include "kinshape/control/swing_up/task.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/random.h"

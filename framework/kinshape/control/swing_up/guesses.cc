@@ -42,8 +42,7 @@ class Pump {
 
   Vector Input(double time, const Vector& q, const Vector& v,
                Dynamics& dynamics) const {
-    runtime::Host host{dynamics};
-    runtime::Sample now = runtime::SampleAt(host, q, v);
+    runtime::ModelSample now(dynamics, q, v);
     const double height = runtime::Height(&task_.machine, &calming_, &now);
     double momentum = 0;
     double force = 0;

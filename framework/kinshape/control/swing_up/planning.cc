@@ -1,14 +1,13 @@
-#include "kinshape/control/swing_up/planning.h"
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
 
-#include "kinshape/control/swing_up/active_constraint.h"
-#include "kinshape/control/swing_up/calming_search.h"
-#include "kinshape/control/swing_up/robustness.h"
+#include "kinshape/control/swing_up/calming.h"
+#include "kinshape/control/swing_up/search.h"
+#include "kinshape/control/swing_up/trajectory_library.h"
+#include "kinshape/control/swing_up/tvlqr_tracker.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

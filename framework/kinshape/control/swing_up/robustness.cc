@@ -1,10 +1,9 @@
-#include "kinshape/control/swing_up/robustness.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 
 #include "kinshape/control/swing_up/rollout.h"
+#include "kinshape/control/swing_up/tvlqr_tracker.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {
@@ -26,8 +25,7 @@ bool RollsOutToTarget(const SwingTask& task, const TvlqrTracker& tracker,
       return false;
     if (run.time() > duration && task.DistanceToTarget(q, v) < 0.02)
       return true;
-    runtime::Host host{run.dynamics()};
-    runtime::Sample now = runtime::SampleAt(host, q, v);
+    runtime::ModelSample now(run.dynamics(), q, v);
     Vector u(task.inputs());
     runtime::TrackPlan(&task.machine, &tracker, &now, run.time(), u.data());
     run.Step(u);

@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/control/swing_up/optimizer.h"
-#include "kinshape/control/swing_up/robustness.h"
+#include "kinshape/control/swing_up/tvlqr_tracker.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 

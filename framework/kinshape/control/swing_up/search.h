@@ -1,4 +1,5 @@
-// Finding a motion, and judging one that is given.
+// Finding a motion, judging one that is given, and explaining why there is
+// none.
 #pragma once
 
 #include <optional>
@@ -32,5 +33,11 @@ void Walk(const SwingTask& task, const Motion& motion,
 
 // The largest size of each input along `motion`.
 Vector PeakInput(const SwingTask& task, const Motion& motion);
+
+// Names what keeps the machine from hanging at `rest`, or returns "".
+std::string ExplainBlockedRest(const Planner& planner, const Vector& rest);
+
+// Searches again from `rest` with one kind of limit lifted at a time.
+std::string ExplainFailedSearch(const Planner& planner, const Vector& rest);
 
 }  // namespace kinshape

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <memory>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "kinshape/control/swing_up/calming.h"
+#include "kinshape/control/swing_up/search.h"
 #include "kinshape/control/swing_up/tvlqr_tracker.h"
 
 namespace kinshape {
@@ -27,5 +30,16 @@ struct TrajectoryLibrary {
   std::vector<RestEquilibrium> rests;  // None if the machine hangs nowhere.
   std::vector<Plan> plans;             // One for each rest that has a tracker.
 };
+
+struct Planning {
+  std::shared_ptr<const TrajectoryLibrary>
+      library;  // Null if the finding fails.
+  Finding finding;
+  std::string objection = {};  // Why a given plan was not used as it is.
+};
+
+// For each rest pose, uses the nearest of `given` if it suits, adapts it if it
+// does not, and searches only if that fails.
+Planning PlanSwingUp(const Planner& planner, const std::vector<Plan>& given);
 
 }  // namespace kinshape

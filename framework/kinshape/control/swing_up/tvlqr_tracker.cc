@@ -1,7 +1,6 @@
 #include "kinshape/control/swing_up/tvlqr_tracker.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "kinshape/shaping/linear_algebra.h"

@@ -21,4 +21,13 @@ class TvlqrTracker : public runtime::TrackerParameters {
   std::vector<Eigen::MatrixXd> gains_;
 };
 
+// Whether the nominal model gets up, inside the joints' limits.
+bool GetsUp(const SwingTask& task, const TvlqrTracker& tracker);
+
+// The share of five perturbed models that get up too.
+double RobustShare(const SwingTask& task, const TvlqrTracker& tracker);
+
+// The largest distance from its start from which every sampled run gets up.
+double EntryDistance(const SwingTask& task, const TvlqrTracker& tracker);
+
 }  // namespace kinshape

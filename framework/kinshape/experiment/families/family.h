@@ -46,7 +46,7 @@ class LawFamily {
 
   // Returns what to design instead if no proposal settles from the start.
   virtual std::optional<ControllerSettings> LastResort(
-      const DesignProblem& /*brief*/) const {
+      const DesignProblem& /*problem*/) const {
     return std::nullopt;
   }
 
@@ -61,7 +61,7 @@ class LawFamily {
   virtual std::vector<ControllerSettings> Redesign(
       const DesignProblem& problem, const Weights& weights) const = 0;
   // False if tuning need not even build this design.
-  virtual bool IsPlausible(const DesignProblem& /*brief*/) const {
+  virtual bool IsPlausible(const DesignProblem& /*problem*/) const {
     return true;
   }
 

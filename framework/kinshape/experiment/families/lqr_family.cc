@@ -32,7 +32,7 @@ class LqrFamily final : public LawFamily {
     return design;
   }
 
-  std::vector<Finding> Verify(const DesignProblem& /*brief*/, const Law& law,
+  std::vector<Finding> Verify(const DesignProblem& /*problem*/, const Law& law,
                               double period) const override {
     return {CheckPoles(law, period)};
   }
@@ -48,7 +48,7 @@ class LqrFamily final : public LawFamily {
   }
 
   std::vector<ControllerSettings> Redesign(
-      const DesignProblem& /*brief*/,
+      const DesignProblem& /*problem*/,
       const Weights& /*weights*/) const override {
     return {};
   }

@@ -1,6 +1,5 @@
-#include "kinshape/experiment/families/shaping_build.h"
-
 #include "kinshape/control/corrected_law.h"
+#include "kinshape/experiment/families/shaping_family.h"
 #include "kinshape/experiment/families/solver_choice.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/shaping/checks/checks.h"

@@ -1,8 +1,8 @@
+#include "kinshape/experiment/families/shaping_family.h"
+
 #include <cmath>
 
 #include "kinshape/experiment/families/family.h"
-#include "kinshape/experiment/families/shaping_build.h"
-#include "kinshape/experiment/families/shaping_search.h"
 #include "kinshape/experiment/families/solver_choice.h"
 #include "kinshape/shaping/checks/checks.h"
 
@@ -26,7 +26,7 @@ std::string KvUnit(const Input& input) {
   return input.unit == "N m" ? "N m s/rad" : "";
 }
 
-class ShapingFamily final : public LawFamily {
+class ShapingFamily final : public ShapingSearch {
  public:
   std::string name() const override { return "shaping"; }
   std::string Label(const ControllerSettings& settings) const override {
@@ -39,11 +39,6 @@ class ShapingFamily final : public LawFamily {
     const Answer answer = ExpectedAnswer(problem);
     return !parameters.kv || (answer.takes_kp() && !parameters.kp) ||
            (answer.takes_numbers() && !parameters.has_inertia());
-  }
-
-  std::vector<ControllerSettings> Propose(
-      const DesignProblem& problem, const Weights& weights) const override {
-    return ProposeShaping(problem, weights);
   }
 
   // With damping on the free joint Hd proves nothing, so the LQR is as good.
@@ -61,7 +56,7 @@ class ShapingFamily final : public LawFamily {
     return BuildShapingLaw(problem);
   }
 
-  std::vector<Finding> Verify(const DesignProblem& /*brief*/, const Law& law,
+  std::vector<Finding> Verify(const DesignProblem& /*problem*/, const Law& law,
                               double period) const override {
     const std::vector<Interval> extent = DomainExtent(law);
     std::vector<Finding> findings{DescribeDomain(law, extent)};
@@ -71,15 +66,6 @@ class ShapingFamily final : public LawFamily {
     findings.push_back(CheckHessian(*law.shaping()));
     findings.push_back(CheckPoles(law, period));
     return findings;
-  }
-
-  Neighbourhood Around(const DesignProblem& center) const override {
-    return AroundShaping(center);
-  }
-
-  std::vector<ControllerSettings> Redesign(
-      const DesignProblem& problem, const Weights& weights) const override {
-    return RedesignShaping(problem, weights);
   }
 
   bool IsPlausible(const DesignProblem& problem) const override {

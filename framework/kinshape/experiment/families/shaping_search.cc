@@ -1,9 +1,8 @@
-#include "kinshape/experiment/families/shaping_search.h"
 
 #include <cmath>
 #include <numbers>
 
-#include "kinshape/experiment/families/shaping_build.h"
+#include "kinshape/experiment/families/shaping_family.h"
 #include "kinshape/experiment/families/solver_choice.h"
 #include "kinshape/shaping/design/automatic_design.h"
 
@@ -156,8 +155,8 @@ bool LeavesAllOpen(const DesignProblem& problem) {
          !settings.numbers.kv && !settings.correction;
 }
 
-std::vector<ControllerSettings> ProposeShaping(const DesignProblem& problem,
-                                               const Weights& weights) {
+std::vector<ControllerSettings> ShapingSearch::Propose(
+    const DesignProblem& problem, const Weights& weights) const {
   const std::optional<DesignParameters> given = ParametersInEffect(problem);
   if (!given) return {problem.scenario};  // Building it says what is wrong.
   std::vector<ControllerSettings> filled =
@@ -174,8 +173,8 @@ std::vector<ControllerSettings> ProposeShaping(const DesignProblem& problem,
   return proposals;
 }
 
-std::vector<ControllerSettings> RedesignShaping(const DesignProblem& problem,
-                                                const Weights& weights) {
+std::vector<ControllerSettings> ShapingSearch::Redesign(
+    const DesignProblem& problem, const Weights& weights) const {
   if (!SolveLqr(problem.AtTarget(), weights)) return {};
   const DesignParameters parameters = ParametersInEffect(problem).value();
   ControllerSettings settings = FillIn(
@@ -185,7 +184,7 @@ std::vector<ControllerSettings> RedesignShaping(const DesignProblem& problem,
   return WithEachSolver(problem.With(settings));
 }
 
-Neighbourhood AroundShaping(const DesignProblem& center) {
+Neighbourhood ShapingSearch::Around(const DesignProblem& center) const {
   const Answer answer = ExpectedAnswer(center);
   DesignParameters parameters = ParametersInEffect(center).value();
   if (!parameters.kp)

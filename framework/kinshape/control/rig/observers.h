@@ -1,4 +1,5 @@
-// The design of integral action. docs/rig.md gives the method.
+// The design of the observers: integral action, and the velocity estimator.
+// docs/rig.md gives the methods.
 #pragma once
 
 #include "kinshape/shaping/law.h"
@@ -28,5 +29,15 @@ bool IsRobustToModelErrors(const Law& law, double time_constant,
 // The shortest time constant that is robust in that sense, but no shorter than
 // three natural times.
 double ChooseTimeConstant(const Law& law, double lateness);
+
+// The standard deviation that `position_noise` gives the input most affected,
+// as a share of what that input can give.
+double InputNoise(const Law& law, const Limits& limits, double period,
+                  const Vector& position_noise, double bandwidth);
+
+// A bandwidth in rad/s that is well above the law's poles, as far as `period`
+// and the noise allow.
+double ChooseBandwidth(const Law& law, const Limits& limits, double period,
+                       const Vector& position_noise);
 
 }  // namespace kinshape

@@ -1,9 +1,11 @@
-// From a scenario's numbers or formulas to its shaping law.
+// The parts of the shaping family: building a law from its parameters or
+// formulas, and searching for those.
 #pragma once
 
 #include <optional>
 
 #include "kinshape/experiment/design_problem.h"
+#include "kinshape/experiment/families/family.h"
 
 namespace kinshape {
 
@@ -18,5 +20,17 @@ std::optional<DesignParameters> ParametersInEffect(
 // Removes the parameters that a solver with this answer does not take.
 DesignParameters ParametersToWrite(DesignParameters parameters,
                                    const Answer& answer);
+
+// Whether the scenario says nothing about Md, Vd or the gains.
+bool LeavesAllOpen(const DesignProblem& problem);
+
+// The searches of the family, which shaping_search.cc defines.
+struct ShapingSearch : LawFamily {
+  std::vector<ControllerSettings> Propose(
+      const DesignProblem& problem, const Weights& weights) const override;
+  std::vector<ControllerSettings> Redesign(
+      const DesignProblem& problem, const Weights& weights) const override;
+  Neighbourhood Around(const DesignProblem& center) const override;
+};
 
 }  // namespace kinshape
