@@ -92,11 +92,9 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
     used.Prepare(MakeDocument("pendubot/paper.yaml", base));
     for (const Key& key : Keys()) {
       if (key.step == Step::kMachine || IsSection(key)) continue;
-      // A key that does not suit this scenario is in a section that is compared
-      // whole.
+      // A key that does not suit this scenario must count for every design.
       if (changes.at(key.path).empty()) {
-        EXPECT_EQ(FindKey(key.path.substr(0, key.path.find('.')))->step,
-                  Step::kDesign);
+        EXPECT_EQ(key.step, Step::kDesign);
         continue;
       }
       Document document = MakeDocument("pendubot/paper.yaml", base);

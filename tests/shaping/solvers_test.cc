@@ -126,8 +126,10 @@ TEST(ClosedForms, EverySolverOnTheCrane) {
 TEST(Solvers, TheDomainEndsWhereTheClosedFormDoes) {
   for (const char* tabulate :
        {"solver.tabulate=true", "solver.tabulate=false"}) {
-    const auto controller =
-        Prepare("pendubot/paper.yaml", {tabulate}).laws[0]->MakeController();
+    const auto controller = Prepare("pendubot/paper.yaml", {tabulate})
+                                .laws[0]
+                                ->local()
+                                .MakeController();
     Control control;
     for (const double elbow : {1.57, -1.57, 1.571, -1.571, 3.0, 6.3}) {
       EXPECT_EQ(controller->Evaluate(Eigen::Vector2d(0.3, elbow),

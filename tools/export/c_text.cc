@@ -96,11 +96,6 @@ std::string CText::Rows(const Eigen::MatrixXd& values) {
   return Braces(rows);
 }
 
-bool CText::Holds(const std::string& condition) const {
-  return condition.starts_with('!') ? !conditions_.at(condition.substr(1))
-                                    : conditions_.at(condition);
-}
-
 std::string CText::Fill(const std::string& file) const {
   const std::string source =
       ReadText(DataFolder() / "templates" / "export" / file, 1 << 20);
@@ -109,7 +104,7 @@ std::string CText::Fill(const std::string& file) const {
   for (const std::string& line :
        Split(source.substr(0, source.size() - 1), '\n')) {
     if (line.starts_with("@if ")) {
-      open.push_back(Holds(line.substr(4)));
+      open.push_back(conditions_.at(line.substr(4)));
     } else if (line == "@else") {
       open.back().flip();
     } else if (line == "@end") {

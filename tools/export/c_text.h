@@ -21,7 +21,7 @@ std::string CommentText(const std::string& text);
 std::string Braces(const std::vector<std::string>& items);
 
 // Fills in templates. In one, @key@ stands for a value, and these lines direct:
-//   @if a    @if !a    @else    @end    @include FILE
+//   @if a    @else    @end    @include FILE
 class CText {
  public:
   explicit CText(bool single) : single_(single) {}
@@ -45,8 +45,6 @@ class CText {
   std::string Fill(const std::string& file) const;
 
  private:
-  bool Holds(const std::string& condition) const;
-
   bool single_;
   std::size_t numbers_ = 0;
   std::map<std::string, std::string> values_;

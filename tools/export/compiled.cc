@@ -96,9 +96,9 @@ CompiledController::CompiledController(const Sources& sources, int inputs)
 void CompiledController::Step(Call& call) {
   int mode = 0;
   call.u.resize(inputs_);
-  call.code = static_cast<Code>(step_(state_.data(), call.after_reset ? 1 : 0,
-                                      call.forgetting ? 1 : 0, call.q.data(),
-                                      call.v.data(), call.u.data(), &mode));
+  call.code =
+      step_(state_.data(), call.after_reset ? 1 : 0, call.forgetting ? 1 : 0,
+            call.q.data(), call.v.data(), call.u.data(), &mode);
   call.mode = static_cast<Mode>(mode);
 }
 

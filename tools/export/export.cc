@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "export/samplers.h"
+#include "export/sources.h"
 
 namespace kinshape::exporting {
 namespace {

@@ -1,16 +1,32 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "kinshape/control/runtime_law.h"
+#include "kinshape/control/turns.h"
 #include "kinshape/experiment/experiment.h"
+#include "kinshape/shaping/checks/checks.h"
 
 namespace kinshape::exporting {
 
 // The controller of an experiment's first target, with its sizes and reach.
 struct Parts {
   // `experiment` is valid, and must outlive this.
-  explicit Parts(const Experiment& experiment);
+  explicit Parts(const Experiment& experiment)
+      : experiment(experiment),
+        law(*experiment.laws[0]->assembled()),
+        period(experiment.scenario.simulation.InputPeriod()),
+        model(law.system(), law.target()),
+        scale(info(), model),
+        input_unit(scale.input),
+        domain(DomainExtent(law)),
+        pendulums(EndlessHinges(law.system(), {}, law.target())) {
+    for (int i = 0; i < input_unit.size(); ++i) {
+      const Interval& range = experiment.limits.inputs[i];
+      input_unit[i] = std::min(input_unit[i], (range.upper - range.lower) / 2);
+    }
+  }
 
   const SystemInfo& info() const { return experiment.info(); }
   int joints() const { return info().joints(); }

@@ -1,7 +1,6 @@
-#include "export/samplers.h"
-
 #include <algorithm>
 
+#include "export/sources.h"
 #include "kinshape/control/corrected_law.h"
 #include "kinshape/control/turns.h"
 

@@ -96,7 +96,7 @@ void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
   text.Set("real", naming.single ? "float" : "double");
   text.Set("f", naming.single ? "f" : "");
   text.Set("bits", naming.single ? "uint32_t" : "uint64_t");
-  text.Enable("single", naming.single);
+  text.Enable("double", !naming.single);
   text.Enable("swing_up", parts.swings_up());
   text.Enable("estimator", parts.estimates());
   text.Enable("model", parts.needs_model());
@@ -169,9 +169,9 @@ void SetSelfTest(const Parts& parts, const Naming& naming,
   std::vector<std::string> records;
   records.reserve(calls.size());
   for (const Call& call : calls) {
-    records.push_back(Braces(
-        {fmt::format("{:d}, {}", call.after_reset, static_cast<int>(call.code)),
-         text.List(call.q), text.List(call.v), text.List(call.u)}));
+    records.push_back(
+        Braces({fmt::format("{:d}, {}", call.after_reset, call.code),
+                text.List(call.q), text.List(call.v), text.List(call.u)}));
   }
   text.Set("records", Braces(records));
   text.Set("tolerance", text.Number(naming.tolerance()));

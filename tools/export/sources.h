@@ -20,15 +20,12 @@ struct Naming {
   double tolerance() const { return single ? 2e-3 : 1e-6; }
 };
 
-// The codes of the exported step.
-enum class Code { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2 };
-
 // One call of a controller.
 struct Call {
   Vector q;
   Vector v;
   bool after_reset = false;
-  Code code = Code::kOk;
+  int code = runtime::kOk;
   Vector u = {};
   Mode mode = Mode::kHolding;
   // Resets the observers before the call, but not the swing-up.
@@ -39,6 +36,15 @@ struct Tables {
   Table law;
   std::optional<Table> model;
 };
+
+// Every law here is quadratic in the velocity, so each input is a few functions
+// of the position. `held` has the offsets at which the law is known to act.
+Table TabulateLaw(const Parts& parts, const std::vector<Vector>& held,
+                  bool single);
+
+// The resisting force in the same form, then M, G and V.
+Table TabulateModel(const Parts& parts, const std::vector<Vector>& visited,
+                    bool single);
 
 struct SourceFile {
   std::string name;

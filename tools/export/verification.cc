@@ -73,7 +73,7 @@ class LibraryController {
     Control control;
     const bool valid =
         controller_->Evaluate(call.q, call.v, control) && control.u.allFinite();
-    call.code = valid ? Code::kOk : Code::kOutsideDomain;
+    call.code = valid ? runtime::kOk : runtime::kOutsideDomain;
     call.mode = controller_->mode().value_or(Mode::kHolding);
     call.u = valid ? Clipped(parts_.experiment.limits.inputs, control.u)
                    : Vector::Zero(parts_.inputs());
@@ -117,7 +117,7 @@ class CompiledLaw final : public Law {
     bool Peek(double /*seconds*/, const Vector& /*q*/, const Vector& /*v*/,
               Control& control) override {
       control.u = call_.u;
-      return call_.code == Code::kOk;
+      return call_.code == runtime::kOk;
     }
     std::optional<Mode> mode() const override {
       return law_.parts_.swings_up() ? std::optional(call_.mode) : std::nullopt;
@@ -143,8 +143,8 @@ class Comparison {
     int served = 0;
     for (const Call& call : calls) {
       const bool agree = Compare(call);
-      if (expected_.code == Code::kOk) ++result_.states;
-      if (expected_.code != Code::kOk || expected_.mode != Mode::kHolding)
+      if (expected_.code == runtime::kOk) ++result_.states;
+      if (expected_.code != runtime::kOk || expected_.mode != Mode::kHolding)
         continue;
       ++acting;
       served += agree ? 1 : 0;
@@ -178,7 +178,7 @@ class Comparison {
   bool Compare(const Call& call) {
     expected_ = library_.Step(call);
     compiled_.Step(found_ = call);
-    if (found_.code == Code::kOk && expected_.code != Code::kOk)
+    if (found_.code == runtime::kOk && expected_.code != runtime::kOk)
       result_.failure = "it gives an input at q = " + ShortList(Span(call.q)) +
                         ", where the library has none";
     if (found_.code != expected_.code || found_.mode != expected_.mode)
@@ -230,7 +230,7 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
   const auto record = [&](const Call& call) {
     const Call answer = library.Step(call);
     const Vector offset = parts.law.OnTargetsTurn(call.q) - parts.law.target();
-    const bool fair = answer.code != Code::kOk ||
+    const bool fair = answer.code != runtime::kOk ||
                       answer.mode != Mode::kHolding || law.Covers(offset);
     if (fair) records.push_back(answer);
     return fair;
@@ -247,7 +247,7 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
   }
   // The self-test puts a NaN into a record with this code.
   const Vector still = Vector::Zero(parts.joints());
-  records.push_back({parts.law.target(), still, false, Code::kBadMeasurement,
+  records.push_back({parts.law.target(), still, false, runtime::kBadMeasurement,
                      Vector::Zero(parts.inputs())});
   for (const Call& call : SampleCalls(parts, naming, 8)) record(call);
   for (int i = 0; i < parts.joints(); ++i) {

@@ -2,50 +2,63 @@
 
 #include <utility>
 
+#include "kinshape/control/runtime.h"
+
 namespace kinshape {
 namespace {
 
-class LqrLaw final : public Law {
+class LinearController final : public Controller {
  public:
-  LqrLaw(std::shared_ptr<const System> system, const Linearization& model,
-         Regulator regulator)
-      : system_(std::move(system)),
-        target_(model.target),
-        holding_input_(model.holding_input),
-        regulator_(std::move(regulator)) {}
+  LinearController(std::shared_ptr<const Law> law, const Vector& holding_input,
+                   const Regulator& regulator)
+      : law_(std::move(law)),
+        holding_input_(holding_input),
+        gain_(regulator.gain.transpose()),
+        cost_(regulator.cost_to_go.transpose()),
+        state_(cost_.rows()) {}
 
-  const System& system() const override { return *system_; }
-  const Vector& target() const override { return target_; }
-  std::unique_ptr<Controller> MakeController() const override {
-    return std::make_unique<LinearController>(
-        std::static_pointer_cast<const LqrLaw>(shared_from_this()));
+  bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
+    const int size = static_cast<int>(state_.size());
+    runtime::Copy(q - law_->target(), state_.data());
+    runtime::Copy(v, &state_[q.size()]);
+    control.u.resize(holding_input_.size());
+    for (int i = 0; i < control.u.size(); ++i)
+      control.u[i] =
+          holding_input_[i] - runtime::Dot(size, &gain_(0, i), state_.data());
+    control.shaped_energy = control.dissipation = control.unmatched_squared = 0;
+    for (int i = 0; i < size; ++i)
+      control.shaped_energy +=
+          state_[i] * runtime::Dot(size, &cost_(0, i), state_.data());
+    return true;
   }
 
  private:
-  class LinearController final : public Controller {
-   public:
-    explicit LinearController(std::shared_ptr<const LqrLaw> law)
-        : law_(std::move(law)), state_(2 * law_->target_.size()) {}
+  std::shared_ptr<const Law> law_;
+  const Vector& holding_input_;
+  // These two are transposed, so that each row is contiguous.
+  Eigen::MatrixXd gain_;
+  Eigen::MatrixXd cost_;
+  Eigen::VectorXd state_;
+};
 
-    bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
-      state_ << q - law_->target_, v;
-      control.u =
-          law_->holding_input_ - law_->regulator_.gain.lazyProduct(state_);
-      control.shaped_energy =
-          state_.dot(law_->regulator_.cost_to_go.lazyProduct(state_));
-      control.dissipation = 0;
-      control.unmatched_squared = 0;
-      return true;
-    }
+class LqrLaw final : public Law {
+ public:
+  LqrLaw(std::shared_ptr<const System> system, Linearization model,
+         Regulator regulator)
+      : system_(std::move(system)),
+        model_(std::move(model)),
+        regulator_(std::move(regulator)) {}
 
-   private:
-    std::shared_ptr<const LqrLaw> law_;
-    Eigen::VectorXd state_;
-  };
+  const System& system() const override { return *system_; }
+  const Vector& target() const override { return model_.target; }
+  std::unique_ptr<Controller> MakeController() const override {
+    return std::make_unique<LinearController>(shared_from_this(),
+                                              model_.holding_input, regulator_);
+  }
 
+ private:
   std::shared_ptr<const System> system_;
-  Vector target_;
-  Vector holding_input_;
+  Linearization model_;
   Regulator regulator_;
 };
 

@@ -40,14 +40,15 @@ void SolvePositive(int size, real* matrix, real* vector) {
 
 void LeastSquares(int rows, int columns, const real* matrix, const real* wanted,
                   real* u) {
-  const Matrix transposed =
-      Eigen::Map<const Matrix>(matrix, rows, columns).transpose();
-  Matrix square(columns, columns);
-  MultiplyInto(transposed.data(), matrix, columns, rows, columns,
-               square.data());
-  square =
-      columns == 1 ? Matrix(square.cwiseInverse()) : InvertPositive(square);
-  Multiply(columns, rows, Times(square, transposed).data(), wanted, u);
+  if (columns == 1) {
+    const real scale = 1 / Dot(rows, matrix, matrix);
+    u[0] = 0;
+    for (int i = 0; i < rows; ++i) u[0] += scale * matrix[i] * wanted[i];
+    return;
+  }
+  const Matrix a = Eigen::Map<const Matrix>(matrix, rows, columns);
+  const Matrix inverse = InvertPositive(Times(a.transpose(), a));
+  Multiply(columns, rows, Times(inverse, a.transpose()).data(), wanted, u);
 }
 
 void LookUpPlan(const TrackerParameters* p, real time, PlannedState* planned) {

@@ -13,12 +13,13 @@ class StatelessController final : public Controller {
  public:
   explicit StatelessController(std::shared_ptr<const RuntimeLaw> law)
       : law_(std::move(law)),
-        center_(law_->parameters().angles.center),
+        p_(law_->parameters()),
         local_(law_->local().MakeController()) {}
 
   bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
     for (int i = 0; i < q.size(); ++i) {
-      if (std::abs(q[i] - center_[i]) >= kFullTurn / 2)
+      if (std::abs(q[i] - p_.angles.center[i]) >= kFullTurn / 2 &&
+          p_.machine.hinge[i])
         return local_->Evaluate(law_->OnTargetsTurn(q), v, control);
     }
     return local_->Evaluate(q, v, control);
@@ -27,7 +28,7 @@ class StatelessController final : public Controller {
 
  private:
   std::shared_ptr<const RuntimeLaw> law_;
-  const double* center_;
+  const runtime::Parameters& p_;
   std::unique_ptr<Controller> local_;
 };
 
@@ -48,7 +49,8 @@ class RuntimeController final : public Controller {
 
   [[gnu::flatten]] bool Evaluate(const Vector& q, const Vector& v,
                                  Control& control) override {
-    return Step(law_->period(), q, v, control);
+    return law_->period() > 0 ? Step(law_->period(), q, v, control)
+                              : Peek(0, q, v, control);
   }
 
   [[gnu::flatten]] void Update(double seconds, const Vector& q,

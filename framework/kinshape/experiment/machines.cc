@@ -7,8 +7,7 @@
 #include "kinshape/experiment/design_problem.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/plant/scene_check.h"
-#include "kinshape/scenario/typed.h"
-#include "kinshape/support/text.h"
+#include "kinshape/scenario/keys.h"
 
 namespace kinshape {
 namespace {
@@ -22,26 +21,15 @@ void Intersect(Interval& range, const Interval& other) {
 
 // A scene file that is edited must be read again.
 std::string MachineKey(const SystemChoice& choice) {
-  std::string key =
-      fmt::format("{}\n{}\n{}", choice.plugin, choice.request.scene_path,
-                  Join(choice.request.actuated));
+  Scenario scenario;
+  scenario.system = choice;
+  if (choice.request.typed)
+    scenario.constants = choice.request.typed->constants;
   std::error_code ignored;
-  if (!choice.request.scene_path.empty()) {
-    key += std::to_string(
-        std::filesystem::last_write_time(choice.request.scene_path, ignored)
-            .time_since_epoch()
-            .count());
-  }
-  for (const auto& [name, value] : choice.request.parameters)
-    AppendExactNumber(value, key += ' ');
-  if (const auto& typed = choice.request.typed) {
-    Node node = Node::Map();
-    WriteTypedModel(*typed, node);
-    key += node.Inline();
-    for (const auto& [name, value] : typed->constants)
-      AppendExactNumber(value, key += ' ' + name);
-  }
-  return key;
+  const auto edited =
+      std::filesystem::last_write_time(choice.request.scene_path, ignored);
+  return Fingerprint(scenario, Step::kMachine) +
+         std::to_string(edited.time_since_epoch().count());
 }
 
 LoadedMachine LoadMachine(const Registry& registry,

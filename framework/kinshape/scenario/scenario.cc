@@ -49,11 +49,14 @@ void ReadSection(const Key* section, const Value& value,
   }
 }
 
-void WriteSection(const Key* section, const Scenario& scenario, Node& map) {
+// Adds the keys under `section` that are read up to `step`.
+Node WriteSection(const Key* section, const Scenario& s, Step step, Node map) {
   for (const Key* key : KeysUnder(section)) {
-    if (std::optional<Node> node = key->type.write(scenario))
-      WriteSection(key, scenario, map.Add(LastName(*key), std::move(*node)));
+    if (key->step > step && KeysUnder(key).empty()) continue;
+    if (std::optional<Node> node = key->type.write(s))
+      map.Add(LastName(*key), WriteSection(key, s, step, std::move(*node)));
   }
+  return map;
 }
 
 bool IsMachineKey(const Key& key) { return key.step == Step::kMachine; }
@@ -138,20 +141,14 @@ Scenario ReadScenario(const Document& document, const Registry& registry,
 }
 
 Document WriteScenario(const Scenario& scenario) {
-  Node root = Node::Map();
-  WriteSection(nullptr, scenario, root);
-  return {std::move(root), "scenario.yaml"};
+  return {WriteSection(nullptr, scenario, Step::kRun, Node::Map()),
+          "scenario.yaml"};
 }
 
 std::string Fingerprint(const Scenario& scenario, Step step) {
-  const Document document = WriteScenario(scenario);
   // A law that is named may not give way to another.
-  std::string text = scenario.law_named ? "!" : "";
-  for (const Key& key : Keys()) {
-    const Node* node = key.step <= step ? document.Find(key.path) : nullptr;
-    text += node != nullptr ? node->Inline() + "\n" : "\n";
-  }
-  return text;
+  return (scenario.law_named ? "!" : "") +
+         WriteSection(nullptr, scenario, step, Node::Map()).Inline();
 }
 
 Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up) {
