@@ -175,7 +175,7 @@ static inline int Step(const Parameters* p, controller_state* s, Sample* now,
       code = kOutsideDomain;
   }
   for (int i = 0; code != kOk && i < machine->inputs; ++i) u[i] = 0;
-  if (measured && observes) {
+  if (observes && measured) {
     // After a failure the caller may brake, so the input is then not known.
     s->prediction.input_known = code == kOk;
     Predict(machine, &p->friction, s, now, u);
