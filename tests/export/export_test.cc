@@ -253,12 +253,11 @@ TEST(Export, KnowsANanUnderFastMath) {
   const Sandbox box;
   const std::string build = "gcc -Ofast controller*.c -lm && ./a.out";
   for (const std::string precision : {"single", "double"}) {
-    EXPECT_EQ(box.Shell("kinshape export pendubot/paper.yaml --out . --force "
-                        "--set sensors.velocity=estimated --set "
-                        "simulation.duration=1 --precision " +
-                        precision + " && " + build)
-                  .status,
-              0);
+    const std::string command = fmt::format(
+        "kinshape export pendubot/paper.yaml --out . --force --precision {} "
+        "--set sensors.velocity=estimated --set simulation.duration=1 && {}",
+        precision, build);
+    EXPECT_EQ(box.Shell(command).status, 0);
   }
   // The self-test fails if the controller is made to trust the compiler.
   const Outcome trusting = box.Shell(
