@@ -43,7 +43,7 @@ std::string Spell(const Type* values, int count, CText& text) {
 #define SPELL_MANY(type, name, size) \
   "/* " #name " */ " + Spell(from.name, size, text),
 #define SPELL(list, parameters)                                          \
-  [&, &from = parameters] {                                              \
+  [&, &from = (parameters)] {                                            \
     using runtime::kRhythms;                                             \
     [[maybe_unused]] const int kN = parts.joints(), kM = parts.inputs(); \
     return Braces({list(SPELL_ONE, SPELL_MANY)});                        \

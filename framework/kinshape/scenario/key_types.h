@@ -8,7 +8,7 @@
 #include "kinshape/shaping/linear_algebra.h"
 
 // clang-format off
-#define AT(member) +[](Scenario& s) -> auto& { return s.member; }
+#define AT(member) (+[](Scenario& s) -> auto& { return s.member; })
 // clang-format on
 
 namespace kinshape::keys {
