@@ -21,13 +21,6 @@ double Stepping::Time(std::int64_t steps) const {
                               : static_cast<double>(steps) * timestep;
 }
 
-bool Effects::measured() const {
-  return estimates_velocity || delay > 0 || seams.size() > 0 ||
-         (position_noise + velocity_noise + position_resolution +
-          velocity_resolution)
-                 .sum() > 0;
-}
-
 bool Effects::has_friction() const {
   return (viscous_friction + coulomb_friction).sum() > 0;
 }

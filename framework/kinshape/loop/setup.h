@@ -66,7 +66,11 @@ struct Effects {
   Vector seams = {};
 
   // Whether the controller sees a measurement, and so must be sampled.
-  bool measured() const;
+  bool measured() const {
+    return estimates_velocity || delay > 0 || seams.size() > 0 ||
+           position_noise.sum() + velocity_noise.sum() > 0 ||
+           position_resolution.sum() + velocity_resolution.sum() > 0;
+  }
   bool has_friction() const;
 };
 
