@@ -15,6 +15,15 @@ install(DIRECTORY scenes DESTINATION share/kinshape)
 install(DIRECTORY docs DESTINATION share/doc/kinshape)
 install(FILES README.md LICENSE DESTINATION share/doc/kinshape OPTIONAL)
 
+# The code of these libraries is compiled into kinshape's own files.
+set(compiled_in libeigen3-dev libboost1.*[0-9]-dev libcli11-dev nlohmann-json3-dev libfmt-dev libspdlog-dev)
+if(TARGET kinshape-view)
+  list(APPEND compiled_in libimgui-dev)
+endif()
+install(CODE "set(packages ${compiled_in})
+              set(destination \"\${CMAKE_INSTALL_PREFIX}/share/licenses/kinshape\")")
+install(SCRIPT cmake/CopyLicenses.cmake)
+
 set(package lib/cmake/kinshape)
 set(built_package ${PROJECT_BINARY_DIR}/${package})
 configure_file(cmake/kinshapeConfig.cmake ${built_package}/kinshapeConfig.cmake COPYONLY)

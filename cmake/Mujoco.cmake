@@ -51,5 +51,5 @@ if(mujoco_root)
   file(GLOB notices "${mujoco_root}/LICENSE*" "${mujoco_root}/THIRD_PARTY*"
        "${mujoco_root}/../mujoco*.dist-info/LICENSE*"
        "${mujoco_root}/../mujoco*.dist-info/licenses/LICENSE*")
-  install(FILES ${notices} DESTINATION share/doc/kinshape/mujoco)
+  install(FILES ${notices} DESTINATION share/licenses/kinshape/mujoco)
 endif()

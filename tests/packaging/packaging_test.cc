@@ -96,6 +96,14 @@ TEST_F(Packaging, TheDebianPackageRunsAndNamesItsDependencies) {
   }
   const bool bundled = !Succeed("find root -name 'libmujoco.so*'").empty();
   EXPECT_NE(bundled, depends.find("libmujoco") != std::string::npos);
+  const std::string licenses = "root/usr/share/licenses/kinshape/";
+  EXPECT_THAT(Succeed("cat " + licenses + "libeigen3-dev/copyright"),
+              HasSubstr("Mozilla Public License"));
+  for (const char* library :
+       {"libboost", "libcli11", "nlohmann", "libfmt", "libspdlog"})
+    Succeed("grep -iq copyright " + licenses + library + "*/copyright");
+  if (bundled)
+    Succeed("grep -q 'Apache License' " + licenses + "mujoco/LICENSE");
 }
 
 // The host is built without -march=native, so this also shows that nothing

@@ -4,7 +4,7 @@ import os
 import re
 import subprocess
 import sys
-from importlib.metadata import version
+from importlib.metadata import files, version
 from pathlib import Path
 
 import mujoco
@@ -44,6 +44,22 @@ def test_it_needs_only_the_libraries_that_every_linux_has():
     outside = {name for name, path in found.items() if not path.startswith(sys.prefix)}
     assert outside <= {"libc", "libm", "libdl", "librt", "libpthread", "libstdc++", "libgcc_s"}
     assert Path(found["libmujoco"]).resolve().parent == Path(mujoco.__file__).resolve().parent
+
+
+def test_it_holds_the_licence_of_each_library_in_it():
+    texts = {
+        file.parent.name: file.read_text()
+        for file in files("kinshape")
+        if "licenses" in file.parts and file.name.lower().startswith(("copyright", "license"))
+    }
+    bundled = [
+        re.match(r"lib([a-z]+)", file.name)[1] for file in PACKAGE.with_suffix(".libs").iterdir()
+    ]
+    assert "nlopt" in bundled
+    for library in [*bundled, "eigen", "boost", "cli11", "nlohmann", "nanobind", "numpy"]:
+        assert any(library in name and "opyright" in text for name, text in texts.items()), library
+    # Debian's copyright files only refer to the long licences.
+    assert {"GPL-3", "LGPL-2.1"} <= {file.name for file in files("kinshape")}
 
 
 @pytest.mark.parametrize("modules", ["kinshape, mujoco", "mujoco, kinshape"])
