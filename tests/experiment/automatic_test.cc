@@ -200,8 +200,9 @@ TEST(AutomaticDesign, SettlesADampedMachineWhereverTheLqrDoes) {
 TEST(AutomaticDesign, TurnsToTheLqrOnlyOpenlyAndIfNoLawIsNamed) {
   const Experiment far = Prepare(kDamped, {"initial.q=[0, 0.6]"});
   EXPECT_EQ(far.scenario.law, "lqr");
-  EXPECT_THAT(far.warnings, ::testing::Contains(::testing::HasSubstr(
-                                "the LQR, which is used instead")));
+  EXPECT_THAT(
+      far.warnings,
+      ::testing::Contains(::testing::HasSubstr("the LQR (a fallback from")));
   EXPECT_NE(Prepare(kDamped, {"initial.q=[0, 0.6]", "controller.law=shaping"})
                 .shaping_law(),
             nullptr);

@@ -23,19 +23,9 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Not;
 
-std::string InputFile(const std::string& name) {
-  return SourceFolder() / "tests/inputs" / (name + ".yaml");
-}
-
 Recording RunInput(const std::string& name,
                    const std::vector<std::string>& overrides = {}) {
   return Record(Prepare(InputFile(name), overrides));
-}
-
-// In a folder with a copy of the inputs.
-Outcome AmongInputs(const Sandbox& sandbox, const std::string& command) {
-  return sandbox.Shell("cp -n " + Quote(SourceFolder() / "tests/inputs") +
-                       "/* .; " + command);
 }
 
 double EnergyAtStart(const Experiment& experiment) {
@@ -55,7 +45,8 @@ bool IsTooNew(const std::string& name) {
 
 TEST(Inputs, Macro) {
   EXPECT_THAT(Refusal(InputFile("macro")),
-              AllOf(HasSubstr("line 7"), HasSubstr("run `xacro '")));
+              AllOf(HasSubstr("line 7"), HasSubstr("run `xacrodoc '"),
+                    HasSubstr("needs no ROS")));
 }
 
 TEST(Inputs, Cover) {

@@ -105,6 +105,24 @@ saved 2)");
                                HasSubstr("kv: [4]")));
 }
 
+TEST_F(Graphics, AWindowAndAPictureNameAFallback) {
+  const std::string fallback =
+      "rest.yaml --set controller.law=lqr --set "
+      "controller.fallback_from=shaping";
+  EXPECT_EQ(Drive(fallback, "eventually titled 'the LQR .a fallback'").status,
+            0);
+  // The machine is at rest under each law, so only the caption can differ.
+  const auto picture = [&](const std::string& scenario) {
+    box().Shell("kinshape render " + scenario +
+                " --time 0 --out still.png --force");
+    return box().Read("still.png");
+  };
+  const std::string shaping = picture("rest.yaml");
+  const std::string linear = picture("rest.yaml --set controller.law=lqr");
+  EXPECT_TRUE(shaping == picture("rest.yaml --set controller.kv=9"));
+  EXPECT_TRUE(linear != shaping && linear != picture(fallback));
+}
+
 TEST_F(Graphics, TheAircraftHasNoDialForItsTargetAngle) {
   const Outcome outcome =
       Drive("vtol/fast.yaml", "enter 191 1; enter 260 0.7; saved 1");

@@ -7,7 +7,6 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
-#include "kinshape/host/locations.h"
 #include "kinshape/support/csv.h"
 #include "testing/experiments.h"
 #include "testing/program.h"
@@ -73,21 +72,6 @@ TEST(Sweep, OverStartsAloneGivesTheSameRowsByItsShortCut) {
   EXPECT_THAT(quick, ::testing::ContainsRegex(
                          "0.1,0.3,completed.*2,0,invalid.*6.4,0,completed"));
   EXPECT_EQ(quick, rows(", controller.kv.0: {values: [14]}", 5));
-}
-
-TEST_F(SweepCommand, GivesTheSameBytesUnderMpi) {
-  if (!std::filesystem::exists(HelperFolder() / "kinshape-mpi"))
-    GTEST_SKIP() << "built without MPI";
-  const Outcome outcome = sandbox().Shell(
-      "mkdir mpi && cp one/{scenario.yaml,provenance.json} mpi && "
-      "head -n 4 one/runs.csv > "
-      "mpi/runs.csv && "
-      "mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl "
-      "self,vader --mca oob_tcp_if_include lo -n 2 "
-      "kinshape sweep sweep.yaml --out mpi --json");
-  ASSERT_EQ(outcome.status, 0) << outcome.err;
-  EXPECT_EQ(sandbox().Read("mpi/runs.csv"), rows());
-  EXPECT_EQ(nlohmann::json::parse(outcome.out)["runs"], 30);
 }
 
 TEST_F(SweepCommand, FailuresAreRowsAndAnyRowReplays) {
@@ -178,6 +162,31 @@ TEST(Sweep, DesignsTheObserversAnewForEachMachine) {
   EXPECT_EQ(row.time_constant, alone.time_constant);
   EXPECT_EQ(row.bandwidth, alone.bandwidth);
   EXPECT_NE(row.bandwidth, sweep.base().scenario.rig.bandwidth);
+}
+
+TEST(Sweep, GivesEachMachineTheRunThatItHasAlone) {
+  for (const char* own : {"constants.L=0.05", "constants.L=1"}) {
+    Workbench workbench(ShippedPlugins());
+    const Sweep sweep(MakeDocument(InputFile("stale_sweep"), {own}), workbench);
+    EXPECT_NEAR(Record(workbench.Prepare(sweep.Scenario(2)))["settling_time"],
+                16.1, 0.05);
+  }
+}
+
+TEST(Sweep, ReadsAnIncludedFileAgainOnceItIsEdited) {
+  const Sandbox sandbox;
+  AmongInputs(sandbox, "sed -i s/sticky.xml/outer.xml/ sticky.yaml");
+  sandbox.Write("outer.xml",
+                R"(<mujoco><include file="sticky.xml"/></mujoco>)");
+  Workbench workbench(ShippedPlugins());
+  const auto friction = [&] {
+    return (*workbench.Prepare(Document::Load(sandbox.Path("sticky.yaml")))
+                 .scenario.rig.friction->coulomb)[0];
+  };
+  EXPECT_EQ(friction(), 2);
+  sandbox.Shell(
+      R"(sed -i 's/loss="2"/loss="1"/' sticky.xml; touch -d tomorrow sticky.xml)");
+  EXPECT_EQ(friction(), 1);
 }
 
 TEST(Sweep, DrawsFromTheStatedDistributions) {

@@ -136,6 +136,33 @@ TEST(SwingUpFiles, APlanThatNoLongerSuitsIsMadeAgain) {
   }
 }
 
+TEST(SwingUpWeights, NeverMakeAFeasibleSwingUpFail) {
+  const std::string rail =
+      "{system: {plugin: scene}, scene: long_pole.xml, initial: {q: [0, pi]}}";
+  int replaced = 0;
+  for (const std::string weights :
+       {"{time: 100, reserve: 0.05}", "{reserve: 0.9}"}) {
+    const Experiment experiment =
+        Prepare(rail, {"controller.swing_up=" + weights});
+    replaced += static_cast<int>(std::ranges::count_if(
+        experiment.warnings, [](const std::string& warning) {
+          return warning.find("so the plan is one for") != std::string::npos;
+        }));
+    EXPECT_LT(Record(experiment)["final_error"], 1e-3) << weights;
+  }
+  EXPECT_GT(replaced, 0);
+}
+
+// 1 unit of this motor's control is 0.008 N m.
+TEST(SwingUpMessages, GiveUnitsAndNoAdviceThatIsUsedUp) {
+  EXPECT_THAT(
+      Refusal("{system: {plugin: scene}, scene: ../inputs/weak_wheel.xml}",
+              {"controller.swing_up={reserve: 0.02}", "actuators.limit=0.3"}),
+      AllOf(::testing::ContainsRegex(
+                "takes -?[0-9.]+ units of 'volts' .0.1[0-9]* N m on 'wheel'"),
+            ::testing::EndsWith("Raise it")));
+}
+
 TEST(SwingUpKeys, AreRefusedWithTheFix) {
   const std::string plain = "pendubot/dfki.yaml";
   EXPECT_THAT(Refusal(plain, {"controller.swing_up=soon"}), HasSubstr("true"));

@@ -58,4 +58,13 @@ Outcome Sandbox::Shell(const std::string& command) const {
           Read(".stderr")};
 }
 
+std::string InputFile(const std::string& name) {
+  return SourceFolder() / "tests/inputs" / (name + ".yaml");
+}
+
+Outcome AmongInputs(const Sandbox& sandbox, const std::string& command) {
+  return sandbox.Shell("cp -n " + Quote(SourceFolder() / "tests/inputs") +
+                       "/* .; " + command);
+}
+
 }  // namespace kinshape::testing

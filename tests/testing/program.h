@@ -42,4 +42,10 @@ class Sandbox {
   std::filesystem::path folder_;
 };
 
+// The path of a scenario in tests/inputs.
+std::string InputFile(const std::string& name);
+
+// Runs a command line in the sandbox, beside a copy of tests/inputs.
+Outcome AmongInputs(const Sandbox& sandbox, const std::string& command);
+
 }  // namespace kinshape::testing

@@ -6,15 +6,20 @@
 
 #include "cli/commands.h"
 #include "cli/common.h"
+#include "kinshape/experiment/families/family.h"
 
 namespace kinshape::cli {
 namespace {
 
 void PrintCheckTable(const Experiment& experiment,
                      const std::vector<Finding>& findings) {
+  const Scenario& scenario = experiment.scenario;
   if (const ShapingLaw* law = experiment.shaping_law()) {
-    fmt::print("{} with the {} solver: {}\n", experiment.scenario.system.plugin,
-               experiment.scenario.solver.plugin, law->solution().method());
+    fmt::print("{} with {}: {}\n", scenario.system.plugin,
+               FamilyOf(scenario).Label(scenario), law->solution().method());
+  } else if (!experiment.laws.empty()) {
+    fmt::print("{} with {}\n", scenario.system.plugin,
+               FamilyOf(scenario).Label(scenario));
   }
   for (const Finding& finding : findings) {
     fmt::print(
@@ -35,7 +40,11 @@ void PrintCheckTable(const Experiment& experiment,
                             ? "the design suits the equations, but not the "
                               "scene, which is obstructed at the target"
                             : "the design is valid";
-  if (experiment.valid()) {
+  if (experiment.valid() && FirstFailure(findings) != nullptr) {
+    fmt::print(
+        "the design is valid, but the loop that the scenario states is "
+        "unstable\n");
+  } else if (experiment.valid()) {
     fmt::print("{}; what is marked sampled was tested, not proved\n", verdict);
   } else {
     fmt::print("the design is not valid\n");
@@ -52,7 +61,13 @@ int CheckCommand(const Options& options) {
       Prepare(LoadScenario(options, workbench), workbench);
   const std::vector<Finding> findings =
       WithProgress("checking", [&] { return FullCheck(experiment); });
-  Warn(experiment.warnings);
+  // The table has the warnings of its own rows.
+  std::vector<std::string> warnings = experiment.warnings;
+  for (const Finding& finding : findings) {
+    if (!options.json || finding.verdict == Verdict::kFail)
+      std::erase(warnings, finding.message);
+  }
+  Warn(warnings);
   if (options.json) {
     PrintJson(CheckJson(experiment, findings));
   } else {

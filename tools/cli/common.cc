@@ -6,6 +6,8 @@
 #include <spdlog/spdlog.h>
 
 #include "kinshape/study/sweep.h"
+#include "kinshape/support/interrupt.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape::cli {
 
@@ -48,7 +50,7 @@ Experiment Prepare(const Document& document, Workbench& workbench) {
 
 Experiment PrepareValid(const Document& document, Workbench& workbench) {
   Experiment experiment = Prepare(document, workbench);
-  Warn(experiment.warnings);
+  Warn(experiment.Alerts());
   experiment.RequireValid();
   return experiment;
 }
@@ -57,6 +59,7 @@ void WarnOfRun(const Experiment& experiment, const Summary& summary) {
   for (std::size_t i = experiment.warnings.size(); i < summary.warnings.size();
        ++i)
     spdlog::warn("{}", summary.warnings[i]);
+  Warn(SkippedBounds(summary, experiment.scenario.expect));
 }
 
 void RequireNewOutFile(const Options& options) {
@@ -74,6 +77,23 @@ void RequireNewOutFile(const Options& options) {
     std::filesystem::create_directories(options.out.parent_path());
 }
 
+Summary RecordRun(const Experiment& experiment,
+                  const std::filesystem::path& folder, bool overwrite) {
+  const Stepping& stepping = experiment.scenario.simulation;
+  Simulation simulation(experiment);
+  RunRecorder recorder(experiment, folder, overwrite);
+  Progress bar("steps", stepping.Steps(stepping.duration));
+  const Sample& sample = simulation.sample();
+  std::int64_t samples = 0;
+  do {
+    recorder.Record(sample);
+    if (++samples % 64 == 0) bar.Update(stepping.Steps(sample.time));
+    if (Interrupted()) simulation.Interrupt();
+  } while (simulation.Step());
+  recorder.Finish(simulation);
+  return simulation.summary();
+}
+
 std::string RunName(const Options& options) {
   std::filesystem::path file =
       std::filesystem::weakly_canonical(FindInput(options.arguments.at(0)));
@@ -85,6 +105,11 @@ std::string MetricText(const Metric& metric) {
   return std::isnan(metric.values[0])
              ? "none"
              : fmt::format("{:.5g}", fmt::join(metric.values, ", "));
+}
+
+std::string WeightsText(const Weights& weights) {
+  return fmt::format("weights: state {}, input {}", ShortList(weights.state, 4),
+                     ShortList(weights.input, 4));
 }
 
 void PrintJson(const Json& json) { fmt::print("{}", JsonText(json)); }

@@ -22,7 +22,7 @@ Document LoadScenario(const Options& options, Workbench& workbench);
 // Workbench::Prepare, with progress.
 Experiment Prepare(const Document& document, Workbench& workbench);
 
-// Prints the experiment's warnings, and throws InputError unless it is valid.
+// Prints the experiment's alerts, and throws InputError unless it is valid.
 Experiment PrepareValid(const Document& document, Workbench& workbench);
 
 // Prints the warnings that the run added to its experiment's.
@@ -32,11 +32,17 @@ void WarnOfRun(const Experiment& experiment, const Summary& summary);
 // Makes the folder that it is to be written in.
 void RequireNewOutFile(const Options& options);
 
+// Makes the run, with progress, and writes its folder. It stops at Ctrl-C.
+Summary RecordRun(const Experiment& experiment,
+                  const std::filesystem::path& folder, bool overwrite);
+
 // The scenario's name, which is the default name of its result folder.
 std::string RunName(const Options& options);
 
 // Formats a metric to 5 digits, or as "none" if it has no value.
 std::string MetricText(const Metric& metric);
+
+std::string WeightsText(const Weights& weights);
 
 void PrintJson(const Json& json);
 

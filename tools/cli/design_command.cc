@@ -79,16 +79,19 @@ std::string OtherTargetsText(const Options& options, const TargetNotes& notes) {
   return text;
 }
 
-// Like PrepareValid, but suggests other targets if the target is at fault.
+// Like PrepareValid, but prints every warning, and suggests other targets if
+// the target is at fault.
 Experiment PrepareOrSuggest(const Options& options, const Document& document,
                             Workbench& workbench) {
-  const Experiment experiment = Prepare(document, workbench);
+  Experiment experiment = Prepare(document, workbench);
   if (const Finding* failure = FirstFailure(experiment.findings);
       failure != nullptr && failure->key == "controller.target") {
     fmt::print(stderr, "{}",
                OtherTargetsText(options, DescribeTarget(experiment)));
   }
-  return PrepareValid(document, workbench);  // Reuses the cached design.
+  Warn(experiment.warnings);
+  experiment.RequireValid();
+  return experiment;
 }
 
 void PrintDesign(const Options& options, const Experiment& experiment) {
@@ -102,12 +105,14 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
                                         ? Json()
                                         : Json(CommandFor(options, other))}});
     }
-    PrintJson({{"scenario", options.out.string()},
-               {"solver", scenario.solver.plugin},
-               {"stance", notes.stance},
-               {"other_targets", others},
-               {"warnings", experiment.warnings},
-               {"checks", FindingsJson(experiment.findings)}});
+    Json json{{"scenario", options.out.string()},
+              {"solver", scenario.solver.plugin},
+              {"stance", notes.stance},
+              {"other_targets", others},
+              {"warnings", experiment.warnings},
+              {"checks", FindingsJson(experiment.findings)}};
+    json.update(LawJson(scenario));
+    PrintJson(json);
     return;
   }
   fmt::print(
@@ -116,6 +121,7 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
       Join(NamesOf(experiment.info().coordinates)),
       Join(NamesOf(experiment.info().inputs)), ShortList(Span(scenario.target)),
       FamilyOf(scenario).Label(scenario), notes.stance, notes.meaning);
+  if (scenario.weights) fmt::print("{}\n", WeightsText(*scenario.weights));
   fmt::print("{}next: kinshape run {}\n", OtherTargetsText(options, notes),
              ShellWord(options.out));
 }

@@ -20,18 +20,18 @@ namespace {
                    needs);
 }
 
+// Slurm's PMIx launch tells a process its rank, but not always how many there
+// are.
 bool UnderMpi() {
-  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    const char* size = std::getenv(variable);
-    if (size != nullptr && std::strcmp(size, "1") != 0) return true;
-  }
-  return false;
+  return LaunchedRanks() > 1 ||
+         (LaunchedRanks() == 0 && std::getenv("PMIX_RANK") != nullptr);
 }
 
 int Dispatch(const Options& options, char** argv) {
   const std::string& command = options.command;
   if (command == "run") return RunCommand(options);
   if (command == "check") return CheckCommand(options);
+  if (command == "compare") return CompareCommand(options);
   if (command == "list") return ListCommand(options);
   if (command == "new") return NewCommand(options);
   if (command == "design") return DesignCommand(options);

@@ -59,6 +59,8 @@ void AddCommands(CLI::App& app, Options& options) {
   CLI::App* check =
       add("check", "Verify the design and the scene without simulating", "FILE",
           nullptr);
+  add("compare", "Run energy shaping and the LQR at equal weights", "FILE",
+      "Folder for the results; default: runs/NAME");
   add("list", "List the plugins, or describe one", "PLUGIN", nullptr)
       ->get_option("PLUGIN")
       ->required(false);

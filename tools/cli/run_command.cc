@@ -30,24 +30,18 @@ void PrintRunTable(const Experiment& experiment, const Summary& summary,
       if (bound.first != metric.name) continue;
       line +=
           fmt::format(" expected <= {:g}: {}", fmt::join(bound.second, ", "),
-                      BrokenBounds(summary, {bound}).empty() ? "ok" : "BROKEN");
+                      !metric.applies                          ? "skipped"
+                      : BrokenBounds(summary, {bound}).empty() ? "ok"
+                                                               : "BROKEN");
     }
     fmt::print("  {}\n", Trim(line));
   }
+  if (scenario.weights) fmt::print("  {}\n", WeightsText(*scenario.weights));
+  if (experiment.shaping_law() == nullptr && !experiment.request.weights)
+    fmt::print(
+        "each law chooses its own default weights; `kinshape compare` runs "
+        "both at equal ones\n");
   fmt::print("results are in {}\n", folder.string());
-}
-
-void RecordRun(const Stepping& stepping, Simulation& simulation,
-               RunRecorder& recorder) {
-  Progress bar("steps", stepping.Steps(stepping.duration));
-  const Sample& sample = simulation.sample();
-  std::int64_t samples = 0;
-  do {
-    recorder.Record(sample);
-    if (++samples % 64 == 0) bar.Update(stepping.Steps(sample.time));
-    if (Interrupted()) simulation.Interrupt();
-  } while (simulation.Step());
-  recorder.Finish(simulation);
 }
 
 }  // namespace
@@ -57,15 +51,11 @@ int RunCommand(const Options& options) {
   Workbench workbench(registry);
   const Experiment experiment =
       PrepareValid(LoadScenario(options, workbench), workbench);
-  Simulation simulation(experiment);
 
   CatchInterrupts();
   const std::filesystem::path folder =
       options.out.empty() ? NewResultFolder(RunName(options)) : options.out;
-  RunRecorder recorder(experiment, folder, options.force);
-  RecordRun(experiment.scenario.simulation, simulation, recorder);
-
-  const Summary summary = simulation.summary();
+  const Summary summary = RecordRun(experiment, folder, options.force);
   WarnOfRun(experiment, summary);
   if (options.json) {
     Json json = SummaryJson(experiment, summary);

@@ -1,3 +1,5 @@
+#include <cstdlib>
+
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
@@ -26,18 +28,36 @@ std::filesystem::path DefaultSweepFolder(const std::string& name,
 
 }  // namespace
 
+int LaunchedRanks() {
+  // Without PMIx, the tasks of a Slurm step are separate programs.
+  const bool pmix = std::getenv("PMIX_RANK") != nullptr;
+  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE",
+                               pmix ? "SLURM_STEP_NUM_TASKS" : ""}) {
+    if (const char* size = std::getenv(variable))
+      return static_cast<int>(std::strtol(size, nullptr, 10));
+  }
+  return 0;
+}
+
 int SweepCommand(const Options& options, Cluster* cluster) {
+  if (cluster != nullptr && cluster->size() < LaunchedRanks()) {
+    throw InputError(fmt::format(
+        "{} ranks were started, but MPI connects {}; start them with the "
+        "launcher of the MPI that kinshape was built with",
+        LaunchedRanks(), cluster->size()));
+  }
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
   Prepare(document, workbench);  // Shows progress, and caches the design.
   const Sweep sweep(document, workbench);
+  if (cluster != nullptr) RequireSameSweep(sweep, *cluster);
   CatchInterrupts();
   if (cluster != nullptr && cluster->rank() > 0) {
     RunSweep(sweep, workbench, 0, options.jobs, cluster, nullptr);
     return kExitDone;
   }
-  Warn(sweep.base().warnings);
+  Warn(sweep.base().Alerts());
 
   const std::filesystem::path path =
       options.out.empty() ? DefaultSweepFolder(RunName(options), sweep)
@@ -57,6 +77,12 @@ int SweepCommand(const Options& options, Cluster* cluster) {
              });
   }
   Json summary = folder.Finish();
+  if (summary["fallbacks"] > 0) {
+    spdlog::warn(
+        "{} of the {} runs fell back from energy shaping to the LQR; the "
+        "columns law and fallback of runs.csv say which",
+        summary["fallbacks"].get<std::int64_t>(), folder.done());
+  }
   if (options.json) {
     summary["folder"] = path.string();
     PrintJson(summary);
@@ -65,6 +91,11 @@ int SweepCommand(const Options& options, Cluster* cluster) {
                summary["settled"].get<std::int64_t>());
     for (const auto& [status, count] : summary["statuses"].items())
       fmt::print("  {:<12}{:>8}\n", status, count.get<std::int64_t>());
+    for (const auto& [law, count] : summary["laws"].items())
+      fmt::print("  law {:<8}{:>8}\n", law, count.get<std::int64_t>());
+    if (summary["runs_with_warnings"] > 0)
+      fmt::print("  {:<12}{:>8}\n", "warned",
+                 summary["runs_with_warnings"].get<std::int64_t>());
     fmt::print(
         "results are in {0}\nplot them with `kinshape report {0}`; replay one "
         "with `kinshape run {0} --row N`\n",

@@ -38,7 +38,8 @@ int TuneCommand(const Options& options) {
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
-  Prepare(document, workbench);  // Shows progress, and caches the design.
+  // This shows progress, and caches the design.
+  Warn(Prepare(document, workbench).Alerts());
   CatchInterrupts();
   const Tuned tuned = [&] {
     Progress bar("tune", 0, Progress::Show::kAtOnce);

@@ -3,6 +3,10 @@
 #include <array>
 #include <cmath>
 
+#include <fmt/format.h>
+
+#include "kinshape/support/text.h"
+
 namespace kinshape {
 
 double ShareOf(const Interval& range, double value) {
@@ -25,6 +29,17 @@ std::vector<double> RoundTicks(const Interval& range, double count) {
        ++i)
     ticks.push_back((first + i) * step + 0.0);  // Never -0.
   return ticks;
+}
+
+std::string ShortNumber(double value, int digits) {
+  std::string plain = fmt::format("{:.{}g}", value + 0.0, digits);
+  if (plain.size() < 6 && plain.find('e') == std::string::npos) return plain;
+  const std::vector<std::string> parts =
+      Split(fmt::format("{:.{}e}", value, digits - 1), 'e');
+  if (parts.size() < 2) return plain;
+  const std::string power = fmt::format("{:.{}g}e{}", *ParseNumber(parts[0]),
+                                        digits, std::stoi(parts[1]));
+  return power.size() < plain.size() ? power : plain;
 }
 
 // Okabe and Ito's palette.

@@ -19,6 +19,10 @@ double RoundStep(double rough);
 // About `count` round values within the range.
 std::vector<double> RoundTicks(const Interval& range, double count);
 
+// `value` to so many digits, written as 2e-5 where that is shorter than
+// 0.00002.
+std::string ShortNumber(double value, int digits);
+
 // The colour of a series as 0xRRGGBB, legible to colour-blind readers.
 std::uint32_t SeriesRgb(std::size_t index);
 

@@ -47,19 +47,21 @@ Json ExportJson(const Options& options, const Experiment& experiment,
   Json files = Json::array();
   for (const exporting::SourceFile& file : made.sources.files)
     files.push_back((options.out / file.name).string());
-  return {{"files", files},
-          {"precision", options.precision},
-          {"period", experiment.scenario.simulation.InputPeriod()},
-          {"max_error", verified.error},
-          {"max_difference_along_run", verified.run_difference},
-          {"mode_disagreements", verified.disagreements},
-          {"coverage", verified.coverage},
-          {"constant_bytes", made.sources.constant_bytes},
-          {"state_bytes", made.state_bytes},
-          {"source_bytes", made.sources.files[1].text.size()},
-          {"closed_loop",
-           {{"status", Name(verified.closed_loop.status)},
-            {"figures", MetricsJson(verified.closed_loop)}}}};
+  Json json{{"files", files},
+            {"precision", options.precision},
+            {"period", experiment.scenario.simulation.InputPeriod()},
+            {"max_error", verified.error},
+            {"max_difference_along_run", verified.run_difference},
+            {"mode_disagreements", verified.disagreements},
+            {"coverage", verified.coverage},
+            {"constant_bytes", made.sources.constant_bytes},
+            {"state_bytes", made.state_bytes},
+            {"source_bytes", made.sources.files[1].text.size()},
+            {"closed_loop",
+             {{"status", Name(verified.closed_loop.status)},
+              {"figures", MetricsJson(verified.closed_loop)}}}};
+  json.update(LawJson(experiment.scenario));
+  return json;
 }
 
 void PrintExport(const Options& options, const Experiment& experiment,
@@ -107,9 +109,11 @@ int ExportCommand(const Options& options) {
   if (!made.verification.failure.empty()) {
     throw std::runtime_error(fmt::format(
         "nothing was written, since the C failed its verification: {}; {}start "
-        "nearer the target, or export controller.law: lqr",
+        "nearer the target{}",
         made.verification.failure,
-        options.precision == "single" ? "use --precision double, " : ""));
+        options.precision == "single" ? "use --precision double, or " : "",
+        experiment.shaping_law() != nullptr ? ", or export controller.law: lqr"
+                                            : ""));
   }
   std::filesystem::create_directories(options.out);
   for (const exporting::SourceFile& file : made.sources.files)

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "export/c_text.h"
+#include "kinshape/experiment/families/family.h"
 #include "kinshape/host/locations.h"
 #include "kinshape/support/text.h"
 
@@ -75,8 +76,8 @@ std::string DescribeReach(const Parts& parts, const Table& table) {
 
 void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
                CText& text) {
-  std::vector<std::string> held{parts.law.shaping() != nullptr ? "a shaping law"
-                                                               : "an LQR"};
+  const std::string caption = LawCaption(parts.experiment.scenario);
+  std::vector<std::string> held{caption.empty() ? "a shaping law" : caption};
   for (const char* stage : parts.law.Stages()) held.emplace_back(stage);
   std::string capitals = naming.name;
   for (char& c : capitals)

@@ -154,8 +154,13 @@ std::string Chart::Svg() const {
     return Spot{plot[0] * ShareOf(ranges[0], spot[0]),
                 plot[1] * (1 - ShareOf(ranges[1], spot[1]))};
   };
-  std::string outside = SvgText({kPlotLeft, 20}, "start", title,
-                                R"(font-size="14" font-weight="bold")");
+  // A long title is set smaller, so that it fits.
+  const double title_size =
+      std::min(14.0, 1.85 * (outer_size[0] - kPlotLeft) /
+                         static_cast<double>(title.size() + 1));
+  std::string outside = SvgText(
+      {kPlotLeft, 20}, "start", title,
+      fmt::format(R"(font-size="{:.3g}" font-weight="bold")", title_size));
   std::string inside;
   const auto rule = [&](const Spot& from, const Spot& to, bool zero) {
     if (grid) inside += SvgLine({from, to}, {zero ? "#999" : "#e4e4e4", 1});
@@ -179,6 +184,9 @@ std::string Chart::Svg() const {
       {-kPlotTop - plot[1] / 2, std::max(13.0, kPlotLeft - widest - 14)},
       "middle", labels[1], kUpwards);
   outside += Legend(bottom) + (color_bar ? ColorBar() : "");
+  if (!note.empty())
+    outside += SvgText({outer_size[0] - 8, bottom += 18}, "end", note,
+                       R"(font-style="italic")");
 
   std::vector<std::vector<Spot>> placed;
   std::vector<Spot> taken;  // Contour labels keep clear of these.

@@ -52,6 +52,7 @@ struct Chart {
   // The quantity, and the range of it, that ScaleColor shows from 0 to 1.
   std::optional<std::pair<std::string, Interval>> color_bar = {};
   std::vector<Item> items = {};
+  std::string note = {};  // Written under all else.
 
  private:
   Spot PlotSize() const;

@@ -61,13 +61,6 @@ std::string Capitalized(std::string text) {
   return text;
 }
 
-std::string ListInWords(std::vector<std::string> items) {
-  if (items.size() < 2) return Join(items);
-  const std::string last = items.back();
-  items.pop_back();
-  return Join(items) + " and " + last;
-}
-
 Quantity QuantityAt(const std::string& key, const Folder& folder) {
   std::vector<std::string> path = Split(key, '.');
   if (const auto parameter = Parameter(path, folder)) return *parameter;

@@ -12,9 +12,6 @@ std::string WithArticle(const std::string& name);
 
 std::string Capitalized(std::string text);
 
-// "a, b and c"
-std::string ListInWords(std::vector<std::string> items);
-
 struct Quantity {
   std::string name;
   std::string unit = {};

@@ -116,9 +116,11 @@ void AddVerdict(const Folder& run, bool named, Page& page) {
   page.AddVerdict(verdict, (named ? run.name + ": " : "") + text);
   for (const std::string& warning : TextsIn(run.summary, "warnings"))
     page.AddText("Warning: " + warning + ".");
+  for (const std::string& notice : TextsIn(run.summary, "skipped_expectations"))
+    page.AddText("Note: " + notice + ".");
 }
 
-void AddDescription(const Folder& folder, Page& page) {
+void AddDescription(const Folder& folder, Page& page, std::string controller) {
   if (!folder.experiment) return;
   const Experiment& experiment = *folder.experiment;
   const Scenario& scenario = experiment.scenario;
@@ -126,16 +128,18 @@ void AddDescription(const Folder& folder, Page& page) {
   std::vector<std::string> joints;
   for (const Coordinate& joint : info.coordinates)
     joints.push_back(WithArticle(joint.name));
+  if (controller.empty())
+    controller =
+        (experiment.shaping_law() != nullptr ? "an energy-shaping law from "
+                                             : "") +
+        FamilyOf(scenario).Label(scenario);
   page.AddText(fmt::format(
       "The machine's coordinates are {}, and it has {}. The controller is "
       "{}{}, and the plant is {}.",
       ListInWords(joints),
       info.input_count() == 1 ? "one input"
                               : fmt::format("{} inputs", info.input_count()),
-      (experiment.shaping_law() != nullptr ? "an energy-shaping law from "
-                                           : "") +
-          FamilyOf(scenario).Label(scenario),
-      scenario.swing_up ? ", with a swing-up" : "",
+      controller, scenario.swing_up ? ", with a swing-up" : "",
       scenario.simulation.plant == PlantKind::kMujoco
           ? "MuJoCo"
           : "the model's own equations"));

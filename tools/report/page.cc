@@ -66,7 +66,8 @@ void Page::AddTable(const std::vector<Row>& rows) {
   body_ += "</table>\n";
 }
 
-void Page::AddChart(const std::string& name, const Chart& chart) {
+void Page::AddChart(const std::string& name, Chart chart) {
+  chart.note = chart_note_;
   std::string plain = name.substr(0, 60);
   std::ranges::replace_if(
       plain, [](unsigned char letter) { return std::isalnum(letter) == 0; },

@@ -24,8 +24,10 @@ class Page {
   void AddListing(const std::string& caption, const std::string& text);
   // The first row is the header.
   void AddTable(const std::vector<Row>& rows);
+  // Each chart that follows carries this note, since it may be used by itself.
+  void SetChartNote(std::string note) { chart_note_ = std::move(note); }
   // `name` goes into the name of the chart's own file.
-  void AddChart(const std::string& name, const Chart& chart);
+  void AddChart(const std::string& name, Chart chart);
   // Floats the chart to the right of the text that follows.
   void AddChartAside(const std::string& name, const Chart& chart);
 
@@ -40,6 +42,7 @@ class Page {
 
   std::string title_;
   std::string body_;
+  std::string chart_note_;
   std::vector<SvgFile> charts_;
 };
 

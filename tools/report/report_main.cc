@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <map>
 
 #include <spdlog/spdlog.h>
 
@@ -27,6 +28,21 @@ std::filesystem::path ReportFile(const cli::Options& options) {
   return file;
 }
 
+// Names each law that is not energy shaping alone, and the runs that have it.
+std::string NoteOnLaws(std::span<const Folder> runs, bool named) {
+  std::map<std::string, std::vector<std::string>> names;
+  for (const Folder& run : runs) {
+    if (!run.law_caption().empty())
+      names[run.law_caption()].push_back(run.name);
+  }
+  std::vector<std::string> notes;
+  notes.reserve(names.size());
+  for (const auto& [law, those] : names)
+    notes.push_back(
+        fmt::format("{}under {}", named ? ListInWords(those) + ": " : "", law));
+  return Join(notes, "; ");
+}
+
 void AddRuns(const std::vector<Folder>& runs, Page& page) {
   constexpr std::size_t kMostShapes = 4;
   const bool several = runs.size() > 1;
@@ -35,15 +51,19 @@ void AddRuns(const std::vector<Folder>& runs, Page& page) {
   for (const Folder& run : runs)
     logs.emplace_back(run,
                       2 * std::clamp<std::size_t>(1200 / runs.size(), 50, 400));
+  page.SetChartNote(NoteOnLaws({runs.data(), 1}, several));
   AddPicture(runs[0], logs[0].path, page);
   for (const Folder& run : runs) AddVerdict(run, several, page);
   if (several)
     page.AddText("The picture, and what follows here, are of " + runs[0].name +
                  ".");
   AddDescription(runs[0], page);
+  page.SetChartNote(NoteOnLaws(runs, several));
   AddPlots(runs, logs, page);
-  for (std::size_t run = 0; run < std::min(runs.size(), kMostShapes); ++run)
+  for (std::size_t run = 0; run < std::min(runs.size(), kMostShapes); ++run) {
+    page.SetChartNote(NoteOnLaws({&runs[run], 1}, several));
     AddShapes(runs[run], logs[run], several, page);
+  }
   AddMetrics(runs, page);
 }
 

@@ -65,6 +65,14 @@ Folder::Folder(const std::filesystem::path& path, Workbench& workbench)
   }
 }
 
+std::string Folder::law_caption() const {
+  if (experiment) return LawCaption(experiment->scenario);
+  const Node* law = document.Find("controller.law");
+  return law != nullptr && law->text != "shaping"
+             ? "the law " + Abbreviate(law->text)
+             : "";
+}
+
 void Series::Bucket::Absorb(const Bucket& other) {
   if (other.least[1] < least[1] || std::isnan(least[1])) least = other.least;
   if (other.greatest[1] > greatest[1] || std::isnan(greatest[1]))

@@ -24,6 +24,9 @@ struct Folder {
     return experiment ? experiment->info() : unknown;
   }
 
+  // The LawCaption of its scenario, even if that cannot be designed again.
+  std::string law_caption() const;
+
   std::filesystem::path path;
   std::string name;
   std::string scenario;  // The text of scenario.yaml.

@@ -17,8 +17,10 @@ void AddPicture(const Folder& folder, std::span<const Sample> motion,
                 Page& page);
 // Says how a run went; if `named`, after the run's name.
 void AddVerdict(const Folder& run, bool named, Page& page);
-// Describes the machine, its controller and the result of the checks.
-void AddDescription(const Folder& folder, Page& page);
+// Describes the machine, its controller and the result of the checks. A sweep
+// whose runs differ in their law gives its own words for the `controller`.
+void AddDescription(const Folder& folder, Page& page,
+                    std::string controller = "");
 
 // Plots the log of one run, or those of several overlaid.
 void AddPlots(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/study/sweep_runner.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::report {
@@ -41,6 +42,17 @@ std::vector<std::pair<std::string, Quantity>> ShownMetrics(
   return metrics;
 }
 
+void CountWarnings(const std::string& cell,
+                   std::map<std::string, double>& counts) {
+  constexpr std::size_t kMostTexts = 1000;
+  const std::string_view between = kBetweenWarnings;
+  for (std::size_t at = 0; at < cell.size();) {
+    const std::string text = cell.substr(at, cell.find(between, at) - at);
+    if (counts.size() < kMostTexts || counts.contains(text)) ++counts[text];
+    at += text.size() + between.size();
+  }
+}
+
 }  // namespace
 
 SweepData::SweepData(const Folder& folder) {
@@ -61,6 +73,10 @@ SweepData::SweepData(const Folder& folder) {
     metric_columns.push_back(first.Column(column));
     metrics.push_back(quantity);
   }
+  const bool has_laws = std::ranges::count(first.header(), "law") > 0;
+  const int law = has_laws ? first.Column("law") : -1;
+  const int fallback = has_laws ? first.Column("fallback") : -1;
+  const int warned = has_laws ? first.Column("warnings") : -1;
   double runs = 0;
   do {
     ++runs;
@@ -75,12 +91,16 @@ SweepData::SweepData(const Folder& folder) {
     const auto count = [&](Outcomes& outcomes) {
       ++outcomes.runs;
       outcomes.settled += row.Text(settled) == "1" ? 1 : 0;
+      outcomes.fallbacks += has_laws && row.Text(fallback) == "1" ? 1 : 0;
       for (std::size_t i = 0;
            i < metrics.size() && row.Text(status) == "completed"; ++i)
         outcomes.metrics[i].Add(row.Number(metric_columns[i]));
     };
     ++statuses[Abbreviate(row.Text(status))];
     count(all);
+    if (has_laws && !row.Text(law).empty())
+      count(by_law[Abbreviate(row.Text(law))]);
+    if (has_laws) CountWarnings(row.Text(warned), warnings);
     std::vector<std::size_t> bin;
     for (std::size_t i = 0; i < axes.size(); ++i) {
       bin.push_back(axes[i].Bin(row.Number(axes[i].column)));

@@ -35,6 +35,7 @@ struct Spread {
 struct Outcomes {
   double runs = 0;
   double settled = 0;
+  double fallbacks = 0;
   std::map<std::size_t, Spread> metrics;  // Keys index SweepData::metrics.
 
   double percent() const { return 100 * settled / runs; }
@@ -101,6 +102,10 @@ struct SweepData {
   bool random = false;
   std::vector<Quantity> metrics;  // The settling time is the first.
   std::map<std::string, double> statuses;
+  // The runs by their law. It is empty for a sweep of version 0.2.0 or earlier.
+  std::map<std::string, Outcomes> by_law;
+  // How many runs have each warning. Only the first thousand texts are counted.
+  std::map<std::string, double> warnings;
   Outcomes all;
   std::vector<std::map<std::size_t, Outcomes>> by_axis;
   // The runs by their bins on the first two axes.

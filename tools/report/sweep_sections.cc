@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "kinshape/support/text.h"
 #include "report/field_plot.h"
 #include "report/sections.h"
 #include "report/sweep_data.h"
@@ -38,6 +39,43 @@ void AddSweepVerdict(const SweepData& sweep, Page& page) {
                             sweep.random ? "" : ", on a fixed grid")));
 }
 
+// Returns "" if the base's design tells the law of every run.
+std::string LawsOfRuns(const SweepData& sweep, const Folder& folder) {
+  if (folder.document.Find("controller.law") != nullptr) return "";
+  if (sweep.by_law.empty())
+    return "designed for each run, by a law that this sweep has not recorded";
+  std::vector<std::string> laws;
+  laws.reserve(sweep.by_law.size());
+  for (const auto& [law, outcomes] : sweep.by_law)
+    laws.push_back(fmt::format("{} in {:.0f}",
+                               law == "lqr" ? "the LQR" : "energy shaping",
+                               outcomes.runs));
+  return "designed for each run: " + ListInWords(laws);
+}
+
+void AddSweepTables(const SweepData& sweep, Page& page) {
+  constexpr std::size_t kMostWarnings = 8;
+  const auto count = [](double runs) { return fmt::format("{:.0f}", runs); };
+  std::vector<Page::Row> rows{{"status", "runs", "share"}};
+  for (const auto& [status, runs] : sweep.statuses)
+    rows.push_back({status, count(runs),
+                    fmt::format("{:.1f} %", 100 * runs / sweep.all.runs)});
+  page.AddTable(rows);
+  rows = {{"law", "runs", "settled", "as a fallback"}};
+  for (const auto& [law, outcomes] : sweep.by_law)
+    rows.push_back({law, count(outcomes.runs), count(outcomes.settled),
+                    count(outcomes.fallbacks)});
+  if (rows.size() > 1) page.AddTable(rows);
+  std::vector<std::pair<std::string, double>> warnings(sweep.warnings.begin(),
+                                                       sweep.warnings.end());
+  std::ranges::stable_sort(warnings, {},
+                           [](const auto& one) { return -one.second; });
+  warnings.resize(std::min(warnings.size(), kMostWarnings));
+  rows = {{"runs", "the commonest warnings"}};
+  for (const auto& [text, runs] : warnings) rows.push_back({count(runs), text});
+  if (rows.size() > 1) page.AddTable(rows);
+}
+
 void AddCurves(const SweepData& sweep, const SweepBins& axis,
                std::map<std::size_t, Outcomes>& bins, Page& page) {
   const bool single = OneRunEach(bins);
@@ -70,6 +108,16 @@ void AddCurves(const SweepData& sweep, const SweepBins& axis,
   share.fixed_ranges[1] = {-5, 105};
   if (single) share.y_ticks = {{0, "no"}, {100, "yes"}};
   page.AddChart("success rate by " + axis.key, share);
+  if (sweep.all.fallbacks > 0 && sweep.by_law.size() > 1) {
+    Chart fallen =
+        curve({"share under the LQR", "%"}, "", nullptr,
+              [](const Outcomes& outcomes) {
+                return std::pair(100 * outcomes.fallbacks / outcomes.runs,
+                                 Interval());
+              });
+    fallen.fixed_ranges[1] = {-5, 105};
+    page.AddChart("fallbacks by " + axis.key, fallen);
+  }
   for (std::size_t i = 0; i < sweep.metrics.size(); ++i) {
     if (!sweep.all.metrics.contains(i) || sweep.all.metrics.at(i).count == 0)
       continue;
@@ -122,7 +170,7 @@ void AddMaps(SweepData& sweep, const std::optional<Experiment>& experiment,
   const bool basin = axes[0].state_index >= 0 && axes[1].state_index >= 0;
   Chart shares = ShareMap(sweep);
   if (basin && experiment->shaping_law() != nullptr && experiment->valid() &&
-      !experiment->scenario.correction) {
+      sweep.all.fallbacks == 0 && !experiment->scenario.correction) {
     Eigen::VectorXd start(2 * experiment->info().joints());
     start << experiment->scenario.initial_q, experiment->scenario.initial_v;
     EnergyPlane(*experiment, start, {axes[0].state_index, axes[1].state_index},
@@ -157,14 +205,19 @@ void AddSweep(const Folder& folder, Page& page) {
   constexpr std::size_t kMostAxes = 12;
   SweepData sweep(folder);
   if (sweep.all.runs == 0) return page.AddText("The sweep has no runs yet.");
+  const std::string fallbacks = fmt::format(
+      "{:.0f} of {:.0f} runs fell back from energy shaping to the LQR",
+      sweep.all.fallbacks, sweep.all.runs);
+  const std::string laws = LawsOfRuns(sweep, folder);
+  const std::string law = laws.empty() ? folder.law_caption() : "";
+  page.SetChartNote(sweep.all.fallbacks > 0 ? fallbacks
+                    : law.empty()           ? law
+                                            : "under " + law);
   AddPicture(folder, {}, page);
   AddSweepVerdict(sweep, page);
-  AddDescription(folder, page);
-  std::vector<Page::Row> rows{{"status", "runs", "share"}};
-  for (const auto& [status, count] : sweep.statuses)
-    rows.push_back({status, fmt::format("{:.0f}", count),
-                    fmt::format("{:.1f} %", 100 * count / sweep.all.runs)});
-  page.AddTable(rows);
+  if (sweep.all.fallbacks > 0) page.AddVerdict(Verdict::kWarn, fallbacks + ".");
+  AddDescription(folder, page, laws);
+  AddSweepTables(sweep, page);
   page.AddHeading("Outcomes");
   if (sweep.axes.size() >= 2)
     page.AddText("Each plot pools the axes that it does not show.");

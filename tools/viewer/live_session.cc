@@ -133,8 +133,10 @@ class LiveSession final : public Session {
         cli::PrepareValid(cli::LoadScenario(options_, workbench_), workbench_);
     settings_ = SettingsOf(loaded, workbench_);
     experiment_ = loaded;
-    watched_ = {FindInput(options_.arguments[0]),
-                loaded.scenario.system.request.scene_path};
+    watched_ = {FindInput(options_.arguments[0])};
+    if (const auto& scene = loaded.model.scene)
+      watched_.insert(watched_.end(), scene->files().begin(),
+                      scene->files().end());
     stamps_ = Stamps();
     LookAhead(std::chrono::seconds(1));
   }

@@ -94,7 +94,7 @@ void ControlPanel::DrawSlider(std::size_t index, const Slider& slider,
   ImGui::SameLine(width - 5.5F * em);
   DrawField(index, shown, session);
 
-  const std::string lower = fmt::format("{:.5g}", slider.range.lower + 0.0);
+  const std::string lower = ShortNumber(slider.range.lower, 5);
   ImGui::SetCursorPosX(
       std::max(0.0F, 3.3F * em - ImGui::CalcTextSize(lower.c_str()).x));
   ImGui::TextDisabled("%s", lower.c_str());
@@ -117,7 +117,7 @@ void ControlPanel::DrawSlider(std::size_t index, const Slider& slider,
   const bool let_go = ImGui::IsItemDeactivated();
   ImGui::PopStyleVar();
   ImGui::SameLine();
-  ImGui::TextDisabled("%.5g", slider.range.upper + 0.0);
+  ImGui::TextDisabled("%s", ShortNumber(slider.range.upper, 5).c_str());
 
   // If redesigning is slow, the value is applied only on release.
   const bool at_once =
@@ -142,7 +142,7 @@ void ControlPanel::DrawField(std::size_t index, const Slider& slider,
   // Rounding error from solving for the equilibrium is shown as 0.
   const bool zero = std::abs(slider.value) <
                     1e-12 * (slider.range.upper - slider.range.lower);
-  const std::string shown = fmt::format("{:.5g}", zero ? 0 : slider.value);
+  const std::string shown = ShortNumber(zero ? 0 : slider.value, 5);
   std::array<char, 256> text{};
   shown.copy(text.data(), text.size() - 1);
   ImGui::SetNextItemWidth(-1);

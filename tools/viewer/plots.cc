@@ -53,8 +53,9 @@ Interval ValueRange(const Plot& plot, std::span<const Sample> past,
         range = {std::min(range.lower, value), std::max(range.upper, value)};
     }
   }
-  if (range.upper - range.lower < 1e-3)
-    range = {range.lower < 0 ? -1e-3 : 0, 1e-3};
+  // Anything smaller is the rounding error of a machine at rest.
+  if (range.upper - range.lower < 1e-12)
+    range = {range.lower < 0 ? -1e-12 : 0, 1e-12};
   const double step = RoundStep((range.upper - range.lower) / ticks);
   return {step * std::floor(range.lower / step + 0.05),
           step * std::ceil(range.upper / step - 0.05)};
@@ -127,7 +128,7 @@ void DrawPlot(const Area& area, const Plot& plot, std::span<const Sample> past,
   };
   // `anchor` is the share of the text's width and height that lies before `at`.
   const auto label = [&](double tick, ImVec2 at, ImVec2 anchor) {
-    const std::string text = fmt::format("{:.6g}", tick);
+    const std::string text = ShortNumber(tick, 6);
     const ImVec2 size = ImGui::CalcTextSize(text.c_str());
     canvas.AddText({at.x - anchor.x * size.x, at.y - anchor.y * size.y}, kInk,
                    text.c_str());

@@ -7,6 +7,7 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/common.h"
+#include "kinshape/experiment/families/family.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 #include "viewer/encoder.h"
@@ -79,6 +80,7 @@ int Render(const cli::Options& options) {
   const mjrRect viewport{0, 0, options.width, options.height};
   std::vector<unsigned char> frame(std::size_t{3} * options.width *
                                    options.height);
+  const std::string law = LawCaption(experiment.scenario);
   const auto draw = [&](double time) {
     const std::span<const Sample> past = history.Until(time);
     scene.Draw(viewport, history.At(time), past);
@@ -86,6 +88,9 @@ int Render(const cli::Options& options) {
         Trim(fmt::format("t = {:.2f} s  {}", time, ModeText(past)));
     mjr_overlay(mjFONT_NORMAL, mjGRID_BOTTOMLEFT, viewport, caption.c_str(),
                 nullptr, scene.context());
+    if (!law.empty())
+      mjr_overlay(mjFONT_NORMAL, mjGRID_TOPLEFT, viewport, law.c_str(), nullptr,
+                  scene.context());
     mjr_readPixels(frame.data(), nullptr, viewport, scene.context());
   };
   std::int64_t frames = 1;
@@ -108,9 +113,10 @@ int Render(const cli::Options& options) {
   }
 
   if (options.json) {
-    cli::PrintJson({{"file", options.out.string()},
-                    {"frames", frames},
-                    {"end_time", end}});
+    Json json{
+        {"file", options.out.string()}, {"frames", frames}, {"end_time", end}};
+    json.update(LawJson(experiment.scenario));
+    cli::PrintJson(json);
   } else {
     fmt::print("wrote {}\n", options.out.string());
   }

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/common.h"
+#include "kinshape/experiment/families/family.h"
 #include "kinshape/support/interrupt.h"
 #include "viewer/panels.h"
 #include "viewer/scene_view.h"
@@ -86,6 +87,9 @@ class Window {
     if (paused_) status += ", paused";
     if (scene_ && scene_->holding()) status += ", pushing";
     if (!session_.state().empty()) status += ", " + session_.state();
+    if (const std::string law = LawCaption(session_.experiment().scenario);
+        !law.empty())
+      status += ", under " + law;
     return status;
   }
 

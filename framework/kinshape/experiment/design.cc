@@ -85,10 +85,15 @@ std::optional<Finding> WarnOfRisingEnergy(const DesignProblem& problem) {
   if (problem.scenario.correction)
     causes.emplace_back("controller.correction adds a linear term to the law");
   if (causes.empty()) return std::nullopt;
-  return Finding{"damping", Verdict::kWarn, Evidence::kComputed, damping,
+  return Finding{"damping",
+                 Verdict::kWarn,
+                 Evidence::kComputed,
+                 damping,
                  Join(causes, ", and ") +
                      ", so Hd may rise and is no Lyapunov function; the poles "
-                     "include this, and show stability near the target"};
+                     "include this, and show stability near the target",
+                 "",
+                 Check::kDamping};
 }
 
 double PeriodToCheck(const Stepping& stepping) {
@@ -151,6 +156,14 @@ ControllerDesign MakeDesign(const DesignProblem& problem) {
   const auto so_far = [&] { return problem.With(design.settings); };
   const bool open = family.IsOpen(so_far());
   if (open) Continue(design, ChooseOpenParameters(so_far()));
+  if (const ControllerSettings& chosen = design.settings;
+      !chosen.fallback_from.empty()) {
+    design.warnings.push_back(fmt::format(
+        "the controller is {0}: no {1} design was found that settles from the "
+        "start nearly as well; set controller.law: {1} to have one all the "
+        "same",
+        FamilyOf(chosen).Label(chosen), chosen.fallback_from));
+  }
   if (design.valid()) Continue(design, BuildLaws(so_far()));
   if (design.valid()) VerifyLaws(so_far(), design);
   for (Finding& finding : design.findings) {

@@ -3,6 +3,9 @@
 #include "kinshape/control/turns.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/experiment/loop_checks.h"
+#include "kinshape/experiment/rounding.h"
+#include "kinshape/experiment/unit_slips.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/shaping/checks/checks.h"
 
@@ -21,8 +24,32 @@ auto WithBlame(const Document& document, const std::string& fallback_key,
   }
 }
 
-std::string DesignKey(const Scenario& request, Step reads) {
-  return MachineKey(request.system) + Fingerprint(request, reads);
+std::string DesignKey(const LoadedMachine& model, const Scenario& request,
+                      Step reads) {
+  return model.key + model.edited + Fingerprint(request, reads);
+}
+
+// True if weights were set from outside the file, after it had been written.
+bool SetsWeights(const Node* node) {
+  return node != nullptr &&
+         (!node->origin.empty() ||
+          std::ranges::any_of(node->children, [](const Node& child) {
+            return SetsWeights(&child);
+          }));
+}
+
+// A slip of units is the likely cause of a failure, so it joins that message.
+void AddUnitSlips(const DesignProblem& problem, Experiment& experiment) {
+  std::vector<Finding>& findings = experiment.findings;
+  for (const Finding& slip : FindUnitSlips(problem)) {
+    const auto failure =
+        std::ranges::find(findings, Verdict::kFail, &Finding::verdict);
+    if (failure != findings.end() && failure->key == slip.key) {
+      failure->message += "; " + slip.message;
+    } else {
+      findings.push_back(slip);
+    }
+  }
 }
 
 std::vector<std::string> SceneWarnings(const SceneModel& scene,
@@ -48,6 +75,14 @@ void Experiment::RequireValid() const {
     document.Fail(failure->key, failure->message);
 }
 
+std::vector<std::string> Experiment::Alerts() const {
+  std::vector<std::string> alerts = warnings;
+  for (const Finding& finding : findings) {
+    if (finding.check == Check::kDamping) std::erase(alerts, finding.message);
+  }
+  return alerts;
+}
+
 Vector Experiment::TurnsAt(const Vector& q) const {
   return TurnsToTarget(*model.system, limits, q, scenario.target,
                        scenario.effects.seams);
@@ -60,8 +95,8 @@ const ShapingLaw* Experiment::shaping_law() const {
 const LoadedMachine& Workbench::MachineFor(const SystemChoice& choice,
                                            LoadedMachine& cache) const {
   const std::string key = MachineKey(choice);
-  if (key == model_.key) return model_;
-  if (key != cache.key) cache = LoadMachine(*registry_, choice);
+  if (model_.Is(key)) return model_;
+  if (!cache.Is(key)) cache = LoadMachine(*registry_, choice);
   return cache;
 }
 
@@ -102,12 +137,25 @@ Machine Workbench::PlantFor(const Scenario& scenario) {
 }
 
 const ControllerDesign& Workbench::DesignFor(const DesignProblem& problem) {
-  if (!design_ || DesignKey(problem.scenario, design_->reads) != design_key_) {
+  if (!design_ ||
+      DesignKey(model_, problem.scenario, design_->reads) != design_key_) {
     design_ = std::make_shared<ControllerDesign>(MakeDesign(problem));
-    design_key_ = DesignKey(problem.scenario, design_->reads);
+    design_key_ = DesignKey(model_, problem.scenario, design_->reads);
     ++designs_made_;
   }
   return *design_;
+}
+
+const ControllerDesign& Workbench::DesignAsPrinted(const Document& document,
+                                                   DesignProblem problem) {
+  if (const ControllerDesign& design = DesignFor(problem);
+      !MayBeRounded(design))
+    return design;
+  Workbench scratch = *this;
+  problem.scenario.solver.rounding = ExplainByRounding(
+      document, *design_,
+      [&](const Document& moved) { return scratch.ReadProblem(moved); });
+  return DesignFor(problem);
 }
 
 Experiment Workbench::Prepare(const Document& document) {
@@ -139,7 +187,7 @@ Experiment Workbench::Prepare(const Document& document) {
       near.scenario.initial_q = near.scenario.target;
       near.scenario.initial_v.setZero();
     }
-    return &DesignFor(near);
+    return &DesignAsPrinted(document, near);
   });
   Scenario& scenario = experiment.scenario =
       experiment.request.With(design.settings);
@@ -157,10 +205,19 @@ Experiment Workbench::Prepare(const Document& document) {
           *law, scenario.initial_q - experiment.TurnsAt(scenario.initial_q));
     }));
   }
+  AddUnitSlips(problem, experiment);
   for (const Finding& finding : experiment.findings) {
     if (finding.verdict == Verdict::kWarn)
       experiment.warnings.push_back(finding.message);
   }
+  if (SetsWeights(document.Find("controller.weights")) &&
+      !FamilyOf(scenario).UsesWeights(problem))
+    experiment.warnings.emplace_back(kIdleWeights);
+  if (!experiment.valid()) return experiment;
+  if (const auto loop = WithBlame(document, "plant",
+                                  [&] { return CheckStatedLoop(experiment); });
+      loop && loop->verdict != Verdict::kPass)
+    experiment.warnings.push_back(loop->message);
   return experiment;
 }
 
@@ -171,8 +228,18 @@ Basin SafeBasin(const Experiment& experiment) {
 
 std::vector<Finding> FullCheck(const Experiment& experiment) {
   std::vector<Finding> findings = experiment.findings;
+  if (!experiment.valid()) return findings;
+  if (std::optional<Finding> loop = CheckStatedLoop(experiment)) {
+    Finding& ideal =
+        *std::ranges::find(findings, Check::kPoles, &Finding::check);
+    if (loop->verdict == Verdict::kPass && ideal.verdict == Verdict::kWarn)
+      loop->Warn(loop->message, ideal.advice);
+    ideal = *loop;
+  }
+  for (const Finding& margin : CheckMargins(experiment))
+    findings.push_back(margin);
   if (const ShapingLaw* law = experiment.shaping_law();
-      law != nullptr && experiment.valid() && !experiment.scenario.correction) {
+      law != nullptr && !experiment.scenario.correction) {
     const Vector& start = experiment.scenario.initial_q;
     const Basin basin = SafeBasin(experiment);
     findings.push_back(experiment.scenario.swing_up

@@ -40,6 +40,10 @@ struct Experiment : CheckedLaws {
   // Throws InputError for the first failed finding, naming its line and key.
   void RequireValid() const;
 
+  // The warnings that every command prints. That of damping is left to
+  // `design`, `check` and the result files, since nothing can be done about it.
+  std::vector<std::string> Alerts() const;
+
   // What to take off `q` to have it on the same turn as the first target.
   Vector TurnsAt(const Vector& q) const;
 
@@ -81,6 +85,8 @@ class Workbench {
   DesignProblem ReadProblem(const Document& document);
   Machine PlantFor(const Scenario& scenario);
   const ControllerDesign& DesignFor(const DesignProblem& problem);
+  const ControllerDesign& DesignAsPrinted(const Document& document,
+                                          DesignProblem problem);
 
   const Registry* registry_;
   LoadedMachine model_;
@@ -94,8 +100,10 @@ class Workbench {
 // The basin of a valid shaping law, within the limits and the obstacles.
 Basin SafeBasin(const Experiment& experiment);
 
-// The rows of `check`: the findings, and the basin, which a run does not need.
-// A law with a correction has no basin.
+// The rows of `check`: the findings with the poles of the loop that the
+// scenario states, then the margins and the basin. A loop that is unstable
+// fails here, though its design is valid and can be run. A law with a
+// correction has no basin.
 std::vector<Finding> FullCheck(const Experiment& experiment);
 
 // The checked law of a scenario file, for use in a loop of one's own. Throws

@@ -57,6 +57,12 @@ Document ModelScenario(const std::string& model) {
   const std::filesystem::path file = held ? "MjModel" : FindInput(model);
   if (!held && !std::filesystem::is_regular_file(file))
     throw InputError("cannot find the model " + model + "; check the path");
+  if (const std::string ending = Lowercase(file.extension());
+      (ending == ".yaml" || ending == ".yml") && !IsModelFile(file))
+    throw InputError(
+        model +
+        " is a scenario, and design takes an MJCF or URDF file; use run or "
+        "check, which design what a scenario leaves open");
   Document document(Node::Map(), file);
   document.Set("system.plugin", Node::Text("scene"));
   document.Set(

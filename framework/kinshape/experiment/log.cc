@@ -21,9 +21,11 @@ std::vector<std::string> NamesAfter(const std::string& prefix,
 
 }  // namespace
 
-LogFormatter::LogFormatter(std::shared_ptr<const System> plant, bool swing_up)
+LogFormatter::LogFormatter(std::shared_ptr<const System> plant, bool swing_up,
+                           std::string fallback)
     : plant_(std::move(plant)),
       swing_up_(swing_up),
+      fallback_(std::move(fallback)),
       terms_(plant_->info()),
       outputs_(plant_->info().outputs.size()) {}
 
@@ -40,6 +42,7 @@ std::vector<std::string> LogFormatter::Columns() const {
   add("target_", info.coordinates);
   add("out_", info.outputs);
   if (swing_up_) names.emplace_back("mode");
+  if (!fallback_.empty()) names.push_back("fallback_" + fallback_);
   return names;
 }
 
@@ -63,6 +66,7 @@ const std::vector<double>& LogFormatter::Row(const Sample& sample) {
     row_.insert(row_.end(), values.begin(), values.end());
   }
   if (sample.mode) row_.push_back(static_cast<int>(*sample.mode));
+  if (!fallback_.empty()) row_.push_back(1);
   return row_;
 }
 

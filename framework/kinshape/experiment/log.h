@@ -11,12 +11,12 @@
 
 namespace kinshape {
 
-// time, q_*, v_*, u_*, H, Hd, target_*, out_* for the system's outputs, and
-// for a swing-up, mode.
+// time, q_*, v_*, u_*, H, Hd, target_*, out_* for the system's outputs,
+// for a swing-up mode, and fallback_LAW if that law stands in for another.
 class LogFormatter {
  public:
   explicit LogFormatter(std::shared_ptr<const System> plant,
-                        bool swing_up = false);
+                        bool swing_up = false, std::string fallback = "");
 
   std::vector<std::string> Columns() const;
   // Valid until the next call.
@@ -28,6 +28,7 @@ class LogFormatter {
  private:
   std::shared_ptr<const System> plant_;
   bool swing_up_;
+  std::string fallback_;
   Terms terms_;
   std::vector<double> outputs_;
   std::vector<double> row_;

@@ -17,19 +17,29 @@ void Intersect(Interval& range, const Interval& other) {
            std::min(range.upper, other.upper)};
 }
 
+std::string TimesOfEditing(const Machine& machine) {
+  std::string times;
+  if (!machine.scene) return times;
+  std::error_code ignored;
+  for (const std::string& file : machine.scene->files())
+    times += fmt::format(" {}", std::filesystem::last_write_time(file, ignored)
+                                    .time_since_epoch()
+                                    .count());
+  return times;
+}
+
 }  // namespace
 
-// A scene file that is edited must be read again.
+bool LoadedMachine::Is(const std::string& wanted) const {
+  return key == wanted && edited == TimesOfEditing(machine);
+}
+
 std::string MachineKey(const SystemChoice& choice) {
   Scenario scenario;
   scenario.system = choice;
   if (choice.request.typed)
     scenario.constants = choice.request.typed->constants;
-  std::error_code ignored;
-  const auto edited =
-      std::filesystem::last_write_time(choice.request.scene_path, ignored);
-  return Fingerprint(scenario, Step::kMachine) +
-         std::to_string(edited.time_since_epoch().count());
+  return Fingerprint(scenario, Step::kMachine);
 }
 
 LoadedMachine LoadMachine(const Registry& registry,
@@ -48,6 +58,7 @@ LoadedMachine LoadMachine(const Registry& registry,
     made.machine.scene = std::make_shared<SceneModel>(source);
     made.scene_check = CheckScene(*made.machine.scene, *made.machine.system);
   }
+  made.edited = TimesOfEditing(made.machine);
   return made;
 }
 

@@ -11,7 +11,11 @@ namespace kinshape {
 struct LoadedMachine {
   std::string key;
   Machine machine;
-  Finding scene_check;  // If it has a scene.
+  Finding scene_check;      // If it has a scene.
+  std::string edited = {};  // When the scene's files had been written.
+
+  // Whether it has this key, and none of its files was written since.
+  bool Is(const std::string& wanted) const;
 };
 
 // Returns equal text for choices that give the same machine.

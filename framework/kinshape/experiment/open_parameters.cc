@@ -151,19 +151,16 @@ ControllerDesign ChooseByTrial(const DesignProblem& problem,
   const Pick pick = PickByTrial(problem, swing, Deadline(rival));
   if (!pick.fails()) return ControllerDesign(pick.settings);
   ControllerDesign design(rival.settles ? instead.settings : pick.settings);
-  if (rival.settles) {
-    design.warnings = {
-        fmt::format("no {0} design was found that settles from this start "
-                    "nearly as well as {1}, which is used instead; set "
-                    "controller.law: {0} to have one all the same",
-                    problem.scenario.law, FamilyOf(*other).Label(*other))};
-  } else if (pick.trial->late_error < 1) {
-    design.warnings = {
-        fmt::format("under the scenario's effects no default design settles; "
-                    "the best stayed within about {:.2g} rad, or a slide's "
-                    "like travel, of the target. controller.integral removes a "
-                    "lasting error, and controller.friction lessens a sway",
-                    pick.trial->late_error)};
+  if (rival.settles) return design;
+  if (pick.trial->late_error < 1) {
+    const RigChoice& rig = problem.scenario.rig;
+    design.warnings = {fmt::format(
+        "under the scenario's effects no default design settles; "
+        "the best stayed within about {:.2g} rad, or a slide's "
+        "like travel, of the target{}{}",
+        pick.trial->late_error,
+        rig.integral ? "" : "; controller.integral removes a lasting error",
+        rig.friction ? "" : "; controller.friction lessens a sway")};
   } else {
     design.warnings = {
         problem.scenario.swing_up

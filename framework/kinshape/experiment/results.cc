@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "kinshape/experiment/loop_checks.h"
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/host/locations.h"
 #include "kinshape/shaping/checks/checks.h"
@@ -37,6 +38,17 @@ Json VersionsJson(const Experiment& experiment) {
   return versions;
 }
 
+Json LawJson(const ControllerSettings& settings) {
+  Json json{
+      {"law", settings.law}, {"fallback_from", nullptr}, {"weights", nullptr}};
+  if (!settings.fallback_from.empty())
+    json["fallback_from"] = settings.fallback_from;
+  if (settings.weights)
+    json["weights"] = {{"state", settings.weights->state},
+                       {"input", settings.weights->input}};
+  return json;
+}
+
 Json MetricsJson(const Summary& summary) {
   Json json = Json::object();
   for (const Metric& metric : summary.figures)
@@ -53,9 +65,12 @@ Json SummaryJson(const Experiment& experiment, const Summary& summary) {
             {"end_time", summary.end_time}};
   json.update(MetricsJson(summary));
   const Bounds& expect = experiment.scenario.expect;
+  json.update(LawJson(experiment.scenario));
+  json["settling_band"] = summary.settling_band;
   json["far_from_target"] = summary.far_from_target;
   json["expectations_met"] = MeetsExpectations(summary, expect);
   json["broken_expectations"] = BrokenBounds(summary, expect);
+  json["skipped_expectations"] = SkippedBounds(summary, expect);
   json["warnings"] = summary.warnings;
   json.update(ProvenanceJson(experiment));
   return json;
@@ -76,13 +91,18 @@ Json FindingsJson(const std::vector<Finding>& findings) {
 Json CheckJson(const Experiment& experiment,
                const std::vector<Finding>& findings) {
   Json json{{"format", kFormatVersion},
-            {"valid", experiment.valid()},
+            {"valid", FirstFailure(findings) == nullptr},
             {"system", experiment.scenario.system.plugin},
             {"solver", experiment.scenario.solver.plugin},
             {"checks", FindingsJson(findings)}};
+  json.update(LawJson(experiment.scenario));
+  json["warnings"] = experiment.warnings;
+  for (const Finding& finding : findings) {
+    if (finding.check == Check::kMargin) json[finding.name] = finding.figure;
+  }
   if (experiment.laws.empty()) return json;
   const Law& law = *experiment.laws[0];
-  for (const auto& pole : ClosedLoopPoles(law))
+  for (const auto& pole : StatedPoles(experiment))
     json["poles"].push_back({pole.real(), pole.imag()});
   const Eigen::MatrixXd gain = MeasuredGain(law);
   for (const auto& row : gain.rowwise())
@@ -90,6 +110,12 @@ Json CheckJson(const Experiment& experiment,
   for (const Interval& extent : DomainExtent(law))
     json["domain"].push_back(Json::array({extent.lower, extent.upper}));
   return json;
+}
+
+LogFormatter LogFormatterOf(const Experiment& experiment) {
+  const Scenario& scenario = experiment.scenario;
+  return LogFormatter(experiment.plant.system, scenario.swing_up.has_value(),
+                      scenario.fallback_from.empty() ? "" : scenario.law);
 }
 
 std::filesystem::path NewResultFolder(const std::string& name) {
@@ -135,8 +161,7 @@ RunRecorder::RunRecorder(const Experiment& experiment,
     : experiment_(experiment),
       folder_(folder),
       log_(PreparedLog(folder, overwrite)),
-      formatter_(experiment.plant.system,
-                 experiment.scenario.swing_up.has_value()) {
+      formatter_(LogFormatterOf(experiment)) {
   if (!log_.empty())
     throw InputError(folder.string() +
                      " was just taken by another run; choose another --out");

@@ -21,11 +21,15 @@ std::string JsonText(const Json& json);
 Json ReadJson(const std::filesystem::path& file);
 
 Json VersionsJson(const Experiment& experiment);
+// `law`, `fallback_from`, and the `weights` that the law was designed for.
+Json LawJson(const ControllerSettings& settings);
 Json MetricsJson(const Summary& summary);
 Json SummaryJson(const Experiment& experiment, const Summary& summary);
 Json FindingsJson(const std::vector<Finding>& findings);
 Json CheckJson(const Experiment& experiment,
                const std::vector<Finding>& findings);
+
+LogFormatter LogFormatterOf(const Experiment& experiment);
 
 // Makes and returns the first free one of runs/NAME, runs/NAME-2, ...
 std::filesystem::path NewResultFolder(const std::string& name);

@@ -1,7 +1,12 @@
 #include "kinshape/experiment/scenario_files.h"
 
+#include <fstream>
+
+#include <fmt/format.h>
+
 #include "kinshape/host/locations.h"
 #include "kinshape/support/files.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape {
 
@@ -14,11 +19,28 @@ std::filesystem::path FindInput(const std::string& name) {
   return name;
 }
 
+bool IsModelFile(const std::filesystem::path& file) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(file, ignored)) return false;
+  std::string start(256, ' ');
+  std::ifstream(file).read(start.data(), std::ssize(start));
+  const std::string text = Trim(DecodeText(start));
+  return Lowercase(file.extension()) == ".mjb" ||
+         (text.starts_with('<') && !text.starts_with("<<"));
+}
+
 Document OpenScenario(const std::string& name) {
   std::filesystem::path file = FindInput(name);
   if (std::error_code ignored;
       std::filesystem::exists(file / "scenario.yaml", ignored))
     file /= "scenario.yaml";
+  if (IsModelFile(file)) {
+    throw InputError(fmt::format(
+        "{0} is a model file, and a scenario is needed here; write one with "
+        "`kinshape design '{0}' --out '{1}.yaml'`, or in Python call "
+        "kinshape.design",
+        name, file.stem().string()));
+  }
   return Document::Load(file);
 }
 

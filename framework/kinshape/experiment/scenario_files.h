@@ -12,6 +12,9 @@ namespace kinshape {
 // vtol/paper.yaml.
 std::filesystem::path FindInput(const std::string& name);
 
+// Whether the file holds XML or a compiled model, and so no scenario.
+bool IsModelFile(const std::filesystem::path& file);
+
 // The scenario of that name; for a folder, its scenario.yaml.
 Document OpenScenario(const std::string& name);
 

@@ -66,6 +66,7 @@ void PlanSwingUps(const DesignProblem& problem, ControllerDesign& design) {
             "the swing-up was planned again, since the scenario's plan does "
             "not suit: " +
             planning.objection);
+      if (!planning.remark.empty()) design.warnings.push_back(planning.remark);
       for (const Plan& plan : planning.library->plans)
         choice.plans.push_back(plan);
       design.repertoires.push_back(planning.library);

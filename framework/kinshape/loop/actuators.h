@@ -9,13 +9,15 @@
 namespace kinshape {
 
 // The stage from a command to the input that the plant gets: a delay, a hold,
-// the limits, then a lag. `setup` must outlive it.
+// the limits, a lag, then the gain. `setup` must outlive it.
 class Actuators {
  public:
   // They give `initial` until the first command arrives.
   Actuators(const RunSetup& setup, const Vector& initial)
       : limits_(setup.limits.inputs),
         lag_(setup.effects.lag),
+        gain_(setup.effects.gain),
+        has_gain_(setup.effects.has_gain()),
         delay_steps_(setup.stepping.Steps(setup.effects.delay)),
         held_(initial),
         u_(initial.size()) {}
@@ -51,10 +53,11 @@ class Actuators {
         u_[i] = state[i];
       }
     }
-    return u_;
+    if (!has_gain_) return u_;
+    return delivered_ = gain_.cwiseProduct(u_);
   }
 
-  // These two describe the last Drive.
+  // These two describe the last Drive. `u` is the input before the gain.
   const Vector& u() const { return u_; }
   bool saturated() const { return saturated_; }
 
@@ -64,11 +67,14 @@ class Actuators {
  private:
   const std::vector<Interval>& limits_;
   double lag_;
+  const Vector& gain_;
+  bool has_gain_;
   std::int64_t delay_steps_;
   // Each command has the step at which it arrives.
   std::deque<std::pair<std::int64_t, Vector>> in_transit_;
   Vector held_;
   Vector u_;
+  Vector delivered_;
   bool saturated_ = false;
   bool enabled_ = true;
 };

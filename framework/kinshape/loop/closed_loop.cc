@@ -112,7 +112,8 @@ void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
   const double power = plant_->Accelerate(
       q_, v_, u, has_friction_ ? with_friction : force_, acceleration);
   double squared_input = 0;
-  for (int i = 0; i < m; ++i) squared_input += u[i] * u[i];
+  for (int i = 0; i < m; ++i)
+    squared_input += actuators_.u()[i] * actuators_.u()[i];
   double squared_error = 0;
   double total = squared_input;
   for (int i = 0; i < n; ++i) {

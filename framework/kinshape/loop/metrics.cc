@@ -10,7 +10,7 @@ namespace {
 
 // An error this small is rounding: the run is at its target.
 constexpr double kAtTarget = 1e-9;
-constexpr double kBandShare = 0.02;
+constexpr double kNoSide = 0.02;  // A share of the largest first error.
 
 template <class WithUnit>
 std::string DistinctUnits(const std::vector<WithUnit>& items) {
@@ -25,26 +25,33 @@ std::string DistinctUnits(const std::vector<WithUnit>& items) {
 }  // namespace
 
 MetricsRecorder::MetricsRecorder(const SystemInfo& info, bool shaping,
-                                 bool swing_up)
+                                 bool swing_up, SettlingBand band)
     : shaping_(shaping),
       swing_up_(swing_up),
+      band_(std::move(band)),
       error_unit_(DistinctUnits(info.coordinates)),
       input_unit_(DistinctUnits(info.inputs)),
-      peak_input_(Vector::Zero(std::ssize(info.inputs))) {}
+      peak_input_(Vector::Zero(std::ssize(info.inputs))) {
+  if (band_.least.size() == 0) band_.least = Vector::Zero(info.joints());
+}
 
 double MetricsRecorder::Scale() const {
   return first_error_ > kAtTarget ? first_error_ : peak_error_;
 }
 
-double MetricsRecorder::Band() const {
+double MetricsRecorder::SharedBand() const {
   return first_error_ > kAtTarget
-             ? kBandShare * first_error_
-             : std::max(kBandShare * peak_error_, 100 * kAtTarget);
+             ? band_.share * first_error_
+             : std::max(band_.share * peak_error_, 100 * kAtTarget);
+}
+
+Vector MetricsRecorder::Band() const {
+  return band_.least.cwiseMax(SharedBand());
 }
 
 // The bounds are in metres or radians.
 bool MetricsRecorder::FarFromTarget() const {
-  return error_ > std::max(Band(), std::clamp(0.1 * Scale(), 0.01, 0.1));
+  return excess_ > 0 && error_ > std::clamp(0.1 * Scale(), 0.01, 0.1);
 }
 
 double MetricsRecorder::EnergyBalanceError() const {
@@ -54,14 +61,14 @@ double MetricsRecorder::EnergyBalanceError() const {
              : 0;
 }
 
-// Overshoot is not counted for a coordinate that starts inside the band.
+// Overshoot is not counted for a coordinate that starts almost at its target.
 void MetricsRecorder::StartLeg(const Sample& sample) {
   double error = 0;
   for (int i = 0; i < sample.q.size(); ++i)
     error = std::max(error, std::abs(sample.q[i] - sample.target[i]));
   leg_target_ = sample.target;
   leg_sides_ = (sample.q - sample.target).unaryExpr([&](double entry) {
-    return std::abs(entry) > std::max(kAtTarget, kBandShare * error)
+    return std::abs(entry) > std::max(kAtTarget, kNoSide * error)
                ? std::copysign(1 / error, entry)
                : 0;
   });
@@ -91,13 +98,17 @@ void MetricsRecorder::Observe(const Sample& sample,
   }
   peak_error_ = std::max(peak_error_, error);
   const double elapsed = sample.time - time_;
-  const double band = Band();
-  if (error > band) {
+  const double band = SharedBand();
+  double excess = -kInfinity;
+  for (int i = 0; i < sample.q.size(); ++i)
+    excess = std::max(excess, std::abs(sample.q[i] - sample.target[i]) -
+                                  std::max(band, band_.least[i]));
+  if (excess > 0) {
     if (settled_since_ > 0)
       longest_visit_ = std::max(longest_visit_, time_ - settled_since_);
     settled_since_ = kNaN;
   } else if (std::isnan(settled_since_)) {
-    settled_since_ = time_ + elapsed * (error_ - band) / (error_ - error);
+    settled_since_ = time_ + elapsed * excess_ / (excess_ - excess);
   }
   for (int i = 0; i < sample.u.size(); ++i)
     peak_input_[i] = std::max(peak_input_[i], std::abs(sample.u[i]));
@@ -113,6 +124,7 @@ void MetricsRecorder::Observe(const Sample& sample,
   if (last_.obstructed) time_obstructed_ += elapsed;
   time_ = sample.time;
   error_ = error;
+  excess_ = excess;
   last_ = observation;
 }
 
@@ -128,8 +140,10 @@ std::vector<Metric> MetricsRecorder::All(Status status) const {
        true},
       {"max_unmatched_force",
        "",
-       {shaping_ ? std::sqrt(unmatched_squared_) : kNaN}},
-      {"energy_balance_error", "", {EnergyBalanceError()}},
+       {shaping_ ? std::sqrt(unmatched_squared_) : kNaN},
+       false,
+       shaping_},
+      {"energy_balance_error", "", {EnergyBalanceError()}, false, shaping_},
       {"peak_error", error_unit_, {peak_error_}},
       {"overshoot", "", {overshoot_}},
       {"integrated_squared_error", "", {last_.integrals.squared_error}},

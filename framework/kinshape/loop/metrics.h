@@ -23,12 +23,22 @@ struct Observation {
   bool obstructed = false;
 };
 
+// Each coordinate's band is `share` of the first error, or `least` if that is
+// more. An empty `least` is zero.
+struct SettlingBand {
+  double share = 0.02;
+  Vector least = {};
+};
+
+// The scenario's band, or else one that is no finer than its sensors allow.
+SettlingBand SettlingBandOf(const RunSetup& setup);
+
 // Gathers the metrics of a run in constant memory.
 class MetricsRecorder {
  public:
   // Without `shaping`, the metrics that test the matching equations are null.
   explicit MetricsRecorder(const SystemInfo& info, bool shaping = true,
-                           bool swing_up = false);
+                           bool swing_up = false, SettlingBand band = {});
 
   void Observe(const Sample& sample, const Observation& observation);
 
@@ -44,18 +54,20 @@ class MetricsRecorder {
   // Records that the error leaves the band after the end of the run.
   void Unsettle() { settled_since_ = kNaN; }
 
+  Vector Band() const;
   bool FarFromTarget() const;
   // NaN without shaping.
   double EnergyBalanceError() const;
 
  private:
   double Scale() const;
-  double Band() const;
+  double SharedBand() const;
   void StartLeg(const Sample& sample);
   void BalanceEnergy(double shaped_energy, double dissipated);
 
   bool shaping_;
   bool swing_up_;
+  SettlingBand band_;
   std::string error_unit_;
   std::string input_unit_;
   bool started_ = false;
@@ -66,6 +78,7 @@ class MetricsRecorder {
   double first_error_ = 0;
   double time_ = 0;
   double error_ = 0;
+  double excess_ = 0;  // Of the errors over their bands.
   Observation last_;
   double peak_error_ = 0;
   double overshoot_ = 0;

@@ -7,6 +7,37 @@
 
 namespace kinshape {
 
+// A reading may be half a count off for any time, and the linearised loop then
+// rests elsewhere. So no controller with this gain can promise a finer band.
+SettlingBand SettlingBandOf(const RunSetup& setup) {
+  constexpr double kWidest = 0.05;  // In natural units.
+  if (setup.stepping.settling_band) return {0, *setup.stepping.settling_band};
+  const Effects& effects = setup.effects;
+  if (!effects.measured()) return {};
+  const Law& law = *setup.law;
+  const Linearization model(law.system(), law.target());
+  const NaturalScale scale(law.system().info(), model);
+  const int n = model.joints();
+  // The loop averages white noise over a natural time. Six deviations of that
+  // mean are not met in a run.
+  const double lasting =
+      6 * std::sqrt(setup.stepping.InputPeriod() * scale.frequency);
+  Eigen::VectorXd error(2 * n);
+  error << effects.position_resolution / 2 + lasting * effects.position_noise,
+      effects.velocity_resolution / 2 + lasting * effects.velocity_noise;
+  if (effects.estimates_velocity) error.tail(n).setZero();
+  const Eigen::MatrixXd force = Times(model.input_matrix, MeasuredGain(law));
+  const Eigen::MatrixXd shift =
+      Times(Inverse(model.stiffness + force.leftCols(n)), force);
+  if (!shift.allFinite()) return {};
+  // As the machine wanders between such rests, all its joints move alike.
+  const Vector wander =
+      1.25 * Times(shift.cwiseAbs(), error) + 2 * error.head(n);
+  return {.least = std::min(kWidest,
+                            wander.cwiseQuotient(scale.position).maxCoeff()) *
+                   scale.position};
+}
+
 double StayToConfirm(const MetricsRecorder& metrics, const Law& law,
                      double now) {
   const double since = metrics.settled_since();

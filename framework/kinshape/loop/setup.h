@@ -35,6 +35,7 @@ struct Stepping {
   double tolerance = 1e-9;
   bool joint_limits = true;
   bool contacts = true;
+  std::optional<Vector> settling_band = {};  // One for each coordinate.
 
   // How often the input can change.
   double InputPeriod() const;
@@ -64,6 +65,8 @@ struct Effects {
   // The lowest reading of each encoder that wraps, and NaN for the others. It
   // is empty if none does.
   Vector seams = {};
+  // The factor by which each actuator is stronger than the model says.
+  Vector gain = {};
 
   // Whether the controller sees a measurement, and so must be sampled.
   bool measured() const {
@@ -72,6 +75,7 @@ struct Effects {
            position_resolution.sum() + velocity_resolution.sum() > 0;
   }
   bool has_friction() const;
+  bool has_gain() const { return !gain.isOnes(0); }
 };
 
 struct LawChange {
@@ -93,6 +97,11 @@ struct RunSetup {
       warnings;  // The summary's warnings begin with these.
   // If false, a sampled run skips the law between samples and records no Hd.
   bool tracks_energy = true;
+
+  // Whether the input is held, in place of continuous feedback.
+  bool sampled() const {
+    return stepping.control_period > 0 || effects.measured();
+  }
 };
 
 // Into how many parts a Runge-Kutta step has to be cut to stay stable under the

@@ -24,7 +24,7 @@ class Simulation::Loop {
         loop_(setup_),
         adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6)),
         metrics_(setup_.law->system().info(), setup_.law->shaping() != nullptr,
-                 loop_.mode().has_value()),
+                 loop_.mode().has_value(), SettlingBandOf(setup_)),
         last_step_(stepping_.Steps(stepping_.duration)),
         log_steps_(stepping_.Steps(stepping_.log_period)),
         state_(loop_.InitialState()),
@@ -65,6 +65,8 @@ class Simulation::Loop {
                             warnings_.end());
     for (const std::string& warning : loop_.PlantWarnings())
       summary.warnings.push_back(warning);
+    const Vector band = metrics_.Band();
+    summary.settling_band.assign(band.begin(), band.end());
     summary.far_from_target =
         status_ != Status::kRunning && metrics_.FarFromTarget();
     if (summary.far_from_target) {

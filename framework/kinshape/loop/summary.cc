@@ -54,6 +54,7 @@ std::vector<std::string> BrokenBounds(const Summary& summary,
                                       const Bounds& bounds) {
   std::vector<std::string> broken;
   for (const auto& [name, limits] : bounds) {
+    if (!summary.metric(name).applies) continue;
     if (summary.status != Status::kCompleted &&
         summary.status != Status::kRunning) {
       broken.push_back(fmt::format(
@@ -75,6 +76,18 @@ std::vector<std::string> BrokenBounds(const Summary& summary,
     }
   }
   return broken;
+}
+
+std::vector<std::string> SkippedBounds(const Summary& summary,
+                                       const Bounds& bounds) {
+  std::vector<std::string> skipped;
+  for (const auto& bound : bounds) {
+    if (!summary.metric(bound.first).applies)
+      skipped.push_back(
+          "the bound on " + bound.first +
+          " is skipped, since only energy shaping has that metric");
+  }
+  return skipped;
 }
 
 bool MeetsExpectations(const Summary& summary, const Bounds& bounds) {

@@ -22,6 +22,7 @@ struct Metric {
   std::string unit;
   std::vector<double> values;
   bool per_input = false;  // A list, even of one entry.
+  bool applies = true;     // False if the law of the run has no such metric.
 };
 
 struct Summary {
@@ -31,6 +32,7 @@ struct Summary {
   std::vector<Metric> figures;
   std::vector<std::string> warnings;
   bool far_from_target = false;  // A warning then says how far it ended.
+  std::vector<double> settling_band = {};  // For each coordinate.
 
   // `name` is one of MetricNames().
   const Metric& metric(const std::string& name) const;
@@ -51,6 +53,11 @@ using Bounds = std::vector<std::pair<std::string, std::vector<double>>>;
 // to meet.
 std::vector<std::string> BrokenBounds(const Summary& summary,
                                       const Bounds& bounds);
+
+// One message for each bound on a metric that the law of the run lacks. Such a
+// bound is neither met nor broken.
+std::vector<std::string> SkippedBounds(const Summary& summary,
+                                       const Bounds& bounds);
 
 // A run that broke off meets no expectation, however small its metrics.
 bool MeetsExpectations(const Summary& summary, const Bounds& bounds);

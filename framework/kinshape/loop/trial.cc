@@ -18,8 +18,7 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
   Stepping stepping = setup.stepping;
   const bool sticks = HasSceneFriction(setup.plant, stepping);
   if (!sticks) stepping.plant = PlantKind::kModel;
-  if (sticks || stepping.control_period > 0 || setup.effects.measured() ||
-      !setup.effects.coulomb_friction.isZero(0)) {
+  if (sticks || setup.sampled() || !setup.effects.coulomb_friction.isZero(0)) {
     stepping.integrator = Integrator::kRk4;
     stepping.duration = stepping.Time(std::clamp<std::int64_t>(
         stepping.Steps(std::max(duration, shortest_if_rough)), 1, kMostSteps));
@@ -45,7 +44,7 @@ bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
 bool HasEffects(const Machine& plant, const Stepping& stepping,
                 const Effects& effects) {
   return stepping.control_period > 0 || effects.measured() ||
-         effects.has_friction() || effects.lag > 0 ||
+         effects.has_friction() || effects.lag > 0 || effects.has_gain() ||
          !effects.plant_parameters.empty() || HasSceneFriction(plant, stepping);
 }
 

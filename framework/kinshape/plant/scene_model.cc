@@ -169,6 +169,7 @@ SceneModel::SceneModel(const SceneSource& source) try {
   model_ = std::move(scene.model);
   warnings_ = scene.warnings;
   digest_ = scene.digest;
+  files_ = scene.files;
   mjModel* model = model_.get();
   info_.coordinates = ReadJoints(model, warnings_);
   info_.inputs = ReadMotors(model, info_.coordinates);

@@ -48,6 +48,9 @@ class SceneModel {
   // A checksum that changes when one of the scene's files does.
   const std::string& digest() const { return digest_; }
 
+  // The paths of those files.
+  const std::vector<std::string>& files() const { return files_; }
+
  private:
   std::shared_ptr<mjModel_> model_;
   SystemInfo info_;
@@ -55,6 +58,7 @@ class SceneModel {
   std::vector<double> speed_limits_;
   std::vector<std::string> warnings_;
   std::string digest_;
+  std::vector<std::string> files_;
 };
 
 }  // namespace kinshape

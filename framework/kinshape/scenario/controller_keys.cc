@@ -72,6 +72,12 @@ void ReadLaw(const Value& value, Reading& in) {
   if (value) in.law = Lowercase(Trim(value.Text()));
 }
 
+// Naming the first law again ends the fallback.
+void ReadFallback(const Value& value, Reading& in) {
+  if (value) value.Choice({"shaping"});
+  if (value && in.law != "shaping") in.fallback_from = "shaping";
+}
+
 Matrix ReadGain(const Value& value, const Names& names) {
   Matrix gain = value.Symmetric(names);
   if (!Cholesky(gain)) {
@@ -150,15 +156,18 @@ std::vector<Key> ControllerKeys() {
        KeyType(ReadSolverPlugin, WrittenIfAny(AT(solver.plugin))), "", "",
        "the simplest with the widest domain"},
       {"solver.a", kDesign, List(AT(numbers.a), kDrivenJoint), "a", "",
-       "the inverse of Md at the target: its driven diagonal,", kRedesigned},
+       "the inverse of Md at the target: its driven diagonal,"},
       {"solver.b", kDesign, List(AT(numbers.b), kDrivenJoint), "b", "",
-       "its coupling to the free joint,", kRedesigned},
+       "its coupling to the free joint,"},
       {"solver.schur", kDesign, KeyType(ReadSchur, WriteSchur),
-       "s on the section", "", "and its Schur complement", kRedesigned},
-      {"solver.md", kDesign, DesignPart("md"), "Md", "", "the shaped inertia",
-       kRedesigned},
+       "s on the section", "", "and its Schur complement"},
+      {"solver.md", kDesign, DesignPart("md"), "Md", "", "the shaped inertia"},
       {"solver.md_inverse", kDesign, DesignPart("md_inverse")},
       {"solver.vd", kDesign, DesignPart("vd")},
+      {"solver.rounding", kDesign,
+       Number(AT(solver.rounding), Range::kAny, {0, 0.05},
+              "give a share from 0 to 0.05"),
+       "", "", "the residual that rounded constants explain"},
       {"solver.tabulate", kDesign, Flag(AT(solver.tabulate))},
       {"solver.parameters", kDesign,
        KeyType(PluginParameters(AT(solver.parameters), AT(solver.plugin), true)
@@ -168,20 +177,23 @@ std::vector<Key> ControllerKeys() {
 
       {"controller", kDesign, Section()},
       {"controller.law", kDesign, KeyType(ReadLaw, Written(AT(law))), "", "",
-       "or lqr, for the linear baseline", kRedesigned},
+       "or lqr, for the linear baseline"},
+      {"controller.fallback_from", kDesign,
+       KeyType(ReadFallback, WrittenIfAny(AT(fallback_from))), "", "",
+       "no design of this kind settled nearly as well"},
       {"controller.target", kDesign, List(AT(target), kJoint), "target", "%"},
       {"controller.kp", kDesign,
        Stored(AT(numbers.kp), ReadGain, kDrivenJoint, kSymmetric), "gain Kp",
-       "", "stiffness of Vd", kRedesigned},
+       "", "stiffness of Vd"},
       {"controller.kv", kDesign,
        Stored(AT(numbers.kv), ReadGain, kInput, kSymmetric), "gain Kv", "",
-       "damping", kRedesigned},
+       "damping"},
       {"controller.correction", kDesign,
        KeyType(ReadCorrection, Written(AT(correction))), "", "",
-       "a linear term, for the free joint's damping", kRedesigned},
+       "a linear term, for the free joint's damping"},
       {"controller.weights", kDesign,
        KeyType(ReadWeights, Written(AT(weights))), "", "",
-       "the cost that the numbers were designed for", kRedesigned},
+       "the cost that the numbers were designed for"},
       {"controller.weights.state", kDesign,
        WeightList(AT(weights->state), kState, kNonNegative)},
       {"controller.weights.input", kDesign,
@@ -189,8 +201,7 @@ std::vector<Key> ControllerKeys() {
       {"controller.schedule", kDesign,
        KeyType(ReadSchedule, Written(AT(schedule)))},
       {"controller.integral", kDesign, KeyType(ReadIntegral, WriteIntegral),
-       "time constant of the integral action", "s", "time constant, s",
-       kRedesigned},
+       "time constant of the integral action", "s", "time constant, s"},
       {"controller.friction", kDesign,
        KeyType(ReadFriction, Written(AT(rig.friction)), kNothing, kFlagOrMap),
        "", "", "what is known of it, and compensated"},

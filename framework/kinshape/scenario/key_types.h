@@ -21,8 +21,6 @@ using MaybeNode = std::optional<Node>;
 template <class Type>
 using Member = Type& (*)(Scenario&);
 
-inline constexpr bool kRedesigned = true;
-
 std::vector<Key> MachineKeys();
 std::vector<Key> ControllerKeys();
 std::vector<Key> RunKeys();

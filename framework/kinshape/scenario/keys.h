@@ -51,8 +51,6 @@ struct Key {
   std::string label = {};
   std::string unit = {};
   std::string note = {};  // What `kinshape design` writes beside the key.
-  // Whether a sweep that changes the machine designs it anew for each run.
-  bool redesigned = false;
 };
 
 // In the order in which they are written.

@@ -48,6 +48,11 @@ void ReadLag(const Value& value, Reading& in) {
         "simulation.timestep");
 }
 
+void ReadActuatorGain(const Value& value, Reading& in) {
+  in.effects.gain = value ? value.Each(in.Names(kInput), Range::kAny)
+                          : Vector::Ones(in.info.input_count());
+}
+
 // Writes null for what is left out.
 KeyType AlwaysWritten(KeyType type) {
   type.write = [write = type.write](auto& s) {
@@ -146,6 +151,9 @@ std::vector<Key> RunKeys() {
               "give a number from 1e-14 to 1e-2")},
       {"simulation.joint_limits", kDesign, Flag(AT(simulation.joint_limits))},
       {"simulation.contacts", kDesign, Flag(AT(simulation.contacts))},
+      {"simulation.settling_band", kTrial,
+       OneOrEach(AT(simulation.settling_band), kJoint, kPositive),
+       "settling band", "%"},
 
       {"plant", kRun, Section()},
       {"plant.parameters", kEffects,
@@ -167,6 +175,10 @@ std::vector<Key> RunKeys() {
       {"actuators.delay", kEffects,
        Period(AT(effects.delay), kNonNegative, kMaxDelaySteps),
        "delay of the command", "s"},
+      {"actuators.gain", kEffects,
+       KeyType(ReadActuatorGain, Written(AT(effects.gain)), kInput,
+               KeyShape::kOneOrEach),
+       "gain of the actuators"},
 
       {"sensors", kRun, Section()},
       {"sensors.position_noise", kEffects,
@@ -188,7 +200,7 @@ std::vector<Key> RunKeys() {
            Choice(AT(effects.estimates_velocity), {"measured", "estimated"}))},
       {"sensors.bandwidth", kDesign, Number(AT(rig.bandwidth), kPositive),
        "bandwidth of the estimator", "rad/s",
-       "of the estimated velocities, rad/s", kRedesigned},
+       "of the estimated velocities, rad/s"},
       {"sensors.wrap", kDesign,
        KeyType(ReadSeams, WrittenIfAny(AT(effects.seams)), kJoint,
                KeyShape::kOneOrEach),

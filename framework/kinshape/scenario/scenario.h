@@ -28,6 +28,8 @@ struct SolverChoice {
   bool tabulate = true;
   std::optional<TypedDesign> typed = {};
   bool named = false;  // The scenario names it, so no other may be chosen.
+  // The relative residual that the rounding of printed numbers explains.
+  std::optional<double> rounding = {};
 };
 
 struct TargetChange {
@@ -63,6 +65,8 @@ struct ControllerSettings {
   std::vector<TargetChange> schedule;
   std::optional<SwingUpChoice> swing_up = {};
   RigChoice rig = {};
+  // The law that `law` stands in for, since none of that kind was found.
+  std::string fallback_from = {};
 };
 
 // The rows of keys.h tie each member to its key.

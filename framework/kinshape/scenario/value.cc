@@ -17,6 +17,19 @@ std::vector<std::string> FlagWords() {
   return {"false", "true", "no", "yes", "off", "on"};
 }
 
+// MATLAB parts rows by semicolons and entries by spaces, so YAML reads its
+// lists as fewer, longer entries.
+bool LooksLikeMatlab(const Node& node) {
+  const std::vector<std::string> words = Split(Trim(node.text), ' ');
+  return node.text.find(';') != std::string::npos ||
+         (words.size() > 1 && std::ranges::all_of(words,
+                                                  [](const auto& word) {
+                                                    return word.empty() ||
+                                                           ParseNumber(word);
+                                                  })) ||
+         std::ranges::any_of(node.children, LooksLikeMatlab);
+}
+
 }  // namespace
 
 Value Value::operator[](const std::string& key) const {
@@ -127,6 +140,11 @@ std::int64_t Value::Whole(std::int64_t least, std::int64_t most) const {
 std::vector<Value> Value::SizedItems(
     const std::vector<std::string>& names) const {
   std::vector<Value> items = Items();
+  if (*this && LooksLikeMatlab(node()))
+    Fail(
+        "was this written as in MATLAB? Part the entries by commas and write a "
+        "matrix as a list of rows, so that [a b; c d] is [[a, b], [c, d]]. A "
+        "decimal takes a point (0.4, not 0,4)");
   if (items.size() != names.size()) {
     Fail(fmt::format(
         "this has {} {} and needs {}, for {}{}", items.size(),

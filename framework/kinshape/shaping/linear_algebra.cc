@@ -152,6 +152,19 @@ MatrixXd Inverse(const MatrixXd& matrix) {
   return matrix.partialPivLu().inverse();
 }
 
+// Taylor's series, with scaling and squaring. Eigen's own would compile its
+// blocked products.
+MatrixXd Exponential(const MatrixXd& matrix) {
+  int squarings = 0;
+  std::frexp(1 + 2 * matrix.norm(), &squarings);
+  const MatrixXd small = std::ldexp(1, -squarings) * matrix;
+  const MatrixXd identity = MatrixXd::Identity(matrix.rows(), matrix.rows());
+  MatrixXd sum = identity;
+  for (int k = 14; k > 0; --k) sum = identity + Times(small, sum) / k;
+  for (int i = 0; i < squarings; ++i) sum = Times(sum, sum);
+  return sum;
+}
+
 // Solves with matrix = Q (T 0) Z P' by hand, since Eigen's own solve is slow to
 // compile.
 MatrixXd PseudoInverse(const MatrixXd& matrix) {

@@ -69,6 +69,9 @@ std::vector<std::complex<double>> Eigenvalues(const Eigen::MatrixXd& matrix);
 Eigen::MatrixXd Inverse(const Eigen::MatrixXd& matrix);
 Eigen::MatrixXd PseudoInverse(const Eigen::MatrixXd& matrix);
 
+// The matrix exponential.
+Eigen::MatrixXd Exponential(const Eigen::MatrixXd& matrix);
+
 // A vector orthogonal to the n - 1 columns: their cross product, so it is
 // smooth in them, and zero if they are dependent. Does not allocate.
 Vector CrossProduct(const Matrix& columns);

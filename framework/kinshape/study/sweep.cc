@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/experiment/families/family.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/shaping/law/shaping_law.h"
 #include "kinshape/support/limits.h"
@@ -99,6 +100,24 @@ std::vector<int> StartEntries(const std::vector<SweepAxis>& axes, int joints) {
   return entries;
 }
 
+// An entry can be set only in a list that is there. This takes a missing list
+// from `full`, the filled-in scenario.
+void MakeRoomFor(const std::string& path, const Document& full,
+                 Document& scenario) {
+  if (const Node* entry = scenario.Find(path);
+      entry != nullptr && entry->kind == Node::Kind::kScalar)
+    return;
+  const std::size_t index = path.find_last_not_of(".0123456789");
+  const std::string list = path.substr(0, path.find('.', index));
+  if (list == path) return;
+  Node node = *full.Find(list);
+  // One formula that stands for all entries goes on doing so.
+  if (const Node* one = scenario.Find(list);
+      one != nullptr && one->kind == Node::Kind::kScalar)
+    std::ranges::fill(node.children, *one);
+  scenario.Set(list, node);
+}
+
 // Rounded, so that a grid in tenths holds 0.3 and not 0.30000000000000004.
 double GridPoint(const SweepAxis& axis, std::int64_t index) {
   if (index == 0 || index == axis.count - 1)
@@ -144,7 +163,7 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
        Varies("sensors.position_noise") || Varies("sensors.velocity_noise"));
   if (Varies("actuators.limit") && !effects.input_limit)
     effects.input_limit = Vector::Constant(base_.info().input_count(), 1e30);
-  document_ = WriteScenario(filled);
+  const Document full = document_ = WriteScenario(filled);
 
   effects.plant_parameters = filled.system.request.parameters;
   std::vector<std::string> known;
@@ -160,7 +179,13 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
       RestoreFormulas(document, filled.constants, document_);
   if (constants_vary_design || Varies("system") ||
       Varies("controller.weights") || Varies("controller.target"))
-    ReopenDesign(document);
+    ReopenDesign(document, full);
+  for (const SweepAxis& axis : axes_) MakeRoomFor(axis.key, full, document_);
+  if (const DesignProblem problem{workbench.registry(), base_.model,
+                                  base_.limits, base_.request};
+      Varies("controller.weights") &&
+      !FamilyOf(base_.request).UsesWeights(problem))
+    base_.warnings.emplace_back(kIdleWeights);
   if (!reseeds_ && base_.valid())
     start_entries_ = StartEntries(axes_, base_.info().joints());
 }
@@ -191,21 +216,25 @@ bool Sweep::Varies(const std::string& key) const {
   });
 }
 
-// Numbers that were designed for one machine are designed anew for each.
-void Sweep::ReopenDesign(const Document& written) {
-  const Document request = WriteScenario(base_.request);
-  for (const Key& key : kinshape::Keys()) {
-    if (!key.redesigned || Varies(key.path)) continue;
-    if (written.Find(key.path) == nullptr) document_.Erase(key.path);
-    // A flag asks for a number to be designed.
-    if (const Node* flag = request.Find(key.path);
-        flag != nullptr && flag->text == "true")
-      document_.Set(key.path, *flag);
+// Each run is then made from the request, and so is designed as it would be if
+// it were run alone.
+void Sweep::ReopenDesign(const Document& written, const Document& full) {
+  Document request(Node::Map(), full.file());
+  request.Set("format", *full.Find("format"));
+  for (const Node& section : written.root().children)
+    request.Set(section.key, section);
+  // The scene's path becomes absolute. The other two are what an axis needs.
+  for (const auto& [path, needed] :
+       {std::pair{"scene", true},
+        {"solver.plugin", Varies("solver.parameters")},
+        {"controller.weights",
+         Varies("controller.weights") &&
+             written.Find("controller.weights") == nullptr}}) {
+    if (needed && full.Find(path) != nullptr)
+      request.Set(path, *full.Find(path));
   }
-  if (written.Find("solver.plugin") == nullptr && !Varies("solver")) {
-    document_.Erase("solver.plugin");
-    document_.Erase("solver.parameters");
-  }
+  // A message then names a line of the sweep's own scenario.yaml.
+  document_ = Document::Parse(request.Yaml(), full.file());
 }
 
 std::vector<std::string> Sweep::Keys() const {

@@ -28,7 +28,8 @@ class Sweep {
   Sweep(const Document& document, Workbench& workbench);
 
   const Experiment& base() const { return base_; }
-  // The filled-in scenario that the runs are made from, with its sweep block.
+  // The scenario that the runs are made from, with its sweep block. It has the
+  // base's design filled in, unless each run gets its own.
   const Document& document() const { return document_; }
   const std::vector<SweepAxis>& axes() const { return axes_; }
   std::int64_t size() const { return size_; }
@@ -47,7 +48,7 @@ class Sweep {
  private:
   bool Varies(const std::string& key) const;
 
-  void ReopenDesign(const Document& written);
+  void ReopenDesign(const Document& written, const Document& full);
 
   Experiment base_;
   Document document_;

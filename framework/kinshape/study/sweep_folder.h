@@ -15,6 +15,9 @@ struct SweepTally {
   std::int64_t runs = 0;
   std::int64_t settled = 0;
   std::map<std::string, std::int64_t> statuses;
+  std::map<std::string, std::int64_t> laws;
+  std::int64_t fallbacks = 0;
+  std::int64_t warned = 0;
 };
 
 // Counts a runs.csv. Throws InputError if its rows are not this sweep's.

@@ -6,7 +6,9 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
+#include "kinshape/experiment/provenance.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/support/csv.h"
 #include "kinshape/support/files.h"
@@ -38,6 +40,10 @@ void RequireSameScene(const Experiment& run, const Experiment& base) {
         "--force to start anew");
 }
 
+std::string LawCells(const ControllerSettings& settings) {
+  return fmt::format("{},{:d}", settings.law, !settings.fallback_from.empty());
+}
+
 // Returns "" for an interrupted run, which is no result.
 std::string SweepLine(const Sweep& sweep, Workbench& workbench,
                       std::int64_t run) {
@@ -48,26 +54,32 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
   try {
     std::optional<RunSetup> setup = sweep.FromBase(values);
     Bounds expect = sweep.base().scenario.expect;
+    std::string law = LawCells(sweep.base().scenario);
     if (!setup) {
       const Experiment experiment = workbench.Prepare(sweep.Scenario(run));
       RequireSameScene(experiment, sweep.base());
       experiment.RequireValid();
       setup = experiment;
       expect = experiment.scenario.expect;
+      law = LawCells(experiment.scenario);
     }
     Simulation simulation(std::move(*setup));
     simulation.Finish();
-    const Summary summary = simulation.summary();
+    Summary summary = simulation.summary();
     if (summary.status == Status::kInterrupted) return "";
     line += fmt::format(",{},{:d}", Name(summary.status), summary.settled());
     for (const Metric& metric : summary.figures) {
       for (const double value : metric.values)
         line += std::isnan(value) ? "," : fmt::format(",{}", value);
     }
-    return line + fmt::format(",{:d},{}\n", MeetsExpectations(summary, expect),
-                              CsvCell(summary.reason));
+    for (const std::string& notice : SkippedBounds(summary, expect))
+      summary.warnings.push_back(notice);
+    return line +
+           fmt::format(",{:d},{},{},{}\n", MeetsExpectations(summary, expect),
+                       CsvCell(summary.reason), law,
+                       CsvCell(Join(summary.warnings, kBetweenWarnings)));
   } catch (const InputError& error) {
-    return line + fmt::format(",invalid,0{},0,{}\n",
+    return line + fmt::format(",invalid,0{},0,{},,0,\n",
                               std::string(MetricColumns(sweep).size(), ','),
                               CsvCell(error.what()));
   }
@@ -79,8 +91,34 @@ std::string SweepHeader(const Sweep& sweep) {
   std::string header = "run";
   for (const std::string& key : sweep.Keys())
     header += fmt::format(",{}", CsvCell(key));
-  return fmt::format("{},status,settled,{},expectations_met,message\n", header,
-                     Join(MetricColumns(sweep), ","));
+  return fmt::format(
+      "{},status,settled,{},expectations_met,message,law,fallback,warnings\n",
+      header, Join(MetricColumns(sweep), ","));
+}
+
+void RequireSameSweep(const Sweep& sweep, Cluster& cluster) {
+  // A scene may lie in another folder, since its checksum is compared.
+  Document scenario = sweep.document();
+  scenario.Erase("scene");
+  const std::vector<std::string> scenarios = cluster.Gather(scenario.Yaml());
+  const std::vector<std::string> provenances =
+      cluster.Gather(JsonText(ProvenanceJson(sweep.base())));
+  for (std::size_t rank = 1; rank < scenarios.size(); ++rank) {
+    std::vector<std::string> changes =
+        ChangesSince(Json::parse(provenances[rank]), sweep.base());
+    const std::vector<std::string> ours = Split(scenarios[0], '\n');
+    const std::vector<std::string> theirs = Split(scenarios[rank], '\n');
+    if (const auto [mine, other] = std::ranges::mismatch(ours, theirs);
+        mine != ours.end() && other != theirs.end())
+      changes.push_back(fmt::format("the scenario (`{}` against `{}`)",
+                                    Abbreviate(Trim(*other)),
+                                    Abbreviate(Trim(*mine))));
+    if (changes.empty()) continue;
+    throw InputError(fmt::format(
+        "rank {} differs from rank 0 in {}; give all ranks the same files, "
+        "options and installation",
+        rank, ListInWords(changes)));
+  }
 }
 
 void RunSweep(const Sweep& sweep, const Workbench& workbench,
@@ -106,8 +144,13 @@ void RunSweep(const Sweep& sweep, const Workbench& workbench,
     return;
   }
   // In rounds: each rank takes a block, and rank 0 writes the blocks in order.
-  const std::int64_t block = std::clamp<std::int64_t>(
-      sweep.size() / cluster->size() / 16, 1, std::int64_t{32} * jobs);
+  // All must agree on a block's size, so it suits the rank with the most jobs.
+  std::int64_t most_jobs = 1;
+  for (const std::string& count : cluster->Gather(std::to_string(jobs)))
+    most_jobs = std::max<std::int64_t>(most_jobs, std::stoi(count));
+  const std::int64_t block =
+      std::clamp<std::int64_t>(sweep.size() / cluster->size() / 16, 1,
+                               32 * cluster->Broadcast(most_jobs));
   for (std::int64_t next = cluster->Broadcast(begin); next < sweep.size();
        next = cluster->Broadcast(next)) {
     std::string mine;

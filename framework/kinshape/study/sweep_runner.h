@@ -9,6 +9,9 @@
 
 namespace kinshape {
 
+// Parts the warnings of a run within their cell of runs.csv.
+inline constexpr const char* kBetweenWarnings = " | ";
+
 // The processes that share a sweep. Every one must make the same calls.
 class Cluster {
  public:
@@ -20,6 +23,10 @@ class Cluster {
   // Returns every rank's text to rank 0, and nothing to the others.
   virtual std::vector<std::string> Gather(const std::string& text) = 0;
 };
+
+// Throws InputError on rank 0 unless all ranks have the same scenario, scene,
+// plugins and versions. The others return, and must then be stopped.
+void RequireSameSweep(const Sweep& sweep, Cluster& cluster);
 
 // The first line of runs.csv.
 std::string SweepHeader(const Sweep& sweep);

@@ -12,6 +12,9 @@ SweepTally CountRuns(const Sweep& sweep, CsvReader rows) {
     rows.Fail("its columns are not those of this sweep");
   const int status = rows.Column("status");
   const int settled = rows.Column("settled");
+  const int law = rows.Column("law");
+  const int fallback = rows.Column("fallback");
+  const int warnings = rows.Column("warnings");
   SweepTally tally;
   for (; rows.Next(); ++tally.runs) {
     if (rows.Text(0) != std::to_string(tally.runs) ||
@@ -19,6 +22,9 @@ SweepTally CountRuns(const Sweep& sweep, CsvReader rows) {
       rows.Fail("the runs are not in order");
     ++tally.statuses[rows.Text(status)];
     tally.settled += rows.Text(settled) == "1" ? 1 : 0;
+    if (!rows.Text(law).empty()) ++tally.laws[rows.Text(law)];
+    tally.fallbacks += rows.Text(fallback) == "1" ? 1 : 0;
+    tally.warned += rows.Text(warnings).empty() ? 0 : 1;
   }
   return tally;
 }
@@ -38,6 +44,9 @@ Json SweepSummaryJson(const Sweep& sweep, const SweepTally& tally) {
       {"settled_share",
        static_cast<double>(tally.settled) / static_cast<double>(tally.runs)},
       {"statuses", tally.statuses},
+      {"laws", tally.laws},
+      {"fallbacks", tally.fallbacks},
+      {"runs_with_warnings", tally.warned},
       {"axes", axes},
       {"samples", sweep.samples()},
       {"seed", sweep.seed()}};

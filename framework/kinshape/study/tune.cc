@@ -237,11 +237,13 @@ Json PerformanceJson(const Performance& performance) {
 }  // namespace
 
 Json TunedJson(const Tuned& tuned) {
-  return {{"objective", tuned.goal.objective},
-          {"within_bounds", tuned.within_bounds()},
-          {"evaluations", tuned.evaluations},
-          {"before", PerformanceJson(tuned.before)},
-          {"after", PerformanceJson(tuned.after)}};
+  Json json{{"objective", tuned.goal.objective},
+            {"within_bounds", tuned.within_bounds()},
+            {"evaluations", tuned.evaluations},
+            {"before", PerformanceJson(tuned.before)},
+            {"after", PerformanceJson(tuned.after)}};
+  json.update(LawJson(tuned.scenario));
+  return json;
 }
 
 Tuned Tune(const Document& document, Workbench& workbench, int jobs,

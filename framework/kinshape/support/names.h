@@ -3,6 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "kinshape/support/text.h"
+
 namespace kinshape {
 
 template <class Named>
@@ -11,6 +13,14 @@ std::vector<std::string> NamesOf(const std::vector<Named>& items) {
   names.reserve(items.size());
   for (const Named& item : items) names.push_back(item.name);
   return names;
+}
+
+// A value of a coordinate or an input, with its unit. One that has no physical
+// unit, such as a geared motor's control, is measured in its own.
+template <class Item>
+std::string AmountOf(const Item& item, double value) {
+  return ExactNumber(RoundToDigits(value, 4)) + " " +
+         (item.unit.empty() ? "units of '" + item.name + "'" : item.unit);
 }
 
 }  // namespace kinshape

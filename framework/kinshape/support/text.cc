@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <numeric>
+#include <utility>
 
 #include <boost/algorithm/string.hpp>
 #include <boost/locale/encoding_utf.hpp>
@@ -67,18 +68,33 @@ std::string ToUtf8(std::string_view bytes) {
   return FromNarrowUnits(bytes);
 }
 
+// Counts the letters to insert, delete or replace, and the pairs to swap.
 std::size_t EditDistance(const std::string& from, const std::string& to) {
   std::vector<std::size_t> row(to.size() + 1);
   std::iota(row.begin(), row.end(), 0);
-  for (const char letter : from) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == to[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+  std::vector<std::size_t> above = row;
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    const std::vector<std::size_t> two_above = std::exchange(above, row);
+    row[0] = i + 1;
+    for (std::size_t j = 0; j < to.size(); ++j) {
+      row[j + 1] = std::min({above[j] + (from[i] == to[j] ? 0 : 1),
+                             above[j + 1] + 1, row[j] + 1});
+      if (i > 0 && j > 0 && from[i] == to[j - 1] && from[i - 1] == to[j])
+        row[j + 1] = std::min(row[j + 1], two_above[j - 1] + 1);
     }
   }
   return row.back();
+}
+
+// A name is close if about a third of it is mistyped at most, or if it is the
+// start or the end of the other.
+bool IsClose(const std::string& typed, const std::string& known) {
+  const std::size_t distance = EditDistance(typed, known);
+  return (distance < typed.size() &&
+          distance <= std::max<std::size_t>(1, typed.size() / 3)) ||
+         (typed.size() >= 3 &&
+          (known.starts_with(typed) || known.ends_with("_" + typed))) ||
+         (known.size() >= 4 && typed.starts_with(known));
 }
 
 }  // namespace
@@ -122,6 +138,13 @@ std::vector<std::string> Split(std::string_view text, char separator) {
   return parts;
 }
 
+std::string ListInWords(std::vector<std::string> items) {
+  if (items.size() < 2) return Join(items);
+  const std::string last = items.back();
+  items.pop_back();
+  return Join(items) + " and " + last;
+}
+
 std::string Abbreviate(std::string_view text) {
   std::size_t length = 120;
   if (text.size() <= length) return std::string(text);
@@ -133,9 +156,15 @@ std::string Suggest(const std::string& name,
                     const std::vector<std::string>& known) {
   if (known.empty()) return "none is known here";
   const std::string wanted = Lowercase(Abbreviate(name));
-  const auto nearest = std::ranges::min_element(
-      known, {},
-      [&](const auto& other) { return EditDistance(wanted, other); });
+  std::vector<std::string> close;
+  std::ranges::copy_if(
+      known, std::back_inserter(close),
+      [&](const auto& other) { return IsClose(wanted, Lowercase(other)); });
+  if (close.empty()) return "choose from " + Join(known);
+  const auto nearest =
+      std::ranges::min_element(close, {}, [&](const auto& other) {
+        return EditDistance(wanted, Lowercase(other));
+      });
   return fmt::format("did you mean '{}'? Known: {}", *nearest, Join(known));
 }
 

@@ -21,10 +21,14 @@ std::string Join(const std::vector<std::string>& items,
                  std::string_view separator = ", ");
 std::vector<std::string> Split(std::string_view text, char separator);
 
+// "a, b and c"
+std::string ListInWords(std::vector<std::string> items);
+
 // `text` cut to a length that suits a message.
 std::string Abbreviate(std::string_view text);
 
-// "did you mean 'x'? Known: x, y, z" for a name that is not in `known`.
+// "did you mean 'x'? Known: x, y, z" for a name that is not in `known`, or only
+// the list if none is close.
 std::string Suggest(const std::string& name,
                     const std::vector<std::string>& known);
 

@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,15 @@ from ._results import Run, Sweep, read_run, read_sweep
 from ._values import Array, FilePath
 
 Progress = Callable[[int, int], object]
+
+SCENE_EDITED = "the scene's file has changed since the experiment was loaded; the new one is used"
+
+
+def _as_dict(draft: _core.Draft) -> dict[str, Any]:
+    scenario = draft.plain()
+    if model := draft.model():
+        scenario["scene"] = _values.model_from(model[1])
+    return scenario
 
 
 class Experiment:
@@ -32,7 +40,8 @@ class Experiment:
     def __init__(self, prepared: _core.Prepared, warnings: Iterable[str] = ()) -> None:
         self._prepared = prepared
         self._facts = json.loads(prepared.facts())
-        warn([*warnings, *self._facts["warnings"]])
+        self._provenance = prepared.provenance()
+        warn([*warnings, *self._facts["alerts"]])
 
     def __repr__(self) -> str:
         facts = self._facts
@@ -42,9 +51,15 @@ class Experiment:
         )
 
     def __reduce__(self) -> tuple[Callable[..., "Experiment"], tuple[Any, ...]]:
-        from ._loading import load
+        from ._loading import restore
 
-        return partial(load, plugin_path=self._facts["plugin_folders"]), (self.scenario,)
+        return restore, (
+            _as_dict(self._prepared.draft),
+            self.scenario,
+            self._provenance,
+            self._facts["warnings"],
+            self._facts["plugin_folders"],
+        )
 
     @property
     def coordinates(self) -> tuple[str, ...]:
@@ -69,14 +84,18 @@ class Experiment:
     @property
     def scenario(self) -> dict[str, Any]:
         """A copy of the scenario, with every default and design parameter filled in."""
-        scenario = self._prepared.filled().plain()
-        if model := self._prepared.draft.model():
-            scenario["scene"] = _values.model_from(model[1])
-        return scenario
+        return _as_dict(self._prepared.filled())
 
     def replace(self, set: Mapping[str, Any]) -> "Experiment":
-        """Another experiment, with these keys changed. The design is reused where it can be."""
-        return Experiment(self._prepare(_values.settings(set)))
+        """The experiment that `load` would give with these keys changed.
+
+        The design is reused where it can be. It warns if the scene's file was edited since.
+        """
+        changes = _values.settings(set)
+        prepared = self._prepare(changes)
+        same_scene = not any(key in changes for key in ("scene", "system", "system.plugin"))
+        edited = same_scene and "the scene" in prepared.changes_since(self._provenance)
+        return Experiment(prepared, [SCENE_EDITED] if edited else [])
 
     def save(self, file: FilePath, *, force: bool = False) -> None:
         """Writes the filled-in scenario, which the program can run and view.
@@ -109,6 +128,7 @@ class Experiment:
             run = read_run(*prepared.run(folder, bool(force)))
         summary = run.summary
         said = [*summary["warnings"], summary["reason"], *summary["broken_expectations"]]
+        said += summary["skipped_expectations"]
         warn(text for text in said if text and text not in self._facts["warnings"])
         return run
 
@@ -143,7 +163,10 @@ class Experiment:
         threads = _values.threads(jobs)
         with self._scene_in(folder) as scene:
             draft = self._prepared.draft.changed(changes | scene)
-            return read_sweep(*self._prepared.sweep(draft, threads, folder, bool(force), progress))
+            sweep = read_sweep(*self._prepared.sweep(draft, threads, folder, bool(force), progress))
+        if count := sweep.summary["fallbacks"]:
+            warn([f"{count} of the runs fell back from energy shaping to the LQR; see runs['law']"])
+        return sweep
 
     def tune(
         self,

@@ -54,6 +54,23 @@ def load(
     return Experiment(_bench(plugin_path).prepare(draft.changed(_values.settings(set))))
 
 
+def restore(
+    request: dict[str, Any],
+    filled: dict[str, Any],
+    provenance: str,
+    warnings: list[str],
+    plugin_path: list[str],
+) -> Experiment:
+    """Unpickles an experiment. Its filled-in scenario spares designing it again."""
+    bench = _bench(plugin_path)
+    asked = _core.Draft.of_dict(_values.plain(request))
+    prepared = bench.prepare(_core.Draft.of_dict(_values.plain(filled)))
+    if changes := prepared.changes_since(provenance):
+        notice = f"{' and '.join(changes)} changed after this experiment was pickled"
+        return Experiment(bench.prepare(asked), [f"{notice}, so it is designed again"])
+    return Experiment(prepared.asked_as(asked, warnings))
+
+
 def _other_targets(notes: dict[str, Any]) -> list[str]:
     return [
         f"for {other['what']}, set {' and '.join(other['settings'])}"

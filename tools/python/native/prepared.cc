@@ -11,6 +11,7 @@
 
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/first_scenario.h"
+#include "kinshape/experiment/provenance.h"
 #include "kinshape/experiment/results.h"
 #include "kinshape/experiment/target_notes.h"
 #include "kinshape/plant/callbacks.h"
@@ -43,7 +44,8 @@ Json FactsJson(const Experiment& experiment) {
              {"coordinates", NamesOf(experiment.info().coordinates)},
              {"inputs", NamesOf(experiment.info().inputs)},
              {"target", Span(scenario.target)},
-             {"warnings", experiment.warnings}};
+             {"warnings", experiment.warnings},
+             {"alerts", experiment.Alerts()}};
   for (const std::filesystem::path& file : experiment.plugin_files)
     facts["plugin_folders"].push_back(file.parent_path().string());
   const Finding* failure = FirstFailure(experiment.findings);
@@ -92,6 +94,21 @@ void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared) {
       .def("facts",
            [](const Prepared& self) {
              return JsonText(FactsJson(self.experiment));
+           })
+      .def("provenance",
+           [](const Prepared& self) {
+             return JsonText(ProvenanceJson(self.experiment));
+           })
+      .def("changes_since",
+           [](const Prepared& self, const std::string& provenance) {
+             return ChangesSince(Json::parse(provenance), self.experiment);
+           })
+      .def("asked_as",
+           [](Prepared self, const Draft& request,
+              const std::vector<std::string>& warnings) {
+             self.draft = request;
+             self.experiment.warnings = warnings;
+             return self;
            })
       .def("filled",
            [](const Prepared& self) {

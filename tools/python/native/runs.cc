@@ -46,8 +46,7 @@ void ForEachLogged(Simulation& simulation, const Take& take) {
 nb::tuple RunScenario(const Prepared& prepared, const Folder& out, bool force) {
   const Experiment& experiment = prepared.experiment;
   experiment.RequireValid();
-  LogFormatter formatter(experiment.plant.system,
-                         experiment.scenario.swing_up.has_value());
+  LogFormatter formatter = LogFormatterOf(experiment);
   std::vector<double> rows;
   const std::string summary = Await([&] {
     AvoidCallbacks();

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/control/swing_up/search.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -71,8 +72,7 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
   Overrun joint;
   std::string met;
   const auto found_with = [&](const Limits& kept, bool obstacles) {
-    const SwingTask eased(task.system, task.target(), kept, task.period,
-                          task.weights);
+    const SwingTask eased(task.system, task.target(), kept, task.period, {});
     const Calming calming(eased, rest);
     const std::optional<Motion> motion =
         Planner{eased, obstacles ? planner.obstacles : nullptr,
@@ -86,19 +86,32 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
     });
     return true;
   };
+  // A geared motor's control has no physical unit, so its force is given too.
+  const auto force_text = [&] {
+    int at = 0;
+    const double force =
+        (input.value * task.model.input_matrix.col(input.index))
+            .cwiseAbs()
+            .maxCoeff(&at);
+    return !info.inputs[input.index].unit.empty()
+               ? ""
+               : fmt::format(" ({:.3g} {} on '{}')", force,
+                             info.coordinates[at].is_hinge() ? "N m" : "N",
+                             info.coordinates[at].name);
+  };
   const auto input_text = [&] {
     return fmt::format(
-        "{}: without it, the cheapest plan takes {:.3g}. Raise it, or lower "
-        "controller.swing_up.reserve",
+        "{}: without it, the cheapest plan takes {}. Raise it",
         LimitText("input", info.inputs[input.index],
                   limits.inputs[input.index]),
-        input.value);
+        AmountOf(info.inputs[input.index], input.value) + force_text());
   };
   const auto joint_text = [&] {
-    return fmt::format("{}: without it, the cheapest plan goes to {:.3g}; {}",
+    return fmt::format("{}: without it, the cheapest plan goes to {}; {}",
                        LimitText("joint", info.coordinates[joint.index],
                                  limits.joints[joint.index]),
-                       joint.value, kLiftJointLimit);
+                       AmountOf(info.coordinates[joint.index], joint.value),
+                       kLiftJointLimit);
   };
   const std::string opening =
       "no swing-up was found, which does not prove that there is none. ";
@@ -117,10 +130,15 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
         "{}Two constraints are active. One is {}. The other is {}", opening,
         input_text(), joint_text());
   return opening +
-         "No constraint is active, as there was none without them either; "
-         "shorten "
-         "simulation.control_period, or change the weights under "
-         "controller.swing_up";
+         fmt::format(
+             "No constraint is active, as there was none without them either; "
+             "{}",
+             task.period * task.scale.frequency > 0.03
+                 ? fmt::format(
+                       "the input is held for {:g} s, so try a shorter period",
+                       task.period)
+                 : "check the model's damping and friction, or try other "
+                   "weights under controller.swing_up");
 }
 
 }  // namespace kinshape

@@ -8,6 +8,7 @@
 #include "kinshape/control/swing_up/search.h"
 #include "kinshape/control/swing_up/trajectory_library.h"
 #include "kinshape/control/swing_up/tvlqr_tracker.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -55,16 +56,45 @@ Motion BendEnds(const SwingTask& task, const Vector& rest, Motion motion) {
   return motion;
 }
 
-// `similar` may be null.
+// A search may fail under one set of weights and succeed under another, though
+// the limits are the same. So weights that are known to search well follow.
+std::optional<Motion> SearchUnderAnyWeights(const Planner& planner,
+                                            const Calming& calming,
+                                            std::string& remark) {
+  const SwingTask& task = planner.task;
+  SwingWeights roomier = task.weights;
+  roomier.reserve = SwingWeights().reserve;
+  std::vector<SwingWeights> tried;
+  for (const SwingWeights& weights :
+       {task.weights, roomier, SwingWeights(), SwingWeights{.reserve = 0.08}}) {
+    if (std::ranges::count(tried, weights) > 0) continue;
+    tried.push_back(weights);
+    SwingTask other = task;
+    other.weights = weights;
+    std::optional<Motion> motion =
+        Planner{other, planner.obstacles, planner.parallel}.Search(calming);
+    if (!motion) continue;
+    if (weights != task.weights)
+      remark = fmt::format(
+          "no swing-up was found with the weights of controller.swing_up, so "
+          "the plan is one for {}a reserve of {:g}",
+          weights == roomier ? "" : "the default weights and ",
+          weights.reserve);
+    return motion;
+  }
+  return std::nullopt;
+}
+
+// `similar` may be null. `remark` is set if other weights had to be used.
 std::optional<Plan> MakePlan(const Planner& planner, const Calming& calming,
-                             const Plan* similar) {
+                             const Plan* similar, std::string& remark) {
   const SwingTask& task = planner.task;
   std::optional<Motion> motion;
   if (similar != nullptr && similar->weights == task.weights &&
       CanCalm(*similar, calming))
     motion = planner.Adapt(BendEnds(task, calming.rest(), similar->motion));
   const bool adapted = motion.has_value();
-  if (!adapted) motion = planner.Search(calming);
+  if (!adapted) motion = SearchUnderAnyWeights(planner, calming, remark);
   if (!motion) return std::nullopt;
   const double entry = EntryDistance(task, TvlqrTracker(task, *motion));
   return Plan{
@@ -79,6 +109,7 @@ Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
   const auto library = std::make_shared<TrajectoryLibrary>(planner.task);
   const SwingTask& task = library->task;
   std::string objections;
+  std::string remark;
   for (const Vector& rest : rests) {
     const Calming calming(task, rest);
     const auto nearest = std::ranges::min_element(
@@ -88,9 +119,10 @@ Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
     const std::string objection =
         similar != nullptr ? ObjectionTo(*similar, planner, calming) : "";
     if (objections.empty()) objections = objection;
-    const std::optional<Plan> plan = similar != nullptr && objection.empty()
-                                         ? *similar
-                                         : MakePlan(planner, calming, similar);
+    const std::optional<Plan> plan =
+        similar != nullptr && objection.empty()
+            ? *similar
+            : MakePlan(planner, calming, similar, remark);
     if (!plan)
       return {nullptr, SwingUpFinding(Verdict::kFail, kNaN,
                                       ExplainFailedSearch(planner, rest))};
@@ -99,14 +131,16 @@ Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
     library->plans.push_back(*plan);
   }
   const Motion& motion = library->plans[0].motion;
+  std::vector<std::string> peaks;
+  for (const double peak : PeakInput(task, motion))
+    peaks.push_back(AmountOf(task.system->info().inputs[peaks.size()], peak));
   return {library,
           SwingUpFinding(
               Verdict::kPass, motion.duration,
               fmt::format("seconds from hanging at {} to the target, with "
                           "inputs up to {}; a run of the model gets up",
-                          ShortList(Span(rests[0]), 4),
-                          ShortList(Span(PeakInput(task, motion)), 4))),
-          objections};
+                          ShortList(Span(rests[0]), 4), ListInWords(peaks))),
+          objections, remark};
 }
 
 }  // namespace

@@ -36,6 +36,7 @@ struct Planning {
       library;  // Null if the finding fails.
   Finding finding;
   std::string objection = {};  // Why a given plan was not used as it is.
+  std::string remark = {};     // Says so if the plan is one for other weights.
 };
 
 // For each rest pose, uses the nearest of `given` if it suits, adapts it if it

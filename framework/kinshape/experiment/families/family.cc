@@ -8,6 +8,12 @@ namespace kinshape {
 const LawFamily& ShapingLaws();
 const LawFamily& LqrLaws();
 
+std::string LawCaption(const ControllerSettings& settings) {
+  if (&FamilyOf(settings) != &ShapingLaws())
+    return FamilyOf(settings).Label(settings);
+  return settings.correction ? "energy shaping with a linear correction" : "";
+}
+
 const LawFamily& FamilyOf(const ControllerSettings& settings) {
   std::vector<std::string> names;
   for (const LawFamily* family : {&ShapingLaws(), &LqrLaws()}) {

@@ -40,6 +40,10 @@ class LawFamily {
 
   // Whether the scenario leaves numbers to be designed.
   virtual bool IsOpen(const DesignProblem& problem) const = 0;
+  // Whether a change of the scenario's weights would change the law.
+  virtual bool UsesWeights(const DesignProblem& problem) const {
+    return IsOpen(problem);
+  }
   // Proposes completed settings that suit an LQR's weights, the best first.
   virtual std::vector<ControllerSettings> Propose(
       const DesignProblem& problem, const Weights& weights) const = 0;
@@ -72,6 +76,16 @@ class LawFamily {
   virtual std::vector<AdjustableGain> Gains(const ControllerSettings& settings,
                                             const SystemInfo& info) const = 0;
 };
+
+inline constexpr const char* kIdleWeights =
+    "controller.weights has no effect, since the solver's numbers and the "
+    "gains "
+    "are all given; remove `solver`, controller.kp and controller.kv to have "
+    "them "
+    "designed for these weights";
+
+// Names the law for a picture. It is empty if energy shaping alone acts.
+std::string LawCaption(const ControllerSettings& settings);
 
 // Throws InputError if the scenario names none.
 const LawFamily& FamilyOf(const ControllerSettings& settings);

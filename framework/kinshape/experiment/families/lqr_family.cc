@@ -8,13 +8,19 @@ namespace {
 class LqrFamily final : public LawFamily {
  public:
   std::string name() const override { return "lqr"; }
-  std::string Label(const ControllerSettings& /*settings*/) const override {
-    return "the LQR";
+  std::string Label(const ControllerSettings& settings) const override {
+    return settings.fallback_from.empty()
+               ? "the LQR"
+               : "the LQR (a fallback from energy shaping)";
   }
   Output energy() const override { return {"cost to go", ""}; }
 
   bool IsOpen(const DesignProblem& problem) const override {
     return !problem.scenario.weights;
+  }
+
+  bool UsesWeights(const DesignProblem& /*problem*/) const override {
+    return true;
   }
 
   std::vector<ControllerSettings> Propose(

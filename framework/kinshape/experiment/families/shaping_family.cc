@@ -30,7 +30,8 @@ class ShapingFamily final : public ShapingSearch {
  public:
   std::string name() const override { return "shaping"; }
   std::string Label(const ControllerSettings& settings) const override {
-    return "the " + settings.solver.plugin + " solver";
+    return "the " + settings.solver.plugin + " solver" +
+           (settings.correction ? " and a linear correction" : "");
   }
   Output energy() const override { return {"Hd", "scale set by Md"}; }
 
@@ -49,6 +50,7 @@ class ShapingFamily final : public ShapingSearch {
       return std::nullopt;
     ControllerSettings linear = problem.scenario;
     linear.law = "lqr";
+    linear.fallback_from = name();
     return linear;
   }
 
@@ -56,14 +58,16 @@ class ShapingFamily final : public ShapingSearch {
     return BuildShapingLaw(problem);
   }
 
-  std::vector<Finding> Verify(const DesignProblem& /*problem*/, const Law& law,
+  std::vector<Finding> Verify(const DesignProblem& problem, const Law& law,
                               double period) const override {
     const std::vector<Interval> extent = DomainExtent(law);
     std::vector<Finding> findings{DescribeDomain(law, extent)};
     if (FirstFailure(findings) != nullptr) return findings;
-    for (const Finding& finding : CheckMatching(*law.shaping(), extent))
+    const double rounding = problem.scenario.solver.rounding.value_or(0);
+    for (const Finding& finding :
+         CheckMatching(*law.shaping(), extent, rounding))
       findings.push_back(finding);
-    findings.push_back(CheckHessian(*law.shaping()));
+    findings.push_back(CheckHessian(*law.shaping(), rounding));
     findings.push_back(CheckPoles(law, period));
     return findings;
   }

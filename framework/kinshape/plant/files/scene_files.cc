@@ -88,6 +88,29 @@ class SceneFiles {
     return all;
   }
 
+  // The paths of all that the model is made from. One may name no file.
+  std::vector<std::string> Paths() {
+    std::vector<std::string> paths;
+    for (const File& file : files_) paths.push_back(file.path);
+    const std::filesystem::path folder = files_[0].path.parent_path();
+    for (const xml::Element* attached : All("model"))
+      paths.push_back(folder / xml::Attribute(attached, "file"));
+    std::filesystem::path meshes = folder;
+    for (const xml::Element* compiler : All("compiler")) {
+      for (const char* name : {"assetdir", "meshdir"}) {
+        if (compiler->Attribute(name) != nullptr)
+          meshes = folder / compiler->Attribute(name);
+      }
+    }
+    for (const xml::Element* mesh : All("mesh")) {
+      if (const std::string file =
+              xml::Attribute(mesh, urdf() ? "filename" : "file");
+          !file.empty())
+        paths.push_back(meshes / file);
+    }
+    return paths;
+  }
+
   Compiled Compile() const {
     std::vector<XmlFile> texts;
     for (const File& file : files_)
@@ -251,6 +274,7 @@ CompiledScene LoadCompiled(const std::string& path) {
   Digest digest;
   digest.Add(bytes);
   scene.digest = digest.Text();
+  scene.files = {path};
   return scene;
 }
 
@@ -290,6 +314,7 @@ CompiledScene CompileScene(const SceneSource& source) {
   files.digest().Add(std::span<const float>(
       model->mesh_vert, static_cast<std::size_t>(3 * model->nmeshvert)));
   scene.digest = files.digest().Text();
+  if (!source.path.empty()) scene.files = files.Paths();
   return scene;
 }
 

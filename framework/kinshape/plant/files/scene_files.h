@@ -16,6 +16,7 @@ struct CompiledScene {
   std::optional<UrdfJoints> urdf = {};
   std::vector<std::string> warnings = {};
   std::string digest = {};  // Covers the file, its includes and meshes.
+  std::vector<std::string> files = {};  // The paths of those.
 };
 
 // Returns the same dynamics on every version of MuJoCo, or throws InputError.

@@ -51,8 +51,10 @@ void RefuseXacro(xml::Element* robot, std::filesystem::path file) {
       file.replace_extension();
     throw InputError(fmt::format(
         "it uses xacro from line {} on, and has to be expanded first; run "
-        "`xacro '{}' -o '{}_expanded.urdf'` and use that file (xacro comes "
-        "with ROS, or from `pip install xacro`)",
+        "`xacrodoc '{}' -o '{}_expanded.urdf'` and use that file. That program "
+        "comes from `pip install xacrodoc` and needs no ROS. If it cannot find "
+        "a "
+        "package, add `-p NAME:=FOLDER`",
         element->GetLineNum(), source, file.string()));
   }
 }

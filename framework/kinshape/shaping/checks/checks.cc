@@ -91,7 +91,15 @@ Finding CheckProposition1(const Linearization& model,
   return finding;
 }
 
-Finding CheckHessian(const ShapingLaw& law) {
+Vector SlopeAtTarget(const ShapingLaw& law) {
+  ShapedPoint point(law.system().info().joints());
+  if (!law.solution().MakeEvaluator()->Evaluate(law.target(), point))
+    point.potential_gradient.setConstant(kNaN);
+  return point.potential_gradient /
+         PotentialHessian(law.solution(), law.target()).norm();
+}
+
+Finding CheckHessian(const ShapingLaw& law, double rounding) {
   ShapedPoint point(law.system().info().joints());
   const Matrix rest = PotentialHessian(law.solution(), law.target());
   point.potential_gradient.setConstant(kNaN);
@@ -103,15 +111,18 @@ Finding CheckHessian(const ShapingLaw& law) {
   if (!law.answer().takes_kp()) {
     finding.figure = SmallestEigenvalue(rest);
     finding.key = law.problem().typed ? "solver.vd" : "solver";
-    if (!(slope <= 1e-7 * rest.norm())) {
-      finding.Fail("Vd is not level at the target: its gradient there is " +
-                       ShortList(Span(point.potential_gradient), 4),
-                   "mend Vd, or make controller.target its minimum");
+    const std::string tilted =
+        "Vd is not level at the target: its gradient there is " +
+        ShortList(Span(point.potential_gradient), 4);
+    if (!(slope <= std::max(kMatched, rounding) * rest.norm())) {
+      finding.Fail(tilted, "mend Vd, or make controller.target its minimum");
     } else if (!(finding.figure > 1e-12 * rest.norm())) {
       finding.Fail(fmt::format("the Hessian of Vd has the eigenvalue {:.4g} at "
                                "the target, which is then no strict minimum",
                                finding.figure),
                    "strengthen the free term of Vd");
+    } else if (slope > kMatched * rest.norm()) {
+      finding.Warn(tilted, kRoundingExplains);
     } else {
       finding.message = "smallest eigenvalue of the Hessian of Vd";
     }
@@ -193,20 +204,24 @@ std::vector<std::complex<double>> ClosedLoopPoles(const Law& law) {
   return poles;
 }
 
-Finding CheckPoles(const Law& law, double period) {
-  const auto poles = ClosedLoopPoles(law);
+std::string PolesText(const std::vector<std::complex<double>>& poles) {
   std::vector<std::string> listed;
-  double fastest = 0;
   for (const auto& pole : poles) {
-    fastest = std::max(fastest, std::abs(pole));
     if (pole.imag() > 0)
       listed.push_back(
           fmt::format("{:.4g} +/- {:.4g}i", pole.real(), pole.imag()));
     if (pole.imag() == 0) listed.push_back(fmt::format("{:.4g}", pole.real()));
   }
+  return Join(listed);
+}
+
+Finding CheckPoles(const Law& law, double period) {
+  const auto poles = ClosedLoopPoles(law);
+  double fastest = 0;
+  for (const auto& pole : poles) fastest = std::max(fastest, std::abs(pole));
   Finding finding{.name = "poles",
                   .figure = poles[0].real(),
-                  .message = "closed-loop poles: " + Join(listed),
+                  .message = "closed-loop poles: " + PolesText(poles),
                   .key = "controller",
                   .check = Check::kPoles};
   const SystemInfo& info = law.system().info();
@@ -219,11 +234,11 @@ Finding CheckPoles(const Law& law, double period) {
                  : ""),
         "change the design");
   } else if (fastest * period > 1) {
-    finding.verdict = Verdict::kWarn;
-    finding.message += fmt::format(
-        "; the fastest is too quick for steps of {:g} s, so lower "
-        "simulation.timestep and any control_period to {:.1g} s",
-        period, 0.3 / fastest);
+    finding.Warn(
+        finding.message,
+        fmt::format("the fastest is too quick for steps of {:g} s, so lower "
+                    "simulation.timestep and any control_period to {:.1g} s",
+                    period, 0.3 / fastest));
   }
   return finding;
 }

@@ -13,6 +13,14 @@
 
 namespace kinshape {
 
+// The relative error up to which an equation counts as solved.
+inline constexpr double kMatched = 1e-7;
+// The end of the warning about a larger one that is accepted.
+inline constexpr const char* kRoundingExplains =
+    "the rounding of the constants explains that; give them with more digits "
+    "to "
+    "be rid of it";
+
 // Moves a `target` that is nearly an equilibrium onto it.
 Finding CheckEquilibrium(const System& system, Vector& target);
 Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
@@ -25,7 +33,11 @@ Finding CheckPositiveMd(const DesignParameters& parameters, int k);
 Finding CheckProposition1(const Linearization& model,
                           const DesignParameters& parameters,
                           const Answer& answer = {});
-Finding CheckHessian(const ShapingLaw& law);
+// `rounding` is the relative error that rounded constants explain. Here it
+// applies to the slope of a typed Vd.
+Finding CheckHessian(const ShapingLaw& law, double rounding = 0);
+// The gradient of Vd at the target, over the size of its Hessian there.
+Vector SlopeAtTarget(const ShapingLaw& law);
 
 // How far the domain reaches from the target along each coordinate. An end
 // beyond a full turn is given as infinite.
@@ -33,9 +45,11 @@ std::vector<Interval> DomainExtent(const Law& law);
 Finding DescribeDomain(const Law& law, const std::vector<Interval>& extent);
 
 // Checks the residuals of both matching equations, and the solver's gradients
-// against differences of its values, at samples within `extent`.
+// against differences of its values, at samples within `extent`. A
+// residual under `rounding` is only a warning.
 std::vector<Finding> CheckMatching(const ShapingLaw& law,
-                                   const std::vector<Interval>& extent);
+                                   const std::vector<Interval>& extent,
+                                   double rounding = 0);
 
 // Checks only the kinetic equation, near the target. It is for a whole Md from
 // which no law could be made.
@@ -49,6 +63,7 @@ Eigen::MatrixXd MeasuredGain(const Law& law);
 // The poles of the linearised loop, with joint damping and integral action,
 // slowest first.
 std::vector<std::complex<double>> ClosedLoopPoles(const Law& law);
+std::string PolesText(const std::vector<std::complex<double>>& poles);
 Finding CheckPoles(const Law& law, double period);
 
 }  // namespace kinshape

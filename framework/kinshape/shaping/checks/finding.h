@@ -21,7 +21,10 @@ enum class Check {
   kMdPositive,
   kProposition1,
   kVdMinimum,
+  kMatching,
   kPoles,
+  kMargin,
+  kDamping,
   kStart
 };
 
@@ -34,12 +37,16 @@ struct Finding {
   std::string message = {};  // Explains `figure`, or a failure and its fix.
   std::string key = {};      // The scenario key to blame.
   Check check = Check::kOther;
-  std::string advice = {};  // The `fix` that was given to Fail.
+  std::string advice = {};  // The end of `message`, which says what to do.
 
   void Fail(const std::string& cause, const std::string& fix) {
     verdict = Verdict::kFail;
     message = cause + "; " + fix;
     advice = fix;
+  }
+  void Warn(const std::string& cause, const std::string& fix) {
+    Fail(cause, fix);
+    verdict = Verdict::kWarn;
   }
   std::string cause() const {
     return advice.empty()

@@ -13,8 +13,6 @@
 namespace kinshape {
 namespace {
 
-constexpr double kMatched = 1e-7;
-
 // The scenario key that a failure is blamed on, and the advice to give.
 struct Blame {
   std::string key = "solver";
@@ -51,27 +49,34 @@ struct LargestError {
   }
 
   Finding Report(const char* name, const std::string& what, double limit,
-                 int samples, const Blame& blame) const {
-    const std::string message =
-        value <= limit
-            ? fmt::format("largest relative {} at {} points", what, samples)
-            : fmt::format(
-                  "the {} is {:.3g} at q = {}, which is {:.3g} of the terms "
-                  "there and above {:g}, {}",
-                  what, absolute, ShortList(Span(q), 4), value, limit,
-                  blame.advice);
-    return {.name = name,
-            .verdict = PassIf(value <= limit),
-            .evidence = Evidence::kSampled,
-            .figure = value,
-            .message = message,
-            .key = blame.key};
+                 int samples, const Blame& blame, double rounding = 0) const {
+    Finding finding{.name = name,
+                    .evidence = Evidence::kSampled,
+                    .figure = value,
+                    .message = fmt::format("largest relative {} at {} points",
+                                           what, samples),
+                    .key = blame.key,
+                    .check = Check::kMatching};
+    if (value <= limit) return finding;
+    if (value <= rounding) {
+      finding.Warn(fmt::format("the {} is {:.2g} of its terms", what, value),
+                   kRoundingExplains);
+      return finding;
+    }
+    finding.verdict = Verdict::kFail;
+    finding.message = fmt::format(
+        "the {} is {:.3g} at q = {}, which is {:.3g} of the terms "
+        "there and above {:g}, {}",
+        what, absolute, ShortList(Span(q), 4), value, std::max(limit, rounding),
+        blame.advice);
+    return finding;
   }
 
-  Finding ReportKinetic(const Problem& problem, int samples) const {
+  Finding ReportKinetic(const Problem& problem, int samples,
+                        double rounding = 0) const {
     return Report("kinetic_matching",
                   "residual of the kinetic matching equation", kMatched,
-                  samples, InertiaBlame(problem));
+                  samples, InertiaBlame(problem), rounding);
   }
 };
 
@@ -127,7 +132,8 @@ double Regularity(const Answer& answer, const ShapedPoint& point) {
 }  // namespace
 
 std::vector<Finding> CheckMatching(const ShapingLaw& law,
-                                   const std::vector<Interval>& extent) {
+                                   const std::vector<Interval>& extent,
+                                   double rounding) {
   const System& system = law.system();
   const Vector& target = law.target();
   const int n = system.info().joints();
@@ -196,13 +202,14 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
     gradients.Update(mismatch, 1, q);
   }
   if (samples == 0) potential.Update(kNaN, 1, target);
-  return {kinetic.ReportKinetic(law.problem(), samples),
-          potential.Report("potential_matching",
-                           "residual of the potential matching equation",
-                           kMatched, samples, PotentialBlame(law.problem())),
-          gradients.Report("gradients",
-                           "mismatch of the solver's gradients and values",
-                           1e-4, samples, {})};
+  return {
+      kinetic.ReportKinetic(law.problem(), samples, rounding),
+      potential.Report("potential_matching",
+                       "residual of the potential matching equation", kMatched,
+                       samples, PotentialBlame(law.problem()), rounding),
+      gradients.Report("gradients",
+                       "mismatch of the solver's gradients and values", 1e-4,
+                       samples, {})};
 }
 
 // With X = inverse(M) Md g' and g held fixed, the kinetic equation is X .

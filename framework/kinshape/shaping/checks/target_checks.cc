@@ -6,6 +6,7 @@
 
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -23,9 +24,13 @@ Finding CheckEquilibrium(const System& system, Vector& target) {
       nearest ? (*nearest - target).cwiseAbs().maxCoeff() : kInfinity;
   if (distance > kNear) {
     finding.Fail(
-        fmt::format("the target is not an equilibrium: a force of {:.3g} acts "
-                    "on the free joint and no input can balance it",
-                    force),
+        fmt::format(
+            "the target is not an equilibrium: a force of {:.3g} {} acts "
+            "on the free joint and no input can balance it",
+            force,
+            system.info().coordinates[system.info().unactuated].is_hinge()
+                ? "N m"
+                : "N"),
         nearest ? "the nearest equilibrium is " + ShortList(Span(*nearest), 8)
                 : "no equilibrium was found nearby, so check the model and "
                   "choose another target");
@@ -69,11 +74,12 @@ Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
   for (int i = 0; i < info.input_count(); ++i) {
     const Interval& range = limits.inputs[i];
     if (room(range, model.holding_input[i]) > 0) continue;
-    finding.Fail(fmt::format("holding the target takes {:.6g} of input '{}', "
-                             "which is not inside its limits [{:.6g}, {:.6g}]",
-                             model.holding_input[i], info.inputs[i].name,
-                             range.lower, range.upper),
-                 "raise the limit or choose another target");
+    finding.Fail(
+        fmt::format("holding the target takes {}, which is not inside the "
+                    "limits of input '{}', [{:.6g}, {:.6g}]",
+                    AmountOf(info.inputs[i], model.holding_input[i]),
+                    info.inputs[i].name, range.lower, range.upper),
+        "raise the limit or choose another target");
   }
   return finding;
 }

@@ -58,6 +58,22 @@ void Rescale(double factor, DesignParameters& parameters) {
   *parameters.kv /= factor;
 }
 
+// Unless a given parameter fixes that factor, it is the power of ten that
+// brings det(Md) nearest to det(M). Hd is then of the size of the machine's
+// energy.
+void ScaleLikeMachine(const Linearization& model, const DesignParameters& given,
+                      DesignParameters& parameters) {
+  if (given.md || given.a || given.schur || given.kp || given.kv ||
+      (given.b && !given.b->isZero(0)))
+    return;
+  double digits = 0;
+  for (const auto& ratio :
+       Eigenvalues(Times(parameters.InverseInertia(model.k), model.inertia)))
+    digits += std::log10(std::abs(ratio)) / model.joints();
+  if (std::isfinite(digits))
+    Rescale(std::pow(10, -std::round(digits)), parameters);
+}
+
 // Overwrites `parameters` with the given ones. It first rescales them, which
 // leaves the law unchanged, to match the size of the first that is given.
 DesignParameters ApplyGiven(const DesignParameters& given, int k,
@@ -209,6 +225,7 @@ class CostSearch {
         best_cost = cost;
       }
     }
+    ScaleLikeMachine(model_, given_, best);
     DesignParameters rounded = best;
     RoundParameters(given_, rounded);
     return Cost(rounded, nullptr) < best_cost + 1e-3 ? rounded : best;
@@ -335,7 +352,10 @@ DesignParameters CompleteParameters(const Linearization& model,
         ApplyGiven(given, model.k, MatchGain(model, regulator.gain));
     if (IsValidDesign(model, matched)) {
       const MatrixXd gain = GainOf(model, matched);
-      if ((gain - regulator.gain).norm() <= 1e-7 * gain.norm()) return matched;
+      if ((gain - regulator.gain).norm() <= 1e-7 * gain.norm()) {
+        ScaleLikeMachine(model, given, matched);
+        return matched;
+      }
       guesses.push_back(matched);
     }
   }

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "kinshape/experiment/design_problem.h"
+
+namespace kinshape {
+
+// Returns a warning for each number that looks as if it were given in degrees,
+// counts or milliseconds. The numbers are still taken as they are.
+std::vector<Finding> FindUnitSlips(const DesignProblem& problem);
+
+}  // namespace kinshape
