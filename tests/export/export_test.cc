@@ -86,7 +86,7 @@ class Exported {
   nlohmann::json report_;
   void* library_ = nullptr;
   int (*step_)(void*, const Real*, const Real*, Real*) = nullptr;
-  std::array<double, 100> state_{};
+  std::array<double, 400> state_{};
 };
 
 Experiment PrepareSampled(const ExportCase& one) {

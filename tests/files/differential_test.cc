@@ -3,6 +3,7 @@
 // is.
 #include <array>
 #include <cmath>
+#include <numbers>
 
 #include <fmt/format.h>
 #include <gtest/gtest.h>
@@ -81,11 +82,15 @@ class Draws {
   Random random_;
 };
 
-// With `constraints`, it also has what only the MuJoCo plant applies.
+// With `constraints`, it also has what only the MuJoCo plant applies. With
+// `servos`, its actuators have a bias.
 class RandomMjcf {
  public:
-  RandomMjcf(int seed, bool constraints)
-      : draw_(seed), constraints_(constraints), joints_(2 + seed % 3) {}
+  RandomMjcf(int seed, bool constraints, bool servos = false)
+      : draw_(seed),
+        constraints_(constraints),
+        servos_(servos),
+        joints_(2 + seed % 3) {}
 
   std::string Text() {
     std::string text = "<mujoco>" + Options() + "<worldbody>";
@@ -96,7 +101,7 @@ class RandomMjcf {
     for (int j = 0; j < joints_; ++j) {
       // A joint's limit is on one input only if no other reaches the joint.
       text += Body(j, plain_motors_ && j + 1 < joints_);
-      if (j + 1 < joints_) motors += Motor(j, tendons);
+      if (j + 1 < joints_) motors += servos_ ? Servo(j) : Motor(j, tendons);
     }
     for (int j = 0; j < joints_; ++j) text += "</body>";
     return text + "</worldbody><tendon>" + tendons + "</tendon><actuator>" +
@@ -164,6 +169,30 @@ class RandomMjcf {
     return text;
   }
 
+  std::string Servo(int j) {
+    const int kind = draw_.Index(kMujocoIsCurrent ? 6 : 5);
+    std::string text = kind == 0   ? "<velocity" + draw_.Set("kv", 1, 0.1, 1)
+                       : kind == 1 ? "<position" + draw_.Set("kp", 1, 1, 9)
+                       : kind == 5
+                           ? "<dcmotor" + draw_.Set("motorconst", 2, 0.3, 1)
+                           : "<general" + draw_.Set("gainprm", 1, 0.5, 2);
+    if (kind == 1) text += Newer(draw_.Maybe("kv", 1, 0.1, 1));
+    if (kind == 5) text += draw_.Set("resistance", 1, 0.5, 2);
+    if (kind >= 2 && kind <= 4) {
+      text += R"( biastype="affine" biasprm=")";
+      text += kind == 3 ? draw_.Numbers(3, -1, -0.1)
+                        : "0 0 " + draw_.Numbers(1, -1, -0.1);
+      // Debian's MuJoCo needs the actuators with a state to come last.
+      text +=
+          kind >= 3 && j + 2 == joints_ ? R"(" dyntype="integrator")" : "\"";
+    }
+    text += draw_.MaybeRange("ctrlrange", "ctrllimited", 2);
+    text += kind == 5 ? draw_.Maybe("saturation", 1, 0.3, 1)
+                      : draw_.MaybeRange("forcerange", "forcelimited", 2);
+    return text + draw_.Maybe("gear", 1, -2, -0.5) +
+           fmt::format(R"( joint="j{}"/>)", j);
+  }
+
   std::string Motor(int j, std::string& tendons) {
     std::string text = "<general" + draw_.Maybe("gainprm", 1, -2, -0.5);
     text += draw_.MaybeRange("ctrlrange", "ctrllimited", 2);
@@ -190,6 +219,7 @@ class RandomMjcf {
 
   Draws draw_;
   bool constraints_;
+  bool servos_;
   int joints_;
   bool plain_motors_ = draw_.Index(2) == 0;
 };
@@ -290,6 +320,14 @@ Vector StepWithMujoco(const std::string& path) {
   Eigen::Map<Eigen::VectorXd> q(data->qpos, model->nq);
   Eigen::Map<Eigen::VectorXd> v(data->qvel, model->nq);
   q = v = StartOf(static_cast<int>(model->nq));
+  // A driver that integrates starts with no force.
+  if (const int last = static_cast<int>(model->nu) - 1; model->na > 0) {
+    mj_forward(model.get(), data.get());
+    const mjtNum* bias = Row<mjNBIAS>(model->actuator_biasprm, last);
+    data->act[0] = -(bias[0] + bias[1] * data->actuator_length[last] +
+                     bias[2] * data->actuator_velocity[last]) /
+                   Row<mjNGAIN>(model->actuator_gainprm, last)[0];
+  }
   for (int step = 0; step < kFileSteps; ++step) {
     Eigen::Map<Eigen::VectorXd>(data->ctrl, model->nu) = RestlessInput(q, v);
     mj_step(model.get(), data.get());
@@ -354,6 +392,66 @@ TEST(Differential, BothPlantsFollowMujocoOnRandomMjcf) {
   }
   EXPECT_GT(saturated, 60);
   EXPECT_GT(obstructed, 20);
+}
+
+TEST(Differential, BothPlantsFollowMujocoOnRandomServosAndDcMotors) {
+  const Sandbox sandbox;
+  int saturated = 0;
+  for (int seed = 0; seed < 80; ++seed) {
+    sandbox.Write("random.xml", RandomMjcf(seed, false, true).Text());
+    SCOPED_TRACE(sandbox.Read("random.xml"));
+    const Vector expected = StepWithMujoco(sandbox.Path("random.xml"));
+    for (const PlantKind plant : {PlantKind::kMujoco, PlantKind::kModel}) {
+      const Ending ending = StepWithKinshape(sandbox.Path("random.xml"), plant);
+      EXPECT_LT((ending.v - expected).norm(), 1e-10 * (1 + expected.norm()));
+      saturated += ending.saturated ? 1 : 0;
+    }
+  }
+  EXPECT_GT(saturated, 40);
+}
+
+// With a joint locked, M and dV/dq are the whole machine's without its row.
+void ExpectLocked(const std::string& path, const std::string& joint, int index,
+                  double position) {
+  SystemChoice choice{"scene",
+                      {{{"mass_scale", 1}, {"tip_mass_scale", 1}}, path, {}}};
+  const auto whole = LoadMachine(ShippedPlugins(), choice).machine.system;
+  choice.request.locked = {{joint, position}};
+  const auto locked = LoadMachine(ShippedPlugins(), choice).machine.system;
+  Vector q = StartOf(whole->info().joints());
+  q[index] = position;
+  std::vector<int> kept;
+  for (int i = 0; i < q.size(); ++i) {
+    if (i != index) kept.push_back(i);
+  }
+  Terms expected(whole->info());
+  Terms found(locked->info());
+  whole->Evaluate(q, expected);
+  locked->Evaluate(q(kept), found);
+  EXPECT_LT((found.inertia - expected.inertia(kept, kept)).norm(), 1e-9);
+  EXPECT_LT(
+      (found.potential_gradient - expected.potential_gradient(kept)).norm(),
+      1e-9);
+}
+
+TEST(Differential, ALockedJointLeavesTheRestOfTheMachine) {
+  const Sandbox sandbox;
+  for (int seed = 0; seed < 30; ++seed) {
+    if (seed % 3 == 0) continue;  // Those have only two joints.
+    sandbox.Write("random.xml", RandomMjcf(seed, false, true).Text());
+    sandbox.Write("random.urdf", RandomUrdf(seed).urdf);
+    SCOPED_TRACE(sandbox.Read("random.xml"));
+    const double position = seed == 1 ? std::numbers::pi / 2 : 0.2 * seed - 2;
+    ExpectLocked(sandbox.Path("random.xml"), "j1", 1, position);
+    ExpectLocked(sandbox.Path("random.urdf"), "j2", 1, position);
+  }
+  sandbox.Write(
+      "shared.xml",
+      R"(<mujoco><worldbody><body><joint name="a" axis="0 1 0"/><joint name="b" axis="1 0 0" pos="0 1 0"/>
+      <geom size="0.1" pos="0.1 0.2 0.3"/><body pos="0 0 1"><joint name="c" axis="0 1 0"/><geom size="0.1" pos="0 0 1"/></body>
+      </body></worldbody><actuator><motor joint="a"/><motor joint="b"/></actuator></mujoco>)");
+  ExpectLocked(sandbox.Path("shared.xml"), "a", 0, 0.7);
+  ExpectLocked(sandbox.Path("shared.xml"), "b", 1, 0.7);
 }
 
 TEST(Differential, ARandomUrdfIsTheMachineThatItsMjcfIs) {

@@ -52,6 +52,18 @@ TEST(ControlLaw, AllocatesNothing) {
   }
 }
 
+TEST(Stepper, AllocatesNothingBeforeOrAfterItsWatchdogTrips) {
+  const auto controller =
+      Prepare("cartpole/stepper_swing_up.yaml").laws[0]->MakeController();
+  const Vector q = Eigen::Vector2d(0, 3);
+  Control control;
+  const long before = allocations;
+  for (int step = 0; step < 2000; ++step)
+    ASSERT_TRUE(controller->Evaluate(q, q, control));
+  EXPECT_EQ(allocations, before);
+  EXPECT_NE(controller->fault(), "");
+}
+
 TEST(SwingUp, AllocatesNothingInAnyMode) {
   for (const char* scenario : {"pendubot/dfki_rig.yaml", "vtol/paper.yaml"}) {
     const Experiment experiment = Prepare(

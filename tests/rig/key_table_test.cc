@@ -46,6 +46,11 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
       {"controller.fallback_from", ""},
       {"simulation.settling_band", "0.1"},
       {"actuators.gain", "0.9"},
+      {"actuators.dead_zone", "0.5"},
+      {"controller.dead_zone", "0.5"},
+      {"controller.watchdog", "true"},
+      {"sensors.position_offset", "0.01"},
+      {"sensors.position_gain", "1.01"},
       {"controller.law", "lqr"},
       {"controller.target", "[0.1, -0.1]"},
       {"controller.kp", "700"},
@@ -89,13 +94,37 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
       {"expect", "{final_error: 1}"},
       {"sweep", "{samples: 2}"},
       {"tune", "{seed: 2}"}};
+  // These need a model file with a drive, and constants.
+  const std::map<std::string, std::string> on_stepper{
+      {"simulation.jitter", "0.001"},
+      {"plant.scene", "cartpole.xml"},
+      {"plant.constants", "{steps: 41000}"},
+      {"plant.bodies", "{pole: {mass: 0.07}}"},
+      {"plant.joints", "{cart: {friction: 0.1}}"},
+      {"plant.actuators", "{rate: {gear: 1.1}}"},
+      {"plant.drives", "{rate: {kv: 90}}"}};
+  const Document stepper = MakeDocument(
+      "cartpole/stepper_swing_up.yaml",
+      {"controller.swing_up=false", "expect={}", "initial.q=[0, 0.1]"});
+  Workbench with_stepper(ShippedPlugins());
+  with_stepper.Prepare(stepper);
+  for (const auto& [key, value] : on_stepper) {
+    Document document = stepper;
+    document.Set(key,
+                 Document::Parse("value: " + value, "").root().children[0]);
+    Workbench cold(ShippedPlugins());
+    EXPECT_EQ(Designed(with_stepper, document), Designed(cold, document))
+        << key;
+  }
   for (const std::vector<std::string>& base :
        {std::vector<std::string>{},
         {"controller.integral=true", "controller.friction=true"}}) {
     Workbench used(ShippedPlugins());
     used.Prepare(MakeDocument("pendubot/paper.yaml", base));
     for (const Key& key : Keys()) {
-      if (key.step == Step::kMachine || IsSection(key)) continue;
+      if (key.step == Step::kMachine || IsSection(key) ||
+          on_stepper.contains(key.path))
+        continue;
       // A key that does not suit this scenario must count for every design.
       if (changes.at(key.path).empty()) {
         EXPECT_EQ(key.step, Step::kDesign);
@@ -125,7 +154,7 @@ TEST(Keys, OfTheRequestStayAsTheyWereAsked) {
 
 TEST(Keys, AreAllInTheManual) {
   std::string manual;
-  for (const char* page : {"scenario.md", "rig.md", "formulas.md"})
+  for (const char* page : {"scenario.md", "rig.md", "motors.md", "formulas.md"})
     manual += ReadText(SourceFolder() / "docs" / page, 1 << 20);
   for (const Key& key : Keys()) {
     const std::string name = key.path.substr(key.path.rfind('.') + 1);

@@ -59,7 +59,7 @@ TEST(Runtime, DrivesAnyNumberOfInputs) {
     const Vector& zero = springs->zero;
     runtime::Parameters p{};
     p.machine = {3,  inputs, {}, {}, {-9, -9, -9}, {9, 9, 9}, {},
-                 {}, {},     {}, {}, {1, 1, 1},    1};
+                 {}, {},     {}, {}, {},           {1, 1, 1}, 1};
     p.estimator = {1, 100, {}};
     p.friction = {1, {0.5, 0.5, 0.5}, {}, 0.01, 1};
     RunSetup setup;

@@ -26,6 +26,11 @@ struct Parts {
       const Interval& range = experiment.limits.inputs[i];
       input_unit[i] = std::min(input_unit[i], (range.upper - range.lower) / 2);
     }
+    command_unit = input_unit;
+    for (int i = 0; i < input_unit.size(); ++i) {
+      if (law.parameters().drives.kind[i] == runtime::kTakesRate)
+        command_unit[i] /= period;
+    }
   }
 
   const SystemInfo& info() const { return experiment.info(); }
@@ -33,9 +38,22 @@ struct Parts {
   int inputs() const { return info().input_count(); }
   bool swings_up() const { return law.parameters().swing_up.on != 0; }
   bool estimates() const { return law.parameters().estimator.on != 0; }
-  // Any stage but the one for angles may ask for the model.
+
+  bool has_drives() const { return law.parameters().drives.on != 0; }
+  // C has no empty arrays.
+  int suspects() const {
+    return std::max(1, law.parameters().watchdog.suspects);
+  }
+  // The input less what compensates a dead zone, which jumps at zero.
+  Vector WithoutDeadZone(const Vector& u) const {
+    const Eigen::Map<const Vector> width(law.parameters().dead_zone.width,
+                                         u.size());
+    return u - u.cwiseMin(width).cwiseMax(-width);
+  }
+  // Any stage but those for angles and a dead zone may ask for the model.
   bool needs_model() const {
-    return std::ssize(law.Stages()) > law.parameters().angles.on;
+    return std::ssize(law.Stages()) >
+           law.parameters().angles.on + law.parameters().dead_zone.on;
   }
 
   const Experiment& experiment;
@@ -45,6 +63,8 @@ struct Parts {
   NaturalScale scale;
   // An error is relative to the size of u. Near u = 0 it is relative to this.
   Vector input_unit;
+  // The same for the input of a drive, which may be the rate of its effort.
+  Vector command_unit;
   std::vector<Interval> domain;  // Along each axis through the target.
   std::vector<int> pendulums;
 };

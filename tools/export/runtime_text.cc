@@ -46,6 +46,7 @@ std::string Spell(const Type* values, int count, CText& text) {
   [&, &from = (parameters)] {                                            \
     using runtime::kRhythms;                                             \
     [[maybe_unused]] const int kN = parts.joints(), kM = parts.inputs(); \
+    [[maybe_unused]] const int kSuspects = parts.suspects();             \
     return Braces({list(SPELL_ONE, SPELL_MANY)});                        \
   }()
 #define SPELL_STAGE(type, name, list, words) \
@@ -101,6 +102,7 @@ void SetRuntime(const Parts& parts, const std::string& name,
     boost::replace_all(*part, "CONTROLLER_", capitals + "_");
   }
   text.Set("state", state);
+  text.Set("suspects", std::to_string(parts.suspects()));
   text.Set("switches", Braces({STAGES(SPELL_SWITCH)}));
   text.Set("runtime", Trim(source));
   text.Set("parameters",

@@ -42,7 +42,7 @@ std::string DescribeSignals(const Parts& parts) {
   }
   for (int i = 0; i < parts.inputs(); ++i) {
     const Input& input = parts.info().inputs[i];
-    const Interval& range = parts.experiment.limits.inputs[i];
+    const Interval& range = parts.experiment.limits.OfCommands()[i];
     lines.push_back(fmt::format(
         " *   u[{}]  {}{}; {}", i, CommentText(input.name),
         UnitText(input.unit),
@@ -100,6 +100,8 @@ void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
   text.Enable("double", !naming.single);
   text.Enable("swing_up", parts.swings_up());
   text.Enable("estimator", parts.estimates());
+
+  text.Enable("drives", parts.has_drives());
   text.Enable("model", parts.needs_model());
   SetRuntime(parts, naming.name, capitals, text);
 }
@@ -176,7 +178,7 @@ void SetSelfTest(const Parts& parts, const Naming& naming,
   }
   text.Set("records", Braces(records));
   text.Set("tolerance", text.Number(naming.tolerance()));
-  text.Set("input_unit", text.List(parts.input_unit));
+  text.Set("input_unit", text.List(parts.command_unit));
 }
 
 }  // namespace

@@ -20,6 +20,7 @@ RunSetup SampledRun(const Parts& parts) {
   RunSetup setup = parts.experiment;
   Stepping& stepping = setup.stepping;
   stepping.control_period = parts.period;
+  stepping.jitter = 0;
   stepping.integrator = Integrator::kRk4;
   stepping.duration = std::min(stepping.duration, stepping.Time(kMostSteps));
   setup.schedule.clear();
@@ -73,10 +74,13 @@ class LibraryController {
     Control control;
     const bool valid =
         controller_->Evaluate(call.q, call.v, control) && control.u.allFinite();
-    call.code = valid ? runtime::kOk : runtime::kOutsideDomain;
+    call.code = !valid                         ? runtime::kOutsideDomain
+                : controller_->fault().empty() ? runtime::kOk
+                                               : runtime::kFault;
     call.mode = controller_->mode().value_or(Mode::kHolding);
-    call.u = valid ? Clipped(parts_.experiment.limits.inputs, control.u)
-                   : Vector::Zero(parts_.inputs());
+    call.u = valid ? Clipped(parts_.experiment.limits.OfCommands(), control.u)
+             : parts_.has_drives() ? control.u
+                                   : Vector::Zero(parts_.inputs());
     return call;
   }
 
@@ -117,7 +121,10 @@ class CompiledLaw final : public Law {
     bool Peek(double /*seconds*/, const Vector& /*q*/, const Vector& /*v*/,
               Control& control) override {
       control.u = call_.u;
-      return call_.code == runtime::kOk;
+      return call_.code == runtime::kOk || call_.code == runtime::kFault;
+    }
+    std::string fault() const override {
+      return call_.code == runtime::kFault ? "see its state" : "";
     }
     std::optional<Mode> mode() const override {
       return law_.parts_.swings_up() ? std::optional(call_.mode) : std::nullopt;
@@ -164,9 +171,8 @@ class Comparison {
       call.forgetting = result_.steps++ % kStretch == 0;
       agree = Compare(call);
       if (agree) {
-        result_.run_difference =
-            std::max(result_.run_difference,
-                     (found_.u - expected_.u).lpNorm<Eigen::Infinity>());
+        result_.run_difference = std::max(
+            result_.run_difference, Difference().lpNorm<Eigen::Infinity>());
       } else if (agreed) {
         ++result_.disagreements;
       }
@@ -174,6 +180,11 @@ class Comparison {
   }
 
  private:
+  Vector Difference() const {
+    return parts_.WithoutDeadZone(found_.u) -
+           parts_.WithoutDeadZone(expected_.u);
+  }
+
   // False if only one has a value, or their modes differ.
   bool Compare(const Call& call) {
     expected_ = library_.Step(call);
@@ -185,8 +196,8 @@ class Comparison {
       return false;
     result_.error = std::max(
         result_.error,
-        (found_.u - expected_.u)
-            .cwiseQuotient(expected_.u.cwiseAbs().cwiseMax(parts_.input_unit))
+        Difference()
+            .cwiseQuotient(expected_.u.cwiseAbs().cwiseMax(parts_.command_unit))
             .lpNorm<Eigen::Infinity>());
     return true;
   }
@@ -230,8 +241,15 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
   const auto record = [&](const Call& call) {
     const Call answer = library.Step(call);
     const Vector offset = parts.law.OnTargetsTurn(call.q) - parts.law.target();
-    const bool fair = answer.code != runtime::kOk ||
-                      answer.mode != Mode::kHolding || law.Covers(offset);
+    // Rounding decides to which side a dead zone is skipped near zero.
+    const bool decided = parts.law.parameters().dead_zone.on == 0 ||
+                         parts.WithoutDeadZone(answer.u)
+                                 .cwiseAbs()
+                                 .cwiseQuotient(parts.command_unit)
+                                 .minCoeff() > naming.tolerance();
+    const bool fair =
+        answer.code != runtime::kOk ||
+        (decided && (answer.mode != Mode::kHolding || law.Covers(offset)));
     if (fair) records.push_back(answer);
     return fair;
   };
@@ -247,8 +265,13 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
   }
   // The self-test puts a NaN into a record with this code.
   const Vector still = Vector::Zero(parts.joints());
-  records.push_back({parts.law.target(), still, false, runtime::kBadMeasurement,
-                     Vector::Zero(parts.inputs())});
+  const bool anew = parts.has_drives();
+  records.push_back(
+      {parts.law.target(), still, anew, runtime::kBadMeasurement,
+       anew
+           ? library.Step({Vector::Constant(parts.joints(), kNaN), still, true})
+                 .u
+           : Vector::Zero(parts.inputs())});
   for (const Call& call : SampleCalls(parts, naming, 8)) record(call);
   for (int i = 0; i < parts.joints(); ++i) {
     Call beyond{parts.law.target(), still, true};

@@ -134,9 +134,11 @@ class LiveSession final : public Session {
     settings_ = SettingsOf(loaded, workbench_);
     experiment_ = loaded;
     watched_ = {FindInput(options_.arguments[0])};
-    if (const auto& scene = loaded.model.scene)
-      watched_.insert(watched_.end(), scene->files().begin(),
-                      scene->files().end());
+    for (const auto& scene : {loaded.model.scene, loaded.plant.scene}) {
+      if (scene)
+        watched_.insert(watched_.end(), scene->files().begin(),
+                        scene->files().end());
+    }
     stamps_ = Stamps();
     LookAhead(std::chrono::seconds(1));
   }

@@ -67,6 +67,7 @@ class LqrLaw final : public Law {
 std::shared_ptr<const Law> MakeLqrLaw(std::shared_ptr<const System> system,
                                       const Linearization& model,
                                       Regulator regulator) {
+  regulator.cost_to_go = model.Decoupled(regulator.cost_to_go);
   return std::make_shared<LqrLaw>(std::move(system), model,
                                   std::move(regulator));
 }

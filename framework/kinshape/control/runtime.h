@@ -20,6 +20,7 @@ using real_bits = std::uint64_t;
 
 #define CONTROLLER_JOINTS kMaxJoints
 #define CONTROLLER_INPUTS kMaxJoints
+#define CONTROLLER_SUSPECTS (2 + 4 * kMaxJoints)
 #define MATH(function) std::function
 #define IS_ON(p, stage) ((p)->stage.on)
 #define CALLBACK

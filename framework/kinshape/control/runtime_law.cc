@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "kinshape/control/rig/watchdog.h"
 #include "kinshape/control/turns.h"
 
 namespace kinshape {
@@ -63,9 +64,10 @@ class RuntimeController final : public Controller {
     host_.control = &control;
     Vector u(u_.size());
     const bool has_v = v.size() == q.size();
-    // With estimated velocities the input is that of the last step, and `v`
-    // serves only to give Hd.
-    const bool held = p_.estimator.on && has_value_.has_value();
+    // With estimated velocities, drives or a fault, the input is that of the
+    // last step, and `v` serves only to give Hd.
+    const bool held = (p_.estimator.on || p_.drives.on || state_.fault != 0) &&
+                      has_value_.has_value();
     const bool steers =
         (has_v || !held) &&
         runtime::Measure(&p_, &state_, seconds, 0, p_.machine.target, q.data(),
@@ -75,6 +77,9 @@ class RuntimeController final : public Controller {
     const bool valid =
         held ? *has_value_
              : steers && runtime::Compensate(&p_, &state_, &now_, u.data());
+    if (valid && !held && p_.drives.on) u = InputFor(law_->system(), q, v, u);
+    if (valid && !held && p_.dead_zone.on)
+      runtime::SkipDeadZone(&p_.machine, &p_.dead_zone, u.data());
     Report(held ? u_ : u, steers, control);
     return valid;
   }
@@ -91,6 +96,10 @@ class RuntimeController final : public Controller {
     runtime::ResetIntegral(&p_.machine, &state_);
     state_.prediction = other->prediction;
     state_.estimator = other->estimator;
+    state_.drives = other->drives;
+    state_.watchdog = other->watchdog;
+    state_.fault = other->fault;
+    state_.fault_part = other->fault_part;
     std::ranges::copy(other->velocity, state_.velocity);
     if (!p_.integral.on) return;
     std::ranges::copy(other->force, state_.force);
@@ -104,13 +113,20 @@ class RuntimeController final : public Controller {
                           : std::nullopt;
   }
 
+  std::string fault() const override {
+    return DescribeFault(law_->system().info(), state_.fault,
+                         state_.fault_part);
+  }
+
  private:
   bool Step(double seconds, const Vector& q, const Vector& v,
             Control& control) {
     host_.control = &control;
-    has_value_ = runtime::Step(&p_, &state_, &now_, seconds, p_.machine.target,
-                               q.data(), v.data(), u_.data()) == runtime::kOk;
-    Report(u_, *has_value_, control);
+    const int code =
+        runtime::Step(&p_, &state_, &now_, seconds, p_.machine.target, q.data(),
+                      v.data(), u_.data());
+    has_value_ = code == runtime::kOk || code == runtime::kFault;
+    Report(u_, code == runtime::kOk, control);
     return *has_value_;
   }
 
@@ -211,6 +227,7 @@ runtime::Machine DescribeMachine(const System& system,
   runtime::Copy(limits.joints, machine.lowest_q, machine.highest_q);
   for (int i = 0; i < machine.joints; ++i)
     machine.hinge[i] = system.info().coordinates[i].is_hinge();
+  for (const int joint : model.speed_only) machine.speed_only[joint] = 1;
   for (const int hinge : EndlessHinges(system, limits, model.target))
     machine.endless[hinge] = 1;
   return machine;

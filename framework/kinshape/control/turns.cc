@@ -12,6 +12,14 @@ bool IsUnderATurn(const Interval& range) {
   return range.upper - range.lower < 0.875 * kFullTurn;
 }
 
+// A position servo tells one turn from the next.
+bool HasPositionServo(const SystemInfo& info, int joint) {
+  return std::ranges::any_of(info.inputs, [&](const Input& input) {
+    return input.drive && input.drive->joint == joint &&
+           input.drive->per_position != 0 && !input.drive->integrates;
+  });
+}
+
 }  // namespace
 
 bool IsPendulum(const System& system, const Vector& target, int joint) try {
@@ -73,7 +81,8 @@ runtime::AngleParameters ChooseAngleRules(const System& system,
       rules.center[i] = (range.lower + range.upper) / 2;
       continue;
     }
-    rules.any_turn[i] = IsPendulum(system, target, i);
+    rules.any_turn[i] =
+        IsPendulum(system, target, i) && !HasPositionServo(system.info(), i);
     rules.followed[i] = rules.declared[i] || rules.any_turn[i];
     rules.watched[i] = !rules.followed[i];
   }
@@ -87,6 +96,7 @@ Vector TurnsToTarget(const System& system, const Limits& limits,
   for (int i = 0; i < q.size(); ++i) {
     const Interval range =
         i < std::ssize(limits.joints) ? limits.joints[i] : Interval();
+    if (HasPositionServo(system.info(), i)) continue;
     if (Wraps(seams, i) && !IsUnderATurn(range)) {
       turns[i] = runtime::NearestTurns(q[i] - target[i]);
       continue;

@@ -1,6 +1,7 @@
 
 #include <algorithm>
 
+#include "kinshape/control/rig/drives.h"
 #include "kinshape/control/rig/observers.h"
 #include "kinshape/control/runtime_law.h"
 #include "kinshape/control/swing_up/calming.h"
@@ -90,9 +91,19 @@ std::shared_ptr<const RuntimeLaw> Assemble(
   if (effects.estimates_velocity)
     SetEstimator(*rig.bandwidth, effects.seams, *law, p.estimator);
   if (rig.friction) SetFriction(*rig.friction, p.friction);
+  if (HasDrives(system.info()))
+    p.drives = DesignDrives(*law, problem.limits,
+                            problem.scenario.simulation.InputPeriod());
+  if (rig.dead_zone) {
+    p.dead_zone.on = 1;
+    Copy(*rig.dead_zone, p.dead_zone.width);
+  }
+  p.watchdog.on = rig.watchdog;
   // Finding the wheels samples poses that a plain law may never be asked for.
   if (runtime::HasMemory(&p))
     Copy(ScaleWithWheels(system, model).position, p.machine.q_unit);
+  if (rig.watchdog)
+    p.watchdog = DesignWatchdog(*law, p.machine, DisturbancesOf(problem));
   p.angles =
       ChooseAngleRules(system, problem.limits, law->target(), effects.seams);
   return std::make_shared<RuntimeLaw>(

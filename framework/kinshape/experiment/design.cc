@@ -110,6 +110,7 @@ void VerifyLaws(const DesignProblem& problem, ControllerDesign& design) {
     for (Finding& finding :
          FamilyOf(design.settings).Verify(problem, *design.laws[i], period))
       design.Add(std::move(finding), i);
+    if (const auto free = CheckSpeedOnly(*design.laws[i])) design.Add(*free, i);
   }
   if (const auto rising = WarnOfRisingEnergy(problem);
       rising && design.laws[0]->shaping() != nullptr)

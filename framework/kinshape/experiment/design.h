@@ -2,6 +2,7 @@
 // first finding that fails.
 #pragma once
 
+#include "kinshape/control/rig/watchdog.h"
 #include "kinshape/experiment/design_problem.h"
 
 namespace kinshape {
@@ -25,6 +26,8 @@ void PlanSwingUps(const DesignProblem& problem, ControllerDesign& design);
 
 // The scenario's controller.friction, with all its parts filled in.
 FrictionChoice KnownFriction(const DesignProblem& problem);
+
+Disturbances DisturbancesOf(const DesignProblem& problem);
 
 // The scenario's choices, with the numbers that are left out chosen for `law`.
 RigChoice CompleteRig(const DesignProblem& problem, const Law& law);

@@ -68,6 +68,23 @@ std::vector<std::string> SceneWarnings(const SceneModel& scene,
   return warnings;
 }
 
+// Says what became of each interface that a URDF names and the scenario does
+// not.
+void WarnOfInterfaces(const Document& document, const DesignProblem& problem,
+                      std::vector<std::string>& warnings) {
+  const SceneModel& scene = *problem.model.scene;
+  for (const auto& [joint, interface] : scene.interfaces()) {
+    if (document.Find("actuators.drives." + joint) != nullptr) continue;
+    warnings.push_back(
+        "the URDF commands '" + joint + "' by " + interface +
+        (problem.scenario.system.gains_given
+             ? ", but it is driven by a force here, since the scenario's gains "
+               "are given; actuators.drives chooses"
+             : ", so that is its input; the servo's stiffness is assumed, and "
+               "actuators.drives can state it"));
+  }
+}
+
 }  // namespace
 
 void Experiment::RequireValid() const {
@@ -92,24 +109,21 @@ const ShapingLaw* Experiment::shaping_law() const {
   return laws.empty() ? nullptr : laws[0]->shaping();
 }
 
-const LoadedMachine& Workbench::MachineFor(const SystemChoice& choice,
-                                           LoadedMachine& cache) const {
-  const std::string key = MachineKey(choice);
-  if (model_.Is(key)) return model_;
-  if (!cache.Is(key)) cache = LoadMachine(*registry_, choice);
-  return cache;
-}
-
 DesignProblem Workbench::ReadProblem(const Document& document) {
   const SystemChoice choice = ReadSystemChoice(document, *registry_);
-  const Machine model = WithBlame(
-      document, "system", [&] { return MachineFor(choice, model_).machine; });
+  WithBlame(document, "system", [&] {
+    if (!model_.Is(MachineKey(choice)))
+      model_ = LoadMachine(*registry_, choice);
+  });
+  const Machine model = model_.machine;
   Scenario scenario = ReadScenario(document, *registry_, model.system->info());
+  scenario.system.drives = model_.drives;
   WithBlame(document, "system", [&] {
     FamilyOf(scenario);  // Refuses an unknown law.
     RequireSoundModel(*model.system, scenario);
   });
-  if (!model.scene && scenario.simulation.plant == PlantKind::kMujoco) {
+  if (!model.scene && scenario.effects.plant_scene.empty() &&
+      scenario.simulation.plant == PlantKind::kMujoco) {
     if (document.Find("simulation.plant") != nullptr) {
       document.Fail("simulation.plant",
                     "this system has no scene; give one with `scene`, or use "
@@ -117,15 +131,27 @@ DesignProblem Workbench::ReadProblem(const Document& document) {
     }
     scenario.simulation.plant = PlantKind::kModel;
   }
-  return {*registry_, model, GatherLimits(model, scenario), scenario,
-          parallel_};
+  return {*registry_, model,
+          WithBlame(document, "actuators",
+                    [&] { return GatherLimits(model, scenario); }),
+          scenario, parallel_};
 }
 
 Machine Workbench::PlantFor(const Scenario& scenario) {
-  SystemChoice real = scenario.system;
-  for (const auto& [name, value] : scenario.effects.plant_parameters)
-    real.request.parameters[name] = value;
-  const LoadedMachine& plant = MachineFor(real, plant_);
+  if (!scenario.effects.plant_differs()) return model_.machine;
+  const SystemChoice real = PlantChoice(scenario, model_);
+  if (const std::string key = model_.key + MachineKey(real); !plant_.Is(key)) {
+    try {
+      plant_ = LoadPlant(*registry_, real, model_.machine.system->info());
+    } catch (const InputError& error) {
+      if (scenario.effects.plant_scene.empty() ||
+          error.key().starts_with("plant"))
+        throw;
+      throw InputError("plant.scene", error.what());
+    }
+    plant_.key = key;
+  }
+  const LoadedMachine& plant = plant_;
   if (scenario.simulation.plant == PlantKind::kMujoco &&
       model_.scene_check.verdict != Verdict::kFail &&
       plant.scene_check.verdict == Verdict::kFail) {
@@ -176,7 +202,15 @@ Experiment Workbench::Prepare(const Document& document) {
   use(problem.scenario.system.plugin);
   if (problem.model.scene) {
     experiment.warnings = SceneWarnings(*problem.model.scene, problem.scenario);
+    WarnOfInterfaces(document, problem, experiment.warnings);
     if (!experiment.Add(model_.scene_check)) return experiment;
+  }
+  if (experiment.plant.scene && problem.scenario.effects.plant_differs()) {
+    for (const std::string& warning :
+         SceneWarnings(*experiment.plant.scene, problem.scenario)) {
+      if (std::ranges::count(experiment.warnings, warning) == 0)
+        experiment.warnings.push_back("in the plant, " + warning);
+    }
   }
   const ControllerDesign& design = *WithBlame(document, "solver", [&] {
     DesignProblem near = problem;

@@ -80,8 +80,6 @@ class Workbench {
   int designs_made() const { return designs_made_; }
 
  private:
-  const LoadedMachine& MachineFor(const SystemChoice& choice,
-                                  LoadedMachine& cache) const;
   DesignProblem ReadProblem(const Document& document);
   Machine PlantFor(const Scenario& scenario);
   const ControllerDesign& DesignFor(const DesignProblem& problem);

@@ -52,7 +52,9 @@ const std::vector<double>& LogFormatter::Row(const Sample& sample) {
     plant_->Evaluate(sample.q, terms_);
     energy =
         0.5 * sample.v.dot(Times(terms_.inertia, sample.v)) + terms_.potential;
-    plant_->Outputs(sample.q, sample.v, sample.u, outputs_.data());
+    plant_->Outputs(sample.q, sample.v,
+                    sample.effort.size() > 0 ? sample.effort : sample.u,
+                    outputs_.data());
   } catch (const InputError&) {
     // The simulation meets the same fault, and reports it.
     outputs_.assign(outputs_.size(), kNaN);

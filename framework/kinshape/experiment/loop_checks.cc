@@ -32,7 +32,12 @@ std::vector<LoopPart> StatedParts(const RunSetup& setup) {
   add(effects.lag > 0, "actuators.lag",
       fmt::format("a lag of {:g} s", effects.lag));
   add(effects.has_gain(), "actuators.gain", "the actuators' gain");
-  add(!effects.plant_parameters.empty(), "plant.parameters",
+  add(effects.misreads(),
+      effects.position_gain.isOnes(0) ? "sensors.position_offset"
+                                      : "sensors.position_gain",
+      "the encoders' errors");
+  add(effects.plant_differs(),
+      effects.plant_parameters.empty() ? "plant" : "plant.parameters",
       "the plant's parameters");
   add(setup.sampled(), "simulation.control_period",
       fmt::format("a period of {:g} s", setup.stepping.InputPeriod()));
@@ -98,12 +103,12 @@ Finding CheckDelayMargin(RunSetup setup) {
   setup.stepping.control_period = setup.stepping.InputPeriod();
   const LinearLoop loop(setup);
   const auto poles = ClosedLoopPoles(*setup.law);
-  const auto [slowest, fastest] = std::ranges::minmax(
+  const auto extremes = std::ranges::minmax(
       poles, {}, [](const auto& pole) { return std::abs(pole); });
   const auto bearable_beyond = [&](const LinearLoop& sampled, double delay) {
     return FindEdge([&](double more) { return sampled.IsStable(delay + more); },
-                    0, 0.01 / std::abs(fastest), 1.25,
-                    4 * std::numbers::pi / std::abs(slowest))
+                    0, 0.01 / std::abs(extremes.max), 1.25,
+                    4 * std::numbers::pi / std::abs(extremes.min))
         .value_or(kInfinity);
   };
   const double stated = setup.effects.delay;

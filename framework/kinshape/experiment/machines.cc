@@ -5,16 +5,101 @@
 #include <fmt/format.h>
 
 #include "kinshape/experiment/design_problem.h"
+#include "kinshape/experiment/drives.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/plant/scene_check.h"
 #include "kinshape/scenario/keys.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 namespace {
 
-void Intersect(Interval& range, const Interval& other) {
-  range = {std::max(range.lower, other.lower),
-           std::min(range.upper, other.upper)};
+void MarkSpeedOnly(const System& system, const std::string& name,
+                   SystemInfo& info) {
+  const auto refuse = [&](const std::string& why) {
+    return InputError("controller.speed_only", why);
+  };
+  const auto joint =
+      std::ranges::find(info.coordinates, name, &Coordinate::name);
+  if (joint == info.coordinates.end())
+    throw refuse(fmt::format("there is no joint '{}'; {}", name,
+                             Suggest(name, NamesOf(info.coordinates))));
+  const Eigen::Index index = joint - info.coordinates.begin();
+  if (index == info.unactuated)
+    throw refuse("'" + name + "' is the free joint; name only driven joints");
+  if (joint->range.bounded())
+    throw refuse("'" + name +
+                 "' has limits, which it would run into; remove them, or this");
+  Terms here(info);
+  Terms moved(info);
+  for (const Vector& q :
+       SampleConfigurations(Vector::Zero(info.joints()), 6, 1)) {
+    system.Evaluate(q, here);
+    system.Evaluate(q + Vector::Unit(q.size(), index), moved);
+    const auto differ = [](const auto& left, const auto& right) {
+      return (left - right).norm() > 1e-9 * left.norm();
+    };
+    if (differ(here.inertia, moved.inertia) ||
+        differ(here.input_matrix, moved.input_matrix) ||
+        std::abs(here.potential_gradient[index]) >
+            1e-9 * here.potential_gradient.norm()) {
+      throw refuse("the machine's equations depend on the position of '" +
+                   name +
+                   "', as they do on an unbalanced wheel's; balance it in the "
+                   "model, or remove this");
+    }
+  }
+  joint->speed_only = true;
+}
+
+// Adds what the scenario says of drives, and of positions that do not matter.
+void FitToChoice(const SystemChoice& choice, LoadedMachine& made) {
+  Machine& machine = made.machine;
+  SystemInfo info = machine.system->info();
+  made.drives = made.fitted_drives =
+      DrivesOf(choice, info, machine.scene.get());
+  if (made.drives.empty() && choice.speed_only.empty()) return;
+  const bool drawn =
+      machine.scene && machine.scene->info().joints() == info.joints();
+  for (int i = 0; drawn && i < info.input_count(); ++i) {
+    if (std::ranges::count(made.drives, info.inputs[i].name,
+                           &DriveChoice::input) > 0)
+      Intersect(info.inputs[i].range, machine.scene->info().inputs[i].range);
+  }
+  std::vector<MotorChange> changes;
+  for (DriveChoice& drive : made.fitted_drives)
+    changes.push_back(FitDrive(*machine.system, drive, info));
+  for (const std::string& name : choice.speed_only)
+    MarkSpeedOnly(*machine.system, name, info);
+  if (drawn && !changes.empty())
+    machine.scene =
+        std::make_shared<SceneModel>(machine.scene->With(changes, info.inputs));
+  machine.system = Refit(machine.system, info, changes);
+}
+
+void RequireSameJoints(const SystemInfo& plant, const SystemInfo& model) {
+  const std::vector<std::string> theirs = NamesOf(plant.coordinates);
+  const std::vector<std::string> ours = NamesOf(model.coordinates);
+  bool same = plant.joints() == model.joints() &&
+              plant.unactuated == model.unactuated &&
+              (theirs == ours || !std::ranges::is_permutation(theirs, ours));
+  for (int i = 0; same && i < model.joints(); ++i)
+    same = plant.coordinates[i].is_hinge() == model.coordinates[i].is_hinge();
+  if (same) return;
+  throw InputError(
+      "plant.scene",
+      fmt::format(
+          "it has the joints [{}] and the model has [{}]; they must be of the "
+          "same kinds, in the same order, with the same one free",
+          Join(theirs), Join(ours)));
+}
+
+// Leaves room for the compensation of a dead zone.
+Interval Narrowed(const Interval& range, double width) {
+  return {range.lower < 0 ? std::min(0.0, range.lower + width)
+                          : std::max(0.0, range.lower - width),
+          range.upper > 0 ? std::max(0.0, range.upper - width)
+                          : std::min(0.0, range.upper + width)};
 }
 
 std::string TimesOfEditing(const Machine& machine) {
@@ -39,7 +124,12 @@ std::string MachineKey(const SystemChoice& choice) {
   scenario.system = choice;
   if (choice.request.typed)
     scenario.constants = choice.request.typed->constants;
-  return Fingerprint(scenario, Step::kMachine);
+  std::string key =
+      Fingerprint(scenario, Step::kMachine) + (choice.gains_given ? "!" : "");
+  for (const SceneEdit& change : choice.request.changes)
+    key += fmt::format(" {}.{}.{}={}", change.element, change.name,
+                       change.attribute, fmt::join(change.values, ","));
+  return key;
 }
 
 LoadedMachine LoadMachine(const Registry& registry,
@@ -54,12 +144,96 @@ LoadedMachine LoadMachine(const Registry& registry,
     source.path = choice.request.scene_path;
     source.actuated = choice.request.actuated;
   }
-  if (!source.empty()) {
+  if (!source.empty())
     made.machine.scene = std::make_shared<SceneModel>(source);
+  FitToChoice(choice, made);
+  if (made.machine.scene)
     made.scene_check = CheckScene(*made.machine.scene, *made.machine.system);
-  }
   made.edited = TimesOfEditing(made.machine);
   return made;
+}
+
+SystemChoice PlantChoice(const Scenario& scenario, const LoadedMachine& model) {
+  const Effects& effects = scenario.effects;
+  SystemChoice real = scenario.system;
+  SystemRequest& request = real.request;
+  real.speed_only.clear();
+  real.drives = model.fitted_drives;  // A heavier plant has the same servos.
+  for (const auto& [name, value] : effects.plant_parameters)
+    request.parameters[name] = value;
+  for (const auto& [name, value] : effects.plant_constants) {
+    if (request.typed) request.typed->constants[name] = value;
+  }
+  if (!effects.plant_scene.empty() && real.plugin != "scene") {
+    if (!effects.plant_parameters.empty() || !effects.plant_constants.empty())
+      throw InputError(
+          "plant.scene",
+          "this file has none of the system's parameters or constants; remove "
+          "it, or plant.parameters and plant.constants");
+    real.plugin = "scene";
+    request = {
+        {{"mass_scale", 1}, {"tip_mass_scale", 1}}, "", request.actuated};
+  }
+  if (!effects.plant_scene.empty()) request.scene_path = effects.plant_scene;
+  for (const SceneEdit& change : effects.plant_changes) {
+    const std::string key =
+        fmt::format("plant.{}.{}", change.element, change.name);
+    if (change.element == "drives") {
+      Parameters& numbers =
+          std::ranges::find(real.drives, change.name, &DriveChoice::input)
+              ->numbers;
+      if (change.attribute == "bandwidth")
+        std::erase_if(numbers, [](const auto& number) {
+          return number.first == "kp" || number.first == "kv";
+        });
+      numbers[change.attribute] = change.values[0];
+    } else if (request.typed && change.attribute == "damping") {
+      std::vector<Coordinate>& joints = request.typed->info.coordinates;
+      const auto joint =
+          std::ranges::find(joints, change.name, &Coordinate::name);
+      if (joint == joints.end())
+        throw InputError(key, "there is no such joint; " +
+                                  Suggest(change.name, NamesOf(joints)));
+      joint->damping = change.values[0];
+    } else if (real.plugin == "scene") {
+      request.changes.push_back(change);
+    } else {
+      throw InputError(
+          key,
+          "this changes a model file, and the system is none; use "
+          "plant.parameters or plant.constants, or name a file in plant.scene");
+    }
+  }
+  return real;
+}
+
+LoadedMachine LoadPlant(const Registry& registry, SystemChoice choice,
+                        const SystemInfo& model) {
+  // Another file may name its inputs otherwise, or have drives of its own.
+  if (choice.plugin == "scene" && !choice.drives.empty()) {
+    const SystemInfo plain =
+        CreateSystem(registry.Find(choice.plugin), choice.request)->info();
+    RequireSameJoints(plain, model);
+    std::vector<DriveChoice> drives;
+    for (const DriveChoice& drive : choice.drives) {
+      const Input& input =
+          plain.inputs[std::ranges::find(model.inputs, drive.input,
+                                         &Input::name) -
+                       model.inputs.begin()];
+      if (!input.drive && input.unit != "V")
+        drives.push_back({input.name, drive.type, drive.numbers});
+    }
+    choice.drives = drives;
+  }
+  LoadedMachine plant = LoadMachine(registry, choice);
+  SystemInfo info = plant.machine.system->info();
+  RequireSameJoints(info, model);
+  for (int i = 0; i < model.joints(); ++i)
+    info.coordinates[i].name = model.coordinates[i].name;
+  for (int i = 0; i < model.input_count(); ++i)
+    info.inputs[i].name = model.inputs[i].name;
+  plant.machine.system = Refit(plant.machine.system, info);
+  return plant;
 }
 
 Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
@@ -74,10 +248,27 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
     if (!scenario.simulation.joint_limits) limits.joints[i] = {};
   }
   for (int i = 0; i < info.input_count(); ++i) {
-    limits.inputs.push_back(info.inputs[i].range);
-    Intersect(limits.inputs[i], drawn.inputs[i].range);
+    Interval& command = limits.commands.emplace_back(info.inputs[i].range);
+    Intersect(command, drawn.inputs[i].range);
     if (const auto& limit = scenario.effects.input_limit)
-      Intersect(limits.inputs[i], {-(*limit)[i], (*limit)[i]});
+      Intersect(command, {-(*limit)[i], (*limit)[i]});
+    const Interval usable =
+        scenario.rig.dead_zone ? Narrowed(command, (*scenario.rig.dead_zone)[i])
+                               : command;
+    if (scenario.rig.dead_zone && !(usable.lower < usable.upper))
+      throw InputError("controller.dead_zone",
+                       "this leaves nothing of the input's range; give the "
+                       "width in the input's unit");
+    const std::optional<Drive>& drive = info.inputs[i].drive;
+    limits.inputs.push_back(drive ? drive->effort : usable);
+    if (!drive) continue;
+    if (usable.bounded()) limits.drives.push_back(InputLimit(info, i, usable));
+    if (drive->setpoint.bounded())
+      limits.drives.push_back(SetpointLimit(info, i, drive->setpoint));
+    // A design goes by the effort that is left while the joint stands still.
+    if (drive->per_position == 0 && !drive->integrates)
+      Intersect(limits.inputs[i],
+                {usable.lower + drive->offset, usable.upper + drive->offset});
   }
   return limits;
 }

@@ -13,6 +13,10 @@ struct LoadedMachine {
   Machine machine;
   Finding scene_check;      // If it has a scene.
   std::string edited = {};  // When the scene's files had been written.
+  // The drives that were asked for or that a URDF names, and the same with
+  // their gains in place of a bandwidth.
+  std::vector<DriveChoice> drives = {};
+  std::vector<DriveChoice> fitted_drives = {};
 
   // Whether it has this key, and none of its files was written since.
   bool Is(const std::string& wanted) const;
@@ -22,6 +26,12 @@ struct LoadedMachine {
 std::string MachineKey(const SystemChoice& choice);
 
 LoadedMachine LoadMachine(const Registry& registry, const SystemChoice& choice);
+
+// The choice that gives the scenario's plant, where it differs from `model`.
+SystemChoice PlantChoice(const Scenario& scenario, const LoadedMachine& model);
+// Loads that choice, under the names of the model's joints and inputs.
+LoadedMachine LoadPlant(const Registry& registry, SystemChoice choice,
+                        const SystemInfo& model);
 
 // Intersects the limits of the system, its scene and the scenario.
 Limits GatherLimits(const Machine& machine, const Scenario& scenario);

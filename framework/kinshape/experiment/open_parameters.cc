@@ -77,10 +77,13 @@ std::optional<Trial> Try(const DesignProblem& problem,
   ControllerDesign design = FamilyOf(candidate).Build(problem.With(candidate));
   if (!design.valid()) return std::nullopt;
   if (swing) design.repertoires = {swing};
+  design.settings.rig.watchdog = false;
   AssembleControllers(problem, design);
   RunSetup setup =
       SetUpRun(problem.scenario.With(candidate), design,
                problem.plant.value_or(problem.model), problem.limits);
+  // No design mends a mistake in the wiring, so none is chosen for one.
+  setup.effects.MendWiring();
   if (swing) {
     const Motion& motion = swing->plans[0].motion;
     setup.initial_q = motion.start();

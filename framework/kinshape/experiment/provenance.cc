@@ -25,6 +25,8 @@ Json ProvenanceJson(const Experiment& experiment) {
   Json digests = Json::object();
   if (experiment.model.scene)
     digests["scene"] = experiment.model.scene->digest();
+  if (!experiment.scenario.effects.plant_scene.empty())
+    digests["plant_scene"] = experiment.plant.scene->digest();
   for (std::size_t i = 0; i < experiment.plugin_files.size(); ++i) {
     Digest digest;
     digest.AddFile(experiment.plugin_files[i]);
@@ -50,7 +52,8 @@ std::vector<std::string> ChangesSince(const Json& recorded,
     return !before.empty() && before != TextAt(now, path);
   };
   std::vector<std::string> changes;
-  if (differs({"digests", "scene"})) changes.emplace_back("the scene");
+  if (differs({"digests", "scene"}) || differs({"digests", "plant_scene"}))
+    changes.emplace_back("the scene");
   for (const PluginInfo& plugin : experiment.plugins) {
     if (differs({"digests", "plugins", plugin.name}) ||
         differs({"versions", "plugins", plugin.name}))

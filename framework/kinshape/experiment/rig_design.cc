@@ -19,6 +19,14 @@ double Lateness(const Scenario& scenario) {
          scenario.effects.lag;
 }
 
+Vector DryFriction(const DesignProblem& problem) {
+  const Vector& stated = problem.scenario.effects.coulomb_friction;
+  if (problem.scenario.simulation.plant != PlantKind::kMujoco ||
+      !problem.model.scene)
+    return stated;
+  return stated + problem.model.scene->DryFriction();
+}
+
 // Chosen numbers are rounded, so that a filled-in scenario reads well.
 constexpr int kChosenDigits = 3;
 
@@ -97,14 +105,20 @@ FrictionChoice KnownFriction(const DesignProblem& problem) {
   constexpr double kDefaultShare = 0.9;
   const Scenario& scenario = problem.scenario;
   const Effects& effects = scenario.effects;
-  Vector coulomb = effects.coulomb_friction;
-  if (scenario.simulation.plant == PlantKind::kMujoco)
-    coulomb += problem.model.scene->DryFriction();
+  const Vector coulomb = DryFriction(problem);
   const FrictionChoice& choice = *scenario.rig.friction;
   return {choice.viscous.value_or(effects.viscous_friction),
           choice.coulomb.value_or(coulomb),
           choice.velocity.value_or(effects.friction_velocity),
           choice.share.value_or(kDefaultShare)};
+}
+
+Disturbances DisturbancesOf(const DesignProblem& problem) {
+  const Effects& effects = problem.scenario.effects;
+  Vector friction = DryFriction(problem);
+  if (problem.scenario.rig.friction)
+    friction = friction.cwiseMax(*KnownFriction(problem).coulomb);
+  return {PositionNoise(effects), friction, effects.delay + effects.lag};
 }
 
 RigChoice CompleteRig(const DesignProblem& problem, const Law& law) {
@@ -128,6 +142,12 @@ std::vector<Finding> CheckRig(const DesignProblem& problem, const Law& law) {
   if (scenario.rig.integral) findings.push_back(CheckIntegral(scenario, law));
   if (scenario.effects.estimates_velocity)
     findings.push_back(CheckEstimator(problem, law));
+  if (scenario.rig.dead_zone && scenario.rig.dead_zone->isZero(0)) {
+    findings.push_back({"dead_zone", Verdict::kWarn, Evidence::kComputed, 0,
+                        "controller.dead_zone has nothing to compensate; give "
+                        "its width, or state actuators.dead_zone",
+                        "controller.dead_zone"});
+  }
   if (scenario.rig.friction)
     findings.push_back(CheckFriction(*scenario.rig.friction, law));
   return findings;

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/host/locations.h"
+#include "kinshape/scenario/scenario.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/text.h"
 
@@ -46,7 +47,9 @@ Document OpenScenario(const std::string& name) {
 
 void WriteScenarioFile(const std::filesystem::path& out,
                        const std::string& heading, Document scenario) {
-  if (const Node* scene = scenario.Find("scene")) {
+  for (const char* key : kSceneKeys) {
+    const Node* scene = scenario.Find(key);
+    if (scene == nullptr) continue;
     const auto folder =
         std::filesystem::weakly_canonical(std::filesystem::absolute(out))
             .parent_path();
@@ -54,7 +57,7 @@ void WriteScenarioFile(const std::filesystem::path& out,
         std::filesystem::path(scene->text).lexically_relative(folder);
     // A relative path lets the two move together; it is kept if they are near.
     if (!relative.string().starts_with("../../../"))
-      scenario.Set("scene", Node::Text(relative));
+      scenario.Set(key, Node::Text(relative));
   }
   WriteAtomically(out, heading + scenario.Yaml());
 }

@@ -8,23 +8,20 @@
 
 namespace kinshape {
 
-// The stage from a command to the input that the plant gets: a delay, a hold,
-// the limits, a lag, then the gain. `setup` must outlive it.
+// The stage from a command to the effort that the plant gets: a delay, a hold,
+// the limits, a lag, the dead zone, the gain, then the drive. `setup` must
+// outlive it.
 class Actuators {
  public:
-  // They give `initial` until the first command arrives.
-  Actuators(const RunSetup& setup, const Vector& initial)
-      : limits_(setup.limits.inputs),
-        lag_(setup.effects.lag),
-        gain_(setup.effects.gain),
-        has_gain_(setup.effects.has_gain()),
-        delay_steps_(setup.stepping.Steps(setup.effects.delay)),
-        held_(initial),
-        u_(initial.size()) {}
+  // Until the first command arrives they give `holding`, which holds the
+  // target, but a servo stays with its joint.
+  Actuators(const RunSetup& setup, const Vector& holding);
 
-  // With a lag, the outputs are states of the loop's differential equation.
+  // The outputs of a lag, then the setpoints of drives that integrate, are
+  // states of the loop's differential equation.
   void AppendInitialState(std::vector<double>& state) const {
     if (lag_ > 0) state.insert(state.end(), held_.begin(), held_.end());
+    state.insert(state.end(), first_setpoints_.begin(), first_setpoints_.end());
   }
 
   // For sampled control. Receive must be called at every step.
@@ -38,10 +35,10 @@ class Actuators {
   }
   const Vector& held() const { return held_; }
 
-  // Returns the input. `state` and `rate` point to this stage's part of the
+  // Returns the effort. `state` and `rate` point to this stage's part of the
   // loop's. The caller gives `count`, which it may know when compiling.
-  const Vector& Drive(int count, const Vector& command, const double* state,
-                      double* rate) {
+  const Vector& Apply(int count, const Vector& command, const Vector& q,
+                      const Vector& v, const double* state, double* rate) {
     saturated_ = false;
     for (int i = 0; i < count; ++i) {
       const Interval& range = limits_[i];
@@ -53,28 +50,36 @@ class Actuators {
         u_[i] = state[i];
       }
     }
-    if (!has_gain_) return u_;
-    return delivered_ = gain_.cwiseProduct(u_);
+    if (plain_) return u_;
+    const int lagged = lag_ > 0 ? count : 0;
+    Deliver(q, v, state + lagged, rate + lagged);
+    return effort_;
   }
 
-  // These two describe the last Drive. `u` is the input before the gain.
+  // These three describe the last Apply. `u` is the input before the dead zone.
   const Vector& u() const { return u_; }
+  const Vector& effort() const { return plain_ ? u_ : effort_; }
   bool saturated() const { return saturated_; }
 
   bool enabled() const { return enabled_; }
   void SetEnabled(bool enabled) { enabled_ = enabled; }
 
  private:
-  const std::vector<Interval>& limits_;
+  void Deliver(const Vector& q, const Vector& v, const double* setpoint,
+               double* rate);
+
+  const std::vector<Input>& inputs_;  // The plant's.
+  const Effects& effects_;
+  std::vector<Interval> limits_;
   double lag_;
-  const Vector& gain_;
-  bool has_gain_;
+  bool plain_;
+  std::vector<double> first_setpoints_;
   std::int64_t delay_steps_;
   // Each command has the step at which it arrives.
   std::deque<std::pair<std::int64_t, Vector>> in_transit_;
   Vector held_;
   Vector u_;
-  Vector delivered_;
+  Vector effort_;
   bool saturated_ = false;
   bool enabled_ = true;
 };

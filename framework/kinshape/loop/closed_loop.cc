@@ -7,6 +7,7 @@
 
 #include "kinshape/host/guards.h"
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -31,14 +32,20 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
       control_steps_(std::max<std::int64_t>(
           setup.stepping.Steps(setup.stepping.control_period),
           setup.effects.measured() ? 1 : 0)),
+      jitter_steps_(setup.stepping.Steps(setup.stepping.jitter)),
+      jitter_(setup.effects.seed, 1),
       sensors_(setup.effects),
       controller_(setup),
       actuators_(setup, controller_.HoldingInput()),
       plant_(MakePlant(setup)),
       has_friction_(setup.effects.has_friction()),
       force_(Vector::Zero(n_)),
+      counts_(Vector::Ones(n_)),
       q_(n_),
-      v_(n_) {}
+      v_(n_) {
+  for (const int joint : SpeedOnlyJoints(setup.law->system().info()))
+    counts_[joint] = 0;
+}
 
 void ClosedLoop::UpdateMemory(const State& state) {
   if (!Unpack(state)) return;
@@ -97,7 +104,7 @@ void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
   const std::size_t integrals = std::size_t{2} * n;
   const std::size_t lagged = integrals + kIntegrals;
   const Vector& u =
-      actuators_.Drive(m, sampled() ? actuators_.held() : control.u,
+      actuators_.Apply(m, sampled() ? actuators_.held() : control.u, q_, v_,
                        state.data() + lagged, rate.data() + lagged);
   const Effects& effects = setup_.effects;
   Vector with_friction(n);
@@ -117,7 +124,7 @@ void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
   double squared_error = 0;
   double total = squared_input;
   for (int i = 0; i < n; ++i) {
-    const double error = q_[i] - controller_.target()[i];
+    const double error = counts_[i] * (q_[i] - controller_.target()[i]);
     rate[i] = v_[i];
     rate[n + i] = acceleration[i];
     total += acceleration[i];
@@ -143,7 +150,11 @@ void ClosedLoop::Describe(const State& state, Sample& sample,
   sample.q = q_;
   sample.v = v_;
   sample.u = actuators_.u();
+  sample.effort = actuators_.effort();
   sample.target = controller_.target();
+  for (int i = 0; i < n_; ++i) {
+    if (counts_[i] == 0) sample.target[i] = q_[i];
+  }
   sample.shaped_energy = controller_.control().shaped_energy;
   sample.mode = mode();
   const double* integrals = &state[std::size_t{2} * n_];
@@ -154,7 +165,12 @@ void ClosedLoop::Describe(const State& state, Sample& sample,
 }
 
 void ClosedLoop::UpdateHeldCommand(std::int64_t step, const State& state) {
-  if (step % control_steps_ == 0 && Unpack(state)) {
+  if (step >= next_control_ && Unpack(state)) {
+    next_control_ = step + control_steps_;
+    if (jitter_steps_ > 0) {
+      const double reach = static_cast<double>(jitter_steps_) + 0.499;
+      next_control_ += std::llround(jitter_.Uniform(-reach, reach));
+    }
     controller_.FollowTurns(q_);
     sensors_.Measure(q_, v_);
     if (remembers()) controller_.Update(state.back(), q_, v_);

@@ -14,8 +14,8 @@
 namespace kinshape {
 
 // Sensors, controller, actuators and plant as one differential equation. Its
-// state is q, v, the Integrals, with a lag the actuators' outputs, and for a
-// law with a memory the time.
+// state is q, v, the Integrals, that of the actuators, and for a law with a
+// memory the time.
 class ClosedLoop {
  public:
   using State = std::vector<double>;
@@ -46,6 +46,9 @@ class ClosedLoop {
   void UpdateMemory(const State& state);
   std::optional<Mode> mode() const { return controller_.mode(); }
 
+  // Why the watchdog has stopped the controller, or "".
+  std::string Alarm() const { return controller_.fault(); }
+
   // kRunning if there is no fault.
   Status fault() const { return fault_; }
   std::pair<Status, std::string> ExplainFault() const;
@@ -71,12 +74,16 @@ class ClosedLoop {
   int n_;
   int inputs_;
   std::int64_t control_steps_;  // Zero for continuous feedback.
+  std::int64_t next_control_ = 0;
+  std::int64_t jitter_steps_;
+  Random jitter_;
   Sensors sensors_;
   ControllerStage controller_;
   Actuators actuators_;
   std::unique_ptr<Plant> plant_;
   bool has_friction_;
-  Vector force_;  // From pushes.
+  Vector force_;   // From pushes.
+  Vector counts_;  // 1 for a position that counts as an error, and else 0.
 
   Status fault_ = Status::kRunning;
   Vector q_;  // After a fault, the state at which it arose.

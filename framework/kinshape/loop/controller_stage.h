@@ -44,6 +44,7 @@ class ControllerStage {
   std::optional<Mode> mode() const {
     return swings_ ? controller_->mode() : std::nullopt;
   }
+  std::string fault() const { return remembers_ ? controller_->fault() : ""; }
   // The equations at the last Consult, or null unless they are the plant's too.
   const Equations* equations() const { return equations_; }
 

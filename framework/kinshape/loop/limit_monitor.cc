@@ -31,7 +31,7 @@ void LimitMonitor::Observe(const Sample& sample, const std::string& obstruction,
     speed_limits_[i] = kInfinity;
   }
   if (outputs_.empty()) return;
-  system_->Outputs(sample.q, sample.v, sample.u, output_values_.data());
+  system_->Outputs(sample.q, sample.v, sample.effort, output_values_.data());
   for (std::size_t i = 0; i < outputs_.size(); ++i) {
     if (!(output_values_[i] < outputs_[i].minimum)) continue;
     warn(fmt::format("{} ({} is {:.4g} {})", outputs_[i].warning,

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kinshape/control/runtime_law.h"
+#include "kinshape/loop/sensors.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/linear_algebra.h"
 
@@ -29,7 +30,14 @@ class ControllerMap {
         scale_(scale),
         period_(period) {
     const int n = p_.machine.joints;
-    p_.swing_up.on = 0;
+    p_.swing_up.on = p_.watchdog.on = p_.dead_zone.on = 0;
+    // A driver that integrates is taken to get its setpoint directly.
+    for (int i = 0; i < p_.machine.inputs; ++i) {
+      if (p_.drives.kind[i] != runtime::kTakesRate) continue;
+      p_.drives.kind[i] = runtime::kTakesSetpoint;
+      p_.drives.lowest_u[i] = -kInfinity;
+      p_.drives.highest_u[i] = kInfinity;
+    }
     p_.angles = {};
     std::ranges::fill(p_.friction.coulomb, 0);
     runtime::Reset(&p_, &state_);
@@ -44,7 +52,7 @@ class ControllerMap {
       memory_.push_back({&state_.prediction.force[i], force});
       if (p_.integral.on) memory_.push_back({&state_.force[i], force});
       if (!p_.estimator.on) continue;
-      memory_.push_back({&state_.prediction.q[i], scale.position[i]});
+      memory_.push_back({&state_.prediction.q[i], scale.position[i], i});
       memory_.push_back({&state_.estimator.lead[i], scale.position[i]});
       memory_.push_back({&state_.estimator.bias[i], speed * scale.frequency});
     }
@@ -55,7 +63,25 @@ class ControllerMap {
           input < 0 ? Cell{&state_.integral.q[joint], scale.position[joint]}
                     : Cell{&state_.integral.u[input], scale.input[input]});
     }
+    for (int i = 0; i < p_.machine.inputs; ++i) {
+      if (p_.drives.kind[i] == runtime::kPlainMotor) continue;
+      const int joint = p_.drives.joint[i];
+      const double speed = scale.position[joint] * scale.frequency;
+      memory_.push_back({&state_.drives.v[i], speed});
+      memory_.push_back({&state_.drives.a[i], speed * scale.frequency});
+      if (p_.drives.per_position[i] != 0)
+        memory_.push_back({&state_.drives.q[i], scale.position[joint], joint});
+    }
     for (Cell& cell : memory_) cell.at_target = *cell.value;
+  }
+
+  // How the memory moves in a step while the joints keep these natural speeds.
+  VectorXd Drift(const VectorXd& v) const {
+    return VectorXd::NullaryExpr(memory_size(), [&](Eigen::Index i) {
+      return memory_[i].follows < 0
+                 ? 0
+                 : period_ * scale_.frequency * v[memory_[i].follows];
+    });
   }
 
   Eigen::Index memory_size() const { return std::ssize(memory_); }
@@ -82,6 +108,7 @@ class ControllerMap {
   struct Cell {
     double* value;
     double unit;
+    int follows = -1;  // The joint whose position it holds.
     double at_target = 0;
   };
 
@@ -114,10 +141,14 @@ VectorXd PlantMap(const RunSetup& setup, const NaturalScale& scale,
   const Eigen::Index n = scale.position.size();
   const Vector speed = scale.frequency * scale.position;
   Terms terms(plant.info());
-  plant.Evaluate(setup.law->target() + scale.position.cwiseProduct(x.head(n)),
-                 terms);
-  const Vector u = setup.effects.gain.cwiseProduct(scale.input)
-                       .cwiseProduct(x.tail(scale.input.size()));
+  const Vector q = setup.law->target() + scale.position.cwiseProduct(x.head(n));
+  plant.Evaluate(q, terms);
+  Vector u = scale.input.cwiseProduct(x.tail(scale.input.size()));
+  for (int i = 0; i < u.size(); ++i) {
+    const std::optional<Drive>& drive = plant.info().inputs[i].drive;
+    u[i] *= setup.effects.gain[i];
+    if (drive) u[i] -= drive->Feedback(q, speed.cwiseProduct(x.segment(n, n)));
+  }
   const Vector force = Times(terms.input_matrix, u) - terms.potential_gradient -
                        (Damping(plant.info()) + setup.effects.viscous_friction)
                            .cwiseProduct(speed)
@@ -186,28 +217,57 @@ LinearLoop::LinearLoop(const RunSetup& setup, const LinearLoop* near) {
       static_cast<int>(std::ssize(law.added_poles()) +
                        (setup.effects.estimates_velocity ? 3 * n : 0));
 
+  speed_only_ = static_cast<int>(model.speed_only.size());
+  for (const Input& input : law.system().info().inputs) {
+    if (input.drive) observer_poles_ += input.drive->per_position != 0 ? 2 : 1;
+  }
+
   ControllerMap controller(*law.assembled(), scale, period_);
-  const auto step = [&](const VectorXd& x) { return controller(x); };
+  Vector misread = law.target();
+  Vector gain = Vector::Ones(n);
+  Misread(setup.effects, misread, gain);
+  misread -= law.target();
+  const auto step = [&](VectorXd x) {
+    if (!setup.effects.misreads()) return controller(x);
+    auto state = x.tail(2 * n);
+    Vector q = law.target() + scale.position.cwiseProduct(state.head(n));
+    Vector v = state.tail(n);
+    Misread(setup.effects, q, v);
+    q -= law.target();
+    for (const int joint : model.speed_only) q[joint] -= misread[joint];
+    state << q.cwiseQuotient(scale.position), v;
+    return controller(x);
+  };
   const auto plant = [&](const VectorXd& x) {
     return PlantMap(setup, scale, x);
   };
   const Eigen::Index memory = controller.memory_size();
   VectorXd seen(memory + 2 * n);
   VectorXd driven(2 * n + m);
-  // The unknowns of a rest are the memory and q.
+  // The unknowns of a rest are the memory and q, but the speed of a joint whose
+  // position does not matter.
   const auto unrest = [&](const VectorXd& x) {
     seen << x, VectorXd::Zero(n);
-    const VectorXd next = controller(seen);
+    for (const int joint : model.speed_only)
+      std::swap(seen[memory + joint], seen[memory + n + joint]);
+    const VectorXd next = step(seen);
     driven << seen.tail(2 * n), next.head(m);
     VectorXd residual(x.size());
-    residual << (next.tail(memory) - x.head(memory)) /
+    residual << (next.tail(memory) - x.head(memory) -
+                 controller.Drift(seen.tail(n))) /
                     std::sqrt(period_ * scale.frequency),
         plant(driven);
     return residual;
   };
-  rest_ = near != nullptr ? near->rest_ : VectorXd::Zero(memory + n);
+  // The search starts where the encoders read the target.
+  VectorXd start = VectorXd::Zero(memory + n);
+  for (int i = 0; i < n; ++i) {
+    if (gain[i] != 0 && !law.system().info().coordinates[i].speed_only)
+      start[memory + i] = -misread[i] / (gain[i] * scale.position[i]);
+  }
+  rest_ = near != nullptr ? near->rest_ : start;
   rests_ = FindRoot(unrest, rest_);
-  if (!rests_) rest_.setZero();
+  if (!rests_) rest_ = start;
   unrest(rest_);
 
   controller_ = Slopes(step, seen);
@@ -259,13 +319,14 @@ std::vector<std::complex<double>> LinearLoop::Poles(double delay) const {
   std::vector<std::complex<double>> poles;
   for (const std::complex<double>& z : Eigenvalues(next))
     poles.push_back(std::log(z.imag() == 0 ? z.real() : z) / period_);
+  for (int i = 0; i < speed_only_; ++i) DropNearest(0, poles);
   std::ranges::stable_sort(poles, {}, [](auto pole) { return -pole.real(); });
   // A delay has poles without end, and the filter knows only the slow ones.
   std::erase_if(poles, [&, slowest = poles[0].real()](auto pole) {
     return pole.real() < std::min(slowest, 0.0) && periods > kDelayOrder &&
            std::abs(pole) * delay > kDelayOrder;
   });
-  std::size_t kept = own + observer_poles_;
+  std::size_t kept = own + observer_poles_ - speed_only_;
   while (kept < poles.size() && poles[kept] == std::conj(poles[kept - 1]))
     ++kept;
   poles.resize(std::min(kept, poles.size()));

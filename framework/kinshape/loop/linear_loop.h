@@ -30,6 +30,7 @@ class LinearLoop {
   Eigen::VectorXd rest_;
   bool rests_ = false;
   int observer_poles_ = 0;
+  int speed_only_;  // Each such joint has a pole at zero, which is left out.
   // The rate of (q, v, lagged input), by those and by the command.
   Eigen::MatrixXd plant_;
   // The command and the next memory, by the memory and by (q, v).

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -28,6 +29,7 @@ MetricsRecorder::MetricsRecorder(const SystemInfo& info, bool shaping,
                                  bool swing_up, SettlingBand band)
     : shaping_(shaping),
       swing_up_(swing_up),
+      speed_only_(SpeedOnlyJoints(info)),
       band_(std::move(band)),
       error_unit_(DistinctUnits(info.coordinates)),
       input_unit_(DistinctUnits(info.inputs)),
@@ -85,6 +87,8 @@ void MetricsRecorder::BalanceEnergy(double shaped_energy, double dissipated) {
 
 void MetricsRecorder::Observe(const Sample& sample,
                               const Observation& observation) {
+  for (int i = 0; started_ && i < std::ssize(speed_only_); ++i)
+    leg_target_[speed_only_[i]] = sample.target[speed_only_[i]];
   if (!started_ || sample.target != leg_target_) StartLeg(sample);
   double error = 0;
   for (int i = 0; i < sample.q.size(); ++i) {

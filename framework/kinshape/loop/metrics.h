@@ -67,6 +67,7 @@ class MetricsRecorder {
 
   bool shaping_;
   bool swing_up_;
+  std::vector<int> speed_only_;  // Their targets follow them.
   SettlingBand band_;
   std::string error_unit_;
   std::string input_unit_;

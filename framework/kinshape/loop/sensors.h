@@ -8,16 +8,29 @@
 
 namespace kinshape {
 
-// The stage from the true state to what the controller reads: noise, then
-// quantisation, then wrapping. `effects` must outlive it.
+// Applies the encoders' gains and offsets. A velocity shares its encoder's
+// gain.
+inline void Misread(const Effects& effects, Vector& q, Vector& v) {
+  for (int i = 0; i < effects.position_gain.size(); ++i) {
+    q[i] *= effects.position_gain[i];
+    v[i] *= effects.position_gain[i];
+  }
+  if (effects.position_offset.size() > 0) q += effects.position_offset;
+}
+
+// The stage from the true state to what the controller reads: noise, the
+// gain and the offset, quantisation, then wrapping. `effects` must outlive it.
 class Sensors {
  public:
   explicit Sensors(const Effects& effects)
       : effects_(effects), random_(effects.seed) {}
 
   void Measure(Vector& q, Vector& v) {
-    Degrade(q, effects_.position_noise, effects_.position_resolution);
-    Degrade(v, effects_.velocity_noise, effects_.velocity_resolution);
+    AddNoise(effects_.position_noise, q);
+    AddNoise(effects_.velocity_noise, v);
+    Misread(effects_, q, v);
+    Quantise(effects_.position_resolution, q);
+    Quantise(effects_.velocity_resolution, v);
     for (int i = 0; i < q.size(); ++i) {
       if (Wraps(effects_.seams, i))
         q[i] -= kFullTurn * std::floor((q[i] - effects_.seams[i]) / kFullTurn);
@@ -25,9 +38,14 @@ class Sensors {
   }
 
  private:
-  void Degrade(Vector& values, const Vector& noise, const Vector& resolution) {
+  void AddNoise(const Vector& noise, Vector& values) {
     for (int i = 0; i < values.size(); ++i) {
       if (noise[i] > 0) values[i] += noise[i] * random_.Normal();
+    }
+  }
+
+  static void Quantise(const Vector& resolution, Vector& values) {
+    for (int i = 0; i < values.size(); ++i) {
       if (resolution[i] > 0)
         values[i] = resolution[i] * std::round(values[i] / resolution[i]);
     }

@@ -27,8 +27,16 @@ SettlingBand SettlingBandOf(const RunSetup& setup) {
       effects.velocity_resolution / 2 + lasting * effects.velocity_noise;
   if (effects.estimates_velocity) error.tail(n).setZero();
   const Eigen::MatrixXd force = Times(model.input_matrix, MeasuredGain(law));
-  const Eigen::MatrixXd shift =
-      Times(Inverse(model.stiffness + force.leftCols(n)), force);
+  Eigen::MatrixXd restoring = model.stiffness + force.leftCols(n);
+  // A joint whose position is free takes on a speed instead, which is no error.
+  for (const int joint : model.speed_only)
+    restoring.col(joint) =
+        force.col(n + joint) + model.damping[joint] * Vector::Unit(n, joint);
+  Eigen::MatrixXd shift = Times(Inverse(restoring), force);
+  for (const int joint : model.speed_only) {
+    shift.row(joint).setZero();
+    error[joint] = 0;
+  }
   if (!shift.allFinite()) return {};
   // As the machine wanders between such rests, all its joints move alike.
   const Vector wander =

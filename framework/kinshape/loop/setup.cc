@@ -21,6 +21,12 @@ double Stepping::Time(std::int64_t steps) const {
                               : static_cast<double>(steps) * timestep;
 }
 
+void Effects::MendWiring() {
+  gain = gain.cwiseAbs();
+  position_gain.setOnes();
+  position_offset.setZero();
+}
+
 bool Effects::has_friction() const {
   return (viscous_friction + coulomb_friction).sum() > 0;
 }

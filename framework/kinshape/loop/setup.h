@@ -36,6 +36,8 @@ struct Stepping {
   bool joint_limits = true;
   bool contacts = true;
   std::optional<Vector> settling_band = {};  // One for each coordinate.
+  // The most by which a control period differs from the stated one.
+  double jitter = 0;
 
   // How often the input can change.
   double InputPeriod() const;
@@ -67,15 +69,35 @@ struct Effects {
   Vector seams = {};
   // The factor by which each actuator is stronger than the model says.
   Vector gain = {};
+  // These three are empty if they are not stated.
+  Vector dead_zone = {};  // To either side of zero.
+  Vector position_gain = {};
+  Vector position_offset = {};
+  // More in which the plant differs from the model.
+  std::string plant_scene = {};
+  Parameters plant_constants = {};
+  std::vector<SceneEdit> plant_changes = {};
+  bool has_drives = false;  // Their references advance in steps.
 
   // Whether the controller sees a measurement, and so must be sampled.
   bool measured() const {
-    return estimates_velocity || delay > 0 || seams.size() > 0 ||
+    return estimates_velocity || has_drives || misreads() || delay > 0 ||
+           seams.size() > 0 ||
            position_noise.sum() + velocity_noise.sum() > 0 ||
            position_resolution.sum() + velocity_resolution.sum() > 0;
   }
   bool has_friction() const;
   bool has_gain() const { return !gain.isOnes(0); }
+  bool has_dead_zone() const { return !dead_zone.isZero(0); }
+  bool misreads() const {
+    return !position_gain.isOnes(0) || !position_offset.isZero(0);
+  }
+  bool plant_differs() const {
+    return !plant_parameters.empty() || !plant_scene.empty() ||
+           !plant_constants.empty() || !plant_changes.empty();
+  }
+  // Leaves the motors with the right sign, and the encoders true.
+  void MendWiring();
 };
 
 struct LawChange {

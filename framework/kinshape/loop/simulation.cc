@@ -38,7 +38,8 @@ class Simulation::Loop {
                setup_.law->target(),
                kNaN,
                true,
-               loop_.mode()};
+               loop_.mode(),
+               Vector::Zero(setup_.law->system().info().input_count())};
     Guard([&] {
       ChooseSubsteps();
       Arrive(0, true);
@@ -237,7 +238,11 @@ class Simulation::Loop {
     }
     loop_.Differentiate(state_, rate_);
     if (loop_.fault() != Status::kRunning) StopAtFault();
-    if (status_ == Status::kRunning) TakeSample(time, on_grid);
+    if (status_ != Status::kRunning) return;
+    TakeSample(time, on_grid);
+    if (const std::string alarm = loop_.Alarm(); !alarm.empty()) {
+      Stop(Status::kStopped, "the watchdog stopped the controller: " + alarm);
+    }
   }
 
   void TakeSample(double time, bool on_grid) {

@@ -19,6 +19,7 @@ struct Sample {
   double shaped_energy = 0;
   bool log_instant = true;        // Whether log.csv has a row for it.
   std::optional<Mode> mode = {};  // It is nullopt without a swing-up.
+  Vector effort = {};  // What multiplied G, after the gain and any drive.
 };
 
 // The one closed loop behind run, view, render, sweep and tune.

@@ -23,6 +23,8 @@ const char* Name(Status status) {
       return "diverged";
     case Status::kInterrupted:
       return "interrupted";
+    case Status::kStopped:
+      return "stopped";
   }
   return "";
 }

@@ -11,7 +11,8 @@ enum class Status {
   kCompleted,
   kLeftDomain,
   kDiverged,
-  kInterrupted
+  kInterrupted,
+  kStopped  // By the watchdog.
 };
 
 const char* Name(Status status);

@@ -18,7 +18,8 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
   Stepping stepping = setup.stepping;
   const bool sticks = HasSceneFriction(setup.plant, stepping);
   if (!sticks) stepping.plant = PlantKind::kModel;
-  if (sticks || setup.sampled() || !setup.effects.coulomb_friction.isZero(0)) {
+  if (sticks || setup.sampled() || !setup.effects.coulomb_friction.isZero(0) ||
+      setup.effects.has_dead_zone()) {
     stepping.integrator = Integrator::kRk4;
     stepping.duration = stepping.Time(std::clamp<std::int64_t>(
         stepping.Steps(std::max(duration, shortest_if_rough)), 1, kMostSteps));
@@ -37,7 +38,7 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
 }  // namespace
 
 bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
-  return stepping.plant == PlantKind::kMujoco &&
+  return stepping.plant == PlantKind::kMujoco && plant.scene &&
          !plant.scene->DryFriction().isZero(0);
 }
 
@@ -45,7 +46,8 @@ bool HasEffects(const Machine& plant, const Stepping& stepping,
                 const Effects& effects) {
   return stepping.control_period > 0 || effects.measured() ||
          effects.has_friction() || effects.lag > 0 || effects.has_gain() ||
-         !effects.plant_parameters.empty() || HasSceneFriction(plant, stepping);
+         effects.has_dead_zone() || effects.plant_differs() ||
+         HasSceneFriction(plant, stepping);
 }
 
 Trial TryFromStart(RunSetup setup, double lead) {

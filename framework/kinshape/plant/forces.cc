@@ -114,6 +114,7 @@ int ActuatorJoint(const mjModel* model, int actuator) {
 void NormaliseForces(mjModel* model) {
   const NewerFields newer(model);
   ClearDisabled(model, newer);
+  EnableDampers(model);  // A motor's back-EMF may be added to the damping.
   RefuseOtherPhysics(model, newer);
   MoveToJoints(model, newer.actuator_damping, model->dof_damping);
   MoveToJoints(model, newer.actuator_armature, model->dof_armature);

@@ -6,42 +6,119 @@
 #include <fmt/format.h>
 
 #include "kinshape/plant/forces.h"
+#include "kinshape/shaping/limits.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
 
-// Narrows the input's range so that range[0] <= per_input * u <= range[1].
-void Narrow(Input& input, const mjtNum* range, double per_input) {
-  if (per_input == 0) return;
+// Narrows `limited` so that range[0] <= factor * limited <= range[1].
+void Narrow(Interval& limited, const mjtNum* range, double factor) {
+  if (factor == 0) return;
   const auto [lower, upper] =
-      std::minmax({range[0] / per_input, range[1] / per_input});
-  input.range = {std::max(input.range.lower, lower),
-                 std::min(input.range.upper, upper)};
+      std::minmax({range[0] / factor, range[1] / factor});
+  Intersect(limited, {lower, upper});
 }
 
-// Whether actuator i gives force = gain * control. A bias of zeros is allowed.
-bool IsSourceOfForce(const mjModel* model, int i) {
-  const int bias = model->actuator_biastype[i];
-  return model->actuator_gaintype[i] == mjGAIN_FIXED &&
-         (bias == mjBIAS_NONE ||
-          (bias == mjBIAS_AFFINE &&
-           AllZero(Row<mjNBIAS>(model->actuator_biasprm, i), 3)));
+Interval& EffortRange(Input& input) {
+  return input.drive ? input.drive->effort : input.range;
 }
 
-void RequirePlainMotor(const mjModel* model, const NewerFields& newer, int i) {
+// Rewrites a <dcmotor> as the <general> actuator that it equals.
+void SimplifyDcMotor(mjModel* model, const NewerFields& newer, int i) {
+  constexpr int kVoltageInput = 8;
+  mjtNum* gain = Row<mjNGAIN>(model->actuator_gainprm, i);
+  mjtNum* bias = Row<mjNBIAS>(model->actuator_biasprm, i);
+  const mjtNum* dynamics = Row<mjNDYN>(model->actuator_dynprm, i);
+  const char* extra =
+      newer.actuator_ctrlspec[i] != kVoltageInput
+          ? "a controller of its own; let it take a voltage, or use <position> "
+            "or <velocity>"
+      : dynamics[0] != 0 ? "inductance; remove it, and set actuators.lag to "
+                           "inductance / resistance"
+      : dynamics[2] != 0 ? "a thermal model; remove it"
+      : bias[0] != 0     ? "cogging; remove it"
+      : !AllZero(bias, mjNBIAS)
+          ? "LuGre friction; remove it, and give the joint a frictionloss"
+      : newer.actuator_actnum[i] != 0 ? "a state of its own; keep only "
+                                        "motorconst, resistance and saturation"
+                                      : nullptr;
+  if (extra != nullptr)
+    throw InputError(fmt::format("{} is a DC motor with {}",
+                                 Label(model, mjOBJ_ACTUATOR, i), extra));
+  // Rounding gives the very numbers of a file that states them directly.
+  bias[2] = -RoundToDigits(gain[1] * gain[1] / gain[0], 15);
+  gain[0] = RoundToDigits(gain[1] / gain[0], 15);
+  model->actuator_gaintype[i] = mjGAIN_FIXED;
+  model->actuator_biastype[i] = mjBIAS_AFFINE;
+  model->actuator_dyntype[i] = mjDYN_NONE;
+}
+
+// Names what no Drive describes, with the remedy, or returns null.
+const char* OddFeature(const mjModel* model, const NewerFields& newer, int i) {
+  const int dynamics = model->actuator_dyntype[i];
+  const int bias_type = model->actuator_biastype[i];
+  const mjtNum* bias = Row<mjNBIAS>(model->actuator_biasprm, i);
+  const bool biased = bias_type == mjBIAS_AFFINE && !AllZero(bias, 3);
+  if (model->actuator_gaintype[i] == mjGAIN_MUSCLE ||
+      dynamics == mjDYN_MUSCLE || bias_type == mjBIAS_MUSCLE)
+    return "is a muscle; use a motor or a servo";
+  if (model->actuator_gaintype[i] != mjGAIN_FIXED ||
+      (bias_type != mjBIAS_NONE && bias_type != mjBIAS_AFFINE))
+    return "has a gain that changes or a law of its own, as a <damper> or a "
+           "<pid> has; use a motor, <position> or <velocity>";
+  if ((dynamics != mjDYN_NONE && dynamics != mjDYN_INTEGRATOR) ||
+      (!newer.actuator_delay.empty() && newer.actuator_delay[i] != 0))
+    return "has a filter or a delay in its dynamics; remove that, and use "
+           "actuators.lag or actuators.delay";
+  if (dynamics == mjDYN_INTEGRATOR &&
+      !(biased && (bias[1] != 0 || bias[2] != 0)))
+    return "integrates its control to a force; remove its dynamics";
+  if (!biased) return nullptr;
+  if (ActuatorJoint(model, i) < 0)
+    return "is a servo or has a bias, and acts on a site or a tendon; put it "
+           "on a joint";
+  if (bias[1] > 0 || bias[2] > 0)
+    return "has a bias that pushes along the motion; make the last two numbers "
+           "of biasprm negative or zero";
+  if (Row<mjNGAIN>(model->actuator_gainprm, i)[0] == 0)
+    return "has no gain, so it takes no input; remove it";
+  return nullptr;
+}
+
+// Takes the bias and the integrator off the actuator.
+std::optional<Drive> TakeDrive(mjModel* model, const NewerFields& newer,
+                               int i) {
+  mjtNum* bias = Row<mjNBIAS>(model->actuator_biasprm, i);
+  if (model->actuator_biastype[i] != mjBIAS_AFFINE || AllZero(bias, 3))
+    return std::nullopt;
+  const double gain = Row<mjNGAIN>(model->actuator_gainprm, i)[0];
+  const double gear = Row<6>(model->actuator_gear, i)[0];
+  Drive drive{ActuatorJoint(model, i), -bias[1] * gear / gain,
+              -bias[2] * gear / gain, bias[0] / gain};
+  std::fill_n(bias, 3, 0);
+  drive.integrates = model->actuator_dyntype[i] == mjDYN_INTEGRATOR;
+  if (drive.integrates && model->actuator_actlimited[i])
+    Narrow(drive.setpoint, Row<2>(model->actuator_actrange, i), 1);
+  // The plant sets the activation to the effort, which must act as it is.
+  if (!newer.actuator_actearly.empty()) newer.actuator_actearly[i] = {};
+  return drive;
+}
+
+// Returns "" unless the input is the motion of the joint itself.
+std::string UnitOf(const Drive& drive, const Coordinate& joint) {
+  const bool positions = drive.per_position != 0;
+  if (std::abs(positions ? drive.per_position : drive.per_speed) != 1)
+    return "";
+  const int order = (positions ? 0 : 1) + (drive.integrates ? 1 : 0);
+  return joint.unit + (order == 0 ? "" : order == 1 ? "/s" : "/s²");
+}
+
+void RequireKnownActuator(const mjModel* model, const NewerFields& newer,
+                          int i) {
   const std::string label = Label(model, mjOBJ_ACTUATOR, i);
-  if (!newer.scalar_actuators || !IsSourceOfForce(model, i)) {
-    throw InputError(fmt::format(
-        "{} is a servo, a muscle or the like, not a source of force; use a "
-        "<motor>",
-        newer.scalar_actuators ? label : "an actuator"));
-  }
-  if (model->actuator_dyntype[i] != mjDYN_NONE ||
-      (!newer.actuator_delay.empty() && newer.actuator_delay[i] != 0)) {
-    throw InputError(label +
-                     " has dynamics or a delay of its own; use a plain "
-                     "<motor>, and actuators.lag or actuators.delay");
-  }
+  if (const char* odd = OddFeature(model, newer, i))
+    throw InputError(label + " " + odd);
   if (!IsEnabled(model, mjDSBL_ACTUATION)) {
     throw InputError(
         "its flag actuation=\"disable\" turns the motors off; remove it");
@@ -61,13 +138,19 @@ const char* ForceUnit(const Coordinate& joint) {
   return joint.is_hinge() ? "N m" : "N";
 }
 
-std::vector<Input> ReadMotors(const mjModel* model,
+std::vector<Input> ReadMotors(mjModel* model,
                               const std::vector<Coordinate>& joints) {
   const NewerFields newer(model);
-  if (!newer.scalar_actuators) RequirePlainMotor(model, newer, 0);
+  if (!newer.scalar_actuators) {
+    throw InputError(
+        "an actuator takes several controls or none, as a <pid> or an "
+        "orientation servo may; use ones that take a single number");
+  }
   std::vector<Input> inputs;
   for (int i = 0; i < model->nu; ++i) {
-    RequirePlainMotor(model, newer, i);
+    const bool takes_volts = IsDcMotor(model, i);
+    if (takes_volts) SimplifyDcMotor(model, newer, i);
+    RequireKnownActuator(model, newer, i);
     const int joint = ActuatorJoint(model, i);
     Input input{NameOf(model, mjOBJ_ACTUATOR, i), ""};
     if (input.name.empty())
@@ -78,16 +161,20 @@ std::vector<Input> ReadMotors(const mjModel* model,
     const double gain = Row<mjNGAIN>(model->actuator_gainprm, i)[0];
     if (joint >= 0 && std::abs(gain * Row<6>(model->actuator_gear, i)[0]) == 1)
       input.unit = ForceUnit(joints[joint]);
+    input.drive = TakeDrive(model, newer, i);
+    if (input.drive)
+      input.unit = takes_volts ? "V" : UnitOf(*input.drive, joints[joint]);
     if (model->actuator_ctrllimited[i] && IsEnabled(model, mjDSBL_CLAMPCTRL))
-      Narrow(input, Row<2>(model->actuator_ctrlrange, i), 1);
+      Narrow(input.range, Row<2>(model->actuator_ctrlrange, i), 1);
     if (model->actuator_forcelimited[i])
-      Narrow(input, Row<2>(model->actuator_forcerange, i), gain);
+      Narrow(EffortRange(input), Row<2>(model->actuator_forcerange, i), gain);
     // A tendon has one motor at most, or the inputs would not be independent.
     if (const int tendon = Row<2>(model->actuator_trnid, i)[0];
         model->actuator_trntype[i] == mjTRN_TENDON &&
         !newer.tendon_actfrclimited.empty() &&
         newer.tendon_actfrclimited[tendon])
-      Narrow(input, Row<2>(newer.tendon_actfrcrange.data(), tendon), gain);
+      Narrow(input.range, Row<2>(newer.tendon_actfrcrange.data(), tendon),
+             gain);
     inputs.push_back(input);
   }
   return inputs;
@@ -121,13 +208,31 @@ void AddJointForceLimits(const mjModel* model,
           "forcerange on the motors instead",
           Label(model, mjOBJ_JOINT, j)));
     }
-    Narrow(inputs[input], range, per_input);
+    Narrow(EffortRange(inputs[input]), range, per_input);
   }
-  for (const Input& input : inputs) {
-    if (input.range.lower < input.range.upper) continue;
+  for (Input& input : inputs) {
+    if (EffortRange(input).lower < EffortRange(input).upper) continue;
     throw InputError(fmt::format(
         "the limits on the input '{}' have no value in common; widen them",
         input.name));
+  }
+}
+
+void TurnBackEmfIntoDamping(mjModel* model, std::vector<Input>& inputs) {
+  for (int i = 0; i < model->nu; ++i) {
+    const std::optional<Drive>& drive = inputs[i].drive;
+    const double gear = Row<6>(model->actuator_gear, i)[0];
+    // A velocity servo has the same equation, but is too stiff for a law to
+    // cancel.
+    if (!drive || drive->per_position != 0 || drive->offset != 0 ||
+        drive->integrates || drive->effort.bounded() ||
+        (std::abs(drive->per_speed - gear) <= 1e-12 * std::abs(gear) &&
+         inputs[i].unit != "V"))
+      continue;
+    model->dof_damping[drive->joint] += RoundToDigits(
+        Row<mjNGAIN>(model->actuator_gainprm, i)[0] * gear * drive->per_speed,
+        15);
+    inputs[i].drive.reset();
   }
 }
 

@@ -1,5 +1,5 @@
 // Reads a model's actuators as inputs. Every force limit becomes the range of
-// one input.
+// one input, or of its drive's effort.
 #pragma once
 
 #include <vector>
@@ -10,8 +10,9 @@ namespace kinshape {
 
 const char* ForceUnit(const Coordinate& joint);
 
-// Throws InputError for an actuator that is no plain source of force.
-std::vector<Input> ReadMotors(const mjModel* model,
+// Leaves each actuator as a plain source of force, and puts the rest of it into
+// the input's Drive. Throws InputError for one that no Drive describes.
+std::vector<Input> ReadMotors(mjModel* model,
                               const std::vector<Coordinate>& joints);
 
 // Adds the limits that joints put on the sum of their actuators' forces.
@@ -20,6 +21,10 @@ std::vector<Input> ReadMotors(const mjModel* model,
 void AddJointForceLimits(const mjModel* model,
                          const std::vector<Matrix>& input_matrices,
                          std::vector<Input>& inputs);
+
+// A DC motor whose force has no limit is a plain motor with a damper, which is
+// how it is then described. Call this once all limits are known.
+void TurnBackEmfIntoDamping(mjModel* model, std::vector<Input>& inputs);
 
 // Turns off MuJoCo's clamping of controls and forces.
 void RemoveForceLimits(mjModel* model);

@@ -112,6 +112,10 @@ void ReadNewerFields(const Model* model, NewerFields& fields) {
   KINSHAPE_READ_FIELD(tendon_springyield, model->ntendon)
   KINSHAPE_READ_FIELD(tendon_dampingpoly, kHigherOrders * model->ntendon)
   KINSHAPE_READ_FIELD(tendon_armature, model->ntendon)
+  KINSHAPE_READ_FIELD(actuator_actadr, actuators)
+  KINSHAPE_READ_FIELD(actuator_actnum, actuators)
+  KINSHAPE_READ_FIELD(actuator_ctrlspec, actuators)
+  KINSHAPE_READ_FIELD(actuator_actearly, actuators)
   KINSHAPE_READ_FIELD(actuator_delay, actuators)
   KINSHAPE_READ_FIELD(actuator_damping, actuators)
   KINSHAPE_READ_FIELD(actuator_dampingpoly, kHigherOrders * actuators)
@@ -182,6 +186,31 @@ NewerFields::NewerFields(const mjModel* model)
     : springs_act(IsEnabled(model, mjDSBL_PASSIVE)), dampers_act(springs_act) {
 #endif
   ReadNewerFields(model, *this);
+}
+
+bool IsDcMotor([[maybe_unused]] const mjModel* model,
+               [[maybe_unused]] int actuator) {
+#if mjVERSION_HEADER >= 4000000
+  return model->actuator_gaintype[actuator] == mjGAIN_DCMOTOR;
+#else
+  return false;
+#endif
+}
+
+// Old versions put the actuators with a state last.
+int ActivationOf(const mjModel* model, int actuator) {
+  const std::span<const int> addresses = NewerFields(model).actuator_actadr;
+  return addresses.empty()
+             ? std::max(-1, actuator - static_cast<int>(model->nu - model->na))
+             : addresses[actuator];
+}
+
+void EnableDampers(mjModel* model) {
+#if mjVERSION_HEADER >= 336
+  model->opt.disableflags &= ~mjDSBL_DAMPER;
+#else
+  model->opt.disableflags &= ~mjDSBL_PASSIVE;
+#endif
 }
 
 void KeepAwake([[maybe_unused]] mjModel* model) {

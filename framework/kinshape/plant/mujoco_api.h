@@ -98,11 +98,22 @@ struct NewerFields {
   std::span<mjtNum> tendon_springyield;
   std::span<mjtNum> tendon_dampingpoly;
   std::span<mjtNum> tendon_armature;
+  std::span<int> actuator_actadr;
+  std::span<int> actuator_actnum;
+  std::span<int> actuator_ctrlspec;
+  std::span<Flag> actuator_actearly;
   std::span<mjtNum> actuator_delay;
   std::span<mjtNum> actuator_damping;
   std::span<mjtNum> actuator_dampingpoly;
   std::span<mjtNum> actuator_armature;
 };
+
+bool IsDcMotor(const mjModel* model, int actuator);
+// The index in mjData.act, or -1 if the actuator has no state.
+int ActivationOf(const mjModel* model, int actuator);
+
+// Makes joints' damping act, whatever the model's flags said.
+void EnableDampers(mjModel* model);
 
 // Disables MuJoCo's sleeping, which would freeze a machine nearly at rest.
 void KeepAwake(mjModel* model);

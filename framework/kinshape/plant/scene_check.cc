@@ -23,6 +23,16 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
                  "use the scene of this machine");
     return finding;
   }
+  for (int i = 0; i < system.info().input_count(); ++i) {
+    if (!scene.info().inputs[i].drive || system.info().inputs[i].drive)
+      continue;
+    finding.Fail(fmt::format("the scene's actuator '{}' is a servo or has "
+                             "back-EMF, and the system's input is a force",
+                             scene.info().inputs[i].name),
+                 "give the scene a <motor> and describe the drive in "
+                 "actuators.drives, or use system.plugin: scene");
+    return finding;
+  }
   finding.figure = 0;
   finding.message = fmt::format(
       "largest relative difference from MuJoCo in M, the bias forces and G at "

@@ -34,6 +34,7 @@ SceneDynamics::SceneDynamics(const SceneModel& scene, Constraints constraints)
       model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
       driven_joints_(scene.driven_joints()),
+      gears_(scene.gears()),
       smooth_only_(kForwardStagesAreKnown && IsSmooth(model())),
       has_passive_forces_(!AllZero(model_->jnt_stiffness, model_->njnt) ||
                           !AllZero(model_->dof_damping, model_->nv) ||
@@ -42,6 +43,8 @@ SceneDynamics::SceneDynamics(const SceneModel& scene, Constraints constraints)
     model_->ngeom = 0;
     if (!HasTransmission(model(), mjTRN_SITE)) model_->nsite = 0;
   }
+  for (int i = 0; model_->na > 0 && i < inputs_; ++i)
+    activations_.push_back(ActivationOf(model(), i));
   model_->opt.integrator = mjINT_RK4;
   model_->opt.enableflags &= ~mjENBL_ENERGY;
   RemoveForceLimits(model_.get());
@@ -63,10 +66,13 @@ void SceneDynamics::Forward(const Vector& q, const Vector& v, const Vector& u,
   }
   if (driven_joints_.empty()) {
     std::copy_n(u.data(), inputs_, data_->ctrl);
+    for (int i = 0; i < std::ssize(activations_); ++i) {
+      if (activations_[i] >= 0) data_->act[activations_[i]] = u[i];
+    }
   } else {
-    u_ = u;
+    u_ = gears_.cwiseProduct(u);
     for (int i = 0; i < inputs_; ++i)
-      data_->qfrc_applied[driven_joints_[i]] += u[i];
+      data_->qfrc_applied[driven_joints_[i]] += u_[i];
   }
   RunForwardPass();
 }

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/plant/changes.h"
 #include "kinshape/plant/files/scene_files.h"
 #include "kinshape/plant/forces.h"
 #include "kinshape/plant/motors.h"
@@ -126,6 +127,14 @@ void ScaleMasses(const SceneSource& source, mjModel* model) {
   }
 }
 
+void UpdateConstants(mjModel* model) {
+  const mjStatistic drawn = model->stat;  // The file may have set these.
+  mj_setConst(model, MakeData(model).get());
+  model->stat.extent = drawn.extent;
+  model->stat.meansize = drawn.meansize;
+  mju_copy3(model->stat.center, drawn.center);
+}
+
 // Returns each joint's speed limit, or an empty list if none has one.
 std::vector<double> SpeedLimits(const UrdfJoints& urdf,
                                 const std::vector<Coordinate>& joints) {
@@ -172,26 +181,25 @@ SceneModel::SceneModel(const SceneSource& source) try {
   files_ = scene.files;
   mjModel* model = model_.get();
   info_.coordinates = ReadJoints(model, warnings_);
+  all_joints_ =
+      source.locked.empty() ? NamesOf(info_.coordinates) : scene.all_joints;
+  numbers_ = ChangeNumbers(source.changes, model);
   info_.inputs = ReadMotors(model, info_.coordinates);
   NormaliseForces(model);
-  for (int j = 0; j < info_.joints(); ++j)
-    info_.coordinates[j].damping = model->dof_damping[j];
   ScaleMasses(source, model);
-  const mjStatistic drawn = model->stat;  // The file may have set these.
-  mj_setConst(model, MakeData(model).get());
-  model->stat.extent = drawn.extent;
-  model->stat.meansize = drawn.meansize;
-  mju_copy3(model->stat.center, drawn.center);
+  UpdateConstants(model);
 
   UrdfJoints urdf = scene.urdf.value_or(UrdfJoints());
   const std::vector<int> named =
       FindDrivenJoints(source.actuated.empty() ? urdf.driven : source.actuated,
                        info_.coordinates);
   if (model->nu == 0) driven_joints_ = named;
+  gears_.setOnes(std::ssize(driven_joints_));
   for (const int j : driven_joints_) {
     const Coordinate& joint = info_.coordinates[j];
     const UrdfJoints::Drive& drive = urdf.drives[joint.name];
     info_.inputs.push_back({joint.name, ForceUnit(joint), drive.effort});
+    if (!drive.interface.empty()) interfaces_[joint.name] = drive.interface;
     warnings_.insert(warnings_.end(), drive.warnings.begin(),
                      drive.warnings.end());
   }
@@ -199,6 +207,9 @@ SceneModel::SceneModel(const SceneSource& source) try {
                       model->nu == 0 ? named : MotorisedJoints(model, named),
                       model->nu > 0);
   AddJointForceLimits(model, SampleInputMatrices(*this), info_.inputs);
+  TurnBackEmfIntoDamping(model, info_.inputs);
+  for (int j = 0; j < info_.joints(); ++j)
+    info_.coordinates[j].damping = model->dof_damping[j];
   speed_limits_ = SpeedLimits(urdf, info_.coordinates);
 
   if (const auto names = NamesOf(info_.coordinates);
@@ -217,6 +228,24 @@ SceneModel::SceneModel(const SceneSource& source) try {
   throw InputError(error.key().empty() ? "scene" : error.key(),
                    (source.path.empty() ? "the plugin's scene: " : "") +
                        std::string(error.what()));
+}
+
+SceneModel SceneModel::With(const std::vector<MotorChange>& changes,
+                            const std::vector<Input>& inputs) const {
+  SceneModel other = *this;
+  other.model_ = {mj_copyModel(nullptr, model()), mj_deleteModel};
+  mjModel* model = other.model_.get();
+  for (const MotorChange& change : changes) {
+    other.info_.inputs[change.input] = inputs[change.input];
+    other.info_.coordinates[change.joint].damping =
+        model->dof_damping[change.joint] += change.damping;
+    model->dof_armature[change.joint] += change.armature;
+    (model->nu == 0 ? other.gears_[change.input]
+                    : Row<mjNGAIN>(model->actuator_gainprm, change.input)[0]) *=
+        change.scale;
+  }
+  UpdateConstants(model);
+  return other;
 }
 
 Vector SceneModel::DryFriction() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -17,12 +18,25 @@ struct Keyframe {
   Vector q;
 };
 
+// What a drive that a scenario describes adds to a plain motor on a joint.
+struct MotorChange {
+  int input;
+  int joint;
+  double scale;  // The plain motor's input for each unit of the drive's effort.
+  double damping = 0;
+  double armature = 0;
+};
+
 // A compiled MJCF or URDF scene of hinges and slides with one input fewer than
 // joints. Immutable, so shared between threads.
 class SceneModel {
  public:
   // Throws InputError, with the reason, for a scene of any other kind.
   explicit SceneModel(const SceneSource& source);
+
+  // The same scene with other motors, which are then described by `inputs`.
+  SceneModel With(const std::vector<MotorChange>& changes,
+                  const std::vector<Input>& inputs) const;
 
   const mjModel_* model() const { return model_.get(); }
 
@@ -31,6 +45,21 @@ class SceneModel {
 
   // For a file without motors, the joint that each input drives; else empty.
   const std::vector<int>& driven_joints() const { return driven_joints_; }
+
+  // The force on each of those for a unit of its input.
+  const Vector& gears() const { return gears_; }
+
+  // The driven joints that a URDF commands by "position", "velocity" or
+  // "acceleration". Their inputs here are forces.
+  const std::map<std::string, std::string>& interfaces() const {
+    return interfaces_;
+  }
+
+  // The names of the file's joints, with those that are locked.
+  const std::vector<std::string>& all_joints() const { return all_joints_; }
+
+  // Every number that SceneSource::changes can set, as it is.
+  const std::vector<SceneEdit>& numbers() const { return numbers_; }
 
   // Warnings of what the equations leave out of the file, and of what was
   // changed in it.
@@ -55,6 +84,10 @@ class SceneModel {
   std::shared_ptr<mjModel_> model_;
   SystemInfo info_;
   std::vector<int> driven_joints_;
+  Vector gears_;
+  std::vector<SceneEdit> numbers_;
+  std::map<std::string, std::string> interfaces_;
+  std::vector<std::string> all_joints_;
   std::vector<double> speed_limits_;
   std::vector<std::string> warnings_;
   std::string digest_;

@@ -78,15 +78,52 @@ void ReadFallback(const Value& value, Reading& in) {
   if (value && in.law != "shaping") in.fallback_from = "shaping";
 }
 
-Matrix ReadGain(const Value& value, const Names& names) {
-  Matrix gain = value.Symmetric(names);
+void RequirePositive(const Value& value, const Matrix& gain) {
   if (!Cholesky(gain)) {
     value.Fail(
         fmt::format("the gain is not positive definite: its smallest "
                     "eigenvalue is {:.4g}; enlarge its diagonal",
                     SmallestEigenvalue(gain)));
   }
+}
+
+Matrix ReadGain(const Value& value, const Names& names) {
+  Matrix gain = value.Symmetric(names);
+  RequirePositive(value, gain);
   return gain;
+}
+
+// Kp has no spring on a joint whose position does not matter.
+void ReadKp(const Value& value, Reading& in) {
+  if (!value) return;
+  const Names names = in.Names(kDrivenJoint);
+  const Matrix& kp = in.numbers.kp.emplace(value.Symmetric(names));
+  Matrix pinned = kp;
+  for (int i = 0; i < kp.rows(); ++i) {
+    if (std::ranges::count(in.system.speed_only, names[i]) == 0) continue;
+    if (!kp.row(i).isZero(0))
+      value.Fail("'" + names[i] +
+                 "' is in controller.speed_only; make its row and column zero");
+    pinned(i, i) = 1;
+  }
+  RequirePositive(value, pinned);
+}
+
+void ReadSpeedOnly(const Value& value, Reading& in) {
+  for (const Value& joint : value.Items())
+    in.system.speed_only.push_back(joint.Text());
+}
+
+// `true` takes the plant's, which is read later in the table.
+void ReadDeadZone(const Value& value, Reading& in) {
+  if (!value || (value.IsFlag() && !value.Flag())) return;
+  in.rig.dead_zone =
+      (value.IsFlag() ? Value(*in.document)["actuators"]["dead_zone"] : value)
+          .Each(in.Names(kInput));
+}
+
+MaybeNode WriteWatchdog(const Scenario& s) {
+  return s.rig.watchdog ? MaybeNode(ToNode(true)) : std::nullopt;
 }
 
 void ReadCorrection(const Value& value, Reading& in) {
@@ -182,9 +219,12 @@ std::vector<Key> ControllerKeys() {
        KeyType(ReadFallback, WrittenIfAny(AT(fallback_from))), "", "",
        "no design of this kind settled nearly as well"},
       {"controller.target", kDesign, List(AT(target), kJoint), "target", "%"},
+      {"controller.speed_only", kMachine,
+       KeyType(ReadSpeedOnly, WrittenIfAny(AT(system.speed_only))), "", "",
+       "their positions do not matter"},
       {"controller.kp", kDesign,
-       Stored(AT(numbers.kp), ReadGain, kDrivenJoint, kSymmetric), "gain Kp",
-       "", "stiffness of Vd"},
+       KeyType(ReadKp, Written(AT(numbers.kp)), kDrivenJoint, kSymmetric),
+       "gain Kp", "", "stiffness of Vd"},
       {"controller.kv", kDesign,
        Stored(AT(numbers.kv), ReadGain, kInput, kSymmetric), "gain Kv", "",
        "damping"},
@@ -214,6 +254,12 @@ std::vector<Key> ControllerKeys() {
       {"controller.friction.share", kDesign,
        Number(AT(rig.friction->share), Range::kAny, {0, 1},
               "give a share from 0 to 1")},
+      {"controller.dead_zone", kDesign,
+       KeyType(ReadDeadZone, Written(AT(rig.dead_zone)), kInput, kOneOrEach),
+       "known dead zone", "%", "it is compensated"},
+      {"controller.watchdog", kDesign,
+       KeyType(Flag(AT(rig.watchdog)).read, WriteWatchdog), "", "",
+       "stops if the machine belies its model"},
       {"controller.swing_up", kDesign,
        Stored(AT(swing_up), ReadSwingUp, kJoint), "", "",
        "weights, each relative to its default"}};

@@ -25,6 +25,21 @@ std::vector<Key> MachineKeys();
 std::vector<Key> ControllerKeys();
 std::vector<Key> RunKeys();
 
+// These are in drive_keys.cc and plant_keys.cc.
+KeyType Drives();
+// The numbers that a drive of this type may have.
+Names DriveNumbers(const std::string& type);
+// Numbers of the plant by name: its "bodies", "joints", "actuators" or
+// "drives".
+KeyType PlantChanges(const std::string& element);
+void ReadPlantConstants(const Value& value, Reading& in);
+// Adds all that follows from plant.constants to the plant's other differences,
+// since a filled-in scenario has numbers in place of its formulas.
+void ExpandPlantConstants(Reading& in);
+
+// The absolute path of the model file that `value` names.
+std::string FindModelFile(const Value& value, const Reading& in);
+
 Node ToNode(double number);
 Node ToNode(std::uint64_t whole);
 Node ToNode(bool flag);

@@ -55,9 +55,42 @@ void ReadDrivenJoints(const Value& value, Reading& in) {
 void ReadScene(const Value& value, Reading& in) {
   if (in.registry->Find(in.system.plugin).system().reads_scene())
     value.Required("scene: my_machine.xml");
+  if (value) in.system.request.scene_path = FindModelFile(value, in);
+}
+
+void ReadLocks(const Value& value, Reading& in) {
   if (!value) return;
-  std::string& found = in.system.request.scene_path = value.Text();
-  if (MemoryFile::Find(found)) return;
+  std::vector<JointLock>& locks = in.system.request.locked;
+  if (value.node().kind == Node::Kind::kMap) {
+    for (const std::string& name : value.Keys())
+      locks.push_back({name, value[name] ? std::optional(value[name].Number())
+                                         : std::nullopt});
+  } else {
+    for (const Value& item : value.Items()) {
+      if (std::ranges::count(locks, item.Text(), &JointLock::name) == 0)
+        locks.push_back({item.Text()});
+    }
+  }
+  if (!locks.empty() &&
+      !in.registry->Find(in.system.plugin).system().reads_scene())
+    value.Fail(
+        "only the joints of a model file can be locked; remove this, or take "
+        "the joint out of the system's equations");
+}
+
+MaybeNode WriteLocks(const Scenario& s) {
+  if (s.system.request.locked.empty()) return std::nullopt;
+  Node map = Node::Map();
+  for (const JointLock& lock : s.system.request.locked)
+    map.Add(lock.name, ToNode(lock.position).value_or(Node()));
+  return map;
+}
+
+}  // namespace
+
+std::string FindModelFile(const Value& value, const Reading& in) {
+  std::string found = value.Text();
+  if (MemoryFile::Find(found)) return found;
   std::error_code error;
   std::filesystem::path path = in.document->file().parent_path() / found;
   // On the command line, a path from the working folder is as natural.
@@ -69,9 +102,8 @@ void ReadScene(const Value& value, Reading& in) {
         "cannot find {}: {}; the path is relative to the scenario file",
         Abbreviate(path.string()), error.message()));
   }
+  return found;
 }
-
-}  // namespace
 
 std::vector<Key> MachineKeys() {
   return {
@@ -95,6 +127,8 @@ std::vector<Key> MachineKeys() {
       {"system.actuated", kMachine,
        KeyType(ReadDrivenJoints, WrittenIfAny(AT(system.request.actuated))), "",
        "", "the driven joints"},
+      {"system.locked", kMachine, KeyType(ReadLocks, WriteLocks),
+       "position of a locked joint"},
       {"scene", kMachine,
        KeyType(ReadScene, WrittenIfAny(AT(system.request.scene_path)))}};
 }

@@ -53,6 +53,32 @@ void ReadActuatorGain(const Value& value, Reading& in) {
                           : Vector::Ones(in.info.input_count());
 }
 
+// A list that stays empty, and is not written, unless it is given.
+KeyType IfGiven(Member<Vector> at, Per per, Range range) {
+  const auto read = [=](const Value& value, Reading& in) {
+    if (value) at(in) = value.Each(in.Names(per), range);
+  };
+  return {read, WrittenIfAny(at), per, KeyShape::kOneOrEach};
+}
+
+KeyType Jitter() {
+  KeyType type = Period(AT(simulation.jitter), kNonNegative);
+  type.read = [read = type.read](const Value& value, Reading& in) {
+    read(value, in);
+    const Stepping& stepping = in.simulation;
+    if (stepping.jitter > 0 && stepping.Steps(stepping.jitter) >=
+                                   stepping.Steps(stepping.control_period))
+      value.Fail(
+          "a period must stay positive; make this less than "
+          "simulation.control_period");
+  };
+  return type;
+}
+
+void ReadPlantScene(const Value& value, Reading& in) {
+  if (value) in.effects.plant_scene = FindModelFile(value, in);
+}
+
 // Writes null for what is left out.
 KeyType AlwaysWritten(KeyType type) {
   type.write = [write = type.write](auto& s) {
@@ -144,6 +170,8 @@ std::vector<Key> RunKeys() {
       {"simulation.control_period", kDesign,
        Period(AT(simulation.control_period), kNonNegative), "control period",
        "s", "0 is continuous feedback"},
+      {"simulation.jitter", kEffects, UnlessDefault(Jitter()),
+       "jitter of the period", "s"},
       {"simulation.integrator", kDesign,
        Choice(AT(simulation.integrator), {"rk4", "adaptive"})},
       {"simulation.tolerance", kRun,
@@ -159,6 +187,14 @@ std::vector<Key> RunKeys() {
       {"plant.parameters", kEffects,
        PluginParameters(AT(effects.plant_parameters), AT(system.plugin),
                         false)},
+      {"plant.scene", kEffects,
+       KeyType(ReadPlantScene, WrittenIfAny(AT(effects.plant_scene)))},
+      {"plant.constants", kEffects,
+       KeyType(ReadPlantConstants, WrittenIfAny(AT(effects.plant_constants)))},
+      {"plant.bodies", kEffects, PlantChanges("bodies")},
+      {"plant.joints", kEffects, PlantChanges("joints")},
+      {"plant.actuators", kEffects, PlantChanges("actuators")},
+      {"plant.drives", kEffects, PlantChanges("drives")},
       {"plant.viscous_friction", kEffects,
        OneOrEach(AT(effects.viscous_friction), kJoint), "viscous friction"},
       {"plant.coulomb_friction", kEffects,
@@ -167,6 +203,8 @@ std::vector<Key> RunKeys() {
        Number(AT(effects.friction_velocity), kPositive)},
 
       {"actuators", kRun, Section()},
+      {"actuators.drives", kMachine, Drives(), "", "",
+       "what each input commands"},
       {"actuators.limit", kDesign,
        AlwaysWritten(OneOrEach(AT(effects.input_limit), kInput, kPositive)),
        "input limit", "%"},
@@ -179,6 +217,8 @@ std::vector<Key> RunKeys() {
        KeyType(ReadActuatorGain, Written(AT(effects.gain)), kInput,
                KeyShape::kOneOrEach),
        "gain of the actuators"},
+      {"actuators.dead_zone", kEffects,
+       IfGiven(AT(effects.dead_zone), kInput, kNonNegative), "dead zone", "%"},
 
       {"sensors", kRun, Section()},
       {"sensors.position_noise", kEffects,
@@ -193,6 +233,12 @@ std::vector<Key> RunKeys() {
       {"sensors.velocity_resolution", kEffects,
        OneOrEach(AT(effects.velocity_resolution), kJoint),
        "resolution of the speed", "%/s"},
+      {"sensors.position_offset", kEffects,
+       IfGiven(AT(effects.position_offset), kJoint, Range::kAny),
+       "offset of the encoder", "%"},
+      {"sensors.position_gain", kEffects,
+       IfGiven(AT(effects.position_gain), kJoint, Range::kAny),
+       "gain of the encoder"},
       {"sensors.seed", kRun, Stored(AT(effects.seed), ReadSeed),
        "seed of the noise"},
       {"sensors.velocity", kDesign,

@@ -85,7 +85,8 @@ void SettleIntegrator(const Document& document, Scenario& scenario) {
     document.Fail(
         "simulation.integrator",
         "this needs continuous feedback, without control_period, delay, noise, "
-        "quantisation, wrapping or estimated velocities; use rk4");
+        "quantisation, wrapping, encoders' errors, servos or estimated "
+        "velocities; use rk4");
   }
 }
 
@@ -136,6 +137,8 @@ Scenario ReadScenario(const Document& document, const Registry& registry,
   // Periods and events are counted in time steps, so that key is read first.
   ReadKey("simulation.timestep", root["simulation"]["timestep"], in);
   ReadSection(nullptr, root, std::not_fn(IsMachineKey), in);
+  in.effects.has_drives = HasDrives(info);
+  keys::ExpandPlantConstants(in);
   SettleIntegrator(document, in);
   return in;
 }
@@ -183,9 +186,17 @@ bool RestoreFormulas(const Document& written, const Parameters& constants,
       continue;
     }
     for (const Node& entry : section.children) {
-      if (entry.Mentions(names))
-        filled.Set(section.key + "." + entry.key, entry);
+      const std::string path = section.key + "." + entry.key;
+      if (path == "plant.scene" || !entry.Mentions(names)) continue;
+      filled.Set(path, entry);
+      in_design = in_design || path == "actuators.drives";
     }
+  }
+  // What followed from the plant's constants has to follow anew.
+  for (const char* path : {"plant.constants", "plant.parameters",
+                           "plant.joints", "plant.drives"}) {
+    if (filled.Find(path) != nullptr) filled.Erase(path);
+    if (const Node* given = written.Find(path)) filled.Set(path, *given);
   }
   return in_design;
 }

@@ -1,6 +1,7 @@
 // A scenario file in typed form. docs/scenario.md describes the keys.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,9 +18,24 @@ namespace kinshape {
 // The format of scenario files and of summary.json.
 inline constexpr int kFormatVersion = 1;
 
+// The keys that name a model file.
+inline constexpr std::array kSceneKeys{"scene", "plant.scene"};
+
+// A motor by the numbers of its datasheet. docs/motors.md lists them.
+struct DriveChoice {
+  std::string input;
+  std::string type;
+  Parameters numbers = {};
+};
+
 struct SystemChoice {
   std::string plugin;
   SystemRequest request;  // With every parameter, and an absolute scene path.
+  std::vector<DriveChoice> drives = {};
+  std::vector<std::string> speed_only = {};
+  // Gains that are given with no drives were made for a force, whatever
+  // interface a URDF names.
+  bool gains_given = false;
 };
 
 struct SolverChoice {
@@ -50,6 +66,8 @@ struct RigChoice {
   std::optional<double> time_constant = {};
   std::optional<double> bandwidth = {};  // Of the velocity estimator.
   std::optional<FrictionChoice> friction = {};
+  std::optional<Vector> dead_zone = {};
+  bool watchdog = false;
 };
 
 // The part of a scenario that designing may fill in, and nothing else.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -14,6 +15,12 @@ struct SceneEdit {
   std::vector<double> values;
 };
 
+// A joint that is held still, by default where the file draws it.
+struct JointLock {
+  std::string name;
+  std::optional<double> position = {};
+};
+
 // Where a MuJoCo scene comes from and how it is fitted to a system.
 struct SceneSource {
   std::string path;  // An MJCF or URDF file, or empty to use `text`.
@@ -22,6 +29,10 @@ struct SceneSource {
   std::vector<std::string> actuated;  // Driven joints of a file without motors.
   double mass_scale = 1;              // Factor on every body's mass.
   double tip_mass_scale = 1;          // Further factor on the last link.
+  std::vector<JointLock> locked = {};
+  // These set numbers of the compiled model. Their elements are "bodies",
+  // "joints" and "actuators", as under a scenario's `plant`.
+  std::vector<SceneEdit> changes = {};
 
   bool empty() const { return path.empty() && text.empty(); }
 

@@ -30,9 +30,29 @@ struct Coordinate {
   Interval range = {};
   // If it is left out, a joint in metres is a slide, and any other is a hinge.
   std::optional<JointKind> kind = {};
+  bool speed_only = false;  // The controller leaves its position free.
 
   bool is_hinge() const {
     return kind ? *kind == JointKind::kHinge : unit != "m";
+  }
+};
+
+// An actuator whose force depends on the motion of its joint, as a servo's
+// does. The system's G then multiplies the effort, which has the setpoint's
+// unit.
+struct Drive {
+  int joint = 0;
+  double per_position = 0;
+  double per_speed = 0;
+  double offset = 0;
+  Interval effort = {};
+  // If true, the input is the rate of the setpoint, and otherwise the setpoint.
+  bool integrates = false;
+  Interval setpoint = {};  // Where the integration stops.
+
+  // The effort is the setpoint less this, clipped to its range.
+  double Feedback(const Vector& q, const Vector& v) const {
+    return per_position * q[joint] + per_speed * v[joint] - offset;
   }
 };
 
@@ -40,6 +60,7 @@ struct Input {
   std::string name;
   std::string unit;
   Interval range = {};
+  std::optional<Drive> drive = {};  // Without one, the effort is the input.
 };
 
 // An extra column of the log. A run warns once if it falls below `minimum`.
@@ -105,7 +126,7 @@ class System {
   // Fills all of `terms`, which is already sized. Must not allocate.
   virtual void Evaluate(const Vector& q, Terms& terms) const = 0;
 
-  // Writes one value for each of info().outputs.
+  // Writes one value for each of info().outputs. `u` is what multiplies G.
   virtual void Outputs(const Vector& /*q*/, const Vector& /*v*/,
                        const Vector& /*u*/, double* /*values*/) const {}
 
@@ -142,6 +163,9 @@ struct SystemRequest {
   std::string scene_path;                // The scenario's `scene`, or empty.
   std::vector<std::string> actuated;     // The scenario's `system.actuated`.
   std::optional<TypedModel> typed = {};  // If the plugin reads_formulas().
+  // A plugin that reads_scene() passes these two on to its SceneSource.
+  std::vector<JointLock> locked = {};
+  std::vector<SceneEdit> changes = {};
 };
 
 class SystemPlugin : public Plugin {

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "kinshape/sdk/system.h"
+#include "kinshape/shaping/limits.h"
 
 namespace kinshape {
 
@@ -14,31 +16,6 @@ class ShapingLaw;
 struct Equations;
 namespace runtime {
 struct controller_state;  // NOLINT(readability-identifier-naming)
-}
-
-// The ranges that a run has to stay in.
-struct Limits {
-  std::vector<Interval> inputs;
-  std::vector<Interval> joints;
-};
-
-inline bool IsWithin(const std::vector<Interval>& ranges,
-                     const Vector& values) {
-  for (int i = 0; i < std::ssize(ranges); ++i) {
-    if (!(values[i] >= ranges[i].lower && values[i] <= ranges[i].upper))
-      return false;
-  }
-  return true;
-}
-
-inline Vector Clipped(const std::vector<Interval>& ranges, Vector values) {
-  for (int i = 0; i < std::ssize(ranges); ++i)
-    values[i] = std::clamp(values[i], ranges[i].lower, ranges[i].upper);
-  return values;
-}
-
-inline bool AnyBounded(const std::vector<Interval>& ranges) {
-  return std::ranges::any_of(ranges, &Interval::bounded);
 }
 
 // What a control law computes at one state.
@@ -95,6 +72,10 @@ class Controller {
 
   // Returns nullopt without a swing-up.
   virtual std::optional<Mode> mode() const { return std::nullopt; }
+
+  // Why the watchdog has stopped the controller, or "" if it has not. Until a
+  // Reset, Evaluate then succeeds with the input that leaves the motors idle.
+  virtual std::string fault() const { return {}; }
 };
 
 // A designed feedback law. Immutable, so shared between threads.

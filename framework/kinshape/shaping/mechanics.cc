@@ -54,6 +54,14 @@ Vector Damping(const SystemInfo& info) {
   return damping;
 }
 
+std::vector<int> SpeedOnlyJoints(const SystemInfo& info) {
+  std::vector<int> joints;
+  for (int i = 0; i < info.joints(); ++i) {
+    if (info.coordinates[i].speed_only) joints.push_back(i);
+  }
+  return joints;
+}
+
 Eigen::MatrixXd Jacobian(
     const std::function<Eigen::VectorXd(const Eigen::VectorXd&)>& function,
     const Eigen::VectorXd& at, const Eigen::VectorXd& steps) {
@@ -74,6 +82,7 @@ Eigen::MatrixXd Jacobian(
 
 Linearization::Linearization(const System& system, const Vector& target)
     : k(system.info().unactuated),
+      speed_only(SpeedOnlyJoints(system.info())),
       target(target),
       damping(Damping(system.info())) {
   const Eigen::Index n = joints();
@@ -91,10 +100,15 @@ Linearization::Linearization(const System& system, const Vector& target)
                Times(terms.input_matrix, holding_input);
       },
       target, Eigen::VectorXd::Constant(n, kModelStep));
+  for (const int joint : speed_only) stiffness.col(joint).setZero();
   a.setZero(2 * n, 2 * n);
   a.topRightCorner(n, n).setIdentity();
   a.bottomLeftCorner(n, n) = Times(-inertia_inverse, stiffness);
   a.bottomRightCorner(n, n) = -inertia_inverse * damping.asDiagonal();
+  for (const int joint : speed_only) {
+    a(joint, n + joint) = 0;
+    a(joint, joint) = -std::sqrt(a.block(n, 0, n, n).row(k).norm() + 1);
+  }
   b.setZero(2 * n, input_matrix.cols());
   b.bottomRows(n) = Times(inertia_inverse, input_matrix);
 }
@@ -116,6 +130,16 @@ bool Linearization::Controllable() const {
               holding_input.norm() * scale.minCoeff());
   return (force - force.dot(momentum) * momentum).norm() >
          noise + 1e-12 * scale.minCoeff();
+}
+
+Matrix Linearization::DecoupledKp(Matrix kp, double diagonal) const {
+  for (const int joint : speed_only) {
+    const int i = joint - (joint > k ? 1 : 0);
+    kp.row(i).setZero();
+    kp.col(i).setZero();
+    kp(i, i) = diagonal;
+  }
+  return kp;
 }
 
 double Linearization::FreeDamping() const {

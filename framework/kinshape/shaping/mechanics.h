@@ -49,6 +49,7 @@ struct Equations {
 };
 
 Vector Damping(const SystemInfo& info);
+std::vector<int> SpeedOnlyJoints(const SystemInfo& info);
 
 // Fourth-order central differences of a vector function, with one step per
 // variable. The result has a column per variable.
@@ -58,6 +59,8 @@ Eigen::MatrixXd Jacobian(
 
 // The system near an equilibrium, with x = q - target:
 //   inertia x'' + damping x' + stiffness x = input_matrix (u - holding_input).
+// In `a`, the position of a speed_only joint is replaced by a state that decays
+// by itself and acts on nothing, so no feedback is designed for it.
 struct Linearization {
   Linearization(const System& system, const Vector& target);
 
@@ -74,7 +77,26 @@ struct Linearization {
   // The same machine with no damping at all.
   Linearization Undamped() const;
 
+  // Gives each speed_only position a row and a column of its own in a symmetric
+  // matrix, with this on the diagonal. Pinned picks a number of a fitting size.
+  template <class Square>
+  Square Decoupled(Square matrix, double diagonal = 0) const {
+    for (const int joint : speed_only) {
+      matrix.row(joint).setZero();
+      matrix.col(joint).setZero();
+      matrix(joint, joint) = diagonal;
+    }
+    return matrix;
+  }
+  template <class Square>
+  Square Pinned(const Square& matrix) const {
+    return Decoupled(matrix, matrix.norm());
+  }
+  // The same for Kp, which has no row for the free joint.
+  Matrix DecoupledKp(Matrix kp, double diagonal = 0) const;
+
   int k;
+  std::vector<int> speed_only;
   Vector target;
   Matrix inertia;
   Matrix inertia_inverse;

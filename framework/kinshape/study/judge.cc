@@ -69,8 +69,8 @@ Stepping QuickStepping(const Scenario& scenario, bool outcome_only) {
 
 bool Saturates(const Sample& sample, const Limits& limits) {
   for (int i = 0; i < sample.u.size(); ++i) {
-    if (sample.u[i] == limits.inputs[i].lower ||
-        sample.u[i] == limits.inputs[i].upper)
+    if (sample.u[i] == limits.OfCommands()[i].lower ||
+        sample.u[i] == limits.OfCommands()[i].upper)
       return true;
   }
   return false;

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/scenario/key_types.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/shaping/law/shaping_law.h"
 #include "kinshape/support/limits.h"
@@ -100,6 +101,32 @@ std::vector<int> StartEntries(const std::vector<SweepAxis>& axes, int joints) {
   return entries;
 }
 
+// The filled-in scenario, with the numbers that are written only if given.
+Document WithEveryNumber(Scenario filled, const Experiment& base) {
+  Effects& effects = filled.effects;
+  const SystemInfo& info = base.info();
+  const auto fill = [](Vector& list, int size, double value) {
+    if (list.size() == 0) list.setConstant(size, value);
+  };
+  fill(effects.dead_zone, info.input_count(), 0);
+  fill(effects.position_offset, info.joints(), 0);
+  fill(effects.position_gain, info.joints(), 1);
+  effects.plant_parameters = filled.system.request.parameters;
+  effects.plant_constants = filled.constants;
+  effects.plant_changes =
+      base.plant.scene ? base.plant.scene->numbers() : std::vector<SceneEdit>();
+  for (int i = 0; !base.plant.scene && i < info.joints(); ++i)
+    effects.plant_changes.push_back(
+        {"joints", info.coordinates[i].name, "damping", {0}});
+  for (const DriveChoice& drive : filled.system.drives) {
+    for (const std::string& name : keys::DriveNumbers(drive.type))
+      effects.plant_changes.push_back({"drives", drive.input, name, {0}});
+  }
+  Document full = WriteScenario(filled);
+  full.Set("simulation.jitter", Node::Number(filled.simulation.jitter));
+  return full;
+}
+
 // An entry can be set only in a list that is there. This takes a missing list
 // from `full`, the filled-in scenario.
 void MakeRoomFor(const std::string& path, const Document& full,
@@ -160,14 +187,14 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
   reseeds_ =
       samples_ > 1 && !Varies("sensors.seed") &&
       ((effects.position_noise + effects.velocity_noise).sum() > 0 ||
+       filled.simulation.jitter > 0 || Varies("simulation.jitter") ||
        Varies("sensors.position_noise") || Varies("sensors.velocity_noise"));
   if (Varies("actuators.limit") && !effects.input_limit)
     effects.input_limit = Vector::Constant(base_.info().input_count(), 1e30);
-  const Document full = document_ = WriteScenario(filled);
-
-  effects.plant_parameters = filled.system.request.parameters;
+  document_ = WriteScenario(filled);
+  const Document full = WithEveryNumber(filled, base_);
   std::vector<std::string> known;
-  CollectNumberPaths(WriteScenario(filled).root(), "", known);
+  CollectNumberPaths(full.root(), "", known);
   for (const SweepAxis& axis : axes_) {
     if (std::find(known.begin(), known.end(), axis.key) == known.end()) {
       block["vary"][axis.key].Fail("this names no number of the scenario; " +
@@ -175,9 +202,10 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
     }
   }
   const bool constants_vary_design =
-      Varies("constants") &&
-      RestoreFormulas(document, filled.constants, document_);
-  if (constants_vary_design || Varies("system") ||
+      (Varies("constants") || Varies("plant.constants")) &&
+      RestoreFormulas(document, filled.constants, document_) &&
+      Varies("constants");
+  if (constants_vary_design || Varies("system") || Varies("actuators.drives") ||
       Varies("controller.weights") || Varies("controller.target"))
     ReopenDesign(document, full);
   for (const SweepAxis& axis : axes_) MakeRoomFor(axis.key, full, document_);
@@ -223,9 +251,11 @@ void Sweep::ReopenDesign(const Document& written, const Document& full) {
   request.Set("format", *full.Find("format"));
   for (const Node& section : written.root().children)
     request.Set(section.key, section);
-  // The scene's path becomes absolute. The other two are what an axis needs.
+  // The scenes' paths become absolute. The others are what an axis needs.
   for (const auto& [path, needed] :
        {std::pair{"scene", true},
+        {"plant.scene", true},
+        {"actuators.drives", written.Find("actuators.drives") == nullptr},
         {"solver.plugin", Varies("solver.parameters")},
         {"controller.weights",
          Varies("controller.weights") &&

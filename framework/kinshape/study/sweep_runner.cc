@@ -33,8 +33,10 @@ std::vector<std::string> MetricColumns(const Sweep& sweep) {
 }
 
 void RequireSameScene(const Experiment& run, const Experiment& base) {
-  if (run.model.scene &&
-      run.model.scene->digest() != base.model.scene->digest())
+  const auto differ = [](const Machine& now, const Machine& before) {
+    return now.scene && now.scene->digest() != before.scene->digest();
+  };
+  if (differ(run.model, base.model) || differ(run.plant, base.plant))
     throw OutputError(
         "the scene was edited during the sweep; restore it to resume, or add "
         "--force to start anew");
@@ -99,7 +101,7 @@ std::string SweepHeader(const Sweep& sweep) {
 void RequireSameSweep(const Sweep& sweep, Cluster& cluster) {
   // A scene may lie in another folder, since its checksum is compared.
   Document scenario = sweep.document();
-  scenario.Erase("scene");
+  for (const char* key : kSceneKeys) scenario.Erase(key);
   const std::vector<std::string> scenarios = cluster.Gather(scenario.Yaml());
   const std::vector<std::string> provenances =
       cluster.Gather(JsonText(ProvenanceJson(sweep.base())));

@@ -74,6 +74,8 @@ class ScenePlugin final : public SystemPlugin {
     SceneSource source;
     source.path = request.scene_path;
     source.actuated = request.actuated;
+    source.locked = request.locked;
+    source.changes = request.changes;
     source.mass_scale = request.parameters.at("mass_scale");
     source.tip_mass_scale = request.parameters.at("tip_mass_scale");
     return std::make_shared<SceneSystem>(source, SceneModel(source));

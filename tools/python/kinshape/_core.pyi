@@ -26,6 +26,8 @@ class Controller:
         """The seconds between calls that it expects; 0 if it has no memory."""
 
     @property
+    def fault(self) -> str | None: ...
+    @property
     def mode(self) -> str | None:
         """'holding', 'swinging up' or 'calming'; None without a swing-up."""
 

@@ -93,7 +93,7 @@ class Experiment:
         """
         changes = _values.settings(set)
         prepared = self._prepare(changes)
-        same_scene = not any(key in changes for key in ("scene", "system", "system.plugin"))
+        same_scene = not changes.keys() & {"scene", "system", "system.plugin", "plant.scene"}
         edited = same_scene and "the scene" in prepared.changes_since(self._provenance)
         return Experiment(prepared, [SCENE_EDITED] if edited else [])
 

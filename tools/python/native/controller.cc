@@ -38,21 +38,28 @@ bool HoldsPlainDoubles(nb::handle value) {
 }
 
 // Throws InputError unless `value` holds one finite number for each coordinate.
+// With locked joints it may hold one for each entry of `moves`, as MuJoCo's
+// does.
 void ReadVector(nb::handle value, const char* name, const SystemInfo& info,
-                Vector& vector) {
+                const std::vector<bool>& moves, Vector& vector) {
   const nb::object array = HoldsPlainDoubles(value)
                                ? nb::borrow(value)
                                : Owned(PyArray_FROM_OTF(value.ptr(), NPY_DOUBLE,
                                                         NPY_ARRAY_IN_ARRAY));
-  if (PyArray_NDIM(AsArray(array)) != 1 ||
-      PyArray_DIM(AsArray(array), 0) != info.joints())
+  const npy_intp size =
+      PyArray_NDIM(AsArray(array)) == 1 ? PyArray_DIM(AsArray(array), 0) : -1;
+  if (size != info.joints() && (moves.empty() || size != std::ssize(moves)))
     throw InputError(std::string(name) + " has the shape " +
                      nb::repr(array.attr("shape")).c_str() + " and needs (" +
                      std::to_string(info.joints()) +
                      ",); give one number for each of " +
                      Join(NamesOf(info.coordinates)));
-  vector = Eigen::Map<const Eigen::VectorXd>(
-      static_cast<const double*>(PyArray_DATA(AsArray(array))), info.joints());
+  const auto* numbers =
+      static_cast<const double*>(PyArray_DATA(AsArray(array)));
+  vector.resize(info.joints());
+  for (npy_intp from = 0, to = 0; from < size; ++from) {
+    if (size == info.joints() || moves[from]) vector[to++] = numbers[from];
+  }
   if (!vector.allFinite())
     throw InputError(name + (" = " + ShortList(Span(vector))) +
                      ": NaN and infinity cannot be used; give finite numbers");
@@ -74,29 +81,44 @@ class LoopController {
         info_(law_->system().info()),
         period_(law_->period()),
         estimates_(prepared.experiment.scenario.effects.estimates_velocity),
-        limits_(prepared.experiment.limits.inputs),
-        controller_(law_->MakeController()) {}
+        limits_(prepared.experiment.limits.OfCommands()),
+        controller_(law_->MakeController()) {
+    const Experiment& experiment = prepared.experiment;
+    const std::vector<JointLock>& locks =
+        experiment.scenario.system.request.locked;
+    if (locks.empty()) return;
+    for (const std::string& joint : experiment.model.scene->all_joints())
+      moves_.push_back(std::ranges::count(locks, joint, &JointLock::name) == 0);
+  }
 
   nb::object Call(nb::handle position, nb::handle velocity,
                   std::optional<double> dt) {
     Vector q;
     Vector v;
-    ReadVector(position, "q", info_, q);
+    ReadVector(position, "q", info_, moves_, q);
     if (!velocity.is_valid() && !estimates_) {
       PyErr_SetString(
           PyExc_TypeError,
           "v is missing; give it, or set sensors.velocity: estimated");
       throw nb::python_error();
     }
-    if (!estimates_) ReadVector(velocity, "v", info_, v);
+    if (!estimates_) ReadVector(velocity, "v", info_, moves_, v);
     if (dt && !(*dt >= 0 && std::isfinite(*dt)))
       throw InputError(
           "dt is the time since the last call; give zero or more seconds");
     if (!Evaluate(q, v, dt) || !control_.u.allFinite()) Refuse(q, v);
+    if (period_ > 0 && !warned_) WarnOfFault();
     return NewArray(Clipped(limits_, control_.u));
   }
 
-  void Reset() { controller_->Reset(); }
+  void Reset() {
+    controller_->Reset();
+    warned_ = false;
+  }
+  nb::object fault() const {
+    const std::string cause = controller_->fault();
+    return cause.empty() ? nb::none() : nb::cast(cause.c_str());
+  }
   double period() const { return period_; }
   nb::object mode() const {
     const std::optional<Mode> mode = controller_->mode();
@@ -104,6 +126,18 @@ class LoopController {
   }
 
  private:
+  // An exception would end the user's loop with the last input still applied.
+  void WarnOfFault() {
+    const std::string cause = controller_->fault();
+    warned_ = !cause.empty();
+    if (warned_) {
+      nb::module_::import_("warnings")
+          .attr("warn")(
+              ("the watchdog stopped the controller: " + cause).c_str(),
+              nb::module_::import_("kinshape").attr("KinshapeWarning"));
+    }
+  }
+
   // A swing-up covers every real state, so if it fails the reading is at fault.
   [[noreturn]] void Refuse(const Vector& q, const Vector& v) const {
     constexpr double kWild = 1e8;
@@ -132,6 +166,8 @@ class LoopController {
   std::vector<Interval> limits_;
   std::unique_ptr<Controller> controller_;
 
+  std::vector<bool> moves_;
+  bool warned_ = false;
   Control control_;
 };
 
@@ -188,7 +224,10 @@ void BindController(nb::module_& module, nb::class_<Prepared>& prepared) {
           "The seconds between calls that it expects; 0 if it has no memory.")
       .def_prop_ro(
           "mode", &LoopController::mode,
-          "'holding', 'swinging up' or 'calming'; None without a swing-up.");
+          "'holding', 'swinging up' or 'calming'; None without a swing-up.")
+      .def_prop_ro(
+          "fault", &LoopController::fault,
+          "Why the watchdog has stopped it until a reset; None if it has not.");
   prepared.def("controller", [](const Prepared& self) {
     return std::make_unique<LoopController>(self);
   });

@@ -53,7 +53,9 @@ void FillLaw(const Prepared& prepared, const Points& positions,
                      velocities.data() + row * n, n);
                  if (!controller->Evaluate(q, v, control)) return;
                  out[0] = control.shaped_energy;
-                 std::copy(control.u.begin(), control.u.end(), out + 1);
+                 std::ranges::copy(InputFor(*prepared.experiment.model.system,
+                                            q, v, control.u),
+                                   out + 1);
                });
 }
 

@@ -27,10 +27,13 @@ std::unique_ptr<Prepared> PrepareOn(Bench bench, Document document) {
   AvoidCallbacks();
   Experiment experiment = bench.workbench.Prepare(document);
   // The working folder may change before the document is read again.
-  if (const Node* written = document.Find("scene")) {
-    Node scene = *written;
-    scene.text = experiment.scenario.system.request.scene_path;
-    document.Set("scene", scene);
+  for (const auto& [key, path] :
+       {std::pair{"scene", experiment.scenario.system.request.scene_path},
+        {"plant.scene", experiment.scenario.effects.plant_scene}}) {
+    if (document.Find(key) == nullptr) continue;
+    Node scene = *document.Find(key);
+    scene.text = path;
+    document.Set(key, scene);
   }
   return std::make_unique<Prepared>(
       Prepared{std::move(bench), Draft(document), std::move(experiment)});

@@ -49,8 +49,8 @@ double DecayOn(const WrongModel& perturbation,
   const MatrixXd acceleration = Times(Inverse(inertia), force);
 
   MatrixXd loop(size, size);
-  loop.topRows(2 * n + m) << state.middleRows(n, n), acceleration,
-      (command - arrived) / lateness;
+  loop.topRows(2 * n + m) << Times(model.a.topRows(n), state.topRows(2 * n)),
+      acceleration, (command - arrived) / lateness;
   if (time_constant) {
     const MatrixXd seen = Times(model.inertia, acceleration);
     const MatrixXd expected = Times(inputs, command);

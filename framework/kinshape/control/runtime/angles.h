@@ -21,11 +21,12 @@ static inline real NearestTurns(real angle) {
   return MATH(fabs)(angle) < TURN / 2 ? 0 : TURN * MATH(round)(angle / TURN);
 }
 
-// q - from, taken the short way round each endless hinge.
+// q - from, taken the short way round each endless hinge. It is zero for a
+// joint whose position does not matter.
 static inline void Subtract(const Machine* machine, const real* q,
                             const real* from, real* offset) {
   for (int i = 0; i < machine->joints; ++i) {
-    offset[i] = q[i] - from[i];
+    offset[i] = machine->speed_only[i] ? 0 : q[i] - from[i];
     if (machine->endless[i]) offset[i] -= NearestTurns(offset[i]);
   }
 }

@@ -3,6 +3,7 @@
 
 // The sizes of the arrays. Loops run to Machine::joints and Machine::inputs.
 enum { kN = CONTROLLER_JOINTS, kM = CONTROLLER_INPUTS, kRhythms = 5 };
+enum { kSuspects = CONTROLLER_SUSPECTS };
 enum { kHolding = 0, kSwinging = 1, kCalming = 2 };
 
 #define R(number) ((real)(number))
@@ -18,20 +19,21 @@ enum { kHolding = 0, kSwinging = 1, kCalming = 2 };
     list(FIELD, ARRAY_FIELD)           \
   } type
 
-#define MACHINE_PARAMETERS(ONE, MANY)                                       \
-  ONE(int, joints)                                                          \
-  ONE(int, inputs)                                                          \
-  MANY(real, target, kN) /* The pose that the design is made for. */        \
-  MANY(real, holding_input, kM)                                             \
-  MANY(real, lowest_u, kM)                                                  \
-  MANY(real, highest_u, kM)                                                 \
-  MANY(real, lowest_q, kN)                                                  \
-  MANY(real, highest_q, kN)                                                 \
-  MANY(real, damping, kN)                                                   \
-  MANY(uint8_t, hinge, kN)                                                  \
-  MANY(uint8_t, endless, kN) /* Pendulums without limits. */                \
-  MANY(real, q_unit, kN)     /* A radian, or the travel that matches it. */ \
-  ONE(real, frequency)       /* The natural frequency, in rad/s. */
+#define MACHINE_PARAMETERS(ONE, MANY)                                   \
+  ONE(int, joints)                                                      \
+  ONE(int, inputs)                                                      \
+  MANY(real, target, kN) /* The pose that the design is made for. */    \
+  MANY(real, holding_input, kM)                                         \
+  MANY(real, lowest_u, kM)                                              \
+  MANY(real, highest_u, kM)                                             \
+  MANY(real, lowest_q, kN)                                              \
+  MANY(real, highest_q, kN)                                             \
+  MANY(real, damping, kN)                                               \
+  MANY(uint8_t, hinge, kN)                                              \
+  MANY(uint8_t, endless, kN) /* Pendulums without limits. */            \
+  MANY(uint8_t, speed_only, kN)                                         \
+  MANY(real, q_unit, kN) /* A radian, or the travel that matches it. */ \
+  ONE(real, frequency)   /* The natural frequency, in rad/s. */
 DECLARE_PARAMETERS(Machine, MACHINE_PARAMETERS);
 
 // The model at one state: inertia dv/dt = input_matrix u - resistance.
@@ -79,6 +81,14 @@ static inline const Model* ModelAt(const Machine* machine, Sample* now) {
   }
   now->has_model = 1;
   return &now->model;
+}
+
+static inline void DivideByInertia(int n, const Model* model, const real* force,
+                                   real* acceleration) {
+  real inertia[kN * kN];
+  for (int i = 0; i < n * n; ++i) inertia[i] = model->inertia[i];
+  for (int i = 0; i < n; ++i) acceleration[i] = force[i];
+  SolvePositive(n, inertia, acceleration);
 }
 
 // Under -Ofast a compiler assumes that no number is NaN, and removes any test

@@ -2,12 +2,14 @@
 // The library compiles this text with exact callbacks, and `kinshape export`
 // ships it with tables.
 
-// One for each machine. `mode`, `velocity` and `force` may be read; the rest is
+// One for each machine. The members before `angles` may be read; the rest is
 // private, and nothing in it may be changed.
 typedef struct controller_state {  // NOLINT
   int mode;
   controller_real velocity[CONTROLLER_JOINTS];  // As measured or estimated.
   controller_real force[CONTROLLER_JOINTS];  // As integral action estimates it.
+  int fault;       // Why the watchdog has stopped the controller, or zero.
+  int fault_part;  // The index of the input or the joint that it suspects.
   struct {
     int started;
     controller_real q[CONTROLLER_JOINTS], turns[CONTROLLER_JOINTS];
@@ -33,6 +35,21 @@ typedef struct controller_state {  // NOLINT
     controller_real u[CONTROLLER_INPUTS], demand[CONTROLLER_INPUTS];
     controller_real jump[CONTROLLER_INPUTS];
   } swing_up;
+  struct {
+    int started, moving;
+    controller_real q[CONTROLLER_INPUTS], v[CONTROLLER_INPUTS],
+        a[CONTROLLER_INPUTS];
+    controller_real effort[CONTROLLER_INPUTS], u[CONTROLLER_INPUTS],
+        setpoint[CONTROLLER_INPUTS];
+  } drives;
+  struct {
+    int started, readings, mode, attempts;
+    controller_real nudging, held, seconds, effort[CONTROLLER_INPUTS];
+    controller_real q[CONTROLLER_JOINTS], v[CONTROLLER_JOINTS];
+    controller_real speed[CONTROLLER_JOINTS], frozen[CONTROLLER_JOINTS];
+    controller_real evidence[CONTROLLER_SUSPECTS];
+    controller_real filter[CONTROLLER_SUSPECTS][3 * CONTROLLER_JOINTS];
+  } watchdog;
 } controller_state;  // NOLINT
 
 // clang-format off
@@ -46,6 +63,9 @@ typedef struct controller_state {  // NOLINT
 #include "kinshape/control/runtime/tracking.h"
 #include "kinshape/control/runtime/righting.h"
 #include "kinshape/control/runtime/swing_up.h"
+#include "kinshape/control/runtime/drives.h"
+#include "kinshape/control/runtime/dead_zone.h"
+#include "kinshape/control/runtime/watchdog.h"
 // clang-format on
 
 // Each stage has a struct, its list of parameters, and words for a header.
@@ -56,7 +76,12 @@ typedef struct controller_state {  // NOLINT
   STAGE(EstimatorParameters, estimator, ESTIMATOR_PARAMETERS,                 \
         "estimated velocities")                                               \
   STAGE(FrictionParameters, friction, FRICTION_PARAMETERS,                    \
-        "compensation of friction")
+        "compensation of friction")                                           \
+  STAGE(DriveParameters, drives, DRIVE_PARAMETERS,                            \
+        "references for its drives")                                          \
+  STAGE(DeadZoneParameters, dead_zone, DEAD_ZONE_PARAMETERS,                  \
+        "compensation of a dead zone")                                        \
+  STAGE(WatchdogParameters, watchdog, WATCHDOG_PARAMETERS, "a watchdog")
 #define STAGE_FIELD(type, name, list, words) type name;
 typedef struct {  // NOLINT
   Machine machine;
@@ -66,17 +91,18 @@ typedef struct {  // NOLINT
 // The host defines IS_ON(p, stage) as p->stage.on. In an exported file that is
 // a constant, so that the compiler drops each stage that is off.
 
-enum { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2 };
+enum { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2, kFault = 3 };
 
 // Whether a step depends on those before it, and so must be told the time.
 static inline int HasMemory(const Parameters* p) {
   return IS_ON(p, angles) || IS_ON(p, swing_up) || IS_ON(p, integral) ||
-         IS_ON(p, estimator);
+         IS_ON(p, estimator) || IS_ON(p, drives) || IS_ON(p, watchdog);
 }
 
 // Starts again as from rest, but keeps the turns and the estimated force.
 static inline void ForgetMotion(const Parameters* p, controller_state* s) {
   s->swing_up.started = s->prediction.valid = 0;
+  s->drives.moving = s->watchdog.readings = 0;
   for (int i = 0; i < p->machine.joints; ++i)
     s->velocity[i] = s->estimator.lead[i] = s->estimator.bias[i] = 0;
 }
@@ -84,6 +110,8 @@ static inline void ForgetMotion(const Parameters* p, controller_state* s) {
 static inline void Reset(const Parameters* p, controller_state* s) {
   ForgetMotion(p, s);
   ResetIntegral(&p->machine, s);
+  ResetDrives(&p->machine, &p->drives, s);
+  ResetWatchdog(&p->machine, &p->watchdog, s);
   s->angles.started = 0;
   s->mode = kHolding;
 }
@@ -148,6 +176,12 @@ static inline int Compensate(const Parameters* p, const controller_state* s,
   const Machine* machine = &p->machine;
   for (int i = 0; IS_ON(p, integral) && i < machine->inputs; ++i)
     u[i] += s->integral.offset[i];
+  if (IS_ON(p, watchdog) && s->watchdog.nudging > 0) {
+    for (int i = 0; i < machine->inputs; ++i) {
+      u[i] += p->watchdog.nudge[i];
+      if (p->watchdog.nudge[i] != 0) now->law_acts = 0;
+    }
+  }
   if (IS_ON(p, friction)) CompensateFriction(machine, &p->friction, now, u);
   if (now->outside_model || !AllFinite(machine->inputs, u)) return 0;
   for (int i = 0; i < machine->inputs; ++i)
@@ -155,14 +189,34 @@ static inline int Compensate(const Parameters* p, const controller_state* s,
   return 1;
 }
 
-// One step, `seconds` after the last. Returns kOk, or else a code with u = 0.
+static inline void Idle(const Parameters* p, controller_state* s, real* u) {
+  for (int i = 0; i < p->machine.inputs; ++i) u[i] = 0;
+  if (IS_ON(p, drives)) StopDrives(&p->machine, &p->drives, s, u);
+}
+
+// Turns `effort` into the input, and leaves in it what the limits allow.
+static inline void Command(const Parameters* p, controller_state* s,
+                           Sample* now, real seconds, real* effort, real* u) {
+  for (int i = 0; i < p->machine.inputs; ++i) u[i] = effort[i];
+  if (IS_ON(p, drives))
+    CommandDrives(&p->machine, &p->drives, &p->friction, s, now, seconds,
+                  effort, u);
+  if (IS_ON(p, dead_zone)) SkipDeadZone(&p->machine, &p->dead_zone, u);
+  if (IS_ON(p, watchdog))
+    NoteEffort(&p->machine, &p->watchdog, s, seconds, effort);
+}
+
+// One step, `seconds` after the last. Returns kOk, or else a code with the
+// input that leaves the motors idle.
 static inline int Step(const Parameters* p, controller_state* s, Sample* now,
                        real seconds, const real* reference, const real* q,
                        const real* v, real* u) {
   const Machine* machine = &p->machine;
   const int observes = IS_ON(p, integral) || IS_ON(p, estimator);
+  real effort[kM];
   if (IS_ON(p, estimator)) v = s->velocity;
-  int code = AllFinite(1, &seconds) && seconds >= 0
+  int code = IS_ON(p, watchdog) && s->fault != kNoFault ? kFault
+             : AllFinite(1, &seconds) && seconds >= 0
                  ? Measure(p, s, seconds, 1, reference, q, v, now)
                  : kBadMeasurement;
   const int measured = code == kOk;
@@ -171,14 +225,27 @@ static inline int Step(const Parameters* p, controller_state* s, Sample* now,
     if (observes && s->prediction.valid && seconds > R(1e-12))
       Observe(p, s, now, seconds);
     for (int i = 0; i < machine->joints; ++i) s->velocity[i] = v[i];
-    if (!Steer(p, s, now, seconds, 1, u) || !Compensate(p, s, now, u))
+    if (IS_ON(p, watchdog))
+      Watch(machine, &p->watchdog, &p->friction, s, now, seconds);
+    if (IS_ON(p, watchdog) && s->fault != kNoFault) {
+      code = kFault;
+    } else if (!Steer(p, s, now, seconds, 1, effort) ||
+               !Compensate(p, s, now, effort)) {
       code = kOutsideDomain;
+    }
   }
-  for (int i = 0; code != kOk && i < machine->inputs; ++i) u[i] = 0;
+  if (code == kOk) Command(p, s, now, seconds, effort, u);
+  if (code == kOk && IS_ON(p, drives) && now->outside_model)
+    code = kOutsideDomain;
+  if (code != kOk) {
+    for (int i = 0; i < machine->inputs; ++i) effort[i] = 0;
+    s->watchdog.readings = 0;
+    Idle(p, s, u);
+  }
   if (observes && measured) {
     // After a failure the caller may brake, so the input is then not known.
     s->prediction.input_known = code == kOk;
-    Predict(machine, &p->friction, s, now, u);
+    Predict(machine, &p->friction, s, now, effort);
   }
   if (!measured || now->outside_model || (observes && !s->prediction.valid))
     ForgetMotion(p, s);

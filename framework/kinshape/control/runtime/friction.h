@@ -19,6 +19,15 @@ static inline real FrictionSlope(const FrictionParameters* p, int joint,
   return p->viscous[joint] + share * (p->coulomb[joint] * dry);
 }
 
+// The force that accelerates the machine at the velocity `v` under `u`.
+static inline void NetForce(const Machine* machine, const FrictionParameters* p,
+                            const Model* model, const real* v, const real* u,
+                            real* force) {
+  Multiply(machine->joints, machine->inputs, model->input_matrix, u, force);
+  for (int i = 0; i < machine->joints; ++i)
+    force[i] -= model->resistance[i] + FrictionSlope(p, i, v[i], 1) * v[i];
+}
+
 static inline void CompensateFriction(const Machine* machine,
                                       const FrictionParameters* p, Sample* now,
                                       real* u) {

@@ -15,14 +15,6 @@ static inline real Tilt(const Machine* machine, const Sample* now) {
   return most;
 }
 
-static inline void DivideByInertia(int n, const Model* model, const real* force,
-                                   real* acceleration) {
-  real inertia[kN * kN];
-  for (int i = 0; i < n * n; ++i) inertia[i] = model->inertia[i];
-  for (int i = 0; i < n; ++i) acceleration[i] = force[i];
-  SolvePositive(n, inertia, acceleration);
-}
-
 // Uses weighted least squares for a critically damped return of the hinges.
 // `gain` is that of the linearised law.
 static inline void Right(const Machine* machine, const real* gain, Sample* now,

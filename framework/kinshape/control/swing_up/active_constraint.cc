@@ -79,7 +79,8 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
                 planner.parallel}
             .Search(calming);
     if (!motion) return false;
-    Walk(eased, *motion, [&](const Vector& q, const Vector& u) {
+    Walk(eased, *motion, [&](const MotionPoint& point, const Vector& u) {
+      const Vector& q = point.q;
       input.Observe(limits.inputs, u);
       joint.Observe(limits.joints, q);
       if (met.empty() && planner.obstacles) met = planner.obstacles(q);
@@ -93,13 +94,19 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
         (input.value * task.model.input_matrix.col(input.index))
             .cwiseAbs()
             .maxCoeff(&at);
-    return !info.inputs[input.index].unit.empty()
+    return !info.inputs[input.index].unit.empty() &&
+                   !info.inputs[input.index].drive
                ? ""
                : fmt::format(" ({:.3g} {} on '{}')", force,
                              info.coordinates[at].is_hinge() ? "N m" : "N",
                              info.coordinates[at].name);
   };
   const auto input_text = [&] {
+    if (info.inputs[input.index].drive)
+      return fmt::format(
+          "the force limit of '{}': without it, the cheapest plan takes "
+          "more{}. Raise it",
+          info.inputs[input.index].name, force_text());
     return fmt::format(
         "{}: without it, the cheapest plan takes {}. Raise it",
         LimitText("input", info.inputs[input.index],
@@ -115,11 +122,22 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
   };
   const std::string opening =
       "no swing-up was found, which does not prove that there is none. ";
+  for (std::size_t i = 0; i < limits.drives.size(); ++i) {
+    Limits eased = limits;
+    eased.drives[i].range = {};
+    const DriveLimit& limit = limits.drives[i];
+    if (!found_with(eased, true)) continue;
+    return fmt::format(
+        "{}The active constraint is the limit on the command of '{}', from "
+        "{:.4g} to {:.4g}; raise it",
+        opening, info.inputs[limit.input].name, limit.range.lower,
+        limit.range.upper);
+  }
   if (AnyBounded(limits.inputs) &&
       found_with({none.inputs, limits.joints}, true))
     return opening + "The active constraint is " + input_text();
   if (AnyBounded(limits.joints) &&
-      found_with({limits.inputs, none.joints}, true))
+      found_with({limits.inputs, none.joints, limits.drives}, true))
     return opening + "The active constraint is " + joint_text();
   if (planner.obstacles && found_with(limits, false) && !met.empty())
     return fmt::format("{}The active constraint is {}; {}", opening, met,

@@ -21,7 +21,7 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
   cost_to_go = solved.value_or(rate);
   if (!solved) return;
 
-  const auto controller = law.MakeController();
+  const auto controller = law.local().MakeController();
   Dynamics dynamics(*task.system);
   const auto converges = [&](const Eigen::VectorXd& state) {
     const Vector q = task.target() + state.head(n);
@@ -29,7 +29,8 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
     Control control;
     if (task.DistanceToTarget(q, v) > 1 || !IsWithin(task.limits.joints, q) ||
         !controller->Evaluate(q, v, control) ||
-        !IsWithin(task.bounds, control.u))
+        !IsWithin(task.bounds, control.u) ||
+        task.limits.WithinDrives(*task.system, q, v, control.u) != control.u)
       return false;
     Eigen::VectorXd change(2 * n);
     change << v, dynamics.At(q).Acceleration(v, control.u);
@@ -45,6 +46,7 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
     for (double& entry : direction) entry = random.Normal();
     direction = ray % 3 == 0 ? Eigen::VectorXd(direction.cwiseQuotient(units))
                              : Times(spread, direction.cwiseProduct(units));
+    for (const int joint : task.model.speed_only) direction[joint] = 0;
     direction /= std::sqrt(direction.dot(Times(cost_to_go, direction)));
     double reach = std::isinf(radius)
                        ? 1e-3 / direction.cwiseProduct(units).norm()

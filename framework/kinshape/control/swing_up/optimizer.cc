@@ -40,7 +40,7 @@ Constraint WithReserve(const Interval& range, double center, double unit,
           2 * std::clamp(room, 0.03 * unit, unit)};
 }
 
-// Returns those on the inputs, then the undriven forces, then the joints.
+// Returns those on the inputs, the undriven forces, the joints and the drives.
 std::vector<Constraint> ConstraintsAtKnots(const SwingTask& task) {
   const double reserve = task.weights.reserve;
   std::vector<Constraint> constraints;
@@ -53,6 +53,18 @@ std::vector<Constraint> ConstraintsAtKnots(const SwingTask& task) {
   for (int i = 0; i < task.joints(); ++i)
     constraints.push_back(WithReserve(task.limits.joints[i], task.target()[i],
                                       task.scale.position[i], reserve));
+  const Vector still = Vector::Zero(task.joints());
+  for (const DriveLimit& limit : task.limits.drives) {
+    double unit = limit.per_effort * task.scale.input[limit.input];
+    for (int order = 0; order < 3; ++order)
+      unit += std::abs(limit.per_motion[order]) *
+              task.scale.position[limit.joint] *
+              std::pow(task.scale.frequency, order);
+    constraints.push_back(WithReserve(
+        limit.range,
+        limit.At(task.target(), still, still, task.model.holding_input), unit,
+        reserve));
+  }
   return constraints;
 }
 
@@ -66,7 +78,8 @@ class MotionCost {
         longest_step_(1.5 * guess.step()),
         dynamics_(*task.system),
         constraints_(ConstraintsAtKnots(task)),
-        shifts_(Eigen::MatrixXd::Zero(2 * n_, guess.segments() + 1)),
+        shifts_(Eigen::MatrixXd::Zero(std::ssize(constraints_),
+                                      guess.segments() + 1)),
         excesses_(shifts_),
         slopes_(Slopes::Zero(n_, width_ + 1)),
         earlier_slopes_(slopes_),
@@ -116,8 +129,8 @@ class MotionCost {
   // so their penalty is capped and the equations of motion prevail.
   void Tighten(double stiffness) {
     constexpr double kStiffestLimit = 300;
-    Eigen::VectorXd next =
-        Eigen::VectorXd::Constant(2 * n_, std::min(stiffness, kStiffestLimit));
+    Eigen::VectorXd next = Eigen::VectorXd::Constant(
+        stiffness_.size(), std::min(stiffness, kStiffestLimit));
     next.segment(task_.inputs(), n_ - task_.inputs()).setConstant(stiffness);
     shifts_ = stiffness_.cwiseQuotient(next).asDiagonal() * excesses_;
     stiffness_ = next;
@@ -184,18 +197,43 @@ class MotionCost {
   }
 
   void AddConstraints(const MotionPoint& point, int knot) {
-    for (int i = 0; i < 2 * n_; ++i) {
+    for (int i = 0; i < std::ssize(constraints_); ++i) {
       const auto& [range, unit] = constraints_[i];
+      const DriveLimit* drive =
+          i < 2 * n_ ? nullptr : &task_.limits.drives[i - 2 * n_];
       const double value =
-          (i < n_ ? demand_[i] : point.q[i - n_]) + unit * shifts_(i, knot);
+          (drive != nullptr ? drive->At(point.q, point.v, point.a, demand_)
+           : i < n_         ? demand_[i]
+                            : point.q[i - n_]) +
+          unit * shifts_(i, knot);
       const double excess = value - std::clamp(value, range.lower, range.upper);
       excesses_(i, knot) = excess / unit;
       if (excess == 0 && range.lower < range.upper) continue;
       const double factor = std::sqrt(stiffness_[i]) / unit;
-      penalty_ += i < n_ ? AddDemand(i, excess, factor, 0)
-                         : AddJoint(i - n_, 0, excess,
-                                    factor * task_.scale.position[i - n_], 0);
+      penalty_ += drive != nullptr ? AddDrive(*drive, point, excess, factor)
+                  : i < n_         ? AddDemand(i, excess, factor, 0)
+                                   : AddJoint(i - n_, 0, excess,
+                                              factor * task_.scale.position[i - n_], 0);
     }
+  }
+
+  double AddDrive(const DriveLimit& limit, const MotionPoint& point,
+                  double excess, double factor) {
+    const int joint = limit.joint;
+    if (equations_ != nullptr) {
+      row_.head(width_) =
+          factor * limit.per_effort * slopes_.row(limit.input).head(width_);
+      for (int order = 0; order < 3; ++order) {
+        for (int place = 0; place < Motion::kSpan; ++place)
+          row_[place * n_ + joint] += factor * limit.per_motion[order] *
+                                      basis_(order, place) *
+                                      task_.scale.position[joint];
+      }
+    }
+    return Add(factor * excess, first_, width_,
+               factor * (limit.per_effort * slopes_(limit.input, width_) -
+                         limit.per_motion[1] * point.v[joint] -
+                         2 * limit.per_motion[2] * point.a[joint]));
   }
 
   // Adds the residual factor * value, where `value` changes as entry `i` of the
@@ -233,7 +271,7 @@ class MotionCost {
   Dynamics dynamics_;
   Eigen::Vector4d weights_;  // Square roots, ordered as SwingWeights.
   std::vector<Constraint> constraints_;
-  Eigen::VectorXd stiffness_ = Eigen::VectorXd::Zero(2 * n_);
+  Eigen::VectorXd stiffness_ = Eigen::VectorXd::Zero(std::ssize(constraints_));
   // A row for each constraint and a column for each knot. The shifts are the
   // multipliers over the stiffness.
   Eigen::MatrixXd shifts_;

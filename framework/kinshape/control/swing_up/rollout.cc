@@ -34,7 +34,8 @@ Vector Rollout::v() const {
 void Rollout::Step(const Vector& u) {
   const int n = task_.joints();
   const Vector& holding = task_.model.holding_input;
-  const Vector command = task_.Clip(u);
+  const Vector command =
+      task_.Clip(task_.limits.WithinDrives(*task_.system, q(), v(), u));
   const Vector applied =
       holding + perturbation_.strength *
                     ((perturbation_.late ? in_transit_ : command) - holding);

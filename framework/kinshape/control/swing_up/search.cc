@@ -66,9 +66,15 @@ std::string FaultOf(const SwingTask& task, const Motion& motion,
   if (!(UnmetForce(task, motion) < 1e-3))
     return "it is no motion of this machine";
   std::string fault;
-  Walk(task, motion, [&](const Vector& q, const Vector& u) {
+  Walk(task, motion, [&](const MotionPoint& point, const Vector& u) {
     if (!fault.empty()) return;
-    if (!IsWithin(task.bounds, u)) {
+    const Vector& q = point.q;
+    const auto is_passed = [&](const DriveLimit& limit) {
+      const double value = limit.At(q, point.v, point.a, u);
+      return value < limit.range.lower || value > limit.range.upper;
+    };
+    if (!IsWithin(task.bounds, u) ||
+        std::ranges::any_of(task.limits.drives, is_passed)) {
       fault = "it passes an input limit";
     } else if (!IsWithin(task.limits.joints, q)) {
       fault = "it passes a joint limit";
@@ -121,8 +127,8 @@ std::vector<Draft> Shortlist(std::vector<Draft> drafts,
     bool clear = true;
     if (planner.obstacles)
       Walk(planner.task, draft.motion,
-           [&](const Vector& q, const Vector& /*u*/) {
-             clear = clear && planner.obstacles(q).empty();
+           [&](const MotionPoint& point, const Vector& /*u*/) {
+             clear = clear && planner.obstacles(point.q).empty();
            });
     if (clear) chosen.push_back(draft);
   }
@@ -132,19 +138,20 @@ std::vector<Draft> Shortlist(std::vector<Draft> drafts,
 }  // namespace
 
 void Walk(const SwingTask& task, const Motion& motion,
-          const std::function<void(const Vector&, const Vector&)>& visit) {
+          const std::function<void(const MotionPoint&, const Vector&)>& visit) {
   Dynamics dynamics(*task.system);
   for (int i = 0; i <= 3 * motion.segments(); ++i) {
     const MotionPoint point = motion.At(i * motion.step() / 3);
-    visit(point.q,
+    visit(point,
           dynamics.At(point.q).Demand(point.v, point.a).head(task.inputs()));
   }
 }
 
 Vector PeakInput(const SwingTask& task, const Motion& motion) {
   Vector peak = Vector::Zero(task.inputs());
-  Walk(task, motion, [&](const Vector& /*q*/, const Vector& u) {
-    peak = peak.cwiseMax(u.cwiseAbs());
+  Walk(task, motion, [&](const MotionPoint& point, const Vector& u) {
+    peak = peak.cwiseMax(
+        InputFor(task.system->info(), point.q, point.v, point.a, u).cwiseAbs());
   });
   return peak;
 }

@@ -28,8 +28,9 @@ struct Planner {
 };
 
 // Visits the configuration and the input at each knot and between them.
-void Walk(const SwingTask& task, const Motion& motion,
-          const std::function<void(const Vector& q, const Vector& u)>& visit);
+void Walk(
+    const SwingTask& task, const Motion& motion,
+    const std::function<void(const MotionPoint&, const Vector& u)>& visit);
 
 // The largest size of each input along `motion`.
 Vector PeakInput(const SwingTask& task, const Motion& motion);

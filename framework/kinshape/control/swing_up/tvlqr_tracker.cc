@@ -57,9 +57,11 @@ TvlqrTracker::TvlqrTracker(const SwingTask& task, Motion motion,
   lost_at[k] = std::min(lost_at[k], 2 * task.scale.position[k]);
 
   const Weights weights = task.FeedbackWeights();
-  const MatrixXd state_weight = gain_spacing * weights.StateMatrix();
+  const MatrixXd state_weight =
+      gain_spacing * task.model.Decoupled(weights.StateMatrix());
   const MatrixXd input_weight = gain_spacing * weights.InputMatrix();
-  MatrixXd cost_to_go = RequireLqr(task.model, weights).cost_to_go;
+  MatrixXd cost_to_go =
+      task.model.Decoupled(RequireLqr(task.model, weights).cost_to_go);
   const auto step_back = [&](const LinearStep& step) {
     const MatrixXd reach = Times(step.b.transpose(), cost_to_go);
     MatrixXd gain = Times(Inverse(input_weight + Times(reach, step.b)),

@@ -102,9 +102,9 @@ class ShapingFamily final : public ShapingSearch {
                                     const SystemInfo& info) const override {
     std::vector<AdjustableGain> gains;
     for (int i = 0; i < info.input_count(); ++i) {
-      if (settings.numbers.kp) {
-        const Coordinate& joint =
-            info.coordinates[ActuatedIndex(i, info.unactuated)];
+      const Coordinate& joint =
+          info.coordinates[ActuatedIndex(i, info.unactuated)];
+      if (settings.numbers.kp && !joint.speed_only) {
         gains.push_back({"Kp " + joint.name, (*settings.numbers.kp)(i, i),
                          [i](ControllerSettings& next, double value) {
                            SetDiagonal(*next.numbers.kp, i, value);

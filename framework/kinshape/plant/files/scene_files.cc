@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/plant/files/engine_options.h"
+#include "kinshape/plant/files/locks.h"
 #include "kinshape/support/digest.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/limits.h"
@@ -278,13 +279,19 @@ CompiledScene LoadCompiled(const std::string& path) {
   return scene;
 }
 
-}  // namespace
-
-CompiledScene CompileScene(const SceneSource& source) {
-  if (Lowercase(source.path).ends_with(".mjb"))
-    return LoadCompiled(source.path);
+// `whole` is the same file with no joint locked, or null while that is made.
+CompiledScene CompileFiles(const SceneSource& source, const mjModel* whole) {
   SceneFiles files(source);
   CompiledScene scene;
+  const FindAll all = [&](const char* tag) { return files.All(tag); };
+  for (const JointLock& lock : source.locked) {
+    // A joint that is locked follows no other.
+    for (xml::Element* mimic : all("mimic")) {
+      if (xml::Attribute(mimic->Parent()->ToElement(), "name") == lock.name)
+        xml::Detach(mimic);
+    }
+    if (whole != nullptr) LockJoint(lock, whole, files.urdf(), all);
+  }
   std::optional<UrdfInertias> inertias;
   if (files.urdf()) {
     const std::filesystem::path path = source.path;
@@ -315,6 +322,24 @@ CompiledScene CompileScene(const SceneSource& source) {
       model->mesh_vert, static_cast<std::size_t>(3 * model->nmeshvert)));
   scene.digest = files.digest().Text();
   if (!source.path.empty()) scene.files = files.Paths();
+  return scene;
+}
+
+}  // namespace
+
+CompiledScene CompileScene(const SceneSource& source) {
+  const bool compiled = Lowercase(source.path).ends_with(".mjb");
+  if (source.locked.empty())
+    return compiled ? LoadCompiled(source.path) : CompileFiles(source, nullptr);
+  if (compiled)
+    throw InputError("system.locked",
+                     "a compiled model cannot be edited; name its MJCF or URDF "
+                     "file instead");
+  const ModelPointer whole = CompileFiles(source, nullptr).model;
+  CompiledScene scene = CompileFiles(source, whole.get());
+  RestoreMasses(whole.get(), scene.model.get());
+  for (int j = 0; j < whole->njnt; ++j)
+    scene.all_joints.push_back(NameOf(whole.get(), mjOBJ_JOINT, j));
   return scene;
 }
 

@@ -17,6 +17,8 @@ struct CompiledScene {
   std::vector<std::string> warnings = {};
   std::string digest = {};  // Covers the file, its includes and meshes.
   std::vector<std::string> files = {};  // The paths of those.
+  // If joints are locked, the names of all that the file has.
+  std::vector<std::string> all_joints = {};
 };
 
 // Returns the same dynamics on every version of MuJoCo, or throws InputError.

@@ -19,6 +19,7 @@ struct UrdfJoints {
   struct Drive {
     Interval effort;
     double speed = kInfinity;
+    std::string interface;              // Empty if it takes an effort.
     std::vector<std::string> warnings;  // Shown only if the joint is driven.
   };
 

@@ -68,12 +68,18 @@ void MarkDriven(const std::string& name,
   }
   if (std::count(joints.driven.begin(), joints.driven.end(), name) == 0)
     joints.driven.push_back(name);
-  if (const std::string all = Join(interfaces);
-      !all.empty() && Lowercase(all).find("effort") == std::string::npos) {
-    joints.drives[name].warnings.push_back(fmt::format(
-        "the URDF commands '{}' by {}, and it is driven by a force here", name,
-        all));
+  const std::string all = Lowercase(Join(interfaces));
+  if (all.empty() || all.find("effort") != std::string::npos) return;
+  // Of several interfaces, the one nearest to a force gives the most control.
+  for (const char* known : {"acceleration", "velocity", "position"}) {
+    if (all.find(known) == std::string::npos) continue;
+    joints.drives[name].interface = known;
+    return;
   }
+  joints.drives[name].warnings.push_back(
+      fmt::format("the URDF commands '{}' by {}, and it is driven by a force "
+                  "here; actuators.drives can describe another drive",
+                  name, Join(interfaces)));
 }
 
 std::string TextOf(const xml::Element* element) {

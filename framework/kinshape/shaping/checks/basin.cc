@@ -17,6 +17,10 @@
 namespace kinshape {
 namespace {
 
+bool LimitsInputs(const Limits& limits) {
+  return AnyBounded(limits.inputs) || !limits.drives.empty();
+}
+
 // A direction is a vector of (z, q_k - target_k) and then v.
 class Rays {
  public:
@@ -35,9 +39,9 @@ class Rays {
     const Linearization model(law_.system(), law_.target());
     const LocalShape shape(model, law_.problem().inverse_inertia);
     const Matrix hessian =
-        law_.answer().takes_kp()
-            ? shape.Hessian(law_.kp())
-            : PotentialHessian(law_.solution(), law_.target());
+        model.Pinned(law_.answer().takes_kp()
+                         ? shape.Hessian(law_.kp())
+                         : PotentialHessian(law_.solution(), law_.target()));
     evaluator_->Evaluate(law_.target(), point_);
     const auto root = [&](const Matrix& positive) -> Matrix {
       return Cholesky(InvertPositive(positive))
@@ -47,6 +51,7 @@ class Rays {
     whitening.topLeftCorner(n_, n_) = Times(ToRay(), root(hessian));
     whitening.bottomRightCorner(n_, n_) =
         root(Times(model.inertia, shape.w, model.inertia));
+    KeepOffFreePositions(whitening);
     return whitening;
   }
 
@@ -65,6 +70,7 @@ class Rays {
     Eigen::VectorXd direction = Eigen::VectorXd::Zero(2 * n_);
     if (evaluator_->Evaluate(q, point_))
       direction.head(n_) << point_.z, q[k_] - law_.target()[k_];
+    KeepOffFreePositions(direction);
     return direction;
   }
 
@@ -122,6 +128,13 @@ class Rays {
     Matrix from_ray = {};  // dq/d(place)
   };
 
+  // Hd is level along a joint whose position does not matter.
+  template <class Directions>
+  void KeepOffFreePositions(Directions& directions) const {
+    for (const int joint : SpeedOnlyJoints(law_.system().info()))
+      directions.row(joint - (joint > k_ ? 1 : 0)).setZero();
+  }
+
   RaySample Advance(const Eigen::VectorXd& direction, double distance,
                     const RaySample& from) {
     RaySample sample{distance, from.q,     kInfinity,
@@ -129,7 +142,7 @@ class Rays {
     if (!Locate(distance * direction.head(n_), sample)) return sample;
     const Vector v = distance * direction.tail(n_);
     Control control;
-    if (v.isZero(0) && !AnyBounded(limits_.inputs)) {
+    if (v.isZero(0) && !LimitsInputs(limits_)) {
       // Only Vd is needed here, and the law would integrate the curve again.
       control.u.setZero(n_ - 1);
       control.shaped_energy =
@@ -138,7 +151,9 @@ class Rays {
       return sample;
     }
     sample.level = control.shaped_energy;
-    if (!IsWithin(limits_.inputs, control.u)) {
+    if (!IsWithin(limits_.inputs, control.u) ||
+        limits_.WithinDrives(law_.system(), sample.q, v, control.u) !=
+            control.u) {
       sample.obstacle = "an input limit";
     } else if (!IsWithin(limits_.joints, sample.q)) {
       sample.obstacle = "a joint limit";
@@ -263,7 +278,7 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
   Basin basin =
       rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);
   LowerLevel(rays, whitening.leftCols(n), basin);
-  if (AnyBounded(limits.inputs)) LowerLevel(rays, whitening, basin);
+  if (LimitsInputs(limits)) LowerLevel(rays, whitening, basin);
   basin.level *= kSafety;
   return basin;
 }

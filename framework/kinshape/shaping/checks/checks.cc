@@ -101,7 +101,9 @@ Vector SlopeAtTarget(const ShapingLaw& law) {
 
 Finding CheckHessian(const ShapingLaw& law, double rounding) {
   ShapedPoint point(law.system().info().joints());
-  const Matrix rest = PotentialHessian(law.solution(), law.target());
+  const Matrix rest =
+      Linearization(law.system(), law.target())
+          .Pinned(PotentialHessian(law.solution(), law.target()));
   point.potential_gradient.setConstant(kNaN);
   point.z.setConstant(kNaN);
   law.solution().MakeEvaluator()->Evaluate(law.target(), point);
@@ -196,9 +198,49 @@ Eigen::MatrixXd MeasuredGain(const Law& law) {
       Eigen::VectorXd::Zero(2 * n), Eigen::VectorXd::Constant(2 * n, kLawStep));
 }
 
+void DropNearest(double value, std::vector<std::complex<double>>& poles) {
+  poles.erase(std::ranges::min_element(
+      poles, {}, [&](auto pole) { return std::abs(pole - value); }));
+}
+
+std::optional<Finding> CheckSpeedOnly(const Law& law) {
+  const SystemInfo& info = law.system().info();
+  const std::vector<int> joints = SpeedOnlyJoints(info);
+  if (joints.empty()) return std::nullopt;
+  Finding finding{
+      .name = "speed_only",
+      .evidence = Evidence::kSampled,
+      .figure = 0,
+      .message =
+          "relative change of the input with the positions that do not matter",
+      .key = "controller.speed_only"};
+  const auto controller = law.local().MakeController();
+  const Vector v = Vector::Constant(info.joints(), 0.01);
+  Control here;
+  Control there;
+  for (const Vector& q : SampleConfigurations(law.target(), 4, 0.01)) {
+    for (const int joint : joints) {
+      if (!controller->Evaluate(q, v, here)) continue;
+      const double change =
+          controller->Evaluate(q + 10 * Vector::Unit(q.size(), joint), v, there)
+              ? (there.u - here.u).norm() / here.u.norm()
+              : kInfinity;
+      finding.figure = std::max(finding.figure, change);
+      if (change < 1e-4) continue;
+      finding.Fail(fmt::format("the law depends on the position of '{}'",
+                               info.coordinates[joint].name),
+                   "take that position out of the design's formulas and of "
+                   "controller.correction, or out of controller.speed_only");
+    }
+  }
+  return finding;
+}
+
 std::vector<std::complex<double>> ClosedLoopPoles(const Law& law) {
-  auto poles = Eigenvalues(
-      Linearization(law.system(), law.target()).ClosedLoop(MeasuredGain(law)));
+  const Linearization model(law.system(), law.target());
+  auto poles = Eigenvalues(model.ClosedLoop(MeasuredGain(law)));
+  for (const int joint : model.speed_only)
+    DropNearest(model.a(joint, joint), poles);
   for (const double pole : law.added_poles()) poles.emplace_back(pole);
   std::ranges::stable_sort(poles, {}, [](auto pole) { return -pole.real(); });
   return poles;

@@ -63,6 +63,10 @@ Eigen::MatrixXd MeasuredGain(const Law& law);
 // The poles of the linearised loop, with joint damping and integral action,
 // slowest first.
 std::vector<std::complex<double>> ClosedLoopPoles(const Law& law);
+void DropNearest(double value, std::vector<std::complex<double>>& poles);
+
+// Whether the law leaves the speed_only positions free; nullopt if none is.
+std::optional<Finding> CheckSpeedOnly(const Law& law);
 std::string PolesText(const std::vector<std::complex<double>>& poles);
 Finding CheckPoles(const Law& law, double period);
 

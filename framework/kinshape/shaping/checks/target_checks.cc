@@ -74,12 +74,32 @@ Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
   for (int i = 0; i < info.input_count(); ++i) {
     const Interval& range = limits.inputs[i];
     if (room(range, model.holding_input[i]) > 0) continue;
+    if (info.inputs[i].drive) {
+      finding.Fail(
+          fmt::format(
+              "holding the target takes more force than the drive of '{}' has",
+              info.inputs[i].name),
+          "raise its limit or choose another target");
+      continue;
+    }
     finding.Fail(
         fmt::format("holding the target takes {}, which is not inside the "
                     "limits of input '{}', [{:.6g}, {:.6g}]",
                     AmountOf(info.inputs[i], model.holding_input[i]),
                     info.inputs[i].name, range.lower, range.upper),
         "raise the limit or choose another target");
+  }
+  const Vector still = Vector::Zero(info.joints());
+  for (const DriveLimit& limit : limits.drives) {
+    const double needed =
+        limit.At(model.target, still, still, model.holding_input);
+    if (room(limit.range, needed) > 0) continue;
+    finding.Fail(fmt::format("holding the target takes a setpoint of {:.6g}, "
+                             "which is not inside the "
+                             "limits of input '{}', [{:.6g}, {:.6g}]",
+                             needed, info.inputs[limit.input].name,
+                             limit.range.lower, limit.range.upper),
+                 "raise the limit or choose another target");
   }
   return finding;
 }

@@ -23,7 +23,7 @@ std::optional<MatrixXd> CostToGo(const Linearization& model,
                                  const Weights& weights, const MatrixXd& gain) {
   return SolveLyapunov(
       model.ClosedLoop(gain),
-      weights.StateMatrix() +
+      model.Decoupled(weights.StateMatrix(), 1) +
           Times(gain.transpose(), weights.InputMatrix(), gain));
 }
 
@@ -91,7 +91,7 @@ DesignParameters ApplyGiven(const DesignParameters& given, int k,
     Rescale(std::abs(*given.schur / *parameters.schur), parameters);
   } else if (given.b && given.b->norm() * parameters.b->norm() > 0) {
     Rescale(given.b->norm() / parameters.b->norm(), parameters);
-  } else if (given.kp) {
+  } else if (given.kp && !given.kp->isZero(0)) {
     Rescale(given.kp->norm() / parameters.kp->norm(), parameters);
   } else if (given.kv) {
     Rescale(parameters.kv->norm() / given.kv->norm(), parameters);
@@ -142,7 +142,8 @@ DesignParameters MatchGain(const Linearization& model, const MatrixXd& gain) {
   const Matrix hessian = Times(model.inertia, w, closed_stiffness);
   DesignParameters parameters;
   SetArrow(w, model.k, parameters);
-  parameters.kp = Matrix::Constant(1, 1, hessian(1 - model.k, 1 - model.k));
+  parameters.kp = model.DecoupledKp(
+      Matrix::Constant(1, 1, hessian(1 - model.k, 1 - model.k)));
   parameters.kv = Matrix::Identity(1, 1);
   return parameters;
 }
@@ -270,6 +271,7 @@ class CostSearch {
     parameters.kp = frequency_ * frequency_ *
                     inverse(Times(reach, shape.md, reach.transpose()));
     if (shape.proposition_1 > 0) *parameters.kp += shape.least_kp;
+    parameters.kp = model_.DecoupledKp(*parameters.kp);
     parameters.kv =
         2 * frequency_ * inverse(SeenByInputs(model_.input_matrix, shape.w));
   }

@@ -98,7 +98,8 @@ bool IsValidDesign(const Linearization& model,
   if (!Cholesky(w) || !Cholesky(*parameters.kv)) return false;
   const LocalShape shape(model, w);
   return shape.proposition_1 > 0 &&
-         Cholesky(*parameters.kp - shape.least_kp).has_value();
+         Cholesky(model.DecoupledKp(*parameters.kp - shape.least_kp, 1))
+             .has_value();
 }
 
 ParameterSpace::ParameterSpace(Linearization model, DesignParameters kept,
@@ -109,7 +110,8 @@ ParameterSpace::ParameterSpace(Linearization model, DesignParameters kept,
   const int m = model_.joints() - 1;
   kp_excess_ = *center_.kp -
                LocalShape(model_, center_.InverseInertia(model_.k)).least_kp;
-  if (!Cholesky(kp_excess_)) kp_excess_ = *center_.kp;
+  kp_excess_ = model_.DecoupledKp(kp_excess_, 1);
+  if (!Cholesky(kp_excess_)) kp_excess_ = model_.DecoupledKp(*center_.kp, 1);
   if (center_.md) {
     size_ = kept_.md ? 0 : TriangleSize(m + 1);
   } else {
@@ -141,6 +143,7 @@ DesignParameters ParameterSpace::At(const std::vector<double>& x) const {
     parameters.kp = PositiveNear(kp_excess_, next);
     const LocalShape shape(model_, parameters.InverseInertia(k));
     if (shape.proposition_1 > 0) *parameters.kp += shape.least_kp;
+    parameters.kp = model_.DecoupledKp(*parameters.kp);
   }
   if (!kept_.kv) parameters.kv = PositiveNear(*center_.kv, next);
   return parameters;

@@ -22,9 +22,12 @@ std::optional<Regulator> SolveLqr(const Linearization& model,
                                   const Weights& weights) {
   const Eigen::MatrixXd to_gain =
       Times(Inverse(weights.InputMatrix()), model.b.transpose());
-  const auto cost_to_go =
-      SolveRiccati(model.a, Times(model.b, to_gain), weights.StateMatrix());
+  auto cost_to_go = SolveRiccati(model.a, Times(model.b, to_gain),
+                                 model.Decoupled(weights.StateMatrix(), 1));
   if (!cost_to_go) return std::nullopt;
+  // The solver leaves rounding where these entries are zero.
+  for (const int joint : model.speed_only)
+    *cost_to_go = model.Decoupled(*cost_to_go, -0.5 / model.a(joint, joint));
   return Regulator{Times(to_gain, *cost_to_go), *cost_to_go};
 }
 
@@ -42,7 +45,8 @@ Regulator RequireLqr(const Linearization& model, const Weights& weights) {
   if (!regulator) {
     throw InputError("controller.weights",
                      "no stabilising feedback is optimal for these weights; "
-                     "give every position a positive weight");
+                     "give every position a positive weight, or name it in "
+                     "controller.speed_only");
   }
   return std::move(*regulator);
 }

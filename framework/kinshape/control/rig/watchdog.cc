@@ -1,0 +1,95 @@
+#include "kinshape/control/rig/watchdog.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "kinshape/control/turns.h"
+#include "kinshape/shaping/design/default_weights.h"
+#include "kinshape/shaping/poses.h"
+
+namespace kinshape {
+
+runtime::WatchdogParameters DesignWatchdog(const Law& law,
+                                           const runtime::Machine& machine,
+                                           const Disturbances& expected) {
+  const System& system = law.system();
+  runtime::WatchdogParameters p{};
+  p.on = 1;
+  p.lateness = expected.lateness;
+  const auto suspect = [&](int cause, int part) {
+    p.cause[p.suspects] = cause;
+    p.part[p.suspects++] = part;
+  };
+  suspect(runtime::kNoFault, 0);
+  suspect(runtime::kMisfit, 0);
+  for (int i = 0; i < machine.inputs; ++i) {
+    suspect(runtime::kReversedMotor, i);
+    suspect(runtime::kDeadMotor, i);
+  }
+  for (int i = 0; i < machine.joints; ++i)
+    suspect(runtime::kReversedEncoder, i);
+  for (const int hinge : EndlessHinges(system, {}, law.target()))
+    suspect(runtime::kWrongZero, hinge);
+
+  const Linearization model(system, law.target());
+  const Vector unit = Eigen::Map<const Vector>(machine.q_unit, machine.joints);
+  const Vector friction =
+      Times(model.inertia_inverse.cwiseAbs(), expected.dry_friction)
+          .cwiseQuotient(unit) /
+      (machine.frequency * machine.frequency);
+  // The filter turns noise on a position into four times that in acceleration,
+  // and four deviations of it are seldom met.
+  p.least_misfit = 0.1 + friction.norm() +
+                   16 * expected.position_noise.cwiseQuotient(unit).norm();
+  runtime::Copy(Vector(0.2 + 1.5 * friction.array()), p.stiction);
+  if (StanceAt(system, law.target()) != Stance::kBalanced) return p;
+  const NaturalScale scale(system.info(), model);
+  for (int i = 0; i < machine.inputs; ++i)
+    p.nudge[i] = 0.1 * std::min(scale.input[i], machine.highest_u[i] -
+                                                    machine.holding_input[i]);
+  return p;
+}
+
+std::string DescribeFault(const SystemInfo& info, int cause, int part) {
+  switch (cause) {
+    case runtime::kNoFault:
+      return {};
+    case runtime::kReversedMotor:
+      return fmt::format(
+          "the motor '{}' seems to be reversed; swap its leads, or the sign of "
+          "that input",
+          info.inputs[part].name);
+    case runtime::kReversedEncoder:
+      return fmt::format(
+          "the encoder of '{}' seems to be reversed; swap its channels, or the "
+          "sign of that reading",
+          info.coordinates[part].name);
+    case runtime::kWrongZero:
+      return fmt::format(
+          "the zero of '{}' seems to be taken at the wrong end; add pi to that "
+          "reading",
+          info.coordinates[part].name);
+    case runtime::kDeadSensor:
+      return fmt::format(
+          "the reading of '{}' does not change; check for a dead sensor or a "
+          "jammed joint",
+          info.coordinates[part].name);
+    case runtime::kDeadMotor:
+      return fmt::format(
+          "the motor '{}' seems to have no effect; check its power and its "
+          "dead zone, and that the sensors are read",
+          info.inputs[part].name);
+    case runtime::kGaveUp:
+      return fmt::format(
+          "{} swing-ups in a row have failed; check the model's numbers and "
+          "the motor's strength",
+          int{runtime::kMostAttempts});
+    default:
+      return "the machine does not respond as the model does, and no single "
+             "mistake explains it; check the model's numbers, the signs and "
+             "the units";
+  }
+}
+
+}  // namespace kinshape

@@ -1,0 +1,1 @@
+kinshape_add_tests(motor_tests rig)
