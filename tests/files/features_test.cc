@@ -255,8 +255,8 @@ TEST_F(Features, UrdfThatIsWarnedOf) {
           {"</actuator>", R"(<drake:rotor_inertia value="1"/></actuator>)",
            "rotor_inertia"},
           {R"(<joint name="x"/>)",
-           R"(<joint name="x"><hardwareInterface>PositionJointInterface</hardwareInterface></joint>)",
-           "by position"},
+           R"(<joint name="x"><hardwareInterface>PwmJointInterface</hardwareInterface></joint>)",
+           "by PwmJointInterface"},
           InRobot(
               R"(<gazebo reference="th"><springStiffness>2</springStiffness></gazebo>)",
               "<springStiffness>"),

@@ -27,8 +27,10 @@ runtime::WatchdogParameters DesignWatchdog(const Law& law,
     suspect(runtime::kReversedMotor, i);
     suspect(runtime::kDeadMotor, i);
   }
-  for (int i = 0; i < machine.joints; ++i)
+  for (int i = 0; i < machine.joints; ++i) {
     suspect(runtime::kReversedEncoder, i);
+    p.driven[i] = i != system.info().unactuated;
+  }
   for (const int hinge : EndlessHinges(system, {}, law.target()))
     suspect(runtime::kWrongZero, hinge);
 

@@ -27,6 +27,7 @@ enum { kMostAttempts = 5 };
   /* Accelerations that noise or friction may explain, in natural units. */   \
   ONE(real, least_misfit)                                                     \
   MANY(real, stiction, kN)                                                    \
+  MANY(uint8_t, driven, kN)                                                   \
   MANY(real, nudge, kM)
 DECLARE_PARAMETERS(WatchdogParameters, WATCHDOG_PARAMETERS);
 
@@ -127,12 +128,11 @@ static inline void WatchReadings(const Machine* machine,
 
 // The rate at which evidence for a suspect grows, from its residual and the
 // model's.
-static inline real Support(int cause, real least, Residual own,
+static inline real Support(int cause, real least, int races, Residual own,
                            Residual model) {
-  // A reversed sign drives a joint to its top speed, where the misfit is
-  // constant. A constant push is no such case, since the motor only balances
-  // it.
-  if ((cause == kReversedMotor || cause == kReversedEncoder) &&
+  // A reversed sign can drive a joint to its top speed, where the misfit is
+  // constant. Elsewhere a constant misfit may be a push.
+  if ((cause == kReversedMotor || cause == kReversedEncoder) && races &&
       model.whole > 3 * least && model.whole > 2 * model.changing)
     return Clamp(1 - 2 * own.whole / model.whole, -1, 1);
   if (model.changing < least) return R(-0.3);
@@ -155,6 +155,10 @@ static inline void WeighSuspects(const Machine* machine,
   real expected[kN], a[kN];
   Residual misfit = {0, 0};
   for (int i = 0; i < kN; ++i) expected[i] = 0;
+  int races = 0;
+  for (int i = 0; i < machine->joints; ++i)
+    races |= p->driven[i] && MATH(fabs)(now->v[i]) >
+                                 2 * machine->q_unit[i] * machine->frequency;
   now->has_model = 0;
   for (int h = 0; h < p->suspects; ++h) {
     const int cause = p->cause[h];
@@ -171,7 +175,8 @@ static inline void WeighSuspects(const Machine* machine,
       misfit = residual;
       continue;
     }
-    const real support = Support(cause, p->least_misfit, residual, misfit);
+    const real support =
+        Support(cause, p->least_misfit, races, residual, misfit);
     s->watchdog.evidence[h] =
         Clamp(s->watchdog.evidence[h] + time * support, 0, 4);
     if (s->watchdog.evidence[h] > 3) Trip(s, cause, p->part[h]);
