@@ -111,6 +111,15 @@ TEST(Watchdog, LeavesAPositionServoWhereItIsAndBrakesAStepper) {
   }
 }
 
+TEST(Watchdog, LetsTheControllerBeSwitchedOffAndOn) {
+  Simulation simulation(Prepare(WatchedDesk()));
+  simulation.SetControllerEnabled(false);
+  while (simulation.sample().time < 2) ASSERT_TRUE(simulation.Step());
+  simulation.SetControllerEnabled(true);
+  simulation.Finish();
+  EXPECT_TRUE(simulation.summary().settled());
+}
+
 TEST(Watchdog, EndsTheRunWithItsOwnStatus) {
   const Sandbox sandbox;
   const Outcome outcome = sandbox.Shell(

@@ -1,5 +1,7 @@
 #include "kinshape/experiment/experiment.h"
 
+#include <fmt/format.h>
+
 #include "kinshape/control/turns.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
@@ -75,13 +77,13 @@ void WarnOfInterfaces(const Document& document, const DesignProblem& problem,
   const SceneModel& scene = *problem.model.scene;
   for (const auto& [joint, interface] : scene.interfaces()) {
     if (document.Find("actuators.drives." + joint) != nullptr) continue;
-    warnings.push_back(
-        "the URDF commands '" + joint + "' by " + interface +
-        (problem.scenario.system.gains_given
-             ? ", but it is driven by a force here, since the scenario's gains "
-               "are given; actuators.drives chooses"
-             : ", so that is its input; the servo's stiffness is assumed, and "
-               "actuators.drives can state it"));
+    warnings.push_back(fmt::format(
+        "the URDF commands '{}' by {}{}", joint, interface,
+        problem.scenario.system.gains_given
+            ? ", but it is driven by a force here, since the scenario's gains "
+              "are given; actuators.drives chooses"
+            : ", so that is its input; the servo's stiffness is assumed, and "
+              "actuators.drives can state it"));
   }
 }
 

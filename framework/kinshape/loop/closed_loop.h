@@ -46,8 +46,11 @@ class ClosedLoop {
   void UpdateMemory(const State& state);
   std::optional<Mode> mode() const { return controller_.mode(); }
 
-  // Why the watchdog has stopped the controller, or "".
-  std::string Alarm() const { return controller_.fault(); }
+  // Why the watchdog has stopped the controller, or "". Motors that are
+  // switched off by hand are no fault.
+  std::string Alarm() const {
+    return actuators_.enabled() ? controller_.fault() : "";
+  }
 
   // kRunning if there is no fault.
   Status fault() const { return fault_; }
