@@ -6,6 +6,7 @@
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/loop_checks.h"
+#include "kinshape/experiment/plant_choice.h"
 #include "kinshape/experiment/rounding.h"
 #include "kinshape/experiment/unit_slips.h"
 #include "kinshape/scenario/keys.h"
