@@ -131,8 +131,8 @@ TEST(SceneSystem, RefusesWhatTheMethodDoesNotCover) {
               HasSubstr("no joint is free"));
   EXPECT_THAT(refusal(motor, R"(<motor joint="hip"/>)"),
               HasSubstr("G are not independent"));
-  EXPECT_THAT(refusal(motor, R"(<general dyntype="filter" joint="ankle"/>)"),
-              HasSubstr("actuators.lag"));
+  EXPECT_THAT(refusal(motor, R"(<general gaintype="affine" joint="ankle"/>)"),
+              HasSubstr("a gain that changes"));
   EXPECT_THAT(refusal(knee, R"(<joint name="knee" type="ball"/>)"),
               HasSubstr("'knee' is a ball joint"));
   EXPECT_THAT(
