@@ -1,1 +1,1 @@
-kinshape_add_tests(motor_tests rig)
+kinshape_add_tests(motor_tests rig kinshape_mujoco)
