@@ -154,15 +154,14 @@ Machine Workbench::PlantFor(const Scenario& scenario) {
     }
     plant_.key = key;
   }
-  const LoadedMachine& plant = plant_;
   if (scenario.simulation.plant == PlantKind::kMujoco &&
       model_.scene_check.verdict != Verdict::kFail &&
-      plant.scene_check.verdict == Verdict::kFail) {
+      plant_.scene_check.verdict == Verdict::kFail) {
     throw InputError(
         "the scene does not follow these parameters; use the plugin's own "
         "scene, or simulation.plant: model");
   }
-  return plant.machine;
+  return plant_.machine;
 }
 
 const ControllerDesign& Workbench::DesignFor(const DesignProblem& problem) {

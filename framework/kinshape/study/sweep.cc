@@ -201,10 +201,11 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
                                    Suggest(axis.key, known));
     }
   }
-  const bool constants_vary_design =
-      (Varies("constants") || Varies("plant.constants")) &&
-      RestoreFormulas(document, filled.constants, document_) &&
-      Varies("constants");
+  bool design_has_formulas = false;
+  if (Varies("constants") || Varies("plant.constants"))
+    design_has_formulas =
+        RestoreFormulas(document, filled.constants, document_);
+  const bool constants_vary_design = design_has_formulas && Varies("constants");
   if (constants_vary_design || Varies("system") || Varies("actuators.drives") ||
       Varies("controller.weights") || Varies("controller.target"))
     ReopenDesign(document, full);
