@@ -2,7 +2,7 @@
 # the program finds its parts relative to lib/; see host/locations.h.
 include(CMakePackageConfigHelpers)
 
-set(libraries kinshape_core kinshape_plant kinshape_simulation)
+set(libraries kinshape_core kinshape_plant kinshape_simulation kinshape_fit)
 set_target_properties(${libraries} PROPERTIES INSTALL_RPATH "$ORIGIN")
 set_target_properties(kinshape_main PROPERTIES INSTALL_RPATH "$ORIGIN/../lib")
 set_target_properties(${KINSHAPE_PLUGIN_TARGETS} PROPERTIES INSTALL_RPATH "$ORIGIN/../..")

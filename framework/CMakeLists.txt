@@ -51,3 +51,10 @@ kinshape_add_library(simulation
   HOT "loop/(closed_loop|controller_stage|metrics|simulation)"
   PUBLIC kinshape_plant
   PRIVATE yaml-cpp nlohmann_json::nlohmann_json)
+
+# It is a library of its own, so that a first run does not wait for it.
+kinshape_add_library(fit
+  LAYERS fit
+  HOT "fit/(prediction|shooting|cells)"
+  PUBLIC kinshape_simulation
+  PRIVATE nlohmann_json::nlohmann_json)

@@ -33,7 +33,7 @@ function(kinshape_add_helper name)
   install(TARGETS ${name} DESTINATION lib/kinshape)
 endfunction()
 
-foreach(part IN ITEMS drawing report export viewer templates mpi benchmarks)
+foreach(part IN ITEMS drawing fit report export viewer templates mpi benchmarks)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt)
     add_subdirectory(${part})
   endif()

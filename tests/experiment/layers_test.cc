@@ -10,8 +10,8 @@ namespace {
 
 TEST(Layers, IncludeOnlyThoseAboveThem) {
   const std::vector<std::string> layers{
-      "sdk",  "support",  "shaping",    "control", "host",      "plant",
-      "loop", "scenario", "experiment", "study",   "simulation"};
+      "sdk",  "support",  "shaping",    "control", "host", "plant",
+      "loop", "scenario", "experiment", "study",   "fit",  "simulation"};
   const std::string prefix = "#include \"kinshape/";
   const std::filesystem::path root = SourceFolder() / "framework/kinshape";
   int includes = 0;

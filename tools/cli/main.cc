@@ -36,7 +36,7 @@ int Dispatch(const Options& options, char** argv) {
   if (command == "new") return NewCommand(options);
   if (command == "design") return DesignCommand(options);
   if (command == "tune") return TuneCommand(options);
-  if (command == "report" || command == "export")
+  if (command == "report" || command == "export" || command == "fit")
     BecomeHelper("kinshape-" + command,
                  "all of its targets: use tools/dev " + command +
                      ", or build them with tools/dev build",

@@ -34,7 +34,7 @@ void AddCommonOptions(CLI::App& app, Options& options) {
              "Also look for plugins here; repeatable");
   app.add_flag("--json", options.json, "Print the result as one JSON object");
   app.add_option("--jobs", options.jobs,
-                 "Threads for sweep and tune; default: all cores")
+                 "Threads for sweep, tune and fit; default: all cores")
       ->check(CLI::Range(1, 1024));
 }
 
@@ -64,16 +64,16 @@ void AddCommands(CLI::App& app, Options& options) {
   add("list", "List the plugins, or describe one", "PLUGIN", nullptr)
       ->get_option("PLUGIN")
       ->required(false);
-  CLI::App* view = add("view", "Watch the live loop, or replay a run's folder",
-                       "FILE", "Folder for the results");
+  CLI::App* view =
+      add("view", "Watch the live loop, or replay a run's folder or a log",
+          "FILE", "Folder for the results");
   CLI::App* render =
       add("render", "Make an .mp4, .gif or .png without a display", "FILE",
           "The file to write");
-  add("report", "Write report.html for runs or a sweep", "DIR",
-      "Folder or .html file; default: in DIR")
-      ->get_option("DIR")
-      ->expected(1, -1)
-      ->allow_extra_args();
+  CLI::App* report = add(
+      "report",
+      "Write report.html for runs, a sweep, or a scenario with a rig's logs",
+      "DIR", "Folder or .html file; default: in DIR");
   add("new", "Start a plugin project: new system NAME, or new solver NAME",
       "KIND_AND_NAME", "Folder; default: ./NAME")
       ->get_option("KIND_AND_NAME")
@@ -84,16 +84,26 @@ void AddCommands(CLI::App& app, Options& options) {
       "FILE", "Folder for the results; default: runs/NAME");
   add("tune", "Search for a better design, as the tune block asks", "FILE",
       "The scenario to write");
+  CLI::App* fit =
+      add("fit", "Fit a scenario's numbers to logs: fit SCENARIO LOG...",
+          "FILES", "The scenario to write");
+  for (const auto& [command, argument, most] : {std::tuple{report, "DIR", -1},
+                                                {fit, "FILES", -1},
+                                                {view, "FILE", 2},
+                                                {render, "FILE", 2}})
+    command->get_option(argument)->expected(1, most)->allow_extra_args();
   CLI::App* exporting =
       add("export", "Write the controller as plain C, and verify it", "FILE",
           "The folder to write");
-  exporting
-      ->add_option("--name", options.name,
-                   "Of the files, and the start of each name in them")
-      ->capture_default_str();
+  exporting->add_option("--name", options.name,
+                        "Of the files, and the start of each name in them; "
+                        "default: controller, or excitation");
   exporting->add_option("--precision", options.precision, "Of every number")
       ->capture_default_str()
       ->check(CLI::IsMember({"double", "single"}));
+  exporting->add_flag(
+      "--excitation", options.excitation,
+      "Write an excitation that prints a log for fit, and no controller");
   for (CLI::App* command : {run, check, view, render}) {
     command->add_option_function<long long>(
         "--row", [&](long long row) { options.row = row; },
@@ -115,6 +125,44 @@ void AddCommands(CLI::App& app, Options& options) {
           "--time", [&](double time) { options.time = time; },
           "The instant of a .png, or the end of a video")
       ->check(CLI::Range(0.0, 1e9));
+}
+
+// A CSV file is a rig's log, and so is any other file after the scenario. A log
+// that is named alone belongs to the scenario.yaml beside it, if there is one.
+void TakeLogs(Options& options) {
+  const std::string& command = options.command;
+  const bool reports = command == "report";
+  if (!reports && command != "fit" && command != "view" && command != "render")
+    return;
+  std::vector<std::string> others;
+  std::error_code ignored;
+  for (const std::string& argument : options.arguments) {
+    const std::filesystem::path file = FindInput(argument);
+    const std::string ending = Lowercase(file.extension());
+    const bool follows = !others.empty() && ending != ".yaml" &&
+                         ending != ".yml" &&
+                         (!reports || std::filesystem::exists(file, ignored));
+    if (!std::filesystem::is_directory(file, ignored) &&
+        (follows || ending == ".csv" || ending == ".tsv")) {
+      options.logs.push_back(file);
+    } else {
+      others.push_back(argument);
+    }
+  }
+  if (others.empty()) {
+    const auto beside = options.logs[0].parent_path() / "scenario.yaml";
+    if (std::filesystem::exists(beside, ignored)) others.push_back(beside);
+  }
+  options.arguments = others;
+  const bool takes_many = reports || command == "fit";
+  if (reports ? options.logs.empty() || others.size() <= 1
+              : others.size() == 1 && (takes_many ? !options.logs.empty()
+                                                  : options.logs.size() <= 1))
+    return;
+  throw InputError(
+      fmt::format("name one scenario, and then {}: kinshape {} SCENARIO LOG{}",
+                  takes_many ? "the rig's logs" : "at most one log", command,
+                  takes_many ? "..." : ""));
 }
 
 int Refuse(const Options& options, const std::string& message, int status) {
@@ -163,6 +211,9 @@ int Main(int argc, char** argv,
   try {
     app.parse(argc, argv);
     options.command = app.get_subcommands()[0]->get_name();
+    TakeLogs(options);
+    if (app.get_subcommand("export")->count("--name") == 0)
+      options.name = options.excitation ? "excitation" : "controller";
     const int status = command(options);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       throw OutputError("cannot write to standard output");

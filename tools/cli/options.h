@@ -16,6 +16,8 @@ inline constexpr int kExitBadInput = 2;
 struct Options {
   std::string command;
   std::vector<std::string> arguments;  // The positional ones.
+  std::vector<std::filesystem::path>
+      logs;  // Of a rig; no longer in `arguments`.
   std::filesystem::path out;
   std::vector<std::string> overrides;
   std::vector<std::filesystem::path> plugin_path;
@@ -25,8 +27,9 @@ struct Options {
   std::optional<long long> row;  // Selects one run of the sweep.
 
   // For `export`.
-  std::string name = "controller";
+  std::string name;
   std::string precision = "double";
+  bool excitation = false;
   // For `render`.
   int width = 960;
   int height = 540;

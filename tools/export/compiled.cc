@@ -5,7 +5,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <cstdlib>
 #include <filesystem>
 
 #include "kinshape/support/files.h"
@@ -13,29 +12,6 @@
 
 namespace kinshape::exporting {
 namespace {
-
-class ScratchFolder {
- public:
-  ScratchFolder() {
-    std::string name =
-        std::filesystem::temp_directory_path() / "kinshape-export-XXXXXX";
-    if (mkdtemp(name.data()) == nullptr)
-      throw OutputError("cannot make " + name +
-                        "; set TMPDIR to a folder that can be written");
-    path_ = name;
-  }
-  ScratchFolder(const ScratchFolder&) = delete;
-  ScratchFolder& operator=(const ScratchFolder&) = delete;
-  ~ScratchFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path_, ignored);
-  }
-
-  const std::filesystem::path& path() const { return path_; }
-
- private:
-  std::filesystem::path path_;
-};
 
 // The shell splits $CC into words, as make does. The folder is an argument, so
 // no character of it has a meaning.
@@ -57,21 +33,20 @@ bool CompileIn(const std::filesystem::path& folder) {
 
 }  // namespace
 
-template <class Function>
-Function* CompiledController::Find(const char* name) const {
+void* CompiledFiles::AddressOf(const char* name) const {
   void* address = dlsym(library_.get(), name);
   if (address == nullptr)
-    throw InputError(std::string("the compiled controller lacks ") + name +
+    throw InputError(std::string("the compiled C lacks ") + name +
                      "; unset CC");
-  return reinterpret_cast<Function*>(address);
+  return address;
 }
 
-CompiledController::CompiledController(const Sources& sources, int inputs)
-    : inputs_(inputs) {
+CompiledFiles::CompiledFiles(const std::vector<SourceFile>& files,
+                             const SourceFile& probe) {
   const ScratchFolder folder;
-  for (const SourceFile& file : sources.files)
+  for (const SourceFile& file : files)
     WriteAtomically(folder.path() / file.name, file.text);
-  WriteAtomically(folder.path() / sources.probe.name, sources.probe.text);
+  WriteAtomically(folder.path() / probe.name, probe.text);
   const std::string advice =
       "; install gcc, or set CC to a C compiler for this computer";
   if (!CompileIn(folder.path())) {
@@ -88,8 +63,12 @@ CompiledController::CompiledController(const Sources& sources, int inputs)
         dlerror() + advice + ", and TMPDIR to a folder that allows programs");
   }
   library_.reset(library, dlclose);
-  step_ = Find<std::remove_pointer_t<decltype(step_)>>("ProbeStep");
-  state_bytes_ = Find<int()>("ProbeStateSize")();
+}
+
+CompiledController::CompiledController(const Sources& sources, int inputs)
+    : inputs_(inputs), files_(sources.files, sources.probe) {
+  step_ = files_.Find<std::remove_pointer_t<decltype(step_)>>("ProbeStep");
+  state_bytes_ = files_.Find<int()>("ProbeStateSize")();
   state_.resize(state_bytes_ / sizeof(double) + 1);
 }
 
@@ -103,7 +82,7 @@ void CompiledController::Step(Call& call) {
 }
 
 int CompiledController::SelfTest() const {
-  return Find<int()>("ProbeSelfTest")();
+  return files_.Find<int()>("ProbeSelfTest")();
 }
 
 }  // namespace kinshape::exporting

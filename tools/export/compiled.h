@@ -8,11 +8,26 @@
 
 namespace kinshape::exporting {
 
-// The exported files, built by this computer's C compiler and loaded. It has
-// one state.
-class CompiledController {
+// C files, built by this computer's compiler and loaded.
+class CompiledFiles {
  public:
   // Throws InputError if there is no compiler, or it fails.
+  CompiledFiles(const std::vector<SourceFile>& files, const SourceFile& probe);
+
+  template <class Function>
+  Function* Find(const char* name) const {
+    return reinterpret_cast<Function*>(AddressOf(name));
+  }
+
+ private:
+  void* AddressOf(const char* name) const;
+
+  std::shared_ptr<void> library_;
+};
+
+// The exported controller. It has one state.
+class CompiledController {
+ public:
   CompiledController(const Sources& sources, int inputs);
 
   // Fills in the results of `call`.
@@ -22,11 +37,8 @@ class CompiledController {
   std::size_t state_bytes() const { return state_bytes_; }
 
  private:
-  template <class Function>
-  Function* Find(const char* name) const;
-
   int inputs_;
-  std::shared_ptr<void> library_;
+  CompiledFiles files_;
   int (*step_)(void*, int, int, const double*, const double*, double*,
                int*) = nullptr;
   std::size_t state_bytes_ = 0;

@@ -5,7 +5,9 @@
 
 #include "cli/common.h"
 #include "export/c_text.h"
+#include "export/excitation.h"
 #include "export/export.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape::cli {
 namespace {
@@ -16,7 +18,8 @@ void RequireRoomForExport(const Options& options) {
   if (std::filesystem::exists(options.out) &&
       !std::filesystem::is_directory(options.out))
     throw InputError(options.out.string() + " is a file; give --out a folder");
-  for (const char* ending : {".h", ".c", "_test.c"}) {
+  for (const char* ending :
+       {".h", ".c", options.excitation ? ".csv" : "_test.c"}) {
     const std::filesystem::path file = options.out / (options.name + ending);
     if (!options.force && std::filesystem::exists(file))
       throw InputError(file.string() +
@@ -42,11 +45,8 @@ double FinalError(const Summary& summary) {
 }
 
 Json ExportJson(const Options& options, const Experiment& experiment,
-                const exporting::Export& made) {
+                const exporting::Export& made, const Json& files) {
   const exporting::Verification& verified = made.verification;
-  Json files = Json::array();
-  for (const exporting::SourceFile& file : made.sources.files)
-    files.push_back((options.out / file.name).string());
   Json json{{"files", files},
             {"precision", options.precision},
             {"period", experiment.scenario.simulation.InputPeriod()},
@@ -94,11 +94,72 @@ void PrintExport(const Options& options, const Experiment& experiment,
   fmt::print("it was compiled and tested here, not proved\n");
 }
 
+// Returns the paths.
+Json WriteFiles(const Options& options,
+                const std::vector<exporting::SourceFile>& files) {
+  std::filesystem::create_directories(options.out);
+  Json paths = Json::array();
+  for (const exporting::SourceFile& file : files) {
+    WriteAtomically(options.out / file.name, file.text);
+    paths.push_back((options.out / file.name).string());
+  }
+  return paths;
+}
+
+int ExportExcitation(const Options& options, const Experiment& experiment) {
+  const exporting::ExportedExcitation made = WithProgress("exporting", [&] {
+    return exporting::ExportExcitation(
+        experiment, {options.name, options.precision == "single"});
+  });
+  if (made.run.status != Status::kCompleted)
+    throw std::runtime_error(
+        "nothing was written, since the excitation's run on the scenario's "
+        "plant failed: " +
+        made.run.reason);
+  const Json files = WriteFiles(options, made.files);
+  const fit::Excitation& design = made.design;
+  const std::vector<double>& peaks = made.run.metric("peak_input").values;
+  if (options.json) {
+    PrintJson({{"files", files},
+               {"precision", options.precision},
+               {"period", design.period},
+               {"duration", design.duration},
+               {"rest", Span(design.rest)},
+               {"travel", Span(design.travel)},
+               {"stop", Span(design.stop)},
+               {"moved", Span(made.moved)},
+               {"peak_input", peaks},
+               {"stopped", made.stopped}});
+  } else {
+    fmt::print(
+        "wrote {0}.h and {0}.c in {1}: {2:g} s about q = {3}, a step every "
+        "{4:g} s\n"
+        "  it stops at   {5} from its start\n"
+        "  in simulation it moved by {6}, with inputs up to {7}\n"
+        "  {0}.csv is the log that it printed there\n",
+        options.name, options.out.string(), design.duration,
+        ShortList(Span(design.rest), 4), design.period,
+        ShortList(Span(design.stop), 3), ShortList(Span(made.moved), 3),
+        ShortList(peaks, 3));
+  }
+  std::fflush(stdout);
+  Warn(made.run.warnings);
+  if (!made.stopped) return kExitDone;
+  spdlog::error(
+      "on the scenario's plant the excitation stopped itself, since a joint "
+      "went too far; check the signs of the motors and encoders, or change "
+      "fit.excitation.travel");
+  return kExitFailed;
+}
+
 int ExportCommand(const Options& options) {
   exporting::RequireIdentifier(options.name);
   RequireRoomForExport(options);
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
+  if (options.excitation)
+    return ExportExcitation(options,
+                            workbench.Load(LoadScenario(options, workbench)));
   const Experiment experiment =
       PrepareValid(LoadScenario(options, workbench), workbench);
   const exporting::Export made = WithProgress("exporting", [&] {
@@ -115,11 +176,9 @@ int ExportCommand(const Options& options) {
         experiment.shaping_law() != nullptr ? ", or export controller.law: lqr"
                                             : ""));
   }
-  std::filesystem::create_directories(options.out);
-  for (const exporting::SourceFile& file : made.sources.files)
-    WriteAtomically(options.out / file.name, file.text);
+  const Json files = WriteFiles(options, made.sources.files);
   if (options.json) {
-    PrintJson(ExportJson(options, experiment, made));
+    PrintJson(ExportJson(options, experiment, made, files));
   } else {
     PrintExport(options, experiment, made);
   }

@@ -25,6 +25,20 @@ const char* WrapText(const Parts& parts, int i) {
              : "; it must not wrap, unless sensors.wrap is set";
 }
 
+std::string DescribeInputs(const Experiment& experiment) {
+  std::vector<std::string> lines;
+  for (const Input& input : experiment.info().inputs) {
+    const Interval& range = experiment.limits.OfCommands()[lines.size()];
+    lines.push_back(fmt::format(
+        " *   u[{}]  {}{}; {}", lines.size(), CommentText(input.name),
+        UnitText(input.unit),
+        range.bounded()
+            ? fmt::format("from {:g} to {:g}", range.lower, range.upper)
+            : "it has no limit"));
+  }
+  return Join(lines, "\n");
+}
+
 std::string DescribeSignals(const Parts& parts) {
   std::vector<std::string> lines;
   const auto& joints = parts.info().coordinates;
@@ -39,16 +53,6 @@ std::string DescribeSignals(const Parts& parts) {
     lines.push_back(fmt::format(" *   v[{}]  the velocity of {}{}", i,
                                 CommentText(joints[i].name),
                                 UnitText(joints[i].unit, "/s")));
-  }
-  for (int i = 0; i < parts.inputs(); ++i) {
-    const Input& input = parts.info().inputs[i];
-    const Interval& range = parts.experiment.limits.OfCommands()[i];
-    lines.push_back(fmt::format(
-        " *   u[{}]  {}{}; {}", i, CommentText(input.name),
-        UnitText(input.unit),
-        range.bounded()
-            ? fmt::format("from {:g} to {:g}", range.lower, range.upper)
-            : "it has no limit"));
   }
   return Join(lines, "\n");
 }
@@ -79,23 +83,10 @@ void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
   const std::string caption = LawCaption(parts.experiment.scenario);
   std::vector<std::string> held{caption.empty() ? "a shaping law" : caption};
   for (const char* stage : parts.law.Stages()) held.emplace_back(stage);
-  std::string capitals = naming.name;
-  for (char& c : capitals)
-    c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
-  text.Set("name", naming.name);
-  text.Set("NAME", capitals);
-  text.Set("version", Version());
-  text.Set("scenario",
-           CommentText(parts.experiment.document.file().filename()));
+  const std::string capitals = SetNames(parts.experiment, naming, text);
   text.Set("parts", Join(held));
   text.Set("signals", DescribeSignals(parts));
   text.Set("reach", DescribeReach(parts, law));
-  text.Set("seconds", ExactNumber(parts.period));
-  text.Set("period", text.Number(parts.period));
-  text.Set("joints", std::to_string(parts.joints()));
-  text.Set("inputs", std::to_string(parts.inputs()));
-  text.Set("real", naming.single ? "float" : "double");
-  text.Set("f", naming.single ? "f" : "");
   text.Set("bits", naming.single ? "uint32_t" : "uint64_t");
   text.Enable("double", !naming.single);
   text.Enable("swing_up", parts.swings_up());
@@ -182,6 +173,26 @@ void SetSelfTest(const Parts& parts, const Naming& naming,
 }
 
 }  // namespace
+
+std::string SetNames(const Experiment& experiment, const Naming& naming,
+                     CText& text) {
+  std::string capitals = naming.name;
+  for (char& c : capitals)
+    c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+  const double period = experiment.scenario.simulation.InputPeriod();
+  text.Set("name", naming.name);
+  text.Set("NAME", capitals);
+  text.Set("version", Version());
+  text.Set("scenario", CommentText(experiment.document.file().filename()));
+  text.Set("input_lines", DescribeInputs(experiment));
+  text.Set("seconds", ExactNumber(period));
+  text.Set("period", text.Number(period));
+  text.Set("joints", std::to_string(experiment.info().joints()));
+  text.Set("inputs", std::to_string(experiment.info().input_count()));
+  text.Set("real", naming.single ? "float" : "double");
+  text.Set("f", naming.single ? "f" : "");
+  return capitals;
+}
 
 Sources WriteSources(const Parts& parts, const Naming& naming,
                      const Tables& tables, const std::vector<Call>& self_test) {

@@ -57,6 +57,10 @@ struct Sources {
   std::size_t constant_bytes = 0;
 };
 
+// Sets what every exported header states, and returns the name in capitals.
+std::string SetNames(const Experiment& experiment, const Naming& naming,
+                     CText& text);
+
 Sources WriteSources(const Parts& parts, const Naming& naming,
                      const Tables& tables, const std::vector<Call>& self_test);
 

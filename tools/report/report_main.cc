@@ -12,8 +12,12 @@ namespace {
 
 std::filesystem::path ReportFile(const cli::Options& options) {
   std::filesystem::path file = options.out;
-  if (file.empty() && options.arguments.size() == 1)
+  if (file.empty() && options.logs.size() == 1) {
+    file = options.logs[0].filename().replace_extension(".html");
+  } else if (file.empty() && options.logs.empty() &&
+             options.arguments.size() == 1) {
     file = options.arguments[0];
+  }
   if (Lowercase(file.extension()) != ".html" ||
       std::filesystem::is_directory(file))
     file /= "report.html";
@@ -67,9 +71,23 @@ void AddRuns(const std::vector<Folder>& runs, Page& page) {
   AddMetrics(runs, page);
 }
 
-int ReportCommand(const cli::Options& options) {
-  const Registry registry = cli::LoadPlugins(options);
-  Workbench workbench(registry);
+Page PageOfLogs(const cli::Options& options, Workbench& workbench) {
+  const cli::Progress progress("predicting");
+  if (options.arguments.empty()) {
+    Page page("Logs of a rig");
+    page.AddText(
+        "To compare these with a model, name its scenario too: kinshape report "
+        "SCENARIO LOG.");
+    for (const std::filesystem::path& log : options.logs) AddColumns(log, page);
+    return page;
+  }
+  Page page("Measured and predicted motion");
+  AddRigLogs(workbench.Load(cli::LoadScenario(options, workbench)),
+             workbench.registry(), options.logs, page);
+  return page;
+}
+
+Page PageOfFolders(const cli::Options& options, Workbench& workbench) {
   std::vector<Folder> folders;
   std::vector<std::string> names;
   for (const std::string& path : options.arguments) {
@@ -100,6 +118,14 @@ int ReportCommand(const cli::Options& options) {
       AddDesign(folder, page);
     }
   });
+  return page;
+}
+
+int ReportCommand(const cli::Options& options) {
+  const Registry registry = cli::LoadPlugins(options);
+  Workbench workbench(registry);
+  const Page page = options.logs.empty() ? PageOfFolders(options, workbench)
+                                         : PageOfLogs(options, workbench);
   const std::filesystem::path file = ReportFile(options);
   const std::vector<std::string> figures = page.Write(file);
   if (options.json) {

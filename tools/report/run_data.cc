@@ -30,7 +30,7 @@ Folder::Folder(const std::filesystem::path& path, Workbench& workbench)
   if (!std::filesystem::exists(path / "log.csv") && !is_sweep()) {
     throw InputError(path.string() +
                      " holds neither log.csv nor runs.csv; name the folder of "
-                     "a run or a sweep");
+                     "a run or a sweep, or a scenario and then a rig's logs");
   }
   name = std::filesystem::canonical(path).filename();
   try {

@@ -31,6 +31,13 @@ void AddMetrics(const std::vector<Folder>& runs, Page& page);
 
 void AddSweep(const Folder& folder, Page& page);
 
+// Compares the logs of a rig with the model of `experiment`, which needs no
+// design.
+void AddRigLogs(const Experiment& experiment, const Registry& registry,
+                const std::vector<std::filesystem::path>& files, Page& page);
+// Plots each column of a log against the first.
+void AddColumns(const std::filesystem::path& file, Page& page);
+
 // Adds the table of `check`, the versions and the scenario.
 void AddDesign(const Folder& folder, Page& page);
 

@@ -5,8 +5,8 @@ find_package(glfw3 QUIET)
 pkg_check_modules(imgui QUIET IMPORTED_TARGET imgui gl)
 pkg_check_modules(osmesa QUIET IMPORTED_TARGET osmesa libpng)
 
-add_library(kinshape_scene_view STATIC EXCLUDE_FROM_ALL scene_view.cc history.cc)
-target_link_libraries(kinshape_scene_view PUBLIC kinshape_drawing)
+add_library(kinshape_scene_view STATIC EXCLUDE_FROM_ALL scene_view.cc history.cc replay.cc)
+target_link_libraries(kinshape_scene_view PUBLIC kinshape_drawing kinshape_cli kinshape::fit)
 kinshape_optimise_lightly(kinshape_scene_view)
 
 # Two programs, because OSMesa and a window's OpenGL define the same symbols.

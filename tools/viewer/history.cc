@@ -1,34 +1,10 @@
 #include "viewer/history.h"
 
 #include <algorithm>
-#include <fstream>
 
 #include <fmt/format.h>
 
-#include "kinshape/experiment/log.h"
-
 namespace kinshape::viewer {
-
-History History::Read(const std::filesystem::path& folder,
-                      const SystemInfo& info) {
-  const std::filesystem::path file = folder / "log.csv";
-  std::ifstream stream(file);
-  LogReader reader(stream, file);
-  if (std::ssize(reader.coordinates()) != info.joints()) {
-    throw InputError(file.string() +
-                     " is not a log of the scenario beside it; run that again");
-  }
-  History history;
-  for (LogRow row; reader.Next(row);) {
-    const bool in_order = history.samples_.empty()
-                              ? row.sample.time == 0
-                              : row.sample.time > history.end_time();
-    if (in_order && row.sample.q.allFinite()) history.Add(row.sample);
-  }
-  if (history.samples_.empty())
-    throw InputError(file.string() + " has no rows; run the scenario again");
-  return history;
-}
 
 void History::Add(const Sample& sample) {
   constexpr std::size_t kMaxSamples = 40'000;
@@ -71,13 +47,6 @@ std::string ModeText(std::span<const Sample> past) {
       std::find_if(past.rbegin(), past.rend(),
                    [&](const Sample& sample) { return sample.mode != mode; });
   return fmt::format("{} since {:.2f} s", Name(*mode), other.base()->time);
-}
-
-bool IsReplay(const cli::Options& options) {
-  const std::filesystem::path folder = options.arguments[0];
-  std::error_code ignored;
-  return options.overrides.empty() &&
-         std::filesystem::exists(folder / "log.csv", ignored);
 }
 
 }  // namespace kinshape::viewer

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <filesystem>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "cli/options.h"
 #include "kinshape/loop/simulation.h"
 
 namespace kinshape::viewer {
@@ -13,10 +11,6 @@ namespace kinshape::viewer {
 // The samples of a run, thinned so that any length fits in memory.
 class History {
  public:
-  // Throws InputError if the folder's log is not of this machine.
-  static History Read(const std::filesystem::path& folder,
-                      const SystemInfo& info);
-
   // Samples must be added in order of time.
   void Add(const Sample& sample);
 
@@ -35,8 +29,5 @@ class History {
 // Says which mode the swing-up is in at the last sample, and since when.
 // Returns "" without a swing-up.
 std::string ModeText(std::span<const Sample> past);
-
-// Whether the command names a run's folder, unchanged by --set, to replay.
-bool IsReplay(const cli::Options& options);
 
 }  // namespace kinshape::viewer

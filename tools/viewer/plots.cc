@@ -171,8 +171,10 @@ void DrawPlots(const Area& area, std::span<const Sample> past,
   const auto input = [](const Sample& at, int i) { return at.u[i]; };
   AddPlots("error", info.coordinates, error, plots);
   AddPlots("input", info.inputs, input, plots);
-  plots.push_back({FamilyOf(experiment.scenario).energy().name,
-                   {{"", 0, &Sample::shaped_energy}}});
+  // The log of a rig comes with no law, and so has no shaped energy.
+  if (!experiment.laws.empty())
+    plots.push_back({FamilyOf(experiment.scenario).energy().name,
+                     {{"", 0, &Sample::shaped_energy}}});
 
   ImDrawList& canvas = *ImGui::GetBackgroundDrawList();
   const float em = ImGui::GetFontSize();

@@ -11,7 +11,7 @@
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 #include "viewer/encoder.h"
-#include "viewer/history.h"
+#include "viewer/replay.h"
 #include "viewer/scene_view.h"
 
 namespace kinshape::viewer {
@@ -51,8 +51,12 @@ int Render(const cli::Options& options) {
   }
   const Registry registry = cli::LoadPlugins(options);
   Workbench workbench(registry);
+  std::optional<Replay> replay;
+  if (IsReplay(options)) replay.emplace(options, workbench);
   const Experiment experiment =
-      cli::PrepareValid(cli::LoadScenario(options, workbench), workbench);
+      replay
+          ? replay->experiment
+          : cli::PrepareValid(cli::LoadScenario(options, workbench), workbench);
   if (!experiment.plant.scene) {
     experiment.document.Fail(
         "system.plugin",
@@ -63,8 +67,8 @@ int Render(const cli::Options& options) {
   History history;
   std::string failure;
   const double until = options.time.value_or(kInfinity);
-  if (IsReplay(options)) {
-    history = History::Read(options.arguments[0], experiment.info());
+  if (replay) {
+    history = std::move(replay->history);
   } else {
     const Summary summary = Simulate(experiment, until, history);
     cli::WarnOfRun(experiment, summary);

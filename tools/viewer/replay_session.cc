@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "cli/common.h"
+#include "viewer/replay.h"
 #include "viewer/session.h"
 
 namespace kinshape::viewer {
@@ -8,10 +8,9 @@ namespace {
 
 class ReplaySession final : public Session {
  public:
-  ReplaySession(const cli::Options& options, Workbench& workbench)
-      : experiment_(cli::PrepareValid(cli::LoadScenario(options, workbench),
-                                      workbench)),
-        history_(History::Read(options.arguments[0], experiment_.info())) {}
+  explicit ReplaySession(Replay replay)
+      : experiment_(std::move(replay.experiment)),
+        history_(std::move(replay.history)) {}
 
   const Experiment& experiment() const override { return experiment_; }
   const History& preview() const override { return history_; }
@@ -50,9 +49,9 @@ std::unique_ptr<Session> MakeReplaySession(const cli::Options& options,
                                            Workbench& workbench) {
   if (!options.out.empty())
     throw InputError(
-        "a replay makes no results; leave out --out, or view the folder's "
-        "scenario.yaml");
-  return std::make_unique<ReplaySession>(options, workbench);
+        "a replay makes no results; leave out --out, or view the scenario "
+        "alone");
+  return std::make_unique<ReplaySession>(Replay(options, workbench));
 }
 
 }  // namespace kinshape::viewer

@@ -10,6 +10,7 @@
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/support/interrupt.h"
 #include "viewer/panels.h"
+#include "viewer/replay.h"
 #include "viewer/scene_view.h"
 
 namespace kinshape::viewer {

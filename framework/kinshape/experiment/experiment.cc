@@ -115,8 +115,14 @@ const ShapingLaw* Experiment::shaping_law() const {
 DesignProblem Workbench::ReadProblem(const Document& document) {
   const SystemChoice choice = ReadSystemChoice(document, *registry_);
   WithBlame(document, "system", [&] {
-    if (!model_.Is(MachineKey(choice)))
-      model_ = LoadMachine(*registry_, choice);
+    try {
+      if (!model_.Is(MachineKey(choice)))
+        model_ = LoadMachine(*registry_, choice);
+    } catch (const InputError& error) {
+      // A scene blames its changes on `plant`, but these are the model's.
+      if (!error.key().starts_with("plant.")) throw;
+      throw InputError("system." + error.key().substr(6), error.what());
+    }
   });
   const Machine model = model_.machine;
   Scenario scenario = ReadScenario(document, *registry_, model.system->info());
@@ -186,17 +192,26 @@ const ControllerDesign& Workbench::DesignAsPrinted(const Document& document,
   return DesignFor(problem);
 }
 
+Experiment Workbench::WithPlant(const Document& document,
+                                const DesignProblem& problem) {
+  return {{},
+          document,
+          problem.scenario,
+          problem.scenario,
+          problem.model,
+          WithBlame(document, "plant.parameters",
+                    [&] { return PlantFor(problem.scenario); }),
+          problem.limits,
+          {}};
+}
+
+Experiment Workbench::Load(const Document& document) {
+  return WithPlant(document, ReadProblem(document));
+}
+
 Experiment Workbench::Prepare(const Document& document) {
   const DesignProblem problem = ReadProblem(document);
-  Experiment experiment{{},
-                        document,
-                        problem.scenario,
-                        problem.scenario,
-                        problem.model,
-                        WithBlame(document, "plant.parameters",
-                                  [&] { return PlantFor(problem.scenario); }),
-                        problem.limits,
-                        {}};
+  Experiment experiment = WithPlant(document, problem);
   const auto use = [&](const std::string& name) {
     experiment.plugins.push_back(registry_->Find(name).info);
     experiment.plugin_files.push_back(registry_->Find(name).file);

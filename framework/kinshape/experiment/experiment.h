@@ -67,6 +67,10 @@ class Workbench {
   // fails a check is returned, not valid().
   Experiment Prepare(const Document& document);
 
+  // The same with only the scenario, its machines and their limits. Nothing is
+  // designed, so the result has no law.
+  Experiment Load(const Document& document);
+
   // Sets the threads and the progress bar of the search for a swing-up.
   void SetParallelOptions(ParallelOptions options) {
     parallel_ = std::move(options);
@@ -81,6 +85,7 @@ class Workbench {
 
  private:
   DesignProblem ReadProblem(const Document& document);
+  Experiment WithPlant(const Document& document, const DesignProblem& problem);
   Machine PlantFor(const Scenario& scenario);
   const ControllerDesign& DesignFor(const DesignProblem& problem);
   const ControllerDesign& DesignAsPrinted(const Document& document,

@@ -107,12 +107,8 @@ std::string MachineKey(const SystemChoice& choice) {
   scenario.system = choice;
   if (choice.request.typed)
     scenario.constants = choice.request.typed->constants;
-  std::string key =
-      Fingerprint(scenario, Step::kMachine) + (choice.gains_given ? "!" : "");
-  for (const SceneEdit& change : choice.request.changes)
-    key += fmt::format(" {}.{}.{}={}", change.element, change.name,
-                       change.attribute, fmt::join(change.values, ","));
-  return key;
+  return Fingerprint(scenario, Step::kMachine) +
+         (choice.gains_given ? "!" : "");
 }
 
 LoadedMachine LoadMachine(const Registry& registry,

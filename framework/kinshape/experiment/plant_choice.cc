@@ -51,7 +51,10 @@ SystemChoice PlantChoice(const Scenario& scenario, const LoadedMachine& model) {
     request = {
         {{"mass_scale", 1}, {"tip_mass_scale", 1}}, "", request.actuated};
   }
-  if (!effects.plant_scene.empty()) request.scene_path = effects.plant_scene;
+  if (!effects.plant_scene.empty()) {
+    request.scene_path = effects.plant_scene;
+    request.changes.clear();
+  }
   for (const SceneEdit& change : effects.plant_changes) {
     const std::string key =
         fmt::format("plant.{}.{}", change.element, change.name);
@@ -73,6 +76,9 @@ SystemChoice PlantChoice(const Scenario& scenario, const LoadedMachine& model) {
                                   Suggest(change.name, NamesOf(joints)));
       joint->damping = change.values[0];
     } else if (real.plugin == "scene") {
+      std::erase_if(request.changes, [&](const SceneEdit& other) {
+        return other.SetsTheSame(change);
+      });
       request.changes.push_back(change);
     } else {
       throw InputError(

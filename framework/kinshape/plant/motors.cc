@@ -138,6 +138,20 @@ const char* ForceUnit(const Coordinate& joint) {
   return joint.is_hinge() ? "N m" : "N";
 }
 
+std::vector<std::string> InputNames(const mjModel* model,
+                                    const std::vector<Coordinate>& joints) {
+  std::vector<std::string> names;
+  for (int i = 0; i < model->nu; ++i) {
+    const int joint = ActuatorJoint(model, i);
+    std::string name = NameOf(model, mjOBJ_ACTUATOR, i);
+    if (name.empty())
+      name = joint >= 0 ? joints[joint].name : fmt::format("input{}", i + 1);
+    if (std::ranges::count(names, name) > 0) name += fmt::format("_{}", i + 1);
+    names.push_back(name);
+  }
+  return names;
+}
+
 std::vector<Input> ReadMotors(mjModel* model,
                               const std::vector<Coordinate>& joints) {
   const NewerFields newer(model);
@@ -146,18 +160,14 @@ std::vector<Input> ReadMotors(mjModel* model,
         "an actuator takes several controls or none, as a <pid> or an "
         "orientation servo may; use ones that take a single number");
   }
+  const std::vector<std::string> names = InputNames(model, joints);
   std::vector<Input> inputs;
   for (int i = 0; i < model->nu; ++i) {
     const bool takes_volts = IsDcMotor(model, i);
     if (takes_volts) SimplifyDcMotor(model, newer, i);
     RequireKnownActuator(model, newer, i);
     const int joint = ActuatorJoint(model, i);
-    Input input{NameOf(model, mjOBJ_ACTUATOR, i), ""};
-    if (input.name.empty())
-      input.name =
-          joint >= 0 ? joints[joint].name : fmt::format("input{}", i + 1);
-    if (std::ranges::count(inputs, input.name, &Input::name) > 0)
-      input.name += fmt::format("_{}", i + 1);
+    Input input{names[i], ""};
     const double gain = Row<mjNGAIN>(model->actuator_gainprm, i)[0];
     if (joint >= 0 && std::abs(gain * Row<6>(model->actuator_gear, i)[0]) == 1)
       input.unit = ForceUnit(joints[joint]);

@@ -10,6 +10,10 @@ namespace kinshape {
 
 const char* ForceUnit(const Coordinate& joint);
 
+// An actuator without a name is called after its joint.
+std::vector<std::string> InputNames(const mjModel* model,
+                                    const std::vector<Coordinate>& joints);
+
 // Leaves each actuator as a plain source of force, and puts the rest of it into
 // the input's Drive. Throws InputError for one that no Drive describes.
 std::vector<Input> ReadMotors(mjModel* model,

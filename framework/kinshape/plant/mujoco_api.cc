@@ -8,6 +8,8 @@
 #include <fmt/format.h>
 
 #include "kinshape/support/cancellation.h"
+#include "kinshape/support/files.h"
+#include "kinshape/support/limits.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -139,7 +141,7 @@ void StartMujoco() {
   });
 }
 
-Compiled CompileXml(const std::vector<XmlFile>& files) {
+Compiled CompileXml(const std::vector<XmlFile>& files, bool save) {
   StartMujoco();
   static std::mutex compiler;  // MuJoCo's parser has globals.
   const std::lock_guard lock(compiler);
@@ -157,13 +159,25 @@ Compiled CompileXml(const std::vector<XmlFile>& files) {
   if (spec) text = model ? "" : mjs_getError(spec.get());
   for (int i = 0; model && i < mjs_numWarnings(spec.get()); ++i)
     text += std::string(mjs_getWarning(spec.get(), i)) + "\n";
-  return {std::move(model), Trim(text)};
+  std::string mjcf(save && model ? kMaxModelBytes : 0, '\0');
+  if (!mjcf.empty())
+    mj_saveXMLString(spec.get(), mjcf.data(), static_cast<int>(mjcf.size()),
+                     nullptr, 0);
+  mjcf.resize(std::strlen(mjcf.c_str()));
+  return {std::move(model), Trim(text), mjcf};
 #else
   ModelPointer model(mj_loadXML(files[0].path.c_str(), system.get(),
                                 message.data(), message.size()),
                      mj_deleteModel);
+  std::string mjcf;
+  if (save && model) {
+    const ScratchFolder folder;
+    const std::filesystem::path file = folder.path() / "saved.xml";
+    if (mj_saveLastXML(file.c_str(), nullptr, nullptr, 0) != 0)
+      mjcf = ReadText(file, kMaxModelBytes);
+  }
   mj_freeLastXML();
-  return {std::move(model), Trim(message.data())};
+  return {std::move(model), Trim(message.data()), mjcf};
 #endif
 }
 

@@ -60,13 +60,14 @@ struct XmlFile {
 };
 
 struct Compiled {
-  ModelPointer model;   // Null if MuJoCo refused it.
-  std::string message;  // The error, or else the warnings.
+  ModelPointer model;     // Null if MuJoCo refused it.
+  std::string message;    // The error, or else the warnings.
+  std::string mjcf = {};  // As MuJoCo saves it, if that was asked for.
 };
 
 // Compiles the first file. The texts stand in for the files at their paths, and
 // whatever else they name is found on the disk.
-Compiled CompileXml(const std::vector<XmlFile>& files);
+Compiled CompileXml(const std::vector<XmlFile>& files, bool save = false);
 
 // Returns null unless `bytes` are an MJB file of this version of MuJoCo.
 ModelPointer LoadBinary(const std::string& bytes);

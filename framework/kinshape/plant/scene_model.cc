@@ -173,6 +173,10 @@ std::vector<Matrix> SampleInputMatrices(const SceneModel& scene) {
 
 std::string MujocoVersion() { return mj_versionString(); }
 
+std::shared_ptr<const CompiledScene> Precompile(const SceneSource& source) {
+  return std::make_shared<CompiledScene>(CompileScene(source));
+}
+
 SceneModel::SceneModel(const SceneSource& source) try {
   CompiledScene scene = CompileScene(source);
   model_ = std::move(scene.model);
@@ -183,7 +187,7 @@ SceneModel::SceneModel(const SceneSource& source) try {
   info_.coordinates = ReadJoints(model, warnings_);
   all_joints_ =
       source.locked.empty() ? NamesOf(info_.coordinates) : scene.all_joints;
-  numbers_ = ChangeNumbers(source.changes, model);
+  numbers_ = ChangeNumbers(source.changes, info_.coordinates, model);
   info_.inputs = ReadMotors(model, info_.coordinates);
   NormaliseForces(model);
   ScaleMasses(source, model);
@@ -246,6 +250,10 @@ SceneModel SceneModel::With(const std::vector<MotorChange>& changes,
   }
   UpdateConstants(model);
   return other;
+}
+
+bool SceneModel::AllowsDryFriction() const {
+  return IsEnabled(model(), mjDSBL_CONSTRAINT | mjDSBL_FRICTIONLOSS);
 }
 
 Vector SceneModel::DryFriction() const {

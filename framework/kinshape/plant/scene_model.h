@@ -13,6 +13,9 @@ namespace kinshape {
 
 std::string MujocoVersion();
 
+// The result serves as SceneSource::compiled.
+std::shared_ptr<const CompiledScene> Precompile(const SceneSource& source);
+
 struct Keyframe {
   std::string label;
   Vector q;
@@ -69,6 +72,8 @@ class SceneModel {
 
   // Returns each joint's Coulomb friction. That of tendons is left out.
   Vector DryFriction() const;
+  // False if a flag of the file turns dry friction off.
+  bool AllowsDryFriction() const;
 
   // A URDF's limits on the joints' speeds, which nothing enforces. Empty if it
   // has none.

@@ -29,9 +29,9 @@ std::vector<Key> RunKeys();
 KeyType Drives();
 // The numbers that a drive of this type may have.
 Names DriveNumbers(const std::string& type);
-// Numbers of the plant by name: its "bodies", "joints", "actuators" or
+// Numbers of a machine by name: its "bodies", "joints", "actuators" or
 // "drives".
-KeyType PlantChanges(const std::string& element);
+KeyType Changes(Member<std::vector<SceneEdit>> at, const std::string& element);
 void ReadPlantConstants(const Value& value, Reading& in);
 // Adds all that follows from plant.constants to the plant's other differences,
 // since a filled-in scenario has numbers in place of its formulas.

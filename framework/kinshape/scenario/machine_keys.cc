@@ -129,6 +129,12 @@ std::vector<Key> MachineKeys() {
        "", "the driven joints"},
       {"system.locked", kMachine, KeyType(ReadLocks, WriteLocks),
        "position of a locked joint"},
+      {"system.bodies", kMachine,
+       Changes(AT(system.request.changes), "bodies")},
+      {"system.joints", kMachine,
+       Changes(AT(system.request.changes), "joints")},
+      {"system.actuators", kMachine,
+       Changes(AT(system.request.changes), "actuators")},
       {"scene", kMachine,
        KeyType(ReadScene, WrittenIfAny(AT(system.request.scene_path)))}};
 }

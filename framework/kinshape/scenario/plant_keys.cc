@@ -1,4 +1,4 @@
-// The keys that change the plant's numbers by name.
+// The keys that change the numbers of the model or the plant by name.
 #include "kinshape/scenario/key_types.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -10,7 +10,7 @@ Names AttributesOf(const std::string& element, const Value& entry,
                    const std::string& name, const Reading& in) {
   if (element == "bodies") return {"mass", "com", "inertia"};
   if (element == "joints") return {"damping", "friction", "armature"};
-  if (element == "actuators") return {"gear"};
+  if (element == "actuators") return {"gear", "gain", "kv"};
   const auto drive =
       std::ranges::find(in.system.drives, name, &DriveChoice::input);
   if (drive == in.system.drives.end())
@@ -34,30 +34,33 @@ std::vector<double> ReadAttribute(const std::string& element,
 
 void AddUnlessGiven(const SceneEdit& change, std::vector<SceneEdit>& changes) {
   const auto same = [&](const SceneEdit& other) {
-    return other.element == change.element && other.name == change.name &&
-           other.attribute == change.attribute;
+    return other.SetsTheSame(change);
   };
   if (std::ranges::none_of(changes, same)) changes.push_back(change);
 }
 
 }  // namespace
 
-KeyType PlantChanges(const std::string& element) {
+KeyType Changes(Member<std::vector<SceneEdit>> at, const std::string& element) {
   const auto read = [=](const Value& value, Reading& in) {
+    if (value && &at(in) == &in.system.request.changes &&
+        !in.registry->Find(in.system.plugin).system().reads_scene())
+      value.Fail(
+          "this changes a model file, and the system is none; use "
+          "system.parameters or constants");
     for (const std::string& name : value.Keys()) {
       const Value entry = value[name];
       for (const std::string& attribute :
            entry.WithKeys(AttributesOf(element, entry, name, in)).Keys()) {
         if (!entry[attribute]) continue;
-        in.effects.plant_changes.push_back(
-            {element, name, attribute,
-             ReadAttribute(element, attribute, entry[attribute])});
+        at(in).push_back({element, name, attribute,
+                          ReadAttribute(element, attribute, entry[attribute])});
       }
     }
   };
   const auto write = [=](const Scenario& s) {
     Node map = Node::Map();
-    for (const SceneEdit& change : s.effects.plant_changes) {
+    for (const SceneEdit& change : at(const_cast<Scenario&>(s))) {
       if (change.element != element) continue;
       if (map.Find(change.name) == nullptr) map.Add(change.name, Node::Map());
       std::ranges::find(map.children, change.name, &Node::key)

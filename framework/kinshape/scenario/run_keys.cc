@@ -142,7 +142,7 @@ Node WriteExpect(const Scenario& s) {
   return map;
 }
 
-// A block that the study layer reads.
+// A block that a later layer reads.
 KeyType Block(Member<Node> at) {
   return Stored(at, [](const Value& value, auto) { return value.node(); });
 }
@@ -191,10 +191,11 @@ std::vector<Key> RunKeys() {
        KeyType(ReadPlantScene, WrittenIfAny(AT(effects.plant_scene)))},
       {"plant.constants", kEffects,
        KeyType(ReadPlantConstants, WrittenIfAny(AT(effects.plant_constants)))},
-      {"plant.bodies", kEffects, PlantChanges("bodies")},
-      {"plant.joints", kEffects, PlantChanges("joints")},
-      {"plant.actuators", kEffects, PlantChanges("actuators")},
-      {"plant.drives", kEffects, PlantChanges("drives")},
+      {"plant.bodies", kEffects, Changes(AT(effects.plant_changes), "bodies")},
+      {"plant.joints", kEffects, Changes(AT(effects.plant_changes), "joints")},
+      {"plant.actuators", kEffects,
+       Changes(AT(effects.plant_changes), "actuators")},
+      {"plant.drives", kEffects, Changes(AT(effects.plant_changes), "drives")},
       {"plant.viscous_friction", kEffects,
        OneOrEach(AT(effects.viscous_friction), kJoint), "viscous friction"},
       {"plant.coulomb_friction", kEffects,
@@ -255,7 +256,8 @@ std::vector<Key> RunKeys() {
       {"pushes", kRun, KeyType(ReadPushes, Written(AT(effects.pushes)))},
       {"expect", kRun, KeyType(ReadExpect, WriteExpect)},
       {"sweep", kRun, Block(AT(sweep))},
-      {"tune", kRun, Block(AT(tune))}};
+      {"tune", kRun, Block(AT(tune))},
+      {"fit", kRun, Block(AT(fit))}};
 }
 
 }  // namespace kinshape::keys

@@ -98,6 +98,7 @@ struct Scenario : ControllerSettings {
   Bounds expect;
   Node sweep;  // The study layer reads these two.
   Node tune;
+  Node fit;  // The fit layer reads this.
 
   // A copy with other settings, such as those that were designed for it.
   Scenario With(ControllerSettings settings) const {

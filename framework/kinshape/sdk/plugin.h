@@ -8,7 +8,7 @@ namespace kinshape {
 
 // Raised whenever the layout of a type in the SDK changes. A plugin built for
 // another version is refused before any of its objects is touched.
-inline constexpr int kInterfaceVersion = 5;
+inline constexpr int kInterfaceVersion = 6;
 
 enum class Range { kAny, kPositive, kNonNegative };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -7,12 +8,19 @@
 
 namespace kinshape {
 
+struct CompiledScene;
+
 // Sets one numeric attribute of a named MJCF element.
 struct SceneEdit {
   std::string element;
   std::string name;
   std::string attribute;
   std::vector<double> values;
+
+  bool SetsTheSame(const SceneEdit& other) const {
+    return element == other.element && name == other.name &&
+           attribute == other.attribute;
+  }
 };
 
 // A joint that is held still, by default where the file draws it.
@@ -23,8 +31,8 @@ struct JointLock {
 
 // Where a MuJoCo scene comes from and how it is fitted to a system.
 struct SceneSource {
-  std::string path;  // An MJCF or URDF file, or empty to use `text`.
-  std::string text;
+  std::string path;  // An MJCF or URDF file.
+  std::string text;  // If this is not empty, the file is not read.
   std::vector<SceneEdit> edits;
   std::vector<std::string> actuated;  // Driven joints of a file without motors.
   double mass_scale = 1;              // Factor on every body's mass.
@@ -33,6 +41,8 @@ struct SceneSource {
   // These set numbers of the compiled model. Their elements are "bodies",
   // "joints" and "actuators", as under a scenario's `plant`.
   std::vector<SceneEdit> changes = {};
+  // If this is set, the file was compiled before and only `changes` differ.
+  std::shared_ptr<const CompiledScene> compiled = {};
 
   bool empty() const { return path.empty() && text.empty(); }
 

@@ -163,9 +163,10 @@ struct SystemRequest {
   std::string scene_path;                // The scenario's `scene`, or empty.
   std::vector<std::string> actuated;     // The scenario's `system.actuated`.
   std::optional<TypedModel> typed = {};  // If the plugin reads_formulas().
-  // A plugin that reads_scene() passes these two on to its SceneSource.
+  // A plugin that reads_scene() passes these three on to its SceneSource.
   std::vector<JointLock> locked = {};
   std::vector<SceneEdit> changes = {};
+  std::shared_ptr<const CompiledScene> compiled = {};
 };
 
 class SystemPlugin : public Plugin {

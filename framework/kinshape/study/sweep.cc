@@ -17,8 +17,8 @@
 namespace kinshape {
 namespace {
 
-constexpr std::array<const char*, 4> kAxisKinds{"values", "linspace", "uniform",
-                                                "normal"};
+constexpr std::array kAxisKinds{"values", "linspace", "uniform", "normal",
+                                "draws"};
 
 bool HasShape(const std::string& path, KeyShape shape) {
   const Key* key = FindKey(path);
@@ -36,7 +36,8 @@ bool CollectNumberPaths(const Node& node, const std::string& path,
     const std::string name = node.kind == Node::Kind::kList
                                  ? std::to_string(i)
                                  : node.children[i].key;
-    if (path.empty() && (name == "sweep" || name == "tune" || name == "format"))
+    if (path.empty() && (name == "sweep" || name == "tune" || name == "fit" ||
+                         name == "format"))
       continue;
     if (path == "controller.swing_up" && name == "plans") continue;
     numeric =
@@ -65,10 +66,12 @@ SweepAxis ReadAxis(const Value& value, const std::string& key) {
   const Value numbers = value[given[0]];
   switch (axis.kind) {
     case SweepAxis::Kind::kValues:
+    case SweepAxis::Kind::kDraws:
       for (const Value& item : numbers.Items())
         axis.numbers.push_back(item.Number());
-      axis.count = std::ssize(axis.numbers);
-      if (axis.count == 0) numbers.Fail("give one value or more");
+      if (axis.numbers.empty()) numbers.Fail("give one value or more");
+      if (axis.kind == SweepAxis::Kind::kValues)
+        axis.count = std::ssize(axis.numbers);
       break;
     case SweepAxis::Kind::kLinspace:
       axis.numbers = numbers.Numbers({"from", "to", "count"});
@@ -172,6 +175,13 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
   if (block["seed"]) seed_ = block["seed"].Whole(0, kMaxSeed);
   for (const std::string& key : block["vary"].Keys()) {
     axes_.push_back(ReadAxis(block["vary"][key], key));
+    if (const std::int64_t draws = std::ssize(axes_.back().numbers);
+        axes_.back().kind == SweepAxis::Kind::kDraws && draws < samples_) {
+      block["vary"][key].Fail(fmt::format(
+          "each sample takes one of these {} draws; set sweep.samples to at "
+          "most that",
+          draws));
+    }
     size_ *= axes_.back().count;
     if (size_ > kMaxSweepRuns) {
       block["vary"][key].Fail(
@@ -295,6 +305,9 @@ std::vector<double> Sweep::Values(std::int64_t run) const {
         break;
       case SweepAxis::Kind::kNormal:
         values.push_back(axis.numbers[0] + axis.numbers[1] * random.Normal());
+        break;
+      case SweepAxis::Kind::kDraws:
+        values.push_back(axis.numbers[run % samples_]);
         break;
     }
   }

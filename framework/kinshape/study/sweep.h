@@ -11,7 +11,7 @@
 namespace kinshape {
 
 struct SweepAxis {
-  enum class Kind { kValues, kLinspace, kUniform, kNormal };
+  enum class Kind { kValues, kLinspace, kUniform, kNormal, kDraws };
 
   std::string key;
   Kind kind = Kind::kValues;

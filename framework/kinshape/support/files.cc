@@ -88,6 +88,19 @@ void WriteAtomically(const std::filesystem::path& path,
   throw OutputError(failure);
 }
 
+ScratchFolder::ScratchFolder() {
+  std::string name = std::filesystem::temp_directory_path() / "kinshape-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr)
+    throw OutputError("cannot make " + name +
+                      "; set TMPDIR to a folder that can be written");
+  path_ = name;
+}
+
+ScratchFolder::~ScratchFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
+
 LineFile::LineFile(std::filesystem::path path)
     : path_(std::move(path)),
       descriptor_(

@@ -21,6 +21,20 @@ std::string ReadText(const std::filesystem::path& path, std::size_t max_bytes);
 // The file appears whole or not at all, even if the process is killed.
 void WriteAtomically(const std::filesystem::path& path, std::string_view bytes);
 
+// A temporary folder, which is removed with all that it holds.
+class ScratchFolder {
+ public:
+  ScratchFolder();
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder();
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+};
+
 // A file that only ever grows by whole lines, locked against other writers.
 class LineFile {
  public:

@@ -25,5 +25,8 @@ inline constexpr std::int64_t kMaxSeed = std::int64_t{1} << 53;
 inline constexpr std::size_t kMaxEvents = 1000;
 inline constexpr std::int64_t kMaxSweepRuns = 10'000'000;
 inline constexpr std::size_t kMaxCsvLineBytes = 1 << 20;
+// The first is for all the logs of one fit together.
+inline constexpr std::size_t kMaxLogBytes = 256 << 20;
+inline constexpr std::size_t kMaxLogLines = 5'000'000;
 
 }  // namespace kinshape

@@ -76,6 +76,7 @@ class ScenePlugin final : public SystemPlugin {
     source.actuated = request.actuated;
     source.locked = request.locked;
     source.changes = request.changes;
+    source.compiled = request.compiled;
     source.mass_scale = request.parameters.at("mass_scale");
     source.tip_mass_scale = request.parameters.at("tip_mass_scale");
     return std::make_shared<SceneSystem>(source, SceneModel(source));

@@ -12,7 +12,7 @@ _installation.load_mujoco()
 from ._core import Controller
 from ._core import version as __version__
 from ._errors import DomainError, InputError, KinshapeWarning
-from ._experiment import Experiment, Tuning
+from ._experiment import Experiment, Fit, Tuning
 from ._loading import design, load
 from ._results import Run, Sweep
 
@@ -24,6 +24,7 @@ __all__ = [
     "Controller",
     "DomainError",
     "Experiment",
+    "Fit",
     "InputError",
     "KinshapeWarning",
     "Run",

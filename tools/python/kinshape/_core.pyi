@@ -77,6 +77,15 @@ class Prepared:
     def tune(
         self, draft: Draft, jobs: int, progress: Callable[[int, int], object] | None
     ) -> tuple[str, Draft]: ...
+    def fit(
+        self,
+        draft: Draft,
+        logs: list[Path],
+        jobs: int,
+        out: Path | None,
+        force: bool,
+        progress: Callable[[int, int], object] | None,
+    ) -> tuple[str, Prepared]: ...
     def controller(self) -> Controller: ...
     def fill_law(
         self, q: NDArray[np.float64], v: NDArray[np.float64], results: NDArray[np.float64]

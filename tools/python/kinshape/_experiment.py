@@ -1,9 +1,10 @@
 """A scenario with its design."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -201,6 +202,51 @@ class Experiment:
         warn([] if summary["within_bounds"] else [_core.bounds_missed])
         return Tuning(summary, Experiment(self._prepared.bench.prepare(best)))
 
+    def fit(
+        self,
+        logs: FilePath | Iterable[FilePath],
+        *,
+        columns: Mapping[str, Any] | None = None,
+        only: Sequence[str] | None = None,
+        also: Sequence[str] | None = None,
+        hold: Sequence[str] | None = None,
+        jobs: int | None = None,
+        out: FilePath | None = None,
+        force: bool = False,
+        progress: Progress | None = None,
+    ) -> "Fit":
+        """Fits the model's numbers to the logs of a rig. A poor fit warns.
+
+        `columns`, `only`, `also` and `hold` replace keys of the `fit` block.
+
+        Args:
+            logs: one CSV file, or several.
+            columns: for `time`, `q_NAME` and the others, the column that holds it.
+            only: the only parameters to fit.
+            also: parameters to fit that are held by default.
+            hold: parameters to leave as they are.
+            jobs: the number of threads; by default, all cores.
+            out: a scenario file to write as well, with a fitted MJCF beside it.
+            force: whether to overwrite those two.
+            progress: called now and then with the stages done and their total.
+        """
+        block = {"fit.columns": columns, "fit.only": only, "fit.also": also, "fit.hold": hold}
+        draft = self._prepared.draft.changed(_values.given(block))
+        files = [logs] if isinstance(logs, str | PathLike) else logs
+        file = None if out is None else Path(out)
+        with self._scene_in(file and file.parent) as scene:
+            text, fitted = self._prepared.fit(
+                draft.changed(scene),
+                [Path(log) for log in files],
+                _values.threads(jobs),
+                file,
+                bool(force),
+                progress,
+            )
+        summary = json.loads(text)
+        said = summary["warnings"] + ([] if summary["good"] else [summary["verdict"]])
+        return Fit(summary, Experiment(fitted, said))
+
     def controller(self) -> _core.Controller:
         """A new controller, which is called as `u = controller(q, v)`."""
         return self._prepared.controller()
@@ -267,6 +313,14 @@ class Experiment:
 @dataclass(frozen=True, eq=False)
 class Tuning:
     """The best design that `tune` found, and what `kinshape tune --json` prints of it."""
+
+    summary: dict[str, Any]
+    experiment: Experiment
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """What `kinshape fit --json` prints, and the experiment with the fitted numbers."""
 
     summary: dict[str, Any]
     experiment: Experiment

@@ -1,4 +1,4 @@
-// Running, sweeping and tuning.
+// Running, sweeping, tuning and fitting.
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
@@ -13,6 +13,7 @@
 #include <nlohmann/json.hpp>
 
 #include "kinshape/experiment/results.h"
+#include "kinshape/fit/fitted_scenario.h"
 #include "kinshape/plant/callbacks.h"
 #include "kinshape/study/sweep_folder.h"
 #include "kinshape/study/sweep_runner.h"
@@ -140,6 +141,25 @@ nb::tuple TuneScenario(const Prepared& prepared, const Draft& draft, int jobs,
   return nb::make_tuple(summary, best);
 }
 
+nb::tuple FitToLogs(const Prepared& prepared, const Draft& draft,
+                    const std::vector<std::filesystem::path>& logs, int jobs,
+                    const Folder& out, bool force, nb::handle progress) {
+  std::string summary;
+  Prepared result = prepared;
+  Await(
+      [&](const Report& report) {
+        Workbench& workbench = result.bench.workbench =
+            WorkbenchForStudy(prepared, prepared.draft, jobs);
+        const fit::FittedScenario fitted = fit::FitScenario(
+            draft.document, logs, out, force, {jobs, report}, workbench);
+        summary = JsonText(fit::FittedJson(fitted));
+        result.draft = Draft(fitted.experiment.document);
+        result.experiment = fitted.experiment;
+      },
+      progress);
+  return nb::make_tuple(summary, result);
+}
+
 }  // namespace
 
 void BindRuns(nb::class_<Prepared>& prepared) {
@@ -147,7 +167,9 @@ void BindRuns(nb::class_<Prepared>& prepared) {
   prepared.def("run", RunScenario, "out"_a.none(), "force"_a)
       .def("sweep", SweepScenario, "draft"_a, "jobs"_a, "out"_a.none(),
            "force"_a, "progress"_a.none())
-      .def("tune", TuneScenario, "draft"_a, "jobs"_a, "progress"_a.none());
+      .def("tune", TuneScenario, "draft"_a, "jobs"_a, "progress"_a.none())
+      .def("fit", FitToLogs, "draft"_a, "logs"_a, "jobs"_a, "out"_a.none(),
+           "force"_a, "progress"_a.none());
 }
 
 }  // namespace kinshape::python

@@ -52,8 +52,8 @@ class SceneFiles {
  public:
   explicit SceneFiles(const SceneSource& source) {
     Add(source.path.empty() ? "scene.xml" : source.path,
-        source.path.empty() ? source.text
-                            : ReadText(source.path, kMaxModelBytes));
+        source.text.empty() ? ReadText(source.path, kMaxModelBytes)
+                            : source.text);
     if (!xml::IsOneOf(main()->Name(), {"mujoco", "robot"})) {
       throw InputError(
           "it is neither MJCF nor URDF; its top element must be <mujoco> or "
@@ -112,11 +112,28 @@ class SceneFiles {
     return paths;
   }
 
-  Compiled Compile() const {
+  Compiled Compile(bool save = false) const {
     std::vector<XmlFile> texts;
     for (const File& file : files_)
       texts.push_back({file.alias, xml::Print(file.document.RootElement())});
-    return CompileXml(texts);
+    return CompileXml(texts, save);
+  }
+
+  // Returns the main file with the others in place of their <include>s.
+  std::string Merged() {
+    for (std::size_t i = files_.size() - 1; i > 0; --i) {
+      File& file = files_[i];
+      xml::Element* include = file.included_by;
+      tinyxml2::XMLNode* last = include;
+      for (const xml::Element* child :
+           xml::Children(file.document.RootElement()))
+        last = include->Parent()->InsertAfterChild(
+            last, child->DeepClone(include->GetDocument()));
+      xml::Detach(include);
+    }
+    tinyxml2::XMLPrinter printer;
+    files_[0].document.Print(&printer);
+    return printer.CStr();
   }
 
  private:
@@ -124,6 +141,7 @@ class SceneFiles {
     std::filesystem::path path;
     std::filesystem::path alias;  // Old versions ignore a file's folder.
     tinyxml2::XMLDocument document;
+    xml::Element* included_by = nullptr;
   };
 
   void Add(const std::filesystem::path& path, const std::string& text) {
@@ -163,6 +181,7 @@ class SceneFiles {
             path.string(), kMaxIncludes));
       }
       Add(path, ReadText(path, kMaxModelBytes));
+      files_.back().included_by = include;
       include->SetAttribute(
           "file", files_.back().alias.lexically_proximate(folder).c_str());
     }
@@ -280,7 +299,9 @@ CompiledScene LoadCompiled(const std::string& path) {
 }
 
 // `whole` is the same file with no joint locked, or null while that is made.
-CompiledScene CompileFiles(const SceneSource& source, const mjModel* whole) {
+// If `mjcf` is not null, it gets the model as MuJoCo saves it.
+CompiledScene CompileFiles(const SceneSource& source, const mjModel* whole,
+                           std::string* mjcf = nullptr) {
   SceneFiles files(source);
   CompiledScene scene;
   const FindAll all = [&](const char* tag) { return files.All(tag); };
@@ -306,6 +327,7 @@ CompiledScene CompileFiles(const SceneSource& source, const mjModel* whole) {
   for (const SceneEdit& edit : source.edits) ApplyEdit(files.main(), edit);
 
   Compiled compiled = CompileLeniently(files, scene.warnings);
+  if (mjcf != nullptr) *mjcf = files.Compile(true).mjcf;
   scene.model = std::move(compiled.model);
   mjModel* model = scene.model.get();
   // A deprecated setting still works, so its warning is dropped.
@@ -327,7 +349,25 @@ CompiledScene CompileFiles(const SceneSource& source, const mjModel* whole) {
 
 }  // namespace
 
+std::string SingleMjcf(const SceneSource& source) {
+  SceneFiles files(source);
+  if (!files.urdf() && files.All("replicate").empty() &&
+      files.All("attach").empty())
+    return files.Merged();
+  std::string mjcf;
+  CompileFiles(source, nullptr, &mjcf);
+  return mjcf;
+}
+
 CompiledScene CompileScene(const SceneSource& source) {
+  if (const auto& kept = source.compiled) {
+    return {{mj_copyModel(nullptr, kept->model.get()), mj_deleteModel},
+            kept->urdf,
+            kept->warnings,
+            kept->digest,
+            kept->files,
+            kept->all_joints};
+  }
   const bool compiled = Lowercase(source.path).ends_with(".mjb");
   if (source.locked.empty())
     return compiled ? LoadCompiled(source.path) : CompileFiles(source, nullptr);

@@ -24,4 +24,8 @@ struct CompiledScene {
 // Returns the same dynamics on every version of MuJoCo, or throws InputError.
 CompiledScene CompileScene(const SceneSource& source);
 
+// Returns an MJCF or URDF file as one MJCF text with an element for each body.
+// That is the file's own text wherever it can be. No joint is locked in it.
+std::string SingleMjcf(const SceneSource& source);
+
 }  // namespace kinshape

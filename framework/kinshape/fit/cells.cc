@@ -1,0 +1,102 @@
+#include "kinshape/fit/cells.h"
+
+#include <algorithm>
+#include <string>
+
+#include "kinshape/support/text.h"
+
+namespace kinshape::fit {
+namespace {
+
+constexpr auto kNowhere = std::string_view::npos;
+
+bool IsDigit(char letter) { return letter >= '0' && letter <= '9'; }
+
+std::string_view Stripped(std::string_view text, std::string_view padding) {
+  text.remove_prefix(std::min(text.find_first_not_of(padding), text.size()));
+  return text.substr(0, text.find_last_not_of(padding) + 1);
+}
+
+// Whether `mark` could be grouping the thousands of a whole number.
+bool GroupsThousands(std::string_view cell, char mark) {
+  cell = Stripped(cell, "+-");
+  const std::size_t first = cell.find(mark);
+  if (first == kNowhere || first == 0 || first > 3 || cell[0] == '0' ||
+      (cell.size() - first) % 4 != 0)
+    return false;
+  for (std::size_t i = 0; i < cell.size(); ++i) {
+    const bool is_mark = i >= first && (i - first) % 4 == 0;
+    if (is_mark ? cell[i] != mark : !IsDigit(cell[i])) return false;
+  }
+  return true;
+}
+
+// A date before the time is skipped, so a log must not pass midnight.
+std::optional<double> TimeOfDay(std::string_view cell) {
+  cell = Stripped(cell.substr(cell.find_last_of(" T") + 1), "Z");
+  double seconds = 0;
+  for (std::string part : Split(cell, ':')) {
+    std::ranges::replace(part, ',', '.');
+    const std::optional<double> number = ParseNumber(part);
+    if (!number || !IsDigit(part[0])) return std::nullopt;
+    seconds = 60 * seconds + *number;
+  }
+  return seconds;
+}
+
+}  // namespace
+
+void SplitCells(std::string_view line, char delimiter, Cells& cells) {
+  if (const std::size_t arrow = line.substr(0, 32).find(" -> ");
+      arrow != kNowhere)
+    line.remove_prefix(arrow + 4);
+  if (delimiter == ' ') line = Stripped(line, " \t");
+  cells.clear();
+  bool quoted = false;
+  std::size_t start = 0;
+  for (std::size_t i = 0; i <= line.size(); ++i) {
+    if (i < line.size() && line[i] == '"') quoted = !quoted;
+    if (i < line.size() && (quoted || (line[i] != delimiter &&
+                                       (delimiter != ' ' || line[i] != '\t'))))
+      continue;
+    if (delimiter != ' ' || i > start)
+      cells.push_back(Stripped(line.substr(start, i - start), " \t\"'"));
+    start = i + 1;
+  }
+}
+
+std::string_view TakeLabel(std::string_view& cell) {
+  if (cell.empty() || IsDigit(cell[0])) return {};
+  const std::size_t end = cell.find_first_of(":=");
+  if (end == kNowhere) return {};
+  const std::string_view label = Stripped(cell.substr(0, end), " ");
+  cell = Stripped(cell.substr(end + 1), " \"");
+  return label;
+}
+
+char DecimalMarkOf(std::string_view cell) {
+  const std::size_t last = cell.find_last_of(".,");
+  if (last == kNowhere) return 0;
+  const char mark = cell[last];
+  if (cell.find(mark) != last) return mark == '.' ? ',' : '.';
+  return GroupsThousands(cell, mark) ? '\0' : mark;
+}
+
+std::optional<double> NumberIn(std::string_view cell, char decimal_mark) {
+  if (cell.starts_with('+')) cell.remove_prefix(1);
+  if (decimal_mark == '.') {
+    if (const std::optional<double> plain = ParseNumber(cell)) return plain;
+  }
+  if (cell.find(':') != kNowhere) return TimeOfDay(cell);
+  const char certain = DecimalMarkOf(cell);
+  const char mark = certain != 0 ? certain : decimal_mark;
+  const std::string_view whole = cell.substr(0, cell.find(mark));
+  std::string text(cell);
+  for (const char group : {mark == '.' ? ',' : '.', ' ', '\''}) {
+    if (GroupsThousands(whole, group)) std::erase(text, group);
+  }
+  std::ranges::replace(text, mark, '.');
+  return ParseNumber(text);
+}
+
+}  // namespace kinshape::fit

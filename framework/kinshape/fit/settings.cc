@@ -1,0 +1,65 @@
+#include "kinshape/fit/settings.h"
+
+#include "kinshape/scenario/value.h"
+#include "kinshape/support/names.h"
+
+namespace kinshape::fit {
+namespace {
+
+std::vector<std::string> Quantities(const SystemInfo& info) {
+  std::vector<std::string> names{"time"};
+  for (const char* prefix : {"q_", "v_", "force_"}) {
+    for (const Coordinate& joint : info.coordinates)
+      names.push_back(prefix + joint.name);
+  }
+  for (const Input& input : info.inputs) names.push_back("u_" + input.name);
+  return names;
+}
+
+ColumnChoice ReadColumnChoice(const Value& value) {
+  if (value.node().kind != Node::Kind::kMap) return {value.Text()};
+  value.WithKeys({"column", "scale", "offset"});
+  ColumnChoice choice;
+  if (value["column"]) choice.column = value["column"].Text();
+  if (value["scale"]) choice.scale = value["scale"].Number();
+  if (choice.scale == 0)
+    value["scale"].Fail(
+        "give the size of one step of the reading, in SI units");
+  if (value["offset"]) choice.offset = value["offset"].Number();
+  return choice;
+}
+
+std::vector<std::string> ReadNames(const Value& value) {
+  std::vector<std::string> names;
+  for (const Value& item : value.Items()) names.push_back(item.Text());
+  return names;
+}
+
+}  // namespace
+
+Settings::Settings(const Document& document, const SystemInfo& info) {
+  const Value block =
+      Value(document)["fit"].WithKeys({"columns", "only", "also", "hold",
+                                       "uncertainty", "stretch", "excitation"});
+  const Value named = block["columns"].WithKeys(Quantities(info));
+  for (const std::string& name : named.Keys()) {
+    if (named[name]) columns[name] = ReadColumnChoice(named[name]);
+  }
+  if (block["only"]) only = ReadNames(block["only"]);
+  also = ReadNames(block["also"]);
+  hold = ReadNames(block["hold"]);
+  if (const Value value = block["uncertainty"]) {
+    uncertainty = value.Number();
+    if (uncertainty < 0.01 || uncertainty > 2)
+      value.Fail("give a share from 0.01 to 2, such as 0.3 for 30 %");
+  }
+  if (block["stretch"]) stretch = block["stretch"].Number(Range::kPositive);
+  const Value excitation = block["excitation"].WithKeys({"duration", "travel"});
+  if (excitation["duration"])
+    duration = excitation["duration"].Number(Range::kPositive);
+  if (excitation["travel"])
+    travel =
+        excitation["travel"].Each(NamesOf(info.coordinates), Range::kPositive);
+}
+
+}  // namespace kinshape::fit

@@ -1,0 +1,214 @@
+#include "kinshape/fit/uncertainty.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kinshape/support/parallel.h"
+#include "kinshape/support/random.h"
+
+namespace kinshape::fit {
+namespace {
+
+// Integration and interpolation are not more accurate than this, in x.
+constexpr double kNumericalError = 1e-4;
+
+std::vector<Operation> LoggedOperations(const SystemInfo& info,
+                                        const std::vector<Stretch>& stretches) {
+  std::vector<Operation> operations;
+  for (std::size_t k = 0; k < stretches.size();
+       k += stretches.size() / 16 + 1) {
+    const Stretch& stretch = stretches[k];
+    const int rows = static_cast<int>(stretch.q.cols());
+    for (int row = 1; row + 1 < rows; row += rows / 6 + 1) {
+      const auto input =
+          std::ranges::lower_bound(stretch.input_time, stretch.time[row]);
+      Operation at{stretch.q.col(row),
+                   (stretch.q.col(row + 1) - stretch.q.col(row - 1)) /
+                       (stretch.time[row + 1] - stretch.time[row - 1]),
+                   stretch.input
+                       .col(std::max<std::ptrdiff_t>(
+                           input - stretch.input_time.begin() - 1, 0))
+                       .head(info.input_count())};
+      for (int j = 0; j < info.input_count(); ++j) {
+        const std::optional<Drive>& drive = info.inputs[j].drive;
+        if (drive && drive->integrates) at.u[j] = drive->Feedback(at.q, at.v);
+      }
+      operations.push_back(at);
+    }
+  }
+  return operations;
+}
+
+// The numbers that move alike lie on a curved surface, and a draw along its
+// tangent leaves it. This bends a draw back, until its accelerations are those
+// that the tangent promises.
+class Straightener {
+ public:
+  Straightener(const Unknowns& unknowns, const Posterior& posterior,
+               std::vector<Operation> operations)
+      : unknowns_(unknowns),
+        operations_(std::move(operations)),
+        center_(Physical(posterior.mean)),
+        units_(
+            unknowns.scale().position.replicate(std::ssize(operations_), 1)) {
+    constexpr double kTolerance = 2e-3;  // Of the accelerations.
+    units_ *= kTolerance * Response(center_).norm() + 1e-300;
+    base_ = Response(center_);
+    const int size = unknowns.size();
+    slopes_.setZero(base_.size(), size);
+    for (int i = 0; i < size; ++i) {
+      if (posterior.covariance(i, i) > 0)
+        slopes_.col(i) =
+            (Response(center_ + 1e-6 * Eigen::VectorXd::Unit(size, i)) -
+             base_) /
+            1e-6;
+    }
+    inverse_ = Times(InverseOfInformation(Times(slopes_.transpose(), slopes_)),
+                     slopes_.transpose());
+  }
+
+  // A move that cannot be bent back is shortened until it can.
+  Eigen::VectorXd Apply(Eigen::VectorXd move) const {
+    for (int attempt = 0; attempt < 12; ++attempt, move *= 0.7) {
+      Eigen::VectorXd x = Physical(center_ + move);
+      const Eigen::VectorXd wanted = base_ + Times(slopes_, move);
+      try {
+        for (int step = 0; step < 10 && x.allFinite(); ++step) {
+          const Eigen::VectorXd miss = wanted - Response(x);
+          if (miss.norm() < 1 + 0.2 * (wanted - base_).norm()) return x;
+          x = Physical(x + Times(inverse_, miss));
+        }
+      } catch (const InputError&) {  // These numbers make no machine.
+      }
+    }
+    return center_;
+  }
+
+ private:
+  Eigen::VectorXd Physical(Eigen::VectorXd x) const {
+    for (int i = 0; i < x.size(); ++i)
+      x[i] = std::max(x[i], unknowns_.list()[i].LeastX());
+    return x;
+  }
+  Eigen::VectorXd Response(const Eigen::VectorXd& x) const {
+    return Accelerations(unknowns_.ModelAt(x), operations_)
+        .cwiseQuotient(units_);
+  }
+
+  const Unknowns& unknowns_;
+  std::vector<Operation> operations_;
+  Eigen::VectorXd center_;
+  Eigen::VectorXd units_;
+  Eigen::VectorXd base_;
+  Eigen::MatrixXd slopes_;
+  Eigen::MatrixXd inverse_;
+};
+
+}  // namespace
+
+Posterior::Posterior(Shooting& shooting, const std::vector<int>& free)
+    : mean(shooting.x()),
+      covariance(Eigen::MatrixXd::Zero(mean.size(), mean.size())) {
+  const std::vector<NormalEquations> groups = shooting.Linearize(free);
+  const Eigen::MatrixXd prior =
+      Eigen::MatrixXd::Identity(std::ssize(free), std::ssize(free));
+  NormalEquations data{0 * prior, Eigen::VectorXd::Zero(prior.rows())};
+  for (const NormalEquations& group : groups) {
+    data.hessian += group.hessian;
+    data.gradient += group.gradient;
+  }
+  const Eigen::MatrixXd inverse = InverseOfInformation(prior + data.hessian);
+  // The fit has taken a part out of each group's gradient, by its leverage.
+  Eigen::MatrixXd scatter = 0 * prior;
+  double determined = 1e-9;
+  double left = 1e-9;
+  for (const NormalEquations& group : groups) {
+    const Eigen::MatrixXd leverage = Times(inverse, group.hessian);
+    // An unknown on its bound leaves a gradient that all groups share.
+    const Eigen::MatrixXd own =
+        group.gradient -
+        Times(leverage.transpose(), data.gradient + mean(free));
+    scatter += Times(own, own.transpose());
+    determined += leverage.trace();
+    left +=
+        leverage.trace() - leverage.cwiseProduct(leverage.transpose()).sum();
+  }
+  scatter *= determined / left;
+  overconfidence = (1e-9 + inverse.cwiseProduct(scatter).sum()) / determined;
+  // Few groups give a poor sandwich, so the scaled information counts as ten.
+  const auto count = static_cast<double>(groups.size());
+  const Eigen::MatrixXd filling =
+      (count * scatter +
+       10 * std::max(overconfidence, 1 / shooting.redundancy()) *
+           data.hessian) /
+      (count + 10);
+  covariance(free, free) = Times(inverse, filling + prior, inverse) +
+                           kNumericalError * kNumericalError * prior;
+}
+
+double Posterior::Deviation(int i) const {
+  return std::sqrt(std::max(covariance(i, i), 0.0));
+}
+
+void Posterior::Fix(int i, double value) {
+  const Eigen::MatrixXd column = covariance.col(i);
+  if (column(i) > 0) {
+    mean += column * (value - mean[i]) / column(i);
+    covariance -= Times(column, column.transpose()) / column(i);
+  }
+  mean[i] = value;
+  covariance.row(i).setZero();
+  covariance.col(i).setZero();
+}
+
+std::vector<int> KeepUndetermined(const Unknowns& unknowns, bool model_errs,
+                                  Posterior& posterior) {
+  std::vector<int> kept;
+  for (;;) {
+    int best = -1;
+    double most = 0;
+    for (int i = 0; i < unknowns.size(); ++i) {
+      const double deviation = posterior.Deviation(i);
+      if (deviation == 0) continue;
+      const double distance = std::abs(posterior.mean[i]) / deviation;
+      // A constant force that the model lacks, as of a cable, looks like an
+      // offset.
+      const double needed =
+          model_errs && unknowns.list()[i].home == Home::kOffset ? 7 : 2.5;
+      const double claim =
+          unknowns.list()[i].guess == 0
+              ? (distance < needed ? 10 - distance : 0)
+              : (distance < 2 && deviation > 0.5 ? deviation : 0);
+      if (claim <= most) continue;
+      most = claim;
+      best = i;
+    }
+    if (best < 0) return kept;
+    posterior.Fix(best, 0);
+    kept.push_back(best);
+  }
+}
+
+std::vector<Eigen::VectorXd> Draw(const Unknowns& unknowns,
+                                  const Posterior& posterior,
+                                  const std::vector<Stretch>& stretches,
+                                  int count, int jobs) {
+  const Straightener straightener(
+      unknowns, posterior,
+      LoggedOperations(unknowns.experiment().info(), stretches));
+  const Eigen::MatrixXd root = SquareRoot(posterior.covariance);
+  std::vector<Eigen::VectorXd> draws(count);
+  ForEach(count, jobs, [&](std::int64_t draw, int /*worker*/) {
+    Random random(27, draw);
+    Eigen::VectorXd normal(unknowns.size());
+    for (double& entry : normal) entry = random.Normal();
+    draws[draw] = straightener.Apply(Times(root, normal));
+    // Rounding must not move what has no variance.
+    for (int i = 0; i < normal.size(); ++i) {
+      if (posterior.covariance(i, i) == 0) draws[draw][i] = posterior.mean[i];
+    }
+  });
+  return draws;
+}
+
+}  // namespace kinshape::fit

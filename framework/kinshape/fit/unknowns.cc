@@ -1,0 +1,205 @@
+// Makes the model that values of the unknowns stand for.
+#include "kinshape/fit/unknowns.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kinshape/experiment/drives.h"
+#include "kinshape/host/guards.h"
+#include "kinshape/shaping/mechanics.h"
+#include "kinshape/support/random.h"
+
+namespace kinshape::fit {
+namespace {
+
+void SetChange(const Unknown& unknown, double value,
+               std::vector<SceneEdit>& changes) {
+  auto change = std::ranges::find_if(changes, [&](const SceneEdit& other) {
+    return other.SetsTheSame(unknown.place);
+  });
+  if (change == changes.end()) {
+    if (value == unknown.place.values[unknown.index]) return;
+    change = changes.insert(change, unknown.place);
+  }
+  change->values[unknown.index] = value;
+}
+
+// MuJoCo's law with its default solreffriction and solimpfriction.
+DryFriction MujocoFriction(double limit, double mobility) {
+  constexpr double kLead = 0.95 * 0.02 / 2;
+  constexpr double kImpedance = 0.9;
+  return {limit, kImpedance / ((1 - kImpedance) * mobility * kLead), kLead};
+}
+
+// States and inputs of a natural size, which no log is needed for.
+std::vector<Operation> NaturalOperations(const Experiment& experiment,
+                                         const NaturalScale& scale) {
+  const SystemInfo& info = experiment.info();
+  Random random(27);
+  const auto draw = [&](Vector sizes) {
+    for (double& size : sizes) size *= random.Uniform(-1, 1);
+    return sizes;
+  };
+  std::vector<Operation> operations(24);
+  for (Operation& at : operations) {
+    at = {experiment.scenario.target + draw(scale.position),
+          draw(scale.frequency * scale.position),
+          Clipped(experiment.limits.inputs, draw(scale.input))};
+    for (int j = 0; j < info.input_count(); ++j) {
+      if (info.inputs[j].drive)
+        at.u[j] += info.inputs[j].drive->Feedback(at.q, at.v);
+    }
+  }
+  return operations;
+}
+
+}  // namespace
+
+double Unknown::ValueAt(double x) const {
+  if (domain == Domain::kSameSign) return guess * std::exp(spread * x);
+  return x <= LeastX() && x != 0 ? 0 : guess + spread * x;
+}
+
+double Unknown::XAt(double value) const {
+  return (domain == Domain::kSameSign ? std::log(value / guess)
+                                      : value - guess) /
+         spread;
+}
+
+double Unknown::LeastX() const {
+  return domain == Domain::kNonNegative && spread > 0 ? -guess / spread
+                                                      : -kInfinity;
+}
+
+std::vector<int> Unknowns::Fitted() const {
+  std::vector<int> fitted;
+  for (int i = 0; i < size(); ++i) {
+    if (list_[i].use == Unknown::Use::kFitted) fitted.push_back(i);
+  }
+  return fitted;
+}
+
+SystemChoice Unknowns::ChoiceAt(const Eigen::VectorXd& x) const {
+  SystemChoice choice = choice_;
+  SystemRequest& request = choice.request;
+  if (request.typed) {
+    Document document = experiment_.document;
+    for (int i = 0; i < size(); ++i) {
+      if (list_[i].home == Home::kConstant)
+        document.Set("constants." + list_[i].name,
+                     Node::Number(list_[i].ValueAt(x[i])));
+    }
+    request.typed = ReadSystemChoice(document, registry_).request.typed;
+  }
+  for (int i = 0; i < size(); ++i) {
+    const Unknown& unknown = list_[i];
+    const double value = unknown.ValueAt(x[i]);
+    if (unknown.home == Home::kParameter) {
+      request.parameters[unknown.name] = value;
+    } else if (unknown.home == Home::kDamping) {
+      request.typed->info.coordinates[unknown.index].damping = value;
+    } else if (unknown.home == Home::kScene) {
+      SetChange(unknown, value, request.changes);
+    } else if (unknown.home == Home::kDrive) {
+      std::ranges::find(choice.drives, unknown.place.name, &DriveChoice::input)
+          ->numbers[unknown.place.attribute] = value;
+    }
+  }
+  return choice;
+}
+
+RigModel Unknowns::ModelAt(const Eigen::VectorXd& x) const {
+  SystemChoice choice = ChoiceAt(x);
+  RigModel model;
+  model.system = CreateSystem(registry_.Find(choice.plugin), choice.request);
+  SystemInfo info = model.system->info();
+  if (!choice.drives.empty()) {
+    std::vector<MotorChange> changes;
+    for (DriveChoice& drive : choice.drives)
+      changes.push_back(FitDrive(*model.system, drive, info));
+    model.system = Refit(model.system, info, changes);
+  }
+  model.damping = Damping(info);
+  model.friction.resize(info.joints());
+  model.offset.setZero(info.joints());
+  Terms terms(info);
+  for (int i = 0; i < size(); ++i) {
+    const Unknown& unknown = list_[i];
+    const double value = unknown.ValueAt(x[i]);
+    if (unknown.home == Home::kScene && unknown.place.attribute == "friction") {
+      const auto j = std::ranges::find(info.coordinates, unknown.place.name,
+                                       &Coordinate::name) -
+                     info.coordinates.begin();
+      model.system->Evaluate(Vector::Zero(info.joints()), terms);
+      model.friction[j] =
+          MujocoFriction(value, InvertPositive(terms.inertia)(j, j));
+    } else if (unknown.home == Home::kCoulomb) {
+      // This ramp lacks as much of the full force as the plant's tanh does.
+      const double ramp = 2 * std::numbers::ln2 *
+                          experiment_.scenario.effects.friction_velocity;
+      model.friction[unknown.index] = {value, value / ramp, 0};
+    } else if (unknown.home == Home::kViscous) {
+      model.damping[unknown.index] += value;
+    } else if (unknown.home == Home::kDelay) {
+      model.delay = value;
+    } else if (unknown.home == Home::kForceDelay) {
+      model.force_delay = value;
+    } else if (unknown.home == Home::kOffset) {
+      model.offset[unknown.index] = value;
+    }
+  }
+  return model;
+}
+
+// Gives each unknown its spread, and finds those that no motion could show.
+void Unknowns::Probe(double uncertainty) {
+  const std::vector<Operation> operations =
+      NaturalOperations(experiment_, scale_);
+  const Eigen::VectorXd units =
+      scale_.position.replicate(std::ssize(operations), 1);
+  const auto respond = [&](const RigModel& model) -> Eigen::VectorXd {
+    std::vector<Operation> moved = operations;
+    for (Operation& at : moved) at.q -= model.offset;
+    // A formula may have no value far from its target.
+    return Accelerations(model, moved)
+        .cwiseQuotient(units)
+        .unaryExpr([](double a) { return std::isfinite(a) ? a : 0; });
+  };
+  const Eigen::VectorXd base = respond(ModelAt(Eigen::VectorXd::Zero(size())));
+  for (int i = 0; i < size(); ++i) {
+    Unknown& unknown = list_[i];
+    if (unknown.home == Home::kDelay || unknown.home == Home::kForceDelay)
+      continue;
+    const std::string& attribute = unknown.place.attribute;
+    // Moments are guessed worse than masses, and a stated torque better.
+    const double share =
+        uncertainty * (attribute == "inertia" ? 2
+                       : attribute == "gear" && std::abs(unknown.guess) == 1
+                           ? 1.0 / 3
+                           : 1);
+    // Such a number may be far larger than its guess, which is often zero.
+    const bool open =
+        unknown.spread == 0 &&
+        (unknown.domain == Unknown::Domain::kNonNegative || unknown.guess == 0);
+    if (unknown.spread == 0)
+      unknown.spread = unknown.domain == Unknown::Domain::kSameSign
+                           ? share
+                           : share * std::abs(unknown.guess);
+    if (unknown.use != Unknown::Use::kFitted) continue;
+    const double known = unknown.spread;
+    constexpr double kStep = 1e-3;
+    if (open) unknown.spread = 1e-5;
+    const double effect =
+        (respond(ModelAt(kStep * Eigen::VectorXd::Unit(size(), i))) - base)
+            .norm() /
+        (kStep * base.norm());
+    if (!(effect > 1e-10)) {
+      unknown.use = Unknown::Use::kWithoutEffect;
+    } else if (open) {
+      // This adds what would change the accelerations by a tenth.
+      unknown.spread = known + 0.1 * unknown.spread / effect;
+    }
+  }
+}
+
+}  // namespace kinshape::fit

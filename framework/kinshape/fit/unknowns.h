@@ -1,0 +1,88 @@
+// The numbers of a scenario that can be fitted, and the model that they make.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "kinshape/fit/prediction.h"
+#include "kinshape/fit/settings.h"
+
+namespace kinshape::fit {
+
+// Where a number stands in a scenario.
+enum class Home {
+  kParameter,  // system.parameters
+  kConstant,   // constants
+  kDamping,    // system.damping
+  kScene,      // The model file.
+  kDrive,      // actuators.drives
+  kViscous,    // plant.viscous_friction
+  kCoulomb,    // plant.coulomb_friction
+  kDelay,      // actuators.delay
+  kForceDelay,
+  kOffset  // fit.columns
+};
+
+struct Unknown {
+  enum class Domain { kSameSign, kNonNegative, kAny };
+  enum class Use { kFitted, kHeld, kWithoutEffect };
+
+  // The solver works with x, which is 0 at the guess and 1 a standard deviation
+  // of the guess away. A number that keeps its sign changes by a factor.
+  double ValueAt(double x) const;
+  double XAt(double value) const;
+  double LeastX() const;
+
+  std::string name;
+  std::string unit;
+  Home home;
+  double guess;
+  Domain domain;
+  int index = 0;         // Of the joint, or within the list that `place` names.
+  SceneEdit place = {};  // For a scene, with the numbers that the file has.
+  Use use = Use::kFitted;
+  double spread = 0;
+};
+
+class Unknowns {
+ public:
+  // `experiment` needs no design. It and `registry` must outlive this.
+  Unknowns(const Experiment& experiment, const Registry& registry,
+           const Settings& settings, const std::vector<RigLog>& logs);
+
+  const Experiment& experiment() const { return experiment_; }
+  const NaturalScale& scale() const { return scale_; }
+  const std::vector<Unknown>& list() const { return list_; }
+  int size() const { return static_cast<int>(list_.size()); }
+  // The places in list() of those that are fitted.
+  std::vector<int> Fitted() const;
+  // For each body, the places of its three principal moments.
+  const std::vector<std::array<int, 3>>& moments() const { return moments_; }
+  bool checks_wiring() const { return checks_wiring_; }
+
+  // Both take an x for each of list(), and may throw InputError.
+  SystemChoice ChoiceAt(const Eigen::VectorXd& x) const;
+  RigModel ModelAt(const Eigen::VectorXd& x) const;
+
+ private:
+  void AddParameters();
+  void AddConstants();
+  void AddScene();
+  void AddBodyPart(const SceneEdit& number, double mass, double reach);
+  void AddDrives();
+  void AddFriction();
+  void AddTimingAndOffsets(bool has_forces);
+  void Select(const Settings& settings);
+  void Probe(double uncertainty);
+
+  const Experiment& experiment_;
+  const Registry& registry_;
+  NaturalScale scale_;
+  SystemChoice choice_;
+  std::vector<Unknown> list_;
+  std::vector<std::array<int, 3>> moments_;
+  bool checks_wiring_ = true;
+};
+
+}  // namespace kinshape::fit

@@ -1,0 +1,283 @@
+// Lists the unknowns of a scenario, and decides which are fitted.
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "kinshape/fit/unknowns.h"
+#include "kinshape/scenario/value.h"
+#include "kinshape/support/names.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape::fit {
+namespace {
+
+using Domain = Unknown::Domain;
+using Use = Unknown::Use;
+
+Use FittedIf(bool fitted) { return fitted ? Use::kFitted : Use::kHeld; }
+
+bool IsGravity(const std::string& name, double value) {
+  return name == "gravity" || (name == "g" && std::abs(value - 9.81) < 0.2);
+}
+
+std::string UnitOn(const Coordinate& joint, const std::string& attribute) {
+  if (joint.unit.empty()) return "";
+  const bool hinge = joint.is_hinge();
+  if (attribute == "armature") return hinge ? "kg m^2" : "kg";
+  if (attribute == "damping") return hinge ? "N m s" : "N s/m";
+  return hinge ? "N m" : "N";
+}
+
+double SizeOf(const std::vector<double>& vector) {
+  return std::hypot(vector[0], vector[1], vector[2]);
+}
+
+// Whether the pattern is the name, or some whole words of it.
+bool Matches(const std::string& pattern, const std::string& name) {
+  return ("." + name + ".").find("." + pattern + ".") != std::string::npos;
+}
+
+}  // namespace
+
+Unknowns::Unknowns(const Experiment& experiment, const Registry& registry,
+                   const Settings& settings, const std::vector<RigLog>& logs)
+    : experiment_(experiment),
+      registry_(registry),
+      scale_(ScaleOf(experiment)),
+      choice_(experiment.scenario.system) {
+  // A servo keeps its gains when the inertia that they were made for changes.
+  if (!choice_.drives.empty())
+    choice_.drives = LoadMachine(registry, choice_).fitted_drives;
+  if (registry.Find(choice_.plugin).system().reads_scene()) {
+    choice_.request.compiled = Precompile(experiment.model.system->scene());
+    AddScene();
+  } else {
+    AddParameters();
+    if (choice_.request.typed) AddConstants();
+  }
+  AddDrives();
+  AddFriction();
+  AddTimingAndOffsets(std::ranges::any_of(
+      logs, [](const RigLog& log) { return log.force.size() > 0; }));
+  Select(settings);
+  Probe(settings.uncertainty);
+}
+
+void Unknowns::AddParameters() {
+  for (const ParameterSpec& spec :
+       registry_.Find(choice_.plugin).info.parameters) {
+    const double guess = choice_.request.parameters.at(spec.name);
+    list_.push_back({.name = spec.name,
+                     .unit = spec.unit,
+                     .home = Home::kParameter,
+                     .guess = guess,
+                     .domain = spec.range == Range::kAny ? Domain::kAny
+                               : guess == 0              ? Domain::kNonNegative
+                                                         : Domain::kSameSign,
+                     .use = FittedIf(!IsGravity(spec.name, guess))});
+  }
+}
+
+// A constant that is a formula in others follows them.
+void Unknowns::AddConstants() {
+  const Document& document = experiment_.document;
+  const Node* damping = document.Find("system.damping");
+  std::vector<std::string> earlier;
+  for (const std::string& name : Value(document)["constants"].Keys()) {
+    const bool follows = document.Find("constants." + name)->Mentions(earlier);
+    earlier.push_back(name);
+    if (follows) continue;
+    const double guess = experiment_.scenario.constants.at(name);
+    const bool damps = damping != nullptr && damping->Mentions({name});
+    list_.push_back({.name = name,
+                     .unit = "",
+                     .home = Home::kConstant,
+                     .guess = guess,
+                     .domain = damps && guess >= 0 ? Domain::kNonNegative
+                               : guess == 0        ? Domain::kAny
+                                                   : Domain::kSameSign,
+                     .use = FittedIf(!IsGravity(name, guess))});
+  }
+}
+
+void Unknowns::AddScene() {
+  // The experiment's own scene has been changed for its drives.
+  const SceneModel scene(experiment_.model.system->scene());
+  const std::vector<SceneEdit>& numbers = scene.numbers();
+  const Effects& effects = experiment_.scenario.effects;
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    const SceneEdit& number = numbers[i];
+    Unknown unknown{number.name + "." + number.attribute,
+                    "",
+                    Home::kScene,
+                    number.values[0],
+                    Domain::kNonNegative,
+                    0,
+                    number};
+    if (number.element == "bodies") {
+      // A body's mass, centre and moments follow each other.
+      if (number.attribute != "mass" || unknown.guess < 1e-12) continue;
+      const double reach =
+          std::max(SizeOf(numbers[i + 1].values),
+                   std::sqrt(SizeOf(numbers[i + 2].values) / unknown.guess));
+      for (std::size_t part = i; part < i + 3; ++part)
+        AddBodyPart(numbers[part], unknown.guess, reach);
+      continue;
+    }
+    if (number.element == "joints") {
+      const std::vector<Coordinate>& joints = scene.info().coordinates;
+      const auto joint =
+          std::ranges::find(joints, number.name, &Coordinate::name);
+      unknown.unit = UnitOn(*joint, number.attribute);
+      if (number.attribute == "damping")
+        unknown.guess += effects.viscous_friction[joint - joints.begin()];
+      if (number.attribute == "friction") {
+        if (!scene.AllowsDryFriction()) continue;
+        unknown.guess += effects.coulomb_friction[joint - joints.begin()];
+      }
+    } else {
+      if (unknown.guess != 0) unknown.domain = Domain::kSameSign;
+      // Of a servo or a DC motor, the gear is known and the gain is not.
+      const bool has_gain =
+          i + 1 < numbers.size() && numbers[i + 1].attribute == "gain";
+      unknown.use = FittedIf(
+          !has_gain && unknown.guess != 0 &&
+          std::ranges::none_of(choice_.drives, [&](const DriveChoice& drive) {
+            return drive.input == number.name && drive.type != "force";
+          }));
+    }
+    list_.push_back(unknown);
+  }
+}
+
+void Unknowns::AddBodyPart(const SceneEdit& number, double mass, double reach) {
+  const std::string name = number.name + "." + number.attribute;
+  if (number.attribute == "inertia")
+    moments_.push_back({size(), size() + 1, size() + 2});
+  for (int i = 0; i < std::ssize(number.values); ++i) {
+    Unknown unknown{
+        name, "kg",  Home::kScene, number.values[i], Domain::kSameSign,
+        i,    number};
+    if (number.attribute == "com") {
+      unknown.name += std::string(".") + "xyz"[i];
+      unknown.unit = "m";
+      unknown.domain = Domain::kAny;
+      // A centre of mass beside its link moves as an encoder's offset does.
+      if (std::abs(unknown.guess) < 0.05 * reach) {
+        unknown.use = Use::kHeld;
+        unknown.spread = 0.1 * reach;
+      }
+    } else if (number.attribute == "inertia") {
+      unknown.name += "." + std::to_string(i + 1);
+      unknown.unit = "kg m^2";
+      if (unknown.guess < 1e-6 * mass * reach * reach)
+        unknown.domain = Domain::kNonNegative;
+    }
+    list_.push_back(unknown);
+  }
+}
+
+void Unknowns::AddDrives() {
+  for (const DriveChoice& drive : choice_.drives) {
+    for (const auto& [name, guess] : drive.numbers) {
+      if (name.starts_with("max_") || guess == 0) continue;
+      list_.push_back({drive.input + "." + name,
+                       "",
+                       Home::kDrive,
+                       guess,
+                       Domain::kSameSign,
+                       0,
+                       {"drives", drive.input, name, {}},
+                       FittedIf(name != "gear" && name != "steps" &&
+                                name != "efficiency")});
+    }
+  }
+}
+
+// Adds the friction that the model has no number of its own for.
+void Unknowns::AddFriction() {
+  const Effects& effects = experiment_.scenario.effects;
+  const Node* damping = experiment_.document.Find("system.damping");
+  const bool follows_constants =
+      damping != nullptr &&
+      damping->Mentions(Value(experiment_.document)["constants"].Keys());
+  for (int i = 0; i < experiment_.info().joints(); ++i) {
+    const Coordinate& joint = experiment_.info().coordinates[i];
+    const auto add = [&](const char* attribute, Home home, double guess,
+                         bool fitted) {
+      const std::string name = joint.name + "." + attribute;
+      if (std::ranges::count(list_, name, &Unknown::name) > 0) return;
+      list_.push_back({name,
+                       UnitOn(joint, attribute),
+                       home,
+                       guess,
+                       Domain::kNonNegative,
+                       i,
+                       {},
+                       FittedIf(fitted)});
+    };
+    const std::optional<TypedModel>& typed = choice_.request.typed;
+    if (typed && !follows_constants) {
+      add("damping", Home::kDamping,
+          typed->info.coordinates[i].damping + effects.viscous_friction[i],
+          true);
+    }
+    add("damping", Home::kViscous, effects.viscous_friction[i],
+        !follows_constants);
+    add("friction", Home::kCoulomb, effects.coulomb_friction[i], true);
+  }
+}
+
+void Unknowns::AddTimingAndOffsets(bool has_forces) {
+  const auto add = [&](const std::string& name, const std::string& unit,
+                       Home home, double guess, int index, double spread) {
+    list_.push_back({name,
+                     unit,
+                     home,
+                     guess,
+                     Domain::kAny,
+                     index,
+                     {},
+                     Use::kFitted,
+                     spread});
+  };
+  const double delay = experiment_.scenario.effects.delay;
+  add("delay", "s", Home::kDelay, delay, 0, 0.2 / scale_.frequency);
+  if (has_forces)
+    add("force_delay", "s", Home::kForceDelay, 0, 0, 0.2 / scale_.frequency);
+  for (int i = 0; i < experiment_.info().joints(); ++i) {
+    const Coordinate& joint = experiment_.info().coordinates[i];
+    add(joint.name + ".offset", joint.unit, Home::kOffset, 0, i,
+        0.2 * scale_.position[i]);
+  }
+}
+
+void Unknowns::Select(const Settings& settings) {
+  const auto mark = [&](const std::vector<std::string>& patterns,
+                        const char* key, Use use) {
+    for (const std::string& pattern : patterns) {
+      bool found = pattern == "wiring";
+      if (found) checks_wiring_ = use == Use::kFitted;
+      for (Unknown& unknown : list_) {
+        if (!Matches(pattern, unknown.name)) continue;
+        unknown.use = use;
+        found = true;
+      }
+      if (found) continue;
+      std::vector<std::string> known = NamesOf(list_);
+      known.emplace_back("wiring");
+      experiment_.document.Fail(
+          key, fmt::format("'{}' names nothing to fit; {}", pattern,
+                           Suggest(pattern, known)));
+    }
+  };
+  if (settings.only) {
+    for (Unknown& unknown : list_) unknown.use = Use::kHeld;
+    mark(*settings.only, "fit.only", Use::kFitted);
+  }
+  mark(settings.also, "fit.also", Use::kFitted);
+  mark(settings.hold, "fit.hold", Use::kHeld);
+}
+
+}  // namespace kinshape::fit

@@ -1,0 +1,26 @@
+// The excitation as C, tried on the scenario's plant.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "export/sources.h"
+#include "kinshape/fit/excitation.h"
+#include "kinshape/loop/summary.h"
+
+namespace kinshape::exporting {
+
+struct ExportedExcitation {
+  fit::Excitation design;
+  std::vector<SourceFile> files = {};  // The header, the source and the log.
+  Summary run = {};
+  Vector moved = {};  // The farthest that each joint went from its rest.
+  bool stopped = false;
+};
+
+// `experiment` needs no design. Throws InputError if the machine cannot be
+// excited, or the C not be compiled.
+ExportedExcitation ExportExcitation(const Experiment& experiment,
+                                    const Naming& naming);
+
+}  // namespace kinshape::exporting
