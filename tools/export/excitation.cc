@@ -103,7 +103,6 @@ class ExcitationLaw final : public Law {
   const Vector& target() const override { return made_.design.rest; }
   double period() const override { return made_.design.period; }
   std::unique_ptr<Controller> MakeController() const override {
-    compiled_.Find<void()>("ProbeReset")();
     return std::make_unique<Caller>(*this);
   }
 
@@ -113,8 +112,8 @@ class ExcitationLaw final : public Law {
     explicit Caller(const ExcitationLaw& law)
         : law_(law), u_(law.made_.design.bias) {}
 
+    // The loop only probes the law with this, which must not make a step.
     bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
-      Update(0, q, v);
       return Peek(0, q, v, control);
     }
     void Update(double /*seconds*/, const Vector& q,
@@ -141,12 +140,10 @@ class ExcitationLaw final : public Law {
   ExportedExcitation& made_;
 };
 
-}  // namespace
-
-ExportedExcitation ExportExcitation(const Experiment& experiment,
-                                    const Naming& naming) {
-  ExportedExcitation made{fit::Excitation(experiment)};
-  const fit::Excitation& design = made.design;
+ExportedExcitation TryExcitation(const Experiment& experiment,
+                                 const Naming& naming,
+                                 const fit::Excitation& design) {
+  ExportedExcitation made{design};
   const CText text = ExcitationText(experiment, design, naming);
   made.files = {{naming.name + ".h", text.Fill("excitation_header.in")},
                 {naming.name + ".c", text.Fill("excitation_source.in")}};
@@ -163,6 +160,8 @@ ExportedExcitation ExportExcitation(const Experiment& experiment,
   stepping.control_period = design.period;
   stepping.integrator = Integrator::kRk4;
   stepping.jitter = 0;
+  // It is not meant to settle, so the run must not warn of that.
+  stepping.settling_band = 100 * design.stop;
   stepping.duration = stepping.Time(stepping.Steps(design.duration));
   CheckedLaws laws;
   laws.laws.push_back(std::make_shared<ExcitationLaw>(*experiment.model.system,
@@ -170,6 +169,7 @@ ExportedExcitation ExportExcitation(const Experiment& experiment,
   RunSetup setup =
       SetUpRun(scenario, laws, experiment.plant, experiment.limits);
   setup.tracks_energy = false;
+  compiled.Find<void()>("ProbeReset")();
   Simulation simulation(setup);
   made.moved.setZero(design.rest.size());
   while (simulation.Step())
@@ -177,6 +177,20 @@ ExportedExcitation ExportExcitation(const Experiment& experiment,
         made.moved.cwiseMax((simulation.sample().q - design.rest).cwiseAbs());
   made.run = simulation.summary();
   return made;
+}
+
+}  // namespace
+
+ExportedExcitation ExportExcitation(const Experiment& experiment,
+                                    const Naming& naming) {
+  fit::Excitation design(experiment);
+  // A run warns of what it should not have met, such as a slack cable or a
+  // contact.
+  for (int attempt = 0;; ++attempt) {
+    ExportedExcitation made = TryExcitation(experiment, naming, design);
+    if (made.run.warnings.empty() || attempt == 5) return made;
+    design.highest_level = 0.6 * std::min(design.highest_level, 1.5);
+  }
 }
 
 }  // namespace kinshape::exporting

@@ -144,7 +144,7 @@ int ExportExcitation(const Options& options, const Experiment& experiment) {
   }
   std::fflush(stdout);
   Warn(made.run.warnings);
-  if (!made.stopped) return kExitDone;
+  if (!made.stopped) return made.run.warnings.empty() ? kExitDone : kExitFailed;
   spdlog::error(
       "on the scenario's plant the excitation stopped itself, since a joint "
       "went too far; check the signs of the motors and encoders, or change "

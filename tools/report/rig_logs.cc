@@ -88,7 +88,9 @@ void AddRigLog(const fit::Unknowns& unknowns, const fit::RigLog& log,
                                Eigen::VectorXd::Zero(unknowns.size()), 1);
   const fit::Errors errors = shooting.errors();
   page.AddHeading(std::filesystem::path(log.file).filename());
-  page.AddVerdict(errors.Good() ? Verdict::kPass : Verdict::kWarn,
+  page.AddVerdict(!errors.Good()                            ? Verdict::kFail
+                  : errors.Unexplained() > fit::kRoughShare ? Verdict::kWarn
+                                                            : Verdict::kPass,
                   Capitalized(fit::Judgement(errors, info)) + ".");
   for (const std::string& note : log.notes)
     page.AddText(Capitalized(note) + ".");

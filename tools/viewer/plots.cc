@@ -87,8 +87,10 @@ void DrawTrace(const Trace& trace, std::span<const Sample> past,
                ImDrawList& canvas) {
   std::vector<ImVec2> line;
   const auto finish = [&] {
-    canvas.AddPolyline(line.data(), static_cast<int>(line.size()),
-                       TraceColor(trace), 0, ImGui::GetFontSize() / 9);
+    // One polyline would fade out at the sharp corners of a noisy signal.
+    for (std::size_t i = 1; i < line.size(); ++i)
+      canvas.AddLine(line[i - 1], line[i], TraceColor(trace),
+                     ImGui::GetFontSize() / 9);
     line.clear();
   };
   for (std::size_t i = 0; i < past.size();) {

@@ -19,7 +19,7 @@ std::string_view Stripped(std::string_view text, std::string_view padding) {
 
 // Whether `mark` could be grouping the thousands of a whole number.
 bool GroupsThousands(std::string_view cell, char mark) {
-  cell = Stripped(cell, "+-");
+  cell = Stripped(cell, "+-()");
   const std::size_t first = cell.find(mark);
   if (first == kNowhere || first == 0 || first > 3 || cell[0] == '0' ||
       (cell.size() - first) % 4 != 0)
@@ -86,6 +86,13 @@ std::optional<double> NumberIn(std::string_view cell, char decimal_mark) {
   if (cell.starts_with('+')) cell.remove_prefix(1);
   if (decimal_mark == '.') {
     if (const std::optional<double> plain = ParseNumber(cell)) return plain;
+  }
+  // Spreadsheets may write a negative number as (1.5) or as 1.5-.
+  if (const bool bracketed = cell.starts_with('(') && cell.ends_with(')');
+      bracketed || cell.ends_with('-')) {
+    cell = Stripped(cell, "()-");
+    const std::optional<double> size = NumberIn(cell, decimal_mark);
+    return size ? std::optional(-*size) : std::nullopt;
   }
   if (cell.find(':') != kNowhere) return TimeOfDay(cell);
   const char certain = DecimalMarkOf(cell);

@@ -53,9 +53,8 @@ const std::map<std::string, Unit>& KnownUnits() {
 // The unit stands in brackets, or is the last word, as in "angle_deg".
 const Unit* UnitIn(const Heading& heading) {
   const std::string unit =
-      heading.unit.empty()
-          ? heading.name.substr(heading.name.find_last_of("_ ") + 1)
-          : heading.unit;
+      heading.unit.empty() ? heading.name.substr(heading.name.rfind('_') + 1)
+                           : heading.unit;
   const auto found = KnownUnits().find(unit);
   return found == KnownUnits().end() ? nullptr : &found->second;
 }
@@ -64,7 +63,7 @@ bool Answers(const Heading& heading, const std::string& wanted) {
   const Heading asked = ReadHeading(wanted);
   if (heading.name == asked.name)
     return asked.unit.empty() || asked.unit == heading.unit;
-  const std::size_t last_word = heading.name.find_last_of("_ ");
+  const std::size_t last_word = heading.name.rfind('_');
   return heading.name.substr(0, last_word) == asked.name &&
          heading.unit.empty() && UnitIn(heading) != nullptr;
 }

@@ -141,8 +141,8 @@ std::vector<int> KeepUsersValues(const Unknowns& unknowns,
 Estimate EstimateOf(const Unknown& unknown, double x, double mean,
                     double deviation, bool kept) {
   using enum Estimate::Status;
-  Estimate estimate{unknown.name,       unknown.unit, unknown.guess,
-                    unknown.ValueAt(x), {},           kFitted};
+  Estimate estimate{unknown.name,         unknown.unit, unknown.guess,
+                    unknown.RoundedAt(x), {},           kFitted};
   if (unknown.use != Unknown::Use::kFitted) {
     estimate.status = unknown.use == Unknown::Use::kHeld ? kHeld : kNoEffect;
     return estimate;
@@ -293,11 +293,16 @@ std::string Judgement(const Errors& errors, const SystemInfo& info) {
   if (std::isnan(share))
     return "no joint moves by more than its noise, so the logs tell nothing of "
            "the machine; record a swing or an excitation";
+  if (share < 0.005)
+    return "the model explains all of the motion that is not noise";
   const std::string measure =
       fmt::format("the model misses {:.3g} % of the motion of '{}'",
                   RoundToDigits(100 * share, 2), info.coordinates[worst].name);
-  if (share <= kPoorShare) return measure + ", and no more of any other joint";
-  return "the fit is poor: " + measure +
+  if (share <= kRoughShare) return measure + ", and no more of any other joint";
+  if (share <= kPoorShare)
+    return "the fit is rough, as " + measure +
+           "; the intervals do not cover what the model lacks";
+  return "the fit is poor, as " + measure +
          "; check the columns and their units, and whether the rig has what "
          "the model lacks, such as a cable, a stop or backlash";
 }

@@ -60,15 +60,15 @@ void EraseGuessedPlant(Document& document, std::vector<std::string>& warnings) {
   for (const char* key : {"plant.viscous_friction", "plant.coulomb_friction"})
     document.Erase(key);
   if (!erased.empty())
-    warnings.push_back("in the result, the fit takes the place of " +
-                       ListInWords(erased));
+    warnings.push_back("the result leaves out the scenario's " +
+                       ListInWords(erased) + ", which the fit replaces");
 }
 
 void SetModel(const Unknowns& unknowns, const Eigen::VectorXd& x,
               Document& document) {
   const Scenario& scenario = unknowns.experiment().scenario;
   Scenario fitted = scenario;
-  fitted.system = unknowns.ChoiceAt(x);
+  fitted.system = unknowns.ChoiceAt(x, true);
   const Document full = WriteScenario(fitted);
   for (const char* key : {"system.bodies", "system.joints", "system.actuators",
                           "actuators.drives", "scene"})
@@ -76,7 +76,7 @@ void SetModel(const Unknowns& unknowns, const Eigen::VectorXd& x,
   const std::vector<double> zeros(unknowns.experiment().info().joints());
   for (int i = 0; i < unknowns.size(); ++i) {
     const Unknown& unknown = unknowns.list()[i];
-    const double value = unknown.ValueAt(x[i]);
+    const double value = unknown.RoundedAt(x[i]);
     if (unknown.home == Home::kParameter && x[i] != 0) {
       document.Set("system.parameters." + unknown.name, Node::Number(value));
     } else if (unknown.home == Home::kConstant && x[i] != 0) {

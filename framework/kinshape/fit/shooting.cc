@@ -146,7 +146,7 @@ void Shooting::Reweigh() {
       errors[i][k] = {error[i] + 1e-6 * motion[i], std::sqrt(motion[i])};
   });
   for (int i = 0; i < units.size(); ++i)
-    sigma_[i] = std::sqrt(WeightedMedian(errors[i])) + 1e-6 * units[i];
+    sigma_[i] = std::sqrt(WeightedMedian(errors[i])) + 2e-5 * units[i];
   FitStates();
 }
 

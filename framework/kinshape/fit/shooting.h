@@ -8,8 +8,10 @@
 
 namespace kinshape::fit {
 
-// A model is poor if it leaves more than this share of a joint's motion.
-inline constexpr double kPoorShare = 0.33;
+// A model is rough or poor if it leaves more than these shares of a joint's
+// motion.
+inline constexpr double kRoughShare = 0.1;
+inline constexpr double kPoorShare = 0.4;
 
 // Root mean squares over stretches, for each joint.
 struct Errors {

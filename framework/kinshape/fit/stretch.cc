@@ -81,6 +81,14 @@ void CutInputs(const Piece& piece, const Experiment& experiment,
     if (log.force.size() > 0)
       stretch.input.col(i).tail(log.force.rows()) = log.force.col(row);
   }
+  // Chords cut the corners of a smooth input. This restores the area under it.
+  if (const int inner = rows.size() - 2; !stretch.held) {
+    stretch.input.middleCols(1, inner) -=
+        ((stretch.input.leftCols(inner) + stretch.input.rightCols(inner) -
+          2 * stretch.input.middleCols(1, inner)) /
+         12)
+            .eval();
+  }
   if (effects.lag > 0) ApplyLag(effects.lag, m, stretch);
   for (int i = 0; i < effects.dead_zone.size(); ++i) {
     const double width = effects.dead_zone[i];

@@ -43,14 +43,16 @@ std::string_view WithoutCommentMark(std::string_view line) {
 }  // namespace
 
 Heading ReadHeading(std::string_view text) {
-  const std::string lower = Lowercase(Trim(text));
-  const std::size_t open = lower.find_last_of("([");
-  if (open != std::string::npos && open > 0 &&
-      (lower.ends_with(')') || lower.ends_with(']'))) {
-    return {Trim(text), Trim(lower.substr(0, open)),
-            Trim(lower.substr(open + 1, lower.size() - open - 2))};
+  Heading heading{Trim(text), Lowercase(Trim(text)), ""};
+  std::string& name = heading.name;
+  if (const std::size_t open = name.find_last_of("([");
+      open != std::string::npos && open > 0 &&
+      (name.ends_with(')') || name.ends_with(']'))) {
+    heading.unit = Trim(name.substr(open + 1, name.size() - open - 2));
+    name = Trim(name.substr(0, open));
   }
-  return {Trim(text), lower, ""};
+  std::ranges::replace(name, ' ', '_');
+  return heading;
 }
 
 Table::Table(const std::filesystem::path& file,
@@ -177,6 +179,12 @@ void Table::FindHeader(const std::vector<std::string>& expected) {
         file_, named, width_,
         delimiter_ == ',' ? ", and with decimal commas use semicolons" : ""));
   }
+  for (std::size_t i = width_; i < headings_.size(); ++i) {
+    if (known(headings_[i]))
+      throw InputError(
+          fmt::format("{}: the column '{}' is empty; fill it, or remove it",
+                      file_, headings_[i].text));
+  }
   headings_.resize(width_);
   for (std::size_t i = 0; !has_header_ && i < width_; ++i)
     headings_[i] = ReadHeading(std::to_string(i + 1));
@@ -230,8 +238,9 @@ std::vector<std::vector<double>> Table::Read(
       row[i] = NumberIn(cell, marks[i]).value_or(std::nan(""));
       if (std::abs(row[i]) < 1e30) continue;
       whole = false;
-      ++unreadable[i];
-      examples[i] = cell;
+      // A sensor may leave rows empty, but text in many means another format.
+      unreadable[i] += cell.empty() ? 1 : 40;
+      if (examples[i].empty()) examples[i] = cell;
     }
     for (std::size_t i = 0; whole && i < columns.size(); ++i)
       values[i].push_back(row[i]);

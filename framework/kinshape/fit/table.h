@@ -13,7 +13,8 @@ namespace kinshape::fit {
 
 struct Heading {
   std::string text;  // As written, or the column's position if there is none.
-  std::string name;  // In lower case, without a unit in brackets.
+  std::string
+      name;  // In lower case, with _ for a blank, and no unit in brackets.
   std::string unit;  // In lower case, or empty.
 };
 

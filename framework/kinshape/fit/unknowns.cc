@@ -8,6 +8,7 @@
 #include "kinshape/host/guards.h"
 #include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/random.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape::fit {
 namespace {
@@ -60,6 +61,10 @@ double Unknown::ValueAt(double x) const {
   return x <= LeastX() && x != 0 ? 0 : guess + spread * x;
 }
 
+double Unknown::RoundedAt(double x) const {
+  return x == 0 ? guess : RoundToDigits(ValueAt(x), 6);
+}
+
 double Unknown::XAt(double value) const {
   return (domain == Domain::kSameSign ? std::log(value / guess)
                                       : value - guess) /
@@ -79,21 +84,23 @@ std::vector<int> Unknowns::Fitted() const {
   return fitted;
 }
 
-SystemChoice Unknowns::ChoiceAt(const Eigen::VectorXd& x) const {
+SystemChoice Unknowns::ChoiceAt(const Eigen::VectorXd& x, bool rounded) const {
+  const auto value_of = [&](int i) {
+    return rounded ? list_[i].RoundedAt(x[i]) : list_[i].ValueAt(x[i]);
+  };
   SystemChoice choice = choice_;
   SystemRequest& request = choice.request;
   if (request.typed) {
     Document document = experiment_.document;
     for (int i = 0; i < size(); ++i) {
       if (list_[i].home == Home::kConstant)
-        document.Set("constants." + list_[i].name,
-                     Node::Number(list_[i].ValueAt(x[i])));
+        document.Set("constants." + list_[i].name, Node::Number(value_of(i)));
     }
     request.typed = ReadSystemChoice(document, registry_).request.typed;
   }
   for (int i = 0; i < size(); ++i) {
     const Unknown& unknown = list_[i];
-    const double value = unknown.ValueAt(x[i]);
+    const double value = value_of(i);
     if (unknown.home == Home::kParameter) {
       request.parameters[unknown.name] = value;
     } else if (unknown.home == Home::kDamping) {
@@ -171,12 +178,12 @@ void Unknowns::Probe(double uncertainty) {
     if (unknown.home == Home::kDelay || unknown.home == Home::kForceDelay)
       continue;
     const std::string& attribute = unknown.place.attribute;
-    // Moments are guessed worse than masses, and a stated torque better.
+    // Moments and servos' gains are guessed worse than masses, a torque better.
     const double share =
-        uncertainty * (attribute == "inertia" ? 2
-                       : attribute == "gear" && std::abs(unknown.guess) == 1
-                           ? 1.0 / 3
-                           : 1);
+        uncertainty *
+        (attribute == "inertia" || attribute == "kv" || attribute == "kp" ? 2
+         : attribute == "gear" && std::abs(unknown.guess) == 1 ? 1.0 / 3
+                                                               : 1);
     // Such a number may be far larger than its guess, which is often zero.
     const bool open =
         unknown.spread == 0 &&

@@ -31,6 +31,7 @@ struct Unknown {
   // The solver works with x, which is 0 at the guess and 1 a standard deviation
   // of the guess away. A number that keeps its sign changes by a factor.
   double ValueAt(double x) const;
+  double RoundedAt(double x) const;  // As it is written into files.
   double XAt(double value) const;
   double LeastX() const;
 
@@ -62,7 +63,7 @@ class Unknowns {
   bool checks_wiring() const { return checks_wiring_; }
 
   // Both take an x for each of list(), and may throw InputError.
-  SystemChoice ChoiceAt(const Eigen::VectorXd& x) const;
+  SystemChoice ChoiceAt(const Eigen::VectorXd& x, bool rounded = false) const;
   RigModel ModelAt(const Eigen::VectorXd& x) const;
 
  private:

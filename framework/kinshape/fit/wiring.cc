@@ -208,8 +208,8 @@ RoughFit FitWithWiring(const Unknowns& unknowns,
   double least = kInfinity;
   double share = 1;
   // The likeliest is always tried, since odd numbers can hide a mistake.
-  for (std::size_t i = 0; i < wirings.size() && (i < 2 || share > kPoorShare);
-       ++i) {
+  for (std::size_t i = 0;
+       i < wirings.size() && (i < 2 || share > 3 * kRoughShare); ++i) {
     if (i > 0 && wirings[i].Mistakes() == 0) continue;
     Shooting shooting(unknowns, wirings[i].Applied(stretches), Starts::kFitted,
                       Eigen::VectorXd::Zero(unknowns.size()), jobs);

@@ -152,19 +152,23 @@ class MjcfEditor {
     xml::Element* inertial = document_.NewElement("inertial");
     element->InsertFirstChild(inertial);
     const auto list = [](const mjtNum* first, int count) {
-      return std::vector<double>(first, first + count);
+      std::vector<double> values(first, first + count);
+      for (double& value : values)
+        value = std::abs(value) < 1e-15 ? 0 : RoundToDigits(value, 12);
+      return values;
     };
     std::vector<double> moments = list(Row<3>(model_->body_inertia, body), 3);
     // MuJoCo also refuses a thin rod that rounding has made too thin.
     const auto [least, most] = std::ranges::minmax_element(moments);
     const double middle = moments[0] + moments[1] + moments[2] - *least - *most;
-    *least = std::max(*least, *most * (1 + 1e-12) - middle);
+    *least = std::max(*least, RoundToDigits(*most * (1 + 1e-9) - middle, 12));
     for (double& moment : moments) moment = std::max(moment, kLeast);
     xml::SetNumbers(inertial, "pos", list(Row<3>(model_->body_ipos, body), 3));
     if (const mjtNum* axes = Row<4>(model_->body_iquat, body); axes[0] != 1)
       xml::SetNumbers(inertial, "quat", list(axes, 4));
-    xml::SetNumbers(inertial, "mass",
-                    {std::max(model_->body_mass[body], kLeast)});
+    xml::SetNumbers(
+        inertial, "mass",
+        {std::max(RoundToDigits(model_->body_mass[body], 12), kLeast)});
     xml::SetNumbers(inertial, "diaginertia", moments);
   }
 
