@@ -141,6 +141,25 @@ TEST(Report, GivesASweepAnIntervalOnlyIfItIsRandom) {
   EXPECT_THAT(sandbox.Read("drawn/report-basin.svg"), HasSubstr("color-bar"));
 }
 
+TEST(Report, DrawsALogAgainstItsPrediction) {
+  const Sandbox sandbox;
+  const Outcome made = sandbox.Shell(
+      "kinshape run pendubot/paper.yaml --out run --set simulation.duration=4 "
+      "--set expect={} && "
+      "cut -d, -f1-3,6 run/log.csv | tr ,. ';,' >rig.csv && kinshape report "
+      "rig.csv --out alone && "
+      "kinshape report pendubot/paper.yaml rig.csv && "
+      "kinshape report pendubot/paper.yaml rig.csv --set "
+      "system.parameters.m2=3 --out wrong");
+  ASSERT_EQ(made.status, 0) << made.err;
+  EXPECT_THAT(sandbox.Read("rig.html"),
+              HasSubstr("explains all of the motion"));
+  EXPECT_THAT(sandbox.Read("rig-elbow.svg"),
+              AllOf(HasSubstr("measured"), HasSubstr("predicted")));
+  EXPECT_THAT(sandbox.Read("wrong/report.html"), HasSubstr("The fit is poor"));
+  EXPECT_THAT(sandbox.Read("alone/report.html"), HasSubstr("q_elbow"));
+}
+
 TEST(Report, SaysWhatIsMissingAndKeepsOtherPages) {
   const Sandbox sandbox;
   const Outcome outcome = sandbox.Shell(

@@ -160,6 +160,21 @@ TEST_F(Graphics, ViewWritesTheFilesOfRunAndReplaysThem) {
   EXPECT_EQ(replay.status, 0) << replay.err;
 }
 
+TEST_F(Graphics, ARigsLogIsReplayedAndRendered) {
+  box().Write(
+      "rig.txt",
+      "t (ms);shoulder (deg);elbow (deg)\n500;0;0\n600;45;0\n700;90;-45\n");
+  const Outcome replay =
+      Drive("rest.yaml rig.txt", "eventually titled 't = 0.200'");
+  ASSERT_EQ(replay.status, 0) << replay.err;
+  EXPECT_NEAR(nlohmann::json::parse(replay.out)["q"][1].get<double>(), -0.7854,
+              1e-4);
+  const Outcome picture =
+      box().Shell("kinshape render rest.yaml rig.txt --out end.png --json");
+  ASSERT_EQ(picture.status, 0) << picture.err;
+  EXPECT_EQ(nlohmann::json::parse(picture.out)["end_time"], 0.2);
+}
+
 TEST_F(Graphics, WithoutADisplayViewPointsToRender) {
   const Outcome outcome = box().Shell(
       "env -u DISPLAY -u WAYLAND_DISPLAY kinshape view rest.yaml --out out");

@@ -93,6 +93,7 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
       {"pushes", "[{time: 0, duration: 1, force: [1, 0]}]"},
       {"expect", "{final_error: 1}"},
       {"sweep", "{samples: 2}"},
+      {"fit", "{hold: m1}"},
       {"tune", "{seed: 2}"}};
   // These need a model file with a drive, and constants.
   const std::map<std::string, std::string> on_stepper{

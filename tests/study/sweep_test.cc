@@ -205,6 +205,22 @@ TEST(Sweep, DrawsFromTheStatedDistributions) {
   EXPECT_NEAR(std::sqrt((draws - 2).square().mean()), 0.5, 0.02);
 }
 
+TEST(Sweep, TakesListedDrawsTogether) {
+  Workbench workbench(ShippedPlugins());
+  const auto with_samples = [&](const char* samples) {
+    return Sweep(
+        MakeDocument(
+            "pendubot/paper.yaml",
+            {"sweep={vary: {initial.q.0: {values: [0, 0.1]}, initial.q.1: "
+             "{draws: [0.2, 0.3]}, initial.v.0: {draws: [4, 5]}}}",
+             samples}),
+        workbench);
+  };
+  EXPECT_THAT(with_samples("sweep.samples=2").Values(3),
+              ::testing::ElementsAre(0.1, 0.3, 5));
+  EXPECT_THROW(with_samples("sweep.samples=3"), InputError);
+}
+
 TEST(Sweep, NamesMistakes) {
   const Sandbox sandbox;
   sandbox.Write("sweep.yaml", kSweep);

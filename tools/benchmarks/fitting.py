@@ -124,6 +124,8 @@ class Rig:
             numbers |= {f"{joint.name}.damping": joint.damping[0], f"{joint.name}.friction": 0}
             numbers |= {f"{joint.name}.armature": joint.armature[0]}
             numbers |= {f"{joint.name}.offset": self.offset[j], f"{body.name}.mass": body.mass[0]}
+            numbers[f"{body.name}.inertia.across"] = max(body.inertia)
+            numbers[f"{body.name}.inertia.along"] = min(body.inertia)
             for i, axis in enumerate("xyz"):
                 numbers[f"{body.name}.com.{axis}"] = body.ipos[i]
                 numbers[f"{body.name}.inertia.{i + 1}"] = body.inertia[i]

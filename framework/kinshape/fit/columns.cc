@@ -128,7 +128,9 @@ std::optional<Column> FindColumn(const Table& table, const Quantity& quantity,
   Column column{found[0], heading, choice.scale.value_or(1), choice.offset,
                 choice.scale.has_value()};
   // A name such as u_volts is the quantity's own, and states no unit.
-  const Unit* unit = heading.text == quantity.name ? nullptr : UnitIn(heading);
+  const Unit* unit = heading.text == quantity.name && heading.unit.empty()
+                         ? nullptr
+                         : UnitIn(heading);
   if (column.scale_known || unit == nullptr ||
       Lowercase(quantity.unit).starts_with("steps"))
     return column;

@@ -72,9 +72,7 @@ std::vector<int> Without(std::vector<int> all, const std::vector<int>& some) {
 
 // No principal moment of a body exceeds the sum of the other two. This restores
 // that, and returns the moments that it had to decide.
-std::vector<int> MakeBodiesRigid(const Unknowns& unknowns,
-                                 const std::vector<int>& free,
-                                 Eigen::VectorXd& x) {
+std::vector<int> MakeBodiesRigid(const Unknowns& unknowns, Eigen::VectorXd& x) {
   std::vector<int> decided;
   for (std::array<int, 3> order : unknowns.moments()) {
     const auto value = [&](int i) { return unknowns.list()[i].ValueAt(x[i]); };
@@ -84,18 +82,21 @@ std::vector<int> MakeBodiesRigid(const Unknowns& unknowns,
     if (excess <= 1e-12 * value(most) ||
         (x[least] == 0 && x[middle] == 0 && x[most] == 0))
       continue;
-    // The one to change is one that the fit has not chosen, if there is such.
-    const auto rank = [&](int i) {
-      return unknowns.list()[i].use == Unknown::Use::kHeld
-                 ? 2
-                 : std::ranges::count(free, i);
+    const auto mended = [&](int i) {
+      return unknowns.list()[i].XAt(value(i) + (i == most ? -excess : excess));
     };
-    const int changed =
-        std::ranges::min({middle, most, least}, std::less(), rank);
-    x[changed] = unknowns.list()[changed].XAt(
-        value(changed) + (changed == most ? -excess : excess));
-    if (rank(changed) > 0 ||
-        unknowns.list()[changed].use == Unknown::Use::kFitted)
+    // The change goes to a moment that no motion shows, or else where it is
+    // least.
+    const auto price = [&](int i) {
+      const Unknown::Use use = unknowns.list()[i].use;
+      return std::abs(mended(i) - x[i]) * (use == Unknown::Use::kHeld ? 1e9
+                                           : use == Unknown::Use::kFitted
+                                               ? 1
+                                               : 1e-3);
+    };
+    const int changed = std::ranges::min(order, std::less(), price);
+    x[changed] = mended(changed);
+    if (unknowns.list()[changed].use != Unknown::Use::kWithoutEffect)
       decided.insert(decided.end(), order.begin(), order.end());
   }
   return decided;
@@ -129,7 +130,7 @@ std::vector<int> KeepUsersValues(const Unknowns& unknowns,
   std::vector<int> free = Without(unknowns.Fitted(), kept);
   for (int pass = 0; pass < 3; ++pass) {
     Eigen::VectorXd x = shooting.x();
-    const std::vector<int> decided = MakeBodiesRigid(unknowns, free, x);
+    const std::vector<int> decided = MakeBodiesRigid(unknowns, x);
     if (x != shooting.x()) shooting.MoveTo(x);
     if (decided.empty() || pass == 2) break;
     free = Without(free, decided);

@@ -177,11 +177,18 @@ Node SweepOver(const Unknowns& unknowns, const Fit& fit) {
           return value(draw[i]) == value(fit.x[i]);
         }))
       continue;
-    std::vector<double> values(fit.draws.size());
-    for (std::size_t draw = 0; draw < values.size(); ++draw)
-      values[draw] = RoundToDigits(value(fit.draws[draw][i]), 5);
-    vary.Add(PlantKey(unknown, unknowns.experiment().info()), Node::Map())
-        .Add("draws", Node::Numbers(values));
+    const auto add = [&](const Unknown& entry, double factor) {
+      std::vector<double> values(fit.draws.size());
+      for (std::size_t draw = 0; draw < values.size(); ++draw)
+        values[draw] = RoundToDigits(factor * value(fit.draws[draw][i]), 5);
+      vary.Add(PlantKey(entry, unknowns.experiment().info()), Node::Map())
+          .Add("draws", Node::Numbers(values));
+    };
+    add(unknown, 1);
+    if (unknown.twin < 0) continue;
+    Unknown twin = unknown;
+    twin.index = unknown.twin;
+    add(twin, unknown.TwinOf(1));
   }
   Node sweep = Node::Map();
   sweep.comment = "machines that explain the logs about as well";

@@ -156,7 +156,7 @@ void Table::FindHeader(const std::vector<std::string>& expected) {
     if (matches > best || (headings_.empty() && fits)) {
       best = matches;
       headings_ = std::move(headings);
-    } else if (i + 1 == first_row_ && matches == 0 &&
+    } else if (i + 1 == first_row_ && matches <= 1 &&
                headings.size() == headings_.size()) {
       // This is a row of units under the header.
       for (std::size_t j = 0; j < headings.size(); ++j) {

@@ -23,6 +23,7 @@ void SetChange(const Unknown& unknown, double value,
     change = changes.insert(change, unknown.place);
   }
   change->values[unknown.index] = value;
+  if (unknown.twin >= 0) change->values[unknown.twin] = unknown.TwinOf(value);
 }
 
 // MuJoCo's law with its default solreffriction and solimpfriction.

@@ -34,6 +34,9 @@ struct Unknown {
   double RoundedAt(double x) const;  // As it is written into files.
   double XAt(double value) const;
   double LeastX() const;
+  double TwinOf(double value) const {
+    return value * (place.values[twin] / guess);
+  }
 
   std::string name;
   std::string unit;
@@ -44,6 +47,7 @@ struct Unknown {
   SceneEdit place = {};  // For a scene, with the numbers that the file has.
   Use use = Use::kFitted;
   double spread = 0;
+  int twin = -1;  // Another entry of that list, which keeps its ratio to this.
 };
 
 class Unknowns {
@@ -58,7 +62,7 @@ class Unknowns {
   int size() const { return static_cast<int>(list_.size()); }
   // The places in list() of those that are fitted.
   std::vector<int> Fitted() const;
-  // For each body, the places of its three principal moments.
+  // For each body but a thin rod, the places of its three principal moments.
   const std::vector<std::array<int, 3>>& moments() const { return moments_; }
   bool checks_wiring() const { return checks_wiring_; }
 
@@ -70,7 +74,8 @@ class Unknowns {
   void AddParameters();
   void AddConstants();
   void AddScene();
-  void AddBodyPart(const SceneEdit& number, double mass, double reach);
+  void AddBody(const SceneEdit& mass, const SceneEdit& com,
+               const SceneEdit& inertia);
   void AddDrives();
   void AddFriction();
   void AddTimingAndOffsets(bool has_forces);

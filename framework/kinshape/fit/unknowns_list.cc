@@ -117,12 +117,8 @@ void Unknowns::AddScene() {
                     number};
     if (number.element == "bodies") {
       // A body's mass, centre and moments follow each other.
-      if (number.attribute != "mass" || unknown.guess < 1e-12) continue;
-      const double reach =
-          std::max(SizeOf(numbers[i + 1].values),
-                   std::sqrt(SizeOf(numbers[i + 2].values) / unknown.guess));
-      for (std::size_t part = i; part < i + 3; ++part)
-        AddBodyPart(numbers[part], unknown.guess, reach);
+      if (number.attribute == "mass" && unknown.guess > 1e-12)
+        AddBody(number, numbers[i + 1], numbers[i + 2]);
       continue;
     }
     if (number.element == "joints") {
@@ -151,31 +147,42 @@ void Unknowns::AddScene() {
   }
 }
 
-void Unknowns::AddBodyPart(const SceneEdit& number, double mass, double reach) {
-  const std::string name = number.name + "." + number.attribute;
-  if (number.attribute == "inertia")
-    moments_.push_back({size(), size() + 1, size() + 2});
-  for (int i = 0; i < std::ssize(number.values); ++i) {
-    Unknown unknown{
-        name, "kg",  Home::kScene, number.values[i], Domain::kSameSign,
-        i,    number};
-    if (number.attribute == "com") {
-      unknown.name += std::string(".") + "xyz"[i];
-      unknown.unit = "m";
-      unknown.domain = Domain::kAny;
-      // A centre of mass beside its link moves as an encoder's offset does.
-      if (std::abs(unknown.guess) < 0.05 * reach) {
-        unknown.use = Use::kHeld;
-        unknown.spread = 0.1 * reach;
-      }
-    } else if (number.attribute == "inertia") {
-      unknown.name += "." + std::to_string(i + 1);
-      unknown.unit = "kg m^2";
-      if (unknown.guess < 1e-6 * mass * reach * reach)
-        unknown.domain = Domain::kNonNegative;
-    }
-    list_.push_back(unknown);
+void Unknowns::AddBody(const SceneEdit& mass, const SceneEdit& com,
+                       const SceneEdit& inertia) {
+  const auto add = [&](const SceneEdit& place, int i, const std::string& ending,
+                       const char* unit) -> Unknown& {
+    return list_.emplace_back(
+        Unknown{place.name + "." + place.attribute + ending, unit, Home::kScene,
+                place.values[i], Domain::kSameSign, i, place});
+  };
+  add(mass, 0, "", "kg");
+  const double reach = std::max(
+      SizeOf(com.values), std::sqrt(SizeOf(inertia.values) / mass.values[0]));
+  for (int i = 0; i < 3; ++i) {
+    Unknown& unknown = add(com, i, std::string(".") + "xyz"[i], "m");
+    unknown.domain = Domain::kAny;
+    // A centre of mass beside its link moves as an encoder's offset does.
+    if (std::abs(unknown.guess) >= 0.05 * reach) continue;
+    unknown.use = Use::kHeld;
+    unknown.spread = 0.1 * reach;
   }
+  const auto add_moment = [&](int i, const std::string& ending) -> Unknown& {
+    Unknown& unknown = add(inertia, i, ending, "kg m^2");
+    if (unknown.guess < 1e-9 * mass.values[0] * reach * reach)
+      unknown.domain = Domain::kNonNegative;
+    return unknown;
+  };
+  const auto [least, most] = std::ranges::minmax_element(inertia.values);
+  // The two large moments of a thin rod can differ by no more than the small
+  // one.
+  if (*least < 0.05 * *most) {
+    const int axis = static_cast<int>(least - inertia.values.begin());
+    add_moment((axis + 1) % 3, ".across").twin = (axis + 2) % 3;
+    add_moment(axis, ".along");
+    return;
+  }
+  moments_.push_back({size(), size() + 1, size() + 2});
+  for (int i = 0; i < 3; ++i) add_moment(i, "." + std::to_string(i + 1));
 }
 
 void Unknowns::AddDrives() {

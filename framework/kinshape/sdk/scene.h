@@ -31,8 +31,8 @@ struct JointLock {
 
 // Where a MuJoCo scene comes from and how it is fitted to a system.
 struct SceneSource {
-  std::string path;  // An MJCF or URDF file.
-  std::string text;  // If this is not empty, the file is not read.
+  std::string path;  // An MJCF or URDF file, or empty to use `text`.
+  std::string text;
   std::vector<SceneEdit> edits;
   std::vector<std::string> actuated;  // Driven joints of a file without motors.
   double mass_scale = 1;              // Factor on every body's mass.

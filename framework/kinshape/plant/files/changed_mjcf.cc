@@ -252,17 +252,17 @@ std::string ChangedMjcf(SceneSource source, const std::filesystem::path& file) {
   }
   for (const SceneEdit& change : source.changes) editor.Write(change);
   if (urdf) editor.CompleteUrdf();
-  const std::filesystem::path place = std::filesystem::absolute(file);
-  editor.Move(std::filesystem::path(source.path).parent_path(),
-              place.parent_path());
-  const SceneSource written{.path = place,
-                            .text = editor.Text(),
-                            .edits = {},
-                            .actuated = source.actuated,
-                            .locked = source.locked};
-  if (!MoveAlike(scene, SceneModel(written)))
+  // A text that is in no file is read from the working folder.
+  const std::filesystem::path here = std::filesystem::current_path();
+  editor.Move(std::filesystem::path(source.path).parent_path(), here);
+  source.path.clear();
+  source.text = editor.Text();
+  source.changes.clear();
+  source.compiled.reset();
+  if (!MoveAlike(scene, SceneModel(source)))
     throw InputError("the edited text would not move as the model does");
-  return written.text;
+  editor.Move(here, std::filesystem::absolute(file).parent_path());
+  return editor.Text();
 }
 
 }  // namespace kinshape

@@ -52,8 +52,8 @@ class SceneFiles {
  public:
   explicit SceneFiles(const SceneSource& source) {
     Add(source.path.empty() ? "scene.xml" : source.path,
-        source.text.empty() ? ReadText(source.path, kMaxModelBytes)
-                            : source.text);
+        source.path.empty() ? source.text
+                            : ReadText(source.path, kMaxModelBytes));
     if (!xml::IsOneOf(main()->Name(), {"mujoco", "robot"})) {
       throw InputError(
           "it is neither MJCF nor URDF; its top element must be <mujoco> or "

@@ -1,0 +1,1 @@
+kinshape_add_tests(log_tests core kinshape::fit)
