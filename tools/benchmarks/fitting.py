@@ -150,7 +150,16 @@ def fit(machine: Machine, folder: Path) -> tuple[dict[str, Any], float, float]:
         "simulation": {"control_period": PERIOD},
     }
     (folder / "guess.yaml").write_text(json.dumps(scenario))
-    command = "kinshape fit guess.yaml log.csv --out fitted.yaml --force --json".split()
+    command = [
+        "kinshape",
+        "fit",
+        "guess.yaml",
+        "log.csv",
+        "--out",
+        "fitted.yaml",
+        "--force",
+        "--json",
+    ]
     child = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     assert child.stdout is not None
     summary = json.load(child.stdout)

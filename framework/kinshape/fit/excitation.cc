@@ -18,7 +18,7 @@ constexpr int kTones = 7;
 Vector HangingRest(const Experiment& experiment) {
   const System& system = *experiment.model.system;
   const Vector& target = experiment.scenario.target;
-  const Vector rest = TurnOver(system, target, false).value_or(target);
+  Vector rest = TurnOver(system, target, false).value_or(target);
   if (StanceAt(system, rest) != Stance::kHanging) {
     experiment.document.Fail(
         "system",

@@ -77,7 +77,9 @@ std::vector<int> MakeBodiesRigid(const Unknowns& unknowns, Eigen::VectorXd& x) {
   for (std::array<int, 3> order : unknowns.moments()) {
     const auto value = [&](int i) { return unknowns.list()[i].ValueAt(x[i]); };
     std::ranges::sort(order, {}, value);
-    const auto [least, middle, most] = order;
+    const int least = order[0];
+    const int middle = order[1];
+    const int most = order[2];
     const double excess = value(most) - value(middle) - value(least);
     if (excess <= 1e-12 * value(most) ||
         (x[least] == 0 && x[middle] == 0 && x[most] == 0))
