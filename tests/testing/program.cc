@@ -22,19 +22,6 @@ std::string Quote(const std::string& text) {
   return quoted + "'";
 }
 
-Sandbox::Sandbox() {
-  std::string pattern =
-      std::filesystem::temp_directory_path() / "kinshape-test-XXXXXX";
-  if (mkdtemp(pattern.data()) == nullptr)
-    throw std::runtime_error("cannot make " + pattern);
-  folder_ = pattern;
-}
-
-Sandbox::~Sandbox() {
-  std::error_code ignored;
-  std::filesystem::remove_all(folder_, ignored);
-}
-
 void Sandbox::Write(const std::string& name, const std::string& bytes) const {
   std::filesystem::create_directories(Path(name).parent_path());
   std::ofstream(Path(name), std::ios::binary) << bytes;
@@ -49,7 +36,7 @@ std::string Sandbox::Read(const std::string& name) const {
 }
 
 Outcome Sandbox::Shell(const std::string& command) const {
-  const std::string line = "cd " + Quote(folder_) +
+  const std::string line = "cd " + Quote(folder_.path()) +
                            " && PATH=" + Quote(ProgramPath().parent_path()) +
                            ":\"$PATH\" bash -c " + Quote(command) +
                            " </dev/null >.stdout 2>.stderr";

@@ -4,6 +4,8 @@
 #include <filesystem>
 #include <string>
 
+#include "kinshape/support/files.h"
+
 namespace kinshape::testing {
 
 std::filesystem::path SourceFolder();
@@ -21,13 +23,8 @@ struct Outcome {
 // A temporary working folder, removed at the end.
 class Sandbox {
  public:
-  Sandbox();
-  Sandbox(const Sandbox&) = delete;
-  Sandbox& operator=(const Sandbox&) = delete;
-  ~Sandbox();
-
   std::filesystem::path Path(const std::string& name = "") const {
-    return folder_ / name;
+    return folder_.path() / name;
   }
   void Write(const std::string& name, const std::string& bytes) const;
   std::string Read(const std::string& name) const;
@@ -39,7 +36,7 @@ class Sandbox {
   Outcome Shell(const std::string& command) const;
 
  private:
-  std::filesystem::path folder_;
+  ScratchFolder folder_;
 };
 
 // The path of a scenario in tests/inputs.

@@ -99,16 +99,13 @@ void SetModel(const Unknowns& unknowns, const Eigen::VectorXd& x,
 
 // Friction that the model has no place for is known to the controller only if
 // it is compensated.
-void CompensateFriction(const Unknowns& unknowns, const Eigen::VectorXd& x,
-                        Document& document) {
-  const SystemInfo& info = unknowns.experiment().info();
-  const RigModel model = unknowns.ModelAt(x);
+void CompensateFriction(const RigModel& model, Document& document) {
+  const SystemInfo& info = model.system->info();
   bool found = false;
   for (int i = 0; i < info.joints(); ++i) {
-    found = found ||
-            (i != info.unactuated &&
-             (model.friction[i].limit > 0 ||
-              model.damping[i] > model.system->info().coordinates[i].damping));
+    found = found || (i != info.unactuated &&
+                      (model.friction[i].limit > 0 ||
+                       model.damping[i] > info.coordinates[i].damping));
   }
   document.Erase("controller.friction.viscous");
   document.Erase("controller.friction.coulomb");
@@ -119,13 +116,13 @@ void CompensateFriction(const Unknowns& unknowns, const Eigen::VectorXd& x,
 }
 
 // Makes fit.columns read the logs in the model's own signs and zeros.
-void CorrectColumns(const Unknowns& unknowns, const RigLog& log, Fit& fit,
-                    Document& document) {
+void CorrectColumns(const Unknowns& unknowns, const RigModel& model,
+                    const RigLog& log, Fit& fit, Document& document) {
   const SystemInfo& info = unknowns.experiment().info();
   const std::vector<std::string> signals = SignalNames(info);
   const Eigen::VectorXd signs = fit.wiring.Signs();
   Eigen::VectorXd zeros = Eigen::VectorXd::Zero(signs.size());
-  zeros.head(info.joints()) = fit.wiring.zero + unknowns.ModelAt(fit.x).offset;
+  zeros.head(info.joints()) = fit.wiring.zero + model.offset;
   for (int i = 0; i < signs.size(); ++i) {
     if (signs[i] > 0 && zeros[i] == 0) continue;
     std::string signal = signals[i];
@@ -215,8 +212,9 @@ Document WithFittedKeys(const Unknowns& unknowns, const RigLog& log, Fit& fit) {
   }
   // A delay or an encoder's offset needs fixed steps.
   document.Erase("simulation.integrator");
-  CompensateFriction(unknowns, fit.x, document);
-  CorrectColumns(unknowns, log, fit, document);
+  const RigModel model = unknowns.ModelAt(fit.x);
+  CompensateFriction(model, document);
+  CorrectColumns(unknowns, model, log, fit, document);
   if (const Node* plant = document.Find("plant");
       plant != nullptr && plant->children.empty())
     document.Erase("plant");

@@ -152,7 +152,7 @@ void Shooting::Reweigh() {
 
 void Shooting::SetRedundancy(double redundancy) {
   redundancy_ = redundancy;
-  MoveTo(x_);
+  FitStates();
 }
 
 void Shooting::MoveTo(const Eigen::VectorXd& x) {
@@ -162,7 +162,8 @@ void Shooting::MoveTo(const Eigen::VectorXd& x) {
 }
 
 void Shooting::FitStates() {
-  for (int pass = 0; pass < 2; ++pass) {
+  // Measured states do not move, so one pass gives their cost.
+  for (int pass = 0; pass < (starts_ == Starts::kFitted ? 2 : 1); ++pass) {
     Linearize({});
     Try(x_, {});
     Accept();

@@ -35,6 +35,7 @@ class WiringSearch {
       stretches_.push_back(stretches[i]);
     for (const Unknown& unknown : unknowns.list()) {
       if (unknown.home != Home::kOffset) continue;
+      pendulums_.push_back(IsPendulum(*model_.system, target_, unknown.index));
       const bool hinge = info_.coordinates[unknown.index].is_hinge();
       counts_.insert(counts_.end(), {2, hinge ? 2 : 3,
                                      unknown.use != Unknown::Use::kFitted ? 1
@@ -112,7 +113,7 @@ class WiringSearch {
       const double mean = MeanOf(i, wiring.gain[i]);
       const std::array zeros{0.0, mean - target_[i], mean - hanging_[i], kPi};
       wiring.zero[i] = zeros[choice[2]];
-      if (IsPendulum(*model_.system, target_, i))
+      if (pendulums_[i])
         wiring.zero[i] = std::remainder(wiring.zero[i], kFullTurn);
       // The fit itself finds a zero that is this near.
       if (std::abs(wiring.zero[i]) < 0.1 * unknowns_.scale().position[i])
@@ -153,6 +154,7 @@ class WiringSearch {
   double step_;
   std::vector<Stretch> stretches_;
   std::vector<int> counts_;
+  std::vector<bool> pendulums_;
 };
 
 }  // namespace
