@@ -35,8 +35,10 @@ void AddMachine(const LoadedPlugin& plugin, Json& json) {
   add("coordinates", system->info().coordinates);
   add("inputs", system->info().inputs);
   add("outputs", system->info().outputs);
-  json["unactuated"] =
-      system->info().coordinates[system->info().unactuated].name;
+  json["free"] = Json::array();
+  for (const int joint : system->info().FreeJoints())
+    json["free"].push_back(system->info().coordinates[joint].name);
+  json["unactuated"] = json["free"].empty() ? Json() : json["free"][0];
 }
 
 void DescribePlugin(const Options& options, const LoadedPlugin& plugin) {
@@ -55,12 +57,17 @@ void DescribePlugin(const Options& options, const LoadedPlugin& plugin) {
                                   item["unit"].get<std::string>()));
     if (!items.empty()) fmt::print("{}: {}\n", key, fmt::join(items, ", "));
   }
-  if (json.contains("unactuated"))
-    fmt::print("free coordinate: {}\n", json["unactuated"].get<std::string>());
+  if (json.contains("free")) {
+    const std::vector<std::string> free = json["free"];
+    fmt::print("free coordinate{}: {}\n", free.size() == 1 ? "" : "s",
+               free.empty() ? "none" : Join(free));
+  }
   fmt::print("parameters:{}\n", plugin.info.parameters.empty() ? " none" : "");
   for (const ParameterSpec& spec : plugin.info.parameters) {
-    fmt::print("  {:<16}{:>9} {:<8} {}\n", spec.name, spec.default_value,
-               spec.unit, spec.meaning);
+    fmt::print(
+        "  {:<16}{:>9} {:<8} {}\n", spec.name,
+        spec.designed() ? "designed" : fmt::format("{}", spec.default_value),
+        spec.unit, spec.meaning);
   }
 }
 

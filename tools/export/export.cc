@@ -1,7 +1,5 @@
 #include "export/export.h"
 
-#include <fmt/format.h>
-
 #include "export/sources.h"
 
 namespace kinshape::exporting {
@@ -19,8 +17,8 @@ Tables Tabulate(const Parts& parts, const Naming& naming,
     if (call.mode == Mode::kHolding)
       held.emplace_back(parts.law.OnTargetsTurn(call.q) - parts.law.target());
   }
-  Tables tables{TabulateLaw(parts, held, naming.single), {}};
-  if (!tables.law.Covers(Vector::Zero(parts.joints()))) {
+  Tables tables{ChooseForm(parts, held, naming.single), {}};
+  if (!tables.law.covers(Vector::Zero(parts.joints()))) {
     throw InputError(
         "the law cannot be exported: near the target it is not smooth enough "
         "for a table; use smooth formulas, or export controller.law: lqr");
@@ -33,13 +31,6 @@ Tables Tabulate(const Parts& parts, const Naming& naming,
 }  // namespace
 
 Export ExportController(const Experiment& experiment, const Naming& naming) {
-  constexpr int kMostJoints = 6;  // A table numbers its functions in one byte.
-  if (experiment.info().joints() > kMostJoints) {
-    throw InputError(
-        fmt::format("a machine of {} joints cannot be exported, as the tables "
-                    "hold at most {}; link the library instead",
-                    experiment.info().joints(), kMostJoints));
-  }
   const Parts parts(experiment);
   const Rollout rollout = RollOutLibrary(parts, naming);
   const Tables tables = Tabulate(parts, naming, rollout);

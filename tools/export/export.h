@@ -23,7 +23,8 @@ Rollout RollOutLibrary(const Parts& parts, const Naming& naming);
 // Records a few short stretches of the rollout and a few other states, with the
 // library's answers.
 std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
-                                 const Rollout& rollout, const Table& law);
+                                 const Rollout& rollout,
+                                 const ExportedLaw& law);
 
 // All of it is sampled.
 struct Verification {

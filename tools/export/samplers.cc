@@ -24,7 +24,7 @@ class RememberingSolution final : public Solution {
     explicit Memory(const ShapingLaw& law)
         : evaluator_(law.solution().MakeEvaluator()),
           q_(Vector::Constant(law.target().size(), kNaN)),
-          point_(law.system().info().joints()) {}
+          point_(law.system().info()) {}
 
     bool Evaluate(const Vector& q, ShapedPoint& point) override {
       if (q != q_) inside_ = evaluator_->Evaluate(q_ = q, point_);
@@ -124,14 +124,20 @@ TableRequest RequestFor(const Parts& parts, const std::vector<Vector>& needed,
 
 }  // namespace
 
-Table TabulateLaw(const Parts& parts, const std::vector<Vector>& held,
-                  bool single) {
-  const Vector speeds = parts.scale.frequency * parts.scale.position;
-  const auto controller = ControllerToSample(parts);
+TableRequest LawRequest(const Parts& parts, const std::vector<Vector>& held,
+                        bool single) {
   // A swing-up has taken over before a hinge is half a turn off.
   TableRequest request =
       RequestFor(parts, held, parts.swings_up() ? 0.5 : 0.75, single);
   request.what = "the law";
+  return request;
+}
+
+Table TabulateLaw(const Parts& parts, const std::vector<Vector>& held,
+                  bool single) {
+  const Vector speeds = parts.scale.frequency * parts.scale.position;
+  const auto controller = ControllerToSample(parts);
+  TableRequest request = LawRequest(parts, held, single);
   request.sampler = {
       QuadraticUnits((0.1 * parts.input_unit).cwiseMin(1), speeds),
       [&](const Vector& offset, Eigen::VectorXd& values) {

@@ -57,28 +57,49 @@ std::string DescribeSignals(const Parts& parts) {
   return Join(lines, "\n");
 }
 
-std::string DescribeReach(const Parts& parts, const Table& table) {
+std::string DescribeReach(const Parts& parts, const ExportedLaw& law) {
   std::vector<std::string> lines;
   for (int i = 0; i < parts.joints(); ++i) {
+    // An exact series is periodic, or has no edge.
+    const double farthest = law.table && law.table->axes[i].bounded
+                                ? kInfinity
+                                : kFullTurn * parts.scale.position[i];
     const auto end = [&](double side) {
       double reach = 0;
       const auto stride = [&] {
         return 1e-3 * std::max(parts.scale.position[i], reach);
       };
-      while (table.Covers(side * (reach + stride()) *
-                          Vector::Unit(parts.joints(), i)))
+      while (law.covers(side * (reach + stride()) *
+                        Vector::Unit(parts.joints(), i))) {
         reach += stride();
+        if (reach > farthest) return side * kInfinity;
+      }
       return parts.law.target()[i] + side * reach;
     };
-    lines.push_back(table.axes[i].bounded
+    const Interval range{end(-1), end(1)};
+    lines.push_back(range.bounded()
                         ? fmt::format(" *   q[{}]  from {:.4g} to {:.4g}", i,
-                                      end(-1), end(1))
+                                      range.lower, range.upper)
                         : fmt::format(" *   q[{}]  anywhere", i));
   }
   return Join(lines, "\n");
 }
 
-void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
+void SetLaw(const Parts& parts, const ExportedLaw& law, CText& text) {
+  using enum ExportedLaw::Form;
+  text.Enable("linear", law.form == kLinear);
+  text.Enable("controlled", law.form == kControlled);
+  text.Enable("tabulated", law.form == kTabulated);
+  text.Enable("tables", law.table || parts.needs_model());
+  text.Enable("quadratic", law.form == kTabulated || parts.needs_model());
+  text.Enable("gain", law.gain.has_value());
+  if (law.gain) text.Set("gain", text.Rows(*law.gain));
+  if (law.form != kControlled) return;
+  text.Set("kv", text.Rows(parts.law.shaping()->kv()));
+  text.Set("least_pivots", text.List(law.least_pivots));
+}
+
+void SetHeader(const Parts& parts, const Naming& naming, const ExportedLaw& law,
                CText& text) {
   const std::string caption = LawCaption(parts.experiment.scenario);
   std::vector<std::string> held{caption.empty() ? "a shaping law" : caption};
@@ -100,7 +121,8 @@ void SetHeader(const Parts& parts, const Naming& naming, const Table& law,
 // Both tables share three arrays, so that no constant holds an address.
 class TableWriter {
  public:
-  explicit TableWriter(CText& text) : text_(text) {}
+  // If `wide`, a row ends with a second byte for the number of its function.
+  TableWriter(CText& text, bool wide) : text_(text), wide_(wide) {}
 
   void Add(const std::string& key, const Table& table) {
     const std::size_t root = nodes_.size();
@@ -119,7 +141,8 @@ class TableWriter {
         row.terms.erase(row.terms.begin() + table.inner);
         row.terms.insert(row.terms.begin(),
                          static_cast<int>(row.numbers.size()));
-        rows_.push_back(fmt::format("{{{}, {}}}", row.function,
+        if (wide_) row.terms.push_back(row.function / 256);
+        rows_.push_back(fmt::format("{{{}, {}}}", row.function % 256,
                                     fmt::join(row.terms, ", ")));
         index_bytes_ += 1 + row.terms.size();
         for (const double number : row.numbers)
@@ -142,6 +165,7 @@ class TableWriter {
   // Returns the bytes that the nodes and rows take.
   std::size_t Finish() {
     constexpr std::size_t kNodeBytes = 12;
+    text_.Enable("wide", wide_);
     text_.Set("nodes", Braces(nodes_));
     text_.Set("rows", Braces(rows_));
     text_.Set("numbers", Braces(numbers_));
@@ -151,6 +175,7 @@ class TableWriter {
 
  private:
   CText& text_;
+  bool wide_;
   std::vector<std::string> nodes_;
   std::vector<std::string> rows_;
   std::vector<std::string> numbers_;
@@ -199,8 +224,12 @@ Sources WriteSources(const Parts& parts, const Naming& naming,
   CText text(naming.single);
   SetHeader(parts, naming, tables.law, text);
 
-  TableWriter writer(text);
-  writer.Add("law_table", tables.law);
+  SetLaw(parts, tables.law, text);
+  const auto is_wide = [](const std::optional<Table>& table) {
+    return table && table->functions > 255;
+  };
+  TableWriter writer(text, is_wide(tables.law.table) || is_wide(tables.model));
+  if (tables.law.table) writer.Add("law_table", *tables.law.table);
   if (tables.model) writer.Add("model_table", *tables.model);
   const std::size_t bytes = writer.Finish() + text.bytes();
   SetSelfTest(parts, naming, self_test, text);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "export/c_text.h"
+#include "export/law_forms.h"
 #include "export/parts.h"
 #include "export/table.h"
 
@@ -33,9 +34,13 @@ struct Call {
 };
 
 struct Tables {
-  Table law;
+  ExportedLaw law;
   std::optional<Table> model;
 };
+
+// A request for a table of the law, with no sampler yet.
+TableRequest LawRequest(const Parts& parts, const std::vector<Vector>& held,
+                        bool single);
 
 // Every law here is quadratic in the velocity, so each input is a few functions
 // of the position. `held` has the offsets at which the law is known to act.

@@ -35,11 +35,13 @@ SeriesAxes ChooseAxes(const TableRequest& request) {
                          : BoundedAxis(request.reach[a], request.single));
     if (!exact) bounded.push_back(joint.name);
     nodes *= axes.back().size();
+    if (nodes > kMostNodes) break;
   }
   if (bounded.size() <= kMostBounded && nodes <= kMostNodes) return axes;
   throw InputError(fmt::format(
       "{} cannot be exported: it {}, so its table would be too large; export "
-      "controller.law: lqr without a swing-up, or link the library",
+      "controller.law: lqr without a swing-up or additions for a rig, or link "
+      "the library",
       request.what,
       bounded.size() > kMostBounded
           ? "has no closed form in any of " + Join(bounded)
@@ -246,6 +248,11 @@ class TableBuilder {
         numbers_ += std::ssize(numbers);
         if (length > 0) result.rows.push_back({f, terms, std::move(numbers)});
       }
+    }
+    if (result.rows.size() > UINT16_MAX) {
+      throw InputError(request_.what +
+                       " cannot be exported: it depends on too many joints, so "
+                       "its table would be too large; link the library");
     }
   }
 

@@ -233,7 +233,8 @@ Rollout RollOutLibrary(const Parts& parts, const Naming& naming) {
 }
 
 std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
-                                 const Rollout& rollout, const Table& law) {
+                                 const Rollout& rollout,
+                                 const ExportedLaw& law) {
   const std::size_t length = parts.law.period() > 0 ? 6 : 2;
   LibraryController library(parts);
   std::vector<Call> records;
@@ -249,7 +250,7 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
                                  .minCoeff() > naming.tolerance();
     const bool fair =
         answer.code != runtime::kOk ||
-        (decided && (answer.mode != Mode::kHolding || law.Covers(offset)));
+        (decided && (answer.mode != Mode::kHolding || law.covers(offset)));
     if (fair) records.push_back(answer);
     return fair;
   };

@@ -19,8 +19,7 @@ Quantity NameOfEntry(Per per, std::size_t index, const SystemInfo& info) {
     return {WithArticle(info.inputs[index].name), info.inputs[index].unit};
   const int i = static_cast<int>(index);
   const Coordinate& joint =
-      info.coordinates[per == Per::kJoint ? i
-                                          : ActuatedIndex(i, info.unactuated)];
+      info.coordinates[per == Per::kJoint ? i : info.DrivenJoints()[i]];
   return {WithArticle(joint.name), joint.unit};
 }
 

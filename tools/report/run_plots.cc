@@ -110,13 +110,15 @@ void AddPlots(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,
     page.AddChart(chart.title, chart);
   }
 
-  Chart path{"Path", {StateLabel(first, 0), StateLabel(first, 1)}};
-  const std::vector<Coordinate>& joints = runs[0].info().coordinates;
-  path.equal_scales =
-      !joints.empty() && !joints[0].is_hinge() && !joints[1].is_hinge();
-  AddPaths(runs, logs, {0, 1}, path);
-  page.AddChart("path", path);
   const int n = static_cast<int>(first.errors.size());
+  if (n > 1) {
+    Chart path{"Path", {StateLabel(first, 0), StateLabel(first, 1)}};
+    const std::vector<Coordinate>& joints = runs[0].info().coordinates;
+    path.equal_scales =
+        !joints.empty() && !joints[0].is_hinge() && !joints[1].is_hinge();
+    AddPaths(runs, logs, {0, 1}, path);
+    page.AddChart("path", path);
+  }
   for (int i = 0; i < n; ++i) {
     Chart portrait{"Phase portrait of " + WithArticle(first.errors[i].name),
                    {StateLabel(first, i), StateLabel(first, n + i)}};

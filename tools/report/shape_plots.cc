@@ -34,8 +34,7 @@ void AddInertia(const Experiment& experiment, const RunLog& log,
   for (std::size_t turn = 0; turn < experiment.laws.size(); ++turn) {
     const ShapingLaw& law = *experiment.laws[turn]->shaping();
     const auto evaluator = law.solution().MakeEvaluator();
-    const ArrowParts arrow(law.problem());
-    ShapedPoint point(n);
+    ShapedPoint point(info);
     const double end =
         turn < schedule.size() ? schedule[turn].time - half_step : kInfinity;
     for (; sample != log.path.end() && sample->time < end; ++sample) {
@@ -44,7 +43,8 @@ void AddInertia(const Experiment& experiment, const RunLog& log,
           !std::isnan(sample->shaped_energy) &&
           evaluator->Evaluate(sample->q - (sample->target - law.target()),
                               point);
-      if (shaped && law.answer().arrow()) point.md = arrow.Md(point.schur);
+      if (shaped && law.answer().arrow())
+        point.md = ArrowParts(law.problem()).Md(point.schur);
       for (std::size_t e = 0; e < entries.size(); ++e)
         entries[e].Add(sample->time,
                        shaped ? point.md(places[e][0], places[e][1]) : kNaN);
@@ -65,12 +65,13 @@ void AddPotential(const Experiment& experiment, const RunLog& log,
   const int k = experiment.info().unactuated;
   const std::array<int, 2> axes{0, std::max(k, 1)};
   const std::vector<Interval> extent = DomainExtent(*experiment.laws[0]);
-  const Vector scale =
-      NaturalScale(experiment.info(),
-                   Linearization(*experiment.model.system, target))
-          .position;
+  const NaturalScale natural(experiment.info(),
+                             Linearization(*experiment.model.system, target));
+  const Vector& scale = natural.position;
+  // For a single joint, the second axis is its velocity.
+  const bool single = target.size() == 1;
   std::array<Interval, 2> ranges;
-  for (int axis = 0; axis < 2; ++axis) {
+  for (int axis = 0; axis < (single ? 1 : 2); ++axis) {
     const int i = axes[axis];
     double reach = scale[i];
     for (const Sample& sample : log.path)
@@ -85,11 +86,17 @@ void AddPotential(const Experiment& experiment, const RunLog& log,
                      experiment.scenario.swing_up ? 1.15 * edge : kInfinity);
     ranges[axis] = {target[i] - reach, target[i] + reach};
   }
+  if (single) {
+    double fastest = natural.frequency * scale[0];
+    for (const Sample& sample : log.path)
+      fastest = std::max(fastest, 1.25 * std::abs(sample.v[0]));
+    ranges[1] = {-fastest, fastest};
+  }
   Eigen::VectorXd rest = Eigen::VectorXd::Zero(2 * target.size());
   rest.head(target.size()) = target;
   const bool projected = target.size() > 2;
   Chart chart{
-      fmt::format("Contours of Vd{}{}",
+      fmt::format("Contours of {}{}{}", single ? "Hd" : "Vd",
                   projected ? ", other joints at their targets" : "", suffix),
       {StateLabel(log, axes[0]), StateLabel(log, axes[1])},
       ranges};
@@ -103,7 +110,8 @@ void AddPotential(const Experiment& experiment, const RunLog& log,
           {"#000000"}, true, chart);
   page.AddChart("vd", chart);
 
-  if (projected || !experiment.shaping_law()->answer().takes_kp()) return;
+  if (projected || k < 0 || !experiment.shaping_law()->answer().takes_kp())
+    return;
   Chart curves{"Curves of X" + suffix, chart.labels, ranges, {560, 440}};
   plane.AddOutsideOfDomain(curves);
   plane.AddCurvesOfX(curves);

@@ -9,26 +9,28 @@
 
 #include "drawing/axis.h"
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::viewer {
 namespace {
 
-// Sets one coordinate of a target, and restores the equilibrium by moving the
-// other coordinate that the unactuated force is most sensitive to.
+// Sets one coordinate of a target, and restores the equilibrium by the least
+// change of the others.
 Vector MoveTarget(const System& system, Vector target, int moved,
                   double value) {
   const Linearization model(system, target);
-  Vector slope = model.stiffness.transpose() * model.annihilator;
-  const double rounding = 1e-6 * slope.norm();
-  slope[moved] = 0;
-  int follower = 0;
-  const bool can_follow = slope.cwiseAbs().maxCoeff(&follower) > rounding;
+  Matrix slopes = Times(model.annihilators.transpose(), model.stiffness);
+  const double rounding = 1e-6 * slopes.norm();
+  slopes.col(moved).setZero();
+  slopes = (slopes.array().abs() > rounding).select(slopes, 0);
   target[moved] = value;
-  for (int iteration = 0; can_follow && iteration < 200; ++iteration) {
-    target[follower] -= std::clamp(
-        UnbalancedForce(system, target) / slope[follower], -0.2, 0.2);
-  }
+  if (slopes.isZero(0)) return target;
+  const Matrix per_force = PseudoInverse(slopes);
+  for (int iteration = 0; iteration < 200; ++iteration)
+    target -= Times(per_force, UnbalancedForces(system, target))
+                  .cwiseMax(-0.2)
+                  .cwiseMin(0.2);
   return target;
 }
 
@@ -170,7 +172,7 @@ class SettingList {
       const double reach = spec.tuning_step > 0
                                ? 2 * spec.tuning_step
                                : std::max(1.0, std::abs(slider.value));
-      Add(spec.range == Range::kPositive
+      Add(spec.range == Range::kPositive || spec.designed()
               ? LogRange(slider, 10)
               : LinearRange(slider, reach,
                             {spec.range == Range::kAny ? -kInfinity : 0}),

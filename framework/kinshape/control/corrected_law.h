@@ -7,7 +7,7 @@
 namespace kinshape {
 
 // Adds -gain * (q - target, v) to the input of `law`. That can give a machine
-// with damping on its free joint a gain that no shaping law has. Hd is then no
+// with damping on a free joint a gain that no shaping law has. Hd is then no
 // Lyapunov function.
 std::shared_ptr<const Law> AddCorrection(std::shared_ptr<const Law> law,
                                          Eigen::MatrixXd gain);

@@ -51,6 +51,7 @@ class LqrLaw final : public Law {
 
   const System& system() const override { return *system_; }
   const Vector& target() const override { return model_.target; }
+  double design_period() const override { return regulator_.period; }
   std::unique_ptr<Controller> MakeController() const override {
     return std::make_unique<LinearController>(shared_from_this(),
                                               model_.holding_input, regulator_);

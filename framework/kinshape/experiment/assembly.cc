@@ -50,11 +50,15 @@ void SetIntegral(double time_constant, const Law& law,
   const Eigen::Index n = law.target().size();
   p.on = 1;
   p.time_constant = time_constant;
-  p.leaning_joint[0] = steady.joint;
-  p.lowest_lean[0] = law.target()[steady.joint] + steady.lean.lower;
-  p.highest_lean[0] = law.target()[steady.joint] + steady.lean.upper;
+  for (std::size_t i = 0; i < steady.joints.size(); ++i) {
+    const int joint = p.leaning_joint[i] = steady.joints[i];
+    p.lowest_lean[i] = law.target()[joint] + steady.leans[i].lower;
+    p.highest_lean[i] = law.target()[joint] + steady.leans[i].upper;
+  }
   Copy(steady.split, p.split);
-  Copy(Matrix::Identity(n, n) - Times(steady.lean_force, steady.split.row(0)),
+  Copy(Matrix::Identity(n, n) -
+           Times(steady.lean_forces,
+                 steady.split.topRows(steady.lean_forces.cols())),
        p.driven_part);
 }
 

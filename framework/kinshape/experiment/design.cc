@@ -8,6 +8,7 @@
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/checks/smoothness.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -73,14 +74,38 @@ std::optional<Finding> CheckFormulas(const Scenario& scenario, const Law& law) {
   return CheckSmooth(law, in_q, in_z, scenario.constants);
 }
 
+// Whether Md is M and no input acts on a free joint, so that damping there only
+// lowers Hd. This is sampled.
+bool KeepsInertia(const ShapingLaw& law) {
+  if (law.answer().arrow() || !Structure(law.system(), law.target()).free_axis)
+    return false;
+  const auto evaluator = law.solution().MakeEvaluator();
+  ShapedPoint point(law.system().info());
+  Terms terms(law.system().info());
+  return std::ranges::all_of(SampleConfigurations(law.target(), 4, 1),
+                             [&](const Vector& q) {
+                               law.system().Evaluate(q, terms);
+                               return evaluator->Evaluate(q, point) &&
+                                      point.md.isApprox(terms.inertia, 1e-9);
+                             });
+}
+
 // Returns nullopt if Hd is a Lyapunov function.
-std::optional<Finding> WarnOfRisingEnergy(const DesignProblem& problem) {
-  const double damping = problem.AtTarget().FreeDamping();
+std::optional<Finding> WarnOfRisingEnergy(const DesignProblem& problem,
+                                          const ShapingLaw& law) {
+  const SystemInfo& info = problem.info();
+  const double damping =
+      KeepsInertia(law) ? 0 : problem.AtTarget().FreeDamping();
   std::vector<std::string> causes;
   if (damping > 0) {
+    std::vector<int> damped = FreeJointsWith(info, Damping(info));
+    if (damped.empty()) damped = info.FreeJoints();
     causes.push_back(fmt::format(
-        "the free joint '{}' has damping, which no input can cancel",
-        problem.info().coordinates[problem.info().unactuated].name));
+        fmt::runtime(
+            damped.size() == 1
+                ? "the free joint {} has damping, which no input can cancel"
+                : "the free joints {} have damping, which no input can cancel"),
+        QuotedNames(info.coordinates, damped)));
   }
   if (problem.scenario.correction)
     causes.emplace_back("controller.correction adds a linear term to the law");
@@ -112,8 +137,9 @@ void VerifyLaws(const DesignProblem& problem, ControllerDesign& design) {
       design.Add(std::move(finding), i);
     if (const auto free = CheckSpeedOnly(*design.laws[i])) design.Add(*free, i);
   }
-  if (const auto rising = WarnOfRisingEnergy(problem);
-      rising && design.laws[0]->shaping() != nullptr)
+  const ShapingLaw* shaping = design.laws[0]->shaping();
+  if (shaping == nullptr) return;
+  if (const auto rising = WarnOfRisingEnergy(problem, *shaping))
     design.Add(*rising);
 }
 
@@ -124,6 +150,22 @@ void VerifyStages(const DesignProblem& problem, ControllerDesign& design) {
   if (!law.added_poles().empty() && poles != design.findings.end())
     *poles = CheckPoles(law, PeriodToCheck(problem.scenario.simulation));
   for (const Finding& finding : CheckRig(problem, law)) design.Add(finding);
+}
+
+// Says which law stands in for which, and why.
+std::string FallbackWarning(const DesignProblem& problem) {
+  const ControllerSettings& chosen = problem.scenario;
+  ControllerSettings wanted = chosen;
+  wanted.law = chosen.fallback_from;
+  const std::string obstacle = FamilyOf(wanted).Obstacle(problem.With(wanted));
+  return fmt::format(
+      "the controller is {}: {}", FamilyOf(chosen).Label(chosen),
+      !obstacle.empty()
+          ? obstacle
+          : fmt::format(
+                "no {0} design was found that settles from the start nearly as "
+                "well; set controller.law: {0} to have one all the same",
+                wanted.law));
 }
 
 // Takes the settings and laws of `next`, and adds its findings and warnings.
@@ -157,14 +199,8 @@ ControllerDesign MakeDesign(const DesignProblem& problem) {
   const auto so_far = [&] { return problem.With(design.settings); };
   const bool open = family.IsOpen(so_far());
   if (open) Continue(design, ChooseOpenParameters(so_far()));
-  if (const ControllerSettings& chosen = design.settings;
-      !chosen.fallback_from.empty()) {
-    design.warnings.push_back(fmt::format(
-        "the controller is {0}: no {1} design was found that settles from the "
-        "start nearly as well; set controller.law: {1} to have one all the "
-        "same",
-        FamilyOf(chosen).Label(chosen), chosen.fallback_from));
-  }
+  if (!design.settings.fallback_from.empty())
+    design.warnings.push_back(FallbackWarning(so_far()));
   if (design.valid()) Continue(design, BuildLaws(so_far()));
   if (design.valid()) VerifyLaws(so_far(), design);
   for (Finding& finding : design.findings) {

@@ -7,7 +7,7 @@ namespace kinshape {
 bool DesignProblem::TablesAreCheap() const {
   const Structure structure(*model.system, scenario.target);
   for (int i = 0; i < info().joints(); ++i) {
-    if (i != info().unactuated &&
+    if (!info().IsFree(i) &&
         (structure.inertia_depends_on[i] || structure.inputs_depend_on[i]))
       return false;
   }

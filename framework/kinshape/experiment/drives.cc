@@ -145,8 +145,7 @@ std::vector<DriveChoice> DrivesOf(const SystemChoice& choice,
                                   const SystemInfo& info,
                                   const SceneModel* scene) {
   std::vector<DriveChoice> drives = choice.drives;
-  if (scene == nullptr || scene->info().joints() != info.joints())
-    return drives;
+  if (scene == nullptr || !SameSize(scene->info(), info)) return drives;
   for (int i = 0; i < std::ssize(scene->driven_joints()); ++i) {
     const int joint = scene->driven_joints()[i];
     const auto asked =

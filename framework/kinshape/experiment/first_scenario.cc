@@ -21,19 +21,19 @@ const Motion* FirstSwing(const Scenario& scenario) {
 }
 
 // Where a swing-up begins, or else the largest of a few offsets of the free
-// joint from which the design recovers.
+// joints from which the design recovers.
 Vector ExampleStart(Experiment experiment) {
   if (const Motion* swing = FirstSwing(experiment.scenario))
     return swing->start();
   Vector target = experiment.scenario.target;
-  const int k = experiment.info().unactuated;
-  const double scale =
+  const Vector scale =
       NaturalScale(experiment.info(),
                    Linearization(*experiment.model.system, target))
-          .position[k];
+          .position;
   for (const double offset : {0.1, 0.03, 0.01, 0.003, 0.001}) {
-    experiment.scenario.initial_q[k] =
-        target[k] + RoundToDigits(offset * scale, 1);
+    for (const int i : CriticalJoints(experiment.info()))
+      experiment.scenario.initial_q[i] =
+          target[i] + RoundToDigits(offset * scale[i], 1);
     if (TryFromStart(experiment).gentle) return experiment.scenario.initial_q;
   }
   return target;

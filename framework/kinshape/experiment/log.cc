@@ -94,10 +94,10 @@ LogReader::LogReader(std::istream& stream, std::string source)
       time_(csv_.Column("time")),
       energy_(csv_.Column("H")),
       shaped_energy_(csv_.Column("Hd")) {
-  if (coordinates_.size() < 2 || coordinates_.size() > kMaxJoints ||
-      inputs_.empty() || inputs_.size() > coordinates_.size()) {
+  if (coordinates_.size() > kMaxJoints || inputs_.empty() ||
+      inputs_.size() > coordinates_.size()) {
     csv_.Fail(
-        "the columns q_ and u_ do not describe a machine, which has from 2 to "
+        "the columns q_ and u_ do not describe a machine, which has from 1 to "
         "16 joints and no more inputs than joints");
   }
   for (const std::string& name : coordinates_) {

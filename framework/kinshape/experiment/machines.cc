@@ -25,8 +25,8 @@ void MarkSpeedOnly(const System& system, const std::string& name,
     throw refuse(fmt::format("there is no joint '{}'; {}", name,
                              Suggest(name, NamesOf(info.coordinates))));
   const Eigen::Index index = joint - info.coordinates.begin();
-  if (index == info.unactuated)
-    throw refuse("'" + name + "' is the free joint; name only driven joints");
+  if (info.IsFree(static_cast<int>(index)))
+    throw refuse("'" + name + "' is a free joint; name only driven joints");
   if (joint->range.bounded())
     throw refuse("'" + name +
                  "' has limits, which it would run into; remove them, or this");
@@ -59,8 +59,7 @@ void FitToChoice(const SystemChoice& choice, LoadedMachine& made) {
   made.drives = made.fitted_drives =
       DrivesOf(choice, info, machine.scene.get());
   if (made.drives.empty() && choice.speed_only.empty()) return;
-  const bool drawn =
-      machine.scene && machine.scene->info().joints() == info.joints();
+  const bool drawn = machine.scene && SameSize(machine.scene->info(), info);
   for (int i = 0; drawn && i < info.input_count(); ++i) {
     if (std::ranges::count(made.drives, info.inputs[i].name,
                            &DriveChoice::input) > 0)
@@ -134,8 +133,7 @@ LoadedMachine LoadMachine(const Registry& registry,
 
 Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
   const SystemInfo& info = machine.system->info();
-  const bool same_size =
-      machine.scene && machine.scene->info().joints() == info.joints();
+  const bool same_size = machine.scene && SameSize(machine.scene->info(), info);
   const SystemInfo& drawn = same_size ? machine.scene->info() : info;
   Limits limits;
   for (int i = 0; i < info.joints(); ++i) {

@@ -51,7 +51,7 @@ std::vector<Weights> WeightsForEffects(const DesignProblem& problem,
     for (const double driven : {1.0, 10.0, 100.0}) {
       Weights weights = usual;
       for (int i = 0; i < n; ++i) {
-        if (i != model.k) weights.state[i] *= driven;
+        if (!problem.info().IsFree(i)) weights.state[i] *= driven;
         weights.state[n + i] *= 0.01;
       }
       for (double& weight : weights.input) weight *= input_weight;
@@ -91,9 +91,9 @@ std::optional<Trial> Try(const DesignProblem& problem,
   }
   if (StartsAtTarget(problem.scenario)) {
     constexpr double kNudge = 0.02;
-    const int k = problem.info().unactuated;
-    setup.initial_q[k] +=
-        kNudge * NaturalScale(problem.info(), problem.AtTarget()).position[k];
+    const NaturalScale scale(problem.info(), problem.AtTarget());
+    for (const int i : CriticalJoints(problem.info()))
+      setup.initial_q[i] += kNudge * scale.position[i];
   }
   return TryFromStart(setup);
 }
@@ -136,12 +136,15 @@ Pick PickByTrial(const DesignProblem& problem, const Swing& swing,
   return *best;
 }
 
-// A design is preferred to a rival if it settles by this time: twice as late,
-// but within a run of the default length if the rival does.
-double Deadline(const Trial& rival) {
+// A design is preferred to a rival if it settles by this time, which is about
+// twice the rival's. With damping on a free joint Hd proves nothing, so the
+// design must also settle within a run of the default length if the rival
+// does. Otherwise it may always take that long.
+double Deadline(const DesignProblem& problem, const Trial& rival) {
   const double usual = Stepping().duration;
-  return rival.settling_time < usual ? std::min(2 * rival.settling_time, usual)
-                                     : 2 * rival.settling_time;
+  const double twice = 2 * rival.settling_time;
+  if (problem.AtTarget().FreeDamping() == 0) return std::max(twice, usual);
+  return rival.settling_time < usual ? std::min(twice, usual) : twice;
 }
 
 ControllerDesign ChooseByTrial(const DesignProblem& problem,
@@ -151,7 +154,10 @@ ControllerDesign ChooseByTrial(const DesignProblem& problem,
   const Pick instead =
       other ? PickByTrial(problem.With(*other), swing) : Pick();
   const Trial rival = instead.trial.value_or(Trial());
-  const Pick pick = PickByTrial(problem, swing, Deadline(rival));
+  const bool exists =
+      !other || FamilyOf(problem.scenario).Obstacle(problem).empty();
+  const Pick pick =
+      exists ? PickByTrial(problem, swing, Deadline(problem, rival)) : instead;
   if (!pick.fails()) return ControllerDesign(pick.settings);
   ControllerDesign design(rival.settles ? instead.settings : pick.settings);
   if (rival.settles) return design;

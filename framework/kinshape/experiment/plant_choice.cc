@@ -15,7 +15,7 @@ void RequireSameJoints(const SystemInfo& plant, const SystemInfo& model) {
   const std::vector<std::string> theirs = NamesOf(plant.coordinates);
   const std::vector<std::string> ours = NamesOf(model.coordinates);
   bool same = plant.joints() == model.joints() &&
-              plant.unactuated == model.unactuated &&
+              plant.FreeJoints() == model.FreeJoints() &&
               (theirs == ours || !std::ranges::is_permutation(theirs, ours));
   for (int i = 0; same && i < model.joints(); ++i)
     same = plant.coordinates[i].is_hinge() == model.coordinates[i].is_hinge();
@@ -24,7 +24,7 @@ void RequireSameJoints(const SystemInfo& plant, const SystemInfo& model) {
       "plant.scene",
       fmt::format(
           "it has the joints [{}] and the model has [{}]; they must be of the "
-          "same kinds, in the same order, with the same one free",
+          "same kinds, in the same order, with the same ones free",
           Join(theirs), Join(ours)));
 }
 

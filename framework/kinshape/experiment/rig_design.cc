@@ -2,6 +2,7 @@
 
 #include "kinshape/control/rig/observers.h"
 #include "kinshape/experiment/design.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -32,16 +33,18 @@ constexpr int kChosenDigits = 3;
 
 Finding CheckIntegral(const Scenario& scenario, const Law& law) {
   const double time_constant = *scenario.rig.time_constant;
-  Finding finding{
-      "integral",
-      Verdict::kPass,
-      Evidence::kSampled,
-      time_constant,
-      fmt::format(
-          "time constant in s, which wrong models also bear. A lasting error "
-          "is left to '{}' alone. Hd and the basin leave this out",
-          law.system().info().coordinates[SteadyStateTarget(law).joint].name),
-      "controller.integral"};
+  const std::string leaning = QuotedNames(law.system().info().coordinates,
+                                          SteadyStateTarget(law).joints);
+  Finding finding{"integral",
+                  Verdict::kPass,
+                  Evidence::kSampled,
+                  time_constant,
+                  fmt::format("time constant in s, which wrong models also "
+                              "bear. {}. Hd and the basin leave this out",
+                              leaning.empty() ? "No lasting error is left"
+                                              : "A lasting error is left to " +
+                                                    leaning + " alone"),
+                  "controller.integral"};
   if (IsRobustToModelErrors(law, time_constant, Lateness(scenario)))
     return finding;
   finding.verdict = Verdict::kWarn;
@@ -77,7 +80,7 @@ Finding CheckEstimator(const DesignProblem& problem, const Law& law) {
 
 Finding CheckFriction(const FrictionChoice& friction, const Law& law) {
   const Vector all = *friction.viscous + *friction.coulomb;
-  const Vector free = Linearization(law.system(), law.target()).annihilator;
+  const Matrix free = Linearization(law.system(), law.target()).annihilators;
   const SystemInfo& info = law.system().info();
   Finding finding{
       "friction",
@@ -91,9 +94,12 @@ Finding CheckFriction(const FrictionChoice& friction, const Law& law) {
     finding.message =
         "controller.friction has nothing to compensate; state "
         "plant.coulomb_friction or controller.friction.coulomb";
-  } else if (all.cwiseProduct(free).norm() > 1e-9 * all.norm()) {
-    finding.message += fmt::format("; no input can cancel that of '{}'",
-                                   info.coordinates[info.unactuated].name);
+  } else if ((all.asDiagonal() * free).norm() > 1e-9 * all.norm()) {
+    const std::vector<int> rubbing = FreeJointsWith(info, all);
+    finding.message +=
+        "; no input can cancel that of " +
+        QuotedNames(info.coordinates,
+                    rubbing.empty() ? info.FreeJoints() : rubbing);
   }
   return finding;
 }

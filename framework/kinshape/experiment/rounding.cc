@@ -49,16 +49,18 @@ Eigen::VectorXd Mismatch(const ShapingLaw& law,
                          const std::vector<MatchingProbe>& probes) {
   const auto controller = law.MakeController();
   Terms terms(law.system().info());
-  Eigen::VectorXd mismatch(std::ssize(probes) + law.target().size());
+  const SystemInfo& info = law.system().info();
+  const Eigen::Index free = info.free_count();
+  Eigen::VectorXd mismatch(std::ssize(probes) * free + info.joints());
   for (int i = 0; const MatchingProbe& probe : probes) {
     Control control;
+    if (!controller->Evaluate(probe.q, probe.v, control))
+      control.bracket.setConstant(info.joints(), kNaN);
     law.system().Evaluate(probe.q, terms);
-    mismatch[i++] = controller->Evaluate(probe.q, probe.v, control)
-                        ? CrossProduct(terms.input_matrix)
-                                  .normalized()
-                                  .dot(control.bracket) /
-                              probe.size
-                        : kNaN;
+    mismatch.segment(free * i++, free) =
+        Times(Annihilators(info, terms.input_matrix).transpose(),
+              control.bracket) /
+        probe.size;
   }
   mismatch.tail(law.target().size()) = SlopeAtTarget(law);
   return mismatch;
@@ -102,8 +104,8 @@ void MoveWithinBox(const Eigen::MatrixXd& slopes, Eigen::VectorXd residual,
 // The largest relative error of the checks that rounding can fail.
 double LargestMismatch(const ShapingLaw& law) {
   const std::vector<Finding> rows = CheckMatching(law, DomainExtent(law));
-  const Eigen::Vector3d errors(rows[0].figure, rows[1].figure,
-                               SlopeAtTarget(law).norm());
+  Eigen::Vector3d errors(0, 0, SlopeAtTarget(law).norm());
+  if (rows.size() > 1) errors.head<2>() << rows[0].figure, rows[1].figure;
   return errors.allFinite() ? errors.maxCoeff() : kInfinity;
 }
 

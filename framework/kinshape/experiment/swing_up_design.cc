@@ -11,9 +11,10 @@ namespace {
 
 class MoreDamped final : public System {
  public:
-  MoreDamped(std::shared_ptr<const System> system, double on_free_joint)
+  MoreDamped(std::shared_ptr<const System> system, const Vector& added)
       : system_(std::move(system)), info_(system_->info()) {
-    info_.coordinates[info_.unactuated].damping += on_free_joint;
+    for (const int k : info_.FreeJoints())
+      info_.coordinates[k].damping += added[k];
   }
 
   const SystemInfo& info() const override { return info_; }
@@ -26,17 +27,17 @@ class MoreDamped final : public System {
   SystemInfo info_;
 };
 
-// Known friction on the free joint cannot be compensated, so it is planned for,
+// Known friction on a free joint cannot be compensated, so it is planned for,
 // as the damping that equals it at the speed of a swing.
 std::shared_ptr<const System> SystemToPlanFor(const DesignProblem& problem) {
   if (!problem.scenario.rig.friction) return problem.model.system;
   const FrictionChoice friction = KnownFriction(problem);
   const NaturalScale scale(problem.info(), problem.AtTarget());
-  const int k = problem.info().unactuated;
+
   return std::make_shared<MoreDamped>(
       problem.model.system,
-      (*friction.viscous)[k] +
-          (*friction.coulomb)[k] / (scale.frequency * scale.position[k]));
+      *friction.viscous +
+          friction.coulomb->cwiseQuotient(scale.frequency * scale.position));
 }
 
 }  // namespace

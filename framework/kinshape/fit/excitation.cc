@@ -66,8 +66,7 @@ void ChooseFeedback(const SystemInfo& info, const Linearization& model,
   const int n = info.joints();
   const int m = info.input_count();
   const double soft = made.frequency / 2;
-  Matrix driven = Matrix::Zero(m, n);
-  for (int j = 0; j < m; ++j) driven(j, j < model.k ? j : j + 1) = 1;
+  const Matrix driven = Selection(model.driven_joints, n);
   const Matrix reach = Times(driven, model.inertia_inverse, model.input_matrix);
   const Matrix mass = Times(InvertBounded(reach), driven);
   made.bias = model.holding_input;

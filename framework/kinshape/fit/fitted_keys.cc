@@ -103,7 +103,7 @@ void CompensateFriction(const RigModel& model, Document& document) {
   const SystemInfo& info = model.system->info();
   bool found = false;
   for (int i = 0; i < info.joints(); ++i) {
-    found = found || (i != info.unactuated &&
+    found = found || (!info.IsFree(i) &&
                       (model.friction[i].limit > 0 ||
                        model.damping[i] > info.coordinates[i].damping));
   }

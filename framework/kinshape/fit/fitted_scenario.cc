@@ -89,9 +89,11 @@ void PlaceTargetAndStart(const Experiment& loaded, Document& document,
         ShortList(Span(target)));
   }
   if (document.Find("initial") != nullptr) return;
-  const int k = loaded.info().unactuated;
+
   Vector start = target;
-  start[k] += RoundToDigits(0.03 * ScaleOf(loaded).position[k], 1);
+  const NaturalScale scale = ScaleOf(loaded);
+  for (const int i : CriticalJoints(loaded.info()))
+    start[i] += RoundToDigits(0.03 * scale.position[i], 1);
   if (loaded.scenario.swing_up)
     start = TurnOver(system, target, false).value_or(start);
   document.Set("initial.q", Node::Numbers(Span(start)));
@@ -103,10 +105,10 @@ Experiment Redesign(Document document, Workbench& workbench,
                     std::vector<std::string>& warnings) {
   document.Erase("controller.swing_up.plans");
   if (document.Find("solver.vd") == nullptr &&
-      EraseAll(document,
-               {"solver.a", "solver.b", "solver.schur", "solver.md",
-                "solver.md_inverse", "solver.parameters", "solver.rounding",
-                "controller.kp", "controller.kv", "controller.correction"})) {
+      EraseAll(document, {"solver.a", "solver.b", "solver.schur", "solver.md",
+                          "solver.md_inverse", "solver.mc", "solver.parameters",
+                          "solver.rounding", "controller.kp", "controller.kv",
+                          "controller.correction"})) {
     warnings.emplace_back(
         "the scenario's gains were made for the old numbers, so they are left "
         "out, and are designed automatically");

@@ -106,18 +106,17 @@ bool HasDistinctNames(const std::vector<Named>& items) {
 }
 
 std::string DescriptionFault(const SystemInfo& info) {
-  if (info.joints() < 2 || info.joints() > kMaxJoints) {
-    return fmt::format("it has {} joints, and from 2 to {} are supported",
+  if (info.joints() < 1 || info.joints() > kMaxJoints) {
+    return fmt::format("it has {} joints, and from 1 to {} are supported",
                        info.joints(), kMaxJoints);
   }
-  if (std::ssize(info.inputs) != info.joints() - 1) {
+  if (info.inputs.empty() ||
+      std::ssize(info.DrivenJoints()) != info.input_count()) {
     return fmt::format(
-        "it has {} joints and {} inputs, and needs exactly one input fewer "
-        "than joints",
-        info.joints(), info.inputs.size());
+        "it has {} joints, {} of them free, and {} inputs; it needs one input "
+        "for each joint that is not free, and at least one",
+        info.joints(), info.FreeJoints().size(), info.inputs.size());
   }
-  if (info.unactuated < 0 || info.unactuated >= info.joints())
-    return "it declares no free joint";
   if (!HasDistinctNames(info.coordinates) || !HasDistinctNames(info.inputs) ||
       !HasDistinctNames(info.outputs)) {
     return "its joints, inputs and outputs each need a name of their own";
@@ -178,13 +177,27 @@ std::string ModelFault(const System& system, const Vector& q) {
   if (!terms.input_matrix.allFinite()) return fault("G is NaN or infinite");
   if (!IsSymmetric(terms.inertia)) return fault("M is not symmetric");
   if (!Cholesky(terms.inertia)) return fault("M is not positive definite");
-  if (!(CrossProduct(terms.input_matrix).norm() >
+  if (!(Volume(terms.input_matrix) >
         1e-10 * terms.input_matrix.colwise().norm().prod()))
     return fault("the columns of G are not independent");
   return "";
 }
 
 std::string SolverObstacle(const LoadedPlugin& loaded, const Problem& problem) {
+  if (const int free = problem.system->info().free_count(); free != 1) {
+    const std::string has =
+        "this machine has " + (free == 0 ? "none" : std::to_string(free));
+    if (!Guarded(Describe(loaded),
+                 [&] { return loaded.solver().takes_any_free_joints(); }))
+      return "the method needs exactly one free joint, and " + has;
+    const Answer answer = SolverAnswer(loaded, problem);
+    if (answer.takes_numbers())
+      return "numbers for Md need exactly one free joint, and " + has;
+    if (answer.potential == Answer::Potential::kNone)
+      return "it gives no Vd, which can be found only for one free joint, "
+             "and " +
+             has;
+  }
   return Guarded(Describe(loaded),
                  [&] { return loaded.solver().Obstacle(problem); });
 }
@@ -192,6 +205,18 @@ std::string SolverObstacle(const LoadedPlugin& loaded, const Problem& problem) {
 Answer SolverAnswer(const LoadedPlugin& loaded, const Problem& problem) {
   return Guarded(Describe(loaded),
                  [&] { return loaded.solver().answer(problem); });
+}
+
+Parameters FirstGuess(const LoadedPlugin& loaded, const Problem& problem) {
+  Parameters guess = Guarded(
+      Describe(loaded), [&] { return loaded.solver().FirstGuess(problem); });
+  for (const ParameterSpec& spec : loaded.info.parameters) {
+    if (spec.designed() && !guess.contains(spec.name))
+      throw PluginFault(fmt::format(
+          "{} has no default for '{}'; give it one, or a value in FirstGuess",
+          Describe(loaded), spec.name));
+  }
+  return guess;
 }
 
 std::shared_ptr<const Solution> Solve(const LoadedPlugin& loaded,

@@ -34,6 +34,7 @@ std::string ModelFault(const System& system, const Vector& q);
 
 std::string SolverObstacle(const LoadedPlugin& loaded, const Problem& problem);
 Answer SolverAnswer(const LoadedPlugin& loaded, const Problem& problem);
+Parameters FirstGuess(const LoadedPlugin& loaded, const Problem& problem);
 std::shared_ptr<const Solution> Solve(const LoadedPlugin& loaded,
                                       const Problem& problem);
 

@@ -72,15 +72,17 @@ Trial TryFromStart(RunSetup setup, double lead) {
                          : (ideal && law.period() == 0 ? 2000 : 10'000);
   Simulation simulation(setup);
   const Sample& sample = simulation.sample();
-  const auto offset = [&] {
-    return std::abs(sample.q[model.k] - sample.target[model.k]);
-  };
-  // A free joint that goes this far has fallen.
-  const double lost =
-      std::max(2 * offset(),
-               2 * std::numbers::pi * std::max(1.0, scale.position[model.k]));
+  // A joint that goes this far has fallen.
+  std::vector<Interval> held(model.joints());
+  for (const int i : CriticalJoints(law.system().info())) {
+    const double lost =
+        std::max(2 * std::abs(sample.q[i] - sample.target[i]),
+                 2 * std::numbers::pi * std::max(1.0, scale.position[i]));
+    held[i] = {-lost, lost};
+  }
   double late_error = 0;
-  while (samples_left-- > 0 && offset() < lost && simulation.Step()) {
+  while (samples_left-- > 0 && IsWithin(held, sample.q - sample.target) &&
+         simulation.Step()) {
     if (2 * sample.time < setup.stepping.duration) continue;
     late_error = std::max(late_error, (sample.q - sample.target)
                                           .cwiseQuotient(scale.position)

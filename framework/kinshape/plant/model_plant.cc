@@ -72,11 +72,8 @@ class ModelPlant final : public Plant {
 
 std::unique_ptr<Plant> MakeModelPlant(
     const std::shared_ptr<const System>& system, bool joint_limits) {
-  // The fixed-size plants assume n - 1 inputs.
-  const SystemInfo& info = system->info();
-  return MakeSized<Plant, ModelPlant>(
-      info.input_count() + 1 == info.joints() ? info.joints() : kAny, system,
-      joint_limits);
+  return MakeSized<Plant, ModelPlant>(FixedSize(system->info()), system,
+                                      joint_limits);
 }
 
 }  // namespace kinshape

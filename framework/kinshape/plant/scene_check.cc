@@ -17,9 +17,13 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
   const int n = system.info().joints();
   Finding finding{
       .name = "scene", .evidence = Evidence::kSampled, .key = "scene"};
-  if (scene.info().joints() != n) {
-    finding.Fail(fmt::format("the scene has {} joints and the plugin {}",
-                             scene.info().joints(), n),
+  if (!SameSize(scene.info(), system.info())) {
+    finding.Fail(scene.info().joints() != n
+                     ? fmt::format("the scene has {} joints and the plugin {}",
+                                   scene.info().joints(), n)
+                     : fmt::format("the scene has {} inputs and the plugin {}",
+                                   scene.info().input_count(),
+                                   system.info().input_count()),
                  "use the scene of this machine");
     return finding;
   }

@@ -46,9 +46,9 @@ std::vector<Coordinate> ReadJoints(const mjModel* model,
           name));
     }
   }
-  if (joints.size() < 2 || joints.size() > kMaxJoints) {
+  if (joints.empty() || joints.size() > kMaxJoints) {
     throw InputError(
-        fmt::format("it has {} joints, and the limit is from 2 to {}",
+        fmt::format("it has {} joints, and the limit is from 1 to {}",
                     joints.size(), kMaxJoints));
   }
   return joints;
@@ -77,8 +77,7 @@ std::vector<int> FindDrivenJoints(const std::vector<std::string>& names,
   return driven;
 }
 
-std::vector<int> MotorisedJoints(const mjModel* model,
-                                 const std::vector<int>& named) {
+void RequireOwnMotors(const mjModel* model, const std::vector<int>& named) {
   std::vector<int> motorised(model->nu);
   for (int i = 0; i < model->nu; ++i) motorised[i] = ActuatorJoint(model, i);
   if (!named.empty() && named != motorised) {
@@ -86,33 +85,22 @@ std::vector<int> MotorisedJoints(const mjModel* model,
                      "it has motors of its own; name only joints that have "
                      "one, in the motors' order, or remove system.actuated");
   }
-  return motorised;
 }
 
-void RequireOneFreeJoint(const SystemInfo& info, const std::vector<int>& driven,
-                         bool has_motors) {
-  const int missing = info.joints() - info.input_count();
-  if (missing == 1) return;
-  std::vector<std::string> names = NamesOf(info.coordinates);
-  std::vector<std::string> undriven;
-  for (int j = 0; j < info.joints(); ++j) {
-    if (std::ranges::count(driven, j) == 0) undriven.push_back(names[j]);
+void RequireUsableInputs(const SystemInfo& info) {
+  const std::vector<std::string> names = NamesOf(info.coordinates);
+  if (info.inputs.empty()) {
+    throw InputError(
+        fmt::format("it has no motors; name those of {} that are driven in "
+                    "system.actuated, for example --set 'system.actuated=[{}]'",
+                    Join(names), names[0]));
   }
-  const std::string choose = fmt::format(
-      "name all but one of {} in system.actuated, for example --set "
-      "'system.actuated=[{}]'",
-      Join(names), Join({names.begin(), names.end() - 1}));
-  if (info.inputs.empty()) throw InputError("it has no motors; " + choose);
-  throw InputError(fmt::format(
-      "it has {} joints and {} input{}, so {}, and the method needs exactly "
-      "one free joint; {}",
-      info.joints(), info.inputs.size(), info.inputs.size() == 1 ? "" : "s",
-      missing > 1 ? fmt::format("{} joints are free (unactuated: {})", missing,
-                                Join(undriven))
-                  : "no joint is free",
-      has_motors && missing > 1 ? "add motors to all but one, or remove joints"
-      : std::ranges::count(driven, -1) > 0 ? "remove a motor"
-                                           : choose));
+  if (info.free_count() < 0) {
+    throw InputError(
+        fmt::format("it has more motors ({}) than joints ({}); merge those "
+                    "that drive the same joint, or remove some",
+                    info.inputs.size(), names.size()));
+  }
 }
 
 void ScaleMasses(const SceneSource& source, mjModel* model) {
@@ -207,9 +195,8 @@ SceneModel::SceneModel(const SceneSource& source) try {
     warnings_.insert(warnings_.end(), drive.warnings.begin(),
                      drive.warnings.end());
   }
-  RequireOneFreeJoint(info_,
-                      model->nu == 0 ? named : MotorisedJoints(model, named),
-                      model->nu > 0);
+  if (model->nu > 0) RequireOwnMotors(model, named);
+  RequireUsableInputs(info_);
   AddJointForceLimits(model, SampleInputMatrices(*this), info_.inputs);
   TurnBackEmfIntoDamping(model, info_.inputs);
   for (int j = 0; j < info_.joints(); ++j)

@@ -30,7 +30,7 @@ struct MotorChange {
   double armature = 0;
 };
 
-// A compiled MJCF or URDF scene of hinges and slides with one input fewer than
+// A compiled MJCF or URDF scene of hinges and slides, with no more inputs than
 // joints. Immutable, so shared between threads.
 class SceneModel {
  public:
@@ -43,7 +43,7 @@ class SceneModel {
 
   const mjModel_* model() const { return model_.get(); }
 
-  // Names, units, damping and limits. `unactuated` is left unset.
+  // Names, units, damping and limits. No joint is marked as free.
   const SystemInfo& info() const { return info_; }
 
   // For a file without motors, the joint that each input drives; else empty.

@@ -148,6 +148,10 @@ KeyType WeightList(Member<std::vector<double>> at, Per per, Range range) {
   return Stored(at, read, per);
 }
 
+void ReadDiscrete(const Value& value, Reading& in) {
+  if (value) in.discrete = value.Flag();
+}
+
 void ReadSchedule(const Value& value, Reading& in) {
   std::int64_t last_step = 0;
   for (const Value& entry : ReadEvents(value, {"target"})) {
@@ -200,6 +204,7 @@ std::vector<Key> ControllerKeys() {
        "s on the section", "", "and its Schur complement"},
       {"solver.md", kDesign, DesignPart("md"), "Md", "", "the shaped inertia"},
       {"solver.md_inverse", kDesign, DesignPart("md_inverse")},
+      {"solver.mc", kDesign, DesignPart("mc")},
       {"solver.vd", kDesign, DesignPart("vd")},
       {"solver.rounding", kDesign,
        Number(AT(solver.rounding), Range::kAny, {0, 0.05},
@@ -230,7 +235,7 @@ std::vector<Key> ControllerKeys() {
        "damping"},
       {"controller.correction", kDesign,
        KeyType(ReadCorrection, Written(AT(correction))), "", "",
-       "a linear term, for the free joint's damping"},
+       "a linear term, for damping on a free joint"},
       {"controller.weights", kDesign,
        KeyType(ReadWeights, Written(AT(weights))), "", "",
        "the cost that the numbers were designed for"},
@@ -238,6 +243,8 @@ std::vector<Key> ControllerKeys() {
        WeightList(AT(weights->state), kState, kNonNegative)},
       {"controller.weights.input", kDesign,
        WeightList(AT(weights->input), kInput, kPositive), "weight"},
+      {"controller.discrete", kDesign,
+       KeyType(ReadDiscrete, Written(AT(discrete)))},
       {"controller.schedule", kDesign,
        KeyType(ReadSchedule, Written(AT(schedule)))},
       {"controller.integral", kDesign, KeyType(ReadIntegral, WriteIntegral),

@@ -70,7 +70,8 @@ KeyType PluginParameters(Member<Parameters> at, Member<std::string> plugin,
       specs = in.registry->Find(plugin(in)).info.parameters;
     value.WithKeys(NamesOf(specs));
     for (const ParameterSpec& spec : specs) {
-      if (with_defaults) at(in)[spec.name] = spec.default_value;
+      if (with_defaults && !spec.designed())
+        at(in)[spec.name] = spec.default_value;
       if (const Value given = value[spec.name])
         at(in)[spec.name] = given.Number(spec.range);
     }

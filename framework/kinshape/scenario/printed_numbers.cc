@@ -71,7 +71,8 @@ void MoveNumbers(Node& node, bool constant, const NumberVisitor& visit) {
 Document MoveNumbers(Document document, const NumberVisitor& visit) {
   for (const std::string path :
        {"constants", "system.parameters", "system.inertia", "system.potential",
-        "system.input_matrix", "solver.md", "solver.md_inverse", "solver.vd"}) {
+        "system.input_matrix", "solver.md", "solver.md_inverse", "solver.mc",
+        "solver.vd"}) {
     if (document.Find(path) == nullptr) continue;
     Node node = *document.Find(path);
     MoveNumbers(node, path == "constants", visit);

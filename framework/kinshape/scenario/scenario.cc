@@ -96,7 +96,9 @@ std::vector<std::string> Reading::Names(Per per) const {
   if (per == Per::kNothing) return {};
   if (per == Per::kInput) return NamesOf(info.inputs);
   std::vector<std::string> names = NamesOf(info.coordinates);
-  if (per == Per::kDrivenJoint) names.erase(names.begin() + info.unactuated);
+  for (int i = info.joints() - 1; per == Per::kDrivenJoint && i >= 0; --i) {
+    if (info.IsFree(i)) names.erase(names.begin() + i);
+  }
   for (int i = 0; per == Per::kState && i < info.joints(); ++i)
     names.push_back("the velocity of " + names[i]);
   return names;

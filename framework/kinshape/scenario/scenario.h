@@ -85,6 +85,8 @@ struct ControllerSettings {
   RigChoice rig = {};
   // The law that `law` stands in for, since none of that kind was found.
   std::string fallback_from = {};
+  // Whether an LQR is designed for the control period.
+  std::optional<bool> discrete = {};
 };
 
 // The rows of keys.h tie each member to its key.

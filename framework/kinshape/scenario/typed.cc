@@ -36,13 +36,24 @@ SystemInfo ReadTypedInfo(const Value& system,
                          const std::vector<std::string>& joints) {
   SystemInfo info;
   for (const std::string& name : joints) info.coordinates.push_back({name, ""});
-  const Value free = system["free"].Required("free: " + joints.back());
-  info.unactuated = static_cast<int>(
-      std::find(joints.begin(), joints.end(), Trim(free.Text())) -
-      joints.begin());
-  if (info.unactuated == info.joints())
-    free.Fail("this is not one of the coordinates; " +
-              Suggest(free.Text(), joints));
+  // It may be left out only where G is plainly square.
+  const std::vector<Value> rows = system["input_matrix"].Items();
+  if (rows.empty() || rows[0].Items().size() != joints.size())
+    system["free"].Required("free: " + joints.back());
+  for (const Value& free : system["free"].Items()) {
+    const int joint = static_cast<int>(
+        std::ranges::find(joints, Trim(free.Text())) - joints.begin());
+    if (joint == info.joints())
+      free.Fail("this is not one of the coordinates; " +
+                Suggest(free.Text(), joints));
+    if (info.IsFree(joint))
+      free.Fail("this joint is named twice; name each free joint once");
+    info.MarkFree(joint);
+  }
+  if (info.DrivenJoints().empty())
+    system["free"].Fail(
+        "this leaves no joint for an input; name only those that no input "
+        "drives");
   for (int i = 0; i < info.joints(); ++i) {
     Coordinate& joint = info.coordinates[i];
     if (system["units"]) {
@@ -72,9 +83,9 @@ TypedModel ReadTypedModel(const Value& system) {
   const std::vector<std::string> joints =
       ReadNames(system["coordinates"].Required("coordinates: [cart, pole]"));
   const std::size_t n = joints.size();
-  if (n < 2 || n > kMaxJoints)
+  if (n < 1 || n > kMaxJoints)
     system["coordinates"].Fail(
-        fmt::format("name from 2 to {} coordinates", kMaxJoints));
+        fmt::format("name from 1 to {} coordinates", kMaxJoints));
   TypedModel model{ReadTypedInfo(system, joints),
                    system["inertia"]
                        .Required("inertia: [[1, 0], [0, 1]]")
@@ -85,7 +96,7 @@ TypedModel ReadTypedModel(const Value& system) {
                    {},
                    system.Constants()};
   const std::vector<std::string> inputs =
-      ReadInputNames(system["inputs"], n - 1);
+      ReadInputNames(system["inputs"], model.info.DrivenJoints().size());
   for (const std::string& name : inputs)
     model.info.inputs.push_back({name, ""});
   model.input_matrix.resize(n * inputs.size());
@@ -105,17 +116,21 @@ TypedDesign ReadTypedDesign(const Value& solver,
   for (const char* key : {"a", "b", "schur"}) {
     if (solver[key])
       solver[key].Fail(
-          "this solver takes all of Md as formulas; write md or md_inverse, or "
+          "this solver takes all of Md as formulas; write md, md_inverse or "
+          "mc, or "
           "choose another solver");
   }
-  const bool inverse = static_cast<bool>(solver["md_inverse"]);
-  if (inverse && solver["md"])
-    solver["md_inverse"].Fail(
-        "Md is given twice; keep either md or md_inverse");
-  TypedDesign design{solver[inverse ? "md_inverse" : "md"]
-                         .Required("md: [[2, 1], [1, 3]]")
-                         .SquareFormulas(joints),
-                     inverse};
+  TypedDesign design{.md = {},
+                     .inverse = static_cast<bool>(solver["md_inverse"]),
+                     .controlled = static_cast<bool>(solver["mc"])};
+  for (const char* other : {"md", "md_inverse"}) {
+    if (other != design.key() && solver[other])
+      solver[design.key()].Fail(fmt::format(
+          "Md is given twice; keep either {} or {}", other, design.key()));
+  }
+  design.md = solver[design.key()]
+                  .Required("md: [[2, 1], [1, 3]]")
+                  .SquareFormulas(joints);
   if (solver["vd"]) design.vd = solver["vd"].AsFormula();
   return design;
 }
@@ -135,7 +150,10 @@ void WriteTypedModel(const TypedModel& model, Node& system) {
     inputs.children.push_back(Node::Text(input.name));
   system.Add("coordinates", names);
   if (!info.coordinates[0].unit.empty()) system.Add("units", units);
-  system.Add("free", Node::Text(info.coordinates[info.unactuated].name));
+  Node free = Node::List();
+  for (const int joint : info.FreeJoints())
+    free.children.push_back(names.children[joint]);
+  system.Add("free", free.children.size() == 1 ? free.children[0] : free);
   system.Add("inputs", inputs);
   system.Add("inertia", RowsNode(model.inertia, info.joints()));
   system.Add("potential", Node::Text(model.potential.text));
@@ -144,7 +162,7 @@ void WriteTypedModel(const TypedModel& model, Node& system) {
 }
 
 void WriteTypedDesign(const TypedDesign& design, int joints, Node& solver) {
-  solver.Add(design.inverse ? "md_inverse" : "md", RowsNode(design.md, joints));
+  solver.Add(design.key(), RowsNode(design.md, joints));
   if (design.vd) solver.Add("vd", Node::Text(design.vd->text));
 }
 

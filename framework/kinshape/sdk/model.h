@@ -1,11 +1,11 @@
 // Turns a plain struct that states M, V and G into a system plugin. With n for
-// kJoints, the struct has
+// kJoints and m for the number of inputs, the struct has
 //
 //   static constexpr int kJoints;
 //   void Describe(Description&);
 //   template <class T> Mat<T, n> Inertia(const Vec<T, n>& q) const;
 //   template <class T> T Potential(const Vec<T, n>& q) const;
-//   Mat<double, n, n - 1> InputMatrix(const Vec<double, n>& q) const;
+//   Mat<double, n, m> InputMatrix(const Vec<double, n>& q) const;
 //
 // and optionally
 //
@@ -20,6 +20,7 @@
 
 #include <memory>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -57,10 +58,7 @@ class Description {
     info_.coordinates.push_back(std::move(joint));
   }
   void FreeJoint(Coordinate joint) {
-    if (info_.unactuated >= 0) {
-      throw InputError("it declares two free joints; exactly one may be free");
-    }
-    info_.unactuated = info_.joints();
+    info_.MarkFree(info_.joints());
     info_.coordinates.push_back(std::move(joint));
   }
   void AddInput(Input input) { info_.inputs.push_back(std::move(input)); }
@@ -87,6 +85,10 @@ class ModelSystem final : public System {
     if (info_.joints() != kN) {
       throw InputError("Describe must declare exactly kJoints joints");
     }
+    if (info_.input_count() != kM) {
+      throw InputError(
+          "Describe must declare one input for each column of InputMatrix");
+    }
   }
 
   const SystemInfo& info() const override { return info_; }
@@ -98,7 +100,7 @@ class ModelSystem final : public System {
     for (int i = 0; i < kN; ++i) seeded[i] = Dual(plain[i], kN, i);
     const Mat<Dual, kN> inertia = model_.Inertia(seeded);
     const Dual potential = model_.Potential(seeded);
-    const Mat<double, kN, kN - 1> input_matrix = model_.InputMatrix(plain);
+    const Mat<double, kN, kM> input_matrix = model_.InputMatrix(plain);
 
     for (int entry = 0; entry < kN * kN; ++entry) {
       terms.inertia(entry) = inertia(entry).value();
@@ -108,8 +110,7 @@ class ModelSystem final : public System {
     }
     terms.potential = potential.value();
     terms.potential_gradient.head<kN>() = potential.derivatives();
-    Eigen::Map<Mat<double, kN, kN - 1>>(terms.input_matrix.data()) =
-        input_matrix;
+    Eigen::Map<Mat<double, kN, kM>>(terms.input_matrix.data()) = input_matrix;
   }
 
   void Outputs(const Vector& q, const Vector& v, const Vector& u,
@@ -129,7 +130,22 @@ class ModelSystem final : public System {
 
  private:
   static constexpr int kN = Model::kJoints;
-  static_assert(kN >= 2 && kN <= kMaxJoints, "kJoints must be from 2 to 16");
+  static_assert(kN >= 1 && kN <= kMaxJoints, "kJoints must be from 1 to 16");
+  // A G whose type does not tell its size has one column fewer than rows.
+  static constexpr int kM = [] {
+    using G =
+        std::remove_cvref_t<decltype(std::declval<const Model&>().InputMatrix(
+            std::declval<const Vec<double, kN>&>()))>;
+    if constexpr (requires {
+                    requires G::SizeAtCompileTime >
+                    0;
+                  }) {
+      return G::SizeAtCompileTime / kN;
+    } else {
+      return kN - 1;
+    }
+  }();
+  static_assert(kM >= 1 && kM <= kN, "G must have from 1 to kJoints columns");
   using Dual = Eigen::AutoDiffScalar<Vec<double, kN>>;
 
   Model model_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <string>
 #include <vector>
@@ -8,12 +9,14 @@ namespace kinshape {
 
 // Raised whenever the layout of a type in the SDK changes. A plugin built for
 // another version is refused before any of its objects is touched.
-inline constexpr int kInterfaceVersion = 6;
+inline constexpr int kInterfaceVersion = 7;
 
 enum class Range { kAny, kPositive, kNonNegative };
 
 struct ParameterSpec {
   std::string name;
+  // For a solver it may be NaN. The parameter then has no default, and the
+  // automatic design chooses it: see SolverPlugin::FirstGuess.
   double default_value = 0;
   std::string unit;
   std::string meaning;
@@ -21,9 +24,12 @@ struct ParameterSpec {
   // If this is not zero, `tune` varies this solver parameter, and takes a
   // change of this size as a large one.
   double tuning_step = 0;
+
+  bool designed() const { return std::isnan(default_value); }
 };
 
-// A value for every declared parameter, each within its range.
+// A value for every declared parameter, each within its range. One without a
+// default is missing until it is given or designed.
 using Parameters = std::map<std::string, double>;
 
 struct PluginInfo {

@@ -18,6 +18,12 @@ struct TypedDesign {
   std::vector<Expression> md;  // Column by column.
   bool inverse = false;        // Whether `md` holds the inverse of Md.
   std::optional<Expression> vd = {};
+  bool controlled = false;  // Whether `md` holds Mc; see Answer.
+
+  // The key under `solver` that `md` comes from.
+  std::string key() const {
+    return controlled ? "mc" : inverse ? "md_inverse" : "md";
+  }
 
   std::vector<Expression> formulas() const {
     std::vector<Expression> all = md;
@@ -54,6 +60,9 @@ struct Answer {
 
   Inertia inertia = Inertia::kArrow;
   Potential potential = Potential::kParts;
+  // If true, `md` and its gradient are those of Mc, where Hd = v' Mc v / 2 +
+  // Vd. The framework makes Md = M inverse(Mc) M. Mc need not be positive.
+  bool controlled = false;
 
   bool arrow() const { return inertia == Inertia::kArrow; }
   bool takes_numbers() const { return inertia != Inertia::kOwn; }
@@ -62,10 +71,12 @@ struct Answer {
 
 // The values that are integrated along the curves of X, at one configuration.
 struct CurvePoint {
-  explicit CurvePoint(int n)
+  // Sizes the point for n joints and n - 1 inputs.
+  explicit CurvePoint(int n) : CurvePoint(n, n - 1) {}
+  CurvePoint(int n, int inputs)
       : schur_gradient(n),
-        z(n - 1),
-        z_jacobian(n - 1, n),
+        z(inputs),
+        z_jacobian(inputs, n),
         potential_gradient(n) {}
 
   double schur = 0;  // s
@@ -79,7 +90,10 @@ struct CurvePoint {
 // The solution of the matching equations at one configuration. Whatever a
 // solver fills in, it fills in with its gradient.
 struct ShapedPoint : CurvePoint {
-  explicit ShapedPoint(int n) : CurvePoint(n), md(n, n) {
+  explicit ShapedPoint(const SystemInfo& info)
+      : ShapedPoint(info.joints(), info.input_count()) {}
+  explicit ShapedPoint(int n) : ShapedPoint(n, n - 1) {}
+  ShapedPoint(int n, int inputs) : CurvePoint(n, inputs), md(n, n) {
     for (int i = 0; i < n; ++i) md_gradient[i].resize(n, n);
   }
 
@@ -127,6 +141,14 @@ class SolverPlugin : public Plugin {
 
   // True if it takes `md` and `vd` as formulas, in Problem::typed.
   virtual bool reads_formulas() const { return false; }
+
+  // False if it needs exactly one free joint, and is then asked about no other
+  // machine. For the others it must make its own Md, and give Vp or Vd.
+  virtual bool takes_any_free_joints() const { return false; }
+
+  // Values of the right sign and size for the parameters that have no default.
+  // The automatic design multiplies each by a positive factor.
+  virtual Parameters FirstGuess(const Problem& /*problem*/) const { return {}; }
 
   // Says which parts of a ShapedPoint this solver fills in. The result must not
   // depend on the problem's inverse_inertia.

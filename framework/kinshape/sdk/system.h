@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <optional>
@@ -73,12 +74,37 @@ struct Output {
 
 struct SystemInfo {
   std::vector<Coordinate> coordinates;
-  std::vector<Input> inputs;  // One fewer than coordinates.
+  std::vector<Input> inputs;  // One for each coordinate that is not free.
   std::vector<Output> outputs;
-  int unactuated = -1;  // k, the free joint. The section is q_k = target_k.
+  // The first free joint, or -1 if all are driven. If it is the only one, it is
+  // called k, and the section is q_k = target_k.
+  int unactuated = -1;
+  std::vector<int> more_unactuated = {};
 
   int joints() const { return static_cast<int>(coordinates.size()); }
   int input_count() const { return static_cast<int>(inputs.size()); }
+  int free_count() const { return joints() - input_count(); }
+
+  void MarkFree(int joint) {
+    if (unactuated >= 0) more_unactuated.push_back(joint);
+    if (unactuated < 0) unactuated = joint;
+  }
+  bool IsFree(int joint) const {
+    return joint == unactuated ||
+           std::ranges::count(more_unactuated, joint) > 0;
+  }
+  // These two are in the order of q.
+  std::vector<int> FreeJoints() const { return JointsWhere(true); }
+  std::vector<int> DrivenJoints() const { return JointsWhere(false); }
+
+ private:
+  std::vector<int> JointsWhere(bool free) const {
+    std::vector<int> found;
+    for (int i = 0; i < joints(); ++i) {
+      if (IsFree(i) == free) found.push_back(i);
+    }
+    return found;
+  }
 };
 
 // The model and its first derivatives at one configuration.

@@ -102,6 +102,9 @@ class Law : public std::enable_shared_from_this<Law> {
   // Returns the memoryless law that acts near the target. It defines the domain
   // and the gain of the whole law.
   virtual const Law& local() const { return *this; }
+  // The time for which the gain was designed to be held; zero if it was
+  // designed for continuous feedback.
+  virtual double design_period() const { return 0; }
   // The real poles that the loop has besides those of local().
   virtual std::vector<double> added_poles() const { return {}; }
 };

@@ -42,6 +42,12 @@ Vector CrossProductByElimination(const Matrix& columns) {
   return product;
 }
 
+// Makes each column orthogonal to `direction`, unless that is zero.
+void RemoveDirection(const Vector& direction, Matrix& columns) {
+  const Vector unit = direction.normalized();
+  columns -= Times(unit, Times(unit.transpose(), columns));
+}
+
 // Newton's iteration for the matrix sign, with determinant scaling. If `load`
 // is given it is carried along as in Roberts' method for Lyapunov equations.
 bool IterateSign(MatrixXd& z, MatrixXd* load) {
@@ -207,6 +213,28 @@ Vector CrossProduct(const Matrix& columns) {
   return product;
 }
 
+double Volume(Matrix columns) {
+  double volume = 1;
+  for (int j = 0; j < columns.cols(); ++j) {
+    volume *= columns.col(j).norm();
+    RemoveDirection(columns.col(j), columns);
+  }
+  return volume;
+}
+
+std::vector<int> PivotColumns(Matrix matrix, const std::vector<int>& preferred,
+                              double share) {
+  std::vector<int> picks(matrix.rows());
+  for (std::size_t i = 0; i < picks.size(); ++i) {
+    const Vector lengths = matrix.colwise().norm();
+    const double longest = lengths.maxCoeff(&picks[i]);
+    if (i < preferred.size() && lengths[preferred[i]] >= share * longest)
+      picks[i] = preferred[i];
+    RemoveDirection(matrix.col(picks[i]), matrix);
+  }
+  return picks;
+}
+
 Matrix Complement(const Matrix& columns) {
   const Eigen::Index n = columns.rows();
   Matrix basis(n, n - columns.cols());
@@ -251,6 +279,21 @@ std::optional<MatrixXd> SolveRiccati(const MatrixXd& a, const MatrixXd& s,
     p = SolveLyapunov(a - Times(s, *p), q + Times(p->transpose(), s, *p));
   }
   return p;
+}
+
+// The structure-preserving doubling algorithm. Each pass doubles the horizon
+// whose cost is `q`, and `a` tends to zero only if the loop is stable.
+std::optional<MatrixXd> SolveDiscreteRiccati(MatrixXd a, MatrixXd s,
+                                             MatrixXd q) {
+  for (int pass = 0; pass < 40 && q.allFinite(); ++pass) {
+    const MatrixXd inverse =
+        Inverse(MatrixXd::Identity(a.rows(), a.rows()) + Times(s, q));
+    s += Times(a, inverse, s, a.transpose());
+    q += Times(a.transpose(), q, inverse, a);
+    a = Times(a, inverse, a);
+    if (a.norm() < 1e-12) return 0.5 * (q + q.transpose());
+  }
+  return std::nullopt;
 }
 
 }  // namespace kinshape

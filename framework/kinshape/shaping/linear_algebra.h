@@ -76,6 +76,16 @@ Eigen::MatrixXd Exponential(const Eigen::MatrixXd& matrix);
 // smooth in them, and zero if they are dependent. Does not allocate.
 Vector CrossProduct(const Matrix& columns);
 
+// The volume that the columns span, which is zero if they are dependent.
+double Volume(Matrix columns);
+
+// Picks one column for each row, so that the picked ones are far from
+// dependent. Pick i is `preferred[i]` if that is there, and keeps at least
+// `share` of the length that the best would.
+std::vector<int> PivotColumns(Matrix matrix,
+                              const std::vector<int>& preferred = {},
+                              double share = 1);
+
 // Orthonormal columns that span all that is orthogonal to these independent
 // ones. Does not allocate.
 Matrix Complement(const Matrix& columns);
@@ -88,5 +98,10 @@ std::optional<Eigen::MatrixXd> SolveLyapunov(const Eigen::MatrixXd& a,
 std::optional<Eigen::MatrixXd> SolveRiccati(const Eigen::MatrixXd& a,
                                             const Eigen::MatrixXd& s,
                                             const Eigen::MatrixXd& q);
+
+// The stabilising P with P = Q + A'P inverse(I + SP) A, if there is one.
+std::optional<Eigen::MatrixXd> SolveDiscreteRiccati(Eigen::MatrixXd a,
+                                                    Eigen::MatrixXd s,
+                                                    Eigen::MatrixXd q);
 
 }  // namespace kinshape

@@ -15,6 +15,10 @@ namespace kinshape {
 // The left annihilator of G, of unit length with a non-negative entry k.
 Vector Annihilator(const Matrix& input_matrix, int k);
 
+// Orthonormal columns that span the forces which no input gives. Column j leans
+// to free joint j, and is its unit vector if no input acts on the free joints.
+Matrix Annihilators(const SystemInfo& info, const Matrix& input_matrix);
+
 // The unit annihilator with the sign of CrossProduct, so it is smooth in q.
 template <int N>
 Sized<N> UnitAnnihilator(const Terms& terms) {
@@ -51,6 +55,26 @@ struct Equations {
 Vector Damping(const SystemInfo& info);
 std::vector<int> SpeedOnlyJoints(const SystemInfo& info);
 
+// The joints that a trial displaces and watches: the free ones, or all of a
+// machine that has none.
+std::vector<int> CriticalJoints(const SystemInfo& info);
+
+// The free joints at which `values` is not zero.
+std::vector<int> FreeJointsWith(const SystemInfo& info, const Vector& values);
+
+inline bool SameSize(const SystemInfo& left, const SystemInfo& right) {
+  return left.joints() == right.joints() &&
+         left.input_count() == right.input_count();
+}
+
+// What to give MakeSized. Its fixed sizes assume one free joint.
+inline int FixedSize(const SystemInfo& info) {
+  return info.free_count() == 1 ? info.joints() : kAny;
+}
+
+// The rows of the identity that take q to these joints.
+Matrix Selection(const std::vector<int>& joints, int n);
+
 // Fourth-order central differences of a vector function, with one step per
 // variable. The result has a column per variable.
 Eigen::MatrixXd Jacobian(
@@ -69,7 +93,8 @@ struct Linearization {
   // A - BK for the state (x, x') and u = holding_input - K (x, x').
   Eigen::MatrixXd ClosedLoop(const Eigen::MatrixXd& gain) const;
 
-  // Whether the inputs reach the motion of the free joint.
+  // Whether the inputs reach the motion of the free joint. With several, it is
+  // enough that what they do not reach decays by itself.
   bool Controllable() const;
 
   // The size of the joints' damping that the inputs cannot cancel.
@@ -92,10 +117,12 @@ struct Linearization {
   Square Pinned(const Square& matrix) const {
     return Decoupled(matrix, matrix.norm());
   }
-  // The same for Kp, which has no row for the free joint.
+  // The same for Kp, which has no rows for the free joints.
   Matrix DecoupledKp(Matrix kp, double diagonal = 0) const;
 
-  int k;
+  int k;  // The first free joint, or -1.
+  std::vector<int> free_joints;
+  std::vector<int> driven_joints;
   std::vector<int> speed_only;
   Vector target;
   Matrix inertia;
@@ -104,12 +131,16 @@ struct Linearization {
   Matrix input_matrix;
   Vector damping;
   Vector holding_input;
-  Vector annihilator;
+  Matrix annihilators;
+  Vector annihilator;  // The first of them, or zero.
   Eigen::MatrixXd a;
   Eigen::MatrixXd b;
 };
 
-// The force on the free joint at rest, which no input can balance.
+// The forces on the free joints at rest, which no input can balance.
+Vector UnbalancedForces(const System& system, const Vector& q);
+
+// That force if there is one free joint, and otherwise the size of all.
 double UnbalancedForce(const System& system, const Vector& q);
 
 // The closest configuration to `q` that the inputs can hold, if one is found.
@@ -125,10 +156,10 @@ std::vector<Vector> SampleConfigurations(const Vector& center, int count,
 struct Structure {
   Structure(const System& system, const Vector& center);
 
-  bool free_axis = true;  // The annihilator is the unit vector of joint k.
+  bool free_axis = true;  // No input acts on a free joint.
   bool constant_inertia = true;
   std::vector<bool> inertia_depends_on;
-  std::vector<bool> inputs_depend_on;  // Whether q_i turns the annihilator.
+  std::vector<bool> inputs_depend_on;  // Whether q_i turns the annihilators.
 };
 
 }  // namespace kinshape

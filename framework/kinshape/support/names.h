@@ -23,4 +23,15 @@ std::string AmountOf(const Item& item, double value) {
          (item.unit.empty() ? "units of '" + item.name + "'" : item.unit);
 }
 
+// The names of some of the items, as "'a' and 'b'".
+template <class Named>
+std::string QuotedNames(const std::vector<Named>& items,
+                        const std::vector<int>& indices) {
+  std::vector<std::string> names;
+  names.reserve(indices.size());
+  for (const int index : indices)
+    names.push_back("'" + items[index].name + "'");
+  return ListInWords(names);
+}
+
 }  // namespace kinshape

@@ -1,5 +1,6 @@
-// Solves nothing: Md, and Vd if there is one, are formulas in the scenario. The
-// framework's checks say whether they solve the matching equations.
+// Solves nothing: Md or Mc, and Vd if there is one, are formulas in the
+// scenario. The framework's checks say whether they solve the matching
+// equations.
 #include <string>
 
 #include "kinshape/sdk/solver.h"
@@ -65,7 +66,8 @@ class GivenSolution final : public Solution {
     return std::make_unique<GivenEvaluator>(formulas_, typed_.inverse);
   }
   std::string method() const override {
-    return typed_.vd ? "Md and Vd as typed" : "Md as typed";
+    return std::string(typed_.controlled ? "Mc" : "Md") +
+           (typed_.vd ? " and Vd as typed" : " as typed");
   }
 
  private:
@@ -107,17 +109,19 @@ class GivenSolution final : public Solution {
 class GivenSolver final : public SolverPlugin {
  public:
   PluginInfo info() const override {
-    return {
-        "given", "1.0",
-        "any design, typed in: takes md or md_inverse, and vd, as formulas"};
+    return {"given", "1.0",
+            "any design, typed in: takes md, md_inverse or mc, and vd, as "
+            "formulas"};
   }
 
   bool reads_formulas() const override { return true; }
+  bool takes_any_free_joints() const override { return true; }
 
   Answer answer(const Problem& problem) const override {
-    return {Answer::Inertia::kOwn, problem.typed && problem.typed->vd
-                                       ? Answer::Potential::kWhole
-                                       : Answer::Potential::kNone};
+    return {Answer::Inertia::kOwn,
+            problem.typed && problem.typed->vd ? Answer::Potential::kWhole
+                                               : Answer::Potential::kNone,
+            problem.typed && problem.typed->controlled};
   }
 
   std::string Obstacle(const Problem& problem) const override {

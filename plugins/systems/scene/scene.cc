@@ -1,6 +1,7 @@
 // A system read from an MJCF or URDF file.
 #include <utility>
 
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
 #include "tree.h"
 
@@ -11,7 +12,11 @@ class SceneSystem final : public System {
  public:
   SceneSystem(SceneSource source, const SceneModel& scene)
       : source_(std::move(source)), info_(scene.info()), tree_(scene) {
-    info_.unactuated = FreeJoint();
+    if (info_.free_count() == 1) {
+      info_.MarkFree(FreeJoint());
+    } else {
+      for (const int joint : FreeJoints()) info_.MarkFree(joint);
+    }
   }
 
   const SystemInfo& info() const override { return info_; }
@@ -47,6 +52,15 @@ class SceneSystem final : public System {
     if (reached.minCoeff(&joint) > rounding && turns.maxCoeff() > rounding)
       turns.maxCoeff(&joint);
     return joint;
+  }
+
+  // Returns the joints along which the most force is lacking. Those that no
+  // input acts on come first.
+  std::vector<int> FreeJoints() const {
+    Terms terms(info_);
+    tree_.Evaluate(
+        SampleConfigurations(Vector::Zero(info_.joints()), 1, 0.01)[0], terms);
+    return PivotColumns(Complement(terms.input_matrix).transpose());
   }
 
   SceneSource source_;

@@ -87,7 +87,8 @@ int LinkOf(const mjModel* model, int body) {
         {input, j, VectorAt(data->site_xpos, site) - VectorAt(data->xanchor, j),
          axes * VectorAt(gear, 0), axes * VectorAt(gear, 1)});
   }
-  if (n == 2 && links_[1].parent == 0 && lifts_.empty() && thrusters_.empty())
+  if (n == 2 && scene.info().input_count() == 1 && links_[1].parent == 0 &&
+      lifts_.empty() && thrusters_.empty())
     pair_.emplace(links_[0], links_[1], gravity_, reference_input_matrix_);
 }
 

@@ -74,12 +74,12 @@ void FillMd(const Prepared& prepared, const Points& positions,
   const ShapingLaw& law = RequireShaping(prepared);
   const int n = prepared.experiment.info().joints();
   const auto evaluator = law.solution().MakeEvaluator();
-  const ArrowParts arrow(law.problem());
-  ShapedPoint point(n);
+  ShapedPoint point(prepared.experiment.info());
   ForEachPoint(prepared, positions, results, n * n,
                [&](std::size_t, const Vector& q, double* out) {
                  if (!evaluator->Evaluate(q, point)) return;
-                 if (law.answer().arrow()) point.md = arrow.Md(point.schur);
+                 if (law.answer().arrow())
+                   point.md = ArrowParts(law.problem()).Md(point.schur);
                  std::copy_n(point.md.data(), n * n, out);
                });
 }

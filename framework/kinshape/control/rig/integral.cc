@@ -38,7 +38,9 @@ double DecayOn(const WrongModel& perturbation,
   if (time_constant) {
     command.rightCols(n) =
         steady_state.split.bottomRows(m) +
-        Times(gain.col(steady_state.joint), steady_state.split.row(0));
+        Times(gain.leftCols(n),
+              Selection(steady_state.joints, model.joints()).transpose(),
+              steady_state.split.topRows(n - m));
   }
   MatrixXd inertia = model.inertia;
   inertia(perturbation.joint, perturbation.joint) +=
@@ -94,20 +96,24 @@ bool IsRobust(const SteadyStateTarget& steady_state,
 }  // namespace
 
 SteadyStateTarget::SteadyStateTarget(const Law& law)
-    : model(law.system(), law.target()), joint(model.k) {
+    : model(law.system(), law.target()) {
   const NaturalScale scale(law.system().info(), model);
-  const Vector help =
-      scale.position
-          .cwiseProduct(Times(model.stiffness.transpose(), model.annihilator))
-          .cwiseAbs();
-  if (help[joint] < 0.05 * help.maxCoeff()) help.maxCoeff(&joint);
-  const Interval domain = DomainExtent(law)[joint];
-  const double farthest = 0.7 * scale.position[joint];
-  lean = {std::max(-farthest, 0.8 * (domain.lower - model.target[joint])),
-          std::min(farthest, 0.8 * (domain.upper - model.target[joint]))};
-  lean_force = model.stiffness.col(joint);
+  joints = PivotColumns(Times(model.annihilators.transpose(), model.stiffness) *
+                            scale.position.asDiagonal(),
+                        model.free_joints, 0.05);
+  const std::vector<Interval> domain = DomainExtent(law);
+  for (const int joint : joints) {
+    const double farthest = 0.7 * scale.position[joint];
+    leans.push_back(
+        {std::max(-farthest, 0.8 * (domain[joint].lower - model.target[joint])),
+         std::min(farthest,
+                  0.8 * (domain[joint].upper - model.target[joint]))});
+  }
+  lean_forces =
+      Times(model.stiffness, Selection(joints, model.joints()).transpose());
   Eigen::MatrixXd carried(model.joints(), model.joints());
-  carried << lean_force, -model.input_matrix;
+  carried.leftCols(lean_forces.cols()) = lean_forces;
+  carried.rightCols(model.input_matrix.cols()) = -model.input_matrix;
   split = Inverse(carried);
 }
 

@@ -8,17 +8,17 @@
 namespace kinshape {
 
 // How a machine at its target carries a constant force: with its inputs, and by
-// leaning one joint for the part that they cannot give.
+// leaning joints for the part that they cannot give.
 struct SteadyStateTarget {
   explicit SteadyStateTarget(const Law& law);
 
   Linearization model;
-  // The free joint, unless leaning it changes no force, as for a ball on a
-  // beam.
-  int joint;
-  Interval lean;      // How far it may go from the target.
-  Vector lean_force;  // The force that a unit of lean carries.
-  Matrix split;       // Takes a force to the lean, and then to the inputs.
+  // One for each free joint: that joint, unless leaning it changes no force, as
+  // for a ball on a beam.
+  std::vector<int> joints;
+  std::vector<Interval> leans;  // How far each may go from the target.
+  Matrix lean_forces;           // The force that a unit of each lean carries.
+  Matrix split;  // Takes a force to the leans, and then to the inputs.
 };
 
 // Whether integral action leaves the linearised loop enough of its decay on

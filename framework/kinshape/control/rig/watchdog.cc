@@ -29,7 +29,7 @@ runtime::WatchdogParameters DesignWatchdog(const Law& law,
   }
   for (int i = 0; i < machine.joints; ++i) {
     suspect(runtime::kReversedEncoder, i);
-    p.driven[i] = i != system.info().unactuated;
+    p.driven[i] = !system.info().IsFree(i);
   }
   for (const int hinge : EndlessHinges(system, {}, law.target()))
     suspect(runtime::kWrongZero, hinge);

@@ -56,8 +56,10 @@ std::vector<Vector> RestPoses(const SwingTask& task) {
   const std::vector<int> hinges =
       EndlessHinges(*task.system, {}, task.target());
   std::vector<int> loose = hinges;
-  if (std::ranges::count(loose, task.model.k) == 0)
-    loose.push_back(task.model.k);
+  for (const int joint : task.model.free_joints) {
+    if (std::ranges::count(loose, joint) == 0) loose.push_back(joint);
+  }
+  if (loose.empty()) return {};
   std::optional<Vector> pose;
   for (const Vector& from : SampleConfigurations(task.target(), 6, 0.5)) {
     if (!pose) pose = Sink(task, loose, from);

@@ -1,6 +1,6 @@
 // The unknowns are the spline's inner points and the logarithm of its step. The
 // inputs follow from them by inverse dynamics, so nothing unstable is ever
-// integrated. At first the free joint may have a force of its own, which an
+// integrated. At first the free joints may have forces of their own, which an
 // augmented Lagrangian then takes away.
 #include "kinshape/control/swing_up/optimizer.h"
 

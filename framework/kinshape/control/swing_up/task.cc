@@ -10,14 +10,29 @@
 
 namespace kinshape {
 
+namespace {
+
+// Any unit serves a machine with no free joint, whose undriven force is zero.
+double FreeForce(const Linearization& model, const NaturalScale& scale) {
+  if (model.free_joints.empty()) return 1;
+  const Matrix momenta =
+      scale.position.asDiagonal() * Times(model.inertia, model.annihilators);
+  return std::pow(scale.frequency, 2) * momenta.colwise().norm().mean();
+}
+
+}  // namespace
+
 NaturalScale ScaleWithWheels(const System& system, const Linearization& model) {
   constexpr double kMostRadians = 1e4;
   NaturalScale scale(system.info(), model);
-  const Vector momentum = Times(model.inertia, model.annihilator).cwiseAbs();
+  if (model.free_joints.empty()) return scale;
+  const Matrix momenta = Times(model.inertia, model.annihilators).cwiseAbs();
   const Structure structure(system, model.target);
   for (int i = 0; i < model.joints(); ++i) {
-    const double travel =
-        scale.position[model.k] * momentum[model.k] / momentum[i];
+    int most = 0;
+    const double own = momenta.row(i).maxCoeff(&most);
+    const int k = model.free_joints[most];
+    const double travel = scale.position[k] * momenta(k, most) / own;
     if (system.info().coordinates[i].is_hinge() && travel > 1 &&
         travel < kMostRadians && !structure.inertia_depends_on[i] &&
         !IsPendulum(system, model.target, i))
@@ -32,10 +47,7 @@ SwingTask::SwingTask(std::shared_ptr<const System> system, const Vector& target,
     : system(std::move(system)),
       model(*this->system, target),
       scale(ScaleWithWheels(*this->system, model)),
-      free_force(
-          std::pow(scale.frequency, 2) *
-          scale.position.cwiseProduct(Times(model.inertia, model.annihilator))
-              .norm()),
+      free_force(FreeForce(model, scale)),
       limits(std::move(limits)),
       machine(DescribeMachine(*this->system, model, scale, this->limits)),
       period(period),

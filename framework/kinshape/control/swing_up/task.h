@@ -10,7 +10,7 @@
 namespace kinshape {
 
 // The natural scale, in which a wheel's unit is not a radian but, as for a
-// slide, the travel that matches a radian of the free joint.
+// slide, the travel that matches a radian of a free joint.
 NaturalScale ScaleWithWheels(const System& system, const Linearization& model);
 
 // The machine, where it is to go and what it must keep to. All that a swing-up
@@ -40,7 +40,7 @@ struct SwingTask {
   std::shared_ptr<const System> system;
   Linearization model;  // At the target.
   NaturalScale scale;
-  double free_force;  // The natural unit of a force on the free joint.
+  double free_force;  // The natural unit of a force on a free joint.
   Limits limits;
   // The inputs' limits, narrowed to kViolentInput natural units.
   std::vector<Interval> bounds;

@@ -53,8 +53,8 @@ TvlqrTracker::TvlqrTracker(const SwingTask& task, Motion motion,
   gains_.resize(gain_count);
   for (int i = 0; i < task.joints(); ++i)
     lost_at[i] = task.machine.endless[i] ? 2 : kInfinity;
-  const int k = task.model.k;
-  lost_at[k] = std::min(lost_at[k], 2 * task.scale.position[k]);
+  for (const int k : task.model.free_joints)
+    lost_at[k] = std::min(lost_at[k], 2 * task.scale.position[k]);
 
   const Weights weights = task.FeedbackWeights();
   const MatrixXd state_weight =

@@ -48,7 +48,13 @@ class LawFamily {
   virtual std::vector<ControllerSettings> Propose(
       const DesignProblem& problem, const Weights& weights) const = 0;
 
-  // Returns what to design instead if no proposal settles from the start.
+  // Why the machine has no law of this family; empty if it may have one.
+  virtual std::string Obstacle(const DesignProblem& /*problem*/) const {
+    return "";
+  }
+
+  // Returns what to design instead if there is an obstacle, or if no proposal
+  // settles from the start.
   virtual std::optional<ControllerSettings> LastResort(
       const DesignProblem& /*problem*/) const {
     return std::nullopt;

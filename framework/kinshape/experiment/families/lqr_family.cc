@@ -32,9 +32,14 @@ class LqrFamily final : public LawFamily {
 
   ControllerDesign Build(const DesignProblem& problem) const override {
     const Linearization model = problem.AtTarget();
+    // Scenarios of one free joint were released with the continuous gain.
+    const bool discrete =
+        problem.scenario.discrete.value_or(problem.info().free_count() != 1);
     ControllerDesign design(problem.scenario);
-    design.laws = {MakeLqrLaw(problem.model.system, model,
-                              RequireLqr(model, *problem.scenario.weights))};
+    design.laws = {MakeLqrLaw(
+        problem.model.system, model,
+        RequireLqr(model, *problem.scenario.weights,
+                   discrete ? problem.scenario.simulation.control_period : 0))};
     return design;
   }
 

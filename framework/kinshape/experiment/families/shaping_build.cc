@@ -3,16 +3,17 @@
 #include "kinshape/experiment/families/solver_choice.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/law/completion.h"
+#include "kinshape/shaping/law/controlled_inertia.h"
 #include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
-namespace {
 
-// The result is not finite if the target is outside the solution's domain.
-Matrix MdAtTarget(const Solution& solution, const Vector& target) {
-  ShapedPoint point(static_cast<int>(target.size()));
-  if (!solution.MakeEvaluator()->Evaluate(target, point))
+Matrix MdAtTarget(const Problem& matching, const Answer& answer,
+                  const std::shared_ptr<const Solution>& solution) {
+  ShapedPoint point(matching.system->info());
+  if (!AsMd(matching, answer, solution)
+           ->MakeEvaluator()
+           ->Evaluate(matching.target, point))
     point.md.setConstant(kNaN);
   return 0.5 * (point.md + point.md.transpose());
 }
@@ -30,24 +31,28 @@ void RefuseUnusedParameters(const ControllerSettings& settings,
                      "this solver makes its own Md; remove a, b, schur and md");
 }
 
+namespace {
+
 // A solver that makes its own Md has to run before Md can be checked.
 std::shared_ptr<const Solution> SolveThenCheck(const DesignProblem& problem,
                                                const LoadedPlugin& solver,
                                                Problem& matching,
                                                ControllerDesign& design) {
   auto solution = Solve(solver, matching);
+  const Answer answer = SolverAnswer(solver, matching);
   const DesignParameters parameters{.md =
-                                        MdAtTarget(*solution, matching.target)};
+                                        MdAtTarget(matching, answer, solution)};
+  const int free = problem.info().free_count();
   const auto add = [&](Finding finding) {
-    if (!matching.typed) finding.key = "solver";
-    if (matching.typed && matching.typed->inverse)
-      finding.key = "solver.md_inverse";
+    finding.key = matching.typed ? "solver." + matching.typed->key() : "solver";
     return design.Add(finding);
   };
   if (!add(CheckPositiveMd(parameters, problem.info().unactuated)) ||
-      !add(CheckProposition1(problem.AtTarget(), parameters,
-                             SolverAnswer(solver, matching)))) {
-    design.Add(CheckKineticEquation(matching, *solution));
+      (free == 1 &&
+       !add(CheckProposition1(problem.AtTarget(), parameters, answer)))) {
+    if (free > 0)
+      design.Add(
+          CheckKineticEquation(matching, *AsMd(matching, answer, solution)));
     return nullptr;
   }
   matching.inverse_inertia =
@@ -66,7 +71,7 @@ std::shared_ptr<const Solution> CheckThenSolve(const DesignProblem& problem,
   auto solution = Solve(solver, matching);
   const Matrix md = InvertPositive(matching.inverse_inertia);
   if (!answer.arrow() &&
-      (MdAtTarget(*solution, matching.target) - md).norm() > 1e-6 * md.norm()) {
+      (MdAtTarget(matching, answer, solution) - md).norm() > 1e-6 * md.norm()) {
     throw InputError(Describe(solver) +
                      " gives another Md at the target than the problem's; mend "
                      "it, or let it answer Inertia::kOwn");
@@ -99,39 +104,6 @@ ControllerDesign BuildShapingLaw(const DesignProblem& problem) {
                      ? AddCorrection(law, *problem.scenario.correction)
                      : law};
   return design;
-}
-
-std::optional<DesignParameters> ParametersInEffect(
-    const DesignProblem& problem) {
-  const int k = problem.info().unactuated;
-  const Answer answer = ExpectedAnswer(problem);
-  RefuseUnusedParameters(problem.scenario, answer);
-  DesignParameters parameters = problem.scenario.numbers;
-  if (!answer.takes_numbers()) {
-    const Problem matching = PoseProblem(problem, parameters);
-    const auto solution = Solve(ChooseSolver(problem, matching), matching);
-    parameters.md = MdAtTarget(*solution, matching.target);
-    if (!answer.takes_kp()) {
-      // On the section Vp is zero, and z is the driven coordinates.
-      const Matrix hessian = PotentialHessian(*solution, matching.target);
-      parameters.kp = Matrix::NullaryExpr(
-          hessian.rows() - 1, hessian.rows() - 1,
-          [&](Eigen::Index i, Eigen::Index j) {
-            return hessian(ActuatedIndex(static_cast<int>(i), k),
-                           ActuatedIndex(static_cast<int>(j), k));
-          });
-    }
-  }
-  if (CheckPositiveMd(parameters, k).verdict == Verdict::kFail)
-    return std::nullopt;
-  return parameters;
-}
-
-DesignParameters ParametersToWrite(DesignParameters parameters,
-                                   const Answer& answer) {
-  if (!answer.takes_numbers()) parameters.md.reset();
-  if (!answer.takes_kp()) parameters.kp.reset();
-  return parameters;
 }
 
 }  // namespace kinshape

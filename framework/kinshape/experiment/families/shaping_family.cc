@@ -1,5 +1,6 @@
 #include "kinshape/experiment/families/shaping_family.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "kinshape/experiment/families/family.h"
@@ -26,7 +27,18 @@ std::string KvUnit(const Input& input) {
   return input.unit == "N m" ? "N m s/rad" : "";
 }
 
-class ShapingFamily final : public ShapingSearch {
+bool LacksParameters(const DesignProblem& problem) {
+  const SolverChoice& choice = problem.scenario.solver;
+  const LoadedPlugin& solver = choice.plugin.empty()
+                                   ? *SolversThatApply(problem)[0]
+                                   : problem.registry.Find(choice.plugin);
+  return std::ranges::any_of(
+      solver.info.parameters, [&](const ParameterSpec& spec) {
+        return spec.designed() && !choice.parameters.contains(spec.name);
+      });
+}
+
+class ShapingFamily final : public LawFamily {
  public:
   std::string name() const override { return "shaping"; }
   std::string Label(const ControllerSettings& settings) const override {
@@ -39,14 +51,61 @@ class ShapingFamily final : public ShapingSearch {
     const DesignParameters& parameters = problem.scenario.numbers;
     const Answer answer = ExpectedAnswer(problem);
     return !parameters.kv || (answer.takes_kp() && !parameters.kp) ||
-           (answer.takes_numbers() && !parameters.has_inertia());
+           (answer.takes_numbers() ? !parameters.has_inertia()
+                                   : LacksParameters(problem));
   }
 
-  // With damping on the free joint Hd proves nothing, so the LQR is as good.
+  std::string Obstacle(const DesignProblem& problem) const override {
+    return problem.info().free_count() == 1 ? "" : WhyNoSolver(problem);
+  }
+
+  std::vector<ControllerSettings> Propose(
+      const DesignProblem& problem, const Weights& weights) const override {
+    const Answer answer = ExpectedAnswer(problem);
+    RefuseUnusedParameters(problem.scenario, answer);
+    return (answer.takes_numbers() ? ProposeMd : ProposeGains)(problem,
+                                                               weights);
+  }
+
+  std::vector<ControllerSettings> Redesign(
+      const DesignProblem& problem, const Weights& weights) const override {
+    if (!SolveLqr(problem.AtTarget(), weights)) return {};
+    return (ExpectedAnswer(problem).takes_numbers()
+                ? RedesignMd
+                : RedesignGains)(problem, weights);
+  }
+
+  // The solver's parameters that have a tuning step come last.
+  Neighbourhood Around(const DesignProblem& center) const override {
+    const Neighbourhood numbers =
+        (ExpectedAnswer(center).takes_numbers() ? AroundMd
+                                                : AroundGains)(center);
+    std::vector<ParameterSpec> varied =
+        center.registry.Find(center.scenario.solver.plugin).info.parameters;
+    std::erase_if(varied, [](const ParameterSpec& spec) {
+      return spec.tuning_step == 0;
+    });
+    return {numbers.size + static_cast<int>(varied.size()),
+            [numbers, varied](const std::vector<double>& x) {
+              ControllerSettings near = numbers.at(x);
+              near.weights.reset();
+              for (std::size_t i = 0; i < varied.size(); ++i) {
+                double& value = near.solver.parameters.at(varied[i].name);
+                value += varied[i].tuning_step * x[numbers.size + i];
+                if (varied[i].range != Range::kAny) value = std::abs(value);
+              }
+              return near;
+            }};
+  }
+
+  // One free joint always has a shaping law, which gives way only if damping
+  // makes Hd prove nothing. Other machines may have none, or only a slow one.
   std::optional<ControllerSettings> LastResort(
       const DesignProblem& problem) const override {
     if (problem.scenario.law_named || problem.scenario.solver.named ||
-        !LeavesAllOpen(problem) || problem.AtTarget().FreeDamping() == 0)
+        !LeavesAllOpen(problem.scenario) ||
+        (problem.info().free_count() == 1 &&
+         problem.AtTarget().FreeDamping() == 0))
       return std::nullopt;
     ControllerSettings linear = problem.scenario;
     linear.law = "lqr";
@@ -101,9 +160,9 @@ class ShapingFamily final : public ShapingSearch {
   std::vector<AdjustableGain> Gains(const ControllerSettings& settings,
                                     const SystemInfo& info) const override {
     std::vector<AdjustableGain> gains;
+    const std::vector<int> driven = info.DrivenJoints();
     for (int i = 0; i < info.input_count(); ++i) {
-      const Coordinate& joint =
-          info.coordinates[ActuatedIndex(i, info.unactuated)];
+      const Coordinate& joint = info.coordinates[driven[i]];
       if (settings.numbers.kp && !joint.speed_only) {
         gains.push_back({"Kp " + joint.name, (*settings.numbers.kp)(i, i),
                          [i](ControllerSettings& next, double value) {

@@ -7,12 +7,52 @@
 
 namespace kinshape {
 
+namespace {
+
+// Gathers why solvers do not apply, and names those with one reason together.
+class Refusals {
+ public:
+  void Add(const std::string& solver, const std::string& reason) {
+    if (reasons_.empty() || reasons_.back().second != reason)
+      reasons_.push_back({{}, reason});
+    reasons_.back().first.push_back(solver);
+  }
+
+  std::string Text(const std::string& more = "") const {
+    std::vector<std::string> parts;
+    parts.reserve(reasons_.size() + 1);
+    for (const auto& [solvers, reason] : reasons_)
+      parts.push_back(fmt::format("{}: {}", ListInWords(solvers), reason));
+    if (!more.empty()) parts.push_back(more);
+    return "no solver applies (" + Join(parts, "; ") + ")";
+  }
+
+ private:
+  std::vector<std::pair<std::vector<std::string>, std::string>> reasons_;
+};
+
+// Why the solver does not apply at one of the targets; empty if it does at all.
+std::string ObstacleAtAnyTarget(const DesignProblem& problem,
+                                const LoadedPlugin& solver) {
+  ControllerSettings settings = WithSolver(problem.scenario, solver);
+  Problem matching = PoseProblem(problem.With(settings), settings.numbers);
+  std::string reason;
+  for (std::size_t i = 0; i <= settings.schedule.size() && reason.empty();
+       ++i) {
+    matching.target = TargetAt(settings, i);
+    reason = SolverObstacle(solver, matching);
+  }
+  return reason;
+}
+
+}  // namespace
+
 Problem PoseProblem(const DesignProblem& problem,
                     const DesignParameters& parameters) {
   const SolverChoice& solver = problem.scenario.solver;
   return {problem.model.system,
           problem.scenario.target,
-          parameters.has_inertia()
+          parameters.has_inertia() && problem.info().free_count() == 1
               ? parameters.InverseInertia(problem.info().unactuated)
               : problem.AtTarget().inertia_inverse,
           parameters.md.has_value(),
@@ -40,22 +80,50 @@ const LoadedPlugin& ChooseSolver(const DesignProblem& problem,
                      : fmt::format("the solver '{}' does not apply: {}; {}",
                                    name, obstacle, advice));
   };
-  std::vector<std::string> obstacles;
+  Refusals refusals;
   for (const LoadedPlugin* solver : problem.registry.RankedSolvers()) {
     const std::string reason = SolverObstacle(*solver, matching);
     if (reason.empty() && name.empty()) return *solver;
     if (reason.empty())
       throw refuse(fmt::format("use '{}', which does", solver->info.name));
-    if (solver->info.name != name)
-      obstacles.push_back(solver->info.name + ": " + reason);
+    if (solver->info.name != name) refusals.Add(solver->info.name, reason);
   }
-  if (!matching.schur_formula.empty() || matching.full_matrix) {
-    obstacles.emplace_back("one may if the solver's numbers are left out");
+  const bool given = problem.info().free_count() == 1 &&
+                     (!matching.schur_formula.empty() || matching.full_matrix);
+  throw refuse(fmt::format(
+      "{}{}. Folders searched: {}",
+      refusals.Text(given ? "one may if the solver's numbers are left out"
+                          : ""),
+      problem.info().free_count() == 1
+          ? ""
+          : "; set controller.law: lqr, with no solver or gains",
+      Join({problem.registry.folders().begin(),
+            problem.registry.folders().end()})));
+}
+
+std::vector<const LoadedPlugin*> SolversThatApply(
+    const DesignProblem& problem) {
+  std::vector<const LoadedPlugin*> solvers;
+  if (problem.scenario.solver.plugin.empty()) {
+    for (const LoadedPlugin* solver : problem.registry.RankedSolvers()) {
+      if (ObstacleAtAnyTarget(problem, *solver).empty())
+        solvers.push_back(solver);
+    }
   }
-  throw refuse(fmt::format("no solver applies ({}). Folders searched: {}",
-                           Join(obstacles, "; "),
-                           Join({problem.registry.folders().begin(),
-                                 problem.registry.folders().end()})));
+  if (solvers.empty())
+    solvers = {
+        &ChooseSolver(problem, PoseProblem(problem, problem.scenario.numbers))};
+  return solvers;
+}
+
+std::string WhyNoSolver(const DesignProblem& problem) {
+  Refusals refusals;
+  for (const LoadedPlugin* solver : problem.registry.RankedSolvers()) {
+    const std::string reason = ObstacleAtAnyTarget(problem, *solver);
+    if (reason.empty()) return "";
+    refusals.Add(solver->info.name, reason);
+  }
+  return refusals.Text();
 }
 
 const LoadedPlugin* SolverFor(const DesignProblem& problem,
@@ -69,16 +137,22 @@ const LoadedPlugin* SolverFor(const DesignProblem& problem,
 
 Answer ExpectedAnswer(const DesignProblem& problem) {
   const std::string& name = problem.scenario.solver.plugin;
-  if (name.empty()) return {};
-  return SolverAnswer(problem.registry.Find(name, PluginKind::kSolver),
-                      PoseProblem(problem, problem.scenario.numbers));
+  const bool one_free = problem.info().free_count() == 1;
+  if (name.empty()) return one_free ? Answer() : Answer{Answer::Inertia::kOwn};
+  const Problem matching = PoseProblem(problem, problem.scenario.numbers);
+  return SolverAnswer(one_free
+                          ? problem.registry.Find(name, PluginKind::kSolver)
+                          : ChooseSolver(problem, matching),
+                      matching);
 }
 
 ControllerSettings WithSolver(ControllerSettings settings,
                               const LoadedPlugin& solver) {
   settings.solver.plugin = solver.info.name;
-  for (const ParameterSpec& spec : solver.info.parameters)
-    settings.solver.parameters.emplace(spec.name, spec.default_value);
+  for (const ParameterSpec& spec : solver.info.parameters) {
+    if (!spec.designed())
+      settings.solver.parameters.emplace(spec.name, spec.default_value);
+  }
   return settings;
 }
 

@@ -14,11 +14,19 @@ Problem PoseProblem(const DesignProblem& problem,
 const LoadedPlugin& ChooseSolver(const DesignProblem& problem,
                                  const Problem& matching);
 
+// The solver that the scenario names, or else all that apply at every target,
+// the simplest first. Throws as ChooseSolver does if there is none.
+std::vector<const LoadedPlugin*> SolversThatApply(const DesignProblem& problem);
+
+// The reason of each solver if none applies, and otherwise "".
+std::string WhyNoSolver(const DesignProblem& problem);
+
 // What ChooseSolver gives for these numbers; null where it would throw.
 const LoadedPlugin* SolverFor(const DesignProblem& problem,
                               const DesignParameters& parameters);
 
-// The answer of the scenario's solver, or the default if it names none.
+// The answer of the scenario's solver, or the usual one for such a machine if
+// it names none.
 Answer ExpectedAnswer(const DesignProblem& problem);
 
 // `settings` with this solver, and its defaults for the parameters not given.

@@ -1,5 +1,6 @@
-// Rays leave the target in the coordinates (z, q_k), in which the valley of Vd
-// is straight. While Hd rises along every ray it has no other critical point.
+// Rays leave the target in the coordinates z and those of the free joints, in
+// which the valley of Vd is straight. While Hd rises along every ray it has no
+// other critical point.
 #include "kinshape/shaping/checks/basin.h"
 
 #include <algorithm>
@@ -9,7 +10,6 @@
 
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/design/design_parameters.h"
-#include "kinshape/shaping/law/completion.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/random.h"
@@ -21,7 +21,7 @@ bool LimitsInputs(const Limits& limits) {
   return AnyBounded(limits.inputs) || !limits.drives.empty();
 }
 
-// A direction is a vector of (z, q_k - target_k) and then v.
+// A direction is a vector of z, the offsets of the free joints, and v.
 class Rays {
  public:
   Rays(const ShapingLaw& law, Limits limits, Obstacles obstacles = nullptr)
@@ -29,19 +29,17 @@ class Rays {
         limits_(std::move(limits)),
         obstacles_(std::move(obstacles)),
         n_(law.system().info().joints()),
-        k_(law.system().info().unactuated),
+        m_(law.system().info().input_count()),
+        free_(Selection(law.system().info().FreeJoints(), n_)),
         controller_(law.MakeController()),
         evaluator_(law.solution().MakeEvaluator()),
-        point_(n_) {}
+        point_(n_, m_) {}
 
   // Returns the map from unit vectors to directions on which Hd is near 1/2.
   Eigen::MatrixXd Whitening() {
     const Linearization model(law_.system(), law_.target());
-    const LocalShape shape(model, law_.problem().inverse_inertia);
-    const Matrix hessian =
-        model.Pinned(law_.answer().takes_kp()
-                         ? shape.Hessian(law_.kp())
-                         : PotentialHessian(law_.solution(), law_.target()));
+    const LocalShape shape(law_.problem(), law_.solution());
+    const Matrix hessian = model.Pinned(shape.Hessian(law_.kp()));
     evaluator_->Evaluate(law_.target(), point_);
     const auto root = [&](const Matrix& positive) -> Matrix {
       return Cholesky(InvertPositive(positive))
@@ -58,7 +56,7 @@ class Rays {
   // Returns d(q, -u)/d(direction) at the target.
   Eigen::MatrixXd Gradients() {
     evaluator_->Evaluate(law_.target(), point_);
-    Eigen::MatrixXd gradients(2 * n_ - 1, 2 * n_);
+    Eigen::MatrixXd gradients(n_ + m_, 2 * n_);
     gradients << Eigen::MatrixXd::Identity(n_, gradients.cols()),
         MeasuredGain(law_);
     gradients.leftCols(n_) =
@@ -68,8 +66,7 @@ class Rays {
 
   Eigen::VectorXd Through(const Vector& q) {
     Eigen::VectorXd direction = Eigen::VectorXd::Zero(2 * n_);
-    if (evaluator_->Evaluate(q, point_))
-      direction.head(n_) << point_.z, q[k_] - law_.target()[k_];
+    if (evaluator_->Evaluate(q, point_)) direction.head(n_) = Place(q);
     KeepOffFreePositions(direction);
     return direction;
   }
@@ -100,10 +97,14 @@ class Rays {
       }
       before = last;
       last = next;
-      // Steps in q_k stay short, so as not to step over a ridge of Vd.
-      step = obstacle == nullptr ? std::min(0.5 * last.distance,
-                                            0.15 / std::abs(direction[n_ - 1]))
-                                 : step / 2;
+      // Steps in the free joints, or else in all, stay short, so as not to step
+      // over a ridge of Vd.
+      step = obstacle == nullptr
+                 ? std::min(0.5 * last.distance,
+                            0.15 / direction.head(n_)
+                                       .tail(m_ < n_ ? n_ - m_ : n_)
+                                       .lpNorm<Eigen::Infinity>())
+                 : step / 2;
     }
     // Vd may grow without bound at the edge, where no time step could follow
     // the law.
@@ -124,15 +125,18 @@ class Rays {
     Vector q;
     double level;
     const char* obstacle;
-    Vector place = {};     // (z, q_k - target_k)
+    Vector place = {};     // z and the offsets of the free joints.
     Matrix from_ray = {};  // dq/d(place)
   };
 
   // Hd is level along a joint whose position does not matter.
   template <class Directions>
   void KeepOffFreePositions(Directions& directions) const {
-    for (const int joint : SpeedOnlyJoints(law_.system().info()))
-      directions.row(joint - (joint > k_ ? 1 : 0)).setZero();
+    const SystemInfo& info = law_.system().info();
+    for (int row = 0; const int joint : info.DrivenJoints()) {
+      if (info.coordinates[joint].speed_only) directions.row(row).setZero();
+      ++row;
+    }
   }
 
   RaySample Advance(const Eigen::VectorXd& direction, double distance,
@@ -144,7 +148,7 @@ class Rays {
     Control control;
     if (v.isZero(0) && !LimitsInputs(limits_)) {
       // Only Vd is needed here, and the law would integrate the curve again.
-      control.u.setZero(n_ - 1);
+      control.u.setZero(m_);
       control.shaped_energy =
           point_.potential + point_.z.dot(Times(law_.kp(), point_.z)) / 2;
     } else if (!controller_->Evaluate(sample.q, v, control)) {
@@ -184,10 +188,18 @@ class Rays {
     return false;
   }
 
-  // Returns d(z, q_k)/dq at the point last evaluated.
+  // These two are for the point last evaluated, which is at `q`.
+  Vector Place(const Vector& q) const {
+    Vector place(n_);
+    place.head(m_) = point_.z;
+    place.tail(n_ - m_) = Times(free_, q - law_.target());
+    return place;
+  }
+  // Returns d(place)/dq.
   Matrix ToRay() const {
     Matrix to_ray(n_, n_);
-    to_ray << point_.z_jacobian, Vector::Unit(n_, k_).transpose();
+    to_ray.topRows(m_) = point_.z_jacobian;
+    to_ray.bottomRows(n_ - m_) = free_;
     return to_ray;
   }
 
@@ -201,8 +213,7 @@ class Rays {
   // Sets the sample's `place` and `from_ray`. Returns false outside the domain.
   bool Measure(RaySample& sample) {
     if (!evaluator_->Evaluate(sample.q, point_)) return false;
-    sample.place.resize(n_);
-    sample.place << point_.z, sample.q[k_] - law_.target()[k_];
+    sample.place = Place(sample.q);
     sample.from_ray = InvertBounded(ToRay());
     return true;
   }
@@ -223,7 +234,8 @@ class Rays {
   Obstacles obstacles_;
   std::string last_obstacle_;  // The obstacle that was met last.
   int n_;
-  int k_;
+  int m_;
+  Matrix free_;  // Takes q to the free joints.
   std::unique_ptr<Controller> controller_;
   std::unique_ptr<Evaluator> evaluator_;
   ShapedPoint point_;
@@ -273,7 +285,8 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
   constexpr double kSafety = 0.95;
   Rays rays(law, limits, obstacles);
   const Eigen::MatrixXd whitening = rays.Whitening();
-  // A first level, from the ray along q_k, lets later rays stop early.
+  // A first level, from the ray along the last free joint, lets later rays stop
+  // early.
   const Eigen::Index n = law.target().size();
   Basin basin =
       rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);

@@ -5,8 +5,10 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/shaping/design/lqr.h"
 #include "kinshape/shaping/law/completion.h"
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -92,18 +94,18 @@ Finding CheckProposition1(const Linearization& model,
 }
 
 Vector SlopeAtTarget(const ShapingLaw& law) {
-  ShapedPoint point(law.system().info().joints());
+  ShapedPoint point(law.system().info());
   if (!law.solution().MakeEvaluator()->Evaluate(law.target(), point))
     point.potential_gradient.setConstant(kNaN);
   return point.potential_gradient /
-         PotentialHessian(law.solution(), law.target()).norm();
+         PotentialHessian(law.problem(), law.solution()).norm();
 }
 
 Finding CheckHessian(const ShapingLaw& law, double rounding) {
-  ShapedPoint point(law.system().info().joints());
+  ShapedPoint point(law.system().info());
   const Matrix rest =
       Linearization(law.system(), law.target())
-          .Pinned(PotentialHessian(law.solution(), law.target()));
+          .Pinned(PotentialHessian(law.problem(), law.solution()));
   point.potential_gradient.setConstant(kNaN);
   point.z.setConstant(kNaN);
   law.solution().MakeEvaluator()->Evaluate(law.target(), point);
@@ -238,7 +240,7 @@ std::optional<Finding> CheckSpeedOnly(const Law& law) {
 
 std::vector<std::complex<double>> ClosedLoopPoles(const Law& law) {
   const Linearization model(law.system(), law.target());
-  auto poles = Eigenvalues(model.ClosedLoop(MeasuredGain(law)));
+  auto poles = LoopPoles(model, MeasuredGain(law), law.local().design_period());
   for (const int joint : model.speed_only)
     DropNearest(model.a(joint, joint), poles);
   for (const double pole : law.added_poles()) poles.emplace_back(pole);
@@ -267,15 +269,15 @@ Finding CheckPoles(const Law& law, double period) {
                   .key = "controller",
                   .check = Check::kPoles};
   const SystemInfo& info = law.system().info();
-  const Coordinate& free_joint = info.coordinates[info.unactuated];
+  const std::string damped =
+      QuotedNames(info.coordinates, FreeJointsWith(info, Damping(info)));
   if (!(finding.figure < -1e-10 * fastest)) {
     finding.Fail(
         finding.message + "; not all decay" +
-            (free_joint.damping > 0
-                 ? " with the damping of '" + free_joint.name + "' included"
-                 : ""),
+            (damped.empty() ? ""
+                            : " with the damping of " + damped + " included"),
         "change the design");
-  } else if (fastest * period > 1) {
+  } else if (fastest * period > 1 && law.local().design_period() == 0) {
     finding.Warn(
         finding.message,
         fmt::format("the fastest is too quick for steps of {:g} s, so lower "

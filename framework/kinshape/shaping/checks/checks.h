@@ -46,7 +46,8 @@ Finding DescribeDomain(const Law& law, const std::vector<Interval>& extent);
 
 // Checks the residuals of both matching equations, and the solver's gradients
 // against differences of its values, at samples within `extent`. A
-// residual under `rounding` is only a warning.
+// residual under `rounding` is only a warning. With no free joint there is
+// nothing to match, and only the last row is returned.
 std::vector<Finding> CheckMatching(const ShapingLaw& law,
                                    const std::vector<Interval>& extent,
                                    double rounding = 0);

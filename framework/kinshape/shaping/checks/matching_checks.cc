@@ -22,7 +22,7 @@ struct Blame {
 
 Blame InertiaBlame(const Problem& problem) {
   if (!problem.typed) return {};
-  return {problem.typed->inverse ? "solver.md_inverse" : "solver.md",
+  return {"solver." + problem.typed->key(),
           "so this Md does not solve it for this M and G; compare the formulas "
           "with their source"};
 }
@@ -84,8 +84,9 @@ struct LargestError {
 double GradientError(const ShapingLaw& law, Evaluator& evaluator,
                      const Vector& q, const Vector& direction, double step) {
   const int n = static_cast<int>(q.size());
+  const int m = law.system().info().input_count();
   const int entries = law.answer().arrow() ? 1 : n * n;
-  ShapedPoint point(n);
+  ShapedPoint point(n, m);
   // These return s or Md, and its derivative by q_i.
   const auto inertia = [&]() -> Eigen::VectorXd {
     if (law.answer().arrow()) return Eigen::VectorXd::Constant(1, point.schur);
@@ -96,7 +97,7 @@ double GradientError(const ShapingLaw& law, Evaluator& evaluator,
     return point.md_gradient[i].reshaped();
   };
   const auto values = [&](const Eigen::VectorXd& along) -> Eigen::VectorXd {
-    Eigen::VectorXd all = Eigen::VectorXd::Constant(n + entries, kNaN);
+    Eigen::VectorXd all = Eigen::VectorXd::Constant(m + 1 + entries, kNaN);
     if (evaluator.Evaluate(q + along[0] * direction, point))
       all << point.z, point.potential, inertia();
     return all;
@@ -113,10 +114,10 @@ double GradientError(const ShapingLaw& law, Evaluator& evaluator,
     inertia_size += size[i] * inertia_slope(i).norm();
   }
   return std::max(
-      {(measured.head(n - 1) - Times(point.z_jacobian, direction)).norm() /
+      {(measured.head(m) - Times(point.z_jacobian, direction)).norm() /
            (size.norm() + Times(point.z_jacobian.cwiseAbs(), size).norm()),
        inertia_error.norm() / inertia_size,
-       std::abs(measured[n - 1] - point.potential_gradient.dot(direction)) /
+       std::abs(measured[m] - point.potential_gradient.dot(direction)) /
            (std::abs(point.potential) +
             point.potential_gradient.cwiseAbs().dot(size) + 1e-300)});
 }
@@ -142,13 +143,13 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
   const auto evaluator = law.solution().MakeEvaluator();
   const Vector scale =
       NaturalScale(system.info(), Linearization(system, target)).position;
-  ShapedPoint point(n);
+  ShapedPoint point(system.info());
   const auto regularity = [&](const Vector& q) {
     return evaluator->Evaluate(q, point) ? Regularity(law.answer(), point) : 0;
   };
   const double least_regularity =
       (law.answer().arrow() ? 1e-6 : 1e-3) * regularity(target);
-  Terms terms(n);
+  Terms terms(system.info());
   Random random(3);
   LargestError potential;
   LargestError kinetic;
@@ -179,18 +180,17 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
     if (!inside) continue;
     ++samples;
     system.Evaluate(q, terms);
-    const Vector annihilator =
-        Annihilator(terms.input_matrix, system.info().unactuated);
+    const Matrix undriven = Complement(terms.input_matrix).transpose();
     const double static_force =
         rest.bracket.norm() + terms.potential_gradient.norm();
-    potential.Update(std::abs(annihilator.dot(rest.bracket)), static_force, q);
+    potential.Update(Times(undriven, rest.bracket).norm(), static_force, q);
 
     // Scale v so that the forces of motion are as large as the static ones.
     v *= std::sqrt(static_force / v.dot(Times(terms.inertia, v)));
     const bool evaluated = controller->Evaluate(q, v, moving);
     const Vector of_motion = evaluated ? Vector(moving.bracket - rest.bracket)
                                        : Vector::Constant(n, kNaN);
-    kinetic.Update(std::abs(annihilator.dot(of_motion)),
+    kinetic.Update(Times(undriven, of_motion).norm(),
                    of_motion.norm() + static_force, q);
     // Steep places need a shorter step. A wrong gradient is wrong at every
     // step.
@@ -201,31 +201,39 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
     }
     gradients.Update(mismatch, 1, q);
   }
-  if (samples == 0) potential.Update(kNaN, 1, target);
+  if (samples == 0)
+    (system.info().free_count() > 0 ? potential : gradients)
+        .Update(kNaN, 1, target);
+  const Finding slopes = gradients.Report(
+      "gradients", "mismatch of the solver's gradients and values", 1e-4,
+      samples, {});
+  if (system.info().free_count() == 0) return {slopes};
   return {
       kinetic.ReportKinetic(law.problem(), samples, rounding),
       potential.Report("potential_matching",
                        "residual of the potential matching equation", kMatched,
                        samples, PotentialBlame(law.problem()), rounding),
-      gradients.Report("gradients",
-                       "mismatch of the solver's gradients and values", 1e-4,
-                       samples, {})};
+      slopes};
 }
 
-// With X = inverse(M) Md g' and g held fixed, the kinetic equation is X .
-// grad(g Md g') = X' (g . grad M) X.
+// With X = inverse(M) Md g' and any annihilator g held fixed, the kinetic
+// equation is X . grad(g Md g') = X' (g . grad M) X.
 Finding CheckKineticEquation(const Problem& problem, const Solution& solution) {
   const int n = problem.system->info().joints();
   const auto evaluator = solution.MakeEvaluator();
-  ShapedPoint point(n);
-  Terms terms(n);
+  ShapedPoint point(problem.system->info());
+  Terms terms(problem.system->info());
+  Random random(3);
   LargestError worst;
   int samples = 0;
   for (const Vector& q : SampleConfigurations(problem.target, 40, 0.7)) {
     if (!evaluator->Evaluate(q, point)) continue;
     ++samples;
     problem.system->Evaluate(q, terms);
-    const Vector g = CrossProduct(terms.input_matrix).normalized();
+    const Matrix basis = Complement(terms.input_matrix);
+    Vector mix(basis.cols());
+    for (double& entry : mix) entry = random.Normal();
+    const Vector g = Times(basis, mix).normalized();
     const Vector x = Times(InvertPositive(terms.inertia), Times(point.md, g));
     double residual = 0;
     double size = 1e-3 * x.dot(Times(terms.inertia, x));

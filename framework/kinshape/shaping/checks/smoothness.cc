@@ -71,15 +71,14 @@ Finding CheckSmooth(const Law& law, const std::vector<Expression>& in_q,
                     const Parameters& constants) {
   const SystemInfo& info = law.system().info();
   const int n = info.joints();
-  Matrix on_section = Matrix::Zero(n, n - 1);
-  for (int i = 0; i < n - 1; ++i)
-    on_section(ActuatedIndex(i, info.unactuated), i) = 1;
+  const Matrix on_section = Selection(info.DrivenJoints(), n).transpose();
   std::optional<Finding> failure =
       FindBreakInDomain(law, in_q, Symbols::OfCoordinates(info, constants),
                         law.target(), Matrix::Identity(n, n));
   if (!failure)
-    failure = FindBreakInDomain(law, in_z, Symbols::OfSection(n - 1, constants),
-                                Vector::Zero(n - 1), on_section);
+    failure = FindBreakInDomain(
+        law, in_z, Symbols::OfSection(info.input_count(), constants),
+        Vector::Zero(info.input_count()), on_section);
   return failure.value_or(
       Finding{"smooth", Verdict::kPass, Evidence::kSampled, kNaN,
               "no formula jumps or kinks on rays from the target"});

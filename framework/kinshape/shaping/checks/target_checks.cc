@@ -16,21 +16,23 @@ Finding CheckEquilibrium(const System& system, Vector& target) {
   const double force = std::abs(UnbalancedForce(system, target));
   Finding finding{.name = "equilibrium",
                   .figure = force,
-                  .message = "force on the free joint at the target",
+                  .message = "force at the target that no input can balance",
                   .key = "controller.target",
                   .check = Check::kEquilibrium};
   const std::optional<Vector> nearest = NearestEquilibrium(system, target);
   const double distance =
       nearest ? (*nearest - target).cwiseAbs().maxCoeff() : kInfinity;
   if (distance > kNear) {
+    const SystemInfo& info = system.info();
+    int worst = 0;
+    const double largest =
+        UnbalancedForces(system, target).cwiseAbs().maxCoeff(&worst);
+    const Coordinate& joint = info.coordinates[info.FreeJoints()[worst]];
     finding.Fail(
         fmt::format(
             "the target is not an equilibrium: a force of {:.3g} {} acts "
-            "on the free joint and no input can balance it",
-            force,
-            system.info().coordinates[system.info().unactuated].is_hinge()
-                ? "N m"
-                : "N"),
+            "on the free joint '{}' and no input can balance it",
+            largest, joint.is_hinge() ? "N m" : "N", joint.name),
         nearest ? "the nearest equilibrium is " + ShortList(Span(*nearest), 8)
                 : "no equilibrium was found nearby, so check the model and "
                   "choose another target");

@@ -5,9 +5,7 @@
 #include <utility>
 
 #include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/support/minimize.h"
 #include "kinshape/support/random.h"
-#include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
@@ -18,14 +16,6 @@ Matrix SeenByInputs(const Matrix& g, const Matrix& a) {
 }
 
 using Eigen::MatrixXd;
-
-std::optional<MatrixXd> CostToGo(const Linearization& model,
-                                 const Weights& weights, const MatrixXd& gain) {
-  return SolveLyapunov(
-      model.ClosedLoop(gain),
-      model.Decoupled(weights.StateMatrix(), 1) +
-          Times(gain.transpose(), weights.InputMatrix(), gain));
-}
 
 MatrixXd GainOf(const Linearization& model, const DesignParameters& design) {
   return LocalShape(model, design.InverseInertia(model.k))
@@ -148,34 +138,22 @@ DesignParameters MatchGain(const Linearization& model, const MatrixXd& gain) {
   return parameters;
 }
 
-// Rounds the designed parameters to 7 digits, since the search fixes no more
-// and the rest would clutter the scenario. An entry under 1e-5 of its diagonal
-// becomes zero.
 void RoundParameters(const DesignParameters& given,
                      DesignParameters& parameters) {
-  const auto rounded = [](double value, double size) {
-    return std::abs(value) < 1e-5 * size ? 0 : RoundToDigits(value, 7);
-  };
-  const auto round_matrix = [&](const std::optional<Matrix>& kept,
-                                std::optional<Matrix>& matrix) {
-    for (int i = 0; !kept && matrix && i < matrix->rows(); ++i) {
-      for (int j = 0; j <= i; ++j) {
-        (*matrix)(i, j) = (*matrix)(j, i) = rounded(
-            (*matrix)(j, i), std::sqrt((*matrix)(i, i) * (*matrix)(j, j)));
-      }
-    }
-  };
-  round_matrix(given.md, parameters.md);
-  round_matrix(given.kp, parameters.kp);
-  round_matrix(given.kv, parameters.kv);
+  for (const auto member :
+       {&DesignParameters::md, &DesignParameters::kp, &DesignParameters::kv}) {
+    if (!(given.*member) && parameters.*member)
+      parameters.*member = RoundDesigned(*(parameters.*member));
+  }
   if (parameters.md) return;
   Vector& a = *parameters.a;
   Vector& b = *parameters.b;
   for (int i = 0; i < a.size(); ++i) {
-    if (!given.a) a[i] = rounded(a[i], 0);
-    if (!given.b) b[i] = rounded(b[i], std::sqrt(a[i] * *parameters.schur));
+    if (!given.a) a[i] = RoundDesigned(a[i]);
+    if (!given.b)
+      b[i] = RoundDesigned(b[i], std::sqrt(a[i] * *parameters.schur));
   }
-  if (!given.schur) parameters.schur = rounded(*parameters.schur, 0);
+  if (!given.schur) parameters.schur = RoundDesigned(*parameters.schur);
 }
 
 class CostSearch {
@@ -184,16 +162,11 @@ class CostSearch {
              const Regulator& regulator, const DesignParameters& given,
              bool full_matrix)
       : model_(model),
-        weights_(weights),
+
         regulator_(regulator),
         given_(given),
         full_matrix_(full_matrix),
-        start_covariance_(Inverse(regulator.cost_to_go) /
-                          (2.0 * model.joints())) {
-    for (const auto& pole : Eigenvalues(model.ClosedLoop(regulator.gain))) {
-      frequency_ *= std::pow(std::abs(pole), 0.5 / model.joints());
-    }
-  }
+        cost_(model, weights, regulator) {}
 
   DesignParameters Run(std::vector<DesignParameters> guesses) const {
     // The momentum that the LQR leaves undamped is the natural direction of w.
@@ -212,16 +185,16 @@ class CostSearch {
     }
     std::vector<std::pair<double, std::size_t>> ranking;
     for (std::size_t i = 0; i < guesses.size(); ++i)
-      ranking.emplace_back(Cost(guesses[i], nullptr), i);
+      ranking.emplace_back(Cost(guesses[i]), i);
     std::ranges::sort(ranking);
 
     DesignParameters best = guesses[ranking[0].second];
     double best_cost = ranking[0].first;
     const int descents = model_.joints() <= 4 ? 4 : 1;
-    for (int i = 0; i < descents && ranking[i].first < kInvalid; ++i) {
+    for (int i = 0; i < descents && ranking[i].first < LqrCost::kInvalid; ++i) {
       const DesignParameters found =
           Descend(Descend(guesses[ranking[i].second]));
-      if (const double cost = Cost(found, nullptr); cost < best_cost) {
+      if (const double cost = Cost(found); cost < best_cost) {
         best = found;
         best_cost = cost;
       }
@@ -229,12 +202,10 @@ class CostSearch {
     ScaleLikeMachine(model_, given_, best);
     DesignParameters rounded = best;
     RoundParameters(given_, rounded);
-    return Cost(rounded, nullptr) < best_cost + 1e-3 ? rounded : best;
+    return Cost(rounded) < best_cost + 1e-3 ? rounded : best;
   }
 
  private:
-  static constexpr double kInvalid = 1e3;
-
   // Returns design parameters with Md annihilator' along `direction`, and gains
   // that give about the LQR's bandwidth.
   DesignParameters Guess(const Vector& direction, double share) const {
@@ -268,77 +239,37 @@ class CostSearch {
         return Matrix::Identity(matrix.rows(), matrix.rows());
       return 0.5 * (result + result.transpose());
     };
-    parameters.kp = frequency_ * frequency_ *
+    parameters.kp = cost_.frequency() * cost_.frequency() *
                     inverse(Times(reach, shape.md, reach.transpose()));
     if (shape.proposition_1 > 0) *parameters.kp += shape.least_kp;
     parameters.kp = model_.DecoupledKp(*parameters.kp);
-    parameters.kv =
-        2 * frequency_ * inverse(SeenByInputs(model_.input_matrix, shape.w));
+    parameters.kv = 2 * cost_.frequency() *
+                    inverse(SeenByInputs(model_.input_matrix, shape.w));
   }
 
-  // The logarithm of the cost ratio, and its derivative by the gain.
-  double Cost(const DesignParameters& parameters, MatrixXd* by_gain) const {
-    if (!IsValidDesign(model_, parameters)) return 2 * kInvalid;
-    const MatrixXd gain = GainOf(model_, parameters);
-    const auto cost_to_go = CostToGo(model_, weights_, gain);
-    if (!cost_to_go) return kInvalid;
-    const double ratio = Times(*cost_to_go, start_covariance_).trace();
-    if (!(ratio > 0.5)) return kInvalid;
-    if (by_gain != nullptr) {
-      const auto gramian =
-          SolveLyapunov(model_.ClosedLoop(gain).transpose(), start_covariance_);
-      if (!gramian) return kInvalid;
-      *by_gain = 2 / ratio *
-                 Times(Times(weights_.InputMatrix(), gain) -
-                           Times(model_.b.transpose(), *cost_to_go),
-                       *gramian);
-    }
-    return std::log(ratio);
+  LqrCost::Gain GainIfValid(const DesignParameters& parameters) const {
+    if (!IsValidDesign(model_, parameters)) return std::nullopt;
+    return GainOf(model_, parameters);
+  }
+
+  double Cost(const DesignParameters& parameters) const {
+    return cost_.Of(GainIfValid(parameters));
   }
 
   DesignParameters Descend(const DesignParameters& start) const {
-    // The cost has a slight pull towards the start. Without it, directions that
-    // hardly change the cost would run off to a nearly singular Md.
-    constexpr double kPull = 1e-4;
-    constexpr double kStep = 1e-6;
     const ParameterSpace space(model_, given_, start);
-    double unit = 1;
-    const Objective objective = [&](const std::vector<double>& x,
-                                    std::vector<double>& gradient) {
-      MatrixXd by_gain;
-      const DesignParameters parameters = space.At(x);
-      double cost = Cost(parameters, gradient.empty() ? nullptr : &by_gain);
-      if (cost >= kInvalid) return cost;
-      const MatrixXd gain = GainOf(model_, parameters);
-      for (std::size_t i = 0; i < x.size(); ++i) {
-        cost += kPull * x[i] * x[i];
-        if (gradient.empty()) continue;
-        std::vector<double> moved = x;
-        moved[i] += kStep;
-        const MatrixXd change = GainOf(model_, space.At(moved)) - gain;
-        gradient[i] =
-            (by_gain.cwiseProduct(change).sum() / kStep + 2 * kPull * x[i]) /
-            unit;
-      }
-      return cost / unit;
-    };
-    // The first step is as long as the gradient, and must not leap out of the
-    // valid designs.
-    const std::vector<double> origin(space.size());
-    std::vector<double> slope = origin;
-    objective(origin, slope);
-    unit = std::max(
-        1.0, Eigen::Map<Eigen::VectorXd>(slope.data(), space.size()).norm());
-    return space.At(Minimize(objective, origin, {.evaluations = 150}).x);
+    return space.At(
+        cost_.Descend(space.size(), [&](const std::vector<double>& x) {
+          return GainIfValid(space.At(x));
+        }));
   }
 
   const Linearization& model_;
-  const Weights& weights_;
+
   const Regulator& regulator_;
   const DesignParameters& given_;
   bool full_matrix_;
-  MatrixXd start_covariance_;  // The cost is averaged over these starts.
-  double frequency_ = 1;
+  LqrCost cost_;
 };
 
 }  // namespace
@@ -365,14 +296,6 @@ DesignParameters CompleteParameters(const Linearization& model,
       given.md || (full_matrix && !given.a && !given.b && !given.schur);
   return CostSearch(model, weights, regulator, given, as_matrix)
       .Run(std::move(guesses));
-}
-
-double CostRatio(const Linearization& model, const Weights& weights,
-                 const Regulator& regulator, const MatrixXd& gain) {
-  const auto cost_to_go = CostToGo(model, weights, gain);
-  if (!cost_to_go) return kInfinity;
-  return Times(*cost_to_go, Inverse(regulator.cost_to_go)).trace() /
-         (2.0 * model.joints());
 }
 
 }  // namespace kinshape

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kinshape/shaping/design/design_parameters.h"
-#include "kinshape/shaping/design/lqr.h"
+#include "kinshape/shaping/design/lqr_cost.h"
 
 namespace kinshape {
 
@@ -17,10 +17,5 @@ DesignParameters CompleteParameters(const Linearization& model,
                                     const Regulator& regulator,
                                     const DesignParameters& given,
                                     bool full_matrix);
-
-// Returns the cost of `gain` divided by the LQR's, averaged over starts of
-// equal LQR cost. It is at least 1, and infinite if the loop is unstable.
-double CostRatio(const Linearization& model, const Weights& weights,
-                 const Regulator& regulator, const Eigen::MatrixXd& gain);
 
 }  // namespace kinshape

@@ -37,7 +37,8 @@ Weights ScaledWeights(const Linearization& model, const NaturalScale& scale,
   Weights weights{std::vector<double>(std::size_t{2} * n), {}};
   for (int i = 0; i < n; ++i) {
     weights.state[i] =
-        (i == model.k ? 1 : 1 / free_emphasis) / std::pow(scale.position[i], 2);
+        (std::ranges::count(model.free_joints, i) > 0 ? 1 : 1 / free_emphasis) /
+        std::pow(scale.position[i], 2);
     weights.state[n + i] = weights.state[i] / std::pow(scale.frequency, 2);
   }
   for (const double unit : scale.input)
@@ -66,10 +67,68 @@ double StartPenalty(const Linearization& model, const NaturalScale& scale,
                   ShareOfRange(limits.inputs, model.holding_input,
                                Times(-regulator.gain, state)),
                   ShareOfRange(limits.joints, model.target, state.head(n))});
-    swing = std::max(swing, std::abs(state[model.k]) / scale.position[model.k]);
+    for (const int joint : model.free_joints)
+      swing = std::max(swing, std::abs(state[joint]) / scale.position[joint]);
   }
   return 10 * Excess(share / 0.85) + 3 * Excess(swing / 0.3) +
          Excess(0.5 * scale.frequency / pace.decay);
+}
+
+// The size of the momentum that a unit speed of `hinge` gives the slides.
+double SlideCoupling(const SystemInfo& info, const Linearization& model,
+                     int hinge) {
+  double coupling = 0;
+  for (int i = 0; i < model.joints(); ++i) {
+    if (!info.coordinates[i].is_hinge())
+      coupling = std::hypot(coupling, model.inertia(i, hinge));
+  }
+  return coupling;
+}
+
+// The hinge that slides are compared with: the free one that they move most, or
+// else the first. It is -1 if there is none.
+int ReferenceHinge(const SystemInfo& info, const Linearization& model) {
+  int hinge = -1;
+  const auto merit = [&](int i) {
+    return info.IsFree(i) ? SlideCoupling(info, model, i) : -1;
+  };
+  for (int i = 0; i < model.joints(); ++i) {
+    if (info.coordinates[i].is_hinge() &&
+        (hinge < 0 || merit(i) > merit(hinge)))
+      hinge = i;
+  }
+  return hinge;
+}
+
+// Its square is stiffness over inertia along an annihilator. With several it is
+// the geometric mean of those that have a stiffness.
+double FreeFrequency(const Linearization& model, const Vector& position) {
+  const Matrix forces = position.asDiagonal() *
+                        Times(model.stiffness.transpose(), model.annihilators);
+  const Matrix momenta =
+      position.asDiagonal() * Times(model.inertia, model.annihilators);
+  const Vector squares = forces.cwiseAbs().colwise().maxCoeff().cwiseQuotient(
+      momenta.cwiseAbs().colwise().maxCoeff());
+  double product = 1;
+  int count = 0;
+  for (const double square : squares) {
+    if (square < 1e-6 * squares.maxCoeff()) continue;
+    product *= square;
+    ++count;
+  }
+  return std::sqrt(std::pow(product, 1.0 / count));
+}
+
+// The weight of a link shows in the stiffness where it stands or hangs, and in
+// the holding force where it lies level. A weightless machine gets 1 rad/s.
+double DrivenFrequency(const Linearization& model, const Vector& position) {
+  const Vector holding = Times(model.input_matrix, model.holding_input);
+  double energy = 0;
+  for (int i = 0; i < model.joints(); ++i)
+    energy += position[i] *
+              std::hypot(model.stiffness(i, i) * position[i], holding[i]);
+  return std::sqrt(std::max(
+      1.0, energy / position.cwiseAbs2().dot(model.inertia.diagonal())));
 }
 
 }  // namespace
@@ -83,31 +142,19 @@ Pace::Pace(const Eigen::MatrixXd& closed_loop) {
 
 NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
     : position(Vector::Ones(model.joints())) {
-  const int n = model.joints();
-  const auto is_slide = [&](int i) { return !info.coordinates[i].is_hinge(); };
-  // The hinge that slides are compared with: the free joint, or else the first.
-  int hinge = model.k;
-  for (int i = n - 1; i >= 0 && is_slide(model.k); --i)
-    hinge = is_slide(i) ? hinge : i;
-  double coupling = 0;
-  for (int i = 0; i < n; ++i)
-    coupling = std::hypot(coupling, is_slide(i) ? model.inertia(i, hinge) : 0);
-  for (int i = 0; i < n && !is_slide(hinge); ++i) {
-    if (!is_slide(i)) continue;
+  const int hinge = ReferenceHinge(info, model);
+  for (int i = 0; i < model.joints() && hinge >= 0; ++i) {
+    if (info.coordinates[i].is_hinge()) continue;
     // The length of the equivalent pendulum, or else the radius of gyration.
     const double gyration =
         std::sqrt(model.inertia(hinge, hinge) / model.inertia(i, i));
-    const double pendulum = model.inertia(hinge, hinge) / coupling;
+    const double pendulum =
+        model.inertia(hinge, hinge) / SlideCoupling(info, model, hinge);
     position[i] =
-        !is_slide(model.k) && pendulum < 100 * gyration ? pendulum : gyration;
+        info.IsFree(hinge) && pendulum < 100 * gyration ? pendulum : gyration;
   }
-  // frequency^2 = stiffness / inertia, along the annihilator.
-  const Vector force = position.cwiseProduct(
-      Times(model.stiffness.transpose(), model.annihilator));
-  const Vector momentum =
-      position.cwiseProduct(Times(model.inertia, model.annihilator));
-  frequency =
-      std::sqrt(force.cwiseAbs().maxCoeff() / momentum.cwiseAbs().maxCoeff());
+  frequency = model.free_joints.empty() ? DrivenFrequency(model, position)
+                                        : FreeFrequency(model, position);
   FitInputs(model);
 }
 
@@ -127,6 +174,7 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
   const NaturalScale scale(info, model);
   std::vector<WeightChoice> choices;
   for (const double emphasis : {1.0, 0.1, 10.0, 1e2, 1e3, 1e4}) {
+    if (emphasis != 1 && model.free_joints.empty()) break;
     for (const double input_weight :
          {1.0, 0.1, 10.0, 1e-2, 1e2, 1e-3, 1e3, 1e-4, 1e4, 1e6}) {
       Weights weights = ScaledWeights(model, scale, emphasis, input_weight);

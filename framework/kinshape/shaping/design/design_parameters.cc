@@ -3,15 +3,12 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/shaping/law/completion.h"
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape {
-namespace {
 
-int TriangleSize(int n) { return n * (n + 1) / 2; }
-
-// Returns a positive definite matrix from the next n (n + 1) / 2 entries of
-// `x`, which it advances. Zeros give `center`.
 Matrix PositiveNear(const Matrix& center, const double*& x) {
   const Eigen::Index n = center.rows();
   Matrix change = Matrix::Zero(n, n);
@@ -24,7 +21,18 @@ Matrix PositiveNear(const Matrix& center, const double*& x) {
   return Times(factor, factor.transpose());
 }
 
-}  // namespace
+double RoundDesigned(double value, double size) {
+  return std::abs(value) < 1e-5 * size ? 0 : RoundToDigits(value, 7);
+}
+
+Matrix RoundDesigned(Matrix positive) {
+  for (int i = 0; i < positive.rows(); ++i) {
+    for (int j = 0; j <= i; ++j)
+      positive(i, j) = positive(j, i) = RoundDesigned(
+          positive(j, i), std::sqrt(positive(i, i) * positive(j, j)));
+  }
+  return positive;
+}
 
 Matrix DesignParameters::InverseInertia(int k) const {
   if (md) {
@@ -72,6 +80,16 @@ LocalShape::LocalShape(const Linearization& model,
   potential_hessian(k, k) += curvature;
   least_kp = Times(coupling, coupling.transpose());
   least_kp /= curvature;
+}
+
+LocalShape::LocalShape(const Problem& problem, const Solution& solution)
+    : w(problem.inverse_inertia),
+      md(InvertPositive(w)),
+      potential_hessian(PotentialHessian(problem, solution)) {
+  ShapedPoint point(problem.system->info());
+  if (!solution.MakeEvaluator()->Evaluate(problem.target, point))
+    point.z_jacobian.setConstant(kNaN);
+  z_jacobian = point.z_jacobian;
 }
 
 Matrix LocalShape::Hessian(const Matrix& kp) const {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "kinshape/sdk/solver.h"
 #include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
@@ -26,9 +27,13 @@ struct DesignParameters {
   Matrix InverseInertia(int k) const;
 };
 
-// The construction to second order at the target, in closed form.
+// A design to second order at the target.
 struct LocalShape {
+  // The construction for one free joint, in closed form.
   LocalShape(const Linearization& model, const Matrix& inverse_inertia);
+  // Measures a completed solution for the problem's W. It leaves out
+  // proposition_1, transversality and least_kp.
+  LocalShape(const Problem& problem, const Solution& solution);
 
   // The Hessian of Vd.
   Matrix Hessian(const Matrix& kp) const;
@@ -45,6 +50,16 @@ struct LocalShape {
   Matrix potential_hessian;  // The Hessian of Vp.
   Matrix least_kp;           // Vd has a minimum exactly when Kp exceeds this.
 };
+
+// Returns a positive definite matrix from the next n (n + 1) / 2 entries of
+// `x`, which it advances. Zeros give `center`.
+Matrix PositiveNear(const Matrix& center, const double*& x);
+inline int TriangleSize(int n) { return n * (n + 1) / 2; }
+
+// Rounds a designed number to 7 digits, since a search fixes no more and the
+// rest would clutter the scenario. Under 1e-5 of `size` it becomes zero.
+double RoundDesigned(double value, double size = 0);
+Matrix RoundDesigned(Matrix positive);
 
 // Whether complete design parameters give Md > 0 and a strict minimum of Vd.
 bool IsValidDesign(const Linearization& model,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <optional>
 #include <vector>
 
@@ -20,14 +21,23 @@ struct Weights {
 struct Regulator {
   Eigen::MatrixXd gain;        // u = holding_input - gain * (q - target, v)
   Eigen::MatrixXd cost_to_go;  // P
+  double period = 0;           // For which u is held, or zero.
 };
 
-// Returns nullopt if the Riccati equation has no stabilising solution.
+// Returns nullopt if the Riccati equation has no stabilising solution. With a
+// `period`, the gain minimises the same integral for an input that is held.
 std::optional<Regulator> SolveLqr(const Linearization& model,
-                                  const Weights& weights);
+                                  const Weights& weights, double period = 0);
 
 // Like SolveLqr, but throws InputError with the reason.
-Regulator RequireLqr(const Linearization& model, const Weights& weights);
+Regulator RequireLqr(const Linearization& model, const Weights& weights,
+                     double period = 0);
+
+// The poles of the loop with this gain. If its input is held for a `period`,
+// they are the logarithms of the sampled loop's, divided by the period.
+std::vector<std::complex<double>> LoopPoles(const Linearization& model,
+                                            const Eigen::MatrixXd& gain,
+                                            double period);
 [[noreturn]] void RefuseUnstabilisable();
 
 // Multiplies weight i by exp(2 x[i]). The state weights come first.

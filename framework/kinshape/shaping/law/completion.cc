@@ -4,11 +4,28 @@
 #include <utility>
 
 #include "kinshape/shaping/curves.h"
-#include "kinshape/shaping/design/design_parameters.h"
+#include "kinshape/shaping/law/controlled_inertia.h"
 #include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {
+
+// z is the driven coordinates where the free ones are at their targets, and is
+// constant along inverse(M) Md g' for each annihilator g. Where those run along
+// the section, the driven coordinates stand in for it.
+Matrix TangentOfZ(const Problem& problem) {
+  const Linearization model(*problem.system, problem.target);
+  Matrix driven = Selection(model.driven_joints, model.joints());
+  if (model.free_joints.empty()) return driven;
+  const Matrix free = Selection(model.free_joints, model.joints());
+  const Matrix x =
+      Times(model.inertia_inverse, InvertPositive(problem.inverse_inertia),
+            model.annihilators);
+  const Matrix slopes = Times(driven, x, InvertBounded(Times(free, x)));
+  if (slopes.norm() < 1e9) driven -= Times(slopes, free);
+  return driven;
+}
 
 class CompletedSolution final : public Solution {
  public:
@@ -21,12 +38,8 @@ class CompletedSolution final : public Solution {
       found_ = SolveAlongFlow(
           level, MakeGivenFlow(problem, given_, answer.arrow()), 1);
     } else if (answer.potential == Answer::Potential::kWhole) {
-      const Linearization model(*problem.system, target_);
-      const LocalShape shape(model, problem.inverse_inertia);
-      z_jacobian_ = shape.z_jacobian;
-      if (!(std::abs(shape.transversality) > 1e-9))
-        z_jacobian_.col(model.k).setZero();
-      ShapedPoint point(model.joints());
+      z_jacobian_ = TangentOfZ(problem);
+      ShapedPoint point(problem.system->info());
       if (given_->MakeEvaluator()->Evaluate(target_, point))
         target_potential_ = point.potential;
     }
@@ -83,16 +96,18 @@ class CompletedSolution final : public Solution {
 std::shared_ptr<const Solution> Complete(
     const Problem& problem, const Answer& answer,
     std::shared_ptr<const Solution> solution) {
+  solution = AsMd(problem, answer, std::move(solution));
   if (answer.arrow() && answer.potential == Answer::Potential::kParts)
     return solution;
   return std::make_shared<CompletedSolution>(problem, answer,
                                              std::move(solution));
 }
 
-Matrix PotentialHessian(const Solution& solution, const Vector& target) {
-  const int n = static_cast<int>(target.size());
+Matrix PotentialHessian(const Problem& problem, const Solution& solution) {
+  const Vector& target = problem.target;
+  const Eigen::Index n = target.size();
   const auto evaluator = solution.MakeEvaluator();
-  ShapedPoint point(n);
+  ShapedPoint point(problem.system->info());
   const Matrix hessian = Jacobian(
       [&](const Eigen::VectorXd& q) -> Eigen::VectorXd {
         if (!evaluator->Evaluate(q, point))

@@ -23,10 +23,10 @@ class ShapingController : public Controller {
       : owner_(law.shared_from_this()),
         system_(law.system()),
         evaluator_(law.solution().MakeEvaluator()),
-        own_terms_(system_.info().joints()),
+        own_terms_(system_.info()),
         terms_(evaluator_->terms() != nullptr ? evaluator_->terms()
                                               : &own_terms_),
-        point_(system_.info().joints()),
+        point_(system_.info()),
         damping_(View<N>(Damping(system_.info()))),
         kp_(View<kM, kM>(law.kp())),
         kv_(View<kM, kM>(law.kv())),
@@ -41,7 +41,17 @@ class ShapingController : public Controller {
   bool MoveTo(const Vector& q) {
     if (!evaluator_->Evaluate(q, point_)) return false;
     if (terms_ == &own_terms_) system_.Evaluate(q, own_terms_);
+    const View<N, kM> g(terms_->input_matrix);
+    if (!Equal(g, last_g_)) {
+      last_g_ = g;
+      g_inverse_ = Inverted(Transposed(g) * g) * Transposed(g);
+    }
     return true;
+  }
+
+  // The part of a force that no input can give.
+  Sized<N> Undriven(const Sized<N>& force) const {
+    return force - last_g_ * (g_inverse_ * force);
   }
 
   Sized<N> VdGradient() const {
@@ -52,16 +62,13 @@ class ShapingController : public Controller {
 
   // Fills `control` from shaped_force = J2 W p - Md inverse(M) grad Hd and wp =
   // W p.
-  void Finish(const View<N>& v, const Sized<N, N>& inertia_inverse,
-              const Sized<N>& p, const Sized<N>& wp,
-              const Sized<N>& shaped_force, Control& control) {
+  void Finish(const View<N>& v, const Forces<N>& forces,
+              const Sized<N, N>& inertia_inverse, const Sized<N>& p,
+              const Sized<N>& wp, const Sized<N>& shaped_force,
+              Control& control) {
     const View<N, kM> g(terms_->input_matrix);
     const View<kM> z(point_.z);
-    if (!Equal(g, last_g_)) {
-      last_g_ = g;
-      g_inverse_ = Inverted(Transposed(g) * g) * Transposed(g);
-    }
-    const Forces<N> forces(*terms_, v);
+
     const Sized<N> bracket = forces.energy_gradient + shaped_force;
     const Sized<kM> shaping_input = g_inverse_ * bracket;
     const Sized<kM> y = Transposed(g) * wp;
@@ -138,7 +145,8 @@ class ArrowController final : public ShapingController<N> {
     Sized<N> force = (-Dot(w_, pulled) / s) * w_ - driven_md_ * pulled;
     if (gyroscopic_map_.size() > 0)
       force += GyroscopicForce(inertia_inverse, p, wp);
-    this->Finish(v, inertia_inverse, p, wp, force, control);
+    this->Finish(v, Forces<N>(this->terms(), v), inertia_inverse, p, wp, force,
+                 control);
     return true;
   }
 
@@ -195,31 +203,43 @@ class GeneralController final : public ShapingController<N> {
     const View<N> v(velocity);
     const View<N, N> inertia(terms.inertia);
     const View<N, N> md(this->point().md);
-    const Sized<N> g = UnitAnnihilator<N>(terms);
+
     const Sized<N> p = inertia * v;
     const Sized<N> y = Inverted(md) * p;
     const Sized<N, N> inertia_inverse = Inverted(inertia);
     const Sized<N, N> carry = inertia_inverse * md;
-    const Sized<N> x = carry * g;
+    const Sized<N> a = this->Undriven(y);
+    const Sized<N> x = carry * a;
 
-    // The matrix S is never formed, since only S t is needed.
-    const Sized<N> t = y + Dot(g, y) * g;
+    // The matrix S(a) is never formed, since only S(a) t is needed.
+    const Sized<N> t = y + a;
     const Sized<N> carried = carry * t;
-    Sized<N> shaped_gradient = this->VdGradient();
+    Sized<N> md_slopes(v.rows());
     Sized<N> of_md = Sized<N>::Zero(v.rows());
     Sized<N> of_inertia = of_md;
     for (int i = 0; i < v.rows(); ++i) {
       const View<N, N> md_slope(this->point().md_gradient[i]);
-      shaped_gradient[i] -= 0.5 * Dot(y, md_slope * y);
+      md_slopes[i] = 0.5 * Dot(y, md_slope * y);
       of_md += x[i] * (md_slope * t);
-      of_inertia += g[i] * (View<N, N>(terms.inertia_gradient[i]) * carried);
+      of_inertia += a[i] * (View<N, N>(terms.inertia_gradient[i]) * carried);
     }
     const Sized<N, N> carry_back = Transposed(carry);
     const Sized<N> st = 0.5 * (of_md - carry_back * of_inertia);
-    const Sized<N> beta = Dot(g, st) * g - st;
+    const Forces<N> forces(terms, v);
+    const Sized<N> shaped_kinetic = carry_back * md_slopes;
+
+    // For any row g, y' S(g) y is g times this kinetic force.
+    const Sized<N> kinetic = forces.energy_gradient -
+                             View<N>(terms.potential_gradient) + shaped_kinetic;
+    Sized<N> gyroscopic = st - this->Undriven(kinetic + st);
+    // Its power is -a' S(a) a, which the kinetic equation makes zero. Taking it
+    // out keeps J2 skew, so that a wrong Md shows in the unmatched force.
+    if (const double size = Dot(a, a); size > 1e-24 * Dot(y, y))
+      gyroscopic += (-Dot(y, gyroscopic) / size) * a;
+
     const Sized<N> force =
-        Dot(beta, y) * g - Dot(g, y) * beta - carry_back * shaped_gradient;
-    this->Finish(v, inertia_inverse, p, y, force, control);
+        gyroscopic + shaped_kinetic - carry_back * this->VdGradient();
+    this->Finish(v, forces, inertia_inverse, p, y, force, control);
     return true;
   }
 };
@@ -251,7 +271,8 @@ ShapingLaw::ShapingLaw(Problem problem,
                        Matrix kv, Answer answer)
     : problem_(std::move(problem)),
       answer_(answer),
-      solution_(Complete(problem_, answer, std::move(solution))),
+      own_solution_(std::move(solution)),
+      solution_(Complete(problem_, answer, own_solution_)),
       kp_(std::move(kp)),
       kv_(std::move(kv)) {
   if (!answer.takes_kp()) kp_.setZero(kv_.rows(), kv_.rows());
@@ -261,7 +282,7 @@ ShapingLaw::ShapingLaw(Problem problem,
 }
 
 std::unique_ptr<Controller> ShapingLaw::MakeController() const {
-  const int n = system().info().joints();
+  const int n = FixedSize(system().info());
   return answer_.arrow()
              ? MakeSized<Controller, ArrowController>(n, *this, gyroscopic_map_)
              : MakeSized<Controller, GeneralController>(n, *this);

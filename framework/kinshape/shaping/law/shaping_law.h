@@ -24,12 +24,14 @@ class ShapingLaw final : public Law {
   const Problem& problem() const { return problem_; }
   const Answer& answer() const { return answer_; }
   const Solution& solution() const { return *solution_; }
+  const Solution& own_solution() const { return *own_solution_; }
   const Matrix& kp() const { return kp_; }
   const Matrix& kv() const { return kv_; }
 
  private:
   Problem problem_;
   Answer answer_;
+  std::shared_ptr<const Solution> own_solution_;
   std::shared_ptr<const Solution> solution_;
   Matrix kp_;
   Matrix kv_;

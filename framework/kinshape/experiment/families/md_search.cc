@@ -1,18 +1,23 @@
-
+// The search for Md at the target and the gains, for one free joint.
 #include <cmath>
 #include <numbers>
 
 #include "kinshape/experiment/families/shaping_family.h"
 #include "kinshape/experiment/families/solver_choice.h"
+#include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/design/automatic_design.h"
 
 namespace kinshape {
 namespace {
 
-bool LeavesMdOpen(const DesignProblem& problem) {
-  const DesignParameters& parameters = problem.scenario.numbers;
-  return !parameters.a && !parameters.b && !parameters.schur &&
-         !parameters.md && ExpectedAnswer(problem).takes_numbers();
+bool LeavesMdOpen(const DesignParameters& parameters) {
+  return !parameters.a && !parameters.b && !parameters.schur && !parameters.md;
+}
+
+DesignParameters ParametersToWrite(DesignParameters parameters,
+                                   const Answer& answer) {
+  if (!answer.takes_kp()) parameters.kp.reset();
+  return parameters;
 }
 
 // Generic parameters, with which to ask the solvers whether they apply.
@@ -44,13 +49,13 @@ DesignParameters KeptInDesign(const DesignProblem& problem,
   return kept;
 }
 
-// Tuning keeps what the solver implies, a formula for schur, and b where the
-// solver needs that value.
+// Tuning keeps a Kp that the solver ignores, a formula for schur, and b where
+// the solver needs that value.
 DesignParameters KeptInTuning(const DesignProblem& problem,
                               const DesignParameters& parameters) {
   const Answer answer = ExpectedAnswer(problem);
   DesignParameters kept;
-  if (!answer.takes_numbers()) kept.md = parameters.md;
+
   if (!answer.takes_kp()) kept.kp = parameters.kp;
   if (!parameters.schur_formula.empty()) kept.schur = parameters.schur;
   kept.schur_formula = parameters.schur_formula;
@@ -149,21 +154,22 @@ std::vector<ControllerSettings> ByDomain(
 
 }  // namespace
 
-bool LeavesAllOpen(const DesignProblem& problem) {
-  const ControllerSettings& settings = problem.scenario;
-  return LeavesMdOpen(problem) && !settings.numbers.kp &&
+bool LeavesAllOpen(const ControllerSettings& settings) {
+  return LeavesMdOpen(settings.numbers) && !settings.numbers.kp &&
          !settings.numbers.kv && !settings.correction;
 }
 
-std::vector<ControllerSettings> ShapingSearch::Propose(
-    const DesignProblem& problem, const Weights& weights) const {
-  const std::optional<DesignParameters> given = ParametersInEffect(problem);
-  if (!given) return {problem.scenario};  // Building it says what is wrong.
+std::vector<ControllerSettings> ProposeMd(const DesignProblem& problem,
+                                          const Weights& weights) {
+  const DesignParameters& given = problem.scenario.numbers;
+  if (CheckPositiveMd(given, problem.info().unactuated).verdict ==
+      Verdict::kFail)
+    return {problem.scenario};  // Building it says what is wrong.
   std::vector<ControllerSettings> filled =
-      FillIn(problem, weights, KeptInDesign(problem, *given),
-             SeeksFullMatrix(problem), LeavesAllOpen(problem));
+      FillIn(problem, weights, KeptInDesign(problem, given),
+             SeeksFullMatrix(problem), LeavesAllOpen(problem.scenario));
   // Numbers that are given for Md mean the simplest solver's Md.
-  if (!LeavesMdOpen(problem)) return filled;
+  if (!LeavesMdOpen(given)) return filled;
   std::vector<ControllerSettings> proposals;
   for (const ControllerSettings& settings : filled) {
     for (const ControllerSettings& solved :
@@ -173,10 +179,9 @@ std::vector<ControllerSettings> ShapingSearch::Propose(
   return proposals;
 }
 
-std::vector<ControllerSettings> ShapingSearch::Redesign(
-    const DesignProblem& problem, const Weights& weights) const {
-  if (!SolveLqr(problem.AtTarget(), weights)) return {};
-  const DesignParameters parameters = ParametersInEffect(problem).value();
+std::vector<ControllerSettings> RedesignMd(const DesignProblem& problem,
+                                           const Weights& weights) {
+  const DesignParameters& parameters = problem.scenario.numbers;
   ControllerSettings settings = FillIn(
       problem, weights, KeptInTuning(problem, parameters),
       parameters.md.has_value(), problem.scenario.correction.has_value())[0];
@@ -184,32 +189,21 @@ std::vector<ControllerSettings> ShapingSearch::Redesign(
   return WithEachSolver(problem.With(settings));
 }
 
-Neighbourhood ShapingSearch::Around(const DesignProblem& center) const {
+Neighbourhood AroundMd(const DesignProblem& center) {
   const Answer answer = ExpectedAnswer(center);
-  DesignParameters parameters = ParametersInEffect(center).value();
+  DesignParameters parameters = center.scenario.numbers;
   if (!parameters.kp)
     parameters.kp =
         parameters.kv;  // A stand-in, which is kept and never written.
   const ParameterSpace space(center.AtTarget(),
                              KeptInTuning(center, parameters), parameters);
-  std::vector<ParameterSpec> varied =
-      center.registry.Find(center.scenario.solver.plugin).info.parameters;
-  std::erase_if(
-      varied, [](const ParameterSpec& spec) { return spec.tuning_step == 0; });
-  return {
-      space.size() + static_cast<int>(varied.size()),
-      [space, varied, answer, settings = ControllerSettings(center.scenario)](
-          const std::vector<double>& x) {
-        ControllerSettings near = settings;
-        near.numbers = ParametersToWrite(space.At(x), answer);
-        near.weights.reset();
-        for (std::size_t i = 0; i < varied.size(); ++i) {
-          double& value = near.solver.parameters.at(varied[i].name);
-          value += varied[i].tuning_step * x[space.size() + i];
-          if (varied[i].range != Range::kAny) value = std::abs(value);
-        }
-        return near;
-      }};
+  return {space.size(),
+          [space, answer, settings = ControllerSettings(center.scenario)](
+              const std::vector<double>& x) {
+            ControllerSettings near = settings;
+            near.numbers = ParametersToWrite(space.At(x), answer);
+            return near;
+          }};
 }
 
 }  // namespace kinshape
