@@ -105,9 +105,14 @@ struct Pick {
   bool fails() const { return trial && !trial->settles; }
 };
 
-// A design that settles after `deadline` counts as one that does not.
+struct Deadlines {
+  double wanted =
+      kInfinity;  // The search goes on until a design settles by then.
+  double latest = kInfinity;  // A design that settles later counts as failed.
+};
+
 Pick PickByTrial(const DesignProblem& problem, const Swing& swing,
-                 double deadline = kInfinity) {
+                 const Deadlines& deadlines = {}) {
   const Scenario& given = problem.scenario;
   const std::vector<Weights> choices =
       WeightsToTry(problem, problem.AtTarget());
@@ -121,8 +126,10 @@ Pick PickByTrial(const DesignProblem& problem, const Swing& swing,
            FamilyOf(given).Propose(problem, weights)) {
         std::optional<Trial> trial =
             needs_trial ? Try(problem, candidate, swing) : std::nullopt;
-        if (trial && trial->settling_time > deadline) trial = Trial();
-        const bool enough = !needs_trial || (trial && trial->gentle);
+        if (trial && trial->settling_time > deadlines.latest) trial = Trial();
+        const bool enough =
+            !needs_trial || (trial && trial->gentle &&
+                             trial->settling_time <= deadlines.wanted);
         if (enough || !best ||
             (trial && (!best->trial || trial->IsBetterThan(*best->trial))))
           best = {candidate, trial};
@@ -136,15 +143,17 @@ Pick PickByTrial(const DesignProblem& problem, const Swing& swing,
   return *best;
 }
 
-// A design is preferred to a rival if it settles by this time, which is about
-// twice the rival's. With damping on a free joint Hd proves nothing, so the
-// design must also settle within a run of the default length if the rival
-// does. Otherwise it may always take that long.
-double Deadline(const DesignProblem& problem, const Trial& rival) {
+// A design should settle in twice the time of a rival law. If Hd is a Lyapunov
+// function, it is worth up to a run of the default length. With damping on a
+// free joint it is not, and must fit into that run if the rival does.
+Deadlines DeadlinesFor(const DesignProblem& problem, const Trial& rival) {
   const double usual = Stepping().duration;
   const double twice = 2 * rival.settling_time;
-  if (problem.AtTarget().FreeDamping() == 0) return std::max(twice, usual);
-  return rival.settling_time < usual ? std::min(twice, usual) : twice;
+  if (problem.AtTarget().FreeDamping() == 0)
+    return {twice, std::max(twice, usual)};
+  const double latest =
+      rival.settling_time < usual ? std::min(twice, usual) : twice;
+  return {latest, latest};
 }
 
 ControllerDesign ChooseByTrial(const DesignProblem& problem,
@@ -157,7 +166,8 @@ ControllerDesign ChooseByTrial(const DesignProblem& problem,
   const bool exists =
       !other || FamilyOf(problem.scenario).Obstacle(problem).empty();
   const Pick pick =
-      exists ? PickByTrial(problem, swing, Deadline(problem, rival)) : instead;
+      exists ? PickByTrial(problem, swing, DeadlinesFor(problem, rival))
+             : instead;
   if (!pick.fails()) return ControllerDesign(pick.settings);
   ControllerDesign design(rival.settles ? instead.settings : pick.settings);
   if (rival.settles) return design;

@@ -195,7 +195,7 @@ std::vector<Key> ControllerKeys() {
       {"solver", kDesign, Section()},
       {"solver.plugin", kDesign,
        KeyType(ReadSolverPlugin, WrittenIfAny(AT(solver.plugin))), "", "",
-       "the simplest with the widest domain"},
+       "chosen for this machine"},
       {"solver.a", kDesign, List(AT(numbers.a), kDrivenJoint), "a", "",
        "the inverse of Md at the target: its driven diagonal,"},
       {"solver.b", kDesign, List(AT(numbers.b), kDrivenJoint), "b", "",
@@ -215,7 +215,7 @@ std::vector<Key> ControllerKeys() {
        KeyType(PluginParameters(AT(solver.parameters), AT(solver.plugin), true)
                    .read,
                WrittenIfAny(AT(solver.parameters))),
-       "", "", "how the design changes away from the target"},
+       "", "", "`kinshape list` explains these"},
 
       {"controller", kDesign, Section()},
       {"controller.law", kDesign, KeyType(ReadLaw, Written(AT(law))), "", "",

@@ -9,6 +9,7 @@
 #include "kinshape/experiment/families/shaping_family.h"
 #include "kinshape/experiment/families/solver_choice.h"
 #include "kinshape/host/guards.h"
+#include "kinshape/shaping/design/default_weights.h"
 #include "kinshape/shaping/design/lqr_cost.h"
 #include "kinshape/shaping/law/completion.h"
 #include "kinshape/shaping/linear_algebra.h"
@@ -98,9 +99,20 @@ GainNumbers NumbersOf(const DesignProblem& problem) {
           settings.numbers.kv.value_or(zero)};
 }
 
+// These solvers cannot always reach the LQR's gain. Starts of equal LQR cost
+// would then favour its fastest modes, at the price of a slow swing. So the
+// starts are of one natural unit in each position and speed.
+Eigen::MatrixXd NaturalStarts(const SystemInfo& info,
+                              const Linearization& model) {
+  const NaturalScale scale(info, model);
+  Eigen::VectorXd units(2 * model.joints());
+  units << scale.position, scale.frequency * scale.position;
+  return model.Decoupled(Eigen::MatrixXd(units.cwiseAbs2().asDiagonal()));
+}
+
 struct Proposal {
   ControllerSettings settings;
-  double cost;
+  double decay;  // Of the slowest mode; zero if the design is not valid.
 };
 
 class GainSearch {
@@ -111,7 +123,8 @@ class GainSearch {
         weights_(weights),
         model_(problem.AtTarget()),
         regulator_(RequireLqr(model_, weights)),
-        cost_(model_, weights, regulator_),
+        cost_(model_, weights, regulator_,
+              NaturalStarts(problem.info(), model_)),
         solver_(problem.registry.Find(problem.scenario.solver.plugin)),
         matching_(PoseProblem(problem, {})),
         answer_(SolverAnswer(solver_, matching_)),
@@ -127,6 +140,8 @@ class GainSearch {
         GainNumbers guess = Guess(parameters, pace * cost_.frequency());
         ranking.emplace_back(cost_.Of(GainOf(guess)), std::move(guess));
       }
+      if (const auto fitted = FitToLqr(parameters))
+        ranking.emplace_back(cost_.Of(GainOf(*fitted)), *fitted);
     }
     std::ranges::stable_sort(ranking, {},
                              [](const auto& entry) { return entry.first; });
@@ -139,7 +154,8 @@ class GainSearch {
     }
     ControllerSettings settings = space_.Write(best.second, problem_.scenario);
     settings.weights = weights_;
-    return {settings, best.first};
+    const LqrCost::Gain gain = GainOf(best.second);
+    return {settings, gain ? Pace(model_.ClosedLoop(*gain)).decay : 0};
   }
 
  private:
@@ -212,6 +228,34 @@ class GainSearch {
     return guess;
   }
 
+  // The symmetric gains that come nearest to the LQR's, if they are positive.
+  std::optional<GainNumbers> FitToLqr(const Parameters& parameters) {
+    const std::optional<LocalShape>& shape = ShapeFor(parameters);
+    if (!shape) return std::nullopt;
+    GainNumbers fit = NumbersOf(problem_);
+    fit.parameters = parameters;
+    const Matrix& g = model_.input_matrix;
+    const int n = model_.joints();
+    if (space_.varies_kp()) {
+      const Matrix from_z = PseudoInverse(shape->z_jacobian);
+      const Matrix hessian =
+          Times(model_.inertia, shape->w,
+                model_.stiffness + Times(g, regulator_.gain.leftCols(n)));
+      const Matrix kp =
+          Times(from_z.transpose(), hessian - shape->potential_hessian, from_z);
+      fit.kp = model_.DecoupledKp(0.5 * (kp + kp.transpose()));
+      if (!Cholesky(model_.DecoupledKp(fit.kp, 1))) return std::nullopt;
+    }
+    if (space_.varies_kv()) {
+      const Matrix kv =
+          Times(regulator_.gain.rightCols(n) +
+                    PseudoInverse(g) * model_.damping.asDiagonal(),
+                PseudoInverse(Times(g.transpose(), shape->w, model_.inertia)));
+      fit.kv = 0.5 * (kv + kv.transpose());
+    }
+    return Cholesky(fit.kv) ? std::optional(fit) : std::nullopt;
+  }
+
   GainNumbers Descend(const GainNumbers& start) {
     return space_.At(
         start, cost_.Descend(space_.size(), [&](const std::vector<double>& x) {
@@ -235,20 +279,23 @@ class GainSearch {
 
 std::vector<ControllerSettings> ProposeGains(const DesignProblem& problem,
                                              const Weights& weights) {
-  // A solver goes before a simpler one only if it costs a tenth less.
-  constexpr double kWorthwhile = 0.1;
+  // A solver goes before a simpler one only if its loop decays this much
+  // faster.
+  constexpr double kWorthwhile = 1.1;
   std::vector<ControllerSettings> proposals;
-  double least = kInfinity;
+  double fastest = 0;
   for (const LoadedPlugin* solver : SolversThatApply(problem)) {
     const DesignProblem named =
         problem.With(WithSolver(problem.scenario, *solver));
     const Proposal proposal = GainSearch(named, weights).Run();
-    const bool leads = proposal.cost < least - kWorthwhile;
-    if (leads) least = proposal.cost;
+    const bool leads = proposal.decay > kWorthwhile * fastest;
+    if (leads) fastest = proposal.decay;
     proposals.insert(leads ? proposals.begin() : proposals.end(),
                      proposal.settings);
     // Gains that are given mean those of the simplest solver.
     if (!LeavesAllOpen(problem.scenario)) break;
+    // With no free joint, a plain spring and damper already reach every mode.
+    if (problem.info().free_count() == 0) break;
   }
   return proposals;
 }

@@ -27,8 +27,11 @@ void RefuseUnusedParameters(const ControllerSettings& settings,
         "Vd is given whole, so Kp would have no effect; remove controller.kp");
   if (!answer.takes_numbers() &&
       (parameters.a || parameters.b || parameters.schur || parameters.md))
-    throw InputError("solver",
-                     "this solver makes its own Md; remove a, b, schur and md");
+    throw InputError(
+        "solver", std::string(settings.solver.plugin.empty()
+                                  ? "numbers for Md need exactly one free joint"
+                                  : "this solver makes its own Md") +
+                      "; remove a, b, schur and md");
 }
 
 namespace {

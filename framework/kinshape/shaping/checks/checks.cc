@@ -251,10 +251,12 @@ std::vector<std::complex<double>> ClosedLoopPoles(const Law& law) {
 std::string PolesText(const std::vector<std::complex<double>>& poles) {
   std::vector<std::string> listed;
   for (const auto& pole : poles) {
-    if (pole.imag() > 0)
+    // Rounding splits a double pole into a pair.
+    const bool real = std::abs(pole.imag()) <= 1e-7 * std::abs(pole.real());
+    if (!real && pole.imag() > 0)
       listed.push_back(
           fmt::format("{:.4g} +/- {:.4g}i", pole.real(), pole.imag()));
-    if (pole.imag() == 0) listed.push_back(fmt::format("{:.4g}", pole.real()));
+    if (real) listed.push_back(fmt::format("{:.4g}", pole.real()));
   }
   return Join(listed);
 }

@@ -9,11 +9,14 @@
 namespace kinshape {
 
 LqrCost::LqrCost(const Linearization& model, const Weights& weights,
-                 const Regulator& regulator)
+                 const Regulator& regulator, const Eigen::MatrixXd& starts)
     : model_(model),
       weights_(weights),
-      start_covariance_(Inverse(regulator.cost_to_go) /
-                        (2.0 * model.joints())) {
+      start_covariance_(starts.size() == 0
+                            ? Eigen::MatrixXd(Inverse(regulator.cost_to_go) /
+                                              (2.0 * model.joints()))
+                            : starts /
+                                  Times(regulator.cost_to_go, starts).trace()) {
   for (const auto& pole : Eigenvalues(model.ClosedLoop(regulator.gain)))
     frequency_ *= std::pow(std::abs(pole), 0.5 / model.joints());
 }

@@ -9,7 +9,7 @@
 
 namespace kinshape {
 
-// Its three arguments must outlive it. `regulator` is the LQR for `weights`.
+// `model` and `weights` must outlive it. `regulator` is the LQR for `weights`.
 class LqrCost {
  public:
   // A design's gain at the target, or nullopt if the design is not valid.
@@ -18,14 +18,16 @@ class LqrCost {
   // No stable loop has a cost as high as this.
   static constexpr double kInvalid = 1e3;
 
+  // The cost is averaged over starts with the covariance `starts`, or if that
+  // is empty over starts of equal LQR cost.
   LqrCost(const Linearization& model, const Weights& weights,
-          const Regulator& regulator);
+          const Regulator& regulator, const Eigen::MatrixXd& starts = {});
 
   // The geometric mean of the sizes of the LQR's poles, in rad/s.
   double frequency() const { return frequency_; }
 
-  // The logarithm of the cost divided by the LQR's, averaged over starts of
-  // equal LQR cost. Its derivative by the gain goes to `by_gain`, if given.
+  // The logarithm of the cost divided by the LQR's. Its derivative by the gain
+  // goes to `by_gain`, if given.
   double Of(const Gain& gain, Eigen::MatrixXd* by_gain = nullptr) const;
 
   // Seeks a local minimum from zero, over `size` numbers in each of which one
@@ -41,8 +43,8 @@ class LqrCost {
   double frequency_ = 1;
 };
 
-// The cost of `gain` divided by the LQR's. It is at least 1, and infinite if
-// the loop is unstable.
+// The cost of `gain` divided by the LQR's, over starts of equal LQR cost. It is
+// at least 1, and infinite if the loop is unstable.
 double CostRatio(const Linearization& model, const Weights& weights,
                  const Regulator& regulator, const Eigen::MatrixXd& gain);
 
