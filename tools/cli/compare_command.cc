@@ -1,9 +1,12 @@
 // Runs energy shaping and the LQR on one scenario, at equal weights.
+#include <algorithm>
+
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
 #include "cli/common.h"
+#include "kinshape/experiment/families/family.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 
@@ -39,14 +42,23 @@ std::vector<Contender> PrepareContenders(const Document& document,
       (typed || given.a || given.b || given.schur || given.md || given.kp ||
        given.kv))
     contenders.push_back({"given", asked});
-  const Experiment shaping =
-      Prepare(ForLaw(document, "shaping", typed), workbench);
-  if (!shaping.scenario.weights) shaping.RequireValid();
-  contenders.push_back({"shaping", shaping});
   Document linear = ForLaw(document, "lqr", typed);
-  const Document filled = WriteScenario(shaping.scenario);
-  for (const char* path : {"controller.weights", "controller.swing_up"}) {
-    if (const Node* shared = filled.Find(path)) linear.Set(path, *shared);
+  const Document open = ForLaw(document, "shaping", typed);
+  const Experiment loaded = workbench.Load(open);
+  if (const std::string obstacle =
+          FamilyOf(loaded.scenario)
+              .Obstacle({workbench.registry(), loaded.model, loaded.limits,
+                         loaded.scenario});
+      !obstacle.empty()) {
+    spdlog::warn("shaping is left out, since {}", obstacle);
+  } else {
+    const Experiment shaping = Prepare(open, workbench);
+    if (!shaping.scenario.weights) shaping.RequireValid();
+    contenders.push_back({"shaping", shaping});
+    const Document filled = WriteScenario(shaping.scenario);
+    for (const char* path : {"controller.weights", "controller.swing_up"}) {
+      if (const Node* shared = filled.Find(path)) linear.Set(path, *shared);
+    }
   }
   contenders.push_back({"lqr", Prepare(linear, workbench)});
   contenders.back().experiment.RequireValid();
@@ -64,7 +76,9 @@ void PrintComparison(const std::vector<Contender>& contenders,
     fmt::print("  {}\n", line.substr(0, line.find_last_not_of(' ') + 1));
   };
   const Contender& last = contenders.back();
-  fmt::print("shaping and lqr have equal {}\n",
+  const bool both =
+      std::ranges::count(contenders, "shaping", &Contender::name) > 0;
+  fmt::print("{} {}\n", both ? "shaping and lqr have equal" : "lqr has the",
              WeightsText(*last.experiment.scenario.weights));
   print_row(
       "", [](const Contender& one) { return one.name; }, "");

@@ -53,9 +53,10 @@ void Framing::Aim(const mjModel* model, const mjData* data, mjvCamera& camera) {
     if (model->jnt_type[joint] == mjJNT_HINGE)
       hinges += PointAt(data->xaxis, joint).cwiseAbs();
   }
-  const bool turntable = hinges[2] > 0.5;
-  camera.azimuth = (hinges[0] > hinges[1] ? 180 : 90) + (turntable ? 55 : 0);
-  camera.elevation = turntable ? -25 : -8;
+  // A machine that leaves one vertical plane is seen from above, at an angle.
+  const bool spatial = hinges[2] > 0.5 || std::min(hinges[0], hinges[1]) > 0.5;
+  camera.azimuth = (hinges[0] > hinges[1] ? 180 : 90) + (spatial ? 55 : 0);
+  camera.elevation = spatial ? -25 : -8;
 }
 
 double LensShift(const mjvCamera& camera) {

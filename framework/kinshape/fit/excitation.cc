@@ -19,7 +19,10 @@ Vector HangingRest(const Experiment& experiment) {
   const System& system = *experiment.model.system;
   const Vector& target = experiment.scenario.target;
   Vector rest = TurnOver(system, target, false).value_or(target);
-  if (StanceAt(system, rest) != Stance::kHanging) {
+  // The excitation's own spring holds a driven joint that would only drift.
+  const Stance stance = StanceAt(system, rest);
+  if (stance == Stance::kBalanced ||
+      (stance == Stance::kNeutral && system.info().free_count() > 0)) {
     experiment.document.Fail(
         "system",
         "this machine has no rest at which it hangs, so it cannot be excited "

@@ -194,9 +194,10 @@ std::string SolverObstacle(const LoadedPlugin& loaded, const Problem& problem) {
     if (answer.takes_numbers())
       return "numbers for Md need exactly one free joint, and " + has;
     if (answer.potential == Answer::Potential::kNone)
-      return "it gives no Vd, which can be found only for one free joint, "
-             "and " +
-             has;
+      return fmt::format(
+          "{}, since that is found only for one free joint, and {}",
+          problem.typed ? "solver.vd has to be given" : "it has to give Vd",
+          has);
   }
   return Guarded(Describe(loaded),
                  [&] { return loaded.solver().Obstacle(problem); });

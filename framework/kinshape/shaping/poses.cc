@@ -8,6 +8,43 @@
 
 namespace kinshape {
 
+namespace {
+
+// With no free joint every pose is an equilibrium. V is a sinusoid in each
+// hinge, so the hinges are turned to its top or bottom, again and again.
+std::optional<Vector> TurnDrivenJoints(const System& system, const Vector& from,
+                                       bool upwards) {
+  Terms terms(system.info());
+  const double sign = upwards ? 1 : -1;
+  const auto height = [&](const Vector& q) {
+    system.Evaluate(q, terms);
+    return sign * terms.potential;
+  };
+  const double first = height(from);
+  const double rounding = 1e-6 * terms.inertia.norm() + 1e-9 * std::abs(first);
+  Vector q = from;
+  for (int sweep = 0; sweep < 500; ++sweep) {
+    const Vector before = q;
+    for (int i = 0; i < q.size(); ++i) {
+      if (!system.info().coordinates[i].is_hinge()) continue;
+      const Vector half_turn = std::numbers::pi * Vector::Unit(q.size(), i);
+      const double opposite = height(q + half_turn);
+      const double turned = height(q + 2 * half_turn);
+      const double here = height(q);
+      const double slope = sign * terms.potential_gradient[i];
+      // A hinge with a spring is skipped, and so is one that lifts nothing.
+      if (std::abs(turned - here) < rounding &&
+          std::hypot(slope, here - opposite) > rounding)
+        q[i] = std::remainder(q[i] + std::atan2(slope, (here - opposite) / 2),
+                              2 * std::numbers::pi);
+    }
+    if ((q - before).norm() < 1e-13) break;
+  }
+  return height(q) - first > rounding ? std::optional(q) : std::nullopt;
+}
+
+}  // namespace
+
 Stance StanceAt(const System& system, const Vector& equilibrium) {
   const Linearization model(system, equilibrium);
   const Eigen::MatrixXd restoring =
@@ -24,6 +61,8 @@ Stance StanceAt(const System& system, const Vector& equilibrium) {
 
 std::optional<Vector> TurnOver(const System& system, const Vector& equilibrium,
                                bool upwards) {
+  if (system.info().free_count() == 0)
+    return TurnDrivenJoints(system, equilibrium, upwards);
   const int n = system.info().joints();
   Terms terms(system.info());
   const auto height = [&](const Vector& q) {

@@ -18,7 +18,7 @@ Stance StanceAt(const System& system, const Vector& equilibrium);
 
 // Returns the equilibrium reached from this one by half turns of hinges, each
 // of which raises V if `upwards` and lowers it otherwise. Returns nullopt if
-// there is no such turn.
+// there is no such turn. With no free joint, the turns may be of any size.
 std::optional<Vector> TurnOver(const System& system, const Vector& equilibrium,
                                bool upwards);
 

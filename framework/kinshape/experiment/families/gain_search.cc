@@ -47,7 +47,7 @@ class GainSpace {
 
   int size() const {
     const int inputs = static_cast<int>(model_.b.cols());
-    const int each = inputs <= kMostCoupled ? TriangleSize(inputs) : inputs;
+    const int each = inputs <= kMostCoupled ? TriangleSize(inputs) : 1;
     return static_cast<int>(names_.size()) + (varies_kp_ ? each : 0) +
            (varies_kv_ ? each : 0);
   }
@@ -75,14 +75,12 @@ class GainSpace {
 
  private:
   // With more inputs, a search over whole matrices would take many seconds. So
-  // each row is only scaled, with its column.
+  // each gain is only scaled.
   static constexpr int kMostCoupled = 4;
 
   static Matrix Near(const Matrix& center, const double*& x) {
-    if (center.rows() <= kMostCoupled) return PositiveNear(center, x);
-    Vector scale(center.rows());
-    for (double& entry : scale) entry = std::exp(0.5 * *x++);
-    return scale.asDiagonal() * center * scale.asDiagonal();
+    return center.rows() <= kMostCoupled ? PositiveNear(center, x)
+                                         : Matrix(std::exp(*x++) * center);
   }
 
   Linearization model_;
@@ -223,7 +221,16 @@ class GainSearch {
     guess.kp = model_.DecoupledKp(
         frequency * frequency *
         inertia(Times(z, model_.inertia_inverse), InvertPositive(w)));
-    for (int i = 0; shape && i < 40 && !HasMinimum(*shape, guess.kp / 2); ++i)
+    if (shape) {
+      // Where V would topple the driven joints, the spring first cancels that.
+      const Matrix from_z = PseudoInverse(z);
+      const Matrix toppling = model_.DecoupledKp(
+          -Times(from_z.transpose(), shape->potential_hessian, from_z));
+      if (toppling.trace() > 0 &&
+          Cholesky(model_.DecoupledKp(guess.kp + toppling, 1)))
+        guess.kp += toppling;
+    }
+    for (int i = 0; shape && i < 40 && !HasMinimum(*shape, guess.kp); ++i)
       guess.kp *= 2;
     return guess;
   }

@@ -34,12 +34,18 @@ double ShareOfRange(const std::vector<Interval>& ranges, const Vector& center,
 Weights ScaledWeights(const Linearization& model, const NaturalScale& scale,
                       double free_emphasis, double input_weight) {
   const int n = model.joints();
+  // With no free joint the emphasis goes to the positions, since a weight on
+  // the speeds gives a long arm very fast poles.
+  const double speed_share = model.free_joints.empty()
+                                 ? std::pow(std::exchange(free_emphasis, 1), -2)
+                                 : 1;
   Weights weights{std::vector<double>(std::size_t{2} * n), {}};
   for (int i = 0; i < n; ++i) {
     weights.state[i] =
         (std::ranges::count(model.free_joints, i) > 0 ? 1 : 1 / free_emphasis) /
         std::pow(scale.position[i], 2);
-    weights.state[n + i] = weights.state[i] / std::pow(scale.frequency, 2);
+    weights.state[n + i] =
+        speed_share * weights.state[i] / std::pow(scale.frequency, 2);
   }
   for (const double unit : scale.input)
     weights.input.push_back(input_weight / free_emphasis / (unit * unit));
@@ -174,7 +180,6 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
   const NaturalScale scale(info, model);
   std::vector<WeightChoice> choices;
   for (const double emphasis : {1.0, 0.1, 10.0, 1e2, 1e3, 1e4}) {
-    if (emphasis != 1 && model.free_joints.empty()) break;
     for (const double input_weight :
          {1.0, 0.1, 10.0, 1e-2, 1e2, 1e-3, 1e3, 1e-4, 1e4, 1e6}) {
       Weights weights = ScaledWeights(model, scale, emphasis, input_weight);

@@ -98,12 +98,13 @@ std::optional<Regulator> SolveLqr(const Linearization& model,
 }
 
 void RefuseUnstabilisable() {
-  throw InputError("controller.target",
-                   "this target cannot be stabilised: near it, nothing that "
-                   "the inputs move changes the force on a free joint, or two "
-                   "of them move alike, so "
-                   "the linearised machine is not controllable; choose another "
-                   "target, or check gravity and the joints' axes");
+  throw InputError(
+      "controller.target",
+      "this target cannot be stabilised: near it, nothing that the inputs move "
+      "changes the force on a free joint, or two of them move alike, so the "
+      "linearised machine is not controllable; choose another target, check "
+      "gravity and the joints' axes, or name joints that are no part of the "
+      "machine in system.locked");
 }
 
 Regulator RequireLqr(const Linearization& model, const Weights& weights,
