@@ -125,10 +125,8 @@ TEST(SceneSystem, RefusesWhatTheMethodDoesNotCover) {
   };
   const std::string motor = R"(<motor joint="ankle" gear="-3"/>)";
   const std::string knee = R"(<joint name="knee" axis="0 -1 0"/>)";
-  EXPECT_THAT(refusal(motor, ""),
-              HasSubstr("2 joints are free (unactuated: knee, ankle)"));
-  EXPECT_THAT(refusal(motor, motor + R"(<motor joint="knee"/>)"),
-              HasSubstr("no joint is free"));
+  EXPECT_THAT(refusal(motor, motor + motor + R"(<motor joint="knee"/>)"),
+              HasSubstr("more motors (4) than joints (3)"));
   EXPECT_THAT(refusal(motor, R"(<motor joint="hip"/>)"),
               HasSubstr("G are not independent"));
   EXPECT_THAT(refusal(motor, R"(<general gaintype="affine" joint="ankle"/>)"),

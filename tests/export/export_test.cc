@@ -12,6 +12,7 @@
 #include "kinshape/control/turns.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
+#include "testing/machines.h"
 #include "testing/program.h"
 
 namespace kinshape::testing {
@@ -35,15 +36,20 @@ template <class Real>
 class Exported {
  public:
   // `scenario` is filled in, so that nothing is designed twice.
-  explicit Exported(const Scenario& scenario) {
+  explicit Exported(const Scenario& scenario)
+      : inputs_(scenario.effects.gain.size()) {
     box_.Write("filled.yaml", WriteScenario(scenario).Yaml());
     const Outcome outcome = box_.Shell(fmt::format(
         "kinshape export filled.yaml --out c --json --precision {0} && "
-        "gcc -std=c99 {1} -fPIC -c c/controller.c && gcc -shared controller.o "
+        // GCC would turn long loops into calls of memset and memmove.
+        "gcc -std=c99 {1} -fno-tree-loop-distribute-patterns -fPIC -c "
+        "c/controller.c && gcc -shared controller.o "
         "-o built.so -lm",
         sizeof(Real) == 4 ? "single" : "double", kStrictFlags));
     if (outcome.status != 0) throw std::runtime_error(outcome.err);
     report_ = nlohmann::json::parse(outcome.out);
+    if (report_["state_bytes"] > sizeof state_)
+      throw std::length_error("the state needs more room");
     library_ = dlopen(box_.Path("built.so").c_str(), RTLD_NOW);
     step_ =
         reinterpret_cast<decltype(step_)>(dlsym(library_, "controller_step"));
@@ -68,7 +74,7 @@ class Exported {
     using Values = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
     const Values position = q.cast<Real>();
     const Values velocity = v.cast<Real>();
-    Values input = Values::Ones(q.size() - 1);
+    Values input = Values::Ones(inputs_);
     const auto step_after =
         reinterpret_cast<int (*)(void*, Real, const Real*, const Real*, Real*)>(
             dlsym(library_, "controller_step_after"));
@@ -82,11 +88,12 @@ class Exported {
   }
 
  private:
+  Eigen::Index inputs_;
   Sandbox box_;
   nlohmann::json report_;
   void* library_ = nullptr;
   int (*step_)(void*, const Real*, const Real*, Real*) = nullptr;
-  std::array<double, 400> state_{};
+  std::array<double, 1000> state_{};
 };
 
 Experiment PrepareSampled(const ExportCase& one) {
@@ -159,6 +166,19 @@ INSTANTIATE_TEST_SUITE_P(
                    "cartpole/automatic.yaml",
                    {"controller.law=lqr", "plant.coulomb_friction=[0.2, 0]",
                     "controller.friction=true", "simulation.duration=3"}},
+        ExportCase{"OverheadCraneWithAll",
+                   "gantry/automatic.yaml",
+                   {"controller.integral=true", "sensors.velocity=estimated",
+                    "plant.parameters.mass_scale=1.1",
+                    "controller.correction=[[1, 0, 0, 0, 2, 0, 0, 0], [0, 0, "
+                    "0, 1, 0, 0, 0, 0]]",
+                    "simulation.duration=1"}},
+        ExportCase{"TypedMc", "puck/given.yaml", {"simulation.duration=1"}},
+        ExportCase{"FourFreeJoints",
+                   ChainScenario("dffff", true),
+                   {"solver.plugin=pid"}},
+        ExportCase{"LqrOfTwelveJoints", ChainScenario("ddfddddfdddd", false)},
+        ExportCase{"OneJointGetsUp", kWeakPendulum, {"simulation.duration=5"}},
         ExportCase{"FallsAndGetsUp",
                    "cartpole/swing_up.yaml",
                    {"pushes=[{time: 3, duration: 0.2, force: [0, 3]}]",
@@ -187,6 +207,7 @@ INSTANTIATE_TEST_SUITE_P(
         ExportCase{"Acrobot", "acrobot/automatic.yaml"},
         ExportCase{"CartPole", "cartpole/automatic.yaml"},
         ExportCase{"Furuta", "furuta/swing_up.yaml", {"simulation.duration=5"}},
+        ExportCase{"Puck", "puck/automatic.yaml", {"simulation.duration=5"}},
         ExportCase{"Wheel", "published/wheel.yaml", {"simulation.duration=5"}},
         ExportCase{"BallAndBeam", "published/ball_beam.yaml"}),
     CaseName);
@@ -310,10 +331,10 @@ TEST(Export, RefusesWithTheReasonAndWritesNothing) {
             "#!/bin/sh\nsed -i 's/x.i. = q.i. - /x[i] = q[i] + 1e-5 - /' "
             "controller.c; exec gcc \"$@\"\n");
   box.Write("seven.yaml", R"(
-    system: {plugin: formula, coordinates: [a, b, c, d, e, f, g], free: a, inertia: [1, 1, 1, 1, 1, 1, 1], potential: a * b,
+    system: {plugin: formula, coordinates: [a, b, c, d, e, f, g], free: a, inertia: [1, 1, 1, 1, 1, 1, 1], potential: sin(a) * b,
              input_matrix: [[0, 0, 0, 0, 0, 0], [1, 0, 0, 0, 0, 0], [0, 1, 0, 0, 0, 0], [0, 0, 1, 0, 0, 0],
                             [0, 0, 0, 1, 0, 0], [0, 0, 0, 0, 1, 0], [0, 0, 0, 0, 0, 1]]}
-    controller: {law: lqr})");
+    simulation: {duration: 0.01})");
   const std::string command =
       "kinshape export vtol/fast.yaml --set simulation.duration=1 ";
   for (const auto& [line, status, reason] :

@@ -159,10 +159,10 @@ TEST_F(Features, ASettingThatIsUsedSurvivesOneThatIsDropped) {
   EXPECT_EQ(scene->model()->opt.gravity[2], -3);
 }
 
-TEST_F(Features, SystemActuatedChoosesAmongTooManyMotors) {
-  EXPECT_THAT(
+TEST_F(Features, SystemActuatedChoosesAmongMotorsOnEveryJoint) {
+  EXPECT_EQ(
       Said("cart.xml", {"</actuator>", R"(<motor joint="pole"/></actuator>)"}),
-      HasSubstr("--set 'system.actuated=[cart]'"));
+      "");
   const Experiment experiment =
       Prepare(SourceFolder() / "tests/inputs/hanging.yaml",
               {"scene=" + sandbox().Path("cart.xml").string(),
@@ -215,8 +215,7 @@ TEST_F(Features, UrdfThatIsRefusedByName) {
            InRobot(R"(<loop_joint name="l" type="continuous"/>)",
                    "<loop_joint>"),
            InRobot("<mujoco><equality/></mujoco>", "<equality>"),
-           InRobot(R"(<transmission><joint name="th"/></transmission>)",
-                   "name all but one of x, th in system.actuated"),
+
            {R"(type="continuous")", R"(type="floating")", "free joint"},
            {R"(effort="50")", R"(effort="0,5")", R"(effort="0,5")"},
            {R"(value="0.2")", R"(value="-0.2")", "link 'pole'"},

@@ -28,7 +28,9 @@ TEST(ControlLaw, AllocatesNothing) {
         "{system: {plugin: scene}, scene: ../inputs/damped.xml}",
         "{system: {plugin: scene}, scene: sprung_acrobot.xml}",
         "{system: {plugin: scene}, scene: three_links.xml}",
-        "{system: {plugin: scene}, scene: four_links.xml}"}) {
+        "{system: {plugin: scene}, scene: four_links.xml}",
+        "gantry/automatic.yaml", "puck/given.yaml",
+        "{system: {plugin: spidercrane}, solver: {plugin: potential}}"}) {
     for (const char* setting : {"solver.tabulate=true", "solver.tabulate=false",
                                 "controller.law=lqr"}) {
       const long before_design = allocations;

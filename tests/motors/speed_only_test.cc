@@ -55,7 +55,7 @@ TEST(SpeedOnly, ShapesTheEnergyOfAnAircraftThatMayDrift) {
 
 TEST(SpeedOnly, IsRefusedWithTheReason) {
   EXPECT_THAT(Refusal(kWoundWheel, {"controller.speed_only=[stick]"}),
-              HasSubstr("is the free joint"));
+              HasSubstr("is a free joint"));
   EXPECT_THAT(Refusal(kWoundWheel, {"controller.speed_only=[whel]"}),
               HasSubstr("did you mean 'wheel'"));
   EXPECT_THAT(Refusal(kWoundWheel, {"controller.kp=1"}),

@@ -35,15 +35,17 @@ std::vector<std::vector<double>> Columns(const std::filesystem::path& file,
 // The logs in tests/reference come from closed-form laws integrated with SciPy.
 TEST(Results, AgreeWithAnIndependentSolution) {
   const Sandbox sandbox;
-  for (const auto& [name, joints] : {std::pair{"pendubot_ode", 2},
-                                     {"pendubot_pfaffian", 2},
-                                     {"vtol_constant", 3},
-                                     {"spidercrane_pfaffian", 3},
-                                     {"ball_beam", 2},
-                                     {"cart_pole", 2},
-                                     {"wheel", 2}}) {
+  // Each count is that of the columns: the time, q, v, u and Hd.
+  for (const auto& [name, count] : {std::pair{"pendubot_ode", 7},
+                                    {"pendubot_pfaffian", 7},
+                                    {"vtol_constant", 10},
+                                    {"spidercrane_pfaffian", 10},
+                                    {"ball_beam", 7},
+                                    {"cart_pole", 7},
+                                    {"wheel", 7},
+                                    {"puck", 12}}) {
     const std::string stem = SourceFolder() / "tests/reference" / name;
-    const auto wanted = Columns(stem + ".csv", 3 * joints + 1);
+    const auto wanted = Columns(stem + ".csv", count);
     const bool typed =
         ReadText(stem + ".yaml", 1 << 20).find("plugin: formula") !=
         std::string::npos;
@@ -56,7 +58,7 @@ TEST(Results, AgreeWithAnIndependentSolution) {
                   Quote(stem + ".yaml"), plant))
               .status,
           0);
-      const auto got = Columns(sandbox.Path("out/log.csv"), 3 * joints + 1);
+      const auto got = Columns(sandbox.Path("out/log.csv"), count);
       for (std::size_t i = 0; i < wanted.size(); ++i) {
         const double peak = Eigen::Map<const Eigen::VectorXd>(
                                 wanted[i].data(), std::ssize(wanted[i]))

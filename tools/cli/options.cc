@@ -199,7 +199,7 @@ int Main(int argc, char** argv,
   Options options;
   options.jobs = AllCores();
   CLI::App app(
-      "Energy-shaping control (IDA-PBC) of machines with one input fewer than "
+      "Energy-shaping control (IDA-PBC) of machines with any number of free "
       "joints",
       "kinshape");
   app.set_version_flag("--version", fmt::format("kinshape {} (MuJoCo {})",

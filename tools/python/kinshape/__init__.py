@@ -1,4 +1,4 @@
-"""Energy-shaping control (IDA-PBC) of machines with one input fewer than joints.
+"""Energy-shaping control (IDA-PBC) of machines with any number of free joints.
 
 experiment = kinshape.load("vtol/paper.yaml")   # or kinshape.design(model)
 run = experiment.run()

@@ -1,0 +1,1 @@
+kinshape_add_tests(free_joint_tests free_joints)
