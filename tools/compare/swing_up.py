@@ -10,7 +10,7 @@ from pathlib import Path
 from study import Row, Study
 
 ROOT = Path(__file__).resolve().parents[2]
-MACHINES = ["pendubot", "acrobot", "cartpole", "furuta"]
+MACHINES = ["pendubot", "acrobot", "cartpole", "furuta", "double_cartpole"]
 # For each of DFKI's machines, the plant's parameters with each link's mass times a factor.
 MASSES = {
     "pendubot": ["{m1: factor * 0.5234602302}", "{m2: factor * 0.6255677234}"],

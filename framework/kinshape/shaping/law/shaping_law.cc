@@ -208,11 +208,15 @@ class GeneralController final : public ShapingController<N> {
     const Sized<N> y = Inverted(md) * p;
     const Sized<N, N> inertia_inverse = Inverted(inertia);
     const Sized<N, N> carry = inertia_inverse * md;
-    const Sized<N> a = this->Undriven(y);
-    const Sized<N> x = carry * a;
+    // S is linear in its row. With one free joint that is the unit annihilator,
+    // and otherwise it is a, the undriven part of y.
+    const bool one_free =
+        N != kAny || terms.input_matrix.cols() + 1 == v.rows();
+    const Sized<N> g = one_free ? UnitAnnihilator<N>(terms) : this->Undriven(y);
+    const Sized<N> x = carry * g;
 
-    // The matrix S(a) is never formed, since only S(a) t is needed.
-    const Sized<N> t = y + a;
+    // The matrix S is never formed, since only S t is needed.
+    const Sized<N> t = y + (one_free ? Dot(g, y) : 1) * g;
     const Sized<N> carried = carry * t;
     Sized<N> md_slopes(v.rows());
     Sized<N> of_md = Sized<N>::Zero(v.rows());
@@ -221,24 +225,29 @@ class GeneralController final : public ShapingController<N> {
       const View<N, N> md_slope(this->point().md_gradient[i]);
       md_slopes[i] = 0.5 * Dot(y, md_slope * y);
       of_md += x[i] * (md_slope * t);
-      of_inertia += a[i] * (View<N, N>(terms.inertia_gradient[i]) * carried);
+      of_inertia += g[i] * (View<N, N>(terms.inertia_gradient[i]) * carried);
     }
     const Sized<N, N> carry_back = Transposed(carry);
     const Sized<N> st = 0.5 * (of_md - carry_back * of_inertia);
     const Forces<N> forces(terms, v);
-    const Sized<N> shaped_kinetic = carry_back * md_slopes;
-
-    // For any row g, y' S(g) y is g times this kinetic force.
-    const Sized<N> kinetic = forces.energy_gradient -
-                             View<N>(terms.potential_gradient) + shaped_kinetic;
-    Sized<N> gyroscopic = st - this->Undriven(kinetic + st);
-    // Its power is -a' S(a) a, which the kinetic equation makes zero. Taking it
-    // out keeps J2 skew, so that a wrong Md shows in the unmatched force.
-    if (const double size = Dot(a, a); size > 1e-24 * Dot(y, y))
-      gyroscopic += (-Dot(y, gyroscopic) / size) * a;
-
+    Sized<N> gyroscopic(v.rows());
+    if (one_free) {
+      const Sized<N> beta = Dot(g, st) * g - st;
+      gyroscopic = Dot(beta, y) * g - Dot(g, y) * beta;
+    } else {
+      // For any row g, y' S y is g times this kinetic force.
+      const Sized<N> kinetic = forces.energy_gradient -
+                               View<N>(terms.potential_gradient) +
+                               carry_back * md_slopes;
+      gyroscopic = st - this->Undriven(kinetic + st);
+      // Its power is -a' S a, which the kinetic equation makes zero. Taking
+      // that out keeps J2 skew, so that a wrong Md shows in the unmatched
+      // force.
+      if (const double size = Dot(g, g); size > 1e-24 * Dot(y, y))
+        gyroscopic += (-Dot(y, gyroscopic) / size) * g;
+    }
     const Sized<N> force =
-        gyroscopic + shaped_kinetic - carry_back * this->VdGradient();
+        gyroscopic - carry_back * (this->VdGradient() - md_slopes);
     this->Finish(v, forces, inertia_inverse, p, y, force, control);
     return true;
   }
