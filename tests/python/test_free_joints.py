@@ -1,13 +1,9 @@
 """A machine with two free joints, in a plain mj_step loop."""
 
-
-
 import mujoco
 import numpy as np
 
 import kinshape
-
-
 
 
 def test_energy_shaping_settles_an_overhead_crane(source):
