@@ -97,6 +97,7 @@ Experiment PrepareOrSuggest(const Options& options, const Document& document,
 void PrintDesign(const Options& options, const Experiment& experiment) {
   const Scenario& scenario = experiment.scenario;
   const TargetNotes notes = DescribeTarget(experiment);
+  const Base& base = experiment.model.scene->base();
   if (options.json) {
     Json others = Json::array();
     for (const OtherTarget& other : notes.others) {
@@ -107,6 +108,7 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
     }
     Json json{{"scenario", options.out.string()},
               {"solver", scenario.solver.plugin},
+              {"base", Name(base.kind)},
               {"stance", notes.stance},
               {"other_targets", others},
               {"warnings", experiment.warnings},
@@ -115,6 +117,7 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
     PrintJson(json);
     return;
   }
+  fmt::print("{}\n", Describe(base));
   fmt::print(
       "q is [{}] and u is [{}]\ndesigned for the target {} with {}\n"
       "this target is {}: {}\n",

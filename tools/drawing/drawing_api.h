@@ -1,19 +1,9 @@
 // Every difference between versions of MuJoCo's drawing functions.
 #pragma once
 
-#include "kinshape/plant/mujoco_api.h"
+#include "kinshape/plant/geometry.h"
 
 namespace kinshape {
-
-using Point = Eigen::Vector3d;
-
-inline Point PointAt(const mjtNum* array, int index) {
-  return Point(Row<3>(array, index));
-}
-
-inline Eigen::Matrix3d AxesAt(const mjtNum* array, int index) {
-  return Eigen::Matrix3d(Row<9>(array, index)).transpose();
-}
 
 inline void Connect(mjvGeom* geom, mjtGeom type, double width,
                     const Point& from, const Point& to) {

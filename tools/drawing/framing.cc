@@ -47,6 +47,14 @@ void Framing::IncludeSurroundings(const mjModel* model, const mjData* data) {
   }
 }
 
+void Framing::KeepUpWith(const Point& point, double size) {
+  const Point center = box_.isEmpty() ? point : Point(box_.center());
+  const Point slack = Point::Constant(size / 2);
+  const Point moved = center.cwiseMax(point - slack).cwiseMin(point + slack);
+  const Point half(size, size, 0.8 * size);
+  box_ = {moved - half, moved + half};
+}
+
 void Framing::Aim(const mjModel* model, const mjData* data, mjvCamera& camera) {
   Point hinges = Point::Zero();
   for (int joint = 0; joint < model->njnt; ++joint) {
@@ -54,7 +62,8 @@ void Framing::Aim(const mjModel* model, const mjData* data, mjvCamera& camera) {
       hinges += PointAt(data->xaxis, joint).cwiseAbs();
   }
   // A machine that leaves one vertical plane is seen from above, at an angle.
-  const bool spatial = hinges[2] > 0.5 || std::min(hinges[0], hinges[1]) > 0.5;
+  const bool spatial = model->jnt_type[0] == mjJNT_FREE || hinges[2] > 0.5 ||
+                       std::min(hinges[0], hinges[1]) > 0.5;
   camera.azimuth = (hinges[0] > hinges[1] ? 180 : 90) + (spatial ? 55 : 0);
   camera.elevation = spatial ? -25 : -8;
 }

@@ -15,6 +15,10 @@ class Framing {
   // Adds the fixed parts, such as pylons, that are not far beyond the motion.
   void IncludeSurroundings(const mjModel* model, const mjData* data);
 
+  // For a machine of this size that travels: makes the region a box around it,
+  // which moves only when `point` nears its edge.
+  void KeepUpWith(const Point& point, double size);
+
   const Eigen::AlignedBox3d& box() const { return box_; }
   double radius() const { return 0.5 * box_.diagonal().norm(); }
 

@@ -65,8 +65,9 @@ CompiledFiles::CompiledFiles(const std::vector<SourceFile>& files,
   library_.reset(library, dlclose);
 }
 
-CompiledController::CompiledController(const Sources& sources, int inputs)
-    : inputs_(inputs), files_(sources.files, sources.probe) {
+CompiledController::CompiledController(const Sources& sources,
+                                       const Parts& parts)
+    : parts_(parts), files_(sources.files, sources.probe) {
   step_ = files_.Find<std::remove_pointer_t<decltype(step_)>>("ProbeStep");
   state_bytes_ = files_.Find<int()>("ProbeStateSize")();
   state_.resize(state_bytes_ / sizeof(double) + 1);
@@ -74,10 +75,10 @@ CompiledController::CompiledController(const Sources& sources, int inputs)
 
 void CompiledController::Step(Call& call) {
   int mode = 0;
-  call.u.resize(inputs_);
-  call.code =
-      step_(state_.data(), call.after_reset ? 1 : 0, call.forgetting ? 1 : 0,
-            call.q.data(), call.v.data(), call.u.data(), &mode);
+  call.u.resize(parts_.inputs());
+  call.code = step_(state_.data(), call.after_reset ? 1 : 0,
+                    call.forgetting ? 1 : 0, parts_.Measured(call.q).data(),
+                    parts_.Measured(call.v).data(), call.u.data(), &mode);
   call.mode = static_cast<Mode>(mode);
 }
 

@@ -28,7 +28,8 @@ class CompiledFiles {
 // The exported controller. It has one state.
 class CompiledController {
  public:
-  CompiledController(const Sources& sources, int inputs);
+  // `parts` must outlive it.
+  CompiledController(const Sources& sources, const Parts& parts);
 
   // Fills in the results of `call`.
   void Step(Call& call);
@@ -37,7 +38,7 @@ class CompiledController {
   std::size_t state_bytes() const { return state_bytes_; }
 
  private:
-  int inputs_;
+  const Parts& parts_;
   CompiledFiles files_;
   int (*step_)(void*, int, int, const double*, const double*, double*,
                int*) = nullptr;

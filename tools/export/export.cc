@@ -37,7 +37,7 @@ Export ExportController(const Experiment& experiment, const Naming& naming) {
   const Sources sources =
       WriteSources(parts, naming, tables,
                    RecordSelfTest(parts, naming, rollout, tables.law));
-  CompiledController compiled(sources, parts.inputs());
+  CompiledController compiled(sources, parts);
   return {sources, compiled.state_bytes(), rollout.summary,
           Verify(parts, naming, rollout, compiled)};
 }

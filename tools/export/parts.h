@@ -7,6 +7,7 @@
 #include "kinshape/control/turns.h"
 #include "kinshape/experiment/experiment.h"
 #include "kinshape/shaping/checks/checks.h"
+#include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape::exporting {
 
@@ -40,6 +41,20 @@ struct Parts {
   bool estimates() const { return law.parameters().estimator.on != 0; }
 
   bool has_drives() const { return law.parameters().drives.on != 0; }
+  // Null unless the C code takes a balancer's lean and wheels. It is then what
+  // gives the law's coordinates from those.
+  const Reduction* odometry() const {
+    const SceneModel* scene = experiment.model.scene.get();
+    return scene != nullptr && scene->base().kind == BaseKind::kRolling
+               ? scene->reduction()
+               : nullptr;
+  }
+  // What the C code is given for a position or a velocity of the law's.
+  Vector Measured(const Vector& joints) const {
+    return odometry() == nullptr
+               ? joints
+               : Times(odometry()->spread.bottomRows(joints.size()), joints);
+  }
   // C has no empty arrays.
   int suspects() const {
     return std::max(1, law.parameters().watchdog.suspects);

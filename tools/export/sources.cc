@@ -39,15 +39,25 @@ std::string DescribeInputs(const Experiment& experiment) {
   return Join(lines, "\n");
 }
 
+// The lean, and then the file's own joints.
+std::vector<Coordinate> MeasuredJoints(const Parts& parts) {
+  if (parts.odometry() == nullptr) return parts.info().coordinates;
+  const auto& all = parts.experiment.model.scene->info().coordinates;
+  std::vector<Coordinate> joints(all.end() - parts.joints(), all.end());
+  joints[0] = parts.info().coordinates[kLean];
+  return joints;
+}
+
 std::string DescribeSignals(const Parts& parts) {
   std::vector<std::string> lines;
-  const auto& joints = parts.info().coordinates;
+  const std::vector<Coordinate> joints = MeasuredJoints(parts);
   lines.reserve(3 * joints.size());
   for (int i = 0; i < parts.joints(); ++i) {
-    lines.push_back(fmt::format(" *   q[{}]  {}{}; the target is {:.9g}{}", i,
-                                CommentText(joints[i].name),
-                                UnitText(joints[i].unit), parts.law.target()[i],
-                                WrapText(parts, i)));
+    lines.push_back(
+        fmt::format(" *   q[{}]  {}{}; the target is {:.9g}{}", i,
+                    CommentText(joints[i].name), UnitText(joints[i].unit),
+                    parts.Measured(parts.law.target())[i],
+                    parts.odometry() == nullptr ? WrapText(parts, i) : ""));
   }
   for (int i = 0; i < parts.joints() && !parts.estimates(); ++i) {
     lines.push_back(fmt::format(" *   v[{}]  the velocity of {}{}", i,
@@ -77,10 +87,14 @@ std::string DescribeReach(const Parts& parts, const ExportedLaw& law) {
       return parts.law.target()[i] + side * reach;
     };
     const Interval range{end(-1), end(1)};
+    const std::string name =
+        parts.odometry() == nullptr
+            ? fmt::format("q[{}]", i)
+            : CommentText(parts.info().coordinates[i].name);
     lines.push_back(range.bounded()
-                        ? fmt::format(" *   q[{}]  from {:.4g} to {:.4g}", i,
+                        ? fmt::format(" *   {}  from {:.4g} to {:.4g}", name,
                                       range.lower, range.upper)
-                        : fmt::format(" *   q[{}]  anywhere", i));
+                        : fmt::format(" *   {}  anywhere", name));
   }
   return Join(lines, "\n");
 }
@@ -99,12 +113,28 @@ void SetLaw(const Parts& parts, const ExportedLaw& law, CText& text) {
   text.Set("least_pivots", text.List(law.least_pivots));
 }
 
+void SetBase(const Parts& parts, CText& text) {
+  const SceneModel* scene = parts.experiment.model.scene.get();
+  const Base base = scene != nullptr ? scene->base() : Base();
+  text.Enable("flies", base.kind == BaseKind::kFree);
+  text.Enable("pivots", base.kind == BaseKind::kPivot);
+  text.Enable("rolls", base.kind == BaseKind::kRolling);
+  if (base.kind == BaseKind::kFixed) return;
+  Eigen::Vector3d forward = base.axes.col(kForward);
+  for (double& part : forward) part = std::round(1e3 * part) / 1e3 + 0.0;
+  text.Set("forward", fmt::format("({:g}, {:g}, 0)", forward[0], forward[1]));
+  if (parts.odometry() == nullptr) return;
+  const int n = parts.joints();
+  text.Set("odometry", text.Rows(parts.odometry()->gather.rightCols(n)));
+}
+
 void SetHeader(const Parts& parts, const Naming& naming, const ExportedLaw& law,
                CText& text) {
   const std::string caption = LawCaption(parts.experiment.scenario);
   std::vector<std::string> held{caption.empty() ? "a shaping law" : caption};
   for (const char* stage : parts.law.Stages()) held.emplace_back(stage);
   const std::string capitals = SetNames(parts.experiment, naming, text);
+  SetBase(parts, text);
   text.Set("parts", Join(held));
   text.Set("signals", DescribeSignals(parts));
   text.Set("reach", DescribeReach(parts, law));
@@ -190,7 +220,8 @@ void SetSelfTest(const Parts& parts, const Naming& naming,
   for (const Call& call : calls) {
     records.push_back(
         Braces({fmt::format("{:d}, {}", call.after_reset, call.code),
-                text.List(call.q), text.List(call.v), text.List(call.u)}));
+                text.List(parts.Measured(call.q)),
+                text.List(parts.Measured(call.v)), text.List(call.u)}));
   }
   text.Set("records", Braces(records));
   text.Set("tolerance", text.Number(naming.tolerance()));

@@ -12,39 +12,6 @@
 namespace kinshape::report {
 namespace {
 
-// The support function of a geom: its farthest point along `direction`, with
-// both in the geom's frame.
-Point FarthestPoint(const mjModel* model, int geom, const Point& direction) {
-  const Point size = PointAt(model->geom_size, geom);
-  const Point end(0, 0, std::copysign(size[1], direction[2]));
-  switch (model->geom_type[geom]) {
-    case mjGEOM_SPHERE:
-      return size[0] * direction;
-    case mjGEOM_CAPSULE:
-      return size[0] * direction + end;
-    case mjGEOM_CYLINDER:
-      return size[0] * Point(direction[0], direction[1], 0).normalized() + end;
-    case mjGEOM_ELLIPSOID:
-      return size.cwiseProduct(size.cwiseProduct(direction).normalized());
-    case mjGEOM_MESH: {
-      const int mesh = model->geom_dataid[geom];
-      Point farthest = Point::Zero();
-      for (int i = 0; i < model->mesh_vertnum[mesh]; ++i) {
-        const float* xyz =
-            Row<3>(model->mesh_vert, model->mesh_vertadr[mesh] + i);
-        const Point vertex(xyz[0], xyz[1], xyz[2]);
-        if (i == 0 || vertex.dot(direction) > farthest.dot(direction))
-          farthest = vertex;
-      }
-      return farthest;
-    }
-    default:
-      return size.binaryExpr(direction, [](double half, double sign) {
-        return std::copysign(half, sign);
-      });
-  }
-}
-
 const float* GeomColor(const mjModel* model, int geom) {
   const float* own = Row<4>(model->geom_rgba, geom);
   const int material = model->geom_matid[geom];
@@ -55,9 +22,9 @@ const float* GeomColor(const mjModel* model, int geom) {
 class Sketch {
  public:
   Sketch(const SceneModel& scene, const Vector& target)
-      : model_(scene.model()), data_(MakeData(model_)) {
+      : scene_(scene), model_(scene.model()), data_(MakeData(model_)) {
     mjvCamera camera{};
-    Pose(model_, target, data_.get());
+    Pose(scene_, model_, target, data_.get());
     Framing::Aim(model_, data_.get(), camera);
     level_ = std::fmod(camera.azimuth, 90) == 0;
     if (level_) camera.elevation = 0;
@@ -70,7 +37,7 @@ class Sketch {
   bool level() const { return level_; }
 
   Spot TipAt(const Vector& q) {
-    Pose(model_, q, data_.get());
+    Pose(scene_, model_, q, data_.get());
     framing_.IncludeMachine(model_, data_.get());
     return Project(Tip(model_, data_.get()));
   }
@@ -79,7 +46,7 @@ class Sketch {
   // that style.
   void Draw(const Vector& q, std::string name,
             const std::optional<Stroke>& look, Chart& chart) {
-    PoseWithTendons(model_, q, data_.get());
+    PoseWithTendons(scene_, model_, q, data_.get());
     if (!look) DrawTendons(chart);
     // Only the first polygon is named, so that the legend has one entry.
     const auto add = [&](const std::vector<Spot>& outline, std::string color) {
@@ -167,6 +134,7 @@ class Sketch {
     }
   }
 
+  const SceneModel& scene_;
   const mjModel* model_;
   DataPointer data_;
   Framing framing_;
@@ -185,7 +153,9 @@ void AddPicture(const Folder& folder, std::span<const Sample> motion,
             std::ranges::find_if(motion, HasDiverged, &Sample::q)};
   const Vector& target = motion.empty() ? folder.experiment->scenario.target
                                         : motion.back().target;
-  Sketch sketch(*folder.experiment->plant.scene, target);
+  const SceneModel& scene = *folder.experiment->plant.scene;
+  Track track(scene);
+  Sketch sketch(scene, track.Peek(target));
   Chart chart{.title = motion.empty() ? "The machine at its target"
                                       : "The machine at the end of the run",
               .outer_size = {560, 420},
@@ -194,16 +164,17 @@ void AddPicture(const Folder& folder, std::span<const Sample> motion,
   if (sketch.level()) chart.labels = {"across (m)", "height (m)"};
   if (!motion.empty()) {
     std::vector<Spot> trail;
-    for (const Sample& sample : motion) trail.push_back(sketch.TipAt(sample.q));
-    sketch.Draw(motion[0].q, "start", Stroke{.color = "#888", .opacity = 0.3},
-                chart);
+    for (const Sample& sample : motion)
+      trail.push_back(sketch.TipAt(track.Next(sample.q)));
+    sketch.Draw(Track(scene).Peek(motion[0].q), "start",
+                Stroke{.color = "#888", .opacity = 0.3}, chart);
     if ((motion.back().q - target).norm() > 0.01)
-      sketch.Draw(target, "target", Stroke{.color = "#1ab35a", .opacity = 0.3},
-                  chart);
+      sketch.Draw(track.Peek(target), "target",
+                  Stroke{.color = "#1ab35a", .opacity = 0.3}, chart);
     chart.AddLine("path", trail, {"#bf1a59", 1.2});
   }
-  sketch.Draw(motion.empty() ? target : motion.back().q, "", std::nullopt,
-              chart);
+  sketch.Draw(track.Peek(motion.empty() ? target : motion.back().q), "",
+              std::nullopt, chart);
   sketch.Frame(chart);
   page.AddChartAside("machine", chart);
 }

@@ -66,21 +66,29 @@ void AddShadows(mjvScene& scene, double lift) {
 
 SceneView::SceneView(const SceneModel& scene, std::span<const Sample> motion,
                      int width, int height, mjtFontScale font)
-    : model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
+    : source_(scene),
+      model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
-      scratch_(MakeData(model_.get())) {
-  Pose(model_.get(), motion[0].target, data_.get());
+      scratch_(MakeData(model_.get())),
+      travels_(scene.base().kind == BaseKind::kRolling ||
+               scene.base().kind == BaseKind::kFree) {
+  Track track(source_);
+  Pose(source_, model_.get(), track.Peek(motion[0].target), data_.get());
   framing_.IncludeMachine(model_.get(), data_.get());
   size_ = 2 * framing_.radius();
   for (const Sample& sample : motion) {
     // If the run diverges, only the part before that is framed.
-    if (HasDiverged(sample.q)) break;
+    if (travels_ || HasDiverged(sample.q)) break;
     for (const Vector& q : {sample.q, sample.target}) {
-      Pose(model_.get(), q, scratch_.get());
+      Pose(source_, model_.get(), track.Peek(q), scratch_.get());
       framing_.IncludeMachine(model_.get(), scratch_.get());
     }
   }
-  framing_.IncludeSurroundings(model_.get(), data_.get());
+  if (travels_) {
+    framing_.KeepUpWith(Tip(model_.get(), data_.get()), size_);
+  } else {
+    framing_.IncludeSurroundings(model_.get(), data_.get());
+  }
 
   // MuJoCo scales its clipping planes by the extent.
   model_->stat.extent = 3 * framing_.radius();
@@ -111,25 +119,41 @@ void SceneView::Draw(mjrRect viewport, const Sample& sample,
   mjModel* model = model_.get();
   aspect_ = static_cast<double>(viewport.width) / std::max(viewport.height, 1);
   KeepFloorBelow();
-  PoseWithTendons(model, sample.q, data_.get());
-
-  mj_camlight(model, data_.get());
-
-  if (!HasDiverged(sample.q)) framing_.IncludeMachine(model, data_.get());
-  if (following_) framing_.Fit(model, aspect_, camera_);
+  // The stride is a power of two, so the points stay put as the trail grows.
+  const std::size_t stride = std::bit_ceil(past.size() / kTrailPoints + 1);
+  Track track(source_);
+  std::vector<Vector> trail;
+  for (std::size_t i = 0; i < past.size(); i += stride)
+    trail.push_back(track.Next(past[i].q));
+  drawn_ = track.Next(sample.q);
+  Frame(drawn_);
   mjv_updateScene(model, data_.get(), &option_, nullptr, &camera_, mjCAT_ALL,
                   &scene_);
   ShiftLens();
   AddBareLinks(data_.get(), {0.2F, 0.45F, 0.8F, 1}, 0.02 * size_);
   AddShadows(scene_, 0.002 * framing_.radius());
   if (model->ntex == 0) AddBackdrop();
-  if (shown.ghost) AddGhost(sample.target);
-  if (shown.trail) AddTrail(past);
+  if (shown.ghost) AddGhost(track.Peek(sample.target));
+  if (shown.trail) AddTrail(trail);
   AddExhaust(sample.u);
   if (grip_)
     AddLink(mjGEOM_CAPSULE, 0.004 * ViewHeight(), GripPoint(),
             GripPoint() + ViewHeight() * grip_->pull, {0.9F, 0.1F, 0.1F, 1});
   mjr_render(viewport, &scene_, &context_);
+}
+
+void SceneView::Frame(const Vector& q) {
+  const mjModel* model = model_.get();
+  PoseWithTendons(source_, model, q, data_.get());
+  mj_camlight(model, data_.get());
+  if (travels_ && !HasDiverged(q)) {
+    const Point before = framing_.box().center();
+    framing_.KeepUpWith(Tip(model, data_.get()), size_);
+    Point::Map(camera_.lookat) += framing_.box().center() - before;
+  } else if (!HasDiverged(q)) {
+    framing_.IncludeMachine(model, data_.get());
+  }
+  if (following_) framing_.Fit(model, aspect_, camera_);
 }
 
 void SceneView::ShiftLens() {
@@ -193,7 +217,7 @@ void SceneView::AddBareLinks(const mjData* data, const Color& color,
 }
 
 void SceneView::AddGhost(const Vector& target) {
-  Pose(model_.get(), target, scratch_.get());
+  Pose(source_, model_.get(), target, scratch_.get());
   mjvOption shapes_only = option_;
   shapes_only.flags[mjVIS_TENDON] = 0;
   std::fill_n(shapes_only.sitegroup, mjNGROUP, 0);
@@ -212,12 +236,10 @@ void SceneView::AddGhost(const Vector& target) {
   AddBareLinks(scratch_.get(), kGhostColor, 0.019 * size_);
 }
 
-void SceneView::AddTrail(std::span<const Sample> past) {
-  // The stride is a power of two, so the points stay put as the trail grows.
-  const std::size_t stride = std::bit_ceil(past.size() / kTrailPoints + 1);
+void SceneView::AddTrail(std::span<const Vector> trail) {
   Point later = Tip(model_.get(), data_.get());
-  for (std::size_t i = (past.size() + stride - 1) / stride; i-- > 0;) {
-    Pose(model_.get(), past[i * stride].q, scratch_.get());
+  for (std::size_t i = trail.size(); i-- > 0;) {
+    Pose(source_, model_.get(), trail[i], scratch_.get());
     const Point earlier = Tip(model_.get(), scratch_.get());
     // A piece shorter than a pixel may not be drawn at all.
     if ((earlier - later).norm() < 0.008 * ViewHeight()) continue;
@@ -315,14 +337,20 @@ Point SceneView::GripPoint() const {
 // A drag over the height of the view pulls with the weight of the body.
 Vector SceneView::PullForce() const {
   Vector joint_force = Vector::Zero(model_->nv);
-  if (!grip_) return joint_force;
-  const Point force =
-      9.81 * model_->body_subtreemass[model_->body_weldid[grip_->body]] *
-      grip_->pull;
-  const Point torque = Point::Zero();
-  mj_applyFT(model_.get(), data_.get(), force.data(), torque.data(),
-             GripPoint().data(), grip_->body, joint_force.data());
-  return joint_force;
+  if (grip_) {
+    const Point force =
+        9.81 * model_->body_subtreemass[model_->body_weldid[grip_->body]] *
+        grip_->pull;
+    const Point torque = Point::Zero();
+    mj_applyFT(model_.get(), data_.get(), force.data(), torque.data(),
+               GripPoint().data(), grip_->body, joint_force.data());
+  }
+  if (const Vector own = joint_force; source_.base().has_free_joint())
+    BasePose(source_.base(), drawn_.data())
+        .ReadForce(own.data(), joint_force.data());
+  const Reduction* reduction = source_.reduction();
+  return reduction != nullptr ? reduction->Force(drawn_, joint_force)
+                              : joint_force;
 }
 
 }  // namespace kinshape::viewer

@@ -31,7 +31,8 @@ class SceneView {
   void Draw(mjrRect viewport, const Sample& sample,
             std::span<const Sample> past, Overlays shown = {});
 
-  // Until it is moved, the camera widens to follow the machine.
+  // Until it is moved, the camera widens to follow the machine. It always goes
+  // along with one that rolls or flies.
   void MoveView(mjtMouse action, double dx, double dy);
   void ResetView();
 
@@ -64,14 +65,18 @@ class SceneView {
   void AddBackdrop();
   void AddBareLinks(const mjData* data, const Color& color, double width);
   void AddGhost(const Vector& target);
-  void AddTrail(std::span<const Sample> past);
+  void AddTrail(std::span<const Vector> trail);
+  void Frame(const Vector& q);
   void AddExhaust(const Vector& u);
 
+  SceneModel source_;
   ModelPointer model_;
   DataPointer data_;
   DataPointer scratch_;
   Framing framing_;
   double size_ = 1;  // The diagonal of the machine's bounding box.
+  bool travels_;
+  Vector drawn_;  // The scene's coordinates in the last frame.
   double aspect_ = 1;
   mjvCamera camera_{};
   mjvOption option_{};

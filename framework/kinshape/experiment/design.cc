@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/experiment/families/family.h"
+#include "kinshape/plant/base/base_check.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/checks/smoothness.h"
 #include "kinshape/support/names.h"
@@ -55,6 +56,10 @@ ControllerDesign SettleTargets(const DesignProblem& problem) {
       if (finding && !design.Add(*finding, i)) return design;
     }
   }
+  const SceneModel* scene = problem.model.scene.get();
+  if (design.valid() && scene != nullptr &&
+      (scene->base().has_free_joint() || problem.model.whole))
+    design.Add(CheckBase(problem.model, design.settings.target));
   return design;
 }
 

@@ -59,6 +59,12 @@ std::vector<std::string> SceneWarnings(const SceneModel& scene,
                                        const Scenario& scenario) {
   std::vector<std::string> warnings = scene.warnings();
   if (scenario.simulation.plant != PlantKind::kModel) return warnings;
+  if (scene.base().on_floor()) {
+    warnings.emplace_back(
+        "the model plant never slips, lifts or falls onto the floor; to have "
+        "that, use simulation.plant: mujoco");
+    return warnings;
+  }
   const std::string kinds = PossibleObstacles(scene, ConstraintsOf(scenario));
   if (kinds.empty()) return warnings;
   warnings.push_back(
@@ -69,6 +75,23 @@ std::vector<std::string> SceneWarnings(const SceneModel& scene,
            ? " with simulation.integrator: rk4"
            : ""));
   return warnings;
+}
+
+// Records the base that was found, and refuses what it rules out.
+void SettleBase(const Document& document, const SceneModel& scene,
+                Scenario& scenario) {
+  const Base& base = scene.base();
+  std::optional<BaseChoice>& choice = scenario.system.request.base;
+  if (choice && !base.label.empty() && base.kind != BaseKind::kPivot)
+    choice->kind = Name(base.kind);
+  if (base.on_floor() && !scenario.simulation.contacts)
+    document.Fail("simulation.contacts",
+                  "the machine would fall through its floor; remove this, or "
+                  "use simulation.plant: model");
+  if (scene.reduction() != nullptr && scenario.swing_up)
+    document.Fail("controller.swing_up",
+                  "a machine that has fallen lies on the floor, which its "
+                  "model leaves out; remove this");
 }
 
 // Says what became of each interface that a URDF names and the scenario does
@@ -125,7 +148,9 @@ DesignProblem Workbench::ReadProblem(const Document& document) {
     }
   });
   const Machine model = model_.machine;
-  Scenario scenario = ReadScenario(document, *registry_, model.system->info());
+  Scenario scenario =
+      ReadScenario(document, *registry_, model.system->info(), model_.home);
+  if (model.scene) SettleBase(document, *model.scene, scenario);
   scenario.system.drives = model_.drives;
   WithBlame(document, "system", [&] {
     FamilyOf(scenario);  // Refuses an unknown law.
@@ -220,7 +245,8 @@ Experiment Workbench::Prepare(const Document& document) {
   if (problem.model.scene) {
     experiment.warnings = SceneWarnings(*problem.model.scene, problem.scenario);
     WarnOfInterfaces(document, problem, experiment.warnings);
-    if (!experiment.Add(model_.scene_check)) return experiment;
+    if (!model_.scene_check.name.empty() && !experiment.Add(model_.scene_check))
+      return experiment;
   }
   if (experiment.plant.scene && problem.scenario.effects.plant_differs()) {
     for (const std::string& warning :

@@ -52,13 +52,12 @@ void MarkSpeedOnly(const System& system, const std::string& name,
   joint->speed_only = true;
 }
 
-// Adds what the scenario says of drives, and of positions that do not matter.
-void FitToChoice(const SystemChoice& choice, LoadedMachine& made) {
+void FitDrives(const SystemChoice& choice, LoadedMachine& made) {
   Machine& machine = made.machine;
   SystemInfo info = machine.system->info();
   made.drives = made.fitted_drives =
       DrivesOf(choice, info, machine.scene.get());
-  if (made.drives.empty() && choice.speed_only.empty()) return;
+  if (made.drives.empty()) return;
   const bool drawn = machine.scene && SameSize(machine.scene->info(), info);
   for (int i = 0; drawn && i < info.input_count(); ++i) {
     if (std::ranges::count(made.drives, info.inputs[i].name,
@@ -68,9 +67,8 @@ void FitToChoice(const SystemChoice& choice, LoadedMachine& made) {
   std::vector<MotorChange> changes;
   for (DriveChoice& drive : made.fitted_drives)
     changes.push_back(FitDrive(*machine.system, drive, info));
-  for (const std::string& name : choice.speed_only)
-    MarkSpeedOnly(*machine.system, name, info);
-  if (drawn && !changes.empty())
+
+  if (drawn)
     machine.scene =
         std::make_shared<SceneModel>(machine.scene->With(changes, info.inputs));
   machine.system = Refit(machine.system, info, changes);
@@ -82,6 +80,22 @@ Interval Narrowed(const Interval& range, double width) {
                           : std::max(0.0, range.lower - width),
           range.upper > 0 ? std::max(0.0, range.upper - width)
                           : std::min(0.0, range.upper + width)};
+}
+
+Vector Home(const Machine& machine) {
+  Vector drawn = Vector::Zero(machine.system->info().joints());
+  if (!machine.scene || machine.scene->base().kind == BaseKind::kFixed)
+    return drawn;
+  if (const Base& base = machine.scene->base(); base.kind == BaseKind::kFree) {
+    constexpr double kClearance = 0.05;  // In metres.
+    drawn.head<3>() = base.anchor;
+    // An aircraft that is drawn on the ground hovers a metre above that place.
+    const Vector lower = drawn - kClearance * Vector::Unit(drawn.size(), kUp);
+    if (!ObstacleFinder(*machine.scene, {}).At(lower).empty()) drawn[kUp] += 1;
+  }
+  const Vector home =
+      NearestEquilibrium(*machine.system, drawn).value_or(drawn);
+  return (home.array().abs() < 1e-14).select(0, home);
 }
 
 std::string TimesOfEditing(const Machine& machine) {
@@ -124,9 +138,22 @@ LoadedMachine LoadMachine(const Registry& registry,
   }
   if (!source.empty())
     made.machine.scene = std::make_shared<SceneModel>(source);
-  FitToChoice(choice, made);
-  if (made.machine.scene)
-    made.scene_check = CheckScene(*made.machine.scene, *made.machine.system);
+  FitDrives(choice, made);
+  Machine& machine = made.machine;
+  // CheckBase compares a scene with a free joint, once the target is known.
+  if (machine.scene && !machine.scene->base().has_free_joint())
+    made.scene_check = CheckScene(*machine.scene, *machine.system);
+  if (machine.scene && machine.scene->reduction() != nullptr) {
+    machine.whole = machine.system;
+    machine.system = Reduce(machine.whole, machine.scene->base());
+  }
+  if (!choice.speed_only.empty()) {
+    SystemInfo info = machine.system->info();
+    for (const std::string& name : choice.speed_only)
+      MarkSpeedOnly(*machine.system, name, info);
+    machine.system = Refit(machine.system, info);
+  }
+  made.home = Home(machine);
   made.edited = TimesOfEditing(made.machine);
   return made;
 }

@@ -11,12 +11,16 @@ namespace kinshape {
 struct LoadedMachine {
   std::string key;
   Machine machine;
-  Finding scene_check;      // If it has a scene.
+  Finding scene_check;      // If it has a scene with no free joint.
   std::string edited = {};  // When the scene's files had been written.
   // The drives that were asked for or that a URDF names, and the same with
   // their gains in place of a bandwidth.
   std::vector<DriveChoice> drives = {};
   std::vector<DriveChoice> fitted_drives = {};
+
+  // The default target. It is zero for a fixed base, and for any other the
+  // equilibrium nearest to the pose that the file draws.
+  Vector home = {};
 
   // Whether it has this key, and none of its files was written since.
   bool Is(const std::string& wanted) const;

@@ -77,6 +77,9 @@ TargetNotes DescribeTarget(const Experiment& experiment) {
     notes = {"balanced", "without feedback it would fall", {}};
   }
   for (const bool upwards : {true, false}) {
+    if (experiment.model.scene &&
+        experiment.model.scene->base().has_free_joint())
+      break;
     if (const auto other = TurnOver(system, target, upwards))
       notes.others.push_back(Offer(experiment, upwards ? "upright" : "hanging",
                                    WithinRanges(experiment, *other)));

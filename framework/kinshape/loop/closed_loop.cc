@@ -38,6 +38,7 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
       controller_(setup),
       actuators_(setup, controller_.HoldingInput()),
       plant_(MakePlant(setup)),
+      plant_start_(plant_->OwnStates(setup.initial_q, setup.initial_v)),
       has_friction_(setup.effects.has_friction()),
       force_(Vector::Zero(n_)),
       counts_(Vector::Ones(n_)),
@@ -64,6 +65,7 @@ ClosedLoop::State ClosedLoop::InitialState() const {
   state.insert(state.end(), setup_.initial_v.begin(), setup_.initial_v.end());
   state.resize(state.size() + kIntegrals);
   actuators_.AppendInitialState(state);
+  state.insert(state.end(), plant_start_.begin(), plant_start_.end());
   if (remembers()) state.push_back(0);
   return state;
 }
@@ -115,6 +117,11 @@ void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
   }
   if (in_domain && controller_.equations() != nullptr)
     plant_->Borrow(controller_.equations());
+  if (!plant_start_.empty()) {
+    const std::size_t own =
+        state.size() - plant_start_.size() - (remembers() ? 1 : 0);
+    plant_->UseOwnStates(state.data() + own, rate.data() + own);
+  }
   Vector acceleration(n);
   const double power = plant_->Accelerate(
       q_, v_, u, has_friction_ ? with_friction : force_, acceleration);

@@ -14,8 +14,8 @@
 namespace kinshape {
 
 // Sensors, controller, actuators and plant as one differential equation. Its
-// state is q, v, the Integrals, that of the actuators, and for a law with a
-// memory the time.
+// state is q, v, the Integrals, that of the actuators, that of the plant, and
+// for a law with a memory the time.
 class ClosedLoop {
  public:
   using State = std::vector<double>;
@@ -28,9 +28,10 @@ class ClosedLoop {
   // The right-hand side. After a fault it gives zeros until ClearFault.
   void Differentiate(const State& state, State& rate);
 
-  // These two describe the last Differentiate.
+  // These three describe the last Differentiate.
   void Describe(const State& state, Sample& sample,
                 Observation& observation) const;
+  Footing footing() const { return plant_->footing(); }
   std::string Obstruction() const { return plant_->Obstruction(); }
 
   std::vector<std::string> PlantWarnings() const { return plant_->Warnings(); }
@@ -84,6 +85,7 @@ class ClosedLoop {
   ControllerStage controller_;
   Actuators actuators_;
   std::unique_ptr<Plant> plant_;
+  std::vector<double> plant_start_;  // Its own states.
   bool has_friction_;
   Vector force_;   // From pushes.
   Vector counts_;  // 1 for a position that counts as an error, and else 0.

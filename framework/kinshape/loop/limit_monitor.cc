@@ -9,10 +9,25 @@ namespace kinshape {
 
 LimitMonitor::LimitMonitor(const Machine& plant)
     : system_(plant.system.get()),
+      scene_(plant.scene.get()),
       outputs_(system_->info().outputs),
       output_values_(outputs_.size()) {
-  if (plant.scene && plant.scene->info().joints() == system_->info().joints())
+  if (plant.scene &&
+      (plant.whole || plant.scene->info().joints() == system_->info().joints()))
     speed_limits_ = plant.scene->speed_limits();
+}
+
+void LimitMonitor::ObserveFooting(double time, const Footing& footing,
+                                  std::vector<std::string>& warnings) {
+  const auto warn = [&](const std::string& foot, const char* event,
+                        bool& warned) {
+    if (foot.empty() || std::exchange(warned, true)) return;
+    warnings.push_back(fmt::format(
+        "at t = {:g} s {} {}, which is outside the controller's model", time,
+        foot, event));
+  };
+  warn(footing.slips, "slipped", has_slipped_);
+  warn(footing.lifts, "lifted off the floor", has_lifted_);
 }
 
 void LimitMonitor::Observe(const Sample& sample, const std::string& obstruction,
@@ -24,10 +39,17 @@ void LimitMonitor::Observe(const Sample& sample, const std::string& obstruction,
     warn("the machine met " + obstruction +
          ", which is outside the controller's model");
   for (int i = 0; i < std::ssize(speed_limits_); ++i) {
-    if (!(std::abs(sample.v[i]) > speed_limits_[i])) continue;
+    const Reduction* reduction = scene_->reduction();
+    const double speed = reduction != nullptr
+                             ? reduction->spread.row(i).dot(sample.v)
+                             : sample.v[i];
+    if (!(std::abs(speed) > speed_limits_[i])) continue;
     warn(fmt::format(
         "'{}' passed the URDF's velocity limit of {:g}, which is not enforced",
-        system_->info().coordinates[i].name, speed_limits_[i]));
+        (reduction != nullptr ? scene_->info() : system_->info())
+            .coordinates[i]
+            .name,
+        speed_limits_[i]));
     speed_limits_[i] = kInfinity;
   }
   if (outputs_.empty()) return;

@@ -7,7 +7,8 @@
 
 namespace kinshape {
 
-// Warns once of each obstacle, speed limit or output bound that a run meets.
+// Warns once of each obstacle, speed limit or output bound that a run meets,
+// and of a base that loses its grip.
 class LimitMonitor {
  public:
   explicit LimitMonitor(const Machine& plant);
@@ -16,13 +17,19 @@ class LimitMonitor {
   void Observe(const Sample& sample, const std::string& obstruction,
                std::vector<std::string>& warnings);
 
+  void ObserveFooting(double time, const Footing& footing,
+                      std::vector<std::string>& warnings);
+
  private:
   const System* system_;
+  const SceneModel* scene_;
   // A bound is set to infinity once it has been warned of.
   std::vector<Output> outputs_;
   std::vector<double> output_values_;
   std::vector<double> speed_limits_;
   bool was_obstructed_ = false;
+  bool has_slipped_ = false;
+  bool has_lifted_ = false;
 };
 
 }  // namespace kinshape

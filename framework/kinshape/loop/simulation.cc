@@ -256,6 +256,8 @@ class Simulation::Loop {
     observation.obstructed = !obstruction.empty();
     metrics_.Observe(sample_, observation);
     monitor_.Observe(sample_, obstruction, warnings_);
+    if (setup_.plant.whole)
+      monitor_.ObserveFooting(time, loop_.footing(), warnings_);
   }
 
   void StopAtFault() {

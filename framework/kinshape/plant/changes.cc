@@ -48,7 +48,8 @@ std::vector<Place> PlacesIn(mjModel* model,
          {"bodies", name, "com", i, {Row<3>(model->body_ipos, i), 3}},
          {"bodies", name, "inertia", i, {Row<3>(model->body_inertia, i), 3}}});
   }
-  for (int i = 0; i < model->njnt; ++i) {
+  for (int i = 0; i < model->nv; ++i) {
+    if (model->jnt_type[model->dof_jntid[i]] == mjJNT_FREE) continue;
     const std::string& name = joints[i].name;
     places.insert(
         places.end(),
@@ -81,7 +82,9 @@ std::string BodyName(const mjModel* model, int body,
                      const std::vector<Coordinate>& joints) {
   std::string name = NameOf(model, mjOBJ_BODY, body);
   if (!name.empty() || model->body_jntnum[body] == 0) return name;
-  name = joints[model->body_jntadr[body]].name;
+  name = model->jnt_type[model->body_jntadr[body]] == mjJNT_FREE
+             ? "base"
+             : joints[model->body_dofadr[body]].name;
   return mj_name2id(model, mjOBJ_BODY, name.c_str()) < 0 ? name : "";
 }
 

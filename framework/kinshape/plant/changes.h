@@ -7,8 +7,8 @@
 
 namespace kinshape {
 
-// A body without a name is called after its first joint. Returns "" if it has
-// neither.
+// A body without a name is called after its first joint, or "base" if that is
+// free. Returns "" if it has neither.
 std::string BodyName(const mjModel* model, int body,
                      const std::vector<Coordinate>& joints);
 

@@ -8,7 +8,7 @@ namespace kinshape {
 namespace {
 
 template <class Count>
-std::span<mjtNum> Entries(mjtNum* array, Count count) {
+std::span<mjtNum> SpanOf(mjtNum* array, Count count) {
   return {array, static_cast<std::size_t>(count)};
 }
 
@@ -18,15 +18,15 @@ void Clear(std::initializer_list<std::span<mjtNum>> arrays) {
 
 void ClearDisabled(mjModel* model, const NewerFields& newer) {
   if (!newer.springs_act) {
-    Clear({Entries(model->jnt_stiffness, model->njnt),
-           Entries(model->tendon_stiffness, model->ntendon),
+    Clear({SpanOf(model->jnt_stiffness, model->njnt),
+           SpanOf(model->tendon_stiffness, model->ntendon),
            newer.jnt_stiffnesspoly, newer.tendon_stiffnesspoly});
   }
   if (!newer.dampers_act) {
-    Clear({Entries(model->dof_damping, model->nv),
-           Entries(model->tendon_damping, model->ntendon),
-           newer.dof_dampingpoly, newer.tendon_dampingpoly,
-           newer.actuator_damping, newer.actuator_dampingpoly});
+    Clear({SpanOf(model->dof_damping, model->nv),
+           SpanOf(model->tendon_damping, model->ntendon), newer.dof_dampingpoly,
+           newer.tendon_dampingpoly, newer.actuator_damping,
+           newer.actuator_dampingpoly});
   }
   // Disabling both springs and dampers turns off every passive force.
   if (!newer.springs_act && !newer.dampers_act) {
@@ -88,7 +88,7 @@ std::string OddTransmission(const mjModel* model, int actuator) {
   switch (model->actuator_trntype[actuator]) {
     case mjTRN_JOINT:
     case mjTRN_JOINTINPARENT:
-      return "";
+      return ActuatorJoint(model, actuator) < 0 ? "the free joint" : "";
     case mjTRN_SITE:
       return targets[1] >= 0 ? "a refsite" : "";
     case mjTRN_TENDON:
@@ -106,9 +106,15 @@ std::string OddTransmission(const mjModel* model, int actuator) {
 
 int ActuatorJoint(const mjModel* model, int actuator) {
   const int type = model->actuator_trntype[actuator];
-  return type == mjTRN_JOINT || type == mjTRN_JOINTINPARENT
-             ? Row<2>(model->actuator_trnid, actuator)[0]
+  const int joint = Row<2>(model->actuator_trnid, actuator)[0];
+  return (type == mjTRN_JOINT || type == mjTRN_JOINTINPARENT) &&
+                 model->jnt_type[joint] != mjJNT_FREE
+             ? model->jnt_dofadr[joint]
              : -1;
+}
+
+bool HasFluid(const mjModel* model) {
+  return model->opt.density != 0 || model->opt.viscosity != 0;
 }
 
 void NormaliseForces(mjModel* model) {
@@ -125,7 +131,7 @@ void NormaliseForces(mjModel* model) {
 std::string UnmodelledForce(const mjModel* model) {
   const NewerFields newer(model);
   const std::string or_plugin = ", or state the machine in a system plugin";
-  if (model->opt.density != 0 || model->opt.viscosity != 0)
+  if (HasFluid(model) && model->nq == model->nv)
     return "the method does not cover a fluid, so remove density and viscosity "
            "from the scene's <option>";
   if (!AllZero(newer.dof_dampingpoly) || !AllZero(newer.tendon_dampingpoly) ||

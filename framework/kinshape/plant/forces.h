@@ -13,12 +13,16 @@ namespace kinshape {
 void NormaliseForces(mjModel* model);
 
 // Names a force of the model that M, V, G and linear joint damping do not
-// cover, with the remedy. Returns "" if there is none.
+// cover, with the remedy. Returns "" if there is none. The air around a free
+// body does not count, since a design may leave it out.
 std::string UnmodelledForce(const mjModel* model);
 
 bool HasDryFriction(const mjModel* model);
 
-// The joint that an actuator acts on directly, or -1.
+bool HasFluid(const mjModel* model);
+
+// The coordinate of the hinge or slide that an actuator acts on directly, or
+// -1.
 int ActuatorJoint(const mjModel* model, int actuator);
 
 }  // namespace kinshape

@@ -197,18 +197,19 @@ void AddJointForceLimits(const mjModel* model,
   for (int j = 0; j < std::ssize(newer.jnt_actfrclimited); ++j) {
     if (!newer.jnt_actfrclimited[j]) continue;
     const mjtNum* range = Row<2>(newer.jnt_actfrcrange.data(), j);
+    const int row = model->jnt_dofadr[j];
     int input = 0;
-    input_matrices[0].row(j).cwiseAbs().maxCoeff(&input);
-    const double per_input = input_matrices[0](j, input);
+    input_matrices[0].row(row).cwiseAbs().maxCoeff(&input);
+    const double per_input = input_matrices[0](row, input);
     // The joint must get a fixed multiple of one input that acts on no other,
     // or nothing.
     bool alone = true;
     bool untouched = range[0] <= 0 && range[1] >= 0;
     for (Matrix g : input_matrices) {
       const double rounding = 1e-12 * g.norm();
-      untouched = untouched && g.row(j).norm() <= rounding;
-      g(j, input) -= per_input;
-      alone = alone && g.row(j).norm() + g.col(input).norm() <= rounding;
+      untouched = untouched && g.row(row).norm() <= rounding;
+      g(row, input) -= per_input;
+      alone = alone && g.row(row).norm() + g.col(input).norm() <= rounding;
     }
     if (untouched) continue;
     if (!alone) {

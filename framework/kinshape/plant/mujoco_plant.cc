@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "kinshape/plant/base/reduced_plant.h"
 #include "kinshape/plant/plant.h"
 #include "kinshape/plant/scene_dynamics.h"
 
@@ -9,7 +10,7 @@ namespace {
 class MujocoPlant final : public Plant {
  public:
   MujocoPlant(const SceneModel& scene, double timestep, Constraints constraints)
-      : scene_(scene), dynamics_(scene, constraints) {
+      : dynamics_(scene, constraints) {
     // MuJoCo softens its constraints to suit the time step.
     dynamics_.model()->opt.timestep = timestep;
   }
@@ -18,7 +19,7 @@ class MujocoPlant final : public Plant {
                     const Vector& force, Vector& acceleration) override {
     dynamics_.Forward(q, v, u, force);
     const mjData* data = dynamics_.data();
-    acceleration = Eigen::Map<const Eigen::VectorXd>(data->qacc, q.size());
+    dynamics_.Acceleration(v, acceleration);
     // MuJoCo replaces an input that it finds absurd by zero, and carries on.
     if (data->warning[mjWARN_BADCTRL].number > 0)
       acceleration.setConstant(kNaN);
@@ -26,7 +27,7 @@ class MujocoPlant final : public Plant {
   }
 
   std::string Obstruction() const override {
-    return ActiveObstacle(scene_, dynamics_.data());
+    return ActiveObstacle(dynamics_.scene(), dynamics_.data());
   }
 
   std::vector<std::string> Warnings() const override {
@@ -44,16 +45,16 @@ class MujocoPlant final : public Plant {
   }
 
  private:
-  SceneModel scene_;
   SceneDynamics dynamics_;
 };
 
 }  // namespace
 
 std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene, double timestep,
-                                       bool joint_limits, bool contacts) {
-  return std::make_unique<MujocoPlant>(scene, timestep,
-                                       Constraints{joint_limits, contacts});
+                                       Constraints constraints) {
+  auto whole = std::make_unique<MujocoPlant>(scene, timestep, constraints);
+  if (scene.reduction() == nullptr) return whole;
+  return MakeReducedPlant(scene, std::move(whole));
 }
 
 }  // namespace kinshape

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/plant/geometry.h"
 #include "kinshape/plant/scene_dynamics.h"
 #include "kinshape/support/text.h"
 
@@ -45,6 +46,27 @@ bool HasCollidingPair(const mjModel* model) {
   return model->npair > 0;
 }
 
+// Whether it is a wheel's contact with a level floor, or one at the pivot.
+bool IsFoothold(const SceneModel& scene, const mjData* data,
+                const mjContact& contact) {
+  const Base& base = scene.base();
+  const mjModel* model = scene.model();
+  const auto [geom, other] = GeomsOf(contact);
+  const auto [fixed, link] =
+      std::minmax({model->body_weldid[model->geom_bodyid[geom]],
+                   model->body_weldid[model->geom_bodyid[other]]});
+  if (!base.on_floor() || fixed != 0 || std::abs(contact.frame[2]) < 0.99)
+    return false;
+  if (base.kind == BaseKind::kRolling)
+    return std::ranges::count(base.wheels, link, &Wheel::body) > 0;
+  const Point local = AxesAt(data->xmat, base.body).transpose() *
+                      (Point(contact.pos) - PointAt(data->xpos, base.body));
+  Point offset = base.axes.transpose() *
+                 (base.origin + base.attitude * local - base.anchor);
+  if (!base.corner) offset[kLeft] = 0;
+  return offset.norm() < 0.1 * base.size;
+}
+
 std::string GeomLabel(const mjModel* model, int geom) {
   const std::string label = Label(model, mjOBJ_GEOM, geom);
   return NameOf(model, mjOBJ_GEOM, geom).empty()
@@ -80,15 +102,17 @@ std::string ActiveObstacle(const SceneModel& scene, const mjData* data,
     const int id = data->efc_id[row];
     switch (data->efc_type[row]) {
       case mjCNSTR_LIMIT_JOINT:
-        return found(ObstacleKind::kLimit,
-                     fmt::format("the joint limit of '{}'",
-                                 scene.info().coordinates[id].name));
+        return found(
+            ObstacleKind::kLimit,
+            fmt::format("the joint limit of '{}'",
+                        scene.info().coordinates[model->jnt_dofadr[id]].name));
       case mjCNSTR_LIMIT_TENDON:
         return found(ObstacleKind::kLimit,
                      "the limit of " + Label(model, mjOBJ_TENDON, id));
       case mjCNSTR_CONTACT_FRICTIONLESS:
       case mjCNSTR_CONTACT_PYRAMIDAL:
       case mjCNSTR_CONTACT_ELLIPTIC: {
+        if (IsFoothold(scene, data, data->contact[id])) break;
         const auto [geom, other] = GeomsOf(data->contact[id]);
         return found(
             ObstacleKind::kContact,
@@ -105,13 +129,14 @@ std::string ActiveObstacle(const SceneModel& scene, const mjData* data,
 ObstacleFinder::ObstacleFinder(const SceneModel& scene, Constraints constraints)
     : scene_(scene),
       dynamics_(std::make_unique<SceneDynamics>(scene, constraints)) {
-  std::fill_n(dynamics_->model()->jnt_limited, scene.info().joints(), 0);
+  std::fill_n(dynamics_->model()->jnt_limited, scene.model()->njnt, 0);
 }
 
 ObstacleFinder::~ObstacleFinder() = default;
 
 std::string ObstacleFinder::At(const Vector& q, ObstacleKind* kind) {
-  dynamics_->FindConstraints(q);
+  const Reduction* reduction = scene_.reduction();
+  dynamics_->FindConstraints(reduction != nullptr ? reduction->Position(q) : q);
   return ActiveObstacle(scene_, dynamics_->data(), kind);
 }
 

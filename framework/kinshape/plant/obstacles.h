@@ -17,6 +17,7 @@ class SceneDynamics;
 struct Constraints {
   bool limits = true;
   bool contacts = true;
+  bool friction = true;  // The dry friction of joints.
 };
 
 // Names the obstacles that the scene could meet: "contacts", "tendon limits",
@@ -25,8 +26,9 @@ std::string PossibleObstacles(const SceneModel& scene, Constraints constraints);
 
 enum class ObstacleKind { kNone, kLimit, kContact };
 
-// Names the first limit or contact that is active in `data`, or returns "". Its
-// kind is written to `kind`, unless that is null.
+// Names the first limit or contact that is active in `data`, or returns "". The
+// contacts that a base stands on do not count. Its kind is written to `kind`,
+// unless that is null.
 std::string ActiveObstacle(const SceneModel& scene, const mjData_* data,
                            ObstacleKind* kind = nullptr);
 
@@ -37,7 +39,8 @@ class ObstacleFinder {
   ObstacleFinder(const SceneModel& scene, Constraints constraints);
   ~ObstacleFinder();
 
-  // ActiveObstacle for the machine at `q`, without the joints' limits.
+  // ActiveObstacle for the machine at a design's `q`, without the joints'
+  // limits.
   std::string At(const Vector& q, ObstacleKind* kind = nullptr);
 
  private:

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "kinshape/plant/obstacles.h"
 #include "kinshape/plant/scene_model.h"
 #include "kinshape/sdk/system.h"
 
@@ -15,6 +16,14 @@ struct Equations;
 struct Machine {
   std::shared_ptr<const System> system;
   std::shared_ptr<const SceneModel> scene;  // Null if it has none.
+  // If the scene has a Reduction, the system before it, and else null.
+  std::shared_ptr<const System> whole = nullptr;
+};
+
+// Each names a wheel or the pivot of a machine on a floor, or is empty.
+struct Footing {
+  std::string slips;
+  std::string lifts;
 };
 
 // The machine under control, as its forward dynamics. The simulation owns the
@@ -33,6 +42,17 @@ class Plant {
   // state of the next Accelerate, so that it need not evaluate them again.
   virtual void Borrow(const Equations* /*equations*/) {}
 
+  // A plant may have states beyond q and v, which the simulation integrates
+  // too. The first gives their values for a start at `q` and `v`. The second
+  // says where the next Accelerate reads them and writes their rates.
+  virtual std::vector<double> OwnStates(const Vector& /*q*/,
+                                        const Vector& /*v*/) {
+    return {};
+  }
+  virtual void UseOwnStates(const double* /*states*/, double* /*rates*/) {}
+
+  virtual Footing footing() const { return {}; }  // In the last Accelerate.
+
   // The joint limit or contact met in the last Accelerate; empty if none.
   virtual std::string Obstruction() const = 0;
 
@@ -46,6 +66,13 @@ std::unique_ptr<Plant> MakeModelPlant(
     const std::shared_ptr<const System>& system, bool joint_limits);
 
 std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene, double timestep,
-                                       bool joint_limits, bool contacts = true);
+                                       Constraints constraints);
+
+inline std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene,
+                                              double timestep,
+                                              bool joint_limits,
+                                              bool contacts = true) {
+  return MakeMujocoPlant(scene, timestep, Constraints{joint_limits, contacts});
+}
 
 }  // namespace kinshape

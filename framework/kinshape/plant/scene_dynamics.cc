@@ -13,11 +13,12 @@ bool HasTransmission(const mjModel* model, mjtTrn type) {
                     model->actuator_trntype + model->nu, type) > 0;
 }
 
-// Whether the model has no contacts, dry friction or fluid, and its tendons are
-// only drawn. Then only a joint limit needs the constraint solver.
+// Whether the model has no free joint, contacts, dry friction or fluid, and its
+// tendons are only drawn. Then only a joint limit needs the constraint solver.
 bool IsSmooth(const mjModel* model) {
   const auto tendons = model->ntendon;
-  return AllZero(model->dof_frictionloss, model->nv) && model->npair == 0 &&
+  return model->nq == model->nv &&
+         AllZero(model->dof_frictionloss, model->nv) && model->npair == 0 &&
          (AllZero(model->geom_contype, model->ngeom) ||
           AllZero(model->geom_conaffinity, model->ngeom)) &&
          AllZero(model->tendon_limited, tendons) &&
@@ -29,7 +30,8 @@ bool IsSmooth(const mjModel* model) {
 }  // namespace
 
 SceneDynamics::SceneDynamics(const SceneModel& scene, Constraints constraints)
-    : n_(scene.info().joints()),
+    : scene_(scene),
+      n_(scene.info().joints()),
       inputs_(scene.info().input_count()),
       model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
@@ -50,19 +52,27 @@ SceneDynamics::SceneDynamics(const SceneModel& scene, Constraints constraints)
   RemoveForceLimits(model_.get());
   if (!constraints.limits) model_->opt.disableflags |= mjDSBL_LIMIT;
   if (!constraints.contacts) model_->opt.disableflags |= mjDSBL_CONTACT;
+  if (!constraints.friction) model_->opt.disableflags |= mjDSBL_FRICTIONLOSS;
 }
 
 void SceneDynamics::FindConstraints(const Vector& q) {
-  Joints(data_->qpos) = q;
+  scene_.WritePosition(q, data_->qpos);
   mj_fwdPosition(model_.get(), data_.get());
 }
 
 void SceneDynamics::Forward(const Vector& q, const Vector& v, const Vector& u,
                             const Vector& force) {
+  mjtNum* const positions = data_->qpos + model_->nq - n_;
   for (int i = 0; i < n_; ++i) {
-    data_->qpos[i] = q[i];
+    positions[i] = q[i];
     data_->qvel[i] = v[i];
     data_->qfrc_applied[i] = force[i];
+  }
+  if (scene_.base().has_free_joint()) {
+    pose_.emplace(scene_.base(), q.data());
+    pose_->WritePosition(data_->qpos);
+    pose_->WriteVelocity(v.data(), data_->qvel);
+    pose_->WriteForce(force.data(), data_->qfrc_applied);
   }
   if (driven_joints_.empty()) {
     std::copy_n(u.data(), inputs_, data_->ctrl);
@@ -113,8 +123,15 @@ void SceneDynamics::RunForwardPass() {
   if (kForwardPassWarmsStart) std::copy_n(data->qacc, n_, data->qacc_warmstart);
 }
 
+void SceneDynamics::Acceleration(const Vector& v, Vector& acceleration) const {
+  acceleration = Joints(data_->qacc);
+  if (pose_)
+    pose_->ReadAcceleration(v.data(), data_->qacc, acceleration.data());
+}
+
 Vector SceneDynamics::ActuatorForce() const {
   Vector force = Joints(data_->qfrc_actuator);
+  if (pose_) pose_->ReadForce(data_->qfrc_actuator, force.data());
   for (int i = 0; i < std::ssize(driven_joints_); ++i)
     force[driven_joints_[i]] += u_[i];
   return force;

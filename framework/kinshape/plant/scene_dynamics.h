@@ -14,6 +14,7 @@ class SceneDynamics {
   // force, so it is of no use for drawing.
   explicit SceneDynamics(const SceneModel& scene, Constraints constraints = {});
 
+  const SceneModel& scene() const { return scene_; }
   mjModel* model() { return model_.get(); }
   const mjData* data() const { return data_.get(); }
 
@@ -24,7 +25,9 @@ class SceneDynamics {
   void Forward(const Vector& q, const Vector& v, const Vector& u,
                const Vector& force);
 
-  // These three describe the last Forward.
+  // These describe the last Forward. With a free joint, the last two are in
+  // MuJoCo's own coordinates.
+  void Acceleration(const Vector& v, Vector& acceleration) const;
   Vector ActuatorForce() const;
   Vector Bias() const;  // Includes springs and dampers.
   Matrix Inertia() const;
@@ -39,6 +42,8 @@ class SceneDynamics {
     return {array, n_};
   }
 
+  SceneModel scene_;
+  std::optional<BasePose> pose_;  // Of the free joint, in the last Forward.
   int n_;
   int inputs_;
   ModelPointer model_;

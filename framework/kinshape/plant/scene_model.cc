@@ -9,6 +9,7 @@
 #include "kinshape/plant/forces.h"
 #include "kinshape/plant/motors.h"
 #include "kinshape/plant/scene_dynamics.h"
+#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -16,18 +17,38 @@
 namespace kinshape {
 namespace {
 
-std::vector<Coordinate> ReadJoints(const mjModel* model,
+std::vector<Coordinate> BaseCoordinates(const mjModel* model,
+                                        const Base& base) {
+  // With this unit of length, in metres, an aircraft that is a room's width
+  // from its target tilts by a moderate angle.
+  constexpr double kFlight = 2;
+  std::vector<Coordinate> joints;
+  for (std::string name : {"x", "y", "z", "yaw", "roll", "pitch"}) {
+    if (mj_name2id(model, mjOBJ_JOINT, name.c_str()) > 0)
+      name.insert(0, "base_");
+    const bool slide = joints.size() < kYaw;
+    joints.push_back(
+        {.name = name,
+         .unit = slide ? "m" : "rad",
+         .scale = slide && base.kind == BaseKind::kFree ? kFlight : 0});
+  }
+  return joints;
+}
+
+std::vector<Coordinate> ReadJoints(const mjModel* model, const Base& base,
                                    std::vector<std::string>& warnings) {
   std::vector<Coordinate> joints;
-  for (int j = 0; j < model->njnt; ++j) {
+  if (base.has_free_joint()) joints = BaseCoordinates(model, base);
+  for (int j = base.has_free_joint() ? 1 : 0; j < model->njnt; ++j) {
     std::string name = NameOf(model, mjOBJ_JOINT, j);
     if (name.empty()) name = fmt::format("joint{}", j + 1);
     const int type = model->jnt_type[j];
     if (type != mjJNT_HINGE && type != mjJNT_SLIDE) {
       throw InputError(fmt::format(
           "'{}' is a {} joint, and only hinges and slides are supported; "
-          "replace it by those",
-          name, type == mjJNT_FREE ? "free" : "ball"));
+          "replace it by those{}",
+          name, type == mjJNT_FREE ? "free" : "ball",
+          type == mjJNT_FREE ? ", or use system.plugin: scene" : ""));
     }
     const bool hinge = type == mjJNT_HINGE;
     joints.push_back({.name = name,
@@ -47,9 +68,10 @@ std::vector<Coordinate> ReadJoints(const mjModel* model,
     }
   }
   if (joints.empty() || joints.size() > kMaxJoints) {
-    throw InputError(
-        fmt::format("it has {} joints, and the limit is from 1 to {}",
-                    joints.size(), kMaxJoints));
+    throw InputError(fmt::format(
+        "it has {} joints{}, and the limit is from 1 to {}{}", joints.size(),
+        base.has_free_joint() ? " with the six of its base" : "", kMaxJoints,
+        joints.empty() ? "" : "; hold some with system.locked"));
   }
   return joints;
 }
@@ -87,8 +109,24 @@ void RequireOwnMotors(const mjModel* model, const std::vector<int>& named) {
   }
 }
 
-void RequireUsableInputs(const SystemInfo& info) {
+// A file that names no drives has its wheels driven, or on a pivot all its own
+// joints.
+std::vector<std::string> DrivenByDefault(
+    const Base& base, const std::vector<Coordinate>& joints) {
+  if (base.kind == BaseKind::kRolling)
+    return {joints[base.wheels[0].coordinate].name,
+            joints[base.wheels[1].coordinate].name};
+  if (base.kind != BaseKind::kPivot) return {};
+  return NamesOf(std::vector(joints.begin() + base.coordinates, joints.end()));
+}
+
+void RequireUsableInputs(const SystemInfo& info, const Base& base) {
   const std::vector<std::string> names = NamesOf(info.coordinates);
+  if (info.inputs.empty() && base.kind != BaseKind::kFixed) {
+    throw InputError(
+        "it has no motors; give it wheels, or in MJCF a <motor> on a <site> "
+        "for each thruster");
+  }
   if (info.inputs.empty()) {
     throw InputError(
         fmt::format("it has no motors; name those of {} that are driven in "
@@ -172,9 +210,12 @@ SceneModel::SceneModel(const SceneSource& source) try {
   digest_ = scene.digest;
   files_ = scene.files;
   mjModel* model = model_.get();
-  info_.coordinates = ReadJoints(model, warnings_);
-  all_joints_ =
-      source.locked.empty() ? NamesOf(info_.coordinates) : scene.all_joints;
+  base_ = scene.base;
+  info_.coordinates = ReadJoints(model, base_, warnings_);
+  moves_ = source.locked.empty()
+               ? std::vector(info_.joints() - base_.coordinates, true)
+               : scene.moves;
+  if (IsReduced(base_)) reduction_.emplace(base_, info_);
   numbers_ = ChangeNumbers(source.changes, info_.coordinates, model);
   info_.inputs = ReadMotors(model, info_.coordinates);
   NormaliseForces(model);
@@ -182,6 +223,8 @@ SceneModel::SceneModel(const SceneSource& source) try {
   UpdateConstants(model);
 
   UrdfJoints urdf = scene.urdf.value_or(UrdfJoints());
+  if (urdf.driven.empty() && model->nu == 0)
+    urdf.driven = DrivenByDefault(base_, info_.coordinates);
   const std::vector<int> named =
       FindDrivenJoints(source.actuated.empty() ? urdf.driven : source.actuated,
                        info_.coordinates);
@@ -196,7 +239,7 @@ SceneModel::SceneModel(const SceneSource& source) try {
                      drive.warnings.end());
   }
   if (model->nu > 0) RequireOwnMotors(model, named);
-  RequireUsableInputs(info_);
+  RequireUsableInputs(info_, base_);
   AddJointForceLimits(model, SampleInputMatrices(*this), info_.inputs);
   TurnBackEmfIntoDamping(model, info_.inputs);
   for (int j = 0; j < info_.joints(); ++j)
@@ -204,12 +247,16 @@ SceneModel::SceneModel(const SceneSource& source) try {
   speed_limits_ = SpeedLimits(urdf, info_.coordinates);
 
   if (const auto names = NamesOf(info_.coordinates);
-      scene.urdf && urdf.moving != names) {
+      scene.urdf && base_.kind == BaseKind::kFixed &&
+      std::ranges::is_permutation(urdf.moving, names) && urdf.moving != names) {
     warnings_.push_back(fmt::format(
         "q is in the order of the URDF's tree, [{}], which is not the order of "
         "its <joint>s",
         Join(names)));
   }
+  if (base_.has_free_joint() && HasFluid(model))
+    warnings_.emplace_back(
+        "the scene has air, whose drag only the MuJoCo plant applies");
   if (HasDryFriction(model)) {
     warnings_.emplace_back(
         "the scene has dry friction, which only the MuJoCo plant applies; "
@@ -244,19 +291,34 @@ bool SceneModel::AllowsDryFriction() const {
 }
 
 Vector SceneModel::DryFriction() const {
-  if (!HasDryFriction(model_.get())) return Vector::Zero(info_.joints());
-  return Eigen::Map<const Eigen::VectorXd>(model_->dof_frictionloss,
-                                           info_.joints());
+  Vector friction = Vector::Zero(info_.joints());
+  if (HasDryFriction(model_.get()))
+    friction = Eigen::Map<const Eigen::VectorXd>(model_->dof_frictionloss,
+                                                 info_.joints());
+  return reduction_ ? Times(reduction_->spread.cwiseAbs().transpose(), friction)
+                    : friction;
+}
+
+Vector SceneModel::ReadPosition(const double* qpos) const {
+  const int n = info_.joints();
+  Vector q = Eigen::Map<const Eigen::VectorXd>(qpos + model_->nq - n, n);
+  if (base_.has_free_joint()) BasePose::ReadPosition(base_, qpos, q.data());
+  return q;
+}
+
+void SceneModel::WritePosition(const Vector& q, double* qpos) const {
+  std::copy(q.begin(), q.end(), qpos + model_->nq - q.size());
+  if (base_.has_free_joint()) BasePose(base_, q.data()).WritePosition(qpos);
 }
 
 std::vector<Keyframe> SceneModel::Keyframes() const {
-  const Eigen::Index n = info_.joints();
   std::vector<Keyframe> keyframes;
+  if (reduction_) return keyframes;
   keyframes.reserve(model_->nkey);
   for (int key = 0; key < model_->nkey; ++key) {
     keyframes.push_back(
         {Label(model_.get(), mjOBJ_KEY, key),
-         Eigen::Map<const Eigen::VectorXd>(model_->key_qpos + key * n, n)});
+         ReadPosition(model_->key_qpos + key * std::ptrdiff_t{model_->nq})});
   }
   return keyframes;
 }

@@ -2,9 +2,11 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "kinshape/plant/base/reduction.h"
 #include "kinshape/sdk/system.h"
 
 struct mjModel_;
@@ -30,8 +32,8 @@ struct MotorChange {
   double armature = 0;
 };
 
-// A compiled MJCF or URDF scene of hinges and slides, with no more inputs than
-// joints. Immutable, so shared between threads.
+// A compiled MJCF or URDF scene of hinges and slides, perhaps on a free joint,
+// with no more inputs than joints. Immutable, so shared between threads.
 class SceneModel {
  public:
   // Throws InputError, with the reason, for a scene of any other kind.
@@ -58,8 +60,18 @@ class SceneModel {
     return interfaces_;
   }
 
-  // The names of the file's joints, with those that are locked.
-  const std::vector<std::string>& all_joints() const { return all_joints_; }
+  // For each of the file's hinges and slides, false if it is locked.
+  const std::vector<bool>& moves() const { return moves_; }
+
+  const Base& base() const { return base_; }
+  // Null unless a design has fewer coordinates than the scene.
+  const Reduction* reduction() const {
+    return reduction_ ? &*reduction_ : nullptr;
+  }
+
+  // Convert between the scene's coordinates and MuJoCo's qpos.
+  Vector ReadPosition(const double* qpos) const;
+  void WritePosition(const Vector& q, double* qpos) const;
 
   // Every number that SceneSource::changes can set, as it is.
   const std::vector<SceneEdit>& numbers() const { return numbers_; }
@@ -70,7 +82,8 @@ class SceneModel {
 
   std::vector<Keyframe> Keyframes() const;
 
-  // Returns each joint's Coulomb friction. That of tendons is left out.
+  // Returns the Coulomb friction on each of a design's coordinates. That of
+  // tendons is left out.
   Vector DryFriction() const;
   // False if a flag of the file turns dry friction off.
   bool AllowsDryFriction() const;
@@ -92,7 +105,9 @@ class SceneModel {
   Vector gears_;
   std::vector<SceneEdit> numbers_;
   std::map<std::string, std::string> interfaces_;
-  std::vector<std::string> all_joints_;
+  std::vector<bool> moves_;
+  Base base_;
+  std::optional<Reduction> reduction_;
   std::vector<double> speed_limits_;
   std::vector<std::string> warnings_;
   std::string digest_;

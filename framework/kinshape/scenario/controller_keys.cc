@@ -223,7 +223,14 @@ std::vector<Key> ControllerKeys() {
       {"controller.fallback_from", kDesign,
        KeyType(ReadFallback, WrittenIfAny(AT(fallback_from))), "", "",
        "no design of this kind settled nearly as well"},
-      {"controller.target", kDesign, List(AT(target), kJoint), "target", "%"},
+      {"controller.target", kDesign,
+       Stored(
+           AT(target),
+           [](const Value& value, const Names& names) {
+             return value.ToVector(names);
+           },
+           kJoint),
+       "target", "%"},
       {"controller.speed_only", kMachine,
        KeyType(ReadSpeedOnly, WrittenIfAny(AT(system.speed_only))), "", "",
        "their positions do not matter"},

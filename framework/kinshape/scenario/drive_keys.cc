@@ -41,6 +41,8 @@ void ReadDrives(const Value& value, Reading& in) {
   in.system.gains_given = document.Find("controller.kv") != nullptr ||
                           (law != nullptr && law->text == "lqr" &&
                            document.Find("controller.weights") != nullptr);
+  if (auto& base = in.system.request.base)
+    base->has_gains = in.system.gains_given;
   if (value && value.node().kind != Node::Kind::kMap)
     value.Fail(
         "give a map from inputs to drives, such as {arm: {type: velocity}}");

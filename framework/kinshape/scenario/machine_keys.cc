@@ -78,6 +78,56 @@ void ReadLocks(const Value& value, Reading& in) {
         "the joint out of the system's equations");
 }
 
+BaseChoice& BaseOf(const Value& value, Reading& in) {
+  if (!in.system.request.base)
+    value.Fail(
+        "only the base of a model file can be chosen; remove this, or set "
+        "system.plugin to scene");
+  return *in.system.request.base;
+}
+
+void ReadBase(const Value& value, Reading& in) {
+  if (in.registry->Find(in.system.plugin).system().reads_scene())
+    in.system.request.base.emplace();
+  if (!value) return;
+  BaseChoice& base = BaseOf(value, in);
+  if (value.node().kind != Node::Kind::kMap) {
+    const Names kinds{"fixed", "free", "rolling"};
+    if (value.node().text == "pivot")
+      value.Fail(
+          "say where the pivot is, as in {point: [0, 0, -0.1], axis: [0, 1, "
+          "0]}");
+    base.kind = kinds[value.Choice(kinds)];
+    return;
+  }
+  const auto read = [](const Value& list) {
+    const std::vector<double> xyz = list.Numbers({"x", "y", "z"});
+    return std::array{xyz[0], xyz[1], xyz[2]};
+  };
+  base.point = read(value.WithKeys({"point", "axis"})["point"].Required(
+      "point: [0, 0, -0.1]"));
+  if (value["axis"]) base.axis = read(value["axis"]);
+}
+
+MaybeNode WriteBase(const Scenario& s) {
+  const BaseChoice base = s.system.request.base.value_or(BaseChoice());
+  if (!base.point) return base.kind.empty() ? MaybeNode() : ToNode(base.kind);
+  Node pivot = Node::Map();
+  pivot.Add("point", Node::Numbers(*base.point));
+  if (base.axis) pivot.Add("axis", Node::Numbers(*base.axis));
+  return pivot;
+}
+
+void ReadWheelRadius(const Value& value, Reading& in) {
+  if (value) BaseOf(value, in).wheel_radius = value.Number(kPositive);
+}
+
+MaybeNode WriteWheelRadius(const Scenario& s) {
+  const double radius =
+      s.system.request.base.value_or(BaseChoice()).wheel_radius;
+  return radius > 0 ? MaybeNode(ToNode(radius)) : std::nullopt;
+}
+
 MaybeNode WriteLocks(const Scenario& s) {
   if (s.system.request.locked.empty()) return std::nullopt;
   Node map = Node::Map();
@@ -129,6 +179,10 @@ std::vector<Key> MachineKeys() {
        "", "the driven joints"},
       {"system.locked", kMachine, KeyType(ReadLocks, WriteLocks),
        "position of a locked joint"},
+      {"system.base", kMachine, KeyType(ReadBase, WriteBase), "", "",
+       "how the root body is held"},
+      {"system.wheel_radius", kMachine,
+       KeyType(ReadWheelRadius, WriteWheelRadius), "wheel radius", "m"},
       {"system.bodies", kMachine,
        Changes(AT(system.request.changes), "bodies")},
       {"system.joints", kMachine,

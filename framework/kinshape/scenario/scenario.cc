@@ -132,8 +132,9 @@ SystemChoice ReadSystemChoice(const Document& document,
 }
 
 Scenario ReadScenario(const Document& document, const Registry& registry,
-                      const SystemInfo& info) {
+                      const SystemInfo& info, const Vector& home) {
   Reading in = ReadMachine(document, registry);
+  in.target = home.size() > 0 ? home : Vector::Zero(info.joints());
   in.info = info;
   const Value root(document);
   // Periods and events are counted in time steps, so that key is read first.

@@ -125,11 +125,11 @@ inline Vector& TargetAt(ControllerSettings& settings, std::size_t index) {
 }
 
 // Reading takes two steps, because the lengths of lists depend on the system.
-// Both throw InputError.
+// Both throw InputError. `home` is the default target, if that is not zero.
 SystemChoice ReadSystemChoice(const Document& document,
                               const Registry& registry);
 Scenario ReadScenario(const Document& document, const Registry& registry,
-                      const SystemInfo& info);
+                      const SystemInfo& info, const Vector& home = {});
 
 // Reads `expect`, or bounds of the same form.
 Bounds ReadBounds(const Value& value, const SystemInfo& info,

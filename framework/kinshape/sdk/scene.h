@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <string>
@@ -29,6 +30,19 @@ struct JointLock {
   std::optional<double> position = {};
 };
 
+// How the root body of a model file is held.
+struct BaseChoice {
+  // "fixed", "free" or "rolling". It is empty for a pivot, and for a base that
+  // is to be worked out from the file.
+  std::string kind = {};
+  // A pivot, in the root body's frame. Without an axis it is a corner.
+  std::optional<std::array<double, 3>> point = {};
+  std::optional<std::array<double, 3>> axis = {};
+  double wheel_radius = 0;  // For wheels that have no shape to collide with.
+  // Gains that are given with no base were made for a URDF's root held fixed.
+  bool has_gains = false;
+};
+
 // Where a MuJoCo scene comes from and how it is fitted to a system.
 struct SceneSource {
   std::string path;  // An MJCF or URDF file, or empty to use `text`.
@@ -43,6 +57,8 @@ struct SceneSource {
   std::vector<SceneEdit> changes = {};
   // If this is set, the file was compiled before and only `changes` differ.
   std::shared_ptr<const CompiledScene> compiled = {};
+  // Without this, the file's base is fixed, and a free joint is refused.
+  std::optional<BaseChoice> base = {};
 
   bool empty() const { return path.empty() && text.empty(); }
 

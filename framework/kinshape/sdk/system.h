@@ -32,6 +32,8 @@ struct Coordinate {
   // If it is left out, a joint in metres is a slide, and any other is a hinge.
   std::optional<JointKind> kind = {};
   bool speed_only = false;  // The controller leaves its position free.
+  // The size of a typical motion, or zero to have it found from the machine.
+  double scale = 0;
 
   bool is_hinge() const {
     return kind ? *kind == JointKind::kHinge : unit != "m";
@@ -51,9 +53,17 @@ struct Drive {
   bool integrates = false;
   Interval setpoint = {};  // Where the integration stops.
 
+  // The wheel of a balancer turns with a second coordinate too.
+  int other_joint = 0;
+  double other_share = 0;
+
+  // The drive's part of the joints' positions, or of their rates.
+  double PartOf(const Vector& joints) const {
+    return joints[joint] + other_share * joints[other_joint];
+  }
   // The effort is the setpoint less this, clipped to its range.
   double Feedback(const Vector& q, const Vector& v) const {
-    return per_position * q[joint] + per_speed * v[joint] - offset;
+    return per_position * PartOf(q) + per_speed * PartOf(v) - offset;
   }
 };
 
@@ -189,10 +199,11 @@ struct SystemRequest {
   std::string scene_path;                // The scenario's `scene`, or empty.
   std::vector<std::string> actuated;     // The scenario's `system.actuated`.
   std::optional<TypedModel> typed = {};  // If the plugin reads_formulas().
-  // A plugin that reads_scene() passes these three on to its SceneSource.
+  // A plugin that reads_scene() passes these four on to its SceneSource.
   std::vector<JointLock> locked = {};
   std::vector<SceneEdit> changes = {};
   std::shared_ptr<const CompiledScene> compiled = {};
+  std::optional<BaseChoice> base = {};
 };
 
 class SystemPlugin : public Plugin {

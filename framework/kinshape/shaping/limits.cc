@@ -28,19 +28,15 @@ struct Response {
 
 DriveLimit SetpointLimit(const SystemInfo& info, int i, const Interval& range) {
   const Drive& drive = *info.inputs[i].drive;
-  return {i,
-          drive.joint,
-          1,
-          {drive.per_position, drive.per_speed, 0},
-          -drive.offset,
-          range};
+  return {
+      i,    drive, 1, {drive.per_position, drive.per_speed, 0}, -drive.offset,
+      range};
 }
 
 DriveLimit InputLimit(const SystemInfo& info, int i, const Interval& range) {
   const Drive& drive = *info.inputs[i].drive;
   if (!drive.integrates) return SetpointLimit(info, i, range);
-  return {i, drive.joint, 0, {0, drive.per_position, drive.per_speed},
-          0, range};
+  return {i, drive, 0, {0, drive.per_position, drive.per_speed}, 0, range};
 }
 
 Vector InputFor(const SystemInfo& info, const Vector& q, const Vector& v,
@@ -73,7 +69,8 @@ Vector Limits::WithinDrives(const System& system, const Vector& q,
     const double value = limit.At(q, v, response.To(effort), effort);
     const double slope =
         limit.per_effort +
-        limit.per_motion[2] * response.mobility(limit.joint, limit.input);
+        limit.per_motion[2] *
+            limit.drive.PartOf(response.mobility.col(limit.input));
     const double excess =
         value - std::clamp(value, limit.range.lower, limit.range.upper);
     if (excess != 0 && slope != 0) effort[limit.input] -= excess / slope;

@@ -13,7 +13,7 @@ namespace kinshape {
 // effort and the position, velocity and acceleration of its joint.
 struct DriveLimit {
   int input;
-  int joint;
+  Drive drive;
   double per_effort;
   std::array<double, 3> per_motion;
   double offset;
@@ -21,8 +21,9 @@ struct DriveLimit {
 
   double At(const Vector& q, const Vector& v, const Vector& a,
             const Vector& effort) const {
-    return per_effort * effort[input] + per_motion[0] * q[joint] +
-           per_motion[1] * v[joint] + per_motion[2] * a[joint] + offset;
+    return per_effort * effort[input] + per_motion[0] * drive.PartOf(q) +
+           per_motion[1] * drive.PartOf(v) + per_motion[2] * drive.PartOf(a) +
+           offset;
   }
 };
 

@@ -91,6 +91,7 @@ class ScenePlugin final : public SystemPlugin {
     source.locked = request.locked;
     source.changes = request.changes;
     source.compiled = request.compiled;
+    source.base = request.base;
     source.mass_scale = request.parameters.at("mass_scale");
     source.tip_mass_scale = request.parameters.at("tip_mass_scale");
     return std::make_shared<SceneSystem>(source, SceneModel(source));

@@ -20,9 +20,13 @@ Matrix3 RotationAt(const mjtNum* array, int index) {
 // The last joint that moves a body, or -1.
 int LinkOf(const mjModel* model, int body) {
   const int weld = model->body_weldid[body];
-  return model->body_jntnum[weld] == 0
+  return model->body_dofnum[weld] == 0
              ? -1
-             : model->body_jntadr[weld] + model->body_jntnum[weld] - 1;
+             : model->body_dofadr[weld] + model->body_dofnum[weld] - 1;
+}
+
+Vector3 Copied(const Eigen::Vector3d& vector) {
+  return VectorAt(vector.data(), 0);
 }
 
 }  // namespace
@@ -34,31 +38,42 @@ int LinkOf(const mjModel* model, int body) {
     throw InputError("scene", force);
   SceneDynamics mujoco(scene);
   const mjModel* model = mujoco.model();
-  reference_input_matrix_ =
-      mujoco.InputMatrix(Eigen::Map<const Eigen::VectorXd>(model->qpos0, n));
+  const Vector drawn = scene.ReadPosition(model->qpos0);
+  reference_input_matrix_ = mujoco.InputMatrix(drawn);
   const mjData* data = mujoco.data();
   gravity_ = (IsEnabled(model, mjDSBL_GRAVITY) ? 1 : 0) *
              VectorAt(model->opt.gravity, 0);
+  // A free joint is a chain of three slides and three hinges.
+  const Base& base = scene.base();
+  const int chained = base.has_free_joint() ? kBaseSize : 0;
+  const auto anchor = [&](int j) {
+    return j < chained ? Copied(base.anchor)
+                       : VectorAt(data->xanchor, model->dof_jntid[j]);
+  };
   for (int j = 0; j < n; ++j) {
     Link& link = links_[j];
     link.parent = model->dof_parentid[j];
-    link.hinge = model->jnt_type[j] == mjJNT_HINGE;
-    link.axis = VectorAt(data->xaxis, j);
-    link.offset = VectorAt(data->xanchor, j);
-    if (link.parent >= 0)
-      link.offset = link.offset - VectorAt(data->xanchor, link.parent);
-    link.reference = model->qpos0[j];
+    link.offset = anchor(j);
+    if (link.parent >= 0) link.offset = link.offset - anchor(link.parent);
+    link.reference = drawn[j];
     link.armature = model->dof_armature[j];
-    link.stiffness = model->jnt_stiffness[j];
-    link.spring_rest = model->qpos_spring[j];
+    if (j < chained) {
+      link.hinge = j >= kYaw;
+      link.axis = Copied(base.axes.col(link.hinge ? (j - 1) % 3 : j));
+      continue;
+    }
+    const int joint = model->dof_jntid[j];
+    link.hinge = model->jnt_type[joint] == mjJNT_HINGE;
+    link.axis = VectorAt(data->xaxis, joint);
+    link.stiffness = model->jnt_stiffness[joint];
+    link.spring_rest = model->qpos_spring[model->jnt_qposadr[joint]];
   }
   const std::span<const mjtNum> lifted = NewerFields(model).body_gravcomp;
   for (int body = 1; body < model->nbody; ++body) {
     const int j = LinkOf(model, body);
     if (j < 0) continue;
     const double mass = model->body_mass[body];
-    const Vector3 center =
-        VectorAt(data->xipos, body) - VectorAt(data->xanchor, j);
+    const Vector3 center = VectorAt(data->xipos, body) - anchor(j);
     const Matrix3 axes = RotationAt(data->ximat, body);
     if (!lifted.empty() && lifted[body] != 0)
       lifts_.push_back({j, center, -lifted[body] * mass * gravity_});
@@ -83,9 +98,8 @@ int LinkOf(const mjModel* model, int body) {
     const Matrix3 axes = Row<mjNGAIN>(model->actuator_gainprm, input)[0] *
                          RotationAt(data->site_xmat, site);
     const mjtNum* gear = Row<6>(model->actuator_gear, input);
-    thrusters_.push_back(
-        {input, j, VectorAt(data->site_xpos, site) - VectorAt(data->xanchor, j),
-         axes * VectorAt(gear, 0), axes * VectorAt(gear, 1)});
+    thrusters_.push_back({input, j, VectorAt(data->site_xpos, site) - anchor(j),
+                          axes * VectorAt(gear, 0), axes * VectorAt(gear, 1)});
   }
   if (n == 2 && scene.info().input_count() == 1 && links_[1].parent == 0 &&
       lifts_.empty() && thrusters_.empty())

@@ -11,6 +11,7 @@
 #define NPY_NO_DEPRECATED_API NPY_2_0_API_VERSION
 #include <numpy/arrayobject.h>
 
+#include "kinshape/plant/base/state_reader.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -37,29 +38,23 @@ bool HoldsPlainDoubles(nb::handle value) {
          PyArray_ISCARRAY_RO(AsArray(value));
 }
 
-// Throws InputError unless `value` holds one finite number for each coordinate.
-// With locked joints it may hold one for each entry of `moves`, as MuJoCo's
-// does.
-void ReadVector(nb::handle value, const char* name, const SystemInfo& info,
-                const std::vector<bool>& moves, Vector& vector) {
-  const nb::object array = HoldsPlainDoubles(value)
-                               ? nb::borrow(value)
-                               : Owned(PyArray_FROM_OTF(value.ptr(), NPY_DOUBLE,
-                                                        NPY_ARRAY_IN_ARRAY));
-  const npy_intp size =
-      PyArray_NDIM(AsArray(array)) == 1 ? PyArray_DIM(AsArray(array), 0) : -1;
-  if (size != info.joints() && (moves.empty() || size != std::ssize(moves)))
-    throw InputError(std::string(name) + " has the shape " +
-                     nb::repr(array.attr("shape")).c_str() + " and needs (" +
-                     std::to_string(info.joints()) +
-                     ",); give one number for each of " +
-                     Join(NamesOf(info.coordinates)));
-  const auto* numbers =
-      static_cast<const double*>(PyArray_DATA(AsArray(array)));
-  vector.resize(info.joints());
-  for (npy_intp from = 0, to = 0; from < size; ++from) {
-    if (size == info.joints() || moves[from]) vector[to++] = numbers[from];
+// The numbers of an argument. A value of any other shape than a list has none.
+struct Argument {
+  explicit Argument(nb::handle value)
+      : array(HoldsPlainDoubles(value)
+                  ? nb::borrow(value)
+                  : Owned(PyArray_FROM_OTF(value.ptr(), NPY_DOUBLE,
+                                           NPY_ARRAY_IN_ARRAY))) {
+    if (PyArray_NDIM(AsArray(array)) == 1)
+      numbers = {static_cast<const double*>(PyArray_DATA(AsArray(array))),
+                 static_cast<std::size_t>(PyArray_DIM(AsArray(array), 0))};
   }
+
+  nb::object array;
+  std::span<const double> numbers;
+};
+
+void RequireFinite(const char* name, const Vector& vector) {
   if (!vector.allFinite())
     throw InputError(name + (" = " + ShortList(Span(vector))) +
                      ": NaN and infinity cannot be used; give finite numbers");
@@ -82,27 +77,23 @@ class LoopController {
         period_(law_->period()),
         estimates_(prepared.experiment.scenario.effects.estimates_velocity),
         limits_(prepared.experiment.limits.OfCommands()),
-        controller_(law_->MakeController()) {
-    const Experiment& experiment = prepared.experiment;
-    const std::vector<JointLock>& locks =
-        experiment.scenario.system.request.locked;
-    if (locks.empty()) return;
-    for (const std::string& joint : experiment.model.scene->all_joints())
-      moves_.push_back(std::ranges::count(locks, joint, &JointLock::name) == 0);
-  }
+        controller_(law_->MakeController()),
+        reader_(prepared.experiment.model, law_->target()) {}
 
   nb::object Call(nb::handle position, nb::handle velocity,
                   std::optional<double> dt) {
-    Vector q;
-    Vector v;
-    ReadVector(position, "q", info_, moves_, q);
     if (!velocity.is_valid() && !estimates_) {
       PyErr_SetString(
           PyExc_TypeError,
           "v is missing; give it, or set sensors.velocity: estimated");
       throw nb::python_error();
     }
-    if (!estimates_) ReadVector(velocity, "v", info_, moves_, v);
+    Vector q;
+    Vector v;
+    const Argument qpos(position);
+    Read(qpos, estimates_ ? qpos : Argument(velocity), q, v);
+    RequireFinite("q", q);
+    RequireFinite("v", v);
     if (dt && !(*dt >= 0 && std::isfinite(*dt)))
       throw InputError(
           "dt is the time since the last call; give zero or more seconds");
@@ -126,6 +117,39 @@ class LoopController {
   }
 
  private:
+  // Takes the controller's own coordinates, or MuJoCo's whole state.
+  void Read(const Argument& qpos, const Argument& qvel, Vector& q,
+            Vector& v) const {
+    const int n = info_.joints();
+    const bool own = std::ssize(qpos.numbers) == n;
+    if (own && std::ssize(qvel.numbers) == n) {
+      q = Eigen::Map<const Eigen::VectorXd>(qpos.numbers.data(), n);
+      if (!estimates_)
+        v = Eigen::Map<const Eigen::VectorXd>(qvel.numbers.data(), n);
+      return;
+    }
+    if (!qvel.numbers.empty() &&
+        reader_.Read(qpos.numbers,
+                     estimates_ ? std::span<const double>() : qvel.numbers, q,
+                     v))
+      return;
+    const auto& sizes = reader_.sizes();
+    const auto whole = std::ranges::find(sizes, std::ssize(qpos.numbers),
+                                         &StateReader::Sizes::qpos);
+    const bool q_fits = own || whole != sizes.end();
+    std::string advice =
+        "give one number for each of " + Join(NamesOf(info_.coordinates));
+    if (!sizes.empty() && sizes[0].qpos != n)
+      advice += ", or MuJoCo's whole qpos and qvel, of " +
+                std::to_string(sizes[0].qpos) + " and " +
+                std::to_string(sizes[0].qvel) + " numbers";
+    throw InputError(
+        std::string(q_fits ? "v" : "q") + " has the shape " +
+        nb::repr((q_fits ? qvel : qpos).array.attr("shape")).c_str() +
+        " and needs (" + std::to_string(q_fits && !own ? whole->qvel : n) +
+        ",); " + advice);
+  }
+
   // An exception would end the user's loop with the last input still applied.
   void WarnOfFault() {
     const std::string cause = controller_->fault();
@@ -166,7 +190,7 @@ class LoopController {
   std::vector<Interval> limits_;
   std::unique_ptr<Controller> controller_;
 
-  std::vector<bool> moves_;
+  StateReader reader_;
   bool warned_ = false;
   Control control_;
 };
@@ -206,6 +230,7 @@ constexpr const char* kControllerHelp =
 controller(q, v, dt=None) returns the input u, within its limits, that steers to
 the scenario's first target. It raises DomainError where the law has no value.
 With sensors.velocity: estimated, v is ignored and may be left out.
+q and v may also be MuJoCo's whole qpos and qvel.
 
 A controller with a memory takes each call to come dt seconds after the last, or
 by default one period. Give each loop its own.)";

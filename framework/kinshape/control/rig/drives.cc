@@ -21,6 +21,8 @@ runtime::DriveParameters DesignDrives(const Law& law, const Limits& limits,
     p.kind[i] =
         drive.integrates ? runtime::kTakesRate : runtime::kTakesSetpoint;
     p.joint[i] = drive.joint;
+    p.other_joint[i] = drive.other_joint;
+    p.other_share[i] = drive.other_share;
     p.per_position[i] = drive.per_position;
     p.per_speed[i] = drive.per_speed;
     p.offset[i] = drive.offset;
@@ -31,7 +33,7 @@ runtime::DriveParameters DesignDrives(const Law& law, const Limits& limits,
     // The leak makes up the damping that the servo lacks, to a ratio of 0.7. A
     // driver that integrates has an offset that the leak would turn into a
     // drift.
-    const double mobility = model.b(model.joints() + drive.joint, i);
+    const double mobility = drive.PartOf(model.b.col(i).tail(model.joints()));
     const double pace = std::max(
         2 * frequency, std::sqrt(std::abs(mobility * drive.per_position)));
     if (!drive.integrates || drive.per_position != 0)

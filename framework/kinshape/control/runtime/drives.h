@@ -11,6 +11,8 @@ enum { kPlainMotor = 0, kTakesSetpoint = 1, kTakesRate = 2 };
   ONE(real, period)                                                          \
   MANY(uint8_t, kind, kM)                                                    \
   MANY(uint8_t, joint, kM)                                                   \
+  MANY(uint8_t, other_joint, kM)                                             \
+  MANY(real, other_share, kM)                                                \
   MANY(real, per_position, kM)                                               \
   MANY(real, per_speed, kM)                                                  \
   MANY(real, offset, kM)                                                     \
@@ -22,6 +24,13 @@ enum { kPlainMotor = 0, kTakesSetpoint = 1, kTakesRate = 2 };
   MANY(real, lowest_setpoint, kM)                                            \
   MANY(real, highest_setpoint, kM)
 DECLARE_PARAMETERS(DriveParameters, DRIVE_PARAMETERS);
+
+// A drive's part of the joints' positions, or of their rates. The wheel of a
+// balancer turns with two coordinates.
+static inline real DrivePart(const DriveParameters* p, int i,
+                             const real* joints) {
+  return joints[p->joint[i]] + p->other_share[i] * joints[p->other_joint[i]];
+}
 
 static inline real Setpoint(const DriveParameters* p, int i, real effort,
                             real q, real v) {
@@ -35,7 +44,7 @@ static inline void ResetDrives(const Machine* machine, const DriveParameters* p,
     s->drives.setpoint[i] = s->drives.u[i] = 0;
     if (p->kind[i] == kTakesSetpoint)
       s->drives.u[i] = Setpoint(p, i, machine->holding_input[i],
-                                machine->target[p->joint[i]], 0);
+                                DrivePart(p, i, machine->target), 0);
   }
 }
 
@@ -44,8 +53,10 @@ static inline void AdvanceReference(const Machine* machine,
                                     const DriveParameters* p,
                                     controller_state* s, const Sample* now,
                                     int i, real seconds) {
-  const real q = now->q[p->joint[i]], v = now->v[p->joint[i]];
-  const real unit = machine->q_unit[p->joint[i]];
+  const real q = DrivePart(p, i, now->q), v = DrivePart(p, i, now->v);
+  const real unit =
+      machine->q_unit[p->joint[i]] +
+      MATH(fabs)(p->other_share[i]) * machine->q_unit[p->other_joint[i]];
   const real speed = 2 * unit * machine->frequency;
   if (s->drives.started) {
     s->drives.setpoint[i] += (seconds - p->period) * s->drives.u[i];
@@ -118,14 +129,14 @@ static inline void CommandDrives(const Machine* machine,
     const real asked = effort[i];
     DivideByInertia(n, model, model->input_matrix + i * n, mobility);
     AdvanceReference(machine, p, s, now, i, seconds);
-    u[i] =
-        DriveInput(p, s, i, a[p->joint[i]], mobility[p->joint[i]], &effort[i]);
+    u[i] = DriveInput(p, s, i, DrivePart(p, i, a), DrivePart(p, i, mobility),
+                      &effort[i]);
     for (int j = 0; j < n; ++j) a[j] += (effort[i] - asked) * mobility[j];
     if (p->per_position[i] != 0 || p->leak[i] == 0)
       ForgetCarriedForce(n, model->input_matrix + i * n, s->force);
   }
   for (int i = 0; i < machine->inputs; ++i) {
-    s->drives.a[i] = a[p->joint[i]];
+    s->drives.a[i] = DrivePart(p, i, a);
     s->drives.effort[i] = effort[i];
     s->drives.u[i] = u[i];
     s->drives.setpoint[i] += p->period * u[i];

@@ -58,7 +58,7 @@ std::vector<Constraint> ConstraintsAtKnots(const SwingTask& task) {
     double unit = limit.per_effort * task.scale.input[limit.input];
     for (int order = 0; order < 3; ++order)
       unit += std::abs(limit.per_motion[order]) *
-              task.scale.position[limit.joint] *
+              task.scale.position[limit.drive.joint] *
               std::pow(task.scale.frequency, order);
     constraints.push_back(WithReserve(
         limit.range,
@@ -219,7 +219,7 @@ class MotionCost {
 
   double AddDrive(const DriveLimit& limit, const MotionPoint& point,
                   double excess, double factor) {
-    const int joint = limit.joint;
+    const int joint = limit.drive.joint;
     if (equations_ != nullptr) {
       row_.head(width_) =
           factor * limit.per_effort * slopes_.row(limit.input).head(width_);

@@ -243,6 +243,8 @@ std::string ChangedMjcf(SceneSource source, const std::filesystem::path& file) {
   source.mass_scale = source.tip_mass_scale = 1;
   source.compiled = Precompile(source);
   const SceneModel scene(source);
+  if (scene.base().kind != BaseKind::kFixed)
+    throw InputError("its base is not fixed");
   MjcfEditor editor(source, scene);
   const bool urdf = source.compiled->urdf.has_value();
   if (editor.TrustInertials() || urdf) {

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/plant/base/survey.h"
 #include "kinshape/plant/files/engine_options.h"
 #include "kinshape/plant/files/locks.h"
 #include "kinshape/support/digest.h"
@@ -300,8 +301,8 @@ CompiledScene LoadCompiled(const std::string& path) {
 
 // `whole` is the same file with no joint locked, or null while that is made.
 // If `mjcf` is not null, it gets the model as MuJoCo saves it.
-CompiledScene CompileFiles(const SceneSource& source, const mjModel* whole,
-                           std::string* mjcf = nullptr) {
+CompiledScene CompileFiles(const SceneSource& source, const Mount& mount,
+                           const mjModel* whole, std::string* mjcf = nullptr) {
   SceneFiles files(source);
   CompiledScene scene;
   const FindAll all = [&](const char* tag) { return files.All(tag); };
@@ -318,10 +319,13 @@ CompiledScene CompileFiles(const SceneSource& source, const mjModel* whole,
     const std::filesystem::path path = source.path;
     SurveyUrdf(files.main(), path, scene.warnings);
     scene.urdf = AdaptUrdfJoints(files.main(), scene.warnings);
+    if (!mount.empty()) MountUrdf(mount, files.main());
     inertias.emplace(files.main(), scene.warnings);
     AdaptUrdfLinks(files.main(), path.parent_path(), scene.warnings);
-  } else if (!source.actuated.empty()) {
-    KeepNamedMotors(files, source.actuated, scene.warnings);
+  } else {
+    MountMjcf(mount, files.main(), all);
+    if (!source.actuated.empty())
+      KeepNamedMotors(files, source.actuated, scene.warnings);
   }
   TranslateOptions(files.Roots());
   for (const SceneEdit& edit : source.edits) ApplyEdit(files.main(), edit);
@@ -338,12 +342,36 @@ CompiledScene CompileFiles(const SceneSource& source, const mjModel* whole,
   if (!kMujocoIsCurrent && model->nmesh > 0) RefuseMeshInertia(files, model);
   if (inertias) {
     inertias->Unpad(model);
-    ExemptBaseFromFirstLinks(model);
+    if (model->nq == model->nv) ExemptBaseFromFirstLinks(model);
+    if (mount.floor) FlattenUrdfFloor(model);
   }
   files.digest().Add(std::span<const float>(
       model->mesh_vert, static_cast<std::size_t>(3 * model->nmeshvert)));
   scene.digest = files.digest().Text();
   if (!source.path.empty()) scene.files = files.Paths();
+  return scene;
+}
+
+CompiledScene CompileMounted(const SceneSource& source, const Mount& mount) {
+  if (Lowercase(source.path).ends_with(".mjb")) {
+    if (source.locked.empty() && mount.empty())
+      return LoadCompiled(source.path);
+    throw InputError(
+        source.locked.empty() ? "system.base" : "system.locked",
+        fmt::format("a compiled model cannot be edited{}; name its MJCF or "
+                    "URDF file instead",
+                    mount.floor ? ", and this one needs a floor" : ""));
+  }
+  if (source.locked.empty()) return CompileFiles(source, mount, nullptr);
+  const ModelPointer whole = CompileFiles(source, mount, nullptr).model;
+  CompiledScene scene = CompileFiles(source, mount, whole.get());
+  RestoreMasses(whole.get(), scene.model.get());
+  for (int j = static_cast<int>(mount.hinges.size()); j < whole->njnt; ++j) {
+    if (whole->jnt_type[j] == mjJNT_FREE) continue;
+    scene.moves.push_back(
+        std::ranges::count(source.locked, NameOf(whole.get(), mjOBJ_JOINT, j),
+                           &JointLock::name) == 0);
+  }
   return scene;
 }
 
@@ -355,7 +383,7 @@ std::string SingleMjcf(const SceneSource& source) {
       files.All("attach").empty())
     return files.Merged();
   std::string mjcf;
-  CompileFiles(source, nullptr, &mjcf);
+  CompileFiles(source, {}, nullptr, &mjcf);
   return mjcf;
 }
 
@@ -366,20 +394,24 @@ CompiledScene CompileScene(const SceneSource& source) {
             kept->warnings,
             kept->digest,
             kept->files,
-            kept->all_joints};
+            kept->moves,
+            kept->base};
   }
-  const bool compiled = Lowercase(source.path).ends_with(".mjb");
-  if (source.locked.empty())
-    return compiled ? LoadCompiled(source.path) : CompileFiles(source, nullptr);
-  if (compiled)
-    throw InputError("system.locked",
-                     "a compiled model cannot be edited; name its MJCF or URDF "
-                     "file instead");
-  const ModelPointer whole = CompileFiles(source, nullptr).model;
-  CompiledScene scene = CompileFiles(source, whole.get());
-  RestoreMasses(whole.get(), scene.model.get());
-  for (int j = 0; j < whole->njnt; ++j)
-    scene.all_joints.push_back(NameOf(whole.get(), mjOBJ_JOINT, j));
+  CompiledScene scene = CompileMounted(source, {});
+  if (!source.base) return scene;
+  const bool urdf = scene.urdf.has_value();
+  BaseSurvey survey = SurveyBase(scene.model.get(), *source.base, urdf);
+  if (!survey.mount.empty()) {
+    scene = CompileMounted(source, survey.mount);
+    // A free joint that was added has changed the numbers of the others.
+    if (survey.base.has_free_joint()) {
+      BaseChoice found = *source.base;
+      found.kind = Name(survey.base.kind);
+      survey.base = SurveyBase(scene.model.get(), found, urdf).base;
+    }
+  }
+  scene.base = survey.base;
+  if (!survey.warning.empty()) scene.warnings.push_back(survey.warning);
   return scene;
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "kinshape/plant/base/base.h"
 #include "kinshape/plant/files/urdf.h"
 #include "kinshape/plant/mujoco_api.h"
 
@@ -17,8 +18,9 @@ struct CompiledScene {
   std::vector<std::string> warnings = {};
   std::string digest = {};  // Covers the file, its includes and meshes.
   std::vector<std::string> files = {};  // The paths of those.
-  // If joints are locked, the names of all that the file has.
-  std::vector<std::string> all_joints = {};
+  // If joints are locked, whether each of the file's hinges and slides moves.
+  std::vector<bool> moves = {};
+  Base base = {};
 };
 
 // Returns the same dynamics on every version of MuJoCo, or throws InputError.

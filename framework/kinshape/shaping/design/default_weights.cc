@@ -159,6 +159,9 @@ NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
     position[i] =
         info.IsFree(hinge) && pendulum < 100 * gyration ? pendulum : gyration;
   }
+  for (int i = 0; i < model.joints(); ++i) {
+    if (info.coordinates[i].scale > 0) position[i] = info.coordinates[i].scale;
+  }
   frequency = model.free_joints.empty() ? DrivenFrequency(model, position)
                                         : FreeFrequency(model, position);
   FitInputs(model);

@@ -1,0 +1,109 @@
+#include "kinshape/plant/base/base_check.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "kinshape/plant/mujoco_api.h"
+#include "kinshape/shaping/design/default_weights.h"
+#include "kinshape/shaping/linear_algebra.h"
+
+namespace kinshape {
+namespace {
+
+// Returns the velocities after `steps` from rest at `q`, under a constant
+// effort. Both plants take the same steps, so their errors cancel.
+Vector Release(Plant& plant, Vector q, const Vector& effort, double timestep,
+               int steps) {
+  const Vector no_force = Vector::Zero(q.size());
+  Vector v = no_force;
+  Vector acceleration = no_force;
+  std::vector<double> own = plant.OwnStates(q, v);
+  std::vector<double> rates = own;
+  plant.UseOwnStates(own.data(), rates.data());
+  for (int step = 0; step < steps && v.allFinite(); ++step) {
+    plant.Accelerate(q, v, effort, no_force, acceleration);
+    q += timestep * v;
+    v += timestep * acceleration;
+    for (std::size_t i = 0; i < own.size(); ++i) own[i] += timestep * rates[i];
+  }
+  return v;
+}
+
+// Euler's method has to resolve the damping of the lightest wheel.
+double EulerStep(const mjModel* model) {
+  double fastest = 5000;
+  for (int dof = 0; dof < model->nv; ++dof)
+    fastest =
+        std::max(fastest, model->dof_damping[dof] * model->dof_invweight0[dof]);
+  return 1 / std::min(fastest, 2e5);
+}
+
+const char* LeftOut(const Base& base) {
+  if (base.kind == BaseKind::kFree) return "contacts and the air";
+  if (base.kind == BaseKind::kRolling)
+    return "slip, tipping sideways, and the forces of turning while it drives";
+  if (!base.has_free_joint()) return "turning about the vertical";
+  return "slip, lifting, and turning about the vertical";
+}
+
+}  // namespace
+
+Finding CheckBase(const Machine& machine, const Vector& target) {
+  constexpr double kNudge = 0.02;  // In natural units.
+  constexpr double kClose = 0.1;
+  constexpr double kUsable = 0.4;
+  const SystemInfo& info = machine.system->info();
+  const Linearization model(*machine.system, target);
+  const NaturalScale scale(info, model);
+  const double timestep = EulerStep(machine.scene->model());
+  const int steps =
+      static_cast<int>(std::clamp(1 / scale.frequency, 0.05, 0.25) / timestep);
+  const auto ours = MakeModelPlant(machine.system, false);
+  const auto theirs = MakeMujocoPlant(*machine.scene, timestep,
+                                      {.limits = false, .friction = false});
+  const auto energy = [&](const Vector& v) {
+    return v.dot(Times(model.inertia, v));
+  };
+  double difference = 0;
+  std::string met;
+  for (int i = 0; i < info.input_count(); ++i) {
+    Vector q = target;
+    for (const int joint : info.FreeJoints())
+      q[joint] += (i % 2 == 0 ? kNudge : -kNudge) * scale.position[joint];
+    Vector effort = model.holding_input;
+    effort[i] += kNudge * scale.input[i];
+    const Vector expected = Release(*ours, q, effort, timestep, steps);
+    const double error = std::sqrt(
+        energy(Release(*theirs, q, effort, timestep, steps) - expected) /
+        energy(expected));
+    if (error <= difference) continue;
+    difference = std::isnan(error) ? kInfinity : error;
+    met = theirs->Obstruction();
+  }
+  const Base& base = machine.scene->base();
+  Finding finding{
+      "base",
+      Verdict::kPass,
+      Evidence::kSampled,
+      difference,
+      fmt::format("relative difference from the file in short "
+                  "motions near the target; the model leaves out {}",
+                  LeftOut(base)),
+      "system.base"};
+  if (difference <= kClose) return finding;
+  finding.Fail(
+      fmt::format("near the target the file moves {:.0f} % otherwise than the "
+                  "model, in which {}{}",
+                  100 * difference, Describe(base),
+                  met.empty() ? "" : ", and it meets " + met),
+      base.on_floor() ? "see that only the wheels or the pivot touch the "
+                        "floor, and that they collide with it and grip"
+                      : "choose a target that is clear of the floor, or "
+                        "another system.base");
+  if (difference <= kUsable) finding.verdict = Verdict::kWarn;
+  return finding;
+}
+
+}  // namespace kinshape

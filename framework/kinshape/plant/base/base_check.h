@@ -1,0 +1,12 @@
+#pragma once
+
+#include "kinshape/plant/plant.h"
+#include "kinshape/shaping/checks/finding.h"
+
+namespace kinshape {
+
+// Compares short motions of the system, from states near `target`, with those
+// of its scene in MuJoCo. The scene has a free joint or a Reduction.
+Finding CheckBase(const Machine& machine, const Vector& target);
+
+}  // namespace kinshape

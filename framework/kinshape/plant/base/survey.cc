@@ -1,0 +1,260 @@
+#include "kinshape/plant/base/survey.h"
+
+#include <Eigen/Geometry>
+#include <fmt/format.h>
+
+#include "kinshape/plant/base/wheels.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape {
+namespace {
+
+constexpr const char* kPivotOffer =
+    "If it balances on an edge, give that edge in the body's own frame, as in "
+    "--set 'system.base={point: [0, 0, -0.1], axis: [0, 1, 0]}', and leave out "
+    "the axis for a corner";
+
+class Surveyor {
+ public:
+  Surveyor(const mjModel* model, const BaseChoice& choice, bool urdf)
+      : model_(model), data_(MakeData(model)), choice_(choice), urdf_(urdf) {
+    mj_kinematics(model_, data_.get());
+    mj_comPos(model_, data_.get());
+    rotors_ = FindRotors(model_, data_.get());
+    axles_ = FindAxles(rotors_);
+    FindRoot();
+  }
+
+  BaseSurvey Survey() {
+    base_.kind = Kind();
+    mount_.body = NameOf(model_, mjOBJ_BODY, base_.body);
+    if (base_.kind == BaseKind::kFixed) {
+      mount_.fix = floats_;
+      if (!urdf_) base_.label.clear();
+      return {base_, mount_, warning_};
+    }
+    if (base_.body == 0) {
+      Refuse(
+          "the machine has no root body that could be set loose, since it "
+          "hangs from the world or its first body has a joint; remove this, or "
+          "put all of the machine into one body with no joint");
+    }
+    base_.origin = base_.anchor = PointAt(data_->xpos, base_.body);
+    base_.attitude = AxesAt(data_->xmat, base_.body);
+    base_.coordinates = kBaseSize;
+    if (base_.kind == BaseKind::kRolling) FitWheels();
+    if (base_.kind == BaseKind::kPivot) FitPivot();
+    mount_.set_free = base_.has_free_joint() && !floats_;
+    if (base_.on_floor()) FitFloor();
+    return {base_, mount_, warning_};
+  }
+
+ private:
+  [[noreturn]] static void Refuse(const std::string& message) {
+    throw InputError("system.base", message);
+  }
+
+  std::string JointName(int joint) const {
+    return NameOf(model_, mjOBJ_JOINT, joint);
+  }
+
+  // The root is the child of the world that carries every joint.
+  void FindRoot() {
+    const auto joints = static_cast<int>(model_->njnt);
+    const auto free =
+        std::count(model_->jnt_type, model_->jnt_type + joints, mjJNT_FREE);
+    floats_ = free > 0;
+    int root = joints > 0          ? model_->body_rootid[model_->jnt_bodyid[0]]
+               : model_->nbody > 1 ? 1
+                                   : 0;
+    for (int joint = 0; joint < joints; ++joint) {
+      if (model_->body_rootid[model_->jnt_bodyid[joint]] != root) root = 0;
+    }
+    if (floats_ && root == 0) {
+      throw InputError(
+          "it has a body with a free joint beside another that moves, and only "
+          "one machine can be controlled; remove the loose body");
+    }
+    if (root == 0 || (!floats_ && model_->body_jntnum[root] > 0)) return;
+    base_.body = root;
+    base_.label = Label(model_, mjOBJ_BODY, root);
+  }
+
+  BaseKind Kind() {
+    if (choice_.point) return BaseKind::kPivot;
+    for (const BaseKind kind :
+         {BaseKind::kFixed, BaseKind::kFree, BaseKind::kRolling}) {
+      if (choice_.kind == Name(kind)) return kind;
+    }
+    const bool thrusts =
+        std::count(model_->actuator_trntype,
+                   model_->actuator_trntype + model_->nu, mjTRN_SITE) > 0;
+    if (floats_ && thrusts) return BaseKind::kFree;
+    // A URDF cannot say whether its root is bolted down.
+    const bool open = floats_ || (urdf_ && base_.body != 0);
+    const bool guessed = floats_ || (open && !choice_.has_gains);
+    if (guessed && axles_.size() == 1) return BaseKind::kRolling;
+    const bool only_rotors =
+        base_.body != 0 && std::ssize(rotors_) == model_->njnt;
+    if (floats_ || (guessed && (only_rotors || !axles_.empty()))) Ask();
+    if (only_rotors) {
+      warning_ =
+          fmt::format("{} is fixed to the world, so only its wheels turn. {}",
+                      base_.label, kPivotOffer);
+    } else if (open && model_->body_mass[base_.body] > 0) {
+      warning_ = fmt::format(
+          "the URDF's root, {}, is taken to be fixed to the world; say so with "
+          "system.base: fixed, or give another base there",
+          base_.label);
+    }
+    return BaseKind::kFixed;
+  }
+
+  [[noreturn]] void Ask() const {
+    Refuse(fmt::format(
+        "it is unclear how {} is held, since it has {}, and no thrusters; set "
+        "system.base to fixed if it is bolted down. {}",
+        base_.label,
+        axles_.empty() ? "no two wheels on one axle"
+                       : "more than two wheels on axles",
+        axles_.empty() ? kPivotOffer
+                       : "If it balances on two of them, hold the others with "
+                         "system.locked"));
+  }
+
+  void Face(const Point& left) {
+    const Point level = Point(left.x(), left.y(), 0).normalized();
+    base_.axes << level.cross(Point::UnitZ()), level, Point::UnitZ();
+  }
+
+  // The joints between the base and a wheel would move the axle.
+  void RefuseLegs(const Rotor& first, const Rotor& second) const {
+    std::vector<std::string> legs;
+    for (int joint = floats_ ? 1 : 0; joint < model_->njnt; ++joint) {
+      bool carries = false;
+      for (const int wheel : {first.joint, second.joint}) {
+        for (int dof = model_->dof_parentid[model_->jnt_dofadr[wheel]];
+             dof >= 0; dof = model_->dof_parentid[dof])
+          carries = carries || model_->dof_jntid[dof] == joint;
+      }
+      if (carries) legs.push_back(JointName(joint));
+    }
+    if (legs.empty()) return;
+    throw InputError(
+        "system.locked",
+        fmt::format("{} rolls on two wheels, but joints between it and the "
+                    "wheels would move the axle; hold them with --set "
+                    "'system.locked=[{}]', or give each a position there",
+                    base_.label, Join(legs)));
+  }
+
+  void FitWheels() {
+    if (axles_.size() != 1) {
+      Refuse(fmt::format(
+          "a rolling base needs exactly two balanced wheels that turn without "
+          "limit on one level line, and the file draws {} such pairs; correct "
+          "the file, or hold other wheels with system.locked",
+          axles_.size()));
+    }
+    const auto& [first, second] = axles_[0];
+    RefuseLegs(first, second);
+    // Forwards is towards positive x, or else towards positive y.
+    const Point apart = first.center - second.center;
+    const double side =
+        std::abs(apart.y()) >= std::abs(apart.x()) ? apart.y() : -apart.x();
+    Face(side * apart);
+    base_.anchor = (first.center + second.center) / 2;
+    for (const Rotor& rotor : {first, second}) AddWheel(rotor);
+    base_.size = (base_.wheels[0].radius + base_.wheels[1].radius) / 2;
+    if (std::abs(base_.wheels[0].radius / base_.size - 1) > 0.01)
+      Refuse("the two wheels differ in size; give them the same radius");
+  }
+
+  void AddWheel(const Rotor& rotor) {
+    const int body = model_->jnt_bodyid[rotor.joint];
+    const double radius = rotor.collides || choice_.wheel_radius == 0
+                              ? rotor.radius
+                              : choice_.wheel_radius;
+    if (radius == 0) {
+      throw InputError(
+          "system.wheel_radius",
+          fmt::format("{} rolls on two wheels, but the wheel '{}' has no round "
+                      "shape to take its size from; give system.wheel_radius "
+                      "in metres, or set system.base to fixed",
+                      base_.label, JointName(rotor.joint)));
+    }
+    if (choice_.wheel_radius > 0 &&
+        std::abs(choice_.wheel_radius / radius - 1) > 0.01) {
+      throw InputError("system.wheel_radius",
+                       fmt::format("the file gives the wheels a radius of "
+                                   "{:.4g} m; remove this, or change the file",
+                                   radius));
+    }
+    const Point left = base_.axes.col(1);
+    base_.wheels.push_back({JointName(rotor.joint),
+                            model_->jnt_dofadr[rotor.joint], body,
+                            rotor.axis.dot(left) > 0 ? 1.0 : -1.0, radius,
+                            left.dot(rotor.center - base_.anchor)});
+    if (rotor.collides) return;
+    const Eigen::Matrix3d inward = AxesAt(data_->xmat, body).transpose();
+    mount_.tyres.push_back(
+        {NameOf(model_, mjOBJ_BODY, body),
+         inward * (rotor.center - PointAt(data_->xpos, body)),
+         inward * rotor.axis, radius});
+  }
+
+  void FitPivot() {
+    const Point point(choice_.point->data());
+    base_.anchor += base_.attitude * point;
+    base_.size =
+        (PointAt(data_->subtree_com, base_.body) - base_.anchor).norm();
+    base_.corner = !choice_.axis;
+    if (choice_.axis) {
+      const Point edge =
+          base_.attitude * Point(choice_.axis->data()).normalized();
+      if (!(edge.norm() > 0.5 && std::abs(edge.z()) < 0.02))
+        Refuse(
+            "the edge must lie level as the file draws the body; correct the "
+            "axis, which is in the body's own frame");
+      Face(edge);
+    }
+    if (floats_) return;
+    mount_.pivot = point;
+    const Eigen::Matrix3d local = base_.attitude.transpose() * base_.axes;
+    mount_.hinges = {{"lean", local.col(1)}};
+    if (base_.corner) {
+      mount_.hinges = {{"yaw", local.col(2)},
+                       {"roll", local.col(0)},
+                       {"pitch", local.col(1)}};
+    }
+    base_.coordinates = static_cast<int>(mount_.hinges.size());
+  }
+
+  void FitFloor() {
+    const double clearance = base_.kind == BaseKind::kRolling ? base_.size : 0;
+    const auto floor = FindFloor(model_, data_.get(),
+                                 base_.anchor + base_.size * Point::UnitZ());
+    base_.height = floor ? *floor + clearance : base_.anchor.z();
+    if (!floor) mount_.floor = base_.height - clearance;
+  }
+
+  const mjModel* model_;
+  DataPointer data_;
+  const BaseChoice& choice_;
+  bool urdf_;
+  bool floats_ = false;
+  std::vector<Rotor> rotors_;
+  std::vector<std::pair<Rotor, Rotor>> axles_;
+  Base base_;
+  Mount mount_;
+  std::string warning_;
+};
+
+}  // namespace
+
+BaseSurvey SurveyBase(const mjModel* model, const BaseChoice& choice,
+                      bool urdf) {
+  return Surveyor(model, choice, urdf).Survey();
+}
+
+}  // namespace kinshape

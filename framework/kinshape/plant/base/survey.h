@@ -1,0 +1,21 @@
+// Works out how a compiled model's base is held.
+#pragma once
+
+#include "kinshape/plant/base/base.h"
+#include "kinshape/plant/files/mount.h"
+#include "kinshape/plant/mujoco_api.h"
+
+namespace kinshape {
+
+struct BaseSurvey {
+  Base base;
+  Mount mount;  // What the file lacks for such a base.
+  std::string warning = {};
+};
+
+// Throws InputError, with what to set, if that is unclear or if the model does
+// not suit `choice`.
+BaseSurvey SurveyBase(const mjModel* model, const BaseChoice& choice,
+                      bool urdf);
+
+}  // namespace kinshape
