@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/fit/rig_log.h"
 #include "kinshape/fit/settings.h"
 #include "kinshape/shaping/mechanics.h"
 #include "kinshape/shaping/poses.h"
@@ -16,6 +17,7 @@ namespace {
 constexpr int kTones = 7;
 
 Vector HangingRest(const Experiment& experiment) {
+  RequireFixedBase(experiment);
   const System& system = *experiment.model.system;
   const Vector& target = experiment.scenario.target;
   Vector rest = TurnOver(system, target, false).value_or(target);

@@ -259,6 +259,16 @@ void RequireSmallEnough(const std::vector<std::filesystem::path>& files) {
 
 }  // namespace
 
+void RequireFixedBase(const Experiment& experiment) {
+  const Machine& model = experiment.model;
+  if (!model.whole && !(model.scene && model.scene->base().has_free_joint()))
+    return;
+  experiment.document.Fail(
+      "system.base",
+      "a machine that rolls, flies or stands on a floor cannot be excited or "
+      "fitted; hold its base on a stand, and set this to fixed");
+}
+
 NaturalScale ScaleOf(const Experiment& experiment) {
   const Linearization model(*experiment.model.system,
                             experiment.scenario.target);

@@ -43,4 +43,7 @@ std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
 // The scale of the machine's motions about its target.
 NaturalScale ScaleOf(const Experiment& experiment);
 
+// Throws InputError if the base has a free joint or stands on a corner.
+void RequireFixedBase(const Experiment& experiment);
+
 }  // namespace kinshape::fit

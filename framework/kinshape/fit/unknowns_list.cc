@@ -46,6 +46,7 @@ Unknowns::Unknowns(const Experiment& experiment, const Registry& registry,
       registry_(registry),
       scale_(ScaleOf(experiment)),
       choice_(experiment.scenario.system) {
+  RequireFixedBase(experiment);
   // A servo keeps its gains when the inertia that they were made for changes.
   if (!choice_.drives.empty())
     choice_.drives = LoadMachine(registry, choice_).fitted_drives;

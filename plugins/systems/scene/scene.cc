@@ -60,6 +60,13 @@ class SceneSystem final : public System {
     Terms terms(info_);
     tree_.Evaluate(
         SampleConfigurations(Vector::Zero(info_.joints()), 1, 0.01)[0], terms);
+    if (!(Volume(terms.input_matrix) >
+          1e-7 * terms.input_matrix.colwise().norm().prod()))
+      throw InputError(
+          "scene",
+          "its motors are not independent, since some of them together do what "
+          "another does; remove one, or for rotors that should turn against "
+          "each other, check the signs in their gears");
     return PivotColumns(Complement(terms.input_matrix).transpose());
   }
 

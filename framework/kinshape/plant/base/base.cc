@@ -21,7 +21,7 @@ std::string Describe(const Base& base) {
     return base.label.empty() ? "the base is fixed"
                               : base.label + " is fixed to the world";
   }
-  if (base.kind == BaseKind::kFree) return base.label + " flies free";
+  if (base.kind == BaseKind::kFree) return base.label + " is flying free";
   if (base.kind == BaseKind::kPivot)
     return base.label + " pivots on " + (base.corner ? "a corner" : "an edge");
   return fmt::format(

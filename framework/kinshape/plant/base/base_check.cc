@@ -66,23 +66,36 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
   const auto energy = [&](const Vector& v) {
     return v.dot(Times(model.inertia, v));
   };
+  const Matrix efforts = PseudoInverse(model.input_matrix);
+  const Base& base = machine.scene->base();
   double difference = 0;
   std::string met;
-  for (int i = 0; i < info.input_count(); ++i) {
+  std::string scrub;
+  // Each driven joint is pushed in turn, with the free ones a little off.
+  for (const int pushed : info.DrivenJoints()) {
+    const bool turns = base.kind == BaseKind::kRolling && pushed == kHeading;
     Vector q = target;
     for (const int joint : info.FreeJoints())
-      q[joint] += (i % 2 == 0 ? kNudge : -kNudge) * scale.position[joint];
-    Vector effort = model.holding_input;
-    effort[i] += kNudge * scale.input[i];
+      q[joint] += turns ? 0 : kNudge * scale.position[joint];
+    const double force = -kNudge * model.inertia(pushed, pushed) *
+                         scale.position[pushed] * scale.frequency *
+                         scale.frequency;
+    const Vector effort = model.holding_input + force * efforts.col(pushed);
     const Vector expected = Release(*ours, q, effort, timestep, steps);
     const double error = std::sqrt(
         energy(Release(*theirs, q, effort, timestep, steps) - expected) /
         energy(expected));
-    if (error <= difference) continue;
-    difference = std::isnan(error) ? kInfinity : error;
-    met = theirs->Obstruction();
+    // A tyre with a width resists turning, which only damps the heading.
+    if (turns && error < 1) {
+      if (error > kClose)
+        scrub = fmt::format(
+            ". Turning differs by {:.0f} %, as it does where tyres scrub",
+            100 * error);
+    } else if (!(error <= difference)) {
+      difference = std::isnan(error) ? kInfinity : error;
+      met = theirs->Obstruction();
+    }
   }
-  const Base& base = machine.scene->base();
   Finding finding{
       "base",
       Verdict::kPass,
@@ -90,7 +103,8 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
       difference,
       fmt::format("relative difference from the file in short "
                   "motions near the target; the model leaves out {}",
-                  LeftOut(base)),
+                  LeftOut(base)) +
+          scrub,
       "system.base"};
   if (difference <= kClose) return finding;
   finding.Fail(

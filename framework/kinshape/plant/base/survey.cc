@@ -77,7 +77,9 @@ class Surveyor {
     }
     if (root == 0 || (!floats_ && model_->body_jntnum[root] > 0)) return;
     base_.body = root;
-    base_.label = Label(model_, mjOBJ_BODY, root);
+    base_.label = NameOf(model_, mjOBJ_BODY, root).empty()
+                      ? "the root body"
+                      : Label(model_, mjOBJ_BODY, root);
   }
 
   BaseKind Kind() {
