@@ -166,13 +166,15 @@ INSTANTIATE_TEST_SUITE_P(
                    "cartpole/automatic.yaml",
                    {"controller.law=lqr", "plant.coulomb_friction=[0.2, 0]",
                     "controller.friction=true", "simulation.duration=3"}},
-        ExportCase{"OverheadCraneWithAll",
-                   "gantry/automatic.yaml",
-                   {"controller.integral=true", "sensors.velocity=estimated",
-                    "plant.parameters.mass_scale=1.1",
-                    "controller.correction=[[1, 0, 0, 0, 2, 0, 0, 0], [0, 0, "
-                    "0, 1, 0, 0, 0, 0]]",
-                    "simulation.duration=1"}},
+        ExportCase{
+            "OverheadCraneWithAll",
+            "gantry/automatic.yaml",
+            {"controller.integral=true", "sensors.velocity=estimated",
+             "plant.parameters.mass_scale=1.1",
+             "controller.correction=[[1,0,0,0,2,0,0,0], [0,0,0,1,0,0,0,0]]",
+             "simulation.duration=1"}},
+        ExportCase{
+            "Quadrotor", "quadrotor/automatic.yaml", {"simulation.duration=1"}},
         ExportCase{"TypedMc", "puck/given.yaml", {"simulation.duration=1"}},
         ExportCase{"FourFreeJoints",
                    ChainScenario("dffff", true),

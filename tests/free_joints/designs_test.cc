@@ -227,7 +227,7 @@ TEST(SwingUp, LiftsADoublePendulumOnACartAgainAfterAPush) {
 
 // A plugin's inputs follow from the type of its G.
 template <int Joints, int Inputs>
-struct Springs {
+struct SprungChain {
   static constexpr int kJoints = Joints;
   void Describe(Description& d) {
     for (int i = 0; i < Joints; ++i) {
@@ -251,11 +251,11 @@ struct Springs {
 };
 
 TEST(Plugins, MayHaveOneJointOrSeveralFreeOnes) {
-  const ModelSystem<Springs<1, 1>> single;
+  const ModelSystem<SprungChain<1, 1>> single;
   EXPECT_THAT(single.info().FreeJoints(), ElementsAre());
   EXPECT_NEAR(Linearization(single, Vector::Ones(1)).holding_input[0], 2,
               1e-12);
-  const ModelSystem<Springs<3, 1>> several;
+  const ModelSystem<SprungChain<3, 1>> several;
   EXPECT_THAT(several.info().FreeJoints(), ElementsAre(1, 2));
   EXPECT_THAT(UnbalancedForces(several, Vector::Ones(3)), ElementsAre(0, 2));
 }
