@@ -13,7 +13,7 @@ target_link_libraries(kinshape_main PRIVATE kinshape_cli)
 add_dependencies(kinshape_main kinshape_plugins)
 # They only read options and print, and keep their unoptimised templates to themselves.
 foreach(target IN ITEMS kinshape_cli kinshape_main)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O0 -fvisibility=hidden -fvisibility-inlines-hidden>)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release,Sanitize>:-O0 -fvisibility=hidden -fvisibility-inlines-hidden>)
 endforeach()
 
 # The program with all its helpers.
@@ -29,6 +29,7 @@ function(kinshape_add_helper name)
   set_target_properties(${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${KINSHAPE_HELPER_FOLDER} INSTALL_RPATH "$ORIGIN/..")
   kinshape_optimise_lightly(${name})
+  target_compile_options(${name} PRIVATE $<$<CONFIG:Sanitize>:-O0>)
   add_dependencies(kinshape_program ${name})
   install(TARGETS ${name} DESTINATION lib/kinshape)
 endfunction()

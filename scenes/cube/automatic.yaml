@@ -6,4 +6,4 @@ scene: cube.xml
 controller: {speed_only: [wheel]}
 initial: {q: [0.12, 0]}
 simulation: {duration: 5}
-expect: {settling_time: 2, time_obstructed: 0}
+expect: {settling_time: 3, time_obstructed: 0}

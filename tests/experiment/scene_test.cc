@@ -136,7 +136,7 @@ TEST(SceneSystem, RefusesWhatTheMethodDoesNotCover) {
   EXPECT_THAT(
       refusal("</worldbody>",
               "<body><freejoint/><geom type='sphere'/></body></worldbody>"),
-      HasSubstr("is a free joint"));
+      HasSubstr("remove the loose body"));
   EXPECT_THAT(
       refusal(
           "<actuator>",

@@ -173,8 +173,9 @@ INSTANTIATE_TEST_SUITE_P(
              "plant.parameters.mass_scale=1.1",
              "controller.correction=[[1,0,0,0,2,0,0,0], [0,0,0,1,0,0,0,0]]",
              "simulation.duration=1"}},
-        ExportCase{
-            "Quadrotor", "quadrotor/automatic.yaml", {"simulation.duration=1"}},
+        ExportCase{"Quadrotor",
+                   "quadrotor/automatic.yaml",
+                   {"simulation={duration: 1, control_period: 0.002}"}},
         ExportCase{"TypedMc", "puck/given.yaml", {"simulation.duration=1"}},
         ExportCase{"FourFreeJoints",
                    ChainScenario("dffff", true),

@@ -229,8 +229,8 @@ TEST_F(FreeBase, AUrdfIsPutOnItsWheels) {
 }
 
 TEST_F(FreeBase, ACubeOnItsEdgeIsAWheelPendulum) {
-  const Experiment experiment =
-      Prepare(On("cube.urdf"), {kEdge, "initial.q=[0.1, 0]"});
+  const Experiment experiment = Prepare(
+      On("cube.urdf"), {kEdge, "initial.q=[0.1, 0]", "simulation.duration=8"});
   const Linearization model(*experiment.model.system,
                             experiment.scenario.target);
   EXPECT_NEAR(model.inertia(0, 0), 0.7 * 0.1 * 0.1 + 2e-3 + 6e-4, 1e-12);

@@ -49,9 +49,9 @@ void Framing::IncludeSurroundings(const mjModel* model, const mjData* data) {
 
 void Framing::KeepUpWith(const Point& point, double size) {
   const Point center = box_.isEmpty() ? point : Point(box_.center());
-  const Point slack = Point::Constant(size / 2);
+  const Point slack = Point::Constant(0.3 * size);
   const Point moved = center.cwiseMax(point - slack).cwiseMin(point + slack);
-  const Point half(size, size, 0.8 * size);
+  const Point half = Point::Constant(0.65 * size);
   box_ = {moved - half, moved + half};
 }
 

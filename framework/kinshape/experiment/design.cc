@@ -35,9 +35,13 @@ std::optional<Finding> CheckObstacles(const DesignProblem& problem,
           ? "none of the scene's " + kinds + " acts at the target"
           : fmt::format(
                 "at the target the machine meets {}, which the design leaves "
-                "out; if that is not meant, set simulation.{}: false",
+                "out; if that is not meant, {}",
                 met,
-                kind == ObstacleKind::kContact ? "contacts" : "joint_limits"),
+                kind != ObstacleKind::kContact
+                    ? "set simulation.joint_limits: false"
+                : problem.model.scene->base().on_floor()
+                    ? "correct the file or system.base"
+                    : "set simulation.contacts: false"),
       "controller.target",
       Check::kContacts};
 }

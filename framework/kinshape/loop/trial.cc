@@ -16,7 +16,12 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
   constexpr int kLogRows = 100;
   constexpr std::int64_t kMostSteps = 50'000;
   Stepping stepping = setup.stepping;
-  const bool sticks = HasSceneFriction(setup.plant, stepping);
+  // Only MuJoCo shows a slip, but stiff wheels would make each trial take long.
+  constexpr double kMostSubsteps = 4;
+  const bool may_slip = stepping.plant == PlantKind::kMujoco &&
+                        setup.plant.whole &&
+                        StableSubsteps(setup) <= kMostSubsteps;
+  const bool sticks = may_slip || HasSceneFriction(setup.plant, stepping);
   if (!sticks) stepping.plant = PlantKind::kModel;
   if (sticks || setup.sampled() || !setup.effects.coulomb_friction.isZero(0) ||
       setup.effects.has_dead_zone()) {

@@ -31,8 +31,8 @@ bool HasEffects(const Machine& plant, const Stepping& stepping,
                 const Effects& effects);
 
 // Tries the first law from the start in a short run without pushes. It uses the
-// plant's equations unless its scene has dry friction. `lead` is the time that
-// a swing-up needs.
+// plant's equations unless its scene has dry friction or stands on a floor.
+// `lead` is the time that a swing-up needs.
 Trial TryFromStart(RunSetup setup, double lead = 0);
 
 }  // namespace kinshape

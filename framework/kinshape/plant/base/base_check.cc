@@ -13,7 +13,8 @@ namespace kinshape {
 namespace {
 
 // Returns the velocities after `steps` from rest at `q`, under a constant
-// effort. Both plants take the same steps, so their errors cancel.
+// effort, or NaN if the machine leaves its floor. Both plants take the same
+// steps, so their errors cancel.
 Vector Release(Plant& plant, Vector q, const Vector& effort, double timestep,
                int steps) {
   const Vector no_force = Vector::Zero(q.size());
@@ -24,6 +25,7 @@ Vector Release(Plant& plant, Vector q, const Vector& effort, double timestep,
   plant.UseOwnStates(own.data(), rates.data());
   for (int step = 0; step < steps && v.allFinite(); ++step) {
     plant.Accelerate(q, v, effort, no_force, acceleration);
+    if (!plant.footing().lifts.empty()) v.setConstant(kNaN);
     q += timestep * v;
     v += timestep * acceleration;
     for (std::size_t i = 0; i < own.size(); ++i) own[i] += timestep * rates[i];
@@ -82,9 +84,14 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
                          scale.frequency;
     const Vector effort = model.holding_input + force * efforts.col(pushed);
     const Vector expected = Release(*ours, q, effort, timestep, steps);
-    const double error = std::sqrt(
-        energy(Release(*theirs, q, effort, timestep, steps) - expected) /
-        energy(expected));
+    const Vector miss = Release(*theirs, q, effort, timestep, steps) - expected;
+    double error = std::sqrt(energy(miss) / energy(expected));
+    // A light wheel may take most of the energy, and hide a wrong fall.
+    if (const Matrix free = Selection(info.FreeJoints(), info.joints());
+        base.kind != BaseKind::kFree && !turns && free.size() > 0)
+      error = std::max(
+          error, Times(free, miss).norm() / (Times(free, expected).norm() +
+                                             kNudge * scale.frequency / 10));
     // A tyre with a width resists turning, which only damps the heading.
     if (turns && error < 1) {
       if (error > kClose)
@@ -108,10 +115,12 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
       "system.base"};
   if (difference <= kClose) return finding;
   finding.Fail(
-      fmt::format("near the target the file moves {:.0f} % otherwise than the "
-                  "model, in which {}{}",
-                  100 * difference, Describe(base),
-                  met.empty() ? "" : ", and it meets " + met),
+      fmt::format("near the target the file moves {} otherwise than the model, "
+                  "in which {}{}",
+                  std::isinf(difference)
+                      ? "quite"
+                      : fmt::format("{:.0f} %", 100 * difference),
+                  Describe(base), met.empty() ? "" : ", and it meets " + met),
       base.on_floor() ? "see that only the wheels or the pivot touch the "
                         "floor, and that they collide with it and grip"
                       : "choose a target that is clear of the floor, or "
