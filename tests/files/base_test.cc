@@ -294,7 +294,9 @@ TEST_F(FreeBase, WheelsThatTakeASpeedFollowIt) {
   const Experiment experiment = Prepare(
       On(kFacingY), {"actuators.drives={a: {type: velocity, kv: 0.1}, b: "
                      "{type: velocity, kv: 0.1}}",
+                     "system.joints={a: {damping: 0.05}, b: {damping: 0.05}}",
                      "controller.law=lqr", "initial.q=[0.05, 0.3, 0.05]"});
+  EXPECT_LT(BaseFigure(experiment), 0.05);
   const Recording run = Record(experiment);
   EXPECT_LT(run["final_error"], 0.01);
   // Wheel b is on the right, and rolls backwards for a positive turn.

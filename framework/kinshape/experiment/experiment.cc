@@ -147,7 +147,7 @@ DesignProblem Workbench::ReadProblem(const Document& document) {
       throw InputError("system." + error.key().substr(6), error.what());
     }
   });
-  const Machine model = model_.machine;
+  const Machine model = model_.believed;
   Scenario scenario =
       ReadScenario(document, *registry_, model.system->info(), model_.home);
   if (model.scene) SettleBase(document, *model.scene, scenario);

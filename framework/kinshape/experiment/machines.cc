@@ -1,6 +1,7 @@
 #include "kinshape/experiment/machines.h"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -82,6 +83,42 @@ Interval Narrowed(const Interval& range, double width) {
                           : std::min(0.0, range.upper + width)};
 }
 
+// A wheel's servo overcomes the wheel's damping by itself, if it is asked for a
+// little more speed. A law that did so would be too quick for the tyres.
+Machine WithDampingInServos(Machine machine) {
+  if (!machine.scene || machine.scene->base().wheels.empty()) return machine;
+  SystemInfo info = machine.system->info();
+  Terms terms(info);
+  machine.system->Evaluate(Vector::Zero(info.joints()), terms);
+  for (int i = 0; i < info.input_count(); ++i) {
+    std::optional<Drive>& drive = info.inputs[i].drive;
+    if (!drive || info.inputs[i].unit == "V" ||
+        std::ranges::count(machine.scene->base().wheels, drive->joint,
+                           &Wheel::coordinate) == 0)
+      continue;
+    drive->per_speed +=
+        std::exchange(info.coordinates[drive->joint].damping, 0) /
+        terms.input_matrix(drive->joint, i);
+  }
+  machine.system = Refit(machine.system, info);
+  return machine;
+}
+
+// Puts it into a design's coordinates, and marks those whose positions do not
+// matter.
+Machine AsDesigned(const SystemChoice& choice, Machine machine) {
+  if (machine.scene && machine.scene->reduction() != nullptr) {
+    machine.whole = machine.system;
+    machine.system = Reduce(machine.whole, machine.scene->base());
+  }
+  if (choice.speed_only.empty()) return machine;
+  SystemInfo info = machine.system->info();
+  for (const std::string& name : choice.speed_only)
+    MarkSpeedOnly(*machine.system, name, info);
+  machine.system = Refit(machine.system, info);
+  return machine;
+}
+
 Vector Home(const Machine& machine) {
   Vector drawn = Vector::Zero(machine.system->info().joints());
   if (!machine.scene || machine.scene->base().kind == BaseKind::kFixed)
@@ -143,16 +180,10 @@ LoadedMachine LoadMachine(const Registry& registry,
   // CheckBase compares a scene with a free joint, once the target is known.
   if (machine.scene && !machine.scene->base().has_free_joint())
     made.scene_check = CheckScene(*machine.scene, *machine.system);
-  if (machine.scene && machine.scene->reduction() != nullptr) {
-    machine.whole = machine.system;
-    machine.system = Reduce(machine.whole, machine.scene->base());
-  }
-  if (!choice.speed_only.empty()) {
-    SystemInfo info = machine.system->info();
-    for (const std::string& name : choice.speed_only)
-      MarkSpeedOnly(*machine.system, name, info);
-    machine.system = Refit(machine.system, info);
-  }
+  made.believed = AsDesigned(choice, WithDampingInServos(machine));
+  machine = machine.scene && machine.scene->base().kind == BaseKind::kRolling
+                ? AsDesigned(choice, machine)
+                : made.believed;
   made.home = Home(machine);
   made.edited = TimesOfEditing(made.machine);
   return made;

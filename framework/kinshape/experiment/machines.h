@@ -18,6 +18,9 @@ struct LoadedMachine {
   std::vector<DriveChoice> drives = {};
   std::vector<DriveChoice> fitted_drives = {};
 
+  // The same machine as a design sees it, with the damping of wheels counted as
+  // part of their servos.
+  Machine believed = {};
   // The default target. It is zero for a fixed base, and for any other the
   // equilibrium nearest to the pose that the file draws.
   Vector home = {};

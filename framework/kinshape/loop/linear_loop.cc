@@ -165,12 +165,23 @@ MatrixXd Slopes(const std::function<VectorXd(const VectorXd&)>& function,
 // Newton's method. Returns false if it does not converge.
 bool FindRoot(const std::function<VectorXd(const VectorXd&)>& function,
               VectorXd& x) {
+  double least = kInfinity;
+  int setbacks = 0;
   for (int iteration = 0; iteration < 40; ++iteration) {
     const VectorXd residual = function(x);
     if (residual.norm() < 1e-9) return true;
     const MatrixXd slopes = Slopes(function, x);
     if (!slopes.allFinite()) break;
     VectorXd step = Times(Inverse(slopes), residual);
+    // Where no rest is near, the steps would leap to poses at which a law is
+    // very slow to evaluate.
+    if (residual.norm() < least) {
+      least = residual.norm();
+    } else if (++setbacks > 2) {
+      break;
+    }
+    step /= std::max(1.0, step.lpNorm<Eigen::Infinity>() /
+                              (1 + x.lpNorm<Eigen::Infinity>()));
     for (int halving = 0; halving < 20 && !function(x - step).allFinite();
          ++halving)
       step /= 2;

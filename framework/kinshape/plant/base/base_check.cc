@@ -13,18 +13,17 @@ namespace kinshape {
 namespace {
 
 // Returns the velocities after `steps` from rest at `q`, under a constant
-// effort, or NaN if the machine leaves its floor. Both plants take the same
-// steps, so their errors cancel.
-Vector Release(Plant& plant, Vector q, const Vector& effort, double timestep,
-               int steps) {
-  const Vector no_force = Vector::Zero(q.size());
-  Vector v = no_force;
-  Vector acceleration = no_force;
+// effort and this further damping, or NaN if the machine leaves its floor. Both
+// plants take the same steps, so their errors cancel.
+Vector Release(Plant& plant, Vector q, const Vector& effort,
+               const Vector& damping, double timestep, int steps) {
+  Vector v = Vector::Zero(q.size());
+  Vector acceleration = v;
   std::vector<double> own = plant.OwnStates(q, v);
   std::vector<double> rates = own;
   plant.UseOwnStates(own.data(), rates.data());
   for (int step = 0; step < steps && v.allFinite(); ++step) {
-    plant.Accelerate(q, v, effort, no_force, acceleration);
+    plant.Accelerate(q, v, effort, -damping.cwiseProduct(v), acceleration);
     if (!plant.footing().lifts.empty()) v.setConstant(kNaN);
     q += timestep * v;
     v += timestep * acceleration;
@@ -68,6 +67,12 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
   const auto energy = [&](const Vector& v) {
     return v.dot(Times(model.inertia, v));
   };
+  // The scene keeps the damping that a model counts as part of its servos.
+  Vector in_servos = Vector::Zero(info.joints());
+  if (const Reduction* reduction = machine.scene->reduction())
+    in_servos = Times(reduction->spread.cwiseAbs2().transpose(),
+                      Damping(machine.scene->info())) -
+                model.damping;
   const Matrix efforts = PseudoInverse(model.input_matrix);
   const Base& base = machine.scene->base();
   double difference = 0;
@@ -83,8 +88,10 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
                          scale.position[pushed] * scale.frequency *
                          scale.frequency;
     const Vector effort = model.holding_input + force * efforts.col(pushed);
-    const Vector expected = Release(*ours, q, effort, timestep, steps);
-    const Vector miss = Release(*theirs, q, effort, timestep, steps) - expected;
+    const Vector expected =
+        Release(*ours, q, effort, in_servos, timestep, steps);
+    const Vector miss =
+        Release(*theirs, q, effort, 0 * in_servos, timestep, steps) - expected;
     double error = std::sqrt(energy(miss) / energy(expected));
     // A light wheel may take most of the energy, and hide a wrong fall.
     if (const Matrix free = Selection(info.FreeJoints(), info.joints());

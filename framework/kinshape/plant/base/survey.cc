@@ -98,7 +98,9 @@ class Surveyor {
     if (guessed && axles_.size() == 1) return BaseKind::kRolling;
     const bool only_rotors =
         base_.body != 0 && std::ssize(rotors_) == model_->njnt;
-    if (floats_ || (guessed && (only_rotors || !axles_.empty()))) Ask();
+    if (floats_ || (only_rotors && rotors_.empty()) ||
+        (guessed && (only_rotors || !axles_.empty())))
+      Ask();
     if (only_rotors) {
       warning_ =
           fmt::format("{} is fixed to the world, so only its wheels turn. {}",
@@ -114,8 +116,9 @@ class Surveyor {
 
   [[noreturn]] void Ask() const {
     Refuse(fmt::format(
-        "it is unclear how {} is held, since it has {}, and no thrusters; set "
-        "system.base to fixed if it is bolted down. {}",
+        "it is unclear how {} is held, since it has {}, and no free joint with "
+        "thrusters; set "
+        "system.base to fixed if it is bolted down, or to free if it flies. {}",
         base_.label,
         axles_.empty() ? "no two wheels on one axle"
                        : "more than two wheels on axles",
