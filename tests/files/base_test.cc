@@ -287,6 +287,10 @@ TEST_F(FreeBase, TheRootOfAUrdfIsNeverFixedSilently) {
   EXPECT_THAT(Load(arm, {"system.actuated=[a]", "system.base=fixed"})
                   .model.scene->warnings(),
               IsEmpty());
+  const std::string bolted = UrdfTorso(
+      UrdfLink("l", "torso", "0 0.1 0") + UrdfLink("r", "torso", "0 -0.1 0") +
+      R"(<joint name="bolt" type="fixed"><parent link="world"/><child link="torso"/></joint>)");
+  EXPECT_EQ(Load(bolted, {"system.actuated=[l]"}).info().joints(), 2);
 }
 
 // Each servo turns with both the travel and the heading.

@@ -16,8 +16,11 @@ constexpr const char* kPivotOffer =
 
 class Surveyor {
  public:
-  Surveyor(const mjModel* model, const BaseChoice& choice, bool urdf)
-      : model_(model), data_(MakeData(model)), choice_(choice), urdf_(urdf) {
+  Surveyor(const mjModel* model, const BaseChoice& choice, bool unstated)
+      : model_(model),
+        data_(MakeData(model)),
+        choice_(choice),
+        unstated_(unstated) {
     mj_kinematics(model_, data_.get());
     mj_comPos(model_, data_.get());
     rotors_ = FindRotors(model_, data_.get());
@@ -30,7 +33,7 @@ class Surveyor {
     mount_.body = NameOf(model_, mjOBJ_BODY, base_.body);
     if (base_.kind == BaseKind::kFixed) {
       mount_.fix = floats_;
-      if (!urdf_) base_.label.clear();
+      if (!unstated_) base_.label.clear();
       return {base_, mount_, warning_};
     }
     if (base_.body == 0) {
@@ -82,6 +85,13 @@ class Surveyor {
                       : Label(model_, mjOBJ_BODY, root);
   }
 
+  double FixedMass() const {
+    double mass = 0;
+    for (int body = 1; body < model_->nbody; ++body)
+      mass += model_->body_weldid[body] == 0 ? model_->body_mass[body] : 0;
+    return mass;
+  }
+
   BaseKind Kind() {
     if (choice_.point) return BaseKind::kPivot;
     for (const BaseKind kind :
@@ -92,8 +102,8 @@ class Surveyor {
         std::count(model_->actuator_trntype,
                    model_->actuator_trntype + model_->nu, mjTRN_SITE) > 0;
     if (floats_ && thrusts) return BaseKind::kFree;
-    // A URDF cannot say whether its root is bolted down.
-    const bool open = floats_ || (urdf_ && base_.body != 0);
+
+    const bool open = floats_ || (unstated_ && base_.body != 0);
     const bool guessed = floats_ || (open && !choice_.has_gains);
     if (guessed && axles_.size() == 1) return BaseKind::kRolling;
     const bool only_rotors =
@@ -105,7 +115,7 @@ class Surveyor {
       warning_ =
           fmt::format("{} is fixed to the world, so only its wheels turn. {}",
                       base_.label, kPivotOffer);
-    } else if (open && model_->body_mass[base_.body] > 0) {
+    } else if (open && FixedMass() > 0) {
       warning_ = fmt::format(
           "the URDF's root, {}, is taken to be fixed to the world; say so with "
           "system.base: fixed, or give another base there",
@@ -150,7 +160,9 @@ class Surveyor {
         fmt::format("{} rolls on two wheels, but joints between it and the "
                     "wheels would move the axle; hold them with --set "
                     "'system.locked=[{}]', or give each a position there",
-                    base_.label, Join(legs)));
+                    base_.label, Join(legs)) +
+            (floats_ ? ""
+                     : ". If it is bolted down, set system.base to fixed"));
   }
 
   void FitWheels() {
@@ -246,7 +258,7 @@ class Surveyor {
   const mjModel* model_;
   DataPointer data_;
   const BaseChoice& choice_;
-  bool urdf_;
+  bool unstated_;
   bool floats_ = false;
   std::vector<Rotor> rotors_;
   std::vector<std::pair<Rotor, Rotor>> axles_;
@@ -258,8 +270,8 @@ class Surveyor {
 }  // namespace
 
 BaseSurvey SurveyBase(const mjModel* model, const BaseChoice& choice,
-                      bool urdf) {
-  return Surveyor(model, choice, urdf).Survey();
+                      bool unstated) {
+  return Surveyor(model, choice, unstated).Survey();
 }
 
 }  // namespace kinshape

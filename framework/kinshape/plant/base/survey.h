@@ -14,8 +14,9 @@ struct BaseSurvey {
 };
 
 // Throws InputError, with what to set, if that is unclear or if the model does
-// not suit `choice`.
+// not suit `choice`. A file is `unstated` if it does not say whether its root
+// is bolted down, as most URDFs do not.
 BaseSurvey SurveyBase(const mjModel* model, const BaseChoice& choice,
-                      bool urdf);
+                      bool unstated);
 
 }  // namespace kinshape

@@ -12,7 +12,11 @@ namespace {
 constexpr double kAskew = 0.02;
 
 bool Collides(const mjModel* model, int geom) {
-  return (model->geom_contype[geom] | model->geom_conaffinity[geom]) != 0;
+  const auto paired = [&](const int* geoms) {
+    return std::count(geoms, geoms + model->npair, geom) > 0;
+  };
+  return (model->geom_contype[geom] | model->geom_conaffinity[geom]) != 0 ||
+         paired(model->pair_geom1) || paired(model->pair_geom2);
 }
 
 // The mean distance of a geom's rim from the axis, or zero if it is not round.

@@ -399,15 +399,15 @@ CompiledScene CompileScene(const SceneSource& source) {
   }
   CompiledScene scene = CompileMounted(source, {});
   if (!source.base) return scene;
-  const bool urdf = scene.urdf.has_value();
-  BaseSurvey survey = SurveyBase(scene.model.get(), *source.base, urdf);
+  const bool unstated = scene.urdf && !scene.urdf->joins_world;
+  BaseSurvey survey = SurveyBase(scene.model.get(), *source.base, unstated);
   if (!survey.mount.empty()) {
     scene = CompileMounted(source, survey.mount);
     // A free joint that was added has changed the numbers of the others.
     if (survey.base.has_free_joint()) {
       BaseChoice found = *source.base;
       found.kind = Name(survey.base.kind);
-      survey.base = SurveyBase(scene.model.get(), found, urdf).base;
+      survey.base = SurveyBase(scene.model.get(), found, unstated).base;
     }
   }
   scene.base = survey.base;

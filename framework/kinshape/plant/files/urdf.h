@@ -26,6 +26,7 @@ struct UrdfJoints {
   std::vector<std::string> moving;  // In the file's order.
   std::vector<std::string> driven;  // By a transmission or by ros2_control.
   std::map<std::string, Drive> drives;
+  bool joins_world = false;  // The file itself says how its root is held.
 };
 
 // MuJoCo refuses point masses, thin rods and planar inertias. They are padded
