@@ -61,9 +61,8 @@ class FreeBase : public ::testing::Test {
     if (text) box_.Write(name, model);
     file_ = text ? box_.Path(name) : SourceFolder() / "tests/inputs" / model;
     return fmt::format(
-        "{{system: {{plugin: scene}}, scene: '{}', solver: {{tabulate: "
-        "false}}, "
-        "simulation: {{duration: 2, timestep: 0.002}}}}",
+        "{{system: {{plugin: scene}}, scene: '{}', simulation: {{duration: 2, "
+        "timestep: 0.002}}}}",
         file_.string());
   }
 

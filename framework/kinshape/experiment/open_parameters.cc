@@ -186,9 +186,11 @@ ControllerDesign ChooseByTrial(const DesignProblem& problem,
             ? "under the scenario's effects none of the default weights gave a "
               "design that holds the machine; set controller.weights, or other "
               "weights for the swing-up"
-            : "none of the default weights gave a design that settles from "
-              "this start inside the limits; start nearer the target, or set "
-              "controller.swing_up: true or controller.weights"};
+            : fmt::format(
+                  "none of the default weights gave a design that settles from "
+                  "this start inside the limits; start nearer the target, or "
+                  "set {}controller.weights",
+                  problem.model.whole ? "" : "controller.swing_up: true or ")};
   }
   return design;
 }
@@ -197,6 +199,18 @@ ControllerDesign ChooseByTrial(const DesignProblem& problem,
 
 ControllerDesign ChooseOpenParameters(const DesignProblem& problem) {
   if (!problem.AtTarget().Controllable()) RefuseUnstabilisable();
+  // Gains that suit a balancer's model may spin its wheels, so where no start
+  // is given they are tried from a steep lean first.
+  if (problem.model.whole &&
+      problem.model.scene->base().kind == BaseKind::kRolling &&
+      StartsAtTarget(problem.scenario)) {
+    constexpr double kSteep = 0.3;  // In radians.
+    DesignProblem leaning = problem;
+    leaning.scenario.initial_q[kLean] += kSteep;
+    if (ControllerDesign design = ChooseByTrial(leaning, nullptr);
+        design.warnings.empty())
+      return design;
+  }
   if (!problem.scenario.swing_up || problem.scenario.weights ||
       !StatesEffects(problem))
     return ChooseByTrial(problem, nullptr);

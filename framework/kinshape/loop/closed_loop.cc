@@ -211,14 +211,17 @@ std::pair<Status, std::string> ClosedLoop::ExplainFault() const {
     }
   }
   if (fault_ == Status::kLeftDomain) {
-    return {fault_, fmt::format("the state left the domain of the controller, "
-                                "at q = {}{}, or set controller.swing_up: true",
-                                ShortList(Span(q_), 4),
-                                actuators_.saturated()
-                                    ? ", with an input at its limit; start "
-                                      "nearer the target or raise that limit"
-                                    : "; start nearer the target, lower the "
-                                      "time step or change the design")};
+    return {
+        fault_,
+        fmt::format(
+            "the state left the domain of the controller, "
+            "at q = {}{}{}",
+            ShortList(Span(q_), 4),
+            actuators_.saturated() ? ", with an input at its limit; start "
+                                     "nearer the target or raise that limit"
+                                   : "; start nearer the target, lower the "
+                                     "time step or change the design",
+            setup_.plant.whole ? "" : ", or set controller.swing_up: true")};
   }
   return {fault_,
           "the simulation diverged: the state or the input grew without bound; "

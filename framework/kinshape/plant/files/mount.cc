@@ -111,6 +111,7 @@ void MountMjcf(const Mount& mount, xml::Element* root, const FindAll& all) {
   if (!mount.floor) return;
   xml::Element* plane = add_geom(AddChild(root, "worldbody"), "plane");
   plane->SetAttribute("size", "0 0 1");
+  plane->SetAttribute("rgba", "1 1 1 1");
   plane->SetAttribute("conaffinity", 0xffff);
   SetPoint(plane, "pos", {0, 0, *mount.floor});
 }
@@ -164,6 +165,7 @@ void FlattenUrdfFloor(mjModel* model) {
     model->geom_type[geom] = mjGEOM_PLANE;
     model->geom_rbound[geom] = 0;
     Point::Map(size) = Point::UnitZ();
+    std::fill_n(Row<4>(model->geom_rgba, geom), 4, 1);
   }
 }
 
