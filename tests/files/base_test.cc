@@ -6,6 +6,8 @@
 #include "kinshape/plant/base/state_reader.h"
 #include "kinshape/plant/mujoco_api.h"
 #include "kinshape/shaping/mechanics.h"
+#include "kinshape/support/files.h"
+#include "kinshape/support/limits.h"
 #include "testing/experiments.h"
 #include "testing/program.h"
 
@@ -73,7 +75,12 @@ class FreeBase : public ::testing::Test {
 
   // The last model, as MuJoCo itself reads it.
   ModelPointer Untouched() const {
-    return {mj_loadXML(file_.c_str(), nullptr, nullptr, 0), mj_deleteModel};
+    std::string text = ReadText(file_, kMaxModelBytes);
+    // Debian's MuJoCo does not yet take a range to mean a limit.
+    text.insert(text.find("<worldbody>"), R"(<compiler autolimits="true"/>)");
+    Compiled compiled = CompileXml({{"model.xml", text}});
+    if (!compiled.model) throw std::runtime_error(compiled.message);
+    return std::move(compiled.model);
   }
 
   Sandbox box_;
