@@ -83,6 +83,7 @@ class FreeBase : public ::testing::Test {
     return std::move(compiled.model);
   }
 
+ private:
   Sandbox box_;
   std::filesystem::path file_;
 };
