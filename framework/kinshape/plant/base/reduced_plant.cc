@@ -58,19 +58,15 @@ class ReducedPlant final : public Plant {
     const double forward = c * v_[kForward] + s * v_[kLeft];
     const double sideways = c * v_[kLeft] - s * v_[kForward];
     Footing footing;
-    const auto judge = [&](const std::string& foot, double height,
-                           double slip) {
-      if (height > lifted) {
-        footing.lifts = foot;
-      } else if (std::hypot(slip, sideways) > slipping) {
-        footing.slips = foot;
-      }
+    const auto judge = [&](const Wheel* wheel, double height, double slip) {
+      if (!(height > lifted || std::hypot(slip, sideways) > slipping)) return;
+      (height > lifted ? footing.lifts : footing.slips) =
+          wheel == nullptr ? "the pivot" : "the wheel '" + wheel->name + "'";
     };
-    if (base_.wheels.empty()) judge("the pivot", q_[kUp], forward);
+    if (base_.wheels.empty()) judge(nullptr, q_[kUp], forward);
     for (const Wheel& wheel : base_.wheels) {
       judge(
-          "the wheel '" + wheel.name + "'",
-          q_[kUp] + wheel.left * std::sin(q_[kRoll]),
+          &wheel, q_[kUp] + wheel.left * std::sin(q_[kRoll]),
           forward - wheel.left * v_[kYaw] -
               wheel.radius * (v_[kPitch] + wheel.sign * v_[wheel.coordinate]));
     }

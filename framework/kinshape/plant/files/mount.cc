@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kinshape/plant/files/urdf.h"
+
 namespace kinshape {
 namespace {
 
@@ -42,10 +44,6 @@ xml::Element* BodyNamed(const FindAll& all, const std::string& name) {
 std::string HingeName(const std::vector<xml::Element*>& joints,
                       const std::string& name) {
   return Named(joints, name) == nullptr ? name : "base_" + name;
-}
-
-std::string EndOf(const xml::Element* joint, const char* end) {
-  return xml::Attribute(joint->FirstChildElement(end), "link");
 }
 
 xml::Element* AddUrdfJoint(xml::Element* robot, const std::string& name,
@@ -122,7 +120,7 @@ void MountUrdf(const Mount& mount, xml::Element* robot) {
   for (xml::Element* joint : joints) {
     if (mount.fix && xml::Attribute(joint, "type") == "floating")
       joint->SetAttribute("type", "fixed");
-    if (gets_joint && EndOf(joint, "child") == mount.body)
+    if (gets_joint && LinkAt(joint, "child") == mount.body)
       throw InputError("system.base",
                        "the URDF fixes its root to the link 'world'; remove "
                        "that link and its joint, or remove this");

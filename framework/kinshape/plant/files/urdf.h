@@ -53,6 +53,11 @@ class UrdfInertias {
   std::vector<Padding> padding_;
 };
 
+// The name of a <joint>'s "parent" or "child" link.
+inline std::string LinkAt(const xml::Element* joint, const char* end) {
+  return xml::Attribute(joint->FirstChildElement(end), "link");
+}
+
 // Refuses xacro and closed loops, and warns of what is left out.
 void SurveyUrdf(xml::Element* robot, const std::filesystem::path& file,
                 std::vector<std::string>& warnings);

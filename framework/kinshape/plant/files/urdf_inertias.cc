@@ -30,16 +30,14 @@ constexpr std::array<TensorEntry, 6> kTensorEntries{{{"ixx", 0, 0},
 
 std::set<std::string> MovingLinks(xml::Element* robot) {
   const std::vector<xml::Element*> joints = xml::Children(robot, "joint");
-  const auto link = [](const xml::Element* joint, const char* end) {
-    return xml::Attribute(joint->FirstChildElement(end), "link");
-  };
+
   std::set<std::string> moving;
   for (bool grew = true; grew;) {
     grew = false;
     for (const xml::Element* joint : joints) {
       if (xml::Attribute(joint, "type") != "fixed" ||
-          moving.contains(link(joint, "parent")))
-        grew = moving.insert(link(joint, "child")).second || grew;
+          moving.contains(LinkAt(joint, "parent")))
+        grew = moving.insert(LinkAt(joint, "child")).second || grew;
     }
   }
   return moving;

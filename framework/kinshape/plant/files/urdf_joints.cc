@@ -157,8 +157,7 @@ UrdfJoints AdaptUrdfJoints(xml::Element* robot,
   UrdfJoints joints;
   for (xml::Element* joint : xml::Children(robot, "joint")) {
     const std::string name = xml::Attribute(joint, "name");
-    if (xml::Attribute(joint->FirstChildElement("parent"), "link") == "world")
-      joints.joins_world = true;
+    if (LinkAt(joint, "parent") == "world") joints.joins_world = true;
     if (xml::Attribute(joint, "type") == "fixed") {
       for (xml::Element* mimic : xml::Children(joint, "mimic"))
         xml::Detach(mimic);
