@@ -3,8 +3,8 @@
 // and N(qu), whose Jacobian is the coupling block of M,
 //
 //   z = qa - k N(qu)
-//   Hd = k (vu' Muu vu / 2 + Vu) + va' va / 2 + a z_dot' z_dot / 2 + z' Kp z /
-//   2
+//   Hd = k (vu' Muu vu / 2 + Vu) + va' va / 2
+//        + a z_dot' z_dot / 2 + z' Kp z / 2
 #include <algorithm>
 #include <cmath>
 

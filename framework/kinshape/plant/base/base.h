@@ -18,9 +18,9 @@ struct Wheel {
   std::string name;  // That of its joint.
   int coordinate;
   int body;
-  double sign;    // It is 1 if a positive turn rolls forwards, and else -1.
-  double radius;  // Zero if the wheel has no shape.
-  double left;    // How far it is to the left of the anchor.
+  double sign;  // It is 1 if a positive turn rolls forwards, and else -1.
+  double radius;
+  double left;  // How far it is to the left of the anchor.
 };
 
 // A free joint stands first in a scene's q, as these six coordinates. The first
