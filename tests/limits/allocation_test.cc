@@ -66,6 +66,29 @@ TEST(Stepper, AllocatesNothingBeforeOrAfterItsWatchdogTrips) {
   EXPECT_NE(controller->fault(), "");
 }
 
+TEST(Replanning, AllocatesNothing) {
+  for (const char* scenario : {"pendubot/dfki_rig.yaml", "vtol/paper.yaml"}) {
+    const Experiment experiment = Prepare(
+        scenario, {"controller.swing_up.replan=true", "actuators.delay=0.004"});
+    const auto controller = experiment.laws[0]->MakeController();
+    const std::vector<Vector> poses =
+        SampleConfigurations(experiment.scenario.target, 8, 4);
+    const long before = allocations;
+    int replanned = 0;
+    Control control;
+    for (const Vector& q : poses) {
+      controller->Reset();
+      for (int step = 0; step < 100; ++step)
+        replanned += controller->Evaluate(q, q, control) &&
+                             controller->mode() == Mode::kSwinging
+                         ? 1
+                         : 0;
+    }
+    EXPECT_EQ(allocations, before) << scenario;
+    EXPECT_GT(replanned, 400) << scenario;
+  }
+}
+
 TEST(SwingUp, AllocatesNothingInAnyMode) {
   for (const char* scenario : {"pendubot/dfki_rig.yaml", "vtol/paper.yaml"}) {
     const Experiment experiment = Prepare(

@@ -65,7 +65,8 @@ TEST(Runtime, DrivesAnyNumberOfInputs) {
     RunSetup setup;
     setup.plant.system = springs->masses;
     setup.limits = {std::vector<Interval>(inputs), std::vector<Interval>(3)};
-    setup.law = std::make_shared<RuntimeLaw>(springs, p, nullptr, 0.001);
+    setup.law =
+        std::make_shared<RuntimeLaw>(springs, p, nullptr, nullptr, 0.001);
     setup.initial_q = Vector::Ones(3);
     setup.initial_v = zero;
     setup.stepping = {.duration = 2, .plant = PlantKind::kModel};

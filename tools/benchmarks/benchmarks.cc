@@ -17,6 +17,7 @@
 #include "kinshape/loop/simulation.h"
 #include "kinshape/plant/mujoco_api.h"
 #include "kinshape/support/files.h"
+#include "kinshape/support/random.h"
 
 namespace kinshape {
 namespace {
@@ -130,6 +131,40 @@ void ControlTail(benchmark::State& timer, Subject& subject) {
   timer.counters["by_state"] = TailOverMean(least);
 }
 
+// A run repeats exactly, so each call's least time over the passes is free of
+// interrupts.
+void LongestCall(benchmark::State& timer, Subject& subject) {
+  constexpr int kPasses = 5;
+  constexpr int kStarts = 40;
+  Experiment run = subject.experiment();
+  run.scenario.simulation.log_period = run.scenario.simulation.control_period;
+  run.scenario.simulation.duration = 2;
+  Random random(1);
+  std::vector<std::vector<Sample>> runs(kStarts);
+  for (std::vector<Sample>& states : runs) {
+    for (double& q : run.scenario.initial_q) q = random.Uniform(-3.14, 3.14);
+    for (double& v : run.scenario.initial_v) v = random.Uniform(-15, 15);
+    Simulation simulation(run);
+    do {
+      states.push_back(simulation.sample());
+    } while (simulation.Step());
+  }
+  const auto controller = run.laws[0]->MakeController();
+  double longest = 0;
+  while (timer.KeepRunning()) {
+    for (const std::vector<Sample>& states : runs) {
+      std::vector<double> least(states.size(), kInfinity);
+      for (int pass = 0; pass < kPasses; ++pass) {
+        controller->Reset();
+        for (std::size_t i = 0; i < states.size(); ++i)
+          least[i] = std::min(least[i], Microseconds(*controller, states[i]));
+      }
+      longest = std::max(longest, std::ranges::max(least));
+    }
+  }
+  timer.counters["longest_us"] = longest;
+}
+
 // From the scenario's text to a checked law, the scene's compilation included.
 void DesignTime(benchmark::State& timer, Subject& subject) {
   while (timer.KeepRunning()) benchmark::DoNotOptimize(subject.Prepare());
@@ -197,6 +232,9 @@ int main(int argc, char** argv) {
               {"tail", ControlTail},
               {"design", DesignTime}});
   }
+  for (const std::string machine : {"pendubot", "acrobot"})
+    Register(machine, shipped(machine + "/dfki_contest.yaml"),
+             {{"replanning", LongestCall}});
   const auto folder = std::filesystem::temp_directory_path() /
                       fmt::format("kinshape-benchmarks-{}", getpid());
   std::filesystem::create_directories(folder);

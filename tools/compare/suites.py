@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Runs exported controllers in the tasks of Gymnasium and dm_control that have several free joints.
+"""Runs controllers in tasks of Gymnasium and dm_control.
 
-It prints the table of docs/free_joints.md, and needs `pip install gymnasium[mujoco] dm_control`.
+It prints the figures of docs/free_joints.md and docs/swing_up.md, and needs `pip install gymnasium[mujoco] dm_control`.
+The two tasks with replanning also need the kinshape package; the others use exported C.
 """
 
 import argparse
@@ -148,11 +149,44 @@ def poles(count: int, swing_up: dict[str, float]) -> Callable[[Path, Path], str]
     return measure
 
 
+def replanned(domain: str, hanging: list[float | str]) -> Callable[[Path, Path], str]:
+    """dm_control's task `swingup`, from its own starts."""
+
+    def measure(_program: Path, _folder: Path) -> str:
+        from dm_control import suite
+
+        import kinshape
+
+        controller = kinshape.load(
+            {
+                "system": {"plugin": "scene"},
+                "scene": str(Path(suite.__file__).with_name(f"{domain}.xml")),
+                "controller": {"swing_up": {"replan": True}},
+                "initial": {"q": hanging},
+                "simulation": {"control_period": 0.01},
+            }
+        ).controller()
+        returns = []
+        for seed in SEEDS:
+            task = suite.load(domain, "swingup", task_kwargs={"random": seed})
+            step, total, data = task.reset(), 0.0, task.physics.data
+            controller.reset()
+            while not step.last():
+                step = task.step(controller(data.qpos, data.qvel))
+                total += step.reward
+            returns.append(total)
+        return f"mean return {statistics.mean(returns):.0f}, least {min(returns):.0f}"
+
+    return measure
+
+
 TASKS = {
     "InvertedDoublePendulum-v5": inverted_double_pendulum,
     "Pendulum-v1": pendulum,
     "two_poles": poles(2, {}),
     "three_poles": poles(3, {}),
+    "acrobot": replanned("acrobot", ["pi", 0]),
+    "cartpole": replanned("cartpole", [0, "pi"]),
 }
 
 

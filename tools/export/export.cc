@@ -1,6 +1,7 @@
 #include "export/export.h"
 
 #include "export/sources.h"
+#include "kinshape/scenario/value.h"
 
 namespace kinshape::exporting {
 namespace {
@@ -29,6 +30,15 @@ Tables Tabulate(const Parts& parts, const Naming& naming,
 }
 
 }  // namespace
+
+bool DropReplanning(Document& document) {
+  constexpr const char* kKey = "controller.swing_up.replan";
+  if (document.Find(kKey) == nullptr ||
+      !Value(document)["controller"]["swing_up"]["replan"].Flag())
+    return false;
+  document.Set(kKey, Node::Text("false"));
+  return true;
+}
 
 Export ExportController(const Experiment& experiment, const Naming& naming) {
   const Parts parts(experiment);

@@ -51,6 +51,12 @@ struct Export {
   Verification verification;
 };
 
+// Switches replanning off, and returns whether it was on.
+bool DropReplanning(Document& document);
+inline constexpr const char* kNoReplanning =
+    "controller.swing_up.replan is left out: the exported controller calms the "
+    "machine and then follows the stored plan";
+
 // Throws InputError if the controller cannot be exported, or not be compiled.
 Export ExportController(const Experiment& experiment, const Naming& naming);
 

@@ -160,8 +160,10 @@ int ExportCommand(const Options& options) {
   if (options.excitation)
     return ExportExcitation(options,
                             workbench.Load(LoadScenario(options, workbench)));
-  const Experiment experiment =
-      PrepareValid(LoadScenario(options, workbench), workbench);
+  Document document = LoadScenario(options, workbench);
+  if (exporting::DropReplanning(document))
+    spdlog::warn("{}", exporting::kNoReplanning);
+  const Experiment experiment = PrepareValid(document, workbench);
   const exporting::Export made = WithProgress("exporting", [&] {
     return exporting::ExportController(
         experiment, {options.name, options.precision == "single"});

@@ -44,7 +44,7 @@ std::string Spell(const Type* values, int count, CText& text) {
   "/* " #name " */ " + Spell(from.name, size, text),
 #define SPELL(list, parameters)                                          \
   [&, &from = (parameters)] {                                            \
-    using runtime::kRhythms;                                             \
+    using runtime::kRhythms, runtime::kVariations;                       \
     [[maybe_unused]] const int kN = parts.joints(), kM = parts.inputs(); \
     [[maybe_unused]] const int kSuspects = parts.suspects();             \
     return Braces({list(SPELL_ONE, SPELL_MANY)});                        \

@@ -1,5 +1,6 @@
 #include "kinshape/control/runtime.h"
 
+#include "kinshape/control/replan/replanner.h"
 #include "kinshape/control/swing_up/trajectory_library.h"
 #include "kinshape/shaping/linear_algebra.h"
 
@@ -70,6 +71,23 @@ const CalmingParameters* CalmingOf(Host* host, int rest) {
 
 const TrackerParameters* TrackerOf(Host* host, int rest) {
   return &*host->library->rests[rest].tracker;
+}
+
+void RestartReplanner(Host* host, const real* u) {
+  host->replanner->Restart(VectorAt(u, host->library->task.inputs()));
+}
+
+void UpdateReplanner(Sample* now, real seconds) {
+  const int n = now->host->dynamics.joints();
+  now->host->replanner->Update(seconds, VectorAt(now->q, n),
+                               VectorAt(now->v, n));
+}
+
+void ReplannedInput(Sample* now, real ahead, real* u) {
+  const int n = now->host->dynamics.joints();
+  Copy(now->host->replanner->Input(ahead, VectorAt(now->q, n),
+                                   VectorAt(now->v, n)),
+       u);
 }
 
 void Copy(const std::vector<Interval>& ranges, real* lowest, real* highest) {

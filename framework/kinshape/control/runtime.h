@@ -9,8 +9,9 @@
 #include "kinshape/shaping/law.h"
 
 namespace kinshape {
+class Replanner;
 struct TrajectoryLibrary;
-}
+}  // namespace kinshape
 
 namespace kinshape::runtime {
 
@@ -46,6 +47,7 @@ struct Host {
   Controller* law = nullptr;
   Control* control = nullptr;  // Receives all of the law's last answer.
   const TrajectoryLibrary* library = nullptr;
+  Replanner* replanner = nullptr;
 };
 
 // Copies a vector or a matrix into parameters, column by column.

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "kinshape/control/replan/replanner.h"
 #include "kinshape/control/rig/watchdog.h"
 #include "kinshape/control/turns.h"
 
@@ -45,6 +46,8 @@ class RuntimeController final : public Controller {
         host_{dynamics_, local_.get(), nullptr, law_->library()},
         u_(Vector::Zero(p_.machine.inputs)) {
     now_.host = &host_;
+    if (p_.swing_up.replans)
+      host_.replanner = &replanner_.emplace(*law_->replan_problem());
     Reset();
   }
 
@@ -142,6 +145,7 @@ class RuntimeController final : public Controller {
   const runtime::Parameters& p_;
   std::unique_ptr<Controller> local_;
   Dynamics dynamics_;
+  std::optional<Replanner> replanner_;
   runtime::Host host_;
   runtime::controller_state state_;
   runtime::Sample now_;
@@ -156,11 +160,13 @@ class RuntimeController final : public Controller {
 RuntimeLaw::RuntimeLaw(std::shared_ptr<const Law> local,
                        const runtime::Parameters& parameters,
                        std::shared_ptr<const TrajectoryLibrary> library,
+                       std::shared_ptr<const ReplanProblem> replan_problem,
                        double input_period)
     : local_(std::move(local)),
       parameters_(parameters),
       simulated_(parameters),
       library_(std::move(library)),
+      replan_problem_(std::move(replan_problem)),
       period_(runtime::HasMemory(&parameters) ? input_period : 0),
       has_stages_(!Stages().empty()) {
   // A simulated reading wraps only where the scenario says so, and the loop

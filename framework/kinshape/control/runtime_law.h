@@ -8,14 +8,18 @@
 
 namespace kinshape {
 
+struct ReplanProblem;
+
 // A local law inside the run-time controller. Make it with std::make_shared.
 class RuntimeLaw final : public Law {
  public:
-  // `library` is null without a swing-up. `input_period` is how long an input
-  // is held, and must be positive.
+  // `library` is null without a swing-up, and `replan_problem` without
+  // replanning. `input_period` is how long an input is held, and must be
+  // positive.
   RuntimeLaw(std::shared_ptr<const Law> local,
              const runtime::Parameters& parameters,
              std::shared_ptr<const TrajectoryLibrary> library,
+             std::shared_ptr<const ReplanProblem> replan_problem,
              double input_period);
 
   const System& system() const override { return local_->system(); }
@@ -30,6 +34,7 @@ class RuntimeLaw final : public Law {
 
   const runtime::Parameters& parameters() const { return parameters_; }
   const TrajectoryLibrary* library() const { return library_.get(); }
+  const ReplanProblem* replan_problem() const { return replan_problem_.get(); }
   // The words for each stage that is on, such as "a swing-up".
   std::vector<const char*> Stages() const;
 
@@ -41,6 +46,7 @@ class RuntimeLaw final : public Law {
   runtime::Parameters parameters_;
   runtime::Parameters simulated_;
   std::shared_ptr<const TrajectoryLibrary> library_;
+  std::shared_ptr<const ReplanProblem> replan_problem_;
   double period_;
   bool has_stages_;
 };

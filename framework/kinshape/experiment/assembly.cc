@@ -1,6 +1,6 @@
-
 #include <algorithm>
 
+#include "kinshape/control/replan/problem.h"
 #include "kinshape/control/rig/drives.h"
 #include "kinshape/control/rig/observers.h"
 #include "kinshape/control/runtime_law.h"
@@ -17,10 +17,13 @@ namespace {
 
 using runtime::Copy;
 
-void SetSwingUp(const TrajectoryLibrary& library, const Law& law,
+void SetSwingUp(const TrajectoryLibrary& library, bool replans, const Law& law,
                 runtime::SwingUpParameters& p) {
-  constexpr double kOverdraft = 4;  // The law may ask this multiple of a limit.
-  constexpr double kPatience = 12;  // In its slowest time constants.
+  // The law may ask this multiple of a limit. It is lower where giving up costs
+  // little.
+  const double overdraft = replans ? 2 : 4;
+  constexpr double kPatience = 12;         // In its slowest time constants.
+  constexpr double kReplanningTime = 100;  // In natural units.
   const SwingTask& task = library.task;
   const CatchRegion region(task, law);
   p.on = 1;
@@ -29,15 +32,18 @@ void SetSwingUp(const TrajectoryLibrary& library, const Law& law,
   p.topples = StanceAt(law.system(), law.target()) == Stance::kBalanced;
   p.patience = -kPatience / ClosedLoopPoles(law)[0].real();
   p.calming_time = kCalmingTime;
+  p.replans = replans;
+  p.replan_time =
+      kReplanningTime / task.scale.frequency + 2 * library.SwingTime();
   Copy(task.bounds, p.lowest_u, p.highest_u);
   for (int i = 0; i < task.inputs(); ++i) {
     const double holding = task.model.holding_input[i];
     const double violent = kViolentInput * task.scale.input[i];
     const Interval& limit = task.limits.inputs[i];
     p.lowest_demand[i] =
-        holding + std::max(-violent, kOverdraft * (limit.lower - holding));
+        holding + std::max(-violent, overdraft * (limit.lower - holding));
     p.highest_demand[i] =
-        holding + std::min(violent, kOverdraft * (limit.upper - holding));
+        holding + std::min(violent, overdraft * (limit.upper - holding));
   }
   Copy(MeasuredGain(law).transpose(), p.righting_gain);
   Copy(region.cost_to_go, p.cost_to_go);
@@ -79,17 +85,38 @@ void SetFriction(const FrictionChoice& known, runtime::FrictionParameters& p) {
   p.share = *known.share;
 }
 
-std::shared_ptr<const RuntimeLaw> Assemble(
+std::shared_ptr<const ReplanProblem> Replanning(
     const DesignProblem& problem, const RigChoice& rig,
+    const TrajectoryLibrary& library) {
+  const Disturbances stated = DisturbancesOf(problem);
+  const StatedEffects effects{
+      stated.lateness,
+      rig.friction ? *rig.friction->viscous
+                   : problem.scenario.effects.viscous_friction,
+      rig.friction ? *rig.friction->coulomb : stated.dry_friction};
+  // The library's system has a stand-in for the friction, which is modelled
+  // here.
+  const SwingTask& task = library.task;
+  return std::make_shared<ReplanProblem>(
+      SwingTask(problem.model.system, task.target(), problem.limits,
+                task.period, task.weights),
+      effects, library.SwingTime(),
+      library.plans.empty() ? 0 : library.rests[0].calming.climb);
+}
+
+std::shared_ptr<const RuntimeLaw> Assemble(
+    const DesignProblem& problem, const ControllerSettings& settings,
     const std::shared_ptr<const Law>& law,
     const std::shared_ptr<const TrajectoryLibrary>& library) {
+  const RigChoice& rig = settings.rig;
+  const bool replans = library && settings.swing_up->replan;
   const Effects& effects = problem.scenario.effects;
   const System& system = law->system();
   const Linearization model(system, law->target());
   runtime::Parameters p{};
   p.machine = DescribeMachine(system, model, NaturalScale(system.info(), model),
                               problem.limits);
-  if (library) SetSwingUp(*library, *law, p.swing_up);
+  if (library) SetSwingUp(*library, replans, *law, p.swing_up);
 
   if (rig.integral) SetIntegral(*rig.time_constant, *law, p.integral);
   if (effects.estimates_velocity)
@@ -111,7 +138,8 @@ std::shared_ptr<const RuntimeLaw> Assemble(
   p.angles =
       ChooseAngleRules(system, problem.limits, law->target(), effects.seams);
   return std::make_shared<RuntimeLaw>(
-      law, p, library, problem.scenario.simulation.InputPeriod());
+      law, p, library, replans ? Replanning(problem, rig, *library) : nullptr,
+      problem.scenario.simulation.InputPeriod());
 }
 
 }  // namespace
@@ -122,11 +150,12 @@ void AssembleControllers(const DesignProblem& problem,
       CompleteRig(problem.With(design.settings), *design.laws[0]);
   for (std::size_t i = 0; i < design.laws.size(); ++i) {
     const auto law =
-        Assemble(problem, design.settings.rig, design.laws[i],
+        Assemble(problem, design.settings, design.laws[i],
                  design.repertoires.empty() ? nullptr : design.repertoires[i]);
     design.laws[i] = law;
-    // Any stage but the swing-up may be designed from the effects.
-    if (std::ssize(law->Stages()) > law->parameters().swing_up.on)
+    // Anything but a stored swing-up may be designed from the effects.
+    if (std::ssize(law->Stages()) > law->parameters().swing_up.on ||
+        law->replan_problem() != nullptr)
       design.reads = Step::kEffects;
   }
 }

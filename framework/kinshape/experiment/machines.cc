@@ -199,6 +199,10 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
     Intersect(limits.joints[i], drawn.coordinates[i].range);
     if (!scenario.simulation.joint_limits) limits.joints[i] = {};
   }
+  if (same_size && scenario.simulation.joint_limits) {
+    for (const double speed : machine.scene->speed_limits())
+      limits.speeds.push_back({-speed, speed});
+  }
   for (int i = 0; i < info.input_count(); ++i) {
     Interval& command = limits.commands.emplace_back(info.inputs[i].range);
     Intersect(command, drawn.inputs[i].range);

@@ -76,7 +76,11 @@ std::optional<Trial> Try(const DesignProblem& problem,
   candidate.schedule.clear();
   ControllerDesign design = FamilyOf(candidate).Build(problem.With(candidate));
   if (!design.valid()) return std::nullopt;
-  if (swing) design.repertoires = {swing};
+  if (swing) {
+    design.repertoires = {swing};
+    // The law must also suit the stored plan, which is far quicker to try.
+    design.settings.swing_up->replan = false;
+  }
   design.settings.rig.watchdog = false;
   AssembleControllers(problem, design);
   RunSetup setup =

@@ -44,12 +44,13 @@ void LimitMonitor::Observe(const Sample& sample, const std::string& obstruction,
                              ? reduction->spread.row(i).dot(sample.v)
                              : sample.v[i];
     if (!(std::abs(speed) > speed_limits_[i])) continue;
-    warn(fmt::format(
-        "'{}' passed the URDF's velocity limit of {:g}, which is not enforced",
-        (reduction != nullptr ? scene_->info() : system_->info())
-            .coordinates[i]
-            .name,
-        speed_limits_[i]));
+    warn(
+        fmt::format("'{}' passed the URDF's velocity limit of {:g}, which only "
+                    "plans keep to",
+                    (reduction != nullptr ? scene_->info() : system_->info())
+                        .coordinates[i]
+                        .name,
+                    speed_limits_[i]));
     speed_limits_[i] = kInfinity;
   }
   if (outputs_.empty()) return;

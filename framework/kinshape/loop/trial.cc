@@ -86,13 +86,17 @@ Trial TryFromStart(RunSetup setup, double lead) {
     held[i] = {-lost, lost};
   }
   double late_error = 0;
+  bool retried = false;
   while (samples_left-- > 0 && IsWithin(held, sample.q - sample.target) &&
          simulation.Step()) {
+    retried = retried || (lead > 0 && sample.mode == Mode::kCalming);
     if (2 * sample.time < setup.stepping.duration) continue;
     late_error = std::max(late_error, (sample.q - sample.target)
                                           .cwiseQuotient(scale.position)
                                           .lpNorm<Eigen::Infinity>());
   }
+  // A design that catches the first swing is preferred, even if it sways more.
+  if (retried) late_error *= 3;
   const Summary summary = simulation.summary();
   const auto metric = [&](const char* name) {
     return summary.metric(name).values[0];

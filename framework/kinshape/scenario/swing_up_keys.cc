@@ -90,7 +90,8 @@ std::optional<SwingUpChoice> ReadSwingUp(
   if (!value) return std::nullopt;
   if (value.node().kind != Node::Kind::kMap)
     return value.Flag() ? std::optional(SwingUpChoice()) : std::nullopt;
-  SwingUpChoice choice{ReadSwingWeights(value, {"plans"})};
+  SwingUpChoice choice{ReadSwingWeights(value, {"replan", "plans"})};
+  choice.replan = value["replan"] && value["replan"].Flag();
   for (const Value& plan : value["plans"].Items())
     choice.plans.push_back(ReadPlan(plan, joints));
   return choice;
@@ -98,6 +99,7 @@ std::optional<SwingUpChoice> ReadSwingUp(
 
 Node SwingUpNode(const SwingUpChoice& choice) {
   Node node = SwingWeightsNode(choice.weights);
+  if (choice.replan) node.Add("replan", Node::Text("true"));
   Node& plans = node.Add("plans", Node::List());
   for (const Plan& plan : choice.plans)
     plans.children.push_back(PlanNode(plan));

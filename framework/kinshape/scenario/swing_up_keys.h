@@ -13,6 +13,7 @@ namespace kinshape {
 struct SwingUpChoice {
   SwingWeights weights;
   std::vector<Plan> plans = {};  // For each target, one from each rest pose.
+  bool replan = false;
 };
 
 // Returns nullopt if the key is absent or false.

@@ -47,6 +47,8 @@ struct Limits {
   std::vector<DriveLimit> drives = {};
   // Of what is sent to the actuators. If it is empty, it is `inputs`.
   std::vector<Interval> commands = {};
+  // Of the joints' velocities. It is empty if none has a limit.
+  std::vector<Interval> speeds = {};
 
   const std::vector<Interval>& OfCommands() const {
     return commands.empty() ? inputs : commands;

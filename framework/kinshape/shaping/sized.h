@@ -11,6 +11,7 @@
 
 namespace kinshape {
 
+// A size of kAny has room for kMaxJoints, and one of 2 * kAny for a state.
 inline constexpr int kAny = Eigen::Dynamic;
 
 template <int N>
@@ -23,7 +24,7 @@ void MultiplyInto(const double* left, const double* right, int rows, int inner,
 void InvertInto(const double* positive, int n, double* inverse);
 
 // The size of a matrix. It is stored only if not known at compile time.
-template <int Rows, int Columns, bool Fixed = Rows != kAny&& Columns != kAny>
+template <int Rows, int Columns, bool Fixed = (Rows > 0 && Columns > 0)>
 class Shape {
  public:
   static constexpr int kRows = Rows;
@@ -42,8 +43,8 @@ class Shape<Rows, Columns, false> {
 
   Shape(Eigen::Index rows, Eigen::Index columns)
       : rows_(static_cast<int>(rows)), columns_(static_cast<int>(columns)) {}
-  int rows() const { return Rows == kAny ? rows_ : Rows; }
-  int cols() const { return Columns == kAny ? columns_ : Columns; }
+  int rows() const { return Rows < 0 ? rows_ : Rows; }
+  int cols() const { return Columns < 0 ? columns_ : Columns; }
 
  private:
   int rows_;
@@ -58,6 +59,8 @@ class View : public Shape<Rows, Columns> {
   explicit View(const Stored& stored)
       : Shape<Rows, Columns>(stored.rows(), stored.cols()),
         data_(stored.data()) {}
+  View(const double* data, int rows, int columns = Columns)
+      : Shape<Rows, Columns>(rows, columns), data_(data) {}
 
   const double* data() const { return data_; }
   double operator[](int i) const { return data_[i]; }
@@ -128,8 +131,8 @@ class Sized : public Shape<Rows, Columns> {
     for (int i = 0; i < rows() * cols(); ++i) data_[i] = other[i];
   }
 
-  static constexpr int kRoom = (Rows == kAny ? kMaxJoints : Rows) *
-                               (Columns == kAny ? kMaxJoints : Columns);
+  static constexpr int kRoom = (Rows < 0 ? -Rows * kMaxJoints : Rows) *
+                               (Columns < 0 ? -Columns * kMaxJoints : Columns);
 
   std::array<double, kRoom> data_;
 };
@@ -161,7 +164,7 @@ SizedLike<A> operator*(double factor, const A& a) {
 template <Entries A, Entries B>
 Sized<A::kRows, B::kColumns> operator*(const A& a, const B& b) {
   Sized<A::kRows, B::kColumns> product(a.rows(), b.cols());
-  if constexpr (A::kRows == kAny || A::kColumns == kAny) {
+  if constexpr (A::kRows < 0 || A::kColumns < 0) {
     MultiplyInto(a.data(), b.data(), a.rows(), a.cols(), b.cols(),
                  product.data());
   } else {

@@ -4,7 +4,8 @@
 // The sizes of the arrays. Loops run to Machine::joints and Machine::inputs.
 enum { kN = CONTROLLER_JOINTS, kM = CONTROLLER_INPUTS, kRhythms = 5 };
 enum { kSuspects = CONTROLLER_SUSPECTS };
-enum { kHolding = 0, kSwinging = 1, kCalming = 2 };
+// The state shows kReplanning as kSwinging.
+enum { kHolding = 0, kSwinging = 1, kCalming = 2, kReplanning = 3 };
 
 #define R(number) ((real)(number))
 #define WHOLE(number) ((int32_t)(number))

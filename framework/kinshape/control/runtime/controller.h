@@ -29,7 +29,7 @@ typedef struct controller_state {  // NOLINT
     controller_real offset[CONTROLLER_INPUTS];
   } integral;
   struct {
-    int started, rest, has_jump;
+    int started, rest, has_jump, replanning, attempting, failures;
     controller_real clock, clock_carry, waited, far_for;  // In this mode.
     controller_real turns[CONTROLLER_JOINTS];
     controller_real u[CONTROLLER_INPUTS], demand[CONTROLLER_INPUTS];
@@ -101,7 +101,7 @@ static inline int HasMemory(const Parameters* p) {
 
 // Starts again as from rest, but keeps the turns and the estimated force.
 static inline void ForgetMotion(const Parameters* p, controller_state* s) {
-  s->swing_up.started = s->prediction.valid = 0;
+  s->swing_up.started = s->swing_up.replanning = s->prediction.valid = 0;
   s->drives.moving = s->watchdog.readings = 0;
   for (int i = 0; i < p->machine.joints; ++i)
     s->velocity[i] = s->estimator.lead[i] = s->estimator.bias[i] = 0;
@@ -112,7 +112,7 @@ static inline void Reset(const Parameters* p, controller_state* s) {
   ResetIntegral(&p->machine, s);
   ResetDrives(&p->machine, &p->drives, s);
   ResetWatchdog(&p->machine, &p->watchdog, s);
-  s->angles.started = 0;
+  s->angles.started = s->swing_up.attempting = s->swing_up.failures = 0;
   s->mode = kHolding;
 }
 
@@ -182,7 +182,9 @@ static inline int Compensate(const Parameters* p, const controller_state* s,
       if (p->watchdog.nudge[i] != 0) now->law_acts = 0;
     }
   }
-  if (IS_ON(p, friction)) CompensateFriction(machine, &p->friction, now, u);
+  // The replanner has the friction in its model.
+  if (IS_ON(p, friction) && !(IS_ON(p, swing_up) && s->swing_up.replanning))
+    CompensateFriction(machine, &p->friction, now, u);
   if (now->outside_model || !AllFinite(machine->inputs, u)) return 0;
   for (int i = 0; i < machine->inputs; ++i)
     u[i] = Clamp(u[i], machine->lowest_u[i], machine->highest_u[i]);

@@ -1,11 +1,14 @@
 // The swing-up's modes. The law holds the machine while it can. After a fall,
 // the machine is calmed, swung up along a plan, and handed back to the law.
-// Times without a unit are natural: a small swing takes about six.
+// With replanning, one mode takes the place of both calming and the stored
+// plan. Times without a unit are natural: a small swing takes about six.
 
 #define SWING_UP_PARAMETERS(ONE, MANY)                                       \
   ONE(int, on)                                                               \
   ONE(int, rests) /* The number of rest equilibria; with none, it rights. */ \
   ONE(int, has_plans)     /* None if the machine hangs at its target. */     \
+  ONE(int, replans)       /* Only the library can. */                        \
+  ONE(real, replan_time)  /* After this, the stored plan is tried. */        \
   ONE(int, topples)       /* Whether it would fall from the target. */       \
   ONE(real, patience)     /* The seconds that the law may stay far off. */   \
   ONE(real, calming_time) /* The longest that calming should take. */        \
@@ -22,6 +25,11 @@ DECLARE_PARAMETERS(SwingUpParameters, SWING_UP_PARAMETERS);
 // it.
 CALLBACK const CalmingParameters* CalmingOf(Host* host, int rest);
 CALLBACK const TrackerParameters* TrackerOf(Host* host, int rest);
+// The replanner starts with `u` on its way to the machine, takes a step, and
+// gives its input `ahead` seconds after that step.
+CALLBACK void RestartReplanner(Host* host, const real* u);
+CALLBACK void UpdateReplanner(Sample* now, real seconds);
+CALLBACK void ReplannedInput(Sample* now, real ahead, real* u);
 
 // The distance of the state from rest at `pose`, in natural units.
 static inline real Distance(const Machine* machine, const Sample* now,
@@ -61,7 +69,6 @@ static inline int NearestRest(const Machine* machine,
 // What the present mode asks for, `ahead` seconds after the last step and
 // before limits. Where the law should act but has no value, calming stands in.
 static inline void ModeInput(const Machine* machine, const SwingUpParameters* p,
-
                              const controller_state* s, Sample* now, real ahead,
                              real* u) {
   real q[kN];
@@ -70,11 +77,15 @@ static inline void ModeInput(const Machine* machine, const SwingUpParameters* p,
   now->law_acts = s->mode == kHolding && EvaluateLaw(now->host, q, now->v, u) &&
                   AllFinite(machine->inputs, u);
   if (now->law_acts) return;
-  if (p->rests == 0) {
+  if (s->swing_up.replanning) {
+    ReplannedInput(now, ahead, u);
+  } else if (p->rests == 0) {
     Right(machine, p->righting_gain, now, u);
   } else if (p->has_plans && s->mode == kSwinging) {
-    TrackPlan(machine, TrackerOf(now->host, s->swing_up.rest), now,
-              s->swing_up.clock + ahead, u);
+    const TrackerParameters* plan = TrackerOf(now->host, s->swing_up.rest);
+    const Variation variation = VariationAfter(plan, s->swing_up.failures);
+    TrackPlan(machine, plan, now, variation.pace * (s->swing_up.clock + ahead),
+              variation, u);
   } else {
     Calm(machine, CalmingOf(now->host, s->swing_up.rest), now, u);
   }
@@ -85,7 +96,6 @@ static inline int IsUpright(const Machine* machine, const Sample* now) {
 }
 
 static inline int HasFallen(const Machine* machine, const SwingUpParameters* p,
-
                             controller_state* s, Sample* now) {
   const int overdrawn = !AllWithin(machine->inputs, s->swing_up.demand,
                                    p->lowest_demand, p->highest_demand);
@@ -122,12 +132,40 @@ static inline int AskLaw(const Machine* machine, Sample* now, real* u) {
   return EvaluateLaw(now->host, q, now->v, u) && AllFinite(machine->inputs, u);
 }
 
-static inline int NextMode(const Machine* machine, const SwingUpParameters* p,
+static inline int LawIsWithinLimits(const Machine* machine,
+                                    const SwingUpParameters* p, Sample* now) {
+  real u[kM];
+  return AskLaw(machine, now, u) &&
+         AllWithin(machine->inputs, u, p->lowest_u, p->highest_u);
+}
 
-                           controller_state* s, Sample* now) {
+static inline int IsNear(const Machine* machine, const Sample* now) {
+  return Distance(machine, now, machine->target) < R(0.5);
+}
+
+// Noise or a wrong model may keep the machine outside the catch region. So the
+// law also takes over if it has asked for inputs within the limits for a while.
+static inline int NextModeWhileReplanning(const Machine* machine,
+                                          const SwingUpParameters* p,
+                                          controller_state* s, Sample* now,
+                                          real seconds) {
+  const int upright = IsUpright(machine, now);
+  real pace = -1;
+  if (upright && LawIsWithinLimits(machine, p, now))
+    pace = IsNear(machine, now) ? 1 : R(0.15);
+  s->swing_up.waited =
+      Clamp(s->swing_up.waited + pace * seconds * machine->frequency, 0, 20);
+  if (s->swing_up.waited > 1 || CanBeCaught(machine, p, now)) return kHolding;
+  return upright || s->swing_up.clock < p->replan_time ? kReplanning : kCalming;
+}
+
+static inline int NextMode(const Machine* machine, const SwingUpParameters* p,
+                           controller_state* s, Sample* now, real seconds) {
+  const int fallen = p->replans ? kReplanning : kCalming;
   if (s->mode == kHolding)
-    return now->law_acts && !HasFallen(machine, p, s, now) ? kHolding
-                                                           : kCalming;
+    return now->law_acts && !HasFallen(machine, p, s, now) ? kHolding : fallen;
+  if (s->swing_up.replanning)
+    return NextModeWhileReplanning(machine, p, s, now, seconds);
   real u[kM];
   const int caught =
       CanBeCaught(machine, p, now) ||
@@ -149,24 +187,30 @@ static inline int NextMode(const Machine* machine, const SwingUpParameters* p,
   }
   // A plan is not given up at first, since its start shakes a stuck joint
   // loose.
-  const real clock = s->swing_up.clock;
+  const real clock =
+      VariationAfter(plan, s->swing_up.failures).pace * s->swing_up.clock;
   if (clock * machine->frequency > 2 &&
       HasLostPlan(machine, plan, clock, now->q))
-    return kCalming;
+    return fallen;
   // The same causes may keep the machine outside the catch region. The law then
   // takes over once its input is within the limits, or after about one swing.
   const real overtime = (clock - plan->duration) * machine->frequency;
   return overtime >= 0 &&
-                 (caught || overtime >= 6 ||
-                  (AskLaw(machine, now, u) &&
-                   AllWithin(machine->inputs, u, p->lowest_u, p->highest_u)))
+                 (caught || overtime >= 6 || LawIsWithinLimits(machine, p, now))
              ? kHolding
              : kSwinging;
 }
 
 static inline void EnterMode(const Machine* machine, controller_state* s,
                              int mode, const real* q) {
-  s->mode = mode;
+  // An attempt has failed unless the law then holds the machine for a while.
+  if (s->swing_up.attempting && mode != kHolding &&
+      (s->mode != kHolding || s->swing_up.clock * machine->frequency < 15))
+    s->swing_up.failures = (s->swing_up.failures + 1) % kVariations;
+  s->swing_up.attempting =
+      mode == kSwinging || (mode == kHolding && s->swing_up.attempting);
+  s->swing_up.replanning = mode == kReplanning;
+  s->mode = mode == kReplanning ? kSwinging : mode;
   s->swing_up.clock = s->swing_up.clock_carry = s->swing_up.waited =
       s->swing_up.far_for = 0;
   for (int i = 0; i < machine->joints; ++i)
@@ -208,7 +252,6 @@ static inline void Blend(const Machine* machine, const SwingUpParameters* p,
 
 // Lets `seconds` pass, chooses the mode, and gives its input.
 static inline void SwingUp(const Machine* machine, const SwingUpParameters* p,
-
                            controller_state* s, Sample* now, real seconds,
                            real* u) {
   const int starting = !s->swing_up.started;
@@ -219,7 +262,9 @@ static inline void SwingUp(const Machine* machine, const SwingUpParameters* p,
   } else {
     AdvanceClocks(machine, s, now, seconds);
   }
-  if (s->mode != kSwinging) s->swing_up.rest = NearestRest(machine, p, now);
+  if (s->mode != kSwinging || s->swing_up.replanning)
+    s->swing_up.rest = NearestRest(machine, p, now);
+  if (s->swing_up.replanning) UpdateReplanner(now, seconds);
   ModeInput(machine, p, s, now, 0, u);
   // The demand is averaged, so that noise does not pass for a fall.
   const real share = Clamp(seconds * machine->frequency / R(0.2), 0, 1);
@@ -228,10 +273,20 @@ static inline void SwingUp(const Machine* machine, const SwingUpParameters* p,
     *demand = starting ? u[i] : *demand + share * (u[i] - *demand);
   }
   // At the start, holding may give way to calming, and calming to a swing.
-  for (int change = 0; change < 1 + starting; ++change) {
-    const int next = NextMode(machine, p, s, now);
-    if (next == s->mode) break;
+  for (int change = 0; change < 1 + (starting && !p->replans); ++change) {
+    int next = NextMode(machine, p, s, now, seconds);
+    // The replanner is quicker than a law that starts far off.
+    if (starting && p->replans && s->mode == kHolding &&
+        !(IsNear(machine, now) &&
+          AllWithin(machine->inputs, u, p->lowest_u, p->highest_u)))
+      next = kReplanning;
+    if (next == (s->swing_up.replanning ? kReplanning : s->mode)) break;
     EnterMode(machine, s, next, now->q);
+    if (s->swing_up.replanning) {
+      RestartReplanner(now->host,
+                       starting ? machine->holding_input : s->swing_up.u);
+      UpdateReplanner(now, 0);
+    }
     ModeInput(machine, p, s, now, 0, u);
     s->swing_up.has_jump = !starting;
     for (int i = 0; i < machine->inputs; ++i) {

@@ -1,10 +1,14 @@
 // Follows a planned motion: inverse dynamics as the feedforward, and a
 // time-varying LQR as the feedback.
 
+enum { kVariations = 9 };
+
 #define TRACKER_PARAMETERS(ONE, MANY)                                        \
   ONE(real, duration)                                                        \
   ONE(real, entry) /* How near rest the plan may begin, in natural units. */ \
   MANY(real, lost_at, kN) /* An error from which feedback cannot return. */  \
+  MANY(uint8_t, variation_percent,                                           \
+       kVariations)       /* How much of each is used. */                    \
   ONE(real, gain_spacing) /* In seconds. */                                  \
   ONE(int32_t, gain_count)                                                   \
   /* Where an exported file keeps the gains and the spline's points. */      \
@@ -24,8 +28,32 @@ CALLBACK void LookUpPlan(const TrackerParameters* p, real time,
 CALLBACK void LookUpGain(const TrackerParameters* p, int32_t index, int input,
                          real* row);
 
+// A wrong model fails in the same way each time, so each retry plays the plan
+// for another machine: one that swings faster by `pace`, and needs `strength`
+// times the input.
+typedef struct {  // NOLINT
+  real pace, strength;
+} Variation;
+
+static inline Variation VariationAfter(const TrackerParameters* p,
+                                       int failures) {
+  const real sign = R(p->variation_percent[failures]) *
+                    (failures % 2 == 0 ? R(0.01) : R(-0.01));
+  const int pair = (failures + 1) / 2;
+  Variation variation;
+  variation.pace = 1 + sign * (pair == 1 || pair == 3 ? R(0.06)
+                               : pair == 4            ? R(0.12)
+                                                      : 0);
+  variation.strength = 1 + sign * (pair == 2   ? R(0.2)
+                                   : pair == 3 ? R(-0.2)
+                                               : 0);
+  return variation;
+}
+
+// `time` is the plan's own.
 static inline void TrackPlan(const Machine* machine, const TrackerParameters* p,
-                             Sample* now, real time, real* u) {
+                             Sample* now, real time, Variation variation,
+                             real* u) {
   const int n = machine->joints;
   PlannedState planned;
   Model* model = &now->model;  // It is borrowed, which spares the stack.
@@ -44,8 +72,10 @@ static inline void TrackPlan(const Machine* machine, const TrackerParameters* p,
   const int32_t index = WHOLE(Clamp(place, 0, last - 1));
   const real share = place - R(index);
   Subtract(machine, now->q, planned.q, offset);
-  for (int i = 0; i < n; ++i) lead[i] = now->v[i] - planned.v[i];
+  for (int i = 0; i < n; ++i)
+    lead[i] = now->v[i] - variation.pace * planned.v[i];
   for (int i = 0; i < machine->inputs; ++i) {
+    u[i] += (variation.strength - 1) * (u[i] - machine->holding_input[i]);
     LookUpGain(p, index, i, row);
     u[i] -= (1 - share) * Feedback(n, row, offset, lead);
     LookUpGain(p, index + 1, i, row);

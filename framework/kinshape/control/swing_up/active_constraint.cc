@@ -70,6 +70,7 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
                     std::vector<Interval>(limits.joints.size())};
   Overrun input;
   Overrun joint;
+  Overrun speed;
   std::string met;
   const auto found_with = [&](const Limits& kept, bool obstacles) {
     const SwingTask eased(task.system, task.target(), kept, task.period, {});
@@ -83,6 +84,7 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
       const Vector& q = point.q;
       input.Observe(limits.inputs, u);
       joint.Observe(limits.joints, q);
+      if (!limits.speeds.empty()) speed.Observe(limits.speeds, point.v);
       if (met.empty() && planner.obstacles) met = planner.obstacles(q);
     });
     return true;
@@ -122,6 +124,14 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
   };
   const std::string opening =
       "no swing-up was found, which does not prove that there is none. ";
+  if (!limits.speeds.empty() &&
+      found_with({limits.inputs, limits.joints, limits.drives}, true))
+    return fmt::format(
+        "{}The active constraint is the speed limit of '{}', {:.4g}: without "
+        "it, the cheapest plan reaches {:.4g}; {}",
+        opening, info.coordinates[speed.index].name,
+        limits.speeds[speed.index].upper, std::abs(speed.value),
+        kLiftJointLimit);
   for (std::size_t i = 0; i < limits.drives.size(); ++i) {
     Limits eased = limits;
     eased.drives[i].range = {};

@@ -2,6 +2,7 @@
 // method needs none, and its candidates can be tried side by side.
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <vector>
 
 #include "kinshape/control/swing_up/calming.h"
@@ -35,6 +36,7 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
     v[i] = vigour * task.scale.frequency * std::min(unit, room / 4) *
            random.Uniform(-1, 1);
   }
+  v = Clipped(task.limits.speeds, 2 * v) / 2;
   double cost = 0;
   for (Rollout run(task, q, v, {.step = 0.08});
        run.time() * task.scale.frequency < kCalmingTime;) {
@@ -43,7 +45,9 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
     const double distance = task.Size(task.Offset(q, calming.rest()), v);
     if (distance < entry) return cost;
     if (!(distance < 100)) return 1e4;
-    const double trespass = IsWithin(task.limits.joints, q) ? 0 : 30;
+    const double trespass =
+        IsWithin(task.limits.joints, q) && IsWithin(task.limits.speeds, v) ? 0
+                                                                           : 30;
     cost += run.period() * task.scale.frequency *
             (1 + 0.5 * std::log(distance / entry) + trespass);
     run.Step(calming.Input(q, v, run.dynamics()));
@@ -52,12 +56,14 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
 }
 
 // Averages over the runs of one seed, half of which start three times as fast.
+// It returns infinity as soon as the mean must exceed `enough`.
 double MeanCost(const SwingTask& task, const Calming& calming, double entry,
-                int seed, int runs) {
+                int seed, int runs, double enough) {
   double sum = 0;
   for (int run = 0; run < runs; ++run) {
     Random random(seed, run);
     sum += CalmingCost(task, calming, entry, random, run % 2 == 0 ? 1 : 3);
+    if (sum / runs > enough) return kInfinity;
   }
   return sum / runs;
 }
@@ -79,12 +85,22 @@ Calming TuneCalming(const SwingTask& task, const Calming& calming, double entry,
   mean.head<Calming::kLogarithms>() << calming.MatchingSpring(),
       calming.MatchingSpring() / 2, -1, -0.7;
   std::vector<CalmingCandidate> candidates;
-  const auto rank = [&](int seed, int runs) {
+  // Only the best `wanted` are ranked, which is the same in any order of work.
+  const auto rank = [&](int seed, int runs, int wanted) {
+    std::mutex mutex;
+    std::vector<double> best(wanted, kInfinity);
+    const auto note = [&](double cost) {
+      const std::lock_guard lock(mutex);
+      best.back() = std::min(best.back(), cost);
+      std::ranges::sort(best);
+      return best.back();
+    };
     ForEach(std::ssize(candidates), parallel.jobs,
             [&](std::int64_t i, int /*worker*/) {
               candidates[i].cost =
                   MeanCost(task, calming.With(ToList(candidates[i].numbers)),
-                           entry, seed, runs);
+                           entry, seed, runs, note(kInfinity));
+              note(candidates[i].cost);
             });
     std::ranges::stable_sort(candidates, {}, &CalmingCandidate::cost);
   };
@@ -97,7 +113,7 @@ Calming TuneCalming(const SwingTask& task, const Calming& calming, double entry,
       candidates.push_back({(1e3 * drawn).round() / 1e3});
     }
     // Each generation gets new states, so that no candidate overfits them.
-    rank(generation, kRuns);
+    rank(generation, kRuns, kElite);
     candidates.resize(kElite);
     Eigen::ArrayXXd elite(size, kElite);
     for (int i = 0; i < kElite; ++i) elite.col(i) = candidates[i].numbers;
@@ -108,7 +124,7 @@ Calming TuneCalming(const SwingTask& task, const Calming& calming, double entry,
   }
   candidates.push_back({(1e3 * mean).round() / 1e3});
   candidates.push_back(passive);
-  rank(kGenerations, kFinalRuns);
+  rank(kGenerations, kFinalRuns, 1);
   return calming.With(ToList(candidates[0].numbers));
 }
 

@@ -28,6 +28,7 @@ CatchRegion::CatchRegion(const SwingTask& task, const Law& law) {
     const Vector v = state.tail(n);
     Control control;
     if (task.DistanceToTarget(q, v) > 1 || !IsWithin(task.limits.joints, q) ||
+        !IsWithin(task.limits.speeds, v) ||
         !controller->Evaluate(q, v, control) ||
         !IsWithin(task.bounds, control.u) ||
         task.limits.WithinDrives(*task.system, q, v, control.u) != control.u)

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <vector>
 
+#include "kinshape/control/replan/replanner.h"
 #include "kinshape/control/swing_up/rollout.h"
+#include "kinshape/control/swing_up/soft_limits.h"
 #include "kinshape/control/turns.h"
 #include "kinshape/shaping/linear_algebra.h"
 
@@ -82,50 +84,124 @@ class Pump {
   bool with_swing_;
 };
 
-}  // namespace
-
-Motion Guess(const SwingTask& task, const Calming& calming, double horizon,
-             Random& random) {
-  const Pump pump(task, calming, random);
-  Rollout run(task, calming.rest(), Vector::Zero(task.joints()));
-  std::vector<MotionPoint> path;
-  std::size_t nearest = 0;
-  double least = kInfinity;
-  while (run.time() < horizon && (path.empty() || run.v().allFinite())) {
+// The states of a rollout, and the one at which to leave it for the target.
+struct Path {
+  // Records the state of `run`, and moves it on under `u`.
+  void Extend(const SwingTask& task, Rollout& run, const Vector& u,
+              bool may_end) {
     const Vector q = run.q();
     const Vector v = run.v();
-    const Vector u = pump.Input(run.time(), q, v, run.dynamics());
-    const double distance = task.Size(task.Offset(q, task.target()), 0.5 * v);
-    if (run.time() > horizon / 2 && distance < least) {
+    if (const double distance =
+            task.Size(task.Offset(q, task.target()), 0.5 * v);
+        may_end && distance < least) {
       least = distance;
-      nearest = path.size();
+      nearest = points.size();
     }
-    path.push_back({q, v, run.dynamics().Acceleration(v, task.Clip(u))});
+    points.push_back(
+        {q, v, run.dynamics().At(q).Acceleration(v, task.Clip(u))});
     run.Step(u);
   }
-  path.resize(nearest + 1);
-  const double cut = static_cast<double>(nearest) * run.period();
-  const Vector goal = path.back().q - task.Offset(path.back().q, task.target());
+
+  std::vector<MotionPoint> points;
+  std::size_t nearest = 0;
+  double least = kInfinity;  // Its distance from the target.
+};
+
+// Follows `path`, whose points are a `period` apart, and then blends into the
+// target.
+Motion EndAtTarget(const SwingTask& task, const Path& recorded, double period) {
+  const std::vector<MotionPoint>& path = recorded.points;
+  const std::size_t nearest = recorded.nearest;
+  const double cut = static_cast<double>(nearest) * period;
+  const Vector goal =
+      path[nearest].q - task.Offset(path[nearest].q, task.target());
   const double lead = std::min(cut, 1 / task.scale.frequency);
   const double duration = cut + 2 / task.scale.frequency;
   const auto blended = [&](double time) {
     const std::size_t index =
-        std::min(static_cast<std::size_t>(time / run.period()), nearest);
+        std::min(static_cast<std::size_t>(time / period), nearest);
     MotionPoint point = path[index];
     point.q +=
-        (std::min(time, cut) - static_cast<double>(index) * run.period()) *
-        point.v;
+        (std::min(time, cut) - static_cast<double>(index) * period) * point.v;
     const double share =
         SmoothStep((time - cut + lead) / (duration - cut + lead));
     point.q = (1 - share) * point.q + share * goal;
     point.a *= time < cut ? 1 - share : 0;
     return point;
   };
-  const int segments =
-      std::max(24, static_cast<int>(duration / run.period() / 3));
-  return Resample(
-      task, Motion::Along(blended, calming.rest(), goal, duration, segments),
-      kRoughPace);
+  const int segments = std::max(24, static_cast<int>(duration / period / 3));
+  return Resample(task,
+                  Motion::Along(blended, path[0].q, goal, duration, segments),
+                  kRoughPace);
+}
+
+}  // namespace
+
+Motion PumpedGuess(const SwingTask& task, const Calming& calming,
+                   double horizon, Random& random) {
+  const Pump pump(task, calming, random);
+  Rollout run(task, calming.rest(), Vector::Zero(task.joints()));
+  Path path;
+  while (run.time() < horizon && run.v().allFinite())
+    path.Extend(task, run,
+                pump.Input(run.time(), run.q(), run.v(), run.dynamics()),
+                run.time() > horizon / 2);
+  return EndAtTarget(task, path, run.period());
+}
+
+std::optional<Motion> ReplannedGuess(const SwingTask& task,
+                                     const Calming& calming, double strength) {
+  // In natural units. The first is a guess, which sets the weight on the
+  // energy.
+  constexpr double kAssumedSwing = 40;
+  constexpr double kPatience = 25;  // For a machine that rises no further.
+  constexpr double kWorkPerStage = 600;
+  const double frequency = task.scale.frequency;
+  SwingTask weaker = task;
+  for (int i = 0; i < task.inputs(); ++i) {
+    const double holding = task.model.holding_input[i];
+    const Interval range =
+        WithReserve(task.bounds[i], holding, task.scale.input[i],
+                    task.weights.reserve)
+            .range;
+    weaker.bounds[i] = {holding + strength * (range.lower - holding),
+                        holding + strength * (range.upper - holding)};
+  }
+  Rollout run(task, calming.rest(), Vector::Zero(task.joints()),
+              {.step = 0.055});
+  weaker.period = run.period();
+  weaker.weights = {.reserve = task.weights.reserve};
+  const Vector none = Vector::Zero(task.joints());
+  ReplanProblem problem(weaker, {0, none, none}, kAssumedSwing / frequency,
+                        calming.climb);
+  // The model is exact here, so a few iterations now and then are enough.
+  problem.stages_per_cycle = problem.stages / 8;
+  problem.work_per_call =
+      static_cast<int>(kWorkPerStage * run.period() / problem.step);
+  Replanner replanner(problem);
+  replanner.Restart(task.model.holding_input);
+  Path path;
+  double highest = 0;
+  double risen_at = 0;
+  for (double time = 0; time < kLongestSwingUp && path.least > 0.1;
+       time = run.time() * frequency) {
+    const Vector q = run.q();
+    const Vector v = run.v();
+    runtime::ModelSample now(run.dynamics(), q, v);
+    const double height = std::min(
+        1.0, runtime::Height(&task.machine, &calming, &now) / calming.climb);
+    // The amplitude of a swing grows about evenly, and its height as the
+    // square.
+    if (std::sqrt(height) > std::sqrt(highest) + 0.03) {
+      highest = height;
+      risen_at = time;
+    }
+    if (!v.allFinite() || time > risen_at + kPatience) break;
+    replanner.Update(run.period(), q, v);
+    path.Extend(task, run, replanner.Input(0, q, v), true);
+  }
+  if (highest < 0.7) return std::nullopt;
+  return EndAtTarget(task, path, run.period());
 }
 
 Motion WithoutStart(const SwingTask& task, const Motion& motion,
@@ -158,8 +234,8 @@ Motion Resample(const SwingTask& task, const Motion& motion, double pace) {
   }
   const double rate = std::clamp(fastest / kOrdinarySpeed, task.scale.frequency,
                                  3 * task.scale.frequency);
-  const double segments =
-      std::clamp(motion.duration * rate / pace, 24.0, 1500.0);
+  const double segments = std::clamp(motion.duration * rate / pace, 24.0,
+                                     2 * kLongestSwingUp / kFinePace);
   return Motion::Along([&](double time) { return motion.At(time); },
                        motion.start(), motion.end(), motion.duration,
                        static_cast<int>(segments));

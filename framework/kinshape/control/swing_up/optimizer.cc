@@ -9,6 +9,7 @@
 
 #include "kinshape/control/dynamics.h"
 #include "kinshape/control/swing_up/normal_equations.h"
+#include "kinshape/control/swing_up/soft_limits.h"
 #include "kinshape/support/cancellation.h"
 
 namespace kinshape {
@@ -24,48 +25,18 @@ struct Budget {
 constexpr Budget kForRough{10, 5, 25, 3e-3};
 constexpr Budget kForClose{30, 10, 40, 1e-4};
 
-// A quantity that must stay in a range at every knot.
-struct Constraint {
-  Interval range;
-  double unit;
-};
-
-// Narrows `range` by the share `reserve` of the room from `center` to its ends.
-Constraint WithReserve(const Interval& range, double center, double unit,
-                       double reserve) {
-  if (!range.bounded()) return {range, unit};
-  const double room = std::min(range.upper - center, center - range.lower);
-  const double kept = reserve * std::min(room, 4 * unit);
-  return {{range.lower + kept, range.upper - kept},
-          2 * std::clamp(room, 0.03 * unit, unit)};
-}
-
-// Returns those on the inputs, the undriven forces, the joints and the drives.
-std::vector<Constraint> ConstraintsAtKnots(const SwingTask& task) {
-  const double reserve = task.weights.reserve;
-  std::vector<Constraint> constraints;
-  constraints.reserve(2 * task.target().size());
+// Returns the ranges of the inputs, the undriven forces, and then `limits`.
+std::vector<SoftRange> RangesAtKnots(const SwingTask& task,
+                                     const std::vector<SoftLimit>& limits) {
+  std::vector<SoftRange> ranges;
+  ranges.reserve(task.joints() + limits.size());
   for (int i = 0; i < task.inputs(); ++i)
-    constraints.push_back(WithReserve(task.bounds[i],
-                                      task.model.holding_input[i],
-                                      task.scale.input[i], reserve));
-  constraints.resize(task.joints(), {{0, 0}, task.free_force});
-  for (int i = 0; i < task.joints(); ++i)
-    constraints.push_back(WithReserve(task.limits.joints[i], task.target()[i],
-                                      task.scale.position[i], reserve));
-  const Vector still = Vector::Zero(task.joints());
-  for (const DriveLimit& limit : task.limits.drives) {
-    double unit = limit.per_effort * task.scale.input[limit.input];
-    for (int order = 0; order < 3; ++order)
-      unit += std::abs(limit.per_motion[order]) *
-              task.scale.position[limit.drive.joint] *
-              std::pow(task.scale.frequency, order);
-    constraints.push_back(WithReserve(
-        limit.range,
-        limit.At(task.target(), still, still, task.model.holding_input), unit,
-        reserve));
-  }
-  return constraints;
+    ranges.push_back(WithReserve(task.bounds[i], task.model.holding_input[i],
+                                 task.scale.input[i], task.weights.reserve));
+  ranges.resize(task.joints(), {{0, 0}, task.free_force});
+  for (const SoftLimit& limit : limits)
+    ranges.push_back({limit.range, limit.unit});
+  return ranges;
 }
 
 // The least-squares cost of a motion like `guess`, with its Jacobian.
@@ -77,7 +48,8 @@ class MotionCost {
         width_(Motion::kSpan * n_),
         longest_step_(1.5 * guess.step()),
         dynamics_(*task.system),
-        constraints_(ConstraintsAtKnots(task)),
+        limits_(SoftLimits(task)),
+        constraints_(RangesAtKnots(task, limits_)),
         shifts_(Eigen::MatrixXd::Zero(std::ssize(constraints_),
                                       guess.segments() + 1)),
         excesses_(shifts_),
@@ -192,32 +164,26 @@ class MotionCost {
                   change / 2);
     }
     for (int i = 0; i < n_; ++i)
-      objective_ +=
-          AddJoint(i, 1, point.v[i], weight[3] / task_.scale.frequency, -0.5);
+      objective_ += AddSpeed(i, point.v[i], weight[3] / task_.scale.frequency);
   }
 
   void AddConstraints(const MotionPoint& point, int knot) {
     for (int i = 0; i < std::ssize(constraints_); ++i) {
       const auto& [range, unit] = constraints_[i];
-      const DriveLimit* drive =
-          i < 2 * n_ ? nullptr : &task_.limits.drives[i - 2 * n_];
       const double value =
-          (drive != nullptr ? drive->At(point.q, point.v, point.a, demand_)
-           : i < n_         ? demand_[i]
-                            : point.q[i - n_]) +
+          (i < n_ ? demand_[i]
+                  : limits_[i - n_].At(point.q, point.v, point.a, demand_)) +
           unit * shifts_(i, knot);
       const double excess = value - std::clamp(value, range.lower, range.upper);
       excesses_(i, knot) = excess / unit;
       if (excess == 0 && range.lower < range.upper) continue;
       const double factor = std::sqrt(stiffness_[i]) / unit;
-      penalty_ += drive != nullptr ? AddDrive(*drive, point, excess, factor)
-                  : i < n_         ? AddDemand(i, excess, factor, 0)
-                                   : AddJoint(i - n_, 0, excess,
-                                              factor * task_.scale.position[i - n_], 0);
+      penalty_ += i < n_ ? AddDemand(i, excess, factor, 0)
+                         : AddLimit(limits_[i - n_], point, excess, factor);
     }
   }
 
-  double AddDrive(const DriveLimit& limit, const MotionPoint& point,
+  double AddLimit(const DriveLimit& limit, const MotionPoint& point,
                   double excess, double factor) {
     const int joint = limit.drive.joint;
     if (equations_ != nullptr) {
@@ -245,17 +211,15 @@ class MotionCost {
                factor * (slopes_(i, width_) + power * value));
   }
 
-  // The same for a joint's position or velocity, whose own change with the step
-  // is part of `power`.
-  double AddJoint(int joint, int order, double value, double factor,
-                  double power) {
+  // The same for a joint's velocity, which falls as 1 / step.
+  double AddSpeed(int joint, double speed, double factor) {
     if (equations_ != nullptr) {
       row_.setZero();
       for (int place = 0; place < Motion::kSpan; ++place)
-        row_[place * n_ + joint] = factor * basis_(order, place);
+        row_[place * n_ + joint] = factor * basis_(1, place);
     }
     factor /= task_.scale.position[joint];
-    return Add(factor * value, first_, width_, factor * power * value);
+    return Add(factor * speed, first_, width_, -factor * speed / 2);
   }
 
   double Add(double residual, int first, std::size_t count, double by_step) {
@@ -270,7 +234,8 @@ class MotionCost {
   double longest_step_;
   Dynamics dynamics_;
   Eigen::Vector4d weights_;  // Square roots, ordered as SwingWeights.
-  std::vector<Constraint> constraints_;
+  std::vector<SoftLimit> limits_;
+  std::vector<SoftRange> constraints_;
   Eigen::VectorXd stiffness_ = Eigen::VectorXd::Zero(std::ssize(constraints_));
   // A row for each constraint and a column for each knot. The shifts are the
   // multipliers over the stiffness.

@@ -128,6 +128,7 @@ Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
                                       ExplainFailedSearch(planner, rest))};
     library->rests.push_back({calming.With(plan->calming),
                               TvlqrTracker(task, plan->motion, plan->entry)});
+    ChooseVariations(task, *library->rests.back().tracker);
     library->plans.push_back(*plan);
   }
   const Motion& motion = library->plans[0].motion;

@@ -12,22 +12,25 @@ namespace {
 // `offset` holds q and then v, relative to the start of the motion.
 bool RollsOutToTarget(const SwingTask& task, const TvlqrTracker& tracker,
                       const Perturbation& perturbation,
-                      const Eigen::VectorXd& offset) {
+                      const Eigen::VectorXd& offset,
+                      runtime::Variation variation = {1, 1}) {
   const int n = task.joints();
-  const double duration = tracker.motion().duration;
+  const double duration = tracker.motion().duration / variation.pace;
   for (Rollout run(task, tracker.motion().start() + offset.head(n),
                    offset.tail(n), perturbation);
        run.time() < duration + 15 / task.scale.frequency;) {
     const Vector q = run.q();
     const Vector v = run.v();
-    if (runtime::HasLostPlan(&task.machine, &tracker, run.time(), q.data()) ||
+    const double time = variation.pace * run.time();
+    if (runtime::HasLostPlan(&task.machine, &tracker, time, q.data()) ||
         !IsWithin(task.limits.joints, q))
       return false;
     if (run.time() > duration && task.DistanceToTarget(q, v) < 0.02)
       return true;
     runtime::ModelSample now(run.dynamics(), q, v);
     Vector u(task.inputs());
-    runtime::TrackPlan(&task.machine, &tracker, &now, run.time(), u.data());
+    runtime::TrackPlan(&task.machine, &tracker, &now, time, variation,
+                       u.data());
     run.Step(u);
   }
   return false;
@@ -53,6 +56,20 @@ double RobustShare(const SwingTask& task, const TvlqrTracker& tracker) {
                                 Eigen::VectorXd::Zero(2 * task.joints()));
       });
   return static_cast<double>(robustness) / perturbations.size();
+}
+
+void ChooseVariations(const SwingTask& task, TvlqrTracker& tracker) {
+  for (int failures = 1; failures < runtime::kVariations; ++failures) {
+    // A real attempt starts a little off, so a larger variation than is kept
+    // must pass.
+    std::uint8_t& percent = tracker.variation_percent[failures] = 125;
+    while (percent > 5 &&
+           !RollsOutToTarget(task, tracker, {},
+                             Eigen::VectorXd::Zero(2 * task.joints()),
+                             runtime::VariationAfter(&tracker, failures)))
+      percent = static_cast<std::uint8_t>(percent * 3 / 4);
+    percent = static_cast<std::uint8_t>(percent * 4 / 5);
+  }
 }
 
 double EntryDistance(const SwingTask& task, const TvlqrTracker& tracker) {

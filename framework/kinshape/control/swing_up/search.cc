@@ -15,15 +15,13 @@
 namespace kinshape {
 namespace {
 
-// A round's guesses pump energy for times in this range, in natural units.
-struct Round {
-  double shortest;
-  double longest;
-  int guesses;
-};
-constexpr std::array<Round, 4> kRounds{
-    {{2, 14, 36}, {14, 30, 18}, {30, 60, 12}, {60, 120, 8}}};
-
+// The first round's guesses pump energy for times in this range, in natural
+// units.
+constexpr double kShortestPumping = 2;
+constexpr double kLongestPumping = 14;
+constexpr int kPumpedGuesses = 36;
+// The second round's come from the replanner, with these shares of the inputs.
+constexpr std::array kStrengths{1.0, 0.9, 0.75, 0.6, 0.4, 0.2};
 constexpr int kFinalists = 4;
 constexpr int kCuts = 3;  // Shortened variants of each finalist.
 
@@ -78,6 +76,8 @@ std::string FaultOf(const SwingTask& task, const Motion& motion,
       fault = "it passes an input limit";
     } else if (!IsWithin(task.limits.joints, q)) {
       fault = "it passes a joint limit";
+    } else if (!IsWithin(task.limits.speeds, point.v)) {
+      fault = "it passes a speed limit";
     } else if (const std::string met = obstacles ? obstacles(q) : "";
                !met.empty()) {
       fault = "it meets " + met;
@@ -114,10 +114,10 @@ Finalist Finish(const SwingTask& task, const Motion& rough) {
 }
 
 // Picks the cheapest few. One within 2 % of the last is taken for its twin.
-std::vector<Draft> Shortlist(std::vector<Draft> drafts,
-                             const Planner& planner) {
-  std::erase_if(drafts, [](const Draft& draft) {
-    return !(draft.unmet < 0.02 && draft.cost < kInfinity);
+std::vector<Draft> Shortlist(std::vector<Draft> drafts, const Planner& planner,
+                             double most_unmet) {
+  std::erase_if(drafts, [&](const Draft& draft) {
+    return !(draft.unmet < most_unmet && draft.cost < kInfinity);
   });
   std::ranges::stable_sort(drafts, {}, &Draft::cost);
   std::vector<Draft> chosen;
@@ -167,18 +167,25 @@ std::optional<Motion> Planner::Search(const Calming& calming) const {
   const double frequency = task.scale.frequency;
   Workload workload(parallel);
   Finalist best;
-  for (const Round& round : kRounds) {
-    workload.Expect(round.guesses + kFinalists * (kCuts + 1));
-    std::vector<Draft> drafts =
-        workload.Map<Draft>(round.guesses, [&](int index) {
-          Random random(round.guesses, index);
-          const double horizon =
-              round.shortest * std::pow(round.longest / round.shortest,
-                                        (index + 0.5) / round.guesses);
-          return Optimize(
-              task, Guess(task, calming, horizon / frequency, random), false);
-        });
-    drafts = Shortlist(drafts, *this);
+  const auto guess = [&](bool pumped, int index) -> std::optional<Motion> {
+    if (!pumped) return ReplannedGuess(task, calming, kStrengths[index]);
+    Random random(kPumpedGuesses, index);
+    const double horizon =
+        kShortestPumping * std::pow(kLongestPumping / kShortestPumping,
+                                    (index + 0.5) / kPumpedGuesses);
+    return PumpedGuess(task, calming, horizon / frequency, random);
+  };
+  for (const bool pumped : {true, false}) {
+    // A replanned guess is a real motion, so what is unmet is only the rough
+    // spline's error.
+    const double most_unmet = pumped ? 0.02 : 0.05;
+    const int guesses = pumped ? kPumpedGuesses : kStrengths.size();
+    workload.Expect(guesses + kFinalists * (kCuts + 1));
+    std::vector<Draft> drafts = workload.Map<Draft>(guesses, [&](int index) {
+      const std::optional<Motion> motion = guess(pumped, index);
+      return motion ? Optimize(task, *motion, false) : Draft();
+    });
+    drafts = Shortlist(drafts, *this, most_unmet);
     const auto shortened =
         workload.Map<Draft>(std::ssize(drafts) * kCuts, [&](int index) {
           const Motion& motion = drafts[index / kCuts].motion;
@@ -187,8 +194,8 @@ std::optional<Motion> Planner::Search(const Calming& calming) const {
           return Optimize(task, WithoutStart(task, motion, seconds), false);
         });
     drafts.insert(drafts.end(), shortened.begin(), shortened.end());
-    drafts = Shortlist(drafts, *this);
-    const double earlier = best.Score();
+    drafts = Shortlist(drafts, *this, most_unmet);
+
     for (const Finalist& finalist : workload.Map<Finalist>(
              std::ssize(drafts),
              [&](int index) { return Finish(task, drafts[index].motion); })) {
@@ -196,11 +203,10 @@ std::optional<Motion> Planner::Search(const Calming& calming) const {
           FaultOf(task, finalist.draft.motion, obstacles).empty())
         best = finalist;
     }
-    // Longer guesses are tried while the best uses all the time it was given.
+    // A longer plan may be better if the best is far longer than any guess.
     if (std::isfinite(best.Score()) &&
-        (best.Score() == earlier ||
-         best.draft.motion.duration * frequency < round.longest))
-      return best.draft.motion;
+        best.draft.motion.duration * frequency < 1.5 * kLongestPumping)
+      break;
   }
   if (std::isinf(best.Score())) return std::nullopt;
   return best.draft.motion;

@@ -26,6 +26,11 @@ struct TrajectoryLibrary {
   TrajectoryLibrary(const TrajectoryLibrary&) = delete;
   TrajectoryLibrary& operator=(const TrajectoryLibrary&) = delete;
 
+  // The duration of the first plan, or zero if there is none.
+  double SwingTime() const {
+    return plans.empty() ? 0 : plans[0].motion.duration;
+  }
+
   SwingTask task;
   std::vector<RestEquilibrium> rests;  // None if the machine hangs nowhere.
   std::vector<Plan> plans;             // One for each rest that has a tracker.

@@ -27,6 +27,10 @@ bool GetsUp(const SwingTask& task, const TvlqrTracker& tracker);
 // The share of five perturbed models that get up too.
 double RobustShare(const SwingTask& task, const TvlqrTracker& tracker);
 
+// Makes each retry as different as the model itself still gets up with, since
+// an attempt may also fail by chance.
+void ChooseVariations(const SwingTask& task, TvlqrTracker& tracker);
+
 // The largest distance from its start from which every sampled run gets up.
 double EntryDistance(const SwingTask& task, const TvlqrTracker& tracker);
 

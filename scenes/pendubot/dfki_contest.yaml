@@ -1,0 +1,17 @@
+# The pendubot of the DFKI Underactuated Robotics Lab: their design C.1, model 1.1, at 500 Hz and 6 N m
+# (github.com/dfki-ric-underactuated-lab/double_pendulum, BSD-3-Clause).
+# Their contest of 2025 throws it about every few seconds, so it replans from wherever it is.
+system:
+  plugin: pendubot
+  parameters: {m1: 0.5234602302, m2: 0.6255677234, l1: 0.2, l2: 0.3, r1: 0.2, r2: 0.2556930544,
+               i1: 0.0109487904, i2: 0.0099708947}
+controller:
+  target: [0, 0]
+  swing_up: {replan: true}
+initial: {q: [pi, 0]}
+simulation: {duration: 10, timestep: 0.002, control_period: 0.002}
+actuators: {limit: [6]}
+pushes:
+  - {time: 3, duration: 0.2, force: [8, -4]}
+  - {time: 6, duration: 0.2, force: [-8, 2]}
+expect: {swing_up_time: 8, final_error: 0.01}
