@@ -34,7 +34,7 @@ endfunction()
 # The mathematics and the plugin host, without MuJoCo.
 kinshape_add_library(core
   LAYERS support shaping control host
-  HOT "support/tape|shaping/(sized|curves|law)|control/(runtime|runtime_law|lqr_law|dynamics|replan/(ilqr|replanner)|swing_up/normal_equations)"
+  HOT "support/tape|shaping/(sized|curves|law)|control/(runtime|runtime_controller|lqr_law|dynamics|replan/(ilqr|replanner)|swing_up/normal_equations)"
   PUBLIC kinshape_sdk
   PRIVATE PkgConfig::muparser PkgConfig::nlopt Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(kinshape_core_cold PRIVATE

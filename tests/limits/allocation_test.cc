@@ -66,6 +66,25 @@ TEST(Stepper, AllocatesNothingBeforeOrAfterItsWatchdogTrips) {
   EXPECT_NE(controller->fault(), "");
 }
 
+TEST(References, AllocateNothing) {
+  for (const char* scenario :
+       {"vtol/fast.yaml", "vtol/figure_eight.yaml", "spidercrane/move.yaml"}) {
+    const Experiment experiment = Prepare(scenario);
+    const auto controller = experiment.laws[0]->MakeController();
+    const Vector& q = experiment.scenario.target;
+    const long before = allocations;
+    Control control;
+    for (int step = 0; step < 2000; ++step) {
+      if (step == 1500) {
+        ASSERT_TRUE(
+            controller->SetTarget(q + 0.1 * Vector::Unit(3, 0)).empty());
+      }
+      ASSERT_TRUE(controller->Evaluate(q, 0 * q, control));
+    }
+    EXPECT_EQ(allocations, before) << scenario;
+  }
+}
+
 TEST(Replanning, AllocatesNothing) {
   for (const char* scenario : {"pendubot/dfki_rig.yaml", "vtol/paper.yaml"}) {
     const Experiment experiment = Prepare(

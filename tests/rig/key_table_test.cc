@@ -61,6 +61,7 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
       {"controller.weights.state", "[2, 1, 1, 1]"},
       {"controller.weights.input", "0.1"},
       {"controller.schedule", "[{time: 0.01, target: [0.1, -0.1]}]"},
+      {"controller.path", "{shoulder: 0.1 * sin(t)}"},
       {"controller.integral", "3"},
       {"controller.friction.viscous", "0.1"},
       {"controller.friction.coulomb", "0.1"},

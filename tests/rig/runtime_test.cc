@@ -89,30 +89,5 @@ TEST(Runtime, DrivesAnyNumberOfInputs) {
   }
 }
 
-TEST(Runtime, SteersACartToItsReference) {
-  const Experiment experiment = Prepare("cartpole/automatic.yaml");
-  const RuntimeLaw& law = *experiment.laws[0]->assembled();
-  const auto local = law.local().MakeController();
-  Dynamics dynamics(law.system());
-  Control control;
-  runtime::Host host{dynamics, local.get(), &control};
-  runtime::controller_state state{};
-  runtime::Reset(&law.parameters(), &state);
-  const Vector reference = Eigen::Vector2d(0.3, 0);
-  Vector q = Vector::Zero(2);
-  Vector v = q;
-  Vector u(1);
-  for (int step = 0; step < 10'000; ++step) {
-    runtime::Sample now{};
-    now.host = &host;
-    ASSERT_EQ(runtime::Step(&law.parameters(), &state, &now, 0.002,
-                            reference.data(), q.data(), v.data(), u.data()),
-              runtime::kOk);
-    v += 0.002 * dynamics.At(q).Acceleration(v, u);
-    q += 0.002 * v;
-  }
-  EXPECT_LT((q - reference).norm(), 1e-5);
-}
-
 }  // namespace
 }  // namespace kinshape::testing

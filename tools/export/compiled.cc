@@ -76,9 +76,11 @@ CompiledController::CompiledController(const Sources& sources,
 void CompiledController::Step(Call& call) {
   int mode = 0;
   call.u.resize(parts_.inputs());
-  call.code = step_(state_.data(), call.after_reset ? 1 : 0,
-                    call.forgetting ? 1 : 0, parts_.Measured(call.q).data(),
-                    parts_.Measured(call.v).data(), call.u.data(), &mode);
+  call.target.resize(parts_.joints());
+  call.code =
+      step_(state_.data(), call.after_reset ? 1 : 0, call.forgetting ? 1 : 0,
+            parts_.Measured(call.q).data(), parts_.Measured(call.v).data(),
+            call.u.data(), call.target.data(), &mode);
   call.mode = static_cast<Mode>(mode);
 }
 

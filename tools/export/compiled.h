@@ -40,7 +40,7 @@ class CompiledController {
  private:
   const Parts& parts_;
   CompiledFiles files_;
-  int (*step_)(void*, int, int, const double*, const double*, double*,
+  int (*step_)(void*, int, int, const double*, const double*, double*, double*,
                int*) = nullptr;
   std::size_t state_bytes_ = 0;
   std::vector<double> state_;

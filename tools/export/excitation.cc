@@ -153,6 +153,7 @@ ExportedExcitation TryExcitation(const Experiment& experiment,
 
   Scenario scenario = experiment.scenario;
   scenario.schedule.clear();
+  scenario.path.reset();
   scenario.effects.pushes.clear();
   scenario.initial_q = design.rest;
   scenario.initial_v.setZero();

@@ -8,21 +8,30 @@ namespace {
 
 Tables Tabulate(const Parts& parts, const Naming& naming,
                 const Rollout& rollout) {
+  const std::vector<Parts> designs = parts.Designs();
   std::vector<Vector> visited;
-  std::vector<Vector> held;
+  std::vector<std::vector<Vector>> held(designs.size());
   for (const Call& call : rollout.calls) {
     Vector nearest = call.q - parts.law.target();
     for (const int hinge : parts.pendulums)
       nearest[hinge] -= runtime::NearestTurns(nearest[hinge]);
     visited.push_back(nearest);
+    const RuntimeLaw& law = designs[call.design].law;
+    const Vector seen = law.parameters().schedule.on
+                            ? Vector(call.q - call.target + law.target())
+                            : call.q;
     if (call.mode == Mode::kHolding)
-      held.emplace_back(parts.law.OnTargetsTurn(call.q) - parts.law.target());
+      held[call.design].emplace_back(law.OnTargetsTurn(seen) - law.target());
   }
-  Tables tables{ChooseForm(parts, held, naming.single), {}};
-  if (!tables.law.covers(Vector::Zero(parts.joints()))) {
-    throw InputError(
-        "the law cannot be exported: near the target it is not smooth enough "
-        "for a table; use smooth formulas, or export controller.law: lqr");
+  Tables tables;
+  for (const Parts& design : designs) {
+    tables.laws.push_back(
+        ChooseForm(design, held[tables.laws.size()], naming.single));
+    if (!tables.laws.back().covers(Vector::Zero(parts.joints()))) {
+      throw InputError(
+          "the law cannot be exported: near the target it is not smooth enough "
+          "for a table; use smooth formulas, or export controller.law: lqr");
+    }
   }
   if (parts.needs_model())
     tables.model = TabulateModel(parts, visited, naming.single);
@@ -46,7 +55,7 @@ Export ExportController(const Experiment& experiment, const Naming& naming) {
   const Tables tables = Tabulate(parts, naming, rollout);
   const Sources sources =
       WriteSources(parts, naming, tables,
-                   RecordSelfTest(parts, naming, rollout, tables.law));
+                   RecordSelfTest(parts, naming, rollout, tables.laws[0]));
   CompiledController compiled(sources, parts);
   return {sources, compiled.state_bytes(), rollout.summary,
           Verify(parts, naming, rollout, compiled)};

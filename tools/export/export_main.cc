@@ -29,10 +29,6 @@ void RequireRoomForExport(const Options& options) {
 }
 
 void WarnOfExport(const Experiment& experiment, const exporting::Export& made) {
-  if (!experiment.scenario.schedule.empty())
-    spdlog::warn(
-        "controller.schedule is left out: the exported controller has the "
-        "first target");
   if (made.library_run.status != Status::kCompleted) {
     spdlog::warn(
         "with its input held for {:g} s, the scenario's own run fails: {}",

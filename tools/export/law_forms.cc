@@ -122,10 +122,12 @@ ExportedLaw ControlledForm(const Parts& parts, const std::vector<Vector>& held,
                      [&](const Vector& offset, Eigen::VectorXd& values) {
                        return ingredients->At(offset, values);
                      }};
+  const Eigen::MatrixXd* correction = parts.law.local().correction();
   // Nearer the edge of the domain, rounding would take over the input.
-  ExportedLaw law{ExportedLaw::Form::kControlled, MakeTable(request),
-                  parts.experiment.scenario.correction,
-                  (single ? 2e-2 : 1e-4) * Pivots(mc)};
+  ExportedLaw law{
+      ExportedLaw::Form::kControlled, MakeTable(request),
+      correction != nullptr ? std::optional(*correction) : std::nullopt,
+      (single ? 2e-2 : 1e-4) * Pivots(mc)};
   law.covers = [ingredients, table = *law.table,
                 least = law.least_pivots](const Vector& offset) {
     return table.Covers(offset) &&

@@ -3,20 +3,25 @@
 #include <algorithm>
 #include <vector>
 
+#include "kinshape/control/reference/schedule.h"
 #include "kinshape/control/runtime_law.h"
 #include "kinshape/control/turns.h"
+#include "kinshape/experiment/design.h"
 #include "kinshape/experiment/experiment.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape::exporting {
 
-// The controller of an experiment's first target, with its sizes and reach.
+// One design of an experiment's controller, with its sizes and reach.
 struct Parts {
   // `experiment` is valid, and must outlive this.
   explicit Parts(const Experiment& experiment)
+      : Parts(experiment, LawWithSchedule(experiment.scenario, experiment)) {}
+  Parts(const Experiment& experiment, std::shared_ptr<const RuntimeLaw> design)
       : experiment(experiment),
-        law(*experiment.laws[0]->assembled()),
+        owner(std::move(design)),
+        law(*owner),
         period(experiment.scenario.simulation.InputPeriod()),
         model(law.system(), law.target()),
         scale(info(), model),
@@ -32,6 +37,15 @@ struct Parts {
       if (law.parameters().drives.kind[i] == runtime::kTakesRate)
         command_unit[i] /= period;
     }
+  }
+
+  // This design, and then those for the schedule's other equilibria.
+  std::vector<Parts> Designs() const {
+    std::vector<Parts> all{*this};
+    if (law.schedule() == nullptr) return all;
+    for (const auto& later : law.schedule()->later_designs)
+      all.emplace_back(experiment, later);
+    return all;
   }
 
   const SystemInfo& info() const { return experiment.info(); }
@@ -65,13 +79,17 @@ struct Parts {
                                          u.size());
     return u - u.cwiseMin(width).cwiseMax(-width);
   }
-  // Any stage but those for angles and a dead zone may ask for the model.
+  // Any stage but those for angles, a dead zone and steps of the target may ask
+  // for the model.
   bool needs_model() const {
     return std::ssize(law.Stages()) >
-           law.parameters().angles.on + law.parameters().dead_zone.on;
+           law.parameters().angles.on + law.parameters().dead_zone.on +
+               (law.schedule() != nullptr && law.schedule()->moves.empty() ? 1
+                                                                           : 0);
   }
 
   const Experiment& experiment;
+  std::shared_ptr<const RuntimeLaw> owner;
   const RuntimeLaw& law;
   double period;
   Linearization model;

@@ -54,37 +54,87 @@ std::string Spell(const Type* values, int count, CText& text) {
 #define SPELL_SWITCH(type, name, list, words) \
 #name "_is_on = " + std::to_string(parts.law.parameters().name.on),
 
-void SetLibrary(const Parts& parts, CText& text) {
+// All plans and moves share two arrays, so that no constant holds an address.
+class MotionWriter {
+ public:
+  MotionWriter(const Parts& first, CText& text) : first_(first), text_(text) {}
+
+  std::string Add(const TvlqrTracker& motion) {
+    const Eigen::MatrixXd& spline = motion.motion().points;
+    runtime::TrackerParameters tracker = motion;
+    tracker.first_gain = static_cast<int>(gains_.size());
+    tracker.first_point = static_cast<int>(points_.size());
+    tracker.point_count = static_cast<int>(spline.cols());
+    for (const auto& point : spline.colwise())
+      points_.push_back(text_.List(point - first_.law.target()));
+    for (const Eigen::MatrixXd& gain : motion.gains())
+      gains_.push_back(text_.Rows(gain));
+    return Spelled(first_, text_, tracker);
+  }
+  std::string Unused() { return Spelled(first_, text_, {}); }
+
+  void Finish() {
+    text_.Set("plan_points", points_.empty() ? "{{0}}" : Braces(points_));
+    text_.Set("plan_gains", gains_.empty() ? "{{{0}}}" : Braces(gains_));
+  }
+
+ private:
+  static std::string Spelled(const Parts& parts, CText& text,
+                             const runtime::TrackerParameters& tracker) {
+    return SPELL(TRACKER_PARAMETERS, tracker);
+  }
+
+  const Parts& first_;
+  CText& text_;
+  std::vector<std::string> points_;
+  std::vector<std::string> gains_;
+};
+
+// C has no empty arrays, so here and in the schedule an unused entry stands in.
+void SetLibraries(const std::vector<Parts>& designs, MotionWriter& motions,
+                  CText& text) {
   std::vector<std::string> calmings;
   std::vector<std::string> trackers;
-  std::vector<std::string> points;
-  std::vector<std::string> gains;
-  const std::vector<RestEquilibrium> none;
-  const TrajectoryLibrary* library = parts.law.library();
-  for (const RestEquilibrium& rest :
-       library != nullptr ? library->rests : none) {
-    calmings.push_back(SPELL(CALMING_PARAMETERS, rest.calming));
-    if (!rest.tracker) continue;
-    const Eigen::MatrixXd& spline = rest.tracker->motion().points;
-    runtime::TrackerParameters tracker = *rest.tracker;
-    tracker.first_gain = static_cast<int>(gains.size());
-    tracker.first_point = static_cast<int>(points.size());
-    tracker.point_count = static_cast<int>(spline.cols());
-    trackers.push_back(SPELL(TRACKER_PARAMETERS, tracker));
-    for (const auto& point : spline.colwise())
-      points.push_back(text.List(point - parts.law.target()));
-    for (const Eigen::MatrixXd& gain : rest.tracker->gains())
-      gains.push_back(text.Rows(gain));
+  std::vector<std::string> first_rests;
+  for (const Parts& parts : designs) {
+    first_rests.push_back(std::to_string(calmings.size()));
+    if (parts.law.library() == nullptr) continue;
+    for (const RestEquilibrium& rest : parts.law.library()->rests) {
+      calmings.push_back(SPELL(CALMING_PARAMETERS, rest.calming));
+      trackers.push_back(rest.tracker ? motions.Add(*rest.tracker)
+                                      : motions.Unused());
+    }
   }
-  // C has no empty arrays.
   static constexpr runtime::CalmingParameters kNoCalming{};
-  static constexpr runtime::TrackerParameters kNoTracker{};
-  if (calmings.empty()) calmings = {SPELL(CALMING_PARAMETERS, kNoCalming)};
-  if (trackers.empty()) trackers = {SPELL(TRACKER_PARAMETERS, kNoTracker)};
+  if (const Parts& parts = designs[0]; calmings.empty()) {
+    calmings = {SPELL(CALMING_PARAMETERS, kNoCalming)};
+    trackers = {motions.Unused()};
+  }
   text.Set("calmings", Braces(calmings));
   text.Set("trackers", Braces(trackers));
-  text.Set("plan_points", points.empty() ? "{{0}}" : Braces(points));
-  text.Set("plan_gains", gains.empty() ? "{{{0}}}" : Braces(gains));
+  text.Set("first_rests", Braces(first_rests));
+}
+
+void SetSchedule(const Parts& parts, MotionWriter& motions, CText& text) {
+  const Schedule none{{{}}};
+  const Schedule& schedule =
+      parts.law.schedule() != nullptr ? *parts.law.schedule() : none;
+  std::vector<std::string> legs;
+  std::vector<std::string> moves;
+  legs.reserve(schedule.legs.size());
+  moves.reserve(schedule.moves.size());
+  for (const runtime::LegParameters& leg : schedule.legs)
+    legs.push_back(SPELL(LEG_PARAMETERS, leg));
+  for (const TvlqrTracker& move : schedule.moves)
+    moves.push_back(motions.Add(move));
+  if (moves.empty()) moves = {motions.Unused()};
+  text.Set("legs", Braces(legs));
+  text.Set("moves", Braces(moves));
+}
+
+std::string SpellDesign(const Parts& parts, CText& text) {
+  return Braces({SPELL(MACHINE_PARAMETERS, parts.law.parameters().machine),
+                 STAGES(SPELL_STAGE)});
 }
 
 }  // namespace
@@ -105,13 +155,19 @@ void SetRuntime(const Parts& parts, const std::string& name,
   text.Set("suspects", std::to_string(parts.suspects()));
   text.Set("switches", Braces({STAGES(SPELL_SWITCH)}));
   text.Set("runtime", Trim(source));
-  text.Set("parameters",
-           Braces({SPELL(MACHINE_PARAMETERS, parts.law.parameters().machine),
-                   STAGES(SPELL_STAGE)}));
+  const std::vector<Parts> designs = parts.Designs();
+  std::vector<std::string> spelled;
+  spelled.reserve(designs.size());
+  for (const Parts& design : designs)
+    spelled.push_back(SpellDesign(design, text));
+  text.Set("designs", Braces(spelled));
   std::vector<std::string> pendulums(parts.joints(), "0");
   for (const int hinge : parts.pendulums) pendulums[hinge] = "1";
   text.Set("pendulums", Braces(pendulums));
-  SetLibrary(parts, text);
+  MotionWriter motions(parts, text);
+  SetLibraries(designs, motions, text);
+  SetSchedule(parts, motions, text);
+  motions.Finish();
 }
 
 }  // namespace kinshape::exporting

@@ -49,7 +49,7 @@ std::unique_ptr<Controller> ControllerToSample(const Parts& parts) {
       shaping->problem(), std::make_shared<RememberingSolution>(*shaping),
       shaping->kp(), shaping->kv(),
       Answer{shaping->answer().inertia, Answer::Potential::kParts});
-  if (const auto& correction = parts.experiment.scenario.correction)
+  if (const Eigen::MatrixXd* correction = parts.law.local().correction())
     law = AddCorrection(law, *correction);
   return law->MakeController();
 }

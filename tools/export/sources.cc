@@ -1,6 +1,7 @@
 #include "export/sources.h"
 
 #include <algorithm>
+#include <map>
 
 #include <fmt/format.h>
 
@@ -99,18 +100,54 @@ std::string DescribeReach(const Parts& parts, const ExportedLaw& law) {
   return Join(lines, "\n");
 }
 
-void SetLaw(const Parts& parts, const ExportedLaw& law, CText& text) {
+std::string DescribeTargets(const Parts& parts) {
+  const runtime::LiveTargetParameters& live =
+      parts.law.parameters().live_target;
+  std::vector<std::string> lines;
+  for (int i = 0; i < parts.joints(); ++i) {
+    const Coordinate& joint = parts.info().coordinates[i];
+    const Interval range{live.lowest[i], live.highest[i]};
+    lines.push_back(fmt::format(
+        " *   q[{}]  {}{}; {}", i, CommentText(joint.name),
+        UnitText(joint.unit),
+        joint.speed_only ? "it is ignored"
+        : !live.cyclic[i]
+            ? fmt::format("it is fixed at {:.9g}", parts.law.target()[i])
+        : range.bounded()
+            ? fmt::format("from {:.4g} to {:.4g}", range.lower, range.upper)
+            : "anywhere"));
+  }
+  return Join(lines, "\n");
+}
+
+// A design that does not use one of these arrays has zeros in it.
+void SetLaws(const Parts& parts, const std::vector<ExportedLaw>& laws,
+             CText& text) {
   using enum ExportedLaw::Form;
-  text.Enable("linear", law.form == kLinear);
-  text.Enable("controlled", law.form == kControlled);
-  text.Enable("tabulated", law.form == kTabulated);
-  text.Enable("tables", law.table || parts.needs_model());
-  text.Enable("quadratic", law.form == kTabulated || parts.needs_model());
-  text.Enable("gain", law.gain.has_value());
-  if (law.gain) text.Set("gain", text.Rows(*law.gain));
-  if (law.form != kControlled) return;
-  text.Set("kv", text.Rows(parts.law.shaping()->kv()));
-  text.Set("least_pivots", text.List(law.least_pivots));
+  const auto any = [&](ExportedLaw::Form form) {
+    return std::ranges::count(laws, form, &ExportedLaw::form) > 0;
+  };
+  const bool has_gain = std::ranges::any_of(
+      laws, [](const ExportedLaw& law) { return law.gain.has_value(); });
+  text.Enable("controlled", any(kControlled));
+  text.Enable("tabulated", any(kTabulated));
+  text.Enable("law_tables", any(kControlled) || any(kTabulated));
+  text.Enable("tables",
+              any(kControlled) || any(kTabulated) || parts.needs_model());
+  text.Enable("quadratic", any(kTabulated) || parts.needs_model());
+  text.Enable("gain", has_gain);
+  std::map<std::string, std::vector<std::string>> arrays;
+  for (std::size_t i = 0; const Parts& design : parts.Designs()) {
+    const ExportedLaw& law = laws[i++];
+    arrays["forms"].push_back(std::to_string(static_cast<int>(law.form)));
+    arrays["gains"].push_back(law.gain ? text.Rows(*law.gain) : "{{0}}");
+    arrays["kv"].push_back(law.form == kControlled
+                               ? text.Rows(design.law.shaping()->kv())
+                               : "{{0}}");
+    arrays["least_pivots"].push_back(
+        law.form == kControlled ? text.List(law.least_pivots) : "{0}");
+  }
+  for (const auto& [key, items] : arrays) text.Set(key, Braces(items));
 }
 
 void SetBase(const Parts& parts, CText& text) {
@@ -137,6 +174,8 @@ void SetHeader(const Parts& parts, const Naming& naming, const ExportedLaw& law,
   SetBase(parts, text);
   text.Set("parts", Join(held));
   text.Set("signals", DescribeSignals(parts));
+  text.Set("target_lines", DescribeTargets(parts));
+  text.Enable("schedule", parts.law.schedule() != nullptr);
   text.Set("reach", DescribeReach(parts, law));
   text.Set("bits", naming.single ? "uint32_t" : "uint64_t");
   text.Enable("double", !naming.single);
@@ -148,13 +187,13 @@ void SetHeader(const Parts& parts, const Naming& naming, const ExportedLaw& law,
   SetRuntime(parts, naming.name, capitals, text);
 }
 
-// Both tables share three arrays, so that no constant holds an address.
+// All tables share three arrays, so that no constant holds an address.
 class TableWriter {
  public:
   // If `wide`, a row ends with a second byte for the number of its function.
   TableWriter(CText& text, bool wide) : text_(text), wide_(wide) {}
 
-  void Add(const std::string& key, const Table& table) {
+  std::string Add(const Table& table) {
     const std::size_t root = nodes_.size();
     const int leaf = static_cast<int>(table.axes.size());
     for (const Table::Box& box : table.boxes) {
@@ -187,9 +226,8 @@ class TableWriter {
                                  text_.Number(axis.center),
                                  text_.Number(axis.half_width)));
     }
-    text_.Set(key,
-              Braces({std::to_string(root), std::to_string(table.functions),
-                      std::to_string(table.inner), Braces(axes)}));
+    return Braces({std::to_string(root), std::to_string(table.functions),
+                   std::to_string(table.inner), Braces(axes)});
   }
 
   // Returns the bytes that the nodes and rows take.
@@ -253,15 +291,20 @@ std::string SetNames(const Experiment& experiment, const Naming& naming,
 Sources WriteSources(const Parts& parts, const Naming& naming,
                      const Tables& tables, const std::vector<Call>& self_test) {
   CText text(naming.single);
-  SetHeader(parts, naming, tables.law, text);
-
-  SetLaw(parts, tables.law, text);
+  SetHeader(parts, naming, tables.laws[0], text);
+  SetLaws(parts, tables.laws, text);
   const auto is_wide = [](const std::optional<Table>& table) {
     return table && table->functions > 255;
   };
-  TableWriter writer(text, is_wide(tables.law.table) || is_wide(tables.model));
-  if (tables.law.table) writer.Add("law_table", *tables.law.table);
-  if (tables.model) writer.Add("model_table", *tables.model);
+  TableWriter writer(
+      text, std::ranges::any_of(tables.laws, is_wide, &ExportedLaw::table) ||
+                is_wide(tables.model));
+  std::vector<std::string> law_tables;
+  law_tables.reserve(tables.laws.size());
+  for (const ExportedLaw& law : tables.laws)
+    law_tables.push_back(law.table ? writer.Add(*law.table) : "{0}");
+  text.Set("law_tables", Braces(law_tables));
+  if (tables.model) text.Set("model_table", writer.Add(*tables.model));
   const std::size_t bytes = writer.Finish() + text.bytes();
   SetSelfTest(parts, naming, self_test, text);
   return {{{naming.name + ".h", text.Fill("header.in")},

@@ -31,10 +31,12 @@ struct Call {
   Mode mode = Mode::kHolding;
   // Resets the observers before the call, but not the swing-up.
   bool forgetting = false;
+  Vector target = {};  // Where the machine should be.
+  int design = 0;
 };
 
 struct Tables {
-  ExportedLaw law;
+  std::vector<ExportedLaw> laws;  // One for each design.
   std::optional<Table> model;
 };
 

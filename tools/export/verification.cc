@@ -23,6 +23,7 @@ RunSetup SampledRun(const Parts& parts) {
   stepping.jitter = 0;
   stepping.integrator = Integrator::kRk4;
   stepping.duration = std::min(stepping.duration, stepping.Time(kMostSteps));
+  setup.law = parts.owner;
   setup.schedule.clear();
   setup.tracks_energy = false;
   return setup;
@@ -126,6 +127,11 @@ class CompiledLaw final : public Law {
     std::string fault() const override {
       return call_.code == runtime::kFault ? "see its state" : "";
     }
+    std::optional<Reference> reference() const override {
+      if (law_.parts_.law.schedule() == nullptr || call_.target.size() == 0)
+        return std::nullopt;
+      return Reference{call_.target, call_.target, true};
+    }
     std::optional<Mode> mode() const override {
       return law_.parts_.swings_up() ? std::optional(call_.mode) : std::nullopt;
     }
@@ -221,11 +227,21 @@ Rollout RollOutLibrary(const Parts& parts, const Naming& naming) {
   std::int64_t step = 0;
   do {
     if (step++ % stride != 0) continue;
+    int design = 0;
+    for (std::size_t i = 0; parts.law.schedule() != nullptr &&
+                            i < parts.law.schedule()->legs.size();
+         ++i) {
+      if (const auto& leg = parts.law.schedule()->legs[i];
+          leg.time <= sample.time)
+        design = leg.design;
+    }
     rollout.calls.push_back(
         Representable({.q = sample.q,
                        .v = sample.v,
                        .after_reset = step == 1,
-                       .mode = sample.mode.value_or(Mode::kHolding)},
+                       .mode = sample.mode.value_or(Mode::kHolding),
+                       .target = sample.target,
+                       .design = design},
                       naming));
   } while (simulation.Step());
   rollout.summary = simulation.summary();

@@ -32,7 +32,9 @@ void AddInertia(const Experiment& experiment, const RunLog& log,
   const double half_step = experiment.scenario.simulation.timestep / 2;
   auto sample = log.path.begin();
   for (std::size_t turn = 0; turn < experiment.laws.size(); ++turn) {
-    const ShapingLaw& law = *experiment.laws[turn]->shaping();
+    // A later target may have the LQR, under which nothing is drawn.
+    const ShapingLaw* own = experiment.laws[turn]->shaping();
+    const ShapingLaw& law = own != nullptr ? *own : *experiment.shaping_law();
     const auto evaluator = law.solution().MakeEvaluator();
     ShapedPoint point(info);
     const double end =
@@ -40,7 +42,7 @@ void AddInertia(const Experiment& experiment, const RunLog& log,
     for (; sample != log.path.end() && sample->time < end; ++sample) {
       // The log's target may differ from the law's by multiples of 2 pi.
       const bool shaped =
-          !std::isnan(sample->shaped_energy) &&
+          own != nullptr && !std::isnan(sample->shaped_energy) &&
           evaluator->Evaluate(sample->q - (sample->target - law.target()),
                               point);
       if (shaped && law.answer().arrow())

@@ -39,8 +39,12 @@ void AddMetrics(const std::vector<Folder>& runs, Page& page) {
   const bool swing_up = std::ranges::any_of(runs, [](const Folder& run) {
     return run.summary.contains(kSwingUpTime);
   });
-  for (const Metric& metric :
-       MetricsRecorder(runs[0].info(), true, swing_up).All(Status::kRunning))
+  MetricsRecorder recorder(runs[0].info(), true, swing_up);
+  if (std::ranges::any_of(runs, [](const Folder& run) {
+        return run.summary.contains(kTrackingError);
+      }))
+    recorder.WatchPath({0}, 0);
+  for (const Metric& metric : recorder.All(Status::kRunning))
     rows.push_back(row_of(metric.name, metric.unit));
   rows.push_back(row_of("expectations_met", ""));
   page.AddTable(rows);

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "cli/common.h"
+#include "kinshape/control/runtime_law.h"
 #include "viewer/session.h"
 
 namespace kinshape::viewer {
@@ -45,6 +46,7 @@ class LiveSession final : public Session {
   }
 
   void SetValue(std::size_t slider, double value) override {
+    if (Steer(settings_.at(slider), value)) return;
     try {
       Adopt(workbench_.Prepare(
           WithSetting(experiment_, settings_.at(slider), value)));
@@ -113,7 +115,12 @@ class LiveSession final : public Session {
 
  private:
   void Start(const Experiment& experiment) {
-    simulation_ = std::make_unique<Simulation>(experiment);
+    RunSetup setup = experiment;
+    // A recorded run has to be the very one that `run` makes.
+    setup.steerable = options_.out.empty() || started_;
+    simulation_ = std::make_unique<Simulation>(setup);
+    if (experiment.scenario.target != setup.law->target())
+      simulation_->SetTarget(experiment.scenario.target);
     if (!controller_on_) simulation_->SetControllerEnabled(false);
     history_ = {};
     history_.Add(simulation_->sample());
@@ -173,6 +180,24 @@ class LiveSession final : public Session {
     } catch (const InputError& error) {
       Notify({fmt::format("not reloaded: {}", error.what()), true});
     }
+  }
+
+  // Moves the target with no new design. Returns false if the controller
+  // refuses it.
+  bool Steer(const Setting& setting, double value) {
+    if (setting.target_joint < 0 || simulation_->status() != Status::kRunning)
+      return false;
+    Vector target = experiment_.scenario.target;
+    target[setting.target_joint] = value;
+    // The slider reaches a joint's limit, where the machine could not stop.
+    const runtime::LiveTargetParameters& live =
+        experiment_.laws[0]->assembled()->parameters().live_target;
+    if (const int i = setting.target_joint; live.cyclic[i])
+      target[i] = std::clamp(value, live.lowest[i], live.highest[i]);
+    if (!simulation_->SetTarget(target).empty()) return false;
+    experiment_.scenario.target = target;
+    Notify({});
+    return true;
   }
 
   // Switches to an edited experiment. Changes nothing if it throws.

@@ -39,6 +39,7 @@ class CorrectedLaw final : public Law {
   const System& system() const override { return inner_->system(); }
   const Vector& target() const override { return inner_->target(); }
   const ShapingLaw* shaping() const override { return inner_->shaping(); }
+  const Eigen::MatrixXd* correction() const override { return &gain_; }
   std::unique_ptr<Controller> MakeController() const override {
     return std::make_unique<CorrectedController>(*inner_, gain_);
   }

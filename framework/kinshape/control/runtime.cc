@@ -1,5 +1,6 @@
 #include "kinshape/control/runtime.h"
 
+#include "kinshape/control/reference/schedule.h"
 #include "kinshape/control/replan/replanner.h"
 #include "kinshape/control/swing_up/trajectory_library.h"
 #include "kinshape/shaping/linear_algebra.h"
@@ -71,6 +72,18 @@ const CalmingParameters* CalmingOf(Host* host, int rest) {
 
 const TrackerParameters* TrackerOf(Host* host, int rest) {
   return &*host->library->rests[rest].tracker;
+}
+
+const LegParameters* LegOf(Host* host, int leg) {
+  return &host->schedule->schedule().legs[leg];
+}
+
+const TrackerParameters* MoveOf(Host* host, int move) {
+  return &host->schedule->schedule().moves[move];
+}
+
+const Parameters* UseDesign(Host* host, int design) {
+  return &host->schedule->Use(design);
 }
 
 void RestartReplanner(Host* host, const real* u) {

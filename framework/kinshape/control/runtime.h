@@ -10,6 +10,7 @@
 
 namespace kinshape {
 class Replanner;
+class ScheduleHost;
 struct TrajectoryLibrary;
 }  // namespace kinshape
 
@@ -48,6 +49,7 @@ struct Host {
   Control* control = nullptr;  // Receives all of the law's last answer.
   const TrajectoryLibrary* library = nullptr;
   Replanner* replanner = nullptr;
+  ScheduleHost* schedule = nullptr;
 };
 
 // Copies a vector or a matrix into parameters, column by column.

@@ -9,6 +9,7 @@
 namespace kinshape {
 
 struct ReplanProblem;
+struct Schedule;
 
 // A local law inside the run-time controller. Make it with std::make_shared.
 class RuntimeLaw final : public Law {
@@ -32,7 +33,19 @@ class RuntimeLaw final : public Law {
   std::unique_ptr<Controller> MakeController() const override;
   std::unique_ptr<Controller> MakeSimulatedController() const override;
 
-  const runtime::Parameters& parameters() const { return parameters_; }
+  // The same, but it takes a live target even if the law has no memory.
+  std::unique_ptr<Controller> MakeSteerableController() const;
+
+  // A copy with these parts. `schedule` may be null.
+  std::shared_ptr<const RuntimeLaw> With(
+      const runtime::Parameters& parameters,
+      std::shared_ptr<const Schedule> schedule) const;
+
+  const runtime::Parameters& parameters(bool simulated = false) const {
+    return simulated ? simulated_ : parameters_;
+  }
+  const Schedule* schedule() const { return schedule_.get(); }
+  double input_period() const { return input_period_; }
   const TrajectoryLibrary* library() const { return library_.get(); }
   const ReplanProblem* replan_problem() const { return replan_problem_.get(); }
   // The words for each stage that is on, such as "a swing-up".
@@ -47,6 +60,8 @@ class RuntimeLaw final : public Law {
   runtime::Parameters simulated_;
   std::shared_ptr<const TrajectoryLibrary> library_;
   std::shared_ptr<const ReplanProblem> replan_problem_;
+  std::shared_ptr<const Schedule> schedule_;
+  double input_period_;
   double period_;
   bool has_stages_;
 };

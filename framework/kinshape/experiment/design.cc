@@ -138,6 +138,7 @@ double PeriodToCheck(const Stepping& stepping) {
 void VerifyLaws(const DesignProblem& problem, ControllerDesign& design) {
   const double period = PeriodToCheck(problem.scenario.simulation);
   for (std::size_t i = 0; i < design.laws.size() && design.valid(); ++i) {
+    if (std::ranges::count(design.verified, design.laws[i].get()) > 0) continue;
     if (const auto smooth = CheckFormulas(problem.scenario, *design.laws[i]);
         smooth && !design.Add(*smooth, i))
       break;
@@ -181,8 +182,44 @@ std::string FallbackWarning(const DesignProblem& problem) {
 void Continue(ControllerDesign& design, const ControllerDesign& next) {
   design.settings = next.settings;
   design.laws = next.laws;
+  design.verified = next.verified;
   for (const Finding& finding : next.findings) design.Add(finding);
   std::ranges::copy(next.warnings, std::back_inserter(design.warnings));
+}
+
+// The numbers of the first target may not suit another equilibrium that a
+// planned move goes to. It then gets a design of its own, from the same
+// weights.
+ControllerDesign DesignLaterTarget(const DesignProblem& later) {
+  const LawFamily& family = FamilyOf(later.scenario);
+  ControllerDesign built = family.Build(later);
+  const Vector& target = later.scenario.target;
+  if (built.valid()) VerifyLaws(later, built);
+  if (built.valid()) {
+    std::erase_if(built.findings, [](const Finding& finding) {
+      return finding.check == Check::kDamping;
+    });
+    built.verified = {built.laws[0].get()};
+    return built;
+  }
+  ControllerSettings open;
+  open.law = later.scenario.law;
+  open.weights = later.scenario.weights;
+  open.target = target;
+  DesignProblem own = later.With(open);
+  own.scenario.initial_q = target;
+  own.scenario.initial_v.setZero();
+  ControllerDesign design = MakeDesign(own);
+  if (!design.valid()) return built;
+  design.laws = {design.laws[0]->local().shared_from_this()};
+  design.findings = {
+      {"own_design", Verdict::kWarn, Evidence::kComputed, kNaN,
+       fmt::format("the controller's numbers do not suit the target {}, so it "
+                   "has a design of its own, with {}",
+                   ShortList(Span(target), 4),
+                   FamilyOf(design.settings).Label(design.settings))}};
+  design.verified = {design.laws[0].get()};
+  return design;
 }
 
 }  // namespace
@@ -194,7 +231,10 @@ ControllerDesign BuildLaws(const DesignProblem& problem) {
        i <= design.settings.schedule.size() && design.valid(); ++i) {
     DesignProblem later = problem.With(design.settings);
     later.scenario.target = TargetAt(design.settings, i);
-    const ControllerDesign built = family.Build(later);
+    const ControllerDesign built = design.settings.PlansMotions()
+                                       ? DesignLaterTarget(later)
+                                       : family.Build(later);
+    if (!built.verified.empty()) design.verified.push_back(built.verified[0]);
     for (const Finding& finding : built.findings) design.Add(finding, i);
     design.laws.insert(design.laws.end(), built.laws.begin(), built.laws.end());
   }
@@ -221,6 +261,7 @@ ControllerDesign MakeDesign(const DesignProblem& problem) {
     AssembleControllers(problem, design);
     VerifyStages(so_far(), design);
   }
+  if (design.valid()) AddReferences(problem, design);
   // Planning reads the friction that is known, and may fail because of it.
   if (!design.valid()) design.reads = Step::kEffects;
   if (open && !problem.scenario.weights) design.reads = Step::kTrial;

@@ -24,6 +24,15 @@ ControllerDesign ChooseOpenParameters(const DesignProblem& problem);
 // settings. Plans that the settings already have are used where they suit.
 void PlanSwingUps(const DesignProblem& problem, ControllerDesign& design);
 
+// Lets each assembled law take a live target, plans the moves or the path, and
+// gives them to the first law.
+void AddReferences(const DesignProblem& problem, ControllerDesign& design);
+
+// The first law of a valid design, which follows a schedule of steps by its own
+// clock too.
+std::shared_ptr<const RuntimeLaw> LawWithSchedule(const Scenario& scenario,
+                                                  const CheckedLaws& checked);
+
 // The scenario's controller.friction, with all its parts filled in.
 FrictionChoice KnownFriction(const DesignProblem& problem);
 

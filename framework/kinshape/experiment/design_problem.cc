@@ -36,7 +36,8 @@ RunSetup SetUpRun(const Scenario& scenario, const CheckedLaws& checked,
                  scenario.simulation,
                  scenario.effects,
                  checked.warnings};
-  for (std::size_t i = 0; i < scenario.schedule.size(); ++i)
+  for (std::size_t i = 0;
+       i < scenario.schedule.size() && !scenario.PlansMotions(); ++i)
     setup.schedule.push_back(
         {scenario.schedule[i].time, checked.laws.at(i + 1)});
   return setup;

@@ -66,6 +66,8 @@ struct ControllerDesign : CheckedLaws {
   ControllerSettings settings;  // The given ones, with the rest filled in.
   // The design holds for any problem whose keys are the same up to this step.
   Step reads = Step::kDesign;
+  // The laws of later targets that were checked as they were built.
+  std::vector<const Law*> verified = {};
 };
 
 // The run of a filled-in scenario with its valid laws.

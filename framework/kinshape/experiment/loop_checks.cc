@@ -186,12 +186,13 @@ std::optional<Finding> CheckStatedLoop(const Experiment& experiment) {
   const std::vector<LoopPart> parts = StatedParts(setup);
   if (parts.empty()) return std::nullopt;
   const Finding first = CheckLoopAt(setup, parts);
-  for (const LawChange& change : setup.schedule) {
+  for (std::size_t i = 1; i < experiment.laws.size(); ++i) {
     if (first.verdict == Verdict::kFail) break;
-    setup.law = change.law;
+    setup.law = experiment.laws[i];
     Finding later = CheckLoopAt(setup, parts);
     later.message =
-        fmt::format("from t = {:g} s, {}", change.time, later.message);
+        fmt::format("from t = {:g} s, {}",
+                    experiment.scenario.schedule[i - 1].time, later.message);
     if (later.verdict == Verdict::kFail) return later;
   }
   return first;

@@ -137,6 +137,7 @@ std::optional<double> ExplainByRounding(
         read(numbers.Moved({x.data(), static_cast<std::size_t>(x.size())}));
     problem.scenario.numbers = design.settings.numbers;
     problem.scenario.schedule.clear();
+    problem.scenario.path.reset();
     problem.scenario.solver.tabulate = false;
     CheckEquilibrium(*problem.model.system, problem.scenario.target);
     const ControllerDesign built = BuildLaws(problem);

@@ -47,9 +47,9 @@ Document OpenScenario(const std::string& name) {
 
 void WriteScenarioFile(const std::filesystem::path& out,
                        const std::string& heading, Document scenario) {
-  for (const char* key : kSceneKeys) {
+  for (const char* key : {kSceneKeys[0], kSceneKeys[1], "controller.path"}) {
     const Node* scene = scenario.Find(key);
-    if (scene == nullptr) continue;
+    if (scene == nullptr || scene->kind == Node::Kind::kMap) continue;
     const auto folder =
         std::filesystem::weakly_canonical(std::filesystem::absolute(out))
             .parent_path();

@@ -56,7 +56,7 @@ void ClosedLoop::UpdateMemory(const State& state) {
 
 // The controller's memory is out of date by the time that it is on again.
 void ClosedLoop::SetEnabled(bool enabled) {
-  if (enabled && !actuators_.enabled()) controller_.Reset();
+  if (enabled && !actuators_.enabled()) controller_.Resume();
   actuators_.SetEnabled(enabled);
 }
 
@@ -168,6 +168,7 @@ void ClosedLoop::Describe(const State& state, Sample& sample,
   observation.integrals = {integrals[0], integrals[1], integrals[2],
                            integrals[3]};
   observation.unmatched_squared = controller_.control().unmatched_squared;
+  observation.moving = controller_.moving();
   observation.saturated = actuators_.saturated();
 }
 

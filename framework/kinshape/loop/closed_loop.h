@@ -63,6 +63,7 @@ class ClosedLoop {
   // Returns the jump of Hd at `state`. If that is outside the domain of `law`,
   // it returns nullopt and keeps the old law.
   std::optional<double> SetLaw(const Law& law, const State& state);
+  std::string SetTarget(const Vector& q) { return controller_.SetTarget(q); }
   void SetForce(const Vector& force) { force_ = force; }
   void SetEnabled(bool enabled);
 

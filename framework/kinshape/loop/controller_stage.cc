@@ -2,20 +2,45 @@
 
 #include <utility>
 
+#include "kinshape/control/runtime_law.h"
 #include "kinshape/control/turns.h"
 
 namespace kinshape {
 
 ControllerStage::ControllerStage(const RunSetup& setup)
     : setup_(setup),
-      controller_(setup.law->MakeSimulatedController()),
-      remembers_(setup.law->period() > 0),
+      controller_(ControllerOf(*setup.law)),
+      remembers_(setup.law->period() > 0 || setup.steerable),
       swings_(controller_->mode().has_value()),
       turns_(Vector::Zero(setup.initial_q.size())) {
   const Law& law = *setup.law;
   if (swings_)
     endless_ = EndlessHinges(law.system(), setup.limits, law.target());
   SetTurns(law, TurnsFor(law, setup.initial_q));
+}
+
+std::unique_ptr<Controller> ControllerStage::ControllerOf(
+    const Law& law) const {
+  return setup_.steerable && law.assembled() != nullptr
+             ? law.assembled()->MakeSteerableController()
+             : law.MakeSimulatedController();
+}
+
+bool ControllerStage::Peek(double time, const Vector& q, const Vector& v) {
+  const bool valid =
+      controller_->Peek(time - updated_at_, q - turns_, v, control_);
+  if (const std::optional<Reference> reference = controller_->reference()) {
+    target_ =
+        reference->q + (target_ - reference_).unaryExpr(&runtime::NearestTurns);
+    reference_ = reference->q;
+    moving_ = reference->moving;
+  }
+  return valid;
+}
+
+std::string ControllerStage::SetTarget(const Vector& q) {
+  return remembers_ ? controller_->SetTarget(q)
+                    : "this run was not set up for a live target";
 }
 
 Vector ControllerStage::HoldingInput() {
@@ -41,6 +66,7 @@ void ControllerStage::SetTurns(const Law& law, const Vector& turns) {
   turns_ = turns;
   turned_ = !turns.isZero(0);
   target_ = turned_ ? Vector(law.target() + turns) : law.target();
+  reference_ = law.target();
   const bool is_model = setup_.plant.system.get() == &law.system();
   equations_ = is_model && !turned_ ? controller_->equations() : nullptr;
 }
@@ -60,10 +86,15 @@ std::optional<double> ControllerStage::SetLaw(const Law& law, double time,
                                               bool matters) {
   // The loop's state has a clock only if the first law had a memory.
   if (law.period() > 0 && !remembers_) return std::nullopt;
-  std::unique_ptr<Controller> next = law.MakeSimulatedController();
+  std::unique_ptr<Controller> next = ControllerOf(law);
   const Vector turns = TurnsFor(law, q);
-  Control after;
-  if (!swings_ && !next->Peek(0, q - turns, v, after) && matters)
+  Control after;  // A law that takes over a moving target acts on the error
+                  // from that.
+  const Vector seen =
+      q - turns -
+      (controller_->reference() ? Vector(reference_ - law.target())
+                                : Vector::Zero(q.size()));
+  if (!swings_ && !next->Peek(0, seen, v, after) && matters)
     return std::nullopt;
   const bool had_value = Consult(updated_at_, q, v);
   const double before = control_.shaped_energy;

@@ -22,14 +22,16 @@ class ControllerStage {
   // Puts the answer at `time` into control(), or returns false outside the
   // domain. It leaves the memory alone.
   bool Consult(double time, const Vector& q, const Vector& v) {
-    if (remembers_)
-      return controller_->Peek(time - updated_at_, q - turns_, v, control_);
+    if (remembers_) return Peek(time, q, v);
     return turned_ ? controller_->Evaluate(q - turns_, v, control_)
                    : controller_->Evaluate(q, v, control_);
   }
   // With a swing-up, moves the target to the turn that the true `q` is near.
   void FollowTurns(const Vector& q);
-  void Reset() { controller_->Reset(); }
+  void Resume() { controller_->Resume(); }
+
+  // Returns "", or why the target is refused.
+  std::string SetTarget(const Vector& q);
 
   // Returns the jump of Hd, or nullopt if the law is refused: because the state
   // is outside its domain and that `matters`, or because it needs a clock.
@@ -39,6 +41,7 @@ class ControllerStage {
   Control& control() { return control_; }
   const Control& control() const { return control_; }
   const Vector& target() const { return target_; }
+  bool moving() const { return moving_; }
   bool remembers() const { return remembers_; }
   double updated_at() const { return updated_at_; }
   std::optional<Mode> mode() const {
@@ -49,6 +52,8 @@ class ControllerStage {
   const Equations* equations() const { return equations_; }
 
  private:
+  bool Peek(double time, const Vector& q, const Vector& v);
+  std::unique_ptr<Controller> ControllerOf(const Law& law) const;
   Vector TurnsFor(const Law& law, const Vector& q) const;
   void SetTurns(const Law& law, const Vector& turns);
 
@@ -61,6 +66,8 @@ class ControllerStage {
   Vector turns_;
   bool turned_ = false;
   Vector target_;
+  Vector reference_;  // The controller's own target, at its last answer.
+  bool moving_ = false;
   const Equations* equations_ = nullptr;
   double updated_at_ = 0;
   Control control_;

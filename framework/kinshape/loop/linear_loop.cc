@@ -30,7 +30,7 @@ class ControllerMap {
         scale_(scale),
         period_(period) {
     const int n = p_.machine.joints;
-    p_.swing_up.on = p_.watchdog.on = p_.dead_zone.on = 0;
+    p_.swing_up.on = p_.watchdog.on = p_.dead_zone.on = p_.schedule.on = 0;
     // A driver that integrates is taken to get its setpoint directly.
     for (int i = 0; i < p_.machine.inputs; ++i) {
       if (p_.drives.kind[i] != runtime::kTakesRate) continue;
@@ -116,8 +116,8 @@ class ControllerMap {
     Vector u(p_.machine.inputs);
     runtime::Sample now{};
     now.host = &host_;
-    if (runtime::Step(&p_, &state_, &now, period_, p_.machine.target, q.data(),
-                      v.data(), u.data()) != runtime::kOk)
+    if (runtime::Step(&p_, &state_, &now, period_, q.data(), v.data(),
+                      u.data()) != runtime::kOk)
       u.setConstant(kNaN);
     return u;
   }

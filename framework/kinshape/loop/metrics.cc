@@ -38,13 +38,13 @@ MetricsRecorder::MetricsRecorder(const SystemInfo& info, bool shaping,
 }
 
 double MetricsRecorder::Scale() const {
-  return first_error_ > kAtTarget ? first_error_ : peak_error_;
+  return std::max(travel_,
+                  first_error_ > kAtTarget ? first_error_ : peak_error_);
 }
 
 double MetricsRecorder::SharedBand() const {
-  return first_error_ > kAtTarget
-             ? band_.share * first_error_
-             : std::max(band_.share * peak_error_, 100 * kAtTarget);
+  return std::max(band_.share * Scale(),
+                  first_error_ > kAtTarget ? 0 : 100 * kAtTarget);
 }
 
 Vector MetricsRecorder::Band() const {
@@ -58,7 +58,7 @@ bool MetricsRecorder::FarFromTarget() const {
 
 double MetricsRecorder::EnergyBalanceError() const {
   if (!shaping_) return kNaN;
-  return peak_error_ > kAtTarget && peak_energy_ > 0
+  return peak_error_ > std::max(kAtTarget, 1e-3 * travel_) && peak_energy_ > 0
              ? energy_error_ / peak_energy_
              : 0;
 }
@@ -90,6 +90,22 @@ void MetricsRecorder::Observe(const Sample& sample,
   for (int i = 0; started_ && i < std::ssize(speed_only_); ++i)
     leg_target_[speed_only_[i]] = sample.target[speed_only_[i]];
   if (!started_ || sample.target != leg_target_) StartLeg(sample);
+  if (!started_) first_target_ = sample.target;
+  // A moving target cannot be overshot, and it feeds Hd.
+  if (observation.moving || last_.moving) {
+    leg_sides_.setZero();
+    energy_supplied_ = kNaN;
+    for (int i = 0; i < sample.q.size(); ++i) {
+      if (std::ranges::count(speed_only_, i) == 0)
+        travel_ =
+            std::max(travel_, std::abs(sample.target[i] - first_target_[i]));
+    }
+  }
+  for (const int joint : path_joints_) {
+    if (sample.time >= path_from_)
+      tracking_error_ = std::fmax(
+          tracking_error_, std::abs(sample.q[joint] - sample.target[joint]));
+  }
   double error = 0;
   for (int i = 0; i < sample.q.size(); ++i) {
     const double offset = sample.q[i] - sample.target[i];
@@ -157,6 +173,9 @@ std::vector<Metric> MetricsRecorder::All(Status status) const {
       {"time_obstructed", "s", {time_obstructed_}}};
   if (swing_up_)
     metrics.push_back({kSwingUpTime, "s", {broke_off ? kNaN : held_since_}});
+  if (!path_joints_.empty())
+    metrics.push_back(
+        {kTrackingError, error_unit_, {broke_off ? kNaN : tracking_error_}});
   return metrics;
 }
 

@@ -21,6 +21,7 @@ struct Observation {
   double unmatched_squared = 0;
   bool saturated = false;
   bool obstructed = false;
+  bool moving = false;  // The target is.
 };
 
 // Each coordinate's band is `share` of the first error, or `least` if that is
@@ -39,6 +40,15 @@ class MetricsRecorder {
   // Without `shaping`, the metrics that test the matching equations are null.
   explicit MetricsRecorder(const SystemInfo& info, bool shaping = true,
                            bool swing_up = false, SettlingBand band = {});
+
+  // Adds the largest error of these joints, from the time `from` on.
+  void WatchPath(std::vector<int> joints, double from) {
+    path_joints_ = std::move(joints);
+    path_from_ = from;
+  }
+
+  // Widens the settling band as if the first error were this far.
+  void ExpectTravel(double distance) { travel_ = std::max(travel_, distance); }
 
   void Observe(const Sample& sample, const Observation& observation);
 
@@ -71,6 +81,14 @@ class MetricsRecorder {
   SettlingBand band_;
   std::string error_unit_;
   std::string input_unit_;
+  std::vector<int> path_joints_;
+  double path_from_ = 0;
+  double tracking_error_ = kNaN;
+
+  // The largest distance that a moving target has covered, from the first.
+  Vector first_target_;
+  double travel_ = 0;
+
   bool started_ = false;
   // The present target, and for each joint the sign of its first error divided
   // by the largest first error.

@@ -119,6 +119,8 @@ struct RunSetup {
       warnings;  // The summary's warnings begin with these.
   // If false, a sampled run skips the law between samples and records no Hd.
   bool tracks_energy = true;
+  // Lets Simulation::SetTarget work even if the law has no memory.
+  bool steerable = false;
 
   // Whether the input is held, in place of continuous feedback.
   bool sampled() const {

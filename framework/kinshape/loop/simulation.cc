@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/control/reference/schedule.h"
+#include "kinshape/control/runtime_law.h"
 #include "kinshape/loop/closed_loop.h"
 #include "kinshape/loop/integrators.h"
 #include "kinshape/loop/limit_monitor.h"
@@ -40,6 +42,15 @@ class Simulation::Loop {
                true,
                loop_.mode(),
                Vector::Zero(setup_.law->system().info().input_count())};
+    if (const RuntimeLaw* law = setup_.law->assembled();
+        law != nullptr && law->schedule() != nullptr) {
+      metrics_.WatchPath(law->schedule()->path_joints, stepping_.duration / 2);
+      for (const TvlqrTracker& move : law->schedule()->moves)
+        metrics_.ExpectTravel(
+            (move.motion().points.colwise() - move.motion().start())
+                .cwiseAbs()
+                .maxCoeff());
+    }
     Guard([&] {
       ChooseSubsteps();
       Arrive(0, true);
@@ -103,6 +114,14 @@ class Simulation::Loop {
     const std::optional<double> jump = loop_.SetLaw(law, state_);
     if (jump) metrics_.ExcuseEnergyJump(*jump);
     return jump.has_value();
+  }
+
+  std::string SetTarget(const Vector& q) {
+    std::string refusal = loop_.SetTarget(q);
+    if (!refusal.empty()) return refusal;
+    NoteInterference();
+    setup_.schedule.clear();
+    return refusal;
   }
 
   void NoteInterference() {
@@ -354,6 +373,10 @@ void Simulation::SetExternalForce(const Vector& joint_force) {
 void Simulation::SetControllerEnabled(bool enabled) {
   loop_->SetControllerEnabled(enabled);
 }
+std::string Simulation::SetTarget(const Vector& q) {
+  return loop_->SetTarget(q);
+}
+
 bool Simulation::SetLaw(const std::shared_ptr<const Law>& law) {
   const bool taken = loop_->SetLaw(*law);
   if (taken) loop_->NoteInterference();

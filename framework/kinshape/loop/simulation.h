@@ -52,6 +52,11 @@ class Simulation {
   // and changes nothing, if the present state is outside its domain.
   bool SetLaw(const std::shared_ptr<const Law>& law);
 
+  // Moves the target smoothly, as Controller::SetTarget does. It needs
+  // RunSetup::steerable or a law with a memory. Returns "", or why the target
+  // is refused.
+  std::string SetTarget(const Vector& q);
+
  private:
   class Loop;
   std::unique_ptr<Loop> loop_;

@@ -40,16 +40,18 @@ bool Summary::settled() const {
   return !std::isnan(metric("settling_time").values[0]);
 }
 
-const std::vector<std::string>& MetricNames(bool swing_up) {
-  const auto list = [](bool swing_up) {
+const std::vector<std::string>& MetricNames(bool swing_up, bool path) {
+  const auto list = [](bool swing_up, bool path) {
+    MetricsRecorder recorder(SystemInfo(), true, swing_up);
+    if (path) recorder.WatchPath({0}, 0);
     std::vector<std::string> names;
-    for (const Metric& metric :
-         MetricsRecorder(SystemInfo(), true, swing_up).All(Status::kRunning))
+    for (const Metric& metric : recorder.All(Status::kRunning))
       names.push_back(metric.name);
     return names;
   };
-  static const std::array kNames{list(false), list(true)};
-  return kNames[swing_up ? 1 : 0];
+  static const std::array kNames{list(false, false), list(true, false),
+                                 list(false, true), list(true, true)};
+  return kNames[(swing_up ? 1 : 0) + (path ? 2 : 0)];
 }
 
 std::vector<std::string> BrokenBounds(const Summary& summary,

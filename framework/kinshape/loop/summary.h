@@ -45,7 +45,11 @@ struct Summary {
 // Only a run with a swing-up has this metric.
 inline constexpr const char* kSwingUpTime = "swing_up_time";
 
-const std::vector<std::string>& MetricNames(bool swing_up = false);
+// Only a run with a path has this one.
+inline constexpr const char* kTrackingError = "tracking_error";
+
+const std::vector<std::string>& MetricNames(bool swing_up = false,
+                                            bool path = false);
 
 // Upper bounds on metrics of the summary: one number, or one for each entry.
 using Bounds = std::vector<std::pair<std::string, std::vector<double>>>;

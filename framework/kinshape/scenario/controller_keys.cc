@@ -152,21 +152,6 @@ void ReadDiscrete(const Value& value, Reading& in) {
   if (value) in.discrete = value.Flag();
 }
 
-void ReadSchedule(const Value& value, Reading& in) {
-  std::int64_t last_step = 0;
-  for (const Value& entry : ReadEvents(value, {"target"})) {
-    const double time = ReadInstant(entry["time"], in.simulation);
-    if (in.simulation.Steps(time) <= last_step)
-      entry["time"].Fail(
-          "times must rise, by a step or more, from zero; controller.target is "
-          "the first target");
-    last_step = in.simulation.Steps(time);
-    const Value target =
-        entry["target"].Required("a list like controller.target");
-    in.schedule.push_back({time, target.ToVector(in.Names(kJoint))});
-  }
-}
-
 void ReadIntegral(const Value& value, Reading& in) {
   in.rig.integral = value && (!value.IsFlag() || value.Flag());
   if (!value || value.IsFlag()) return;
@@ -254,6 +239,7 @@ std::vector<Key> ControllerKeys() {
        KeyType(ReadDiscrete, Written(AT(discrete)))},
       {"controller.schedule", kDesign,
        KeyType(ReadSchedule, Written(AT(schedule)))},
+      {"controller.path", kDesign, PathKey()},
       {"controller.integral", kDesign, KeyType(ReadIntegral, WriteIntegral),
        "time constant of the integral action", "s", "time constant, s"},
       {"controller.friction", kDesign,

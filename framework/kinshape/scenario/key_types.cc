@@ -40,6 +40,9 @@ Node ToNode(const Parameters& parameters) {
 Node ToNode(const TargetChange& change) {
   Node map = ToNode(Parameters{{"time", change.time}});
   map.Add("target", ToNode(change.target));
+  if (change.duration)
+    map.Add("duration", *change.duration > 0 ? ToNode(*change.duration)
+                                             : Node::Text("fastest"));
   return map;
 }
 

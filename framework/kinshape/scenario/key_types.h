@@ -25,6 +25,10 @@ std::vector<Key> MachineKeys();
 std::vector<Key> ControllerKeys();
 std::vector<Key> RunKeys();
 
+// These two are in reference_keys.cc.
+void ReadSchedule(const Value& value, Reading& in);
+KeyType PathKey();
+
 // These are in drive_keys.cc and plant_keys.cc.
 KeyType Drives();
 // The numbers that a drive of this type may have.

@@ -132,7 +132,8 @@ void ReadPushes(const Value& value, Reading& in) {
 }
 
 void ReadExpect(const Value& value, Reading& in) {
-  in.expect = ReadBounds(value, in.info, in.swing_up.has_value());
+  in.expect =
+      ReadBounds(value, in.info, in.swing_up.has_value(), in.path.has_value());
 }
 
 Node WriteExpect(const Scenario& s) {

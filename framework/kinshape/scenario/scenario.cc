@@ -4,6 +4,7 @@
 
 #include "kinshape/scenario/key_types.h"
 #include "kinshape/support/names.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
@@ -153,19 +154,33 @@ Document WriteScenario(const Scenario& scenario) {
 
 std::string Fingerprint(const Scenario& scenario, Step step) {
   // A law that is named may not give way to another.
-  return (scenario.law_named ? "!" : "") +
-         WriteSection(nullptr, scenario, step, Node::Map()).Inline();
+  std::string text =
+      (scenario.law_named ? "!" : "") +
+      WriteSection(nullptr, scenario, step, Node::Map()).Inline();
+  if (!scenario.path) return text;
+  // A path is planned for the whole run, from numbers that its key does not
+  // show.
+  text += ExactNumber(scenario.simulation.duration) +
+          Node::Numbers(scenario.path->times).Inline() +
+          Node::Numbers(scenario.path->positions).Inline();
+  return text;
 }
 
-Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up) {
+Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up,
+                  bool path) {
   Bounds bounds;
-  for (const std::string& name : value.WithKeys(MetricNames(true)).Keys()) {
+  for (const std::string& name :
+       value.WithKeys(MetricNames(true, true)).Keys()) {
     const Value bound = value[name];
     if (!bound) continue;
     if (name == kSwingUpTime && !swing_up)
       bound.Fail(
           "only a swing-up has this metric; set controller.swing_up: true, or "
           "remove it");
+    if (name == kTrackingError && !path)
+      bound.Fail(
+          "only a run with controller.path has this metric; for a planned "
+          "move, bound peak_error");
     const bool each =
         name == "peak_input" && bound.node().kind == Node::Kind::kList;
     bounds.emplace_back(name, each ? bound.Numbers(NamesOf(info.inputs))

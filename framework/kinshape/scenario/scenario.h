@@ -1,6 +1,7 @@
 // A scenario file in typed form. docs/scenario.md describes the keys.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string>
@@ -18,7 +19,7 @@ namespace kinshape {
 // The format of scenario files and of summary.json.
 inline constexpr int kFormatVersion = 1;
 
-// The keys that name a model file.
+// The keys that name a model file. controller.path may name a file too.
 inline constexpr std::array kSceneKeys{"scene", "plant.scene"};
 
 // A motor by the numbers of its datasheet. docs/motors.md lists them.
@@ -51,6 +52,19 @@ struct SolverChoice {
 struct TargetChange {
   double time = 0;
   Vector target;
+  // The seconds of a planned move, and zero for the fastest. Without it, the
+  // target steps.
+  std::optional<double> duration = {};
+};
+
+// Either formulas in t, or the rows of a file.
+struct PathChoice {
+  std::vector<int> joints;
+  std::vector<Expression> formulas = {};
+  std::string file = {};  // An absolute path.
+  std::vector<double> times = {};
+  std::vector<double> positions = {};   // For each time, one for each joint.
+  std::vector<std::string> names = {};  // Of all coordinates.
 };
 
 // A part that is left out is taken from the plant.
@@ -87,6 +101,16 @@ struct ControllerSettings {
   std::string fallback_from = {};
   // Whether an LQR is designed for the control period.
   std::optional<bool> discrete = {};
+  std::optional<PathChoice> path = {};
+
+  // Whether the controller keeps the time itself. The loop applies a schedule
+  // of mere steps.
+  bool PlansMotions() const {
+    return path ||
+           std::ranges::any_of(schedule, [](const TargetChange& change) {
+             return change.duration.has_value();
+           });
+  }
 };
 
 // The rows of keys.h tie each member to its key.
@@ -133,7 +157,7 @@ Scenario ReadScenario(const Document& document, const Registry& registry,
 
 // Reads `expect`, or bounds of the same form.
 Bounds ReadBounds(const Value& value, const SystemInfo& info,
-                  bool swing_up = false);
+                  bool swing_up = false, bool path = false);
 
 // Writes out every default. Reading it gives `scenario` again, exactly.
 Document WriteScenario(const Scenario& scenario);

@@ -37,6 +37,13 @@ inline const char* Name(Mode mode) {
   return mode == Mode::kSwinging ? "swinging up" : "calming";
 }
 
+// A target that has been moved.
+struct Reference {
+  Vector goal;  // Where it will come to rest.
+  Vector q;     // Where the machine should be at the last call.
+  bool moving = false;
+};
+
 // One thread's workspace for a law. It keeps its law alive.
 class Controller {
  public:
@@ -58,8 +65,21 @@ class Controller {
     return Evaluate(q, v, control);
   }
 
-  // Forgets all earlier calls.
+  // Forgets all earlier calls, and goes back to the first target.
   virtual void Reset() {}
+  // The same, but it keeps its target and its place in a schedule.
+  virtual void Resume() { Reset(); }
+
+  // Steers smoothly to `q` from the next call on, and ends a schedule or a
+  // path. Returns "" and allocates nothing, or else returns why `q` cannot be
+  // held. From then on each call of Evaluate is one control period, even for a
+  // law with no memory.
+  [[nodiscard]] virtual std::string SetTarget(const Vector& /*q*/) {
+    return "this law holds only its own target";
+  }
+  // Returns nullopt for as long as the target is the law's own.
+  virtual std::optional<Reference> reference() const { return std::nullopt; }
+
   // Copies the estimates of `earlier`, a controller of the same machine.
   virtual void TakeOver(const Controller& /*earlier*/) {}
 
@@ -93,6 +113,9 @@ class Law : public std::enable_shared_from_this<Law> {
 
   // The energy-shaping law that this one is or wraps; null if there is none.
   virtual const ShapingLaw* shaping() const { return nullptr; }
+
+  // The linear gain that is added to that law; null if there is none.
+  virtual const Eigen::MatrixXd* correction() const { return nullptr; }
 
   // Null unless this law is one inside the run-time controller.
   virtual const RuntimeLaw* assembled() const { return nullptr; }

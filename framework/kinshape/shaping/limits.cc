@@ -56,6 +56,19 @@ Vector InputFor(const System& system, const Vector& q, const Vector& v,
                   effort);
 }
 
+Eigen::VectorXd OutputMargins(const System& system, const Vector& q,
+                              const Vector& v, const Vector& effort) {
+  const std::vector<Output>& outputs = system.info().outputs;
+  Eigen::VectorXd values(outputs.size());
+  system.Outputs(q, v, effort, values.data());
+  Eigen::Index count = 0;
+  for (int i = 0; i < values.size(); ++i) {
+    if (outputs[i].minimum > -kInfinity)
+      values[count++] = values[i] - outputs[i].minimum;
+  }
+  return values.head(count);
+}
+
 bool HasDrives(const SystemInfo& info) {
   return std::ranges::any_of(
       info.inputs, [](const Input& input) { return input.drive.has_value(); });

@@ -41,6 +41,10 @@ Vector InputFor(const System& system, const Vector& q, const Vector& v,
 
 bool HasDrives(const SystemInfo& info);
 
+// By how much each output that has a minimum exceeds it.
+Eigen::VectorXd OutputMargins(const System& system, const Vector& q,
+                              const Vector& v, const Vector& effort);
+
 struct Limits {
   std::vector<Interval> inputs;  // Of the efforts, which a law works with.
   std::vector<Interval> joints;

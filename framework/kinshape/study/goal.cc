@@ -31,7 +31,8 @@ void Performance::Add(const Summary& summary) {
 }
 
 Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
-  const std::vector<std::string>& metrics = MetricNames(swing_up);
+  const bool path = static_cast<bool>(Value(document)["controller"]["path"]);
+  const std::vector<std::string>& metrics = MetricNames(swing_up, path);
   const Value block = Value(document)["tune"]
                           .Required("tune: {minimize: settling_time}")
                           .WithKeys({"minimize", "maximize", "subject_to",
@@ -56,8 +57,8 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
   }
   Document metrics_only = document;
   metrics_only.Erase("tune.subject_to.settled_share");
-  bounds =
-      ReadBounds(Value(metrics_only)["tune"]["subject_to"], info, swing_up);
+  bounds = ReadBounds(Value(metrics_only)["tune"]["subject_to"], info, swing_up,
+                      path);
   if (block["evaluations"])
     evaluations = block["evaluations"].Whole(1, kMaxSweepRuns);
   if (block["seed"]) seed = block["seed"].Whole(0, kMaxSeed);

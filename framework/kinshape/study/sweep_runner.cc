@@ -22,7 +22,8 @@ namespace {
 std::vector<std::string> MetricColumns(const Sweep& sweep) {
   std::vector<std::string> columns;
   for (const std::string& name :
-       MetricNames(sweep.base().scenario.swing_up.has_value())) {
+       MetricNames(sweep.base().scenario.swing_up.has_value(),
+                   sweep.base().scenario.path.has_value())) {
     if (name != "peak_input") columns.push_back(name);
     for (std::size_t i = 0;
          name == "peak_input" && i < sweep.base().info().inputs.size(); ++i) {

@@ -19,7 +19,17 @@ class Controller:
         """The input u for the positions q and velocities v, within its limits."""
 
     def reset(self) -> None:
-        """Forgets all earlier calls."""
+        """Forgets all earlier calls, and goes back to the first target."""
+
+    @property
+    def target(self) -> NDArray[np.float64]:
+        """Where it steers to. Assign a whole new target at any time."""
+
+    @target.setter
+    def target(self, q: ArrayLike) -> None: ...
+    @property
+    def reference(self) -> NDArray[np.float64]:
+        """Where the machine should be now, on its way to the target."""
 
     @property
     def period(self) -> float:

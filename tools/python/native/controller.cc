@@ -110,6 +110,29 @@ class LoopController {
     const std::string cause = controller_->fault();
     return cause.empty() ? nb::none() : nb::cast(cause.c_str());
   }
+  nb::object target() const {
+    const std::optional<Reference> moved = controller_->reference();
+    nb::object array = NewArray(moved ? moved->goal : law_->target());
+    // Assigning to one entry would otherwise change a copy, and do nothing.
+    PyArray_CLEARFLAGS(AsArray(array), NPY_ARRAY_WRITEABLE);
+    return array;
+  }
+  nb::object reference() const {
+    const std::optional<Reference> moved = controller_->reference();
+    return NewArray(moved ? moved->q : law_->target());
+  }
+
+  void SetTarget(nb::handle value) {
+    const Argument target(value);
+    const Eigen::Index size =
+        std::ssize(target.numbers) == info_.joints() ? info_.joints() : 0;
+    const std::string refusal = controller_->SetTarget(
+        Eigen::Map<const Eigen::VectorXd>(target.numbers.data(), size));
+    if (!refusal.empty())
+      throw InputError("target = " + ShortList(target.numbers) + ": " +
+                       refusal);
+  }
+
   double period() const { return period_; }
   nb::object mode() const {
     const std::optional<Mode> mode = controller_->mode();
@@ -178,7 +201,8 @@ class LoopController {
   }
 
   bool Evaluate(const Vector& q, const Vector& v, std::optional<double> dt) {
-    if (!dt || period_ == 0) return controller_->Evaluate(q, v, control_);
+    if (!dt || (period_ == 0 && !controller_->reference()))
+      return controller_->Evaluate(q, v, control_);
     controller_->Update(*dt, q, v);
     return controller_->Peek(0, q, v, control_);
   }
@@ -228,7 +252,7 @@ constexpr const char* kControllerHelp =
     R"(The feedback law, for a loop of your own. Experiment.controller makes one.
 
 controller(q, v, dt=None) returns the input u, within its limits, that steers to
-the scenario's first target. It raises DomainError where the law has no value.
+`target`. It raises DomainError where the law has no value.
 With sensors.velocity: estimated, v is ignored and may be left out.
 q and v may also be MuJoCo's whole qpos and qvel.
 
@@ -243,7 +267,13 @@ void BindController(nb::module_& module, nb::class_<Prepared>& prepared) {
   if (PyArray_ImportNumPyAPI() < 0) throw nb::python_error();
   nb::class_<LoopController>(module, "Controller", kControllerHelp,
                              nb::is_final(), nb::type_slots(slots.data()))
-      .def("reset", &LoopController::Reset, "Forgets all earlier calls.")
+      .def("reset", &LoopController::Reset,
+           "Forgets all earlier calls, and goes back to the first target.")
+      .def_prop_rw("target", &LoopController::target,
+                   &LoopController::SetTarget,
+                   "Where it steers to. Assign a whole new target at any time.")
+      .def_prop_ro("reference", &LoopController::reference,
+                   "Where the machine should be now, on its way to the target.")
       .def_prop_ro(
           "period", &LoopController::period,
           "The seconds between calls that it expects; 0 if it has no memory.")

@@ -84,7 +84,7 @@ ReplanProblem::ReplanProblem(SwingTask swing, StatedEffects stated,
                              double swing_time, double climb)
     : task(std::move(swing)),
       effects(std::move(stated)),
-      limits(SoftLimits(task)),
+      limits(SoftLimits(task, task.target())),
       damping(task.model.damping + effects.viscous),
       slip_speeds(0.2 * task.scale.frequency * task.scale.position.cwiseMin(1)),
       climb(climb),

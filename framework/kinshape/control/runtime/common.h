@@ -126,6 +126,14 @@ static inline real Dot(int size, const real* left, const real* right) {
   return sum;
 }
 
+// In single precision a plain sum would drift off a plan, so Kahan's is used.
+static inline void AddTime(real seconds, real* clock, real* carry) {
+  const real gained = seconds + *carry;
+  const real later = *clock + gained;
+  if (sizeof(real) < 8) *carry = gained - (later - *clock);
+  *clock = later;
+}
+
 // One row of a gain, times the state (offset, v).
 static inline real Feedback(int n, const real* row, const real* offset,
                             const real* v) {

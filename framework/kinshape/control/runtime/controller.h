@@ -8,6 +8,8 @@ typedef struct controller_state {  // NOLINT
   int mode;
   controller_real velocity[CONTROLLER_JOINTS];  // As measured or estimated.
   controller_real force[CONTROLLER_JOINTS];  // As integral action estimates it.
+  controller_real
+      target[CONTROLLER_JOINTS];  // Where the machine should be now.
   int fault;       // Why the watchdog has stopped the controller, or zero.
   int fault_part;  // The index of the input or the joint that it suspects.
   struct {
@@ -36,6 +38,16 @@ typedef struct controller_state {  // NOLINT
     controller_real jump[CONTROLLER_INPUTS];
   } swing_up;
   struct {
+    int started, next, design, move;
+    controller_real clock, clock_carry, begun;
+  } schedule;
+  struct {
+    int active, joined, moving;
+    controller_real goal[CONTROLLER_JOINTS];
+    controller_real q[CONTROLLER_JOINTS], v[CONTROLLER_JOINTS];  // The gap.
+    controller_real place[CONTROLLER_JOINTS];  // By which a swing-up is moved.
+  } reference;
+  struct {
     int started, moving;
     controller_real q[CONTROLLER_INPUTS], v[CONTROLLER_INPUTS],
         a[CONTROLLER_INPUTS];
@@ -63,15 +75,21 @@ typedef struct controller_state {  // NOLINT
 #include "kinshape/control/runtime/tracking.h"
 #include "kinshape/control/runtime/righting.h"
 #include "kinshape/control/runtime/swing_up.h"
+#include "kinshape/control/runtime/schedule.h"
+#include "kinshape/control/runtime/reference.h"
 #include "kinshape/control/runtime/drives.h"
 #include "kinshape/control/runtime/dead_zone.h"
 #include "kinshape/control/runtime/watchdog.h"
 // clang-format on
 
 // Each stage has a struct, its list of parameters, and words for a header.
+// The live target has no words, since it does nothing until a target is set.
 #define STAGES(STAGE)                                                         \
   STAGE(AngleParameters, angles, ANGLE_PARAMETERS, "unwrapping of angles")    \
   STAGE(SwingUpParameters, swing_up, SWING_UP_PARAMETERS, "a swing-up")       \
+  STAGE(ScheduleParameters, schedule, SCHEDULE_PARAMETERS,                    \
+        "a schedule or a path")                                               \
+  STAGE(LiveTargetParameters, live_target, LIVE_TARGET_PARAMETERS, "")        \
   STAGE(IntegralParameters, integral, INTEGRAL_PARAMETERS, "integral action") \
   STAGE(EstimatorParameters, estimator, ESTIMATOR_PARAMETERS,                 \
         "estimated velocities")                                               \
@@ -88,6 +106,9 @@ typedef struct {  // NOLINT
   STAGES(STAGE_FIELD)
 } Parameters;
 
+// Makes the callbacks serve this design of the schedule, and returns it.
+CALLBACK const Parameters* UseDesign(Host* host, int design);
+
 // The host defines IS_ON(p, stage) as p->stage.on. In an exported file that is
 // a constant, so that the compiler drops each stage that is off.
 
@@ -96,7 +117,8 @@ enum { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2, kFault = 3 };
 // Whether a step depends on those before it, and so must be told the time.
 static inline int HasMemory(const Parameters* p) {
   return IS_ON(p, angles) || IS_ON(p, swing_up) || IS_ON(p, integral) ||
-         IS_ON(p, estimator) || IS_ON(p, drives) || IS_ON(p, watchdog);
+         IS_ON(p, estimator) || IS_ON(p, drives) || IS_ON(p, watchdog) ||
+         IS_ON(p, schedule);
 }
 
 // Starts again as from rest, but keeps the turns and the estimated force.
@@ -109,6 +131,8 @@ static inline void ForgetMotion(const Parameters* p, controller_state* s) {
 
 static inline void Reset(const Parameters* p, controller_state* s) {
   ForgetMotion(p, s);
+  ResetSchedule(s);
+  ResetReference(&p->machine, s);
   ResetIntegral(&p->machine, s);
   ResetDrives(&p->machine, &p->drives, s);
   ResetWatchdog(&p->machine, &p->watchdog, s);
@@ -116,12 +140,10 @@ static inline void Reset(const Parameters* p, controller_state* s) {
   s->mode = kHolding;
 }
 
-// Checks the measurements, and puts them into `now`. The design's target is
-// moved to `reference`, which is right along any coordinate that the machine's
-// equations do not depend on.
+// Checks the measurements, and puts them into `now`.
 static inline int Measure(const Parameters* p, controller_state* s,
-                          real seconds, int advances, const real* reference,
-                          const real* q, const real* v, Sample* now) {
+                          real seconds, int advances, const real* q,
+                          const real* v, Sample* now) {
   const int n = p->machine.joints;
   // Beyond this a reading has no fraction of a turn left, and its square may
   // overflow.
@@ -130,9 +152,8 @@ static inline int Measure(const Parameters* p, controller_state* s,
     return AllFinite(n, q) && AllFinite(n, v) ? kOutsideDomain
                                               : kBadMeasurement;
   for (int i = 0; i < n; ++i) {
-    const real x = q[i] - (reference[i] - p->machine.target[i]);
-    now->q[i] = HasMemory(p) ? Unwrap(&p->angles, s, i, seconds, advances, x)
-                             : x - CenterTurns(&p->angles, i, x);
+    now->q[i] = HasMemory(p) ? Unwrap(&p->angles, s, i, seconds, advances, q[i])
+                             : q[i] - CenterTurns(&p->angles, i, q[i]);
   }
   if (advances) s->angles.started = 1;
   now->v = v;
@@ -152,23 +173,7 @@ static inline void Observe(const Parameters* p, controller_state* s,
   }
 }
 
-// The input of the law, or of the swing-up round it. Returns 0 if there is
-// none. Unless it `advances`, it only looks `seconds` ahead of the last step.
-static inline int Steer(const Parameters* p, controller_state* s, Sample* now,
-                        real seconds, int advances, real* u) {
-  if (!IS_ON(p, swing_up)) {
-    real q[kN];
-    MoveToTargetsTurn(&p->machine, &p->angles, now->q, q);
-    return now->law_acts = EvaluateLaw(now->host, q, now->v, u);
-  }
-  if (advances) {
-    SwingUp(&p->machine, &p->swing_up, s, now, seconds, u);
-  } else {
-    ModeInput(&p->machine, &p->swing_up, s, now, seconds, u);
-    Blend(&p->machine, &p->swing_up, s, now, seconds, u);
-  }
-  return 1;
-}
+#include "kinshape/control/runtime/steering.h"
 
 // Adds what a real machine needs, and clips. Returns 0 if `u` cannot be used.
 static inline int Compensate(const Parameters* p, const controller_state* s,
@@ -208,19 +213,51 @@ static inline void Command(const Parameters* p, controller_state* s,
     NoteEffort(&p->machine, &p->watchdog, s, seconds, effort);
 }
 
+// Returns the design that is to act.
+static inline const Parameters* FollowSchedule(const Parameters* p,
+                                               controller_state* s, Host* host,
+                                               real seconds) {
+  const int earlier = s->schedule.design;
+  AdvanceSchedule(&p->machine, &p->schedule, s, host, seconds);
+  p = UseDesign(host, s->schedule.design);
+  if (s->schedule.design == earlier) return p;
+  s->mode = kHolding;
+  s->swing_up.started = s->swing_up.replanning = s->swing_up.rest = 0;
+  for (int i = 0; i < p->machine.joints; ++i)
+    s->integral.q[i] = p->machine.target[i];
+  for (int i = 0; i < p->machine.inputs; ++i)
+    s->integral.u[i] = p->machine.holding_input[i];
+  return p;
+}
+
+// Sets a live target, which ends a schedule or a path. Returns kOk or the
+// reason.
+static inline int SetTarget(const Parameters* p, controller_state* s,
+                            Host* host, const real* q) {
+  if (IS_ON(p, schedule)) p = UseDesign(host, s->schedule.design);
+  if (!AllBelow(p->machine.joints, q, MagnitudeBits(R(1e6))))
+    return kBadMeasurement;
+  const int code =
+      SetGoal(&p->machine, &p->live_target, s, PresentMove(p, s, host), q);
+  if (code == kOk) s->schedule.next = p->schedule.legs;
+  return code;
+}
+
 // One step, `seconds` after the last. Returns kOk, or else a code with the
 // input that leaves the motors idle.
 static inline int Step(const Parameters* p, controller_state* s, Sample* now,
-                       real seconds, const real* reference, const real* q,
-                       const real* v, real* u) {
+                       real seconds, const real* q, const real* v, real* u) {
+  const int timed = AllFinite(1, &seconds) && seconds >= 0;
+  s->reference.moving = 0;
+  if (IS_ON(p, schedule))
+    p = FollowSchedule(p, s, now->host, timed ? seconds : 0);
   const Machine* machine = &p->machine;
   const int observes = IS_ON(p, integral) || IS_ON(p, estimator);
   real effort[kM];
   if (IS_ON(p, estimator)) v = s->velocity;
   int code = IS_ON(p, watchdog) && s->fault != kNoFault ? kFault
-             : AllFinite(1, &seconds) && seconds >= 0
-                 ? Measure(p, s, seconds, 1, reference, q, v, now)
-                 : kBadMeasurement;
+             : timed ? Measure(p, s, seconds, 1, q, v, now)
+                     : kBadMeasurement;
   const int measured = code == kOk;
   if (measured) {
     // The observers divide by the time, so they skip a step that took none.

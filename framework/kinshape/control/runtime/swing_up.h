@@ -85,7 +85,7 @@ static inline void ModeInput(const Machine* machine, const SwingUpParameters* p,
     const TrackerParameters* plan = TrackerOf(now->host, s->swing_up.rest);
     const Variation variation = VariationAfter(plan, s->swing_up.failures);
     TrackPlan(machine, plan, now, variation.pace * (s->swing_up.clock + ahead),
-              variation, u);
+              0, variation, u);
   } else {
     Calm(machine, CalmingOf(now->host, s->swing_up.rest), now, u);
   }
@@ -106,7 +106,8 @@ static inline int HasFallen(const Machine* machine, const SwingUpParameters* p,
   // Calming brakes before a joint limit, which the law knows nothing of.
   real soon[kN];
   for (int i = 0; i < machine->joints; ++i)
-    soon[i] = now->q[i] + now->v[i] * (R(0.7) / machine->frequency);
+    soon[i] = now->q[i] + (s->target[i] - machine->target[i]) +
+              now->v[i] * (R(0.7) / machine->frequency);
   const CalmingParameters* below = CalmingOf(now->host, s->swing_up.rest);
   return !AllWithin(machine->joints, soon, machine->lowest_q,
                     machine->highest_q) ||
@@ -220,13 +221,7 @@ static inline void EnterMode(const Machine* machine, controller_state* s,
 
 static inline void AdvanceClocks(const Machine* machine, controller_state* s,
                                  const Sample* now, real seconds) {
-  // In single precision a plain sum would drift off the plan, so Kahan's is
-  // used.
-  const real gained = seconds + s->swing_up.clock_carry;
-  const real later = s->swing_up.clock + gained;
-  if (sizeof(real) < 8)
-    s->swing_up.clock_carry = gained - (later - s->swing_up.clock);
-  s->swing_up.clock = later;
+  AddTime(seconds, &s->swing_up.clock, &s->swing_up.clock_carry);
   s->swing_up.far_for += seconds;
   // A machine that has stopped will come no nearer, so it waits less long.
   if (s->mode == kCalming)

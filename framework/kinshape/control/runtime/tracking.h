@@ -5,6 +5,7 @@ enum { kVariations = 9 };
 
 #define TRACKER_PARAMETERS(ONE, MANY)                                        \
   ONE(real, duration)                                                        \
+  ONE(int, changes_pose) /* It leaves the equilibrium of its law. */         \
   ONE(real, entry) /* How near rest the plan may begin, in natural units. */ \
   MANY(real, lost_at, kN) /* An error from which feedback cannot return. */  \
   MANY(uint8_t, variation_percent,                                           \
@@ -50,14 +51,14 @@ static inline Variation VariationAfter(const TrackerParameters* p,
   return variation;
 }
 
-// `time` is the plan's own.
-static inline void TrackPlan(const Machine* machine, const TrackerParameters* p,
-                             Sample* now, real time, Variation variation,
-                             real* u) {
+// The input that the plan needs at `time`, by inverse dynamics.
+static inline void FeedForward(const Machine* machine,
+                               const TrackerParameters* p, Sample* now,
+                               real time, real* u) {
   const int n = machine->joints;
   PlannedState planned;
   Model* model = &now->model;  // It is borrowed, which spares the stack.
-  real force[kN], offset[kN], lead[kN], row[2 * kN];
+  real force[kN];
   LookUpPlan(p, time, &planned);
   now->has_model = 0;
   if (EvaluateModel(now->host, planned.q, planned.v, model)) {
@@ -67,6 +68,17 @@ static inline void TrackPlan(const Machine* machine, const TrackerParameters* p,
   } else {
     for (int i = 0; i < machine->inputs; ++i) u[i] = machine->holding_input[i];
   }
+}
+
+// `time` is the plan's own. The feedforward is that of `advance` seconds later.
+static inline void TrackPlan(const Machine* machine, const TrackerParameters* p,
+                             Sample* now, real time, real advance,
+                             Variation variation, real* u) {
+  const int n = machine->joints;
+  PlannedState planned;
+  real offset[kN], lead[kN], row[2 * kN];
+  FeedForward(machine, p, now, time + advance, u);
+  LookUpPlan(p, time, &planned);
   const real last = R(p->gain_count - 1);
   const real place = Clamp(time / p->gain_spacing, 0, last);
   const int32_t index = WHOLE(Clamp(place, 0, last - 1));

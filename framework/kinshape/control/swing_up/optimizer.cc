@@ -25,8 +25,9 @@ struct Budget {
 constexpr Budget kForRough{10, 5, 25, 3e-3};
 constexpr Budget kForClose{30, 10, 40, 1e-4};
 
-// Returns the ranges of the inputs, the undriven forces, and then `limits`.
-std::vector<SoftRange> RangesAtKnots(const SwingTask& task,
+// Returns the ranges of the inputs, the undriven forces, the outputs' margins,
+// and then `limits`.
+std::vector<SoftRange> RangesAtKnots(const SwingTask& task, const Vector& start,
                                      const std::vector<SoftLimit>& limits) {
   std::vector<SoftRange> ranges;
   ranges.reserve(task.joints() + limits.size());
@@ -34,6 +35,16 @@ std::vector<SoftRange> RangesAtKnots(const SwingTask& task,
     ranges.push_back(WithReserve(task.bounds[i], task.model.holding_input[i],
                                  task.scale.input[i], task.weights.reserve));
   ranges.resize(task.joints(), {{0, 0}, task.free_force});
+  if (task.keeps_outputs) {
+    const auto at_rest = [&](const Vector& q) {
+      return OutputMargins(*task.system, q, Vector::Zero(q.size()),
+                           task.model.holding_input);
+    };
+    const Eigen::VectorXd margins =
+        at_rest(start).cwiseMin(at_rest(task.target()));
+    for (const double margin : margins)
+      ranges.push_back({{task.weights.reserve * margin}, 2 * std::abs(margin)});
+  }
   for (const SoftLimit& limit : limits)
     ranges.push_back({limit.range, limit.unit});
   return ranges;
@@ -42,18 +53,22 @@ std::vector<SoftRange> RangesAtKnots(const SwingTask& task,
 // The least-squares cost of a motion like `guess`, with its Jacobian.
 class MotionCost {
  public:
-  MotionCost(const SwingTask& task, const Motion& guess)
+  MotionCost(const SwingTask& task, const Motion& guess, const Timing& timing)
       : task_(task),
+        timing_(timing),
         n_(task.joints()),
         width_(Motion::kSpan * n_),
         longest_step_(1.5 * guess.step()),
         dynamics_(*task.system),
-        limits_(SoftLimits(task)),
-        constraints_(RangesAtKnots(task, limits_)),
+        limits_(SoftLimits(task, guess.start())),
+        constraints_(RangesAtKnots(task, guess.start(), limits_)),
+        measured_(static_cast<int>(constraints_.size() - limits_.size())),
         shifts_(Eigen::MatrixXd::Zero(std::ssize(constraints_),
                                       guess.segments() + 1)),
         excesses_(shifts_),
-        slopes_(Slopes::Zero(n_, width_ + 1)),
+        demand_(measured_),
+        nudged_(measured_),
+        slopes_(Slopes::Zero(measured_, width_ + 1)),
         earlier_slopes_(slopes_),
         row_(width_ + n_) {
     const SwingWeights& weights = task.weights;
@@ -74,12 +89,16 @@ class MotionCost {
     for (int knot = 0; knot <= motion.segments(); ++knot) {
       first_ = (knot - Motion::kSpan) * n_;
       const MotionPoint point = motion.At(knot * motion.step());
-      const Vector earlier = knot > 0 ? demand_ : Vector();
+      const Vector earlier = knot > 0 ? Vector(demand_.head(n_)) : Vector();
       slopes_.swap(earlier_slopes_);
       Measure(point);
       AddCosts(point, earlier);
-      AddConstraints(point, knot);
+      AddConstraints(
+          point, knot,
+          timing_.waypoints == nullptr ||
+              knot * motion.step() > timing_.waypoints->times.back());
     }
+    if (timing_.waypoints != nullptr) AddWaypoints(*timing_.waypoints, motion);
     // The spline must stay fine enough for the machine.
     if (const double excess = std::log(motion.step() / longest_step_);
         excess > 0)
@@ -112,10 +131,19 @@ class MotionCost {
   using Slopes =
       Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
+  // The inverse dynamics at the last At, and then the outputs' margins.
+  void Demand(const MotionPoint& point, Eigen::VectorXd& demand) {
+    demand.head(n_) = dynamics_.Demand(point.v, point.a);
+    if (measured_ > n_)
+      demand.tail(measured_ - n_) = OutputMargins(
+          *task_.system, point.q, point.v, demand.head(task_.inputs()));
+  }
+
   // The demand at a knot, and its slopes by the knot's points and by the step.
   void Measure(const MotionPoint& point) {
     constexpr double kNudge = 1e-7;
-    demand_ = dynamics_.At(point.q).Demand(point.v, point.a);
+    dynamics_.At(point.q);
+    Demand(point, demand_);
     if (equations_ == nullptr) return;
     slopes_.setZero();
     // Positions are varied last, since only they need a new call of At.
@@ -131,13 +159,13 @@ class MotionCost {
         const double by_step = -order * moved;
         moved += nudge;
         if (order == 0) dynamics_.At(near.q);
-        const Vector slope =
-            (dynamics_.Demand(near.v, near.a) - demand_) / nudge;
-        for (int i = 0; i < n_; ++i) {
+        Demand(near, nudged_);
+        for (int i = 0; i < measured_; ++i) {
+          const double slope = (nudged_[i] - demand_[i]) / nudge;
           for (int place = 0; place < Motion::kSpan; ++place)
             slopes_(i, place * n_ + joint) +=
-                slope[i] * basis_(order, place) * unit;
-          slopes_(i, width_) += slope[i] * by_step;
+                slope * basis_(order, place) * unit;
+          slopes_(i, width_) += slope * by_step;
         }
       }
     }
@@ -167,39 +195,73 @@ class MotionCost {
       objective_ += AddSpeed(i, point.v[i], weight[3] / task_.scale.frequency);
   }
 
-  void AddConstraints(const MotionPoint& point, int knot) {
+  // Their weight is so high that the other costs only choose what they leave
+  // open.
+  void AddWaypoints(const Waypoints& waypoints, const Motion& motion) {
+    constexpr double kWeight = 1000;
+    const double step = motion.step();
+    for (int k = 0; k < waypoints.positions.cols(); ++k) {
+      const double time = waypoints.times[k];
+      const int segment = static_cast<int>(time / step);
+      const auto basis = Motion::Basis(time / step - segment, step);
+      const Vector q = motion.At(time).q;
+      const double weight =
+          kWeight *
+          std::sqrt(std::min(
+              1.0, k > 0 ? (time - waypoints.times[k - 1]) / step : 1));
+      for (int i = 0; const int joint : waypoints.joints) {
+        row_.setZero();
+        for (int place = 0; place <= Motion::kSpan; ++place)
+          row_[place * n_ + joint] = weight * basis(0, place);
+        penalty_ += Add(weight * (q[joint] - waypoints.positions(i++, k)) /
+                            task_.scale.position[joint],
+                        (segment - Motion::kSpan) * n_, width_ + n_, 0);
+      }
+    }
+  }
+
+  void AddConstraints(const MotionPoint& point, int knot, bool limited) {
+    const Vector effort = demand_.head(n_);
     for (int i = 0; i < std::ssize(constraints_); ++i) {
       const auto& [range, unit] = constraints_[i];
+      if (!limited && range.lower < range.upper) continue;
       const double value =
-          (i < n_ ? demand_[i]
-                  : limits_[i - n_].At(point.q, point.v, point.a, demand_)) +
+          (i < measured_
+               ? demand_[i]
+               : limits_[i - measured_].At(point.q, point.v, point.a, effort)) +
           unit * shifts_(i, knot);
       const double excess = value - std::clamp(value, range.lower, range.upper);
       excesses_(i, knot) = excess / unit;
       if (excess == 0 && range.lower < range.upper) continue;
       const double factor = std::sqrt(stiffness_[i]) / unit;
-      penalty_ += i < n_ ? AddDemand(i, excess, factor, 0)
-                         : AddLimit(limits_[i - n_], point, excess, factor);
+      penalty_ += i < measured_
+                      ? AddDemand(i, excess, factor, 0)
+                      : AddLimit(limits_[i - measured_], point, excess, factor);
     }
   }
 
   double AddLimit(const DriveLimit& limit, const MotionPoint& point,
                   double excess, double factor) {
-    const int joint = limit.drive.joint;
+    const Drive& drive = limit.drive;
     if (equations_ != nullptr) {
       row_.head(width_) =
           factor * limit.per_effort * slopes_.row(limit.input).head(width_);
       for (int order = 0; order < 3; ++order) {
-        for (int place = 0; place < Motion::kSpan; ++place)
-          row_[place * n_ + joint] += factor * limit.per_motion[order] *
-                                      basis_(order, place) *
-                                      task_.scale.position[joint];
+        for (int place = 0; place < Motion::kSpan; ++place) {
+          const double slope =
+              factor * limit.per_motion[order] * basis_(order, place);
+          row_[place * n_ + drive.joint] +=
+              slope * task_.scale.position[drive.joint];
+          row_[place * n_ + drive.other_joint] +=
+              slope * drive.other_share *
+              task_.scale.position[drive.other_joint];
+        }
       }
     }
     return Add(factor * excess, first_, width_,
                factor * (limit.per_effort * slopes_(limit.input, width_) -
-                         limit.per_motion[1] * point.v[joint] -
-                         2 * limit.per_motion[2] * point.a[joint]));
+                         limit.per_motion[1] * drive.PartOf(point.v) -
+                         2 * limit.per_motion[2] * drive.PartOf(point.a)));
   }
 
   // Adds the residual factor * value, where `value` changes as entry `i` of the
@@ -224,11 +286,13 @@ class MotionCost {
 
   double Add(double residual, int first, std::size_t count, double by_step) {
     if (equations_ != nullptr)
-      equations_->Add(residual, first, {row_.data(), count}, by_step);
+      equations_->Add(residual, first, {row_.data(), count},
+                      timing_.fixed ? 0 : by_step);
     return residual * residual;
   }
 
   const SwingTask& task_;
+  Timing timing_;
   int n_;
   int width_;  // The number of unknowns that shape a knot.
   double longest_step_;
@@ -236,6 +300,8 @@ class MotionCost {
   Eigen::Vector4d weights_;  // Square roots, ordered as SwingWeights.
   std::vector<SoftLimit> limits_;
   std::vector<SoftRange> constraints_;
+  int measured_;  // How many of them bound an entry of the demand.
+
   Eigen::VectorXd stiffness_ = Eigen::VectorXd::Zero(std::ssize(constraints_));
   // A row for each constraint and a column for each knot. The shifts are the
   // multipliers over the stiffness.
@@ -248,7 +314,8 @@ class MotionCost {
   Eigen::Matrix<double, 3, Motion::kSpan + 1> basis_;
   double pace_ = 0;  // The step, in natural units.
   int first_ = 0;    // The first unknown of the present knot.
-  Vector demand_;
+  Eigen::VectorXd demand_;
+  Eigen::VectorXd nudged_;
   Slopes slopes_;
   Slopes earlier_slopes_;
   Eigen::RowVectorXd row_;
@@ -302,9 +369,10 @@ double UnmetForce(const SwingTask& task, const Motion& motion) {
   return most / task.free_force;
 }
 
-Draft Optimize(const SwingTask& task, const Motion& guess, bool close) {
+Draft Optimize(const SwingTask& task, const Motion& guess, bool close,
+               const Timing& timing) {
   const int n = task.joints();
-  MotionCost cost(task, guess);
+  MotionCost cost(task, guess, timing);
   NormalEquations equations(n * (static_cast<int>(guess.points.cols()) - 2) + 1,
                             n * (Motion::kSpan + 1));
   Motion motion = guess;

@@ -1,8 +1,25 @@
 #pragma once
 
+#include <vector>
+
 #include "kinshape/control/swing_up/task.h"
 
 namespace kinshape {
+
+// Positions that some coordinates have to pass.
+struct Waypoints {
+  std::vector<int> joints;
+  std::vector<double> times;  // They rise.
+  Eigen::MatrixXd
+      positions;  // A row for each joint, and a column for each time.
+};
+
+struct Timing {
+  bool fixed = false;  // The duration is that of the guess.
+  // The times of these are the motion's own. Limits then apply only after the
+  // last.
+  const Waypoints* waypoints = nullptr;
+};
 
 struct Draft {
   Motion motion;
@@ -19,6 +36,7 @@ double UnmetForce(const SwingTask& task, const Motion& motion);
 // Finds a locally optimal motion with the ends and the segments of `guess`. The
 // caller must test that it obeys the equations and the limits. A `close` guess
 // is one that is nearly right already.
-Draft Optimize(const SwingTask& task, const Motion& guess, bool close);
+Draft Optimize(const SwingTask& task, const Motion& guess, bool close,
+               const Timing& timing = {});
 
 }  // namespace kinshape

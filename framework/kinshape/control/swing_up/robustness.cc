@@ -29,7 +29,7 @@ bool RollsOutToTarget(const SwingTask& task, const TvlqrTracker& tracker,
       return true;
     runtime::ModelSample now(run.dynamics(), q, v);
     Vector u(task.inputs());
-    runtime::TrackPlan(&task.machine, &tracker, &now, time, variation,
+    runtime::TrackPlan(&task.machine, &tracker, &now, time, 0, variation,
                        u.data());
     run.Step(u);
   }

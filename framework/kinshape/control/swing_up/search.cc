@@ -56,36 +56,6 @@ class Workload {
   std::int64_t total_ = 0;
 };
 
-// Returns why the motion cannot be used, or "" if it can.
-std::string FaultOf(const SwingTask& task, const Motion& motion,
-                    const Obstacles& obstacles) {
-  if (!(motion.step() * task.scale.frequency < 5 * kFinePace))
-    return "its points are too far apart in time";
-  if (!(UnmetForce(task, motion) < 1e-3))
-    return "it is no motion of this machine";
-  std::string fault;
-  Walk(task, motion, [&](const MotionPoint& point, const Vector& u) {
-    if (!fault.empty()) return;
-    const Vector& q = point.q;
-    const auto is_passed = [&](const DriveLimit& limit) {
-      const double value = limit.At(q, point.v, point.a, u);
-      return value < limit.range.lower || value > limit.range.upper;
-    };
-    if (!IsWithin(task.bounds, u) ||
-        std::ranges::any_of(task.limits.drives, is_passed)) {
-      fault = "it passes an input limit";
-    } else if (!IsWithin(task.limits.joints, q)) {
-      fault = "it passes a joint limit";
-    } else if (!IsWithin(task.limits.speeds, point.v)) {
-      fault = "it passes a speed limit";
-    } else if (const std::string met = obstacles ? obstacles(q) : "";
-               !met.empty()) {
-      fault = "it meets " + met;
-    }
-  });
-  return fault;
-}
-
 // A draft that has been refined and simulated.
 struct Finalist {
   Draft draft;
@@ -136,25 +106,6 @@ std::vector<Draft> Shortlist(std::vector<Draft> drafts, const Planner& planner,
 }
 
 }  // namespace
-
-void Walk(const SwingTask& task, const Motion& motion,
-          const std::function<void(const MotionPoint&, const Vector&)>& visit) {
-  Dynamics dynamics(*task.system);
-  for (int i = 0; i <= 3 * motion.segments(); ++i) {
-    const MotionPoint point = motion.At(i * motion.step() / 3);
-    visit(point,
-          dynamics.At(point.q).Demand(point.v, point.a).head(task.inputs()));
-  }
-}
-
-Vector PeakInput(const SwingTask& task, const Motion& motion) {
-  Vector peak = Vector::Zero(task.inputs());
-  Walk(task, motion, [&](const MotionPoint& point, const Vector& u) {
-    peak = peak.cwiseMax(
-        InputFor(task.system->info(), point.q, point.v, point.a, u).cwiseAbs());
-  });
-  return peak;
-}
 
 std::string Planner::Objection(const Motion& motion) const {
   std::string fault = FaultOf(task, motion, obstacles);

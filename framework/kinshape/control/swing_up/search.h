@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "kinshape/control/swing_up/feasibility.h"
 #include "kinshape/control/swing_up/guesses.h"
 #include "kinshape/shaping/checks/basin.h"
 #include "kinshape/support/parallel.h"
@@ -26,14 +27,6 @@ struct Planner {
   // Optimises a motion that is nearly right already, which is quick.
   std::optional<Motion> Adapt(const Motion& similar) const;
 };
-
-// Visits the configuration and the input at each knot and between them.
-void Walk(
-    const SwingTask& task, const Motion& motion,
-    const std::function<void(const MotionPoint&, const Vector& u)>& visit);
-
-// The largest size of each input along `motion`.
-Vector PeakInput(const SwingTask& task, const Motion& motion);
 
 // Names what keeps the machine from hanging at `rest`, or returns "".
 std::string ExplainBlockedRest(const Planner& planner, const Vector& rest);

@@ -14,7 +14,7 @@ SoftRange WithReserve(const Interval& range, double center, double unit,
           2 * std::clamp(room, 0.03 * unit, unit)};
 }
 
-std::vector<SoftLimit> SoftLimits(const SwingTask& task) {
+std::vector<SoftLimit> SoftLimits(const SwingTask& task, const Vector& start) {
   const Vector still = Vector::Zero(task.joints());
   std::vector<SoftLimit> limits;
   const auto add = [&](DriveLimit limit) {
@@ -28,7 +28,10 @@ std::vector<SoftLimit> SoftLimits(const SwingTask& task) {
         limit.range,
         limit.At(task.target(), still, still, task.model.holding_input), unit,
         task.weights.reserve);
-    limit.range = soft.range;
+    const double at_start =
+        limit.At(start, still, still, task.model.holding_input);
+    limit.range = {std::min(soft.range.lower, at_start),
+                   std::max(soft.range.upper, at_start)};
     limits.push_back({limit, soft.unit});
   };
   for (int i = 0; i < task.joints(); ++i)

@@ -22,7 +22,7 @@ struct SoftLimit : DriveLimit {
 };
 
 // Those of the joints' positions and speeds and of the drives, which all bound
-// a sum of q, v, a and the effort.
-std::vector<SoftLimit> SoftLimits(const SwingTask& task);
+// a sum of q, v, a and the effort. No reserve excludes rest at `start`.
+std::vector<SoftLimit> SoftLimits(const SwingTask& task, const Vector& start);
 
 }  // namespace kinshape

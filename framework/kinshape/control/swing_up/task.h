@@ -47,6 +47,8 @@ struct SwingTask {
   runtime::Machine machine;  // The same, for the stages of the controller.
   double period;
   SwingWeights weights;
+  // Whether a plan must keep the system's outputs above their minima.
+  bool keeps_outputs = false;
 };
 
 // An ellipsoid of states round the target, x' cost_to_go x < level, from which

@@ -1,6 +1,7 @@
 // The design of the tracker, whose feedback is in runtime/tracking.h.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "kinshape/control/swing_up/task.h"
@@ -12,6 +13,12 @@ namespace kinshape {
 class TvlqrTracker : public runtime::TrackerParameters {
  public:
   TvlqrTracker(const SwingTask& task, Motion motion, double entry_distance = 0);
+
+  // A motion with no gains, which the law follows.
+  explicit TvlqrTracker(Motion motion)
+      : TrackerParameters{}, motion_(std::move(motion)) {
+    duration = motion_.duration;
+  }
 
   const Motion& motion() const { return motion_; }
   const std::vector<Eigen::MatrixXd>& gains() const { return gains_; }

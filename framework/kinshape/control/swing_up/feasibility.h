@@ -1,0 +1,28 @@
+// Whether a machine can make a motion inside its limits. This is sampled.
+#pragma once
+
+#include <string>
+
+#include "kinshape/control/swing_up/task.h"
+#include "kinshape/shaping/checks/basin.h"
+
+namespace kinshape {
+
+// Visits the configuration and the input at each knot and between them.
+void Walk(
+    const SwingTask& task, const Motion& motion,
+    const std::function<void(const MotionPoint&, const Vector& u)>& visit);
+
+// The largest size of each input along `motion`.
+Vector PeakInput(const SwingTask& task, const Motion& motion);
+
+// Names the limit that this instant breaks, as in "it passes ...", or returns
+// "". `obstacles` may be null.
+std::string BrokenLimit(const SwingTask& task, const Obstacles& obstacles,
+                        const MotionPoint& point, const Vector& u);
+
+// Returns why the motion cannot be used, or "" if it can.
+std::string FaultOf(const SwingTask& task, const Motion& motion,
+                    const Obstacles& obstacles);
+
+}  // namespace kinshape
