@@ -39,6 +39,10 @@ struct Steered {
   Vector farthest = simulation.sample().q.cwiseAbs();
 };
 
+constexpr const char* kSlowArmAtRest =
+    "{system: {plugin: scene, actuated: [arm]}, scene: "
+    "../inputs/speed_limit.urdf}";
+
 // The targets come at any time, far apart and at the very ends of their ranges.
 TEST(LiveTarget, KeepsEveryMachineInsideItsLimitsWhateverIsSet) {
   for (const char* scenario :
@@ -46,9 +50,7 @@ TEST(LiveTarget, KeepsEveryMachineInsideItsLimitsWhateverIsSet) {
         "spidercrane/paper.yaml", "gantry/automatic.yaml",
         "quadrotor/automatic.yaml", "two_wheeler/automatic.yaml",
         "cartpole/stepper_swing_up.yaml",
-        "{system: {plugin: scene}, scene: short_rail.xml}",
-        "{system: {plugin: scene, actuated: [arm]}, scene: "
-        "../inputs/speed_limit.urdf}"}) {
+        "{system: {plugin: scene}, scene: short_rail.xml}", kSlowArmAtRest}) {
     const Experiment experiment = Prepare(
         scenario,
         {"initial={}", "controller.schedule=[]", "simulation.timestep=0.002"});

@@ -94,6 +94,7 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
       {"sensors.bandwidth", "90"},
       {"sensors.wrap", "0"},
       {"pushes", "[{time: 0, duration: 1, force: [1, 0]}]"},
+      {"region", "{q: 1, v: 1}"},
       {"expect", "{final_error: 1}"},
       {"sweep", "{samples: 2}"},
       {"fit", "{hold: m1}"},

@@ -104,6 +104,11 @@ void AddCommands(CLI::App& app, Options& options) {
   exporting->add_flag(
       "--excitation", options.excitation,
       "Write an excitation that prints a log for fit, and no controller");
+  exporting
+      ->add_flag("--fmu", options.fmu,
+                 "Also write the controller as an FMI 2.0 unit, for Simulink "
+                 "and the like")
+      ->excludes("--excitation");
   for (CLI::App* command : {run, check, view, render}) {
     command->add_option_function<long long>(
         "--row", [&](long long row) { options.row = row; },

@@ -30,6 +30,7 @@ struct Options {
   std::string name;
   std::string precision = "double";
   bool excitation = false;
+  bool fmu = false;
   // For `render`.
   int width = 960;
   int height = 540;

@@ -25,6 +25,13 @@ void PrintTuneTable(const Tuned& tuned) {
   };
   print_row(kSettledShare, fmt::format("{:.4g}", tuned.before.settled_share()),
             fmt::format("{:.4g}", tuned.after.settled_share()));
+  for (const auto& [name, figure] :
+       {std::pair(kDecayRate, &DesignFigures::decay_rate),
+        std::pair(kRegionVolume, &DesignFigures::region_volume)}) {
+    if (!std::isnan(tuned.before.figures.*figure))
+      print_row(name, fmt::format("{:.4g}", tuned.before.figures.*figure),
+                fmt::format("{:.4g}", tuned.after.figures.*figure));
+  }
   for (const Metric& metric : tuned.before.worst().figures) {
     print_row(metric.name, MetricText(metric),
               MetricText(tuned.after.worst().metric(metric.name)));

@@ -13,6 +13,9 @@
 namespace kinshape::exporting {
 namespace {
 
+constexpr const char* kCompilerAdvice =
+    "; install gcc, or set CC to a C compiler for this computer";
+
 // The shell splits $CC into words, as make does. The folder is an argument, so
 // no character of it has a meaning.
 bool CompileIn(const std::filesystem::path& folder) {
@@ -41,26 +44,31 @@ void* CompiledFiles::AddressOf(const char* name) const {
   return address;
 }
 
-CompiledFiles::CompiledFiles(const std::vector<SourceFile>& files,
-                             const SourceFile& probe) {
+std::string CompileLibrary(const std::vector<SourceFile>& files) {
   const ScratchFolder folder;
   for (const SourceFile& file : files)
     WriteAtomically(folder.path() / file.name, file.text);
-  WriteAtomically(folder.path() / probe.name, probe.text);
-  const std::string advice =
-      "; install gcc, or set CC to a C compiler for this computer";
   if (!CompileIn(folder.path())) {
     const std::string said =
         Trim(ReadText(folder.path() / "messages", 1 << 24));
     throw InputError("the exported C could not be compiled, to verify it: " +
-                     said.substr(0, 600) + advice);
+                     said.substr(0, 600) + kCompilerAdvice);
   }
+  return ReadBytes(folder.path() / "built.so", std::size_t{1} << 30);
+}
+
+CompiledFiles::CompiledFiles(std::vector<SourceFile> files,
+                             const SourceFile& probe) {
+  files.push_back(probe);
+  const ScratchFolder folder;
+  WriteAtomically(folder.path() / "built.so", CompileLibrary(files));
   void* library =
       dlopen((folder.path() / "built.so").c_str(), RTLD_NOW | RTLD_LOCAL);
   if (library == nullptr) {
     throw InputError(
         std::string("the exported C could not be run, to verify it: ") +
-        dlerror() + advice + ", and TMPDIR to a folder that allows programs");
+        dlerror() + kCompilerAdvice +
+        ", and TMPDIR to a folder that allows programs");
   }
   library_.reset(library, dlclose);
 }

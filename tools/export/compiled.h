@@ -8,11 +8,15 @@
 
 namespace kinshape::exporting {
 
+// The bytes of a shared library. Throws InputError if there is no compiler, or
+// it fails.
+std::string CompileLibrary(const std::vector<SourceFile>& files);
+
 // C files, built by this computer's compiler and loaded.
 class CompiledFiles {
  public:
   // Throws InputError if there is no compiler, or it fails.
-  CompiledFiles(const std::vector<SourceFile>& files, const SourceFile& probe);
+  CompiledFiles(std::vector<SourceFile> files, const SourceFile& probe);
 
   template <class Function>
   Function* Find(const char* name) const {

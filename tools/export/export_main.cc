@@ -7,6 +7,7 @@
 #include "export/c_text.h"
 #include "export/excitation.h"
 #include "export/export.h"
+#include "export/fmu.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::cli {
@@ -19,7 +20,8 @@ void RequireRoomForExport(const Options& options) {
       !std::filesystem::is_directory(options.out))
     throw InputError(options.out.string() + " is a file; give --out a folder");
   for (const char* ending :
-       {".h", ".c", options.excitation ? ".csv" : "_test.c"}) {
+       {".h", ".c", options.excitation ? ".csv" : "_test.c",
+        options.fmu ? ".fmu" : ".h"}) {
     const std::filesystem::path file = options.out / (options.name + ending);
     if (!options.force && std::filesystem::exists(file))
       throw InputError(file.string() +
@@ -87,6 +89,9 @@ void PrintExport(const Options& options, const Experiment& experiment,
       "of source\n",
       static_cast<double>(made.sources.constant_bytes) / 1000, made.state_bytes,
       static_cast<double>(made.sources.files[1].text.size()) / 1000);
+  if (options.fmu)
+    fmt::print("  {}.fmu       holds the same C, for FMI 2.0 co-simulation\n",
+               options.name);
   fmt::print("it was compiled and tested here, not proved\n");
 }
 
@@ -174,7 +179,12 @@ int ExportCommand(const Options& options) {
         experiment.shaping_law() != nullptr ? ", or export controller.law: lqr"
                                             : ""));
   }
-  const Json files = WriteFiles(options, made.sources.files);
+  std::vector<exporting::SourceFile> sources = made.sources.files;
+  if (options.fmu)
+    sources.push_back(exporting::MakeFmu(
+        exporting::Parts(experiment),
+        {options.name, options.precision == "single"}, made.sources));
+  const Json files = WriteFiles(options, sources);
   if (options.json) {
     PrintJson(ExportJson(options, experiment, made, files));
   } else {

@@ -40,15 +40,6 @@ std::string DescribeInputs(const Experiment& experiment) {
   return Join(lines, "\n");
 }
 
-// The lean, and then the file's own joints.
-std::vector<Coordinate> MeasuredJoints(const Parts& parts) {
-  if (parts.odometry() == nullptr) return parts.info().coordinates;
-  const auto& all = parts.experiment.model.scene->info().coordinates;
-  std::vector<Coordinate> joints(all.end() - parts.joints(), all.end());
-  joints[0] = parts.info().coordinates[kLean];
-  return joints;
-}
-
 std::string DescribeSignals(const Parts& parts) {
   std::vector<std::string> lines;
   const std::vector<Coordinate> joints = MeasuredJoints(parts);
@@ -267,6 +258,14 @@ void SetSelfTest(const Parts& parts, const Naming& naming,
 }
 
 }  // namespace
+
+std::vector<Coordinate> MeasuredJoints(const Parts& parts) {
+  if (parts.odometry() == nullptr) return parts.info().coordinates;
+  const auto& all = parts.experiment.model.scene->info().coordinates;
+  std::vector<Coordinate> joints(all.end() - parts.joints(), all.end());
+  joints[0] = parts.info().coordinates[kLean];
+  return joints;
+}
 
 std::string SetNames(const Experiment& experiment, const Naming& naming,
                      CText& text) {

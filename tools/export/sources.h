@@ -64,6 +64,10 @@ struct Sources {
   std::size_t constant_bytes = 0;
 };
 
+// What the C is given. For a balancer that is the lean, and then the file's own
+// joints.
+std::vector<Coordinate> MeasuredJoints(const Parts& parts);
+
 // Sets what every exported header states, and returns the name in capitals.
 std::string SetNames(const Experiment& experiment, const Naming& naming,
                      CText& text);

@@ -136,6 +136,9 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
   std::vector<std::string> joints;
   for (const Coordinate& joint : info.coordinates)
     joints.push_back(WithArticle(joint.name));
+  const bool own = folder.summary.is_object() &&
+                   folder.summary.value("law", Json()) == kOwnLaw;
+  if (own) controller = "a function of the user's own";
   if (controller.empty())
     controller =
         (experiment.shaping_law() != nullptr ? "an energy-shaping law from "
@@ -147,10 +150,11 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
       ListInWords(joints),
       info.input_count() == 1 ? "one input"
                               : fmt::format("{} inputs", info.input_count()),
-      controller, scenario.swing_up ? ", with a swing-up" : "",
+      controller, scenario.swing_up && !own ? ", with a swing-up" : "",
       scenario.simulation.plant == PlantKind::kMujoco
           ? "MuJoCo"
           : "the model's own equations"));
+  if (own) return;
   const std::vector<Finding>& findings = experiment.findings;
   if (const Finding* failure = FirstFailure(findings)) {
     page.AddVerdict(Verdict::kFail,

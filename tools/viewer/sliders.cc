@@ -266,7 +266,9 @@ bool SameRun(const Scenario& before, const Scenario& after) {
   const auto run = [](const Scenario& scenario) {
     Document document = WriteScenario(scenario);
     for (const auto& constant : scenario.constants) {
-      if (!document.Find("system")->Mentions({constant.first}))
+      const Node* defined = document.Find("definitions");
+      if (!document.Find("system")->Mentions({constant.first}) &&
+          !(defined != nullptr && defined->Mentions({constant.first})))
         document.Erase("constants." + constant.first);
     }
     for (const char* key : {"solver", "controller", "expect"})

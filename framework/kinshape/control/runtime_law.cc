@@ -45,6 +45,14 @@ std::shared_ptr<const RuntimeLaw> RuntimeLaw::With(
   return law;
 }
 
+std::shared_ptr<const RuntimeLaw> RuntimeLaw::WithReferencesOf(
+    const RuntimeLaw& other) const {
+  runtime::Parameters parameters = parameters_;
+  parameters.live_target = other.parameters_.live_target;
+  parameters.schedule = other.parameters_.schedule;
+  return With(parameters, other.schedule_);
+}
+
 std::vector<const char*> RuntimeLaw::Stages() const {
   std::vector<const char*> stages;
 #define NAME_STAGE(type, name, list, words) \

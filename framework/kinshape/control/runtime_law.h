@@ -9,7 +9,6 @@
 namespace kinshape {
 
 struct ReplanProblem;
-struct Schedule;
 
 // A local law inside the run-time controller. Make it with std::make_shared.
 class RuntimeLaw final : public Law {
@@ -28,6 +27,7 @@ class RuntimeLaw final : public Law {
   const ShapingLaw* shaping() const override { return local_->shaping(); }
   const Law& local() const override { return *local_; }
   const RuntimeLaw* assembled() const override { return this; }
+  const Schedule* schedule() const override { return schedule_.get(); }
   double period() const override { return period_; }
   std::vector<double> added_poles() const override;
   std::unique_ptr<Controller> MakeController() const override;
@@ -41,10 +41,15 @@ class RuntimeLaw final : public Law {
       const runtime::Parameters& parameters,
       std::shared_ptr<const Schedule> schedule) const;
 
+  // A copy that follows the schedule or the path of `other`, a law for the same
+  // target.
+  std::shared_ptr<const RuntimeLaw> WithReferencesOf(
+      const RuntimeLaw& other) const;
+
   const runtime::Parameters& parameters(bool simulated = false) const {
     return simulated ? simulated_ : parameters_;
   }
-  const Schedule* schedule() const { return schedule_.get(); }
+
   double input_period() const { return input_period_; }
   const TrajectoryLibrary* library() const { return library_.get(); }
   const ReplanProblem* replan_problem() const { return replan_problem_.get(); }

@@ -37,7 +37,7 @@ RunSetup SetUpRun(const Scenario& scenario, const CheckedLaws& checked,
                  scenario.effects,
                  checked.warnings};
   for (std::size_t i = 0;
-       i < scenario.schedule.size() && !scenario.PlansMotions(); ++i)
+       i < scenario.schedule.size() && setup.law->schedule() == nullptr; ++i)
     setup.schedule.push_back(
         {scenario.schedule[i].time, checked.laws.at(i + 1)});
   return setup;

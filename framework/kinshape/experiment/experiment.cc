@@ -235,6 +235,12 @@ Experiment Workbench::Load(const Document& document) {
 }
 
 Experiment Workbench::Prepare(const Document& document) {
+  Experiment experiment = PrepareDesign(document);
+  if (own_) UseOwnController(*own_, experiment);
+  return experiment;
+}
+
+Experiment Workbench::PrepareDesign(const Document& document) {
   const DesignProblem problem = ReadProblem(document);
   Experiment experiment = WithPlant(document, problem);
   const auto use = [&](const std::string& name) {
@@ -300,7 +306,8 @@ Experiment Workbench::Prepare(const Document& document) {
 
 Basin SafeBasin(const Experiment& experiment) {
   return EstimateBasin(*experiment.shaping_law(), experiment.limits,
-                       ObstaclesOf(experiment.model, experiment.scenario));
+                       ObstaclesOf(experiment.model, experiment.scenario),
+                       experiment.scenario.region ? kThoroughSearches : 1);
 }
 
 std::vector<Finding> FullCheck(const Experiment& experiment) {
@@ -324,6 +331,14 @@ std::vector<Finding> FullCheck(const Experiment& experiment) {
                            : DescribeBasin(*law, basin,
                                            start - experiment.TurnsAt(start),
                                            experiment.scenario.initial_v));
+    if (const std::optional<StateBox>& box = experiment.scenario.region)
+      findings.push_back(
+          DescribeVolume(VolumeInBox(*law, basin, *box, kVolumeSamples), *box));
+  } else if (experiment.scenario.region) {
+    findings.push_back(
+        {"region_volume", Verdict::kWarn, Evidence::kComputed, kNaN,
+         "only energy shaping without a correction has a safe level set",
+         "region"});
   }
   return findings;
 }

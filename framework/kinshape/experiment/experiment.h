@@ -9,6 +9,7 @@
 
 #include "kinshape/experiment/design_problem.h"
 #include "kinshape/experiment/machines.h"
+#include "kinshape/experiment/own_controller.h"
 #include "kinshape/shaping/checks/basin.h"
 #include "kinshape/shaping/design/default_weights.h"
 #include "kinshape/shaping/law/shaping_law.h"
@@ -26,6 +27,8 @@ struct Experiment : CheckedLaws {
   Limits limits;
   std::vector<PluginInfo> plugins;  // Those in use.
   std::vector<std::filesystem::path> plugin_files = {};
+  // The name of the user's function, if that acts in place of the design.
+  std::optional<std::string> own_controller = {};
 
   const SystemInfo& info() const { return model.system->info(); }
 
@@ -80,10 +83,16 @@ class Workbench {
   void SetCrew(ParallelOptions options) { parallel_ = std::move(options); }
   const ParallelOptions& crew() const { return parallel_; }
 
+  // Every later experiment runs this in place of its design.
+  void SetOwnController(OwnController controller) {
+    own_ = std::move(controller);
+  }
+
   // How many times the matching equations had to be solved anew.
   int designs_made() const { return designs_made_; }
 
  private:
+  Experiment PrepareDesign(const Document& document);
   DesignProblem ReadProblem(const Document& document);
   Experiment WithPlant(const Document& document, const DesignProblem& problem);
   Machine PlantFor(const Scenario& scenario);
@@ -97,6 +106,7 @@ class Workbench {
   std::string design_key_;
   std::shared_ptr<const ControllerDesign> design_;
   int designs_made_ = 0;
+  std::optional<OwnController> own_;
   ParallelOptions parallel_{AllCores()};
 };
 

@@ -155,8 +155,12 @@ bool LoadedMachine::Is(const std::string& wanted) const {
 std::string MachineKey(const SystemChoice& choice) {
   Scenario scenario;
   scenario.system = choice;
-  if (choice.request.typed)
+  if (choice.request.typed) {
     scenario.constants = choice.request.typed->constants;
+    for (const Expression& formula : choice.request.typed->formulas())
+      std::ranges::copy(formula.definitions,
+                        std::back_inserter(scenario.definitions));
+  }
   return Fingerprint(scenario, Step::kMachine) +
          (choice.gains_given ? "!" : "");
 }

@@ -32,6 +32,14 @@ Json ProvenanceJson(const Experiment& experiment) {
     digest.AddFile(experiment.plugin_files[i]);
     digests["plugins"][experiment.plugins[i].name] = digest.Text();
   }
+  if (experiment.own_controller)
+    digests["controller"] = *experiment.own_controller;
+  if (const std::optional<PathChoice>& path = experiment.scenario.path;
+      path && !path->file.empty()) {
+    Digest digest;
+    digest.AddFile(path->file);
+    digests["path"] = digest.Text();
+  }
   return {{"versions", VersionsJson(experiment)}, {"digests", digests}};
 }
 
@@ -54,6 +62,7 @@ std::vector<std::string> ChangesSince(const Json& recorded,
   std::vector<std::string> changes;
   if (differs({"digests", "scene"}) || differs({"digests", "plant_scene"}))
     changes.emplace_back("the scene");
+  if (differs({"digests", "path"})) changes.emplace_back("the path's file");
   for (const PluginInfo& plugin : experiment.plugins) {
     if (differs({"digests", "plugins", plugin.name}) ||
         differs({"versions", "plugins", plugin.name}))

@@ -66,6 +66,9 @@ Json SummaryJson(const Experiment& experiment, const Summary& summary) {
   json.update(MetricsJson(summary));
   const Bounds& expect = experiment.scenario.expect;
   json.update(LawJson(experiment.scenario));
+  if (experiment.own_controller)
+    json.update(
+        {{"law", kOwnLaw}, {"fallback_from", nullptr}, {"weights", nullptr}});
   json["settling_band"] = summary.settling_band;
   json["far_from_target"] = summary.far_from_target;
   json["expectations_met"] = MeetsExpectations(summary, expect);
@@ -88,6 +91,25 @@ Json FindingsJson(const std::vector<Finding>& findings) {
   return rows;
 }
 
+Json LinearJson(const Experiment& experiment) {
+  const Law& law = *experiment.laws[0];
+  Linearization model(law.system(), law.target());
+  // A design hides the position of such a joint, but the machine still has it.
+  for (const int joint : model.speed_only)
+    model.a.row(joint) =
+        Eigen::RowVectorXd::Unit(model.a.cols(), model.joints() + joint);
+  Json json{{"holding_input", Span(model.holding_input)}};
+  for (const auto& [name, matrix] :
+       {std::pair("a", model.a), std::pair("b", model.b),
+        std::pair("gain", MeasuredGain(law))}) {
+    for (const auto& row : matrix.rowwise())
+      json[name].push_back(std::vector<double>(row.begin(), row.end()));
+  }
+  for (const auto& pole : StatedPoles(experiment))
+    json["poles"].push_back({pole.real(), pole.imag()});
+  return json;
+}
+
 Json CheckJson(const Experiment& experiment,
                const std::vector<Finding>& findings) {
   Json json{{"format", kFormatVersion},
@@ -98,24 +120,23 @@ Json CheckJson(const Experiment& experiment,
   json.update(LawJson(experiment.scenario));
   json["warnings"] = experiment.warnings;
   for (const Finding& finding : findings) {
-    if (finding.check == Check::kMargin) json[finding.name] = finding.figure;
+    if (finding.check == Check::kMargin || finding.key == "region")
+      json[finding.name] = finding.figure;
   }
   if (experiment.laws.empty()) return json;
-  const Law& law = *experiment.laws[0];
-  for (const auto& pole : StatedPoles(experiment))
-    json["poles"].push_back({pole.real(), pole.imag()});
-  const Eigen::MatrixXd gain = MeasuredGain(law);
-  for (const auto& row : gain.rowwise())
-    json["gain"].push_back(std::vector<double>(row.begin(), row.end()));
-  for (const Interval& extent : DomainExtent(law))
+  json.update(LinearJson(experiment));
+  for (const Interval& extent : DomainExtent(*experiment.laws[0]))
     json["domain"].push_back(Json::array({extent.lower, extent.upper}));
   return json;
 }
 
 LogFormatter LogFormatterOf(const Experiment& experiment) {
   const Scenario& scenario = experiment.scenario;
-  return LogFormatter(experiment.plant.system, scenario.swing_up.has_value(),
-                      scenario.fallback_from.empty() ? "" : scenario.law);
+  return LogFormatter(
+      experiment.plant.system, scenario.swing_up.has_value(),
+      scenario.fallback_from.empty() || experiment.own_controller
+          ? ""
+          : scenario.law);
 }
 
 std::filesystem::path NewResultFolder(const std::string& name) {

@@ -26,6 +26,9 @@ Json LawJson(const ControllerSettings& settings);
 Json MetricsJson(const Summary& summary);
 Json SummaryJson(const Experiment& experiment, const Summary& summary);
 Json FindingsJson(const std::vector<Finding>& findings);
+// The machine's A and B at the first target, the law's gain, and the poles of
+// the stated loop.
+Json LinearJson(const Experiment& experiment);
 Json CheckJson(const Experiment& experiment,
                const std::vector<Finding>& findings);
 

@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "kinshape/control/reference/schedule.h"
-#include "kinshape/control/runtime_law.h"
 #include "kinshape/loop/closed_loop.h"
 #include "kinshape/loop/integrators.h"
 #include "kinshape/loop/limit_monitor.h"
@@ -42,10 +41,9 @@ class Simulation::Loop {
                true,
                loop_.mode(),
                Vector::Zero(setup_.law->system().info().input_count())};
-    if (const RuntimeLaw* law = setup_.law->assembled();
-        law != nullptr && law->schedule() != nullptr) {
-      metrics_.WatchPath(law->schedule()->path_joints, stepping_.duration / 2);
-      for (const TvlqrTracker& move : law->schedule()->moves)
+    if (const Schedule* schedule = setup_.law->schedule()) {
+      metrics_.WatchPath(schedule->path_joints, stepping_.duration / 2);
+      for (const TvlqrTracker& move : schedule->moves)
         metrics_.ExpectTravel(
             (move.motion().points.colwise() - move.motion().start())
                 .cwiseAbs()

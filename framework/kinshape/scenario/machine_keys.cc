@@ -1,6 +1,7 @@
 // The keys that say which machine a scenario is about.
 #include "kinshape/scenario/key_types.h"
 #include "kinshape/scenario/typed.h"
+#include "kinshape/support/formula_reader.h"
 #include "kinshape/support/memory_file.h"
 #include "kinshape/support/text.h"
 
@@ -15,6 +16,27 @@ void ReadFormat(const Value& value, Reading& /*in*/) {
 
 void ReadConstants(const Value& value, Reading& in) {
   in.constants = value.Constants();
+}
+
+void ReadDefinitions(const Value& value, Reading& in) {
+  constexpr std::size_t kMostDefinitions = 200;
+  if (value.Keys().size() > kMostDefinitions)
+    value.Fail(fmt::format("more than the limit of {} definitions; use fewer",
+                           kMostDefinitions));
+  for (const std::string& name : value.Keys()) {
+    if (const std::string fault = NameFault(name); !fault.empty())
+      value[name].Fail(fault + "; choose another name");
+    in.definitions.push_back(
+        {name, value[name].Required(name + ": 1 + cos(q2)").Text()});
+  }
+}
+
+MaybeNode WriteDefinitions(const Scenario& s) {
+  if (s.definitions.empty()) return std::nullopt;
+  Node map = Node::Map();
+  for (const auto& [name, text] : s.definitions)
+    map.Add(name, Node::Text(text));
+  return map;
 }
 
 void ReadSystemPlugin(const Value& value, Reading& in) {
@@ -160,6 +182,7 @@ std::vector<Key> MachineKeys() {
       {"format", kMachine,
        KeyType(ReadFormat, [](auto&) { return Node::Number(kFormatVersion); })},
       {"constants", kMachine, {ReadConstants, WrittenIfAny(AT(constants))}},
+      {"definitions", kMachine, {ReadDefinitions, WriteDefinitions}},
       {"system", kMachine, Section()},
       {"system.plugin", kMachine,
        KeyType(ReadSystemPlugin, Written(AT(system.plugin)))},
@@ -174,6 +197,8 @@ std::vector<Key> MachineKeys() {
       {"system.potential", kMachine, TypedPart("potential")},
       {"system.input_matrix", kMachine, TypedPart("input_matrix")},
       {"system.damping", kMachine, TypedPart("damping")},
+      {"system.ranges", kMachine, TypedPart("ranges")},
+      {"system.limits", kMachine, TypedPart("limits")},
       {"system.actuated", kMachine,
        KeyType(ReadDrivenJoints, WrittenIfAny(AT(system.request.actuated))), "",
        "", "the driven joints"},

@@ -148,6 +148,25 @@ KeyType Block(Member<Node> at) {
   return Stored(at, [](const Value& value, auto) { return value.node(); });
 }
 
+void ReadRegion(const Value& value, Reading& in) {
+  if (!value) return;
+  value.WithKeys({"q", "v"});
+  const auto half_widths = [&](const char* key) {
+    return value[key]
+        .Required(std::string(key) + ": [1, 1]")
+        .Each(in.Names(kJoint), kPositive);
+  };
+  in.region = {half_widths("q"), half_widths("v")};
+}
+
+MaybeNode WriteRegion(const Scenario& s) {
+  if (!s.region) return std::nullopt;
+  Node box = Node::Map();
+  box.Add("q", ToNode(s.region->q));
+  box.Add("v", ToNode(s.region->v));
+  return box;
+}
+
 }  // namespace
 
 std::vector<Key> RunKeys() {
@@ -255,6 +274,7 @@ std::vector<Key> RunKeys() {
        "lowest reading", "%"},
 
       {"pushes", kRun, KeyType(ReadPushes, Written(AT(effects.pushes)))},
+      {"region", kRun, KeyType(ReadRegion, WriteRegion)},
       {"expect", kRun, KeyType(ReadExpect, WriteExpect)},
       {"sweep", kRun, Block(AT(sweep))},
       {"tune", kRun, Block(AT(tune))},

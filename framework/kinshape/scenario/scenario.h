@@ -11,6 +11,7 @@
 #include "kinshape/loop/setup.h"
 #include "kinshape/loop/summary.h"
 #include "kinshape/scenario/swing_up_keys.h"
+#include "kinshape/shaping/checks/volume.h"
 #include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/design/lqr.h"
 
@@ -125,6 +126,9 @@ struct Scenario : ControllerSettings {
   Node sweep;  // The study layer reads these two.
   Node tune;
   Node fit;  // The fit layer reads this.
+  std::optional<StateBox>
+      region;  // The box in which the safe level set is measured.
+  std::vector<Definition> definitions;
 
   // A copy with other settings, such as those that were designed for it.
   Scenario With(ControllerSettings settings) const {

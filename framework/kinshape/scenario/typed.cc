@@ -69,6 +69,37 @@ SystemInfo ReadTypedInfo(const Value& system,
   return info;
 }
 
+// A map from names to [lower, upper], or to one number for both signs.
+template <class Item>
+void ReadRanges(const Value& map, std::vector<Item>& items) {
+  map.WithKeys(NamesOf(items));
+  for (Item& item : items) {
+    const Value range = map[item.name];
+    if (!range) continue;
+    if (range.node().kind != Node::Kind::kList) {
+      item.range = {-range.Number(Range::kPositive), range.Number()};
+      continue;
+    }
+    const std::vector<double> ends =
+        range.Numbers({"the lower end", "the upper end"});
+    if (!(ends[0] < ends[1]))
+      range.Fail("give the lower end first, and then a larger upper end");
+    item.range = {ends[0], ends[1]};
+  }
+}
+
+template <class Item>
+void WriteRanges(const char* key, const std::vector<Item>& items,
+                 Node& system) {
+  Node map = Node::Map();
+  for (const Item& item : items) {
+    if (item.range.bounded())
+      map.Add(item.name,
+              Node::Numbers(std::vector{item.range.lower, item.range.upper}));
+  }
+  if (!map.children.empty()) system.Add(key, map);
+}
+
 // `entries` go column by column.
 Node RowsNode(const std::vector<Expression>& entries, std::size_t rows) {
   Node matrix = Node::List(std::vector<Node>(rows, Node::List()));
@@ -99,6 +130,8 @@ TypedModel ReadTypedModel(const Value& system) {
       ReadInputNames(system["inputs"], model.info.DrivenJoints().size());
   for (const std::string& name : inputs)
     model.info.inputs.push_back({name, ""});
+  ReadRanges(system["ranges"], model.info.coordinates);
+  ReadRanges(system["limits"], model.info.inputs);
   model.input_matrix.resize(n * inputs.size());
   const std::vector<Value> rows = system["input_matrix"]
                                       .Required("input_matrix: [[1], [0]]")
@@ -159,6 +192,8 @@ void WriteTypedModel(const TypedModel& model, Node& system) {
   system.Add("potential", Node::Text(model.potential.text));
   system.Add("input_matrix", RowsNode(model.input_matrix, info.joints()));
   system.Add("damping", damping);
+  WriteRanges("ranges", info.coordinates, system);
+  WriteRanges("limits", info.inputs, system);
 }
 
 void WriteTypedDesign(const TypedDesign& design, int joints, Node& solver) {

@@ -215,6 +215,22 @@ std::vector<Expression> Value::SquareFormulas(
   return entries;
 }
 
+Expression Value::AsFormula() const {
+  Expression formula{Text(), path_};
+  const Value block =
+      Value(*document_, &document_->root(), "", constants_)["definitions"];
+  std::vector<std::string> names = block.Keys();
+  std::vector<std::string> used = NamesIn(formula.text);
+  for (; !names.empty(); names.pop_back()) {
+    if (std::ranges::count(used, names.back()) == 0) continue;
+    const std::string text = block[names.back()].Text();
+    formula.definitions.insert(formula.definitions.begin(),
+                               {names.back(), text});
+    std::ranges::copy(NamesIn(text), std::back_inserter(used));
+  }
+  return formula;
+}
+
 const Parameters& Value::Constants() const {
   if (*constants_) return **constants_;
   Parameters& constants = constants_->emplace();

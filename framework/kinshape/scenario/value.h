@@ -64,7 +64,8 @@ class Value {
       const std::vector<std::string>& names) const;
   // One for each of `names`.
   std::vector<Value> SizedItems(const std::vector<std::string>& names) const;
-  Expression AsFormula() const { return {Text(), path_}; }
+  // It carries those of the document's `definitions` that it uses.
+  Expression AsFormula() const;
 
   // The document's `constants`. Each may use those before it.
   const Parameters& Constants() const;

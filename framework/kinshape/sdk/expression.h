@@ -1,13 +1,22 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace kinshape {
 
 // A formula as a scenario gives it. support/formula.h evaluates it.
+// A name that stands for a formula.
+struct Definition {
+  std::string name;
+  std::string text;
+};
+
 struct Expression {
   std::string text;
   std::string key = {};  // Its scenario key, such as "solver.md.0.1".
+  // Those that it uses. Each may use the ones before it.
+  std::vector<Definition> definitions = {};
 };
 
 }  // namespace kinshape

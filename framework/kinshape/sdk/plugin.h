@@ -9,7 +9,7 @@ namespace kinshape {
 
 // Raised whenever the layout of a type in the SDK changes. A plugin built for
 // another version is refused before any of its objects is touched.
-inline constexpr int kInterfaceVersion = 7;
+inline constexpr int kInterfaceVersion = 8;
 
 enum class Range { kAny, kPositive, kNonNegative };
 

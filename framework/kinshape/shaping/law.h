@@ -14,6 +14,7 @@ namespace kinshape {
 class RuntimeLaw;
 class ShapingLaw;
 struct Equations;
+struct Schedule;
 namespace runtime {
 struct controller_state;  // NOLINT(readability-identifier-naming)
 }
@@ -119,6 +120,9 @@ class Law : public std::enable_shared_from_this<Law> {
 
   // Null unless this law is one inside the run-time controller.
   virtual const RuntimeLaw* assembled() const { return nullptr; }
+
+  // Null unless its controllers follow a schedule or a path by their own clock.
+  virtual const Schedule* schedule() const { return nullptr; }
 
   // The time between calls of Evaluate; zero if the law has no memory.
   virtual double period() const { return 0; }

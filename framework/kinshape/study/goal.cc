@@ -40,8 +40,9 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
   if (block["maximize"]) {
     if (block["minimize"])
       block["maximize"].Fail("give either minimize or maximize");
-    block["maximize"].Choice({kSettledShare});
-    objective = kSettledShare;
+    objective = block["maximize"].Choice({kSettledShare, kRegionVolume}) == 0
+                    ? kSettledShare
+                    : kRegionVolume;
   } else {
     const Value metric = block["minimize"].Required("minimize: settling_time");
     if (metric.Text() == kSettledShare)
@@ -49,13 +50,16 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
     objective = metrics[metric.Choice(metrics)];
   }
   std::vector<std::string> bounded = metrics;
-  bounded.emplace_back(kSettledShare);
+  bounded.insert(bounded.end(), {kSettledShare, kDecayRate});
   if (const Value share =
           block["subject_to"].WithKeys(bounded)[kSettledShare]) {
     least_settled_share = share.Number(Range::kNonNegative);
     if (least_settled_share > 1) share.Fail("a share is at most 1");
   }
+  if (const Value rate = block["subject_to"][kDecayRate])
+    least_decay_rate = rate.Number(Range::kPositive);
   Document metrics_only = document;
+  metrics_only.Erase("tune.subject_to.decay_rate");
   metrics_only.Erase("tune.subject_to.settled_share");
   bounds = ReadBounds(Value(metrics_only)["tune"]["subject_to"], info, swing_up,
                       path);
@@ -64,7 +68,17 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
   if (block["seed"]) seed = block["seed"].Whole(0, kMaxSeed);
 }
 
+bool Goal::NeedsDesignFigures() const {
+  return objective == kRegionVolume || least_decay_rate > 0;
+}
+
+bool Goal::NeedsRuns() const {
+  return objective != kRegionVolume || !bounds.empty() ||
+         least_settled_share > 0;
+}
+
 double Goal::Objective(const Performance& performance) const {
+  if (objective == kRegionVolume) return performance.figures.region_volume;
   if (objective == kSettledShare) return performance.settled_share();
   const std::vector<double>& values =
       performance.worst().metric(objective).values;
@@ -73,7 +87,12 @@ double Goal::Objective(const Performance& performance) const {
 
 double Goal::Violation(const Performance& performance, double margin) const {
   double violation =
-      std::max(0.0, least_settled_share - performance.settled_share());
+      least_decay_rate > 0
+          ? std::max(0.0, 1 + margin -
+                              performance.figures.decay_rate / least_decay_rate)
+          : 0;
+  if (!NeedsRuns()) return violation;
+  violation += std::max(0.0, least_settled_share - performance.settled_share());
   // A run that breaks off has small metrics only because it is short.
   if (objective != kSettledShare && least_settled_share == 0)
     violation += 1 - performance.completed_share();
@@ -101,6 +120,8 @@ double Goal::Cost(const Performance& performance, double margin) const {
     // The share moves in steps, so lateness breaks its ties.
     cost = -performance.settled_share() +
            0.02 * performance.mean_lateness() / performance.duration();
+  } else if (objective == kRegionVolume) {
+    cost = -std::log(performance.figures.region_volume + 1e-12);
   } else {
     const double value = objective == "settling_time"
                              ? performance.worst_lateness()

@@ -10,12 +10,21 @@
 
 namespace kinshape {
 
+// What a design is worth without a run. Each is NaN unless the goal asks for
+// it.
+struct DesignFigures {
+  double decay_rate = kNaN;  // Of the slowest pole.
+  double region_volume = kNaN;
+};
+
 // How a design does over all its runs.
 class Performance {
  public:
   explicit Performance(double duration) : duration_(duration) {}
 
   void Add(const Summary& summary);
+
+  DesignFigures figures;
 
   // Each metric at its worst over the runs; null if it is null in any.
   const Summary& worst() const { return worst_; }
@@ -53,13 +62,20 @@ struct Goal {
   // Lower is better. Smooth enough to search on.
   double Cost(const Performance& performance, double margin) const;
 
-  std::string objective;  // A metric to minimise, or settled_share to maximise.
+  bool NeedsDesignFigures() const;
+  bool NeedsRuns() const;
+
+  std::string
+      objective;  // A metric to minimise, or one of the two to maximise.
   Bounds bounds;
   double least_settled_share = 0;
+  double least_decay_rate = 0;
   std::int64_t evaluations = 0;  // 0: as many as suit the problem.
   std::uint64_t seed = 0;
 };
 
 inline constexpr const char* kSettledShare = "settled_share";
+inline constexpr const char* kRegionVolume = "region_volume";
+inline constexpr const char* kDecayRate = "decay_rate";
 
 }  // namespace kinshape

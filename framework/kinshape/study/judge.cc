@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <numbers>
 
+#include "kinshape/control/runtime_law.h"
 #include "kinshape/experiment/design.h"
 #include "kinshape/experiment/families/family.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/shaping/checks/checks.h"
+#include "kinshape/shaping/checks/volume.h"
 #include "kinshape/study/sweep.h"
 #include "kinshape/support/parallel.h"
 
@@ -112,6 +114,23 @@ Summary RunUntilDecided(const Experiment& run, bool outcome_only) {
   return simulation.summary();
 }
 
+DesignFigures FiguresOf(const DesignProblem& problem, const Law& law,
+                        const Goal& goal, bool quick) {
+  DesignFigures figures{.decay_rate = -ClosedLoopPoles(law)[0].real()};
+  if (goal.objective != kRegionVolume) return figures;
+  figures.region_volume = 0;
+  if (law.shaping() == nullptr || law.local().correction() != nullptr)
+    return figures;
+  const Basin basin =
+      EstimateBasin(*law.shaping(), problem.limits,
+                    ObstaclesOf(problem.model, problem.scenario),
+                    quick ? 1 : kThoroughSearches);
+  figures.region_volume =
+      VolumeInBox(*law.shaping(), basin, *problem.scenario.region,
+                  quick ? kQuickVolumeSamples : kVolumeSamples);
+  return figures;
+}
+
 }  // namespace
 
 Judge::Judge(const Document& document, Workbench& workbench)
@@ -121,12 +140,22 @@ Judge::Judge(const Document& document, Workbench& workbench)
       problem_{workbench.registry(), base_.model, base_.limits,
                base_.scenario} {
   if (!IsSoundDesign(base_)) base_.RequireValid();
+  if (goal_.objective == kRegionVolume && !base_.scenario.region)
+    document.Fail("tune.maximize",
+                  "give the box that the volume is measured in, as region: {q: "
+                  "[1, 1], v: [5, 5]}");
+  if (goal_.objective == kRegionVolume &&
+      (base_.shaping_law() == nullptr || base_.scenario.correction))
+    document.Fail("tune.maximize",
+                  "only energy shaping without a correction has a safe level "
+                  "set; maximize settled_share instead");
   runs_ = PrepareRuns(document, base_, workbench);
 }
 
 double Judge::Score(const ControllerSettings& candidate) const {
   const DesignProblem problem = problem_.With(candidate);
   ControllerDesign design(candidate);
+  Performance performance(base_.scenario.simulation.duration);
   try {
     if (!FamilyOf(candidate).IsPlausible(problem)) return kUnusable;
     design = BuildLaws(problem);
@@ -135,12 +164,17 @@ double Judge::Score(const ControllerSettings& candidate) const {
     if (CheckPoles(*design.laws[0], stepping.InputPeriod()).verdict !=
         Verdict::kPass)
       return kUnusable;
+    if (goal_.NeedsDesignFigures())
+      performance.figures =
+          FiguresOf(problem, *design.laws[0], goal_, /*quick=*/true);
+    if (!goal_.NeedsRuns()) return goal_.Cost(performance, kBoundMargin);
     design.repertoires = libraries_;
     AssembleControllers(problem, design);
+    design.laws[0] = design.laws[0]->assembled()->WithReferencesOf(
+        *base_.laws[0]->assembled());
   } catch (const InputError&) {
     return kUnusable;
   }
-  Performance performance(base_.scenario.simulation.duration);
   const bool outcome_only =
       goal_.objective == kSettledShare && goal_.bounds.empty();
   for (Experiment run : runs_) {
@@ -179,6 +213,9 @@ std::optional<Performance> Judge::Confirm(const ControllerSettings& candidate,
   });
   Performance performance(base_.scenario.simulation.duration);
   for (const Summary& summary : summaries) performance.Add(summary);
+  if (goal_.NeedsDesignFigures())
+    performance.figures =
+        FiguresOf(problem_, *design.laws[0], goal_, /*quick=*/false);
   return performance;
 }
 

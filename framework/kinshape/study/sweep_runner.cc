@@ -43,7 +43,9 @@ void RequireSameScene(const Experiment& run, const Experiment& base) {
         "--force to start anew");
 }
 
-std::string LawCells(const ControllerSettings& settings) {
+std::string LawCells(const Experiment& experiment) {
+  const Scenario& settings = experiment.scenario;
+  if (experiment.own_controller) return fmt::format("{},0", kOwnLaw);
   return fmt::format("{},{:d}", settings.law, !settings.fallback_from.empty());
 }
 
@@ -57,14 +59,14 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
   try {
     std::optional<RunSetup> setup = sweep.FromBase(values);
     Bounds expect = sweep.base().scenario.expect;
-    std::string law = LawCells(sweep.base().scenario);
+    std::string law = LawCells(sweep.base());
     if (!setup) {
       const Experiment experiment = workbench.Prepare(sweep.Scenario(run));
       RequireSameScene(experiment, sweep.base());
       experiment.RequireValid();
       setup = experiment;
       expect = experiment.scenario.expect;
-      law = LawCells(experiment.scenario);
+      law = LawCells(experiment);
     }
     Simulation simulation(std::move(*setup));
     simulation.Finish();

@@ -230,6 +230,11 @@ class Tuner {
 
 Json PerformanceJson(const Performance& performance) {
   Json json{{kSettledShare, performance.settled_share()}};
+  for (const auto& [name, value] :
+       {std::pair(kDecayRate, performance.figures.decay_rate),
+        std::pair(kRegionVolume, performance.figures.region_volume)}) {
+    if (!std::isnan(value)) json[name] = value;
+  }
   json.update(MetricsJson(performance.worst()));
   return json;
 }

@@ -10,12 +10,21 @@ Formulas::Formulas(const std::vector<Expression>& expressions,
       variables_(static_cast<int>(symbols.variables.size())) {
   Graph graph;
   std::vector<int> outputs;
-  for (const Expression& expression : expressions) {
+  Symbols known = symbols;
+  const auto read = [&](const std::string& text, const std::string& key) {
     try {
-      outputs.push_back(ReadFormula(expression.text, symbols, graph));
+      return ReadFormula(text, known, graph);
     } catch (const InputError& error) {
-      throw InputError(expression.key, error.what());
+      throw InputError(key, error.what());
     }
+  };
+  for (const Expression& expression : expressions) {
+    for (const auto& [name, text] : expression.definitions) {
+      if (known.defined.contains(name)) continue;
+      const int node = read(text, "definitions." + name);
+      known.defined[name] = node;
+    }
+    outputs.push_back(read(expression.text, expression.key));
     constant_ = constant_ && graph.ValueOf(outputs.back()).has_value();
   }
   for (int variable = 0; variable < variables_; ++variable) {

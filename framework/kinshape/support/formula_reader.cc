@@ -215,7 +215,15 @@ class FormulaReader {
                          name),
              at);
     }
-    if (variable) {
+    if (const auto defined = symbols_.defined.find(name);
+        defined != symbols_.defined.end()) {
+      if (variable || is_constant)
+        Refuse(fmt::format("'{}' is a coordinate or a constant too, so rename "
+                           "its definition",
+                           name),
+               at);
+      values_[name] = Box(defined->second);
+    } else if (variable) {
       values_[name] = Box(graph_.Variable(*variable));
     } else if (is_constant) {
       values_[name] = constant->second;

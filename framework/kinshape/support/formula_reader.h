@@ -1,6 +1,7 @@
 // Parses the text of a formula into a Graph.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,8 @@ struct Symbols {
   std::vector<std::string> variables;
   Parameters constants = {};
   std::string numbered = {};  // "q" lets variable 1 be written q1 too.
+  // The node in the graph of each name that has been defined.
+  std::map<std::string, int> defined = {};
 };
 
 // Returns the formula's node. Throws InputError, with the place of the mistake.

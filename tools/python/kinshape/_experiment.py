@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core, _values
+from . import _core, _export, _values
 from ._errors import InputError, warn
 from ._results import Run, Sweep, read_run, read_sweep
 from ._values import Array, FilePath
 
 Progress = Callable[[int, int], object]
+Function = Callable[[float, Array, Array], ArrayLike]
 
 SCENE_EDITED = "the scene's file has changed since the experiment was loaded; the new one is used"
 
@@ -116,20 +117,64 @@ class Experiment:
         """Verifies the design, and returns what `kinshape check --json` prints."""
         return json.loads(self._prepared.check())
 
-    def run(self, *, out: FilePath | None = None, force: bool = False) -> Run:
+    def linearization(self) -> tuple[Array, Array, Array]:
+        """A, B and K at the first target, for x = (q - target, v) and u = u* - K x.
+
+        The machine is dx/dt = A x + B (u - u*). `check()["holding_input"]` is u*.
+        """
+        linear = json.loads(self._prepared.linear())
+        return np.array(linear["a"]), np.array(linear["b"]), np.array(linear["gain"])
+
+    def poles(self) -> NDArray[np.complex128]:
+        """The poles of the loop that the scenario states, with its delay, slowest first."""
+        return np.array([complex(*pole) for pole in json.loads(self._prepared.linear())["poles"]])
+
+    def export(
+        self,
+        out: FilePath,
+        *,
+        name: str = "controller",
+        precision: str = "double",
+        fmu: bool = False,
+        force: bool = False,
+    ) -> dict[str, Any]:
+        """Writes the controller as C, and returns what `kinshape export --json` prints.
+
+        Args:
+            out: the folder to write.
+            name: that of the files, and the start of each name in them.
+            precision: "double" or "single".
+            fmu: whether to write an FMI co-simulation unit too.
+            force: whether to overwrite an earlier export.
+        """
+        options = [f"--out={Path(out)}", f"--name={name}", f"--precision={precision}"]
+        options += [flag for flag, wanted in (("--fmu", fmu), ("--force", force)) if wanted]
+        options += [f"--plugin-path={folder}" for folder in set(self._facts["plugin_folders"])]
+        return _export.export(self.save, options, self._facts["warnings"])
+
+    def run(
+        self,
+        *,
+        out: FilePath | None = None,
+        force: bool = False,
+        controller: Function | None = None,
+    ) -> Run:
         """Simulates the scenario. A run that breaks off, or misses an `expect`, warns.
 
         Args:
             out: a folder to write the result files in as well.
             force: whether to overwrite results there.
+            controller: a function u = f(t, q, v) to run in place of the design. It is called
+                once in each control period, with what the sensors read.
         """
         folder = None if out is None else Path(out)
         with self._scene_in(folder) as scene:
             prepared = self._prepare(scene) if scene else self._prepared
-            run = read_run(*prepared.run(folder, bool(force)))
+            run = read_run(*prepared.run(folder, bool(force), controller))
         summary = run.summary
         said = [*summary["warnings"], summary["reason"], *summary["broken_expectations"]]
         said += summary["skipped_expectations"]
+        said = [text for text in said if not text.startswith("the controller is the function")]
         warn(text for text in said if text and text not in self._facts["warnings"])
         return run
 
@@ -143,6 +188,7 @@ class Experiment:
         out: FilePath | None = None,
         force: bool = False,
         progress: Progress | None = None,
+        controller: Function | None = None,
     ) -> Sweep:
         """Makes the runs of the scenario's `sweep` block, and returns their results.
 
@@ -156,15 +202,19 @@ class Experiment:
             out: a folder to write the result files in as well. A sweep there is resumed.
             force: whether to start anew there.
             progress: called now and then with the runs done and their total.
+            controller: a function to run in place of the design, as for `run`. The runs are then
+                made one after another, and each begins with t = 0.
         """
         changes = _values.given({"sweep.vary": vary, "sweep.samples": samples, "sweep.seed": seed})
         if isinstance(axes := changes.get("sweep.vary"), dict):
             axes |= {key: {"values": axis} for key, axis in axes.items() if isinstance(axis, list)}
         folder = None if out is None else Path(out)
-        threads = _values.threads(jobs)
+        threads = _values.threads(jobs) if controller is None else 1
         with self._scene_in(folder) as scene:
             draft = self._prepared.draft.changed(changes | scene)
-            sweep = read_sweep(*self._prepared.sweep(draft, threads, folder, bool(force), progress))
+            sweep = read_sweep(
+                *self._prepared.sweep(draft, threads, folder, bool(force), progress, controller)
+            )
         if count := sweep.summary["fallbacks"]:
             warn([f"{count} of the runs fell back from energy shaping to the LQR; see runs['law']"])
         return sweep

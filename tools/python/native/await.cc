@@ -66,12 +66,19 @@ void Await(const std::function<void(const Report&)>& work,
   const std::stop_callback at_exit(workers.ending.get_token(),
                                    [&] { worker.request_stop(); });
   std::int64_t shown = 0;
-  for (bool ended = false; !ended;) {
-    ended = EndsSoon(outcome);
-    if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    if (!progress.is_none() && done != shown)
-      progress(shown = done, total.load());
-  }
+  for (bool ended = false; !ended;) try {
+      ended = EndsSoon(outcome);
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      if (!progress.is_none() && done != shown)
+        progress(shown = done, total.load());
+    } catch (...) {
+      // The work may be waiting for the GIL, so it cannot be joined with that
+      // held.
+      worker.request_stop();
+      while (!EndsSoon(outcome)) {
+      }
+      throw;
+    }
   outcome.get();
 }
 

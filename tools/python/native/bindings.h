@@ -49,6 +49,9 @@ struct Prepared {
 // Sets Python's error to the one that stands for `thrown`.
 void RaiseInPython(const std::exception_ptr& thrown) noexcept;
 
+// A Python function as a controller. It must outlive every run.
+OwnController OwnFunction(nb::handle function, const SystemInfo& info);
+
 void BindDraft(nb::module_& module);
 void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared);
 void BindRuns(nb::class_<Prepared>& prepared);

@@ -261,6 +261,29 @@ by default one period. Give each loop its own.)";
 
 }  // namespace
 
+OwnController OwnFunction(nb::handle function, const SystemInfo& info) {
+  const auto call = [function, inputs = NamesOf(info.inputs)](
+                        double time, const Vector& q,
+                        const Vector& v) -> Vector {
+    const nb::gil_scoped_acquire gil;
+    const nb::object answer = function(time, NewArray(q), NewArray(v));
+    const Argument u(answer);
+    if (answer.is_none() ||
+        PyArray_SIZE(AsArray(u.array)) != std::ssize(inputs))
+      throw nb::value_error(("the controller returned " +
+                             Abbreviate(nb::repr(answer).c_str()) +
+                             "; return one number for each of " + Join(inputs))
+                                .c_str());
+    return Eigen::Map<const Eigen::VectorXd>(
+        static_cast<const double*>(PyArray_DATA(AsArray(u.array))),
+        std::ssize(inputs));
+  };
+  return {nb::str(nb::getattr(function, "__name__",
+                              nb::getattr(function.type(), "__name__")))
+              .c_str(),
+          call};
+}
+
 void BindController(nb::module_& module, nb::class_<Prepared>& prepared) {
   static const std::array<PyType_Slot, 2> slots{
       {{Py_tp_call, reinterpret_cast<void*>(CallController)}, {}}};

@@ -29,8 +29,12 @@ std::unique_ptr<Prepared> PrepareOn(Bench bench, Document document) {
   // The working folder may change before the document is read again.
   for (const auto& [key, path] :
        {std::pair{"scene", experiment.scenario.system.request.scene_path},
-        {"plant.scene", experiment.scenario.effects.plant_scene}}) {
-    if (document.Find(key) == nullptr) continue;
+        {"plant.scene", experiment.scenario.effects.plant_scene},
+        {"controller.path",
+         experiment.scenario.path.value_or(PathChoice()).file}}) {
+    if (document.Find(key) == nullptr ||
+        document.Find(key)->kind == Node::Kind::kMap)
+      continue;
     Node scene = *document.Find(key);
     scene.text = path;
     document.Set(key, scene);
@@ -119,6 +123,10 @@ void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared) {
            })
       .def("check", Slow([](const Experiment& experiment) {
              return JsonText(CheckJson(experiment, FullCheck(experiment)));
+           }))
+      .def("linear", Slow([](const Experiment& experiment) {
+             experiment.RequireValid();
+             return JsonText(LinearJson(experiment));
            }))
       .def("target_notes", Slow([](const Experiment& experiment) {
              return JsonText(TargetJson(experiment));

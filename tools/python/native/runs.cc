@@ -44,8 +44,11 @@ void ForEachLogged(Simulation& simulation, const Take& take) {
   if (sample.time != last_time) take(sample);
 }
 
-nb::tuple RunScenario(const Prepared& prepared, const Folder& out, bool force) {
-  const Experiment& experiment = prepared.experiment;
+nb::tuple RunScenario(const Prepared& prepared, const Folder& out, bool force,
+                      nb::handle function) {
+  Experiment experiment = prepared.experiment;
+  if (!function.is_none())
+    UseOwnController(OwnFunction(function, experiment.info()), experiment);
   experiment.RequireValid();
   LogFormatter formatter = LogFormatterOf(experiment);
   std::vector<double> rows;
@@ -97,12 +100,18 @@ Json SweepInto(const std::filesystem::path& out, bool force, const Sweep& sweep,
 }
 
 nb::tuple SweepScenario(const Prepared& prepared, const Draft& draft, int jobs,
-                        const Folder& out, bool force, nb::handle progress) {
+                        const Folder& out, bool force, nb::handle progress,
+                        nb::handle function) {
   std::string summary;
   std::string rows;
+  const auto own =
+      function.is_none()
+          ? std::nullopt
+          : std::optional(OwnFunction(function, prepared.experiment.info()));
   Await(
       [&](const Report& report) {
         Workbench workbench = WorkbenchForStudy(prepared, draft, jobs);
+        if (own) workbench.SetOwnController(*own);
         const Sweep sweep(draft.document, workbench);
         if (out) {
           summary =
@@ -164,9 +173,10 @@ nb::tuple FitToLogs(const Prepared& prepared, const Draft& draft,
 
 void BindRuns(nb::class_<Prepared>& prepared) {
   using nb::literals::operator""_a;
-  prepared.def("run", RunScenario, "out"_a.none(), "force"_a)
+  prepared
+      .def("run", RunScenario, "out"_a.none(), "force"_a, "function"_a.none())
       .def("sweep", SweepScenario, "draft"_a, "jobs"_a, "out"_a.none(),
-           "force"_a, "progress"_a.none())
+           "force"_a, "progress"_a.none(), "function"_a.none())
       .def("tune", TuneScenario, "draft"_a, "jobs"_a, "progress"_a.none())
       .def("fit", FitToLogs, "draft"_a, "logs"_a, "jobs"_a, "out"_a.none(),
            "force"_a, "progress"_a.none());

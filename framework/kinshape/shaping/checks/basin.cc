@@ -245,14 +245,15 @@ class Rays {
 // on which the linearised loop meets each limit soonest, since random rays miss
 // them in many dimensions. Random rays follow, then a random descent from the
 // worst.
-void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, Basin& basin) {
+void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, int search,
+                Basin& basin) {
   constexpr int kRays = 150;
-  Random random(4);
+  Random random(4 + search);
   const Eigen::MatrixXd limit_normals = Times(rays.Gradients(), whitening);
   Eigen::VectorXd worst = Eigen::VectorXd::Zero(whitening.cols());
   double lowest = kInfinity;
-  for (int ray = -2 * static_cast<int>(limit_normals.rows()); ray < 2 * kRays;
-       ++ray) {
+  for (int ray = search > 0 ? 0 : -2 * static_cast<int>(limit_normals.rows());
+       ray < 2 * kRays; ++ray) {
     ThrowIfCancelled();
     Eigen::VectorXd unit = worst;
     if (ray < 0) {
@@ -280,7 +281,7 @@ void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, Basin& basin) {
 }  // namespace
 
 Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
-                    const Obstacles& obstacles) {
+                    const Obstacles& obstacles, int searches) {
   // Sampling can only overestimate a minimum, so a margin is taken off.
   constexpr double kSafety = 0.95;
   Rays rays(law, limits, obstacles);
@@ -290,22 +291,33 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
   const Eigen::Index n = law.target().size();
   Basin basin =
       rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);
-  LowerLevel(rays, whitening.leftCols(n), basin);
-  if (LimitsInputs(limits)) LowerLevel(rays, whitening, basin);
+  for (int search = 0; search < searches; ++search) {
+    LowerLevel(rays, whitening.leftCols(n), search, basin);
+    if (LimitsInputs(limits)) LowerLevel(rays, whitening, search, basin);
+  }
   basin.level *= kSafety;
   return basin;
 }
 
+std::function<bool(const Vector&, const Vector&)> BasinTest(
+    const ShapingLaw& law, const Basin& basin) {
+  return
+      [level = basin.level, controller = std::shared_ptr(law.MakeController()),
+       rays = std::make_shared<Rays>(law, Limits())](const Vector& q,
+                                                     const Vector& v) {
+        Control control;
+        if (!controller->Evaluate(q, v, control) ||
+            !(control.shaped_energy < level))
+          return false;
+        const Eigen::VectorXd direction = rays->Through(q);
+        return direction.norm() < 1e-6 ||
+               std::isinf(rays->Follow(direction, kInfinity, 1).level);
+      };
+}
+
 bool InBasin(const ShapingLaw& law, const Basin& basin, const Vector& q,
              const Vector& v) {
-  Control control;
-  if (!law.MakeController()->Evaluate(q, v, control) ||
-      !(control.shaped_energy < basin.level))
-    return false;
-  Rays rays(law, {});
-  const Eigen::VectorXd direction = rays.Through(q);
-  return direction.norm() < 1e-6 ||
-         std::isinf(rays.Follow(direction, kInfinity, 1).level);
+  return BasinTest(law, basin)(q, v);
 }
 
 Finding DescribeBasin(const Basin& basin) {

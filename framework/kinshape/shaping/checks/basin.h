@@ -22,12 +22,20 @@ struct Basin {
 // Names what the machine meets at a configuration; empty if nothing.
 using Obstacles = std::function<std::string(const Vector&)>;
 
+// A design that is tuned for its level finds the gaps of one search, so it
+// needs many.
+inline constexpr int kThoroughSearches = 40;
+
 Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
-                    const Obstacles& obstacles = nullptr);
+                    const Obstacles& obstacles = nullptr, int searches = 1);
 
 // Whether (q, v) is under the level and in the part around the target.
 bool InBasin(const ShapingLaw& law, const Basin& basin, const Vector& q,
              const Vector& v);
+
+// The same for many states, on one thread. `law` must outlive the result.
+std::function<bool(const Vector& q, const Vector& v)> BasinTest(
+    const ShapingLaw& law, const Basin& basin);
 
 Finding DescribeBasin(const Basin& basin);
 // Also says whether the start (q, v) lies in the basin, and warns if not.

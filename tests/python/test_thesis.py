@@ -1,0 +1,125 @@
+"""A controller of one's own, the linear model, and the export with its FMU."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import fmpy
+import mujoco
+import numpy as np
+import pytest
+from fmpy.fmi2 import FMU2Slave
+from fmpy.validation import validate_fmu
+
+import kinshape
+
+RIG = {
+    "simulation.control_period": 0.004,
+    "actuators.delay": 0.004,
+    "sensors.position_noise": 1e-4,
+    "pushes": [{"time": 2, "duration": 0.1, "force": [3, 0]}],
+    "expect": {},
+}
+
+
+def test_a_function_that_is_the_law_repeats_its_run():
+    experiment = kinshape.load("cartpole/automatic.yaml", RIG)
+    times = []
+
+    def same(t, q, v):
+        times.append(t)
+        return experiment.law(q, v)
+
+    own, designed = experiment.run(controller=same, out="own"), experiment.run()
+    np.testing.assert_allclose(own.log["q_cart"], designed.log["q_cart"], atol=1e-9)
+    np.testing.assert_allclose(np.diff(times), 0.004)
+    assert own.summary["settling_time"] == pytest.approx(designed.summary["settling_time"])
+    assert own.summary["law"] == "own" and np.isnan(own.log["Hd"]).all()
+    subprocess.run([sys.executable, "-m", "kinshape", "report", "own"], check=True)
+    assert "a function of the user" in Path("own/report.html").read_text()
+
+
+def test_a_function_is_swept_also_from_outside_the_domain():
+    experiment = kinshape.load("cartpole/automatic.yaml", {"expect": {}})
+    k = experiment.linearization()[2]
+    sweep = experiment.sweep({"initial.q.1": [0.2, 2]}, controller=lambda t, q, v: -k @ [*q, *v])
+    assert list(sweep.runs["status"]) == ["completed"] * 2
+    assert list(sweep.runs["settled"]) == [True, False]
+    assert set(sweep.runs["law"]) == {"own"}
+
+
+@pytest.mark.filterwarnings("ignore::kinshape.KinshapeWarning")
+def test_a_function_is_judged_against_the_path():
+    experiment = kinshape.load("vtol/figure_eight.yaml")
+    run = experiment.run(controller=lambda t, q, v: [9.81, 0])
+    assert run.summary["tracking_error"] == pytest.approx(3, abs=0.01)
+
+
+def test_a_faulty_function_raises_its_own_error():
+    experiment = kinshape.load("cartpole/automatic.yaml")
+    with pytest.raises(ZeroDivisionError):
+        experiment.run(controller=lambda t, q, v: 1 / (t < 1))
+    with pytest.raises(ZeroDivisionError):
+        experiment.sweep({"initial.q.1": [0.1]}, controller=lambda t, q, v: 1 / (t < 1))
+    for wrong in ([1, 2], None):
+        with pytest.raises(ValueError, match="one number for each of cart"):
+            experiment.run(controller=lambda t, q, v, u=wrong: u)
+
+
+def test_the_linearization_is_the_textbook_one():
+    experiment = kinshape.load("cartpole/safe_region.yaml")
+    a, b, k = experiment.linearization()
+    np.testing.assert_allclose(a[2:, :2], [[0, -0.981], [0, 1.1 * 9.81]], atol=1e-6)
+    np.testing.assert_allclose(b[:, 0], [0, 0, 1, -1], atol=1e-9)
+    np.testing.assert_allclose(
+        np.sort_complex(np.linalg.eigvals(a - b @ k)), np.sort_complex(experiment.poles()), 1e-5
+    )
+    assert experiment.check()["a"] == a.tolist()
+
+
+def test_an_export_refuses_to_overwrite():
+    experiment = kinshape.load("pendubot/paper.yaml")
+    assert experiment.export("firmware", precision="single")["max_error"] < 2e-3
+    assert Path("firmware/controller.c").exists()
+    with pytest.raises(kinshape.InputError, match="exists"):
+        experiment.export("firmware")
+
+
+@pytest.mark.parametrize("from_source", [False, True])
+def test_the_fmu_swings_up_and_takes_a_target_under_fmpy(from_source):
+    experiment = kinshape.load("furuta/desk_swing_up.yaml", {"actuators.delay": 0.002})
+    made = experiment.export("unit", fmu=True)
+    assert "unit/controller.fmu" in json.dumps(made["files"])
+    assert validate_fmu("unit/controller.fmu") == []
+    description = fmpy.read_model_description("unit/controller.fmu")
+    folder = Path(fmpy.extract("unit/controller.fmu", Path("unpacked").resolve()))
+    if from_source:
+        strict = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-DFMI2_OVERRIDE_FUNCTION_PREFIX"]
+        library = folder / "binaries/linux64/controller.so"
+        sources = folder.glob("sources/*.c")
+        subprocess.run(
+            ["cc", *strict, "-shared", "-fPIC", *sources, "-o", library, "-lm"], check=True
+        )
+    unit = FMU2Slave(guid=description.guid, unzipDirectory=folder, modelIdentifier="controller")
+    unit.instantiate()
+    unit.setupExperiment(startTime=0)
+    unit.enterInitializationMode()
+    unit.exitInitializationMode()
+    refer = {variable.name: variable.valueReference for variable in description.modelVariables}
+
+    model = mujoco.MjModel.from_xml_path(experiment.scenario["scene"])
+    model.opt.timestep = 0.001
+    data = mujoco.MjData(model)
+    data.qpos[1] = np.pi
+    while data.time < 10:
+        # As most masters do, this applies the output of the step before.
+        data.ctrl = unit.getReal([refer["u_volts"]])
+        unit.setReal([refer["q_arm"], refer["q_rod"]], list(data.qpos))
+        unit.setReal([refer["target_arm"]], [0.7 if data.time > 5 else 0])
+        unit.doStep(data.time, model.opt.timestep)
+        mujoco.mj_step(model, data)
+    assert unit.getInteger([refer["status"], refer["mode"]]) == [0, 0]
+    assert data.qpos[0] == pytest.approx(0.7, abs=0.01) and np.cos(data.qpos[1]) > 0.999
+    unit.terminate()
+    unit.freeInstance()
