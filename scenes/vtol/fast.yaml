@@ -1,4 +1,4 @@
-# The paper's Md and start, with gains that settle three times sooner.
+# Harandi and Taghirad's Md and start, with gains that settle three times sooner.
 system: {plugin: vtol}
 solver: {plugin: constant, md: [[1.8, 0, 0.3], [0, 1, 0], [0.3, 0, 0.1]]}
 controller: {target: [0, 0, 0], kp: [0.5, 1], kv: [3, 0.15]}

@@ -2,8 +2,10 @@
 #include <algorithm>
 #include <sstream>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
@@ -37,6 +39,31 @@ std::vector<std::string> Blocks(const std::string& page,
     }
   }
   return blocks;
+}
+
+// A guide as one script. It saves the files that the guide says to save, and
+// runs its commands, except those that open a window.
+std::string ScriptOfGuide(const std::string& page) {
+  std::string script;
+  std::string file;
+  bool runs = false;
+  bool saves = false;
+  for (const std::string& line :
+       Split(SourceText("docs/guides/" + page), '\n')) {
+    if (const std::size_t at = line.find("Save this as `");
+        at != std::string::npos) {
+      file = Split(line.substr(at), '`')[1];
+    } else if (line.starts_with("```")) {
+      if (saves) script += "END\n";
+      saves = !file.empty();
+      if (saves)
+        script += fmt::format("cat >{} <<'END'\n", std::exchange(file, ""));
+      runs = line == "```sh";
+    } else if (saves || (runs && !line.starts_with("kinshape view"))) {
+      script += line + '\n';
+    }
+  }
+  return script;
 }
 
 class Packaging : public ::testing::Test {
@@ -184,8 +211,7 @@ TEST_F(Packaging, TheDocsShowTheExamplesAsTheyAre) {
 }
 
 TEST_F(Packaging, ThePapersDesignIsCheckedAndFoundAgain) {
-  box().Write("wheel.yaml", Blocks("from_a_paper.md", "yaml").at(0));
-  EXPECT_THAT(Succeed(Join(Blocks("from_a_paper.md", "sh"), "")),
+  EXPECT_THAT(Succeed(ScriptOfGuide("from_a_paper.md")),
               HasSubstr("the design is valid"));
   EXPECT_TRUE(box().Has("printed/report-vd.svg"));
   EXPECT_THAT(
@@ -203,10 +229,39 @@ TEST_F(Packaging, ThePapersDesignIsCheckedAndFoundAgain) {
   EXPECT_EQ(rows, 501);
 }
 
+TEST_F(Packaging, TheGuideToAFirstRunHolds) {
+  EXPECT_THAT(
+      Succeed(ScriptOfGuide("first_run.md")),
+      ::testing::AllOf(::testing::ContainsRegex("settling_time +3.3"),
+                       ::testing::ContainsRegex("delay_margin +0.08[56]"),
+                       HasSubstr("warn  basin"), HasSubstr("swing_up_time")));
+}
+
+TEST_F(Packaging, TheGuideToOnesOwnModelHolds) {
+  EXPECT_THAT(Succeed(ScriptOfGuide("own_model.md")),
+              ::testing::ContainsRegex("swing_up_time +[1-9]"));
+  const double share =
+      nlohmann::json::parse(box().Read("leans/summary.json"))["settled_share"];
+  EXPECT_GT(share, 0.3);
+  EXPECT_LT(share, 0.8);
+}
+
+TEST_F(Packaging, TheGuideToARigHolds) {
+  EXPECT_THAT(Succeed(ScriptOfGuide("rig.md")), HasSubstr("\n0 of "));
+  EXPECT_TRUE(box().Has("excitation.html"));
+  EXPECT_EQ(nlohmann::json::parse(box().Read("trial/summary.json"))["settled"],
+            8);
+  for (const std::string& mistake :
+       Split(Trim(Blocks("guides/rig.md", "text").at(0)), '\n'))
+    EXPECT_THAT(box().Shell("exec 2>&1; " + mistake).out,
+                HasSubstr("the watchdog stopped"))
+        << mistake;
+}
+
 TEST(Manual, EveryLinkLeadsToAFileAndAHeading) {
   std::vector<std::filesystem::path> pages{SourceFolder() / "README.md"};
   for (const auto& entry :
-       std::filesystem::directory_iterator(SourceFolder() / "docs")) {
+       std::filesystem::recursive_directory_iterator(SourceFolder() / "docs")) {
     if (entry.path().extension() == ".md") pages.push_back(entry);
   }
   const auto anchors = [](const std::filesystem::path& page) {

@@ -17,7 +17,7 @@ def example(source):
     examples = dict(
         re.findall(r"^#+ ([^\n]+)\n(?:(?!^#+ ).)*?^```python\n(.*?)^```", page, re.M | re.S)
     )
-    assert len(examples) == page.count("```python") == 5
+    assert len(examples) == page.count("```python") == 6
 
     def run(heading):
         variables = {}
@@ -39,6 +39,12 @@ def test_the_mujoco_loop_swings_up(example):
     cart, pole = made["data"].qpos
     assert made["controller"].mode == "holding"
     assert abs(cart) < 1e-3 and np.cos(pole) > 1 - 1e-6
+
+
+def test_a_controller_of_ones_own(example):
+    made = example("Your own controller")
+    assert list(made["sweep"].runs["settled"]) == [True, True, False]
+    assert made["mine"].summary["law"] == "own"
 
 
 def test_gymnasiums_pendulum_lasts_for_every_seed(example):

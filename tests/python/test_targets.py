@@ -40,3 +40,14 @@ def test_a_controller_follows_its_path_by_its_own_clock():
     controller, model, data = cart_pole(**{"controller.path": {"cart": "sin(t)"}})
     run(controller, model, data, 8)
     assert data.qpos[0] == pytest.approx(np.sin(8), abs=0.01)
+
+
+def test_a_balancer_drives_round_a_square():
+    model = mujoco.MjModel.from_xml_path(str(kinshape.SCENES / "two_wheeler/two_wheeler.xml"))
+    controller, data = kinshape.design(model).controller(), mujoco.MjData(model)
+    for side, corner in enumerate([(0.5, 0), (0.5, 0.5), (0, 0.5), (0, 0)]):
+        controller.target = [0.5 * (side + 1), side * np.pi / 2, 0]
+        run(controller, model, data, 8)
+        np.testing.assert_allclose(data.qpos[:2], corner, atol=0.05)
+        controller.target = [0.5 * (side + 1), (side + 1) * np.pi / 2, 0]
+        run(controller, model, data, 4)

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Runs controllers in tasks of Gymnasium and dm_control.
 
-It prints figures of docs/measured.md, and needs `pip install gymnasium[mujoco] dm_control`.
+It prints figures of docs/free_joints.md and docs/swing_up.md, and needs
+`pip install gymnasium[mujoco] dm_control`.
 The two tasks with replanning also need the kinshape package; the others use exported C.
 """
 

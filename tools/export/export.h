@@ -1,5 +1,5 @@
 // From a valid experiment to C that is verified against the library's
-// controller. docs/export.md gives the method.
+// controller. docs/export.md says what is verified.
 #pragma once
 
 #include <cstddef>

@@ -54,6 +54,27 @@ bool IsPendulum(const System& system, const Vector& target, int joint) try {
   return false;  // The model does not reach as far as a turn.
 }
 
+bool IsCyclic(const System& system, const Vector& target, int joint) try {
+  Terms here(system.info());
+  Terms moved(system.info());
+  double shift = 0.7;
+  for (const Vector& q : SampleConfigurations(target, 4, 1)) {
+    system.Evaluate(q, here);
+    system.Evaluate(q + shift * Vector::Unit(q.size(), joint), moved);
+    shift *= -1.9;
+    const auto same = [](const auto& left, const auto& right) {
+      return (left - right).norm() <= 1e-9 * left.norm();
+    };
+    if (!same(here.inertia, moved.inertia) ||
+        !same(here.input_matrix, moved.input_matrix) ||
+        !same(here.potential_gradient, moved.potential_gradient))
+      return false;
+  }
+  return true;
+} catch (const InputError&) {
+  return false;  // The model does not reach so far.
+}
+
 std::vector<int> EndlessHinges(const System& system, const Limits& limits,
                                const Vector& target) {
   std::vector<int> hinges;

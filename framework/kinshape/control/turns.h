@@ -15,6 +15,9 @@ inline constexpr double kFullTurn = 2 * std::numbers::pi;
 // and gravity tells the poses within a turn apart. This is sampled.
 bool IsPendulum(const System& system, const Vector& target, int joint);
 
+// Whether M, G and dV/dq stay the same along this coordinate. This is sampled.
+bool IsCyclic(const System& system, const Vector& target, int joint);
+
 // The pendulums that have no limits.
 std::vector<int> EndlessHinges(const System& system, const Limits& limits,
                                const Vector& target);

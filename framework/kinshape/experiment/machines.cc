@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/control/turns.h"
 #include "kinshape/experiment/design_problem.h"
 #include "kinshape/experiment/drives.h"
 #include "kinshape/host/guards.h"
@@ -31,24 +32,15 @@ void MarkSpeedOnly(const System& system, const std::string& name,
   if (joint->range.bounded())
     throw refuse("'" + name +
                  "' has limits, which it would run into; remove them, or this");
-  Terms here(info);
-  Terms moved(info);
-  for (const Vector& q :
-       SampleConfigurations(Vector::Zero(info.joints()), 6, 1)) {
-    system.Evaluate(q, here);
-    system.Evaluate(q + Vector::Unit(q.size(), index), moved);
-    const auto differ = [](const auto& left, const auto& right) {
-      return (left - right).norm() > 1e-9 * left.norm();
-    };
-    if (differ(here.inertia, moved.inertia) ||
-        differ(here.input_matrix, moved.input_matrix) ||
-        std::abs(here.potential_gradient[index]) >
-            1e-9 * here.potential_gradient.norm()) {
-      throw refuse("the machine's equations depend on the position of '" +
-                   name +
-                   "', as they do on an unbalanced wheel's; balance it in the "
-                   "model, or remove this");
-    }
+  const Vector zero = Vector::Zero(info.joints());
+  Terms terms(info);
+  system.Evaluate(SampleConfigurations(zero, 1, 1)[0], terms);
+  if (!IsCyclic(system, zero, static_cast<int>(index)) ||
+      std::abs(terms.potential_gradient[index]) >
+          1e-9 * terms.potential_gradient.norm()) {
+    throw refuse("the machine's equations depend on the position of '" + name +
+                 "', as they do on an unbalanced wheel's; balance it in the "
+                 "model, or remove this");
   }
   joint->speed_only = true;
 }

@@ -176,15 +176,14 @@ Finding AddMotion(const Planner& planner, const PlannedMotion& planned,
   const TvlqrTracker& tracker = schedule.moves.emplace_back(ChooseFeedback(
       task, law, motion, !is_path && !IsSameEquilibrium(task, motion.start()),
       strict));
-  std::vector<std::string> peaks;
-  for (const double peak : PeakInput(task, motion))
-    peaks.push_back(AmountOf(task.system->info().inputs[peaks.size()], peak));
+
   finding.figure = planned.begins + motion.duration;
-  finding.message = fmt::format(
-      "{}, with inputs up to {}; {}", finding.message, ListInWords(peaks),
-      tracker.gain_count == 0
-          ? "the law acts on the error from it"
-          : "a time-varying LQR follows it in place of the law");
+  finding.message =
+      fmt::format("{}, with inputs up to {}; {}", finding.message,
+                  PeakInputsText(task, motion),
+                  tracker.gain_count == 0
+                      ? "the law acts on the error from it"
+                      : "a time-varying LQR follows it in place of the law");
   return finding;
 }
 

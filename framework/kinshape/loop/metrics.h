@@ -115,7 +115,9 @@ class MetricsRecorder {
 
 // Returns how much longer than `now` the error must stay in the band for the
 // run to count as settled, since a lasting swing passes through the band too.
-// It is not positive if that is decided. docs/results.md has the rule.
+// It is not positive if that is decided. A stay is long enough if it lasts as
+// long as it took to get there. Otherwise it must be twice any earlier stay,
+// and a period of each pole.
 double StayToConfirm(const MetricsRecorder& metrics, const Law& law,
                      double now);
 

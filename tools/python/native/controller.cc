@@ -104,6 +104,7 @@ class LoopController {
 
   void Reset() {
     controller_->Reset();
+    reader_.StopFollowing();
     warned_ = false;
   }
   nb::object fault() const {
@@ -141,8 +142,7 @@ class LoopController {
 
  private:
   // Takes the controller's own coordinates, or MuJoCo's whole state.
-  void Read(const Argument& qpos, const Argument& qvel, Vector& q,
-            Vector& v) const {
+  void Read(const Argument& qpos, const Argument& qvel, Vector& q, Vector& v) {
     const int n = info_.joints();
     const bool own = std::ssize(qpos.numbers) == n;
     if (own && std::ssize(qvel.numbers) == n) {
@@ -151,10 +151,11 @@ class LoopController {
         v = Eigen::Map<const Eigen::VectorXd>(qvel.numbers.data(), n);
       return;
     }
+    const std::span<const double> speeds =
+        estimates_ ? std::span<const double>() : qvel.numbers;
     if (!qvel.numbers.empty() &&
-        reader_.Read(qpos.numbers,
-                     estimates_ ? std::span<const double>() : qvel.numbers, q,
-                     v))
+        (controller_->reference() ? reader_.Follow(qpos.numbers, speeds, q, v)
+                                  : reader_.Read(qpos.numbers, speeds, q, v)))
       return;
     const auto& sizes = reader_.sizes();
     const auto whole = std::ranges::find(sizes, std::ssize(qpos.numbers),

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/control/turns.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -194,27 +195,6 @@ Interval TargetRange(const SwingTask& task, const Obstacles& obstacles,
 }
 
 }  // namespace
-
-bool IsCyclic(const System& system, const Vector& target, int joint) try {
-  Terms here(system.info());
-  Terms moved(system.info());
-  double shift = 0.7;
-  for (const Vector& q : SampleConfigurations(target, 4, 1)) {
-    system.Evaluate(q, here);
-    system.Evaluate(q + shift * Vector::Unit(q.size(), joint), moved);
-    shift *= -1.9;
-    const auto same = [](const auto& left, const auto& right) {
-      return (left - right).norm() <= 1e-9 * left.norm();
-    };
-    if (!same(here.inertia, moved.inertia) ||
-        !same(here.input_matrix, moved.input_matrix) ||
-        !same(here.potential_gradient, moved.potential_gradient))
-      return false;
-  }
-  return true;
-} catch (const InputError&) {
-  return false;  // The model does not reach so far.
-}
 
 runtime::LiveTargetParameters DesignLiveTarget(const SwingTask& task,
                                                const Obstacles& obstacles) {

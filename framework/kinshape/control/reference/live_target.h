@@ -9,9 +9,6 @@
 
 namespace kinshape {
 
-// Whether M, G and dV/dq stay the same along this coordinate. This is sampled.
-bool IsCyclic(const System& system, const Vector& target, int joint);
-
 // Chooses the model that smooths a step of the target, and how far the target
 // may go. The model is chosen even if no coordinate is cyclic. `obstacles` may
 // be null.

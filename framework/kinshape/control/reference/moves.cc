@@ -5,7 +5,6 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/reference/live_target.h"
 #include "kinshape/control/swing_up/rollout.h"
 #include "kinshape/control/turns.h"
 #include "kinshape/shaping/checks/checks.h"

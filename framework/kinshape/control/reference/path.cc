@@ -6,8 +6,8 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/reference/live_target.h"
 #include "kinshape/control/reference/moves.h"
+#include "kinshape/control/turns.h"
 #include "kinshape/support/names.h"
 
 namespace kinshape {

@@ -21,13 +21,17 @@ void Walk(const SwingTask& task, const Motion& motion,
   }
 }
 
-Vector PeakInput(const SwingTask& task, const Motion& motion) {
+std::string PeakInputsText(const SwingTask& task, const Motion& motion) {
   Vector peak = Vector::Zero(task.inputs());
   Walk(task, motion, [&](const MotionPoint& point, const Vector& u) {
     peak = peak.cwiseMax(
         InputFor(task.system->info(), point.q, point.v, point.a, u).cwiseAbs());
   });
-  return peak;
+  std::vector<std::string> amounts;
+  for (const double size : peak)
+    amounts.push_back(
+        AmountOf(task.system->info().inputs[amounts.size()], size));
+  return ListInWords(amounts);
 }
 
 std::string BrokenLimit(const SwingTask& task, const Obstacles& obstacles,

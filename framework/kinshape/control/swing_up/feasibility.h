@@ -13,8 +13,8 @@ void Walk(
     const SwingTask& task, const Motion& motion,
     const std::function<void(const MotionPoint&, const Vector& u)>& visit);
 
-// The largest size of each input along `motion`.
-Vector PeakInput(const SwingTask& task, const Motion& motion);
+// The largest size of each input along `motion`, in words.
+std::string PeakInputsText(const SwingTask& task, const Motion& motion);
 
 // Names the limit that this instant breaks, as in "it passes ...", or returns
 // "". `obstacles` may be null.

@@ -132,15 +132,14 @@ Planning PlanFromRests(const Planner& planner, const std::vector<Vector>& rests,
     library->plans.push_back(*plan);
   }
   const Motion& motion = library->plans[0].motion;
-  std::vector<std::string> peaks;
-  for (const double peak : PeakInput(task, motion))
-    peaks.push_back(AmountOf(task.system->info().inputs[peaks.size()], peak));
+
   return {library,
           SwingUpFinding(
               Verdict::kPass, motion.duration,
               fmt::format("seconds from hanging at {} to the target, with "
                           "inputs up to {}; a run of the model gets up",
-                          ShortList(Span(rests[0]), 4), ListInWords(peaks))),
+                          ShortList(Span(rests[0]), 4),
+                          PeakInputsText(task, motion))),
           objections, remark};
 }
 

@@ -27,6 +27,23 @@ StateReader::StateReader(const Machine& machine, const Vector& target)
 bool StateReader::Read(std::span<const double> qpos,
                        std::span<const double> qvel, Vector& q,
                        Vector& v) const {
+  return Convert(qpos, qvel, false, q, v);
+}
+
+bool StateReader::Follow(std::span<const double> qpos,
+                         std::span<const double> qvel, Vector& q, Vector& v) {
+  Vector by_wheels;
+  Vector unused;
+  if (!Read(qpos, qvel, q, v) || !Convert(qpos, qvel, true, by_wheels, unused))
+    return false;
+  if (!slip_ && q.allFinite() && by_wheels.allFinite()) slip_ = q - by_wheels;
+  if (slip_) q = by_wheels + *slip_;
+  return true;
+}
+
+bool StateReader::Convert(std::span<const double> qpos,
+                          std::span<const double> qvel, bool by_wheels,
+                          Vector& q, Vector& v) const {
   const auto size = std::ranges::find(sizes_, std::ssize(qpos), &Sizes::qpos);
   if (size == sizes_.end() || (!qvel.empty() && std::ssize(qvel) != size->qvel))
     return false;
@@ -58,7 +75,8 @@ bool StateReader::Read(std::span<const double> qpos,
   v = reduction != nullptr ? reduction->gather.lazyProduct(velocity) : velocity;
   if (base.kind == BaseKind::kFree)
     q[kYaw] = NearestTurn(q[kYaw], target_[kYaw]);
-  if (base.kind == BaseKind::kRolling) ReadBalancer(position, velocity, q, v);
+  if (base.kind == BaseKind::kRolling && !by_wheels)
+    ReadBalancer(position, velocity, q, v);
   return true;
 }
 

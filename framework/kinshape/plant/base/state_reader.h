@@ -1,6 +1,7 @@
 // Reads MuJoCo's whole state, for a loop of one's own on the model file.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -26,7 +27,15 @@ class StateReader {
   bool Read(std::span<const double> qpos, std::span<const double> qvel,
             Vector& q, Vector& v) const;
 
+  // The same, for a target that moves. A balancer's place gives its travel only
+  // until it turns a corner, so from the first call on this counts its wheels.
+  bool Follow(std::span<const double> qpos, std::span<const double> qvel,
+              Vector& q, Vector& v);
+  void StopFollowing() { slip_.reset(); }
+
  private:
+  bool Convert(std::span<const double> qpos, std::span<const double> qvel,
+               bool by_wheels, Vector& q, Vector& v) const;
   void ReadBalancer(const Vector& position, const Vector& velocity, Vector& q,
                     Vector& v) const;
 
@@ -34,6 +43,8 @@ class StateReader {
   Vector target_;
 
   std::vector<Sizes> sizes_;
+  std::optional<Vector>
+      slip_;  // What the wheels had missed at that first call.
 };
 
 }  // namespace kinshape

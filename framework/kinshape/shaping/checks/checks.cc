@@ -73,12 +73,13 @@ Finding CheckProposition1(const Linearization& model,
   const double rounding = 1e-10 *
                           Times(model.inertia_inverse, shape.md).norm() *
                           model.stiffness.norm();
-  Finding finding{
-      .name = "proposition_1",
-      .figure = shape.proposition_1,
-      .message = "Proposition 1: must be positive for Vd to have a minimum",
-      .key = "solver." + parameter,
-      .check = Check::kProposition1};
+  Finding finding{.name = "proposition_1",
+                  .figure = shape.proposition_1,
+                  .message =
+                      "must be positive for Vd to have a minimum (Proposition "
+                      "1 of Harandi and Taghirad)",
+                  .key = "solver." + parameter,
+                  .check = Check::kProposition1};
   if (!(shape.proposition_1 > rounding)) {
     finding.Fail(fmt::format("Proposition 1 fails: its value is {:.4g} and "
                              "must be positive, so no Kp gives Vd a minimum",
