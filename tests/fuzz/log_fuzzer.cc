@@ -14,7 +14,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes,
     kinshape::LogReader reader(stream, "fuzz.csv");
     for (kinshape::LogRow row; reader.Next(row);) {
       if (row.sample.q.size() != std::ssize(reader.coordinates()) ||
-          row.sample.u.size() + 1 != row.sample.v.size())
+          row.sample.v.size() != row.sample.q.size())
         std::abort();
     }
   } catch (const kinshape::InputError&) {

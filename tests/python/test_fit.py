@@ -57,7 +57,8 @@ def excite(program, scenario, model, *settings, motor=1):
 def test_from_a_failing_controller_to_a_swing_up(program):
     rig = hidden_rig()
     guessed = kinshape.load(DESK, {"controller.watchdog": False})
-    assert np.cos(drive(rig, guessed.controller(), 10)[1][-1000:]).min() < 0
+    # Its first attempts fail, so it is still down when the fitted controller has long been up.
+    assert np.cos(drive(rig, guessed.controller(), 4)[1][1500:]).min() < 0
 
     status, log, path, made = excite(program, DESK, rig)
     assert (
@@ -72,7 +73,9 @@ def test_from_a_failing_controller_to_a_swing_up(program):
     assert mujoco.MjModel.from_xml_path("fitted.xml").body("rod").ipos[2] > 0.075
 
     fitted = kinshape.load("fitted.yaml")
-    assert_balanced(*(row[1500:] for row in drive(rig, Exported(fitted, program), 12)))
+    rows = drive(rig, Exported(fitted, program), 12)[:, 1500:]
+    assert np.cos(rows[1]).min() > 0.99
+    assert_balanced(*rows)
     assert fitted.sweep(samples=6).runs["settled"].all()
 
 

@@ -8,10 +8,10 @@ typedef struct controller_state {  // NOLINT
   int mode;
   controller_real velocity[CONTROLLER_JOINTS];  // As measured or estimated.
   controller_real force[CONTROLLER_JOINTS];  // As integral action estimates it.
-  controller_real
-      target[CONTROLLER_JOINTS];  // Where the machine should be now.
   int fault;       // Why the watchdog has stopped the controller, or zero.
   int fault_part;  // The index of the input or the joint that it suspects.
+  // Where the machine should be now.
+  controller_real target[CONTROLLER_JOINTS];
   struct {
     int started;
     controller_real q[CONTROLLER_JOINTS], turns[CONTROLLER_JOINTS];
