@@ -110,6 +110,16 @@ def pendulum(program: Path, folder: Path) -> str:
     )
 
 
+def episode_return(task: Any, controller: Any) -> float:
+    """The sum of the rewards in one episode of a dm_control task."""
+    step, total, data = task.reset(), 0.0, task.physics.data
+    controller.reset()
+    while not step.last():
+        step = task.step(controller(data.qpos, data.qvel))
+        total += step.reward
+    return total
+
+
 def poles(count: int, swing_up: dict[str, float]) -> Callable[[Path, Path], str]:
     """dm_control's cart with so many poles, from the task's own starts."""
 
@@ -135,12 +145,7 @@ def poles(count: int, swing_up: dict[str, float]) -> Callable[[Path, Path], str]
         returns, upright = [], 0
         for seed in SEEDS:
             task = make(random=seed)
-            step, total, data = task.reset(), 0.0, task.physics.data
-            controller.reset()
-            while not step.last():
-                step = task.step(controller(data.qpos, data.qvel))
-                total += step.reward
-            returns.append(total)
+            returns.append(episode_return(task, controller))
             upright += min(task.physics.pole_angle_cosine()) > 0.99
         return (
             f"mean return {statistics.mean(returns):.0f}, least {min(returns):.0f}; "
@@ -170,12 +175,7 @@ def replanned(domain: str, hanging: list[float | str]) -> Callable[[Path, Path],
         returns = []
         for seed in SEEDS:
             task = suite.load(domain, "swingup", task_kwargs={"random": seed})
-            step, total, data = task.reset(), 0.0, task.physics.data
-            controller.reset()
-            while not step.last():
-                step = task.step(controller(data.qpos, data.qvel))
-                total += step.reward
-            returns.append(total)
+            returns.append(episode_return(task, controller))
         return f"mean return {statistics.mean(returns):.0f}, least {min(returns):.0f}"
 
     return measure

@@ -202,8 +202,7 @@ runtime::LiveTargetParameters DesignLiveTarget(const SwingTask& task,
   runtime::LiveTargetParameters p{};
   p.step = 0.1 / task.scale.frequency;
   // A high weight on the speeds keeps the model from overshooting, and one on
-  // the
-  // inputs lets it go fast inside their limits.
+  // the inputs lets it go fast inside their limits.
   Weights weights = task.FeedbackWeights();
   for (int i = 0; i < n; ++i) weights.state[n + i] *= 6;
   for (double& weight : weights.input) weight *= 60;
