@@ -1,4 +1,4 @@
-// What docs/models.md says of each thing that a file may hold, apart from those
+// How each thing that a model file may hold is treated, apart from those
 // that the differential test shows to be modelled.
 #include <gmock/gmock.h>
 

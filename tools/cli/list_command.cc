@@ -5,6 +5,7 @@
 #include "cli/common.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/host/locations.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape::cli {
 namespace {

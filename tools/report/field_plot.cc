@@ -116,7 +116,7 @@ void EnergyPlane::AddContours(Chart& chart) const {
   }
 }
 
-void EnergyPlane::AddCurvesOfX(Chart& chart) const {
+void EnergyPlane::AddCharacteristics(Chart& chart) const {
   const ShapingLaw& law = *experiment_.shaping_law();
   const auto evaluator = law.solution().MakeEvaluator();
   ShapedPoint point(2);

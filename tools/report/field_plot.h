@@ -20,7 +20,7 @@ class EnergyPlane {
   void AddOutsideOfDomain(Chart& chart) const;
   void AddContours(Chart& chart) const;
   // Draws the contours of z. Needs two joints, a Vd with a Kp, and v = 0.
-  void AddCurvesOfX(Chart& chart) const;
+  void AddCharacteristics(Chart& chart) const;
   // Draws the sampled safe level of Hd, around the target only.
   void AddSafeLevel(Chart& chart) const;
 

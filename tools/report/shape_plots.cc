@@ -114,9 +114,10 @@ void AddPotential(const Experiment& experiment, const RunLog& log,
 
   if (projected || k < 0 || !experiment.shaping_law()->answer().takes_kp())
     return;
-  Chart curves{"Curves of X" + suffix, chart.labels, ranges, {560, 440}};
+  Chart curves{
+      "Characteristic curves" + suffix, chart.labels, ranges, {560, 440}};
   plane.AddOutsideOfDomain(curves);
-  plane.AddCurvesOfX(curves);
+  plane.AddCharacteristics(curves);
   curves.AddDots("target", {{target[0], target[1]}}, "#009e73");
   page.AddChart("curves", curves);
 }

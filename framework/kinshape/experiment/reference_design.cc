@@ -52,7 +52,8 @@ void LimitCornering(const Vector& start, SwingTask& task) {
   Intersect(task.limits.speeds[1], {-kSideways / speed, kSideways / speed});
 }
 
-// Whether `law` serves `target` by a shift along its cyclic coordinates.
+// Whether `law` can take `target` as a live target. That is stricter than
+// IsSameEquilibrium, since a speed-only joint takes none.
 bool Serves(const RuntimeLaw& law, const Vector& target) {
   for (int i = 0; i < target.size(); ++i) {
     if (!law.parameters().live_target.cyclic[i] &&
@@ -187,9 +188,8 @@ Finding AddMotion(const Planner& planner, const PlannedMotion& planned,
   return finding;
 }
 
-void PlanMoves(const DesignProblem& problem, ControllerDesign& design,
-               Schedule& schedule) {
-  const Obstacles obstacles = ObstaclesOf(problem.model, problem.scenario);
+void PlanMoves(const DesignProblem& problem, const Obstacles& obstacles,
+               ControllerDesign& design, Schedule& schedule) {
   const std::vector<TargetChange>& entries = design.settings.schedule;
   for (std::size_t i = 0; i < entries.size() && design.valid(); ++i) {
     const std::optional<double> duration = entries[i].duration;
@@ -214,12 +214,11 @@ void PlanMoves(const DesignProblem& problem, ControllerDesign& design,
   }
 }
 
-void PlanThePath(const DesignProblem& problem, ControllerDesign& design,
-                 Schedule& schedule) {
+void PlanThePath(const DesignProblem& problem, const Obstacles& obstacles,
+                 ControllerDesign& design, Schedule& schedule) {
   const RuntimeLaw& law = *design.laws[0]->assembled();
   const SwingTask task = TaskAt(problem, law.target());
-  const Planner planner{task, ObstaclesOf(problem.model, problem.scenario),
-                        problem.crew};
+  const Planner planner{task, obstacles, problem.crew};
   Waypoints path = WaypointsOf(problem.scenario, task);
   schedule.path_joints = path.joints;
   HoldOthers(task, law, path);
@@ -256,8 +255,8 @@ void AddReferences(const DesignProblem& problem, ControllerDesign& design) {
   if (!design.settings.PlansMotions()) return;
   design.reads = std::max(design.reads, Step::kEffects);
   Schedule schedule = StepsOf(problem.scenario, design);
-  design.settings.path ? PlanThePath(problem, design, schedule)
-                       : PlanMoves(problem, design, schedule);
+  design.settings.path ? PlanThePath(problem, obstacles, design, schedule)
+                       : PlanMoves(problem, obstacles, design, schedule);
   if (design.valid())
     design.laws[0] = Following(problem.scenario, *design.laws[0]->assembled(),
                                std::move(schedule));

@@ -127,6 +127,7 @@ std::optional<double> ExplainByRounding(
   constexpr double kMostRounding = 0.05;
   const PrintedNumbers numbers(document);
   const ShapingLaw& printed = *design.laws[0]->shaping();
+  // The margin covers states at which the mismatch was not sampled.
   const double allowed = RoundToDigits(1.5 * LargestMismatch(printed), 2);
   if (numbers.size() == 0 || numbers.size() > kMostNumbers ||
       !(allowed <= kMostRounding))

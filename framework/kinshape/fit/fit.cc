@@ -89,14 +89,14 @@ std::vector<int> MakeBodiesRigid(const Unknowns& unknowns, Eigen::VectorXd& x) {
     };
     // The change goes to a moment that no motion shows, or else where it is
     // least.
-    const auto price = [&](int i) {
+    const auto cost = [&](int i) {
       const Unknown::Use use = unknowns.list()[i].use;
       return std::abs(mended(i) - x[i]) * (use == Unknown::Use::kHeld ? 1e9
                                            : use == Unknown::Use::kFitted
                                                ? 1
                                                : 1e-3);
     };
-    const int changed = std::ranges::min(order, std::less(), price);
+    const int changed = std::ranges::min(order, std::less(), cost);
     x[changed] = mended(changed);
     if (unknowns.list()[changed].use != Unknown::Use::kWithoutEffect)
       decided.insert(decided.end(), order.begin(), order.end());

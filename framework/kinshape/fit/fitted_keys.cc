@@ -207,8 +207,7 @@ Document WithFittedKeys(const Unknowns& unknowns, const RigLog& log, Fit& fit) {
       document.Erase(key);
     fit.warnings.emplace_back(
         "the scenario's scene does not follow the fitted numbers, so the "
-        "result "
-        "leaves it out");
+        "result leaves it out");
   }
   // A delay or an encoder's offset needs fixed steps.
   document.Erase("simulation.integrator");

@@ -64,8 +64,7 @@ bool WriteModelFile(const Path& file, Document& document, Workbench& workbench,
   } catch (const InputError& error) {
     warnings.push_back(
         fmt::format("no MJCF was written, so the fitted numbers stand under "
-                    "`system` in the "
-                    "scenario; the reason is: {}",
+                    "`system` in the scenario; the reason is: {}",
                     error.what()));
     return false;
   }

@@ -1,4 +1,5 @@
 // Eigen's Levenberg-Marquardt for a problem with too many residuals to store.
+// Ceres would serve too, but would bring SuiteSparse's licences into the wheel.
 #pragma once
 
 #include <functional>

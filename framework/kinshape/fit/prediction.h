@@ -1,4 +1,6 @@
-// Simulates a model of the rig under a stretch's logged inputs.
+// Simulates a model of the rig under a stretch's logged inputs. A fit needs
+// millions of steps and no controller, so this has a short integrator of its
+// own.
 #pragma once
 
 #include <memory>

@@ -43,9 +43,7 @@ std::vector<Wanted> WantedOf(const Experiment& experiment) {
          {Role::kVelocity, i, {"v_" + joint.name, stated ? unit + "/s" : ""}},
          {Role::kForce,
           i,
-          {"force_" + joint.name, !stated            ? ""
-                                  : joint.is_hinge() ? "N m"
-                                                     : "N"}}});
+          {"force_" + joint.name, stated ? ForceUnit(joint) : ""}}});
   }
   for (int i = 0; i < info.input_count(); ++i) {
     const Input& input = info.inputs[i];

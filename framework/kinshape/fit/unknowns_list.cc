@@ -26,7 +26,7 @@ std::string UnitOn(const Coordinate& joint, const std::string& attribute) {
   const bool hinge = joint.is_hinge();
   if (attribute == "armature") return hinge ? "kg m^2" : "kg";
   if (attribute == "damping") return hinge ? "N m s" : "N s/m";
-  return hinge ? "N m" : "N";
+  return ForceUnit(joint);
 }
 
 double SizeOf(const std::vector<double>& vector) {

@@ -1,3 +1,5 @@
+// The loop applies a schedule of plain steps itself, by changing the law, so
+// that released scenarios keep their trajectories.
 #pragma once
 
 #include <memory>

@@ -1,6 +1,8 @@
 // The loop of a run, linearised where it rests: the plant, the run-time
 // controller with its observers, the hold, the lag and the delay. Dry friction,
-// noise, quantisation and pushes are left out.
+// noise, quantisation and pushes are left out. The controller's own text is
+// differentiated numerically, so a new stage with a memory must list that
+// memory here.
 #pragma once
 
 #include <complex>

@@ -68,8 +68,8 @@ void FreeCentreOfMass(const std::string& key, int body, mjModel* model) {
     throw InputError(
         key,
         "MuJoCo compiled this body with its centre of mass on all its joints, "
-        "so that cannot "
-        "move; put the change into a file, and name it in plant.scene");
+        "so that cannot move; put the change into a file, and name it in "
+        "plant.scene");
   }
   model->body_sameframe[body] = 0;
   std::fill_n(model->geom_sameframe, model->ngeom, 0);

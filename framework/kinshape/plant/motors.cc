@@ -7,6 +7,7 @@
 
 #include "kinshape/plant/forces.h"
 #include "kinshape/shaping/limits.h"
+#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -133,10 +134,6 @@ void RequireKnownActuator(const mjModel* model, const NewerFields& newer,
 }
 
 }  // namespace
-
-const char* ForceUnit(const Coordinate& joint) {
-  return joint.is_hinge() ? "N m" : "N";
-}
 
 std::vector<std::string> InputNames(const mjModel* model,
                                     const std::vector<Coordinate>& joints) {

@@ -8,8 +8,6 @@
 
 namespace kinshape {
 
-const char* ForceUnit(const Coordinate& joint);
-
 // An actuator without a name is called after its joint.
 std::vector<std::string> InputNames(const mjModel* model,
                                     const std::vector<Coordinate>& joints);

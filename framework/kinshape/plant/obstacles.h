@@ -19,6 +19,7 @@ struct Constraints {
   bool contacts = true;
   bool friction = true;  // The dry friction of joints.
 };
+inline constexpr Constraints kUnconstrained{false, false, false};
 
 // Names the obstacles that the scene could meet: "contacts", "tendon limits",
 // both, or "".

@@ -42,8 +42,7 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
       "largest relative difference from MuJoCo in M, the bias forces and G at "
       "{} states",
       kStates);
-  SceneDynamics mujoco(scene);
-  mujoco.model()->opt.disableflags |= mjDSBL_CONSTRAINT;
+  SceneDynamics mujoco(scene, kUnconstrained);
   std::string advice = UnmodelledForce(scene.model());
   if (advice.empty())
     advice = "make the scene and system.parameters describe the same machine";

@@ -178,8 +178,7 @@ std::vector<double> SpeedLimits(const UrdfJoints& urdf,
 // inertia at any of them.
 std::vector<Matrix> SampleInputMatrices(const SceneModel& scene) {
   const int n = scene.info().joints();
-  SceneDynamics mujoco(scene);
-  mujoco.model()->opt.disableflags |= mjDSBL_CONSTRAINT;
+  SceneDynamics mujoco(scene, kUnconstrained);
   std::vector<Matrix> samples;
   Vector inertia = Vector::Zero(n);
   for (const Vector& q : SampleConfigurations(Vector::Zero(n), 4, 2)) {

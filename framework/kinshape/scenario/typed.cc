@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/support/formula_reader.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

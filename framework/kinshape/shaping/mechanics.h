@@ -162,4 +162,8 @@ struct Structure {
   std::vector<bool> inputs_depend_on;  // Whether q_i turns the annihilators.
 };
 
+inline const char* ForceUnit(const Coordinate& joint) {
+  return joint.is_hinge() ? "N m" : "N";
+}
+
 }  // namespace kinshape

@@ -1,4 +1,4 @@
-// Bounds on input, far above real use. docs/scenario.md lists them.
+// Bounds on input, far above real use. An error names the one that is passed.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,5 @@
-// A system read from an MJCF or URDF file.
+// A system read from an MJCF or URDF file. It does its own kinematics on
+// MuJoCo's compiled model, because the law needs exact derivatives of M.
 #include <utility>
 
 #include "kinshape/shaping/linear_algebra.h"

@@ -160,8 +160,7 @@ class StageCost {
   }
 
   // The time that pumping still needs. The amplitude of a swing grows about
-  // evenly, and
-  // its energy as the square of that.
+  // evenly, and its energy as the square of that.
   double OfEnergy(const X& x, const Terms& terms, Sum* sum) const {
     const double weight = p_.energy_weight;
     if (weight == 0) return 0;

@@ -95,6 +95,9 @@ static inline int IsUpright(const Machine* machine, const Sample* now) {
   return Tilt(machine, now) < R(0.6);
 }
 
+// The machine has fallen if the law asks for far more than the limits allow, or
+// leaves it far from the target for too long. One that can topple has also
+// fallen when it is half way down, or about to meet a joint's limit.
 static inline int HasFallen(const Machine* machine, const SwingUpParameters* p,
                             controller_state* s, Sample* now) {
   const int overdrawn = !AllWithin(machine->inputs, s->swing_up.demand,

@@ -100,7 +100,7 @@ std::string ExplainFailedSearch(const Planner& planner, const Vector& rest) {
                    !info.inputs[input.index].drive
                ? ""
                : fmt::format(" ({:.3g} {} on '{}')", force,
-                             info.coordinates[at].is_hinge() ? "N m" : "N",
+                             ForceUnit(info.coordinates[at]),
                              info.coordinates[at].name);
   };
   const auto input_text = [&] {

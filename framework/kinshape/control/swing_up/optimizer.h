@@ -1,3 +1,5 @@
+// Optimises a motion as a sparse least-squares problem. NLopt has no solver for
+// those, and a search needs about a hundred solves of hundreds of unknowns.
 #pragma once
 
 #include <vector>

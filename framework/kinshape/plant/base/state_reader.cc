@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
+
+#include "kinshape/control/turns.h"
 
 namespace kinshape {
 namespace {
 
 double NearestTurn(double angle, double target) {
-  return target + std::remainder(angle - target, 2 * std::numbers::pi);
+  return target + std::remainder(angle - target, kFullTurn);
 }
 
 }  // namespace

@@ -4,14 +4,11 @@
 #include <fmt/format.h>
 
 #include "kinshape/plant/files/urdf.h"
+#include "kinshape/shaping/limits.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
-
-void LimitEffort(Interval& effort, double lower, double upper) {
-  effort = {std::max(effort.lower, lower), std::min(effort.upper, upper)};
-}
 
 // Replaces <limit> by one with only a range, or removes it, since versions of
 // MuJoCo read other forms differently.
@@ -106,7 +103,7 @@ void ReadTransmission(xml::Element* transmission, UrdfJoints& joints,
         xml::Number(transmission->FirstChildElement("actuator"), "effort_limit")
             .value_or(0);
     if (most > 0 && joints.drives.contains(name))
-      LimitEffort(joints.drives[name].effort, -most, most);
+      Intersect(joints.drives[name].effort, {-most, most});
   }
 }
 
@@ -127,9 +124,9 @@ void ReadRos2Control(xml::Element* block, UrdfJoints& joints,
     for (xml::Element* command : xml::Children(joint, "command_interface")) {
       interfaces.push_back(xml::Attribute(command, "name"));
       if (interfaces.back() == "effort" && joints.drives.contains(name)) {
-        LimitEffort(joints.drives[name].effort,
-                    CommandBound(command, "min", -kInfinity),
-                    CommandBound(command, "max", kInfinity));
+        Intersect(joints.drives[name].effort,
+                  {CommandBound(command, "min", -kInfinity),
+                   CommandBound(command, "max", kInfinity)});
       }
     }
     if (!interfaces.empty()) MarkDriven(name, interfaces, joints, warnings);

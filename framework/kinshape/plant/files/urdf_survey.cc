@@ -53,8 +53,7 @@ void RefuseXacro(xml::Element* robot, std::filesystem::path file) {
         "it uses xacro from line {} on, and has to be expanded first; run "
         "`xacrodoc '{}' -o '{}_expanded.urdf'` and use that file. That program "
         "comes from `pip install xacrodoc` and needs no ROS. If it cannot find "
-        "a "
-        "package, add `-p NAME:=FOLDER`",
+        "a package, add `-p NAME:=FOLDER`",
         element->GetLineNum(), source, file.string()));
   }
 }

@@ -81,14 +81,15 @@ Finding CheckProposition1(const Linearization& model,
                   .key = "solver." + parameter,
                   .check = Check::kProposition1};
   if (!(shape.proposition_1 > rounding)) {
-    finding.Fail(fmt::format("Proposition 1 fails: its value is {:.4g} and "
-                             "must be positive, so no Kp gives Vd a minimum",
-                             shape.proposition_1 + 0.0),
-                 "change " + parameter);
+    finding.Fail(
+        fmt::format("Harandi and Taghirad's Proposition 1 fails: its value is "
+                    "{:.4g} and must be positive, so no Kp gives Vd a minimum",
+                    shape.proposition_1 + 0.0),
+        "change " + parameter);
   } else if (answer.takes_kp() && !(std::abs(shape.transversality) > 1e-9)) {
     finding.Fail(
-        "the curves of X run along the section at the target, so the domain is "
-        "empty",
+        "the characteristic curves do not move the free joint at the target, "
+        "so the domain is empty",
         "change " + parameter);
   }
   return finding;

@@ -32,7 +32,7 @@ Finding CheckEquilibrium(const System& system, Vector& target) {
         fmt::format(
             "the target is not an equilibrium: a force of {:.3g} {} acts "
             "on the free joint '{}' and no input can balance it",
-            largest, joint.is_hinge() ? "N m" : "N", joint.name),
+            largest, ForceUnit(joint), joint.name),
         nearest ? "the nearest equilibrium is " + ShortList(Span(*nearest), 8)
                 : "no equilibrium was found nearby, so check the model and "
                   "choose another target");

@@ -138,7 +138,7 @@ class CurveSolution final : public Solution {
 
   std::string method() const override {
     return table_ ? table_->method()
-                  : "direct integration along the curves of X";
+                  : "direct integration along the characteristic curves";
   }
 
  private:

@@ -69,7 +69,8 @@ class LineTable final : public CurveTable {
 
   std::string method() const override {
     return fmt::format(
-        "the curves of X as translates of one, tabulated in {} pieces",
+        "characteristic curves that are shifted copies of one, tabulated in {} "
+        "pieces",
         sides_[0].pieces.size() + sides_[1].pieces.size());
   }
 

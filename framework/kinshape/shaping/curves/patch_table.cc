@@ -205,7 +205,7 @@ class PatchTable final : public CurveTable {
 
   std::string method() const override {
     return fmt::format(
-        "integration along the curves of X, tabulated in {} patches",
+        "integration along the characteristic curves, tabulated in {} patches",
         patches_.size());
   }
 
