@@ -45,15 +45,13 @@ class RuntimeController final : public Controller, private ScheduleHost {
     Reset();
   }
 
-  [[gnu::flatten]] bool Evaluate(const Vector& q, const Vector& v,
-                                 Control& control) override {
+  bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
     if (Remembers()) return Step(law_->input_period(), q, v, control);
     NoteCall();
     return Peek(0, q, v, control);
   }
 
-  [[gnu::flatten]] void Update(double seconds, const Vector& q,
-                               const Vector& v) override {
+  void Update(double seconds, const Vector& q, const Vector& v) override {
     if (Remembers()) {
       Step(seconds, q, v, unused_);
     } else {
@@ -61,8 +59,8 @@ class RuntimeController final : public Controller, private ScheduleHost {
     }
   }
 
-  [[gnu::flatten]] bool Peek(double seconds, const Vector& q, const Vector& v,
-                             Control& control) override {
+  bool Peek(double seconds, const Vector& q, const Vector& v,
+            Control& control) override {
     host_.control = &control;
     Vector u(u_.size());
     const bool has_v = v.size() == q.size();
