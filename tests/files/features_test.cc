@@ -1,5 +1,5 @@
-// How each thing that a model file may hold is treated, apart from those
-// that the differential test shows to be modelled.
+// How each thing that a model file may hold is treated, apart from those that
+// the differential test shows to be modelled.
 #include <gmock/gmock.h>
 
 #include "kinshape/plant/mujoco_api.h"

@@ -1,4 +1,4 @@
-"""Prints the table of docs/python.md. Run it where the package is installed."""
+"""Times the calls that docs/python.md reports. Run it where the package is installed."""
 
 import time
 import warnings

@@ -12,6 +12,7 @@ from study import Row, Study
 ROOT = Path(__file__).resolve().parents[2]
 MACHINES = ["pendubot", "acrobot", "cartpole", "furuta", "double_cartpole"]
 # For each of DFKI's machines, the plant's parameters with each link's mass times a factor.
+# The acrobot's inertias are scaled with its masses, and the pendubot's are not.
 MASSES = {
     "pendubot": ["{m1: factor * 0.5234602302}", "{m2: factor * 0.6255677234}"],
     "acrobot": ["{mass_scale: factor, tip_mass_scale: 1 / factor}", "{tip_mass_scale: factor}"],

@@ -34,6 +34,8 @@ void Framing::IncludeMachine(const mjModel* model, const mjData* data) {
     box_.extend(link.anchor).extend(link.end);
 }
 
+// Takes in the fixed parts near the motion. A scene puts those that should not
+// be framed, such as a long rail, into group 1.
 void Framing::IncludeSurroundings(const mjModel* model, const mjData* data) {
   const Eigen::AlignedBox3d motion = box_;
   for (int geom = 0; geom < model->ngeom; ++geom) {

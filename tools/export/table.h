@@ -1,5 +1,6 @@
 // A sampler's functions, as series on the boxes of a binary tree. It needs only
-// their values, so it serves any system and any solver.
+// their values, so it serves any system and any solver. A plugin's source is
+// not at hand, and no solver should owe a code generator.
 #pragma once
 
 #include <string>

@@ -1,4 +1,5 @@
-// The widgets beside and over the scene.
+// The widgets beside and over the scene. They are Dear ImGui's, since MuJoCo's
+// own have no logarithmic slider, and no legend outside the data.
 #pragma once
 
 #include <functional>

@@ -32,7 +32,9 @@ def _as_dict(draft: _core.Draft) -> dict[str, Any]:
 class Experiment:
     """A scenario with its design. `load` and `design` make one.
 
-    It never changes, and threads may share it.
+    It never changes, so threads may share it, and it can be pickled. If the scene's file has been
+    edited since, unpickling warns and designs again. The user's own MuJoCo warning handler and
+    control callback are not called by its runs. A passive or contact callback is refused.
 
     The methods md, vd, hd, law and in_domain take one point, or an array with the coordinates
     along its last axis. They describe the law that holds the first target, without any swing-up.
@@ -165,7 +167,9 @@ class Experiment:
             out: a folder to write the result files in as well.
             force: whether to overwrite results there.
             controller: a function u = f(t, q, v) to run in place of the design. It is called
-                once in each control period, with what the sensors read.
+                once in each control period, with what the sensors read. If velocities are
+                estimated, v is the plain difference of two readings. `swing_up_time` is
+                when the pendulums last came within 0.3 rad of their targets.
         """
         folder = None if out is None else Path(out)
         with self._scene_in(folder) as scene:
@@ -234,7 +238,7 @@ class Experiment:
 
         Args:
             minimize: a metric of the summary, such as "settling_time".
-            maximize: "settled_share", over the runs of the scenario's sweep.
+            maximize: "settled_share", over the runs of the scenario's sweep, or "region_volume".
             subject_to: bounds on metrics, such as {"peak_input": [40]}.
             evaluations: the number of designs to try.
             seed: the seed of the search.
