@@ -44,7 +44,7 @@ def swing(study: Study, machine: str, factor: float, duration: str) -> float:
 
 
 def main() -> None:
-    """Prints the table of docs/moving.md."""
+    """Prints the figures of docs/moving.md, a row for each length of the cable."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=ROOT / "build/bin/kinshape")
     with tempfile.TemporaryDirectory() as scratch:

@@ -93,8 +93,7 @@ std::shared_ptr<const RuntimeLaw> Following(const Scenario& scenario,
                                             const RuntimeLaw& first,
                                             Schedule schedule) {
   const Effects& effects = scenario.effects;
-  const bool held =
-      scenario.simulation.control_period > 0 || effects.measured();
+  const bool held = IsSampled(scenario.simulation, effects);
   // A drive allows for the hold by itself.
   const double hold =
       held && !effects.has_drives ? scenario.simulation.InputPeriod() / 2 : 0;

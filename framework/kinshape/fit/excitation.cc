@@ -7,6 +7,7 @@
 
 #include "kinshape/fit/rig_log.h"
 #include "kinshape/fit/settings.h"
+#include "kinshape/shaping/limits.h"
 #include "kinshape/shaping/mechanics.h"
 #include "kinshape/shaping/poses.h"
 #include "kinshape/support/text.h"
@@ -39,8 +40,7 @@ void ChooseTravel(const Experiment& experiment, const Settings& settings,
   for (int i = 0; i < made.rest.size(); ++i) {
     const Coordinate& joint = experiment.info().coordinates[i];
     const Interval& range = experiment.limits.joints[i];
-    const double room =
-        std::min(range.upper - made.rest[i], made.rest[i] - range.lower);
+    const double room = RoomAround(range, made.rest[i]);
     if (!(room > 0)) {
       experiment.document.Fail(
           "system", fmt::format("the machine would hang beyond the limits of "
@@ -154,10 +154,9 @@ void ChooseTones(const Experiment& experiment, const Linearization& model,
           0.3 / (reach * std::max(1.0, std::pow(rate / made.frequency, 2) / 2));
     }
     const Interval& range = experiment.limits.OfCommands()[j];
-    const double room =
-        made.by_start.row(j).isZero()
-            ? std::min(range.upper - made.bias[j], made.bias[j] - range.lower)
-            : kInfinity;
+    const double room = made.by_start.row(j).isZero()
+                            ? RoomAround(range, made.bias[j])
+                            : kInfinity;
     made.highest_level = std::min(made.highest_level,
                                   0.5 * room / made.amplitudes.row(j).norm());
   }

@@ -88,8 +88,8 @@ std::optional<double> ControllerStage::SetLaw(const Law& law, double time,
   if (law.period() > 0 && !remembers_) return std::nullopt;
   std::unique_ptr<Controller> next = ControllerOf(law);
   const Vector turns = TurnsFor(law, q);
-  Control after;  // A law that takes over a moving target acts on the error
-                  // from that.
+  Control after;
+  // A law that takes over a moving target acts on the error from that.
   const Vector seen =
       q - turns -
       (controller_->reference() ? Vector(reference_ - law.target())

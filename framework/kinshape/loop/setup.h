@@ -100,6 +100,11 @@ struct Effects {
   void MendWiring();
 };
 
+// Whether the input is held, in place of continuous feedback.
+inline bool IsSampled(const Stepping& stepping, const Effects& effects) {
+  return stepping.control_period > 0 || effects.measured();
+}
+
 struct LawChange {
   double time = 0;
   std::shared_ptr<const Law> law;
@@ -122,10 +127,7 @@ struct RunSetup {
   // Lets Simulation::SetTarget work even if the law has no memory.
   bool steerable = false;
 
-  // Whether the input is held, in place of continuous feedback.
-  bool sampled() const {
-    return stepping.control_period > 0 || effects.measured();
-  }
+  bool sampled() const { return IsSampled(stepping, effects); }
 };
 
 // Into how many parts a Runge-Kutta step has to be cut to stay stable under the

@@ -49,10 +49,9 @@ bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
 
 bool HasEffects(const Machine& plant, const Stepping& stepping,
                 const Effects& effects) {
-  return stepping.control_period > 0 || effects.measured() ||
-         effects.has_friction() || effects.lag > 0 || effects.has_gain() ||
-         effects.has_dead_zone() || effects.plant_differs() ||
-         HasSceneFriction(plant, stepping);
+  return IsSampled(stepping, effects) || effects.has_friction() ||
+         effects.lag > 0 || effects.has_gain() || effects.has_dead_zone() ||
+         effects.plant_differs() || HasSceneFriction(plant, stepping);
 }
 
 Trial TryFromStart(RunSetup setup, double lead) {

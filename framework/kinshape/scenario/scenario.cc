@@ -82,7 +82,7 @@ void SettleIntegrator(const Document& document, Scenario& scenario) {
   if (stepping.plant != PlantKind::kModel)
     document.Fail("simulation.integrator",
                   "this needs simulation.plant: model; set that, or use rk4");
-  if (stepping.control_period > 0 || scenario.effects.measured()) {
+  if (IsSampled(stepping, scenario.effects)) {
     document.Fail(
         "simulation.integrator",
         "this needs continuous feedback, without control_period, delay, noise, "

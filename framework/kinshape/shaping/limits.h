@@ -67,6 +67,11 @@ inline void Intersect(Interval& range, const Interval& other) {
            std::min(range.upper, other.upper)};
 }
 
+// The distance to the nearer end. It is negative outside the range.
+inline double RoomAround(const Interval& range, double center) {
+  return std::min(range.upper - center, center - range.lower);
+}
+
 inline Interval Scaled(const Interval& range, double factor) {
   const auto [lower, upper] =
       std::minmax({range.lower * factor, range.upper * factor});

@@ -60,7 +60,7 @@ Stepping QuickStepping(const Scenario& scenario, bool outcome_only) {
   const int rows = outcome_only ? 1 : 500;
   Stepping stepping = scenario.simulation;
   stepping.plant = PlantKind::kModel;
-  if (stepping.control_period == 0 && !scenario.effects.measured()) {
+  if (!IsSampled(stepping, scenario.effects)) {
     stepping.integrator = Integrator::kAdaptive;
     stepping.tolerance = outcome_only ? 1e-4 : 1e-6;
     stepping.log_period = stepping.Time(

@@ -6,16 +6,13 @@
 #include <fmt/format.h>
 
 #include "kinshape/control/turns.h"
+#include "kinshape/shaping/limits.h"
 #include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
-
-double RoomAround(const Interval& range, double center) {
-  return std::max(0.0, std::min(range.upper - center, center - range.lower));
-}
 
 // Each row of `signals` gives a quantity from (q, v, u), as a share of what the
 // reference may use of it. The rest of each limit is left to the law.

@@ -13,8 +13,8 @@
 namespace kinshape {
 namespace {
 
-constexpr double kLeadTime =
-    12;  // Of the lead-in and of the stop, in natural units.
+// The lead-in and the stop each take this long, in natural units.
+constexpr double kLeadTime = 12;
 constexpr double kMostSegments = 60'000;
 
 // Straight lines through the waypoints, which the optimiser then rounds.

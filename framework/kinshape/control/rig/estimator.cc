@@ -4,6 +4,7 @@
 #include "kinshape/control/rig/observers.h"
 #include "kinshape/control/runtime.h"
 #include "kinshape/shaping/checks/checks.h"
+#include "kinshape/shaping/limits.h"
 
 namespace kinshape {
 namespace {
@@ -33,8 +34,7 @@ double InputSensitivity(const Law& law, const Limits& limits,
   double share = 0;
   for (int i = 0; i < gain.rows(); ++i) {
     const double room = std::min(
-        {scale.input[i], limits.inputs[i].upper - model.holding_input[i],
-         model.holding_input[i] - limits.inputs[i].lower});
+        scale.input[i], RoomAround(limits.inputs[i], model.holding_input[i]));
     share = std::max(
         share,
         gain.row(i).transpose().cwiseProduct(position_noise).norm() / room);

@@ -7,6 +7,7 @@
 
 #include "kinshape/control/swing_up/calming.h"
 #include "kinshape/control/swing_up/rollout.h"
+#include "kinshape/shaping/limits.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {
@@ -32,7 +33,7 @@ double CalmingCost(const SwingTask& task, const Calming& calming, double entry,
     const Interval& range = task.limits.joints[i];
     q[i] += random.Uniform(std::max(-3 * unit, (range.lower - q[i]) / 2),
                            std::min(3 * unit, (range.upper - q[i]) / 2));
-    const double room = std::min(range.upper - q[i], q[i] - range.lower);
+    const double room = RoomAround(range, q[i]);
     v[i] = vigour * task.scale.frequency * std::min(unit, room / 4) *
            random.Uniform(-1, 1);
   }

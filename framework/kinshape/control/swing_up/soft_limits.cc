@@ -8,7 +8,7 @@ namespace kinshape {
 SoftRange WithReserve(const Interval& range, double center, double unit,
                       double reserve) {
   if (!range.bounded()) return {range, unit};
-  const double room = std::min(range.upper - center, center - range.lower);
+  const double room = RoomAround(range, center);
   const double kept = reserve * std::min(room, 4 * unit);
   return {{range.lower + kept, range.upper - kept},
           2 * std::clamp(room, 0.03 * unit, unit)};
