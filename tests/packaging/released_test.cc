@@ -31,11 +31,13 @@ void ExpectBuildsAndWorks(const std::string& release,
                     Quote(InstallPrefix()) + "; cmake --build build; " + use);
 }
 
-void ExpectOpensAndRepeats(const std::string& release, const std::string& run) {
+// `status` is the exit status with which the run ended.
+void ExpectOpensAndRepeats(const std::string& release, const std::string& run,
+                           double tolerance = 1e-8, int status = 0) {
   const Sandbox sandbox;
-  ExpectSuccess(
-      sandbox, release,
-      "kinshape report " + run + "; kinshape run " + run + " --out again");
+  ExpectSuccess(sandbox, release,
+                "kinshape report " + run + "; set +e; kinshape run " + run +
+                    " --out again; test $? = " + std::to_string(status));
   EXPECT_THAT(sandbox.Read(run + "/report.html"),
               ::testing::Not(::testing::HasSubstr("left out")));
   std::ifstream old_stream(sandbox.Path(run + "/log.csv"));
@@ -48,7 +50,7 @@ void ExpectOpensAndRepeats(const std::string& release, const std::string& run) {
       const double wanted = before.Number(before.Column(name));
       const double found = now.Number(now.Column(name));
       if (std::isnan(wanted) && std::isnan(found)) continue;
-      EXPECT_NEAR(found, wanted, 1e-8 * (1 + std::abs(wanted)))
+      EXPECT_NEAR(found, wanted, tolerance * (1 + std::abs(wanted)))
           << run << " " << name;
     }
   }
@@ -76,6 +78,35 @@ TEST(Released, SourcesOfFirmwareCallANewExport) {
                 "./a.out | grep 'tip is at 0.4[5-9] m'");
 }
 
+TEST(Released, SourcesOfALoopMoveTheTarget) {
+  ExpectBuildsAndWorks("0.3.0", "live_loop",
+                       "build/live_loop .. | grep 'all names work'");
+}
+
+TEST(Released, SourcesOfPluginsHaveSeveralFreeJoints) {
+  // A drive makes the loop sampled, so the second run has no exact balance.
+  ExpectBuildsAndWorks(
+      "0.3.0", "two_bobs",
+      "kinshape run scenario.yaml --plugin-path build --out designed;"
+      "grep 'factor: [0-9]' designed/scenario.yaml;"
+      "kinshape run designed --plugin-path build"
+      " --set system.parameters.back_emf=2 --set simulation.duration=0.5"
+      " --set 'expect={max_unmatched_force: 1e-7}'");
+}
+
+TEST(Released, SourcesOfFirmwareMoveTheTargetAndReadFaults) {
+  // The run's motor is reversed, and an export is verified on a sound machine.
+  ExpectSuccess(Sandbox(), "0.3.0",
+                "cd firmware; sound='../watchdog --set actuators.gain=1';"
+                "kinshape export $sound --out controller --precision single;"
+                "kinshape export $sound --out excitation --excitation;"
+                "kinshape export rail.yaml --out rail --name rail;"
+                "kinshape export pose.yaml --out pose --name pose;"
+                "cc -DCONTROLLER_NO_MAIN -DRAIL_NO_MAIN -DPOSE_NO_MAIN"
+                " -Icontroller -Iexcitation -Irail -Ipose firmware.c */*.c -lm;"
+                "./a.out | grep 'all calls work'");
+}
+
 TEST(Released, ResultsOpenAndTheirScenariosKeepTheirTrajectories) {
   for (const char* run : {"ode", "pfaffian", "coupled", "lqr"})
     ExpectOpensAndRepeats("", run);
@@ -83,6 +114,23 @@ TEST(Released, ResultsOpenAndTheirScenariosKeepTheirTrajectories) {
                 "kinshape report sweep; kinshape run sweep --row 3");
   for (const char* run : {"plan", "rig", "integral", "typed"})
     ExpectOpensAndRepeats("0.2.0", run);
+}
+
+TEST(Released, ResultsWithDrivesMovesAndBasesKeepTheirTrajectories) {
+  for (const char* run :
+       {"changed", "corner", "dc_motor", "definitions", "edge", "fallback",
+        "file_drives", "locked", "mc", "path_formula", "quadrotor", "rounded",
+        "servos", "stepper", "steps", "steps_sampled", "two_wheeler"})
+    ExpectOpensAndRepeats("0.3.0", run);
+  // Their planners turn a change of 1e-14 in a mass into one of nearly 1e-8 in
+  // the log, so a change of rounding alone could break the usual tolerance.
+  for (const char* run : {"move", "path_table", "replan"})
+    ExpectOpensAndRepeats("0.3.0", run, 1e-6);
+  ExpectOpensAndRepeats("0.3.0", "watchdog", 1e-8, /*status=*/1);
+  // The weak motor of row 0 lets the pole fall.
+  ExpectSuccess(Sandbox(), "0.3.0",
+                "kinshape report sweep; kinshape run sweep --row 3;"
+                "kinshape run sweep --row 0 --json | grep left_domain");
 }
 
 }  // namespace

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(live_loop LANGUAGES CXX)
+find_package(kinshape REQUIRED)
+add_executable(live_loop live_loop.cc)
+target_link_libraries(live_loop PRIVATE kinshape::simulation kinshape::core)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(two_bobs LANGUAGES CXX)
+find_package(kinshape REQUIRED)
+kinshape_add_plugin(two_bobs SOURCES two_bobs.cc)
+kinshape_add_plugin(scaled_solver SOURCES scaled_solver.cc)
