@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(kinshape VERSION 0.2.0 LANGUAGES CXX
+project(kinshape VERSION 0.4.0 LANGUAGES CXX
         DESCRIPTION "Energy-shaping control of machines with any number of free joints")
 
 option(KINSHAPE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -1,7 +1,7 @@
 # kinshape_add_plugin(<target> SOURCES <file>... [SCENE <mjcf>])
 #
 # Builds <target>.so, which exports only its entry points. SCENE is compiled in
-# as the system's own scene, so it must not include other files. A solver that
+# as the system's own scene, so it must not include other files. A plugin that
 # calls the framework also links kinshape::core.
 function(kinshape_add_plugin target)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "SCENE" "SOURCES")

@@ -31,10 +31,10 @@ function(kinshape_add_library name)
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
 endfunction()
 
-# The mathematics and the plugin host, without MuJoCo.
+# The mathematics, the plugin host and the design, without MuJoCo.
 kinshape_add_library(core
-  LAYERS support shaping control host
-  HOT "support/tape|shaping/(sized|curves|law)|control/(runtime|runtime_controller|lqr_law|dynamics|replan/(ilqr|replanner)|swing_up/normal_equations)"
+  LAYERS support math model shaping planning runtime host design
+  HOT "support/tape|math/(sized|chebyshev|least_squares)|model/(dynamics|lqr)|shaping/(curves|law)|planning/replan/(ilqr|replanner)|runtime/(callbacks|runtime_controller)|host/law_guards"
   PUBLIC kinshape_sdk
   PRIVATE PkgConfig::muparser PkgConfig::nlopt Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(kinshape_core_cold PRIVATE

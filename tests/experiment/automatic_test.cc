@@ -2,9 +2,9 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/shaping/design/automatic_design.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 #include "testing/program.h"

@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "kinshape/model/mechanics.h"
 #include "kinshape/plant/mujoco_api.h"
-#include "kinshape/shaping/mechanics.h"
 #include "testing/experiments.h"
 #include "testing/program.h"
 

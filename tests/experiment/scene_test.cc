@@ -3,9 +3,9 @@
 #include <gmock/gmock.h>
 
 #include "kinshape/host/guards.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/plant/mujoco_api.h"
 #include "kinshape/plant/scene_check.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"

@@ -9,7 +9,8 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
-#include "kinshape/control/turns.h"
+#include "kinshape/model/dynamics.h"
+#include "kinshape/model/turns.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 #include "testing/machines.h"

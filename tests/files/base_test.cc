@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "kinshape/model/mechanics.h"
 #include "kinshape/plant/base/state_reader.h"
 #include "kinshape/plant/mujoco_api.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/limits.h"
 #include "testing/experiments.h"

@@ -7,10 +7,10 @@
 #include <nlohmann/json.hpp>
 
 #include "kinshape/experiment/results.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/plant/mujoco_api.h"
-#include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/curves/table.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "testing/experiments.h"
 #include "testing/program.h"
 

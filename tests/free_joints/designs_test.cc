@@ -6,8 +6,8 @@
 #include <gmock/gmock.h>
 
 #include "kinshape/experiment/loop_checks.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/sdk/model.h"
-#include "kinshape/shaping/checks/checks.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 #include "testing/machines.h"

@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/model/mechanics.h"
 #include "testing/experiments.h"
 
 namespace {

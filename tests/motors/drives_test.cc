@@ -5,8 +5,8 @@
 #include <gmock/gmock.h>
 
 #include "kinshape/experiment/loop_checks.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/plant/mujoco_api.h"
-#include "kinshape/shaping/checks/checks.h"
 #include "testing/experiments.h"
 #include "testing/program.h"
 

@@ -7,7 +7,7 @@
 #include <gmock/gmock.h>
 
 #include "kinshape/experiment/loop_checks.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/study/sweep.h"
 #include "testing/experiments.h"
 #include "testing/program.h"

@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/control/runtime_law.h"
+#include "kinshape/runtime/runtime_law.h"
 #include "kinshape/support/random.h"
 #include "testing/program.h"
 #include "testing/swing_ups.h"

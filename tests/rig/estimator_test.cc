@@ -5,9 +5,9 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/control/rig/observers.h"
-#include "kinshape/control/runtime.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/design/stages/observers.h"
+#include "kinshape/model/feedback.h"
+#include "kinshape/runtime/c99.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 

@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 

@@ -62,6 +62,17 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
       {"controller.weights.input", "0.1"},
       {"controller.schedule", "[{time: 0.01, target: [0.1, -0.1]}]"},
       {"controller.path", "{shoulder: 0.1 * sin(t)}"},
+      {"controller.parameters", ""},
+      {"controller.assume.delay", "0.004"},
+      {"controller.assume.lag", "0.01"},
+      {"controller.assume.dead_zone", "0.5"},
+      {"controller.assume.position_noise", "1e-4"},
+      {"controller.assume.velocity_noise", "1e-3"},
+      {"controller.assume.position_resolution", "1e-4"},
+      {"controller.assume.velocity_resolution", "1e-3"},
+      {"controller.assume.viscous_friction", "[0.2, 0]"},
+      {"controller.assume.coulomb_friction", "[0.05, 0]"},
+      {"controller.assume.friction_velocity", "0.1"},
       {"controller.integral", "3"},
       {"controller.friction.viscous", "0.1"},
       {"controller.friction.coulomb", "0.1"},
@@ -140,7 +151,12 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
       Workbench warm = used;
       Workbench cold(ShippedPlugins());
       EXPECT_EQ(Designed(warm, document), Designed(cold, document)) << key.path;
-      EXPECT_TRUE(key.step != Step::kRun || warm.designs_made() == 1)
+      // A flaw is read by a design only as the default of an assumption.
+      const bool is_assumed =
+          FindKey("controller.assume." +
+                  key.path.substr(key.path.rfind('.') + 1)) != nullptr;
+      EXPECT_TRUE(key.step != Step::kRun || is_assumed ||
+                  warm.designs_made() == 1)
           << key.path;
     }
   }

@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "kinshape/experiment/loop_checks.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 #include "testing/program.h"

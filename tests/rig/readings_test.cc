@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/control/turns.h"
+#include "kinshape/model/turns.h"
 #include "kinshape/support/random.h"
 #include "testing/swing_ups.h"
 

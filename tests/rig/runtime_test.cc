@@ -4,7 +4,7 @@
 
 #include <gtest/gtest.h>
 
-#include "kinshape/control/runtime_law.h"
+#include "kinshape/runtime/runtime_law.h"
 #include "testing/experiments.h"
 
 namespace kinshape::testing {

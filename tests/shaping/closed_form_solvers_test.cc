@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/experiment/design.h"
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/design/design.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 #include "testing/experiments.h"

@@ -5,8 +5,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/experiment/design.h"
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 #include "testing/experiments.h"
@@ -91,9 +90,9 @@ Experiment Rebuilt(Experiment experiment,
   scenario.solver.tabulate = false;
   scenario.numbers.kp = 2 * *scenario.numbers.kv;
   change(scenario);
-  experiment.laws = BuildLaws({ShippedPlugins(), experiment.model,
-                               experiment.limits, scenario})
-                        .laws;
+  const DesignProblem problem = ProblemOf(ShippedPlugins(), scenario,
+                                          experiment.model, experiment.limits);
+  experiment.laws = {ShippedPlugins().shaping().MakeLaw(problem.ForLaw()).law};
   return experiment;
 }
 

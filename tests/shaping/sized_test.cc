@@ -2,7 +2,7 @@
 #include <Eigen/LU>
 #include <gtest/gtest.h>
 
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape::testing {

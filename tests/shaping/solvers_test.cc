@@ -7,8 +7,8 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 

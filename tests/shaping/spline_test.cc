@@ -4,8 +4,8 @@
 
 #include <gtest/gtest.h>
 
-#include "kinshape/control/swing_up/normal_equations.h"
-#include "kinshape/control/swing_up/plan.h"
+#include "kinshape/math/least_squares.h"
+#include "kinshape/planning/plan.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape::testing {

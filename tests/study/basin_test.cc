@@ -4,7 +4,7 @@
 
 #include <gtest/gtest.h>
 
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/support/parallel.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"

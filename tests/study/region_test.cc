@@ -5,7 +5,7 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 #include "testing/program.h"
@@ -90,11 +90,11 @@ TEST(Tune, KeepsAPathWhileItVariesTheLaw) {
   const Outcome outcome = sandbox.Shell(
       "kinshape tune vtol/figure_eight.yaml --out t.yaml --json --set "
       "actuators.gain=0.97 --set simulation.duration=8 --set 'tune={minimize: "
-      "tracking_error, evaluations: 40}'");
+      "tracking_error, evaluations: 200}'");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   const auto tuned = nlohmann::json::parse(outcome.out);
   EXPECT_LT(tuned["after"]["tracking_error"],
-            tuned["before"]["tracking_error"]);
+            0.5 * tuned["before"]["tracking_error"].get<double>());
 }
 
 }  // namespace

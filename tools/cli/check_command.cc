@@ -6,7 +6,6 @@
 
 #include "cli/commands.h"
 #include "cli/common.h"
-#include "kinshape/experiment/families/family.h"
 
 namespace kinshape::cli {
 namespace {
@@ -14,13 +13,11 @@ namespace {
 void PrintCheckTable(const Experiment& experiment,
                      const std::vector<Finding>& findings) {
   const Scenario& scenario = experiment.scenario;
-  if (const ShapingLaw* law = experiment.shaping_law()) {
-    fmt::print("{} with {}: {}\n", scenario.system.plugin,
-               FamilyOf(scenario).Label(scenario), law->solution().method());
-  } else if (!experiment.laws.empty()) {
-    fmt::print("{} with {}\n", scenario.system.plugin,
-               FamilyOf(scenario).Label(scenario));
-  }
+  const ShapingLaw* law = experiment.shaping_law();
+  if (!experiment.laws.empty())
+    fmt::print("{} with {}{}\n", scenario.system.plugin, LawLabel(scenario),
+               law != nullptr ? ": " + law->solution().method() : "");
+  fmt::print("it assumes {}\n", AssumptionsText(scenario));
   for (const Finding& finding : findings) {
     fmt::print(
         "  {}  {:<19}{:>11}  {:<9} {}\n",

@@ -94,6 +94,22 @@ Summary RecordRun(const Experiment& experiment,
   return simulation.summary();
 }
 
+Json RecordSweep(const Sweep& sweep, const Workbench& workbench,
+                 SweepFolder& folder, int jobs, Cluster* cluster) {
+  if (folder.done() > 0) {
+    spdlog::info(
+        "{} holds {} of these {} runs, which are kept; --force starts anew",
+        folder.path().string(), folder.done(), sweep.size());
+  }
+  Progress bar("sweep", sweep.size(), Progress::Show::kAtOnce);
+  RunSweep(sweep, workbench, folder.done(), jobs, cluster,
+           [&](const std::string& line) {
+             folder.Append(line);
+             bar.Update(folder.done());
+           });
+  return folder.Finish();
+}
+
 std::string RunName(const Options& options) {
   std::filesystem::path file =
       std::filesystem::weakly_canonical(FindInput(options.arguments.at(0)));

@@ -8,6 +8,8 @@
 #include "cli/progress.h"
 #include "kinshape/experiment/results.h"
 #include "kinshape/experiment/scenario_files.h"
+#include "kinshape/study/sweep_folder.h"
+#include "kinshape/study/sweep_runner.h"
 
 namespace kinshape::cli {
 
@@ -35,6 +37,10 @@ void RequireNewOutFile(const Options& options);
 // Makes the run, with progress, and writes its folder. It stops at Ctrl-C.
 Summary RecordRun(const Experiment& experiment,
                   const std::filesystem::path& folder, bool overwrite);
+
+// Makes the runs that the folder lacks, with progress, and returns its summary.
+Json RecordSweep(const Sweep& sweep, const Workbench& workbench,
+                 SweepFolder& folder, int jobs, Cluster* cluster = nullptr);
 
 // The scenario's name, which is the default name of its result folder.
 std::string RunName(const Options& options);

@@ -1,12 +1,13 @@
-// Runs energy shaping and the LQR on one scenario, at equal weights.
+// Runs several laws on one scenario, or over one sweep, at equal weights.
 #include <algorithm>
+#include <deque>
 
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
 #include "cli/common.h"
-#include "kinshape/experiment/families/family.h"
+#include "kinshape/design/design.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 
@@ -16,86 +17,159 @@ namespace {
 struct Contender {
   std::string name;
   Experiment experiment;
-  Summary summary = {};
+  // The rows of its column in the table: a label, a cell and a unit.
+  std::vector<std::array<std::string, 3>> rows = {};
 };
 
-// Returns the scenario with this law, and none of the numbers of another.
-Document ForLaw(Document document, const std::string& law, bool typed) {
+std::vector<std::string> LawsToCompare(const Options& options,
+                                       const Registry& registry,
+                                       const Scenario& asked) {
+  std::vector<std::string> laws;
+  for (const std::string& name :
+       options.laws.empty()
+           ? std::vector<std::string>{kShapingLaw, kLqrLaw, asked.law}
+           : options.laws) {
+    const std::string& law = registry.Find(name, PluginKind::kLaw).info.name;
+    if (std::ranges::count(laws, law) == 0) laws.push_back(law);
+  }
+  return laws;
+}
+
+// Returns the scenario with this law, and with no numbers but its parameters.
+Document ForLaw(Document document, const Scenario& asked,
+                const std::string& law) {
   for (const char* path :
        {"solver.a", "solver.b", "solver.schur", "solver.md", "controller.kp",
         "controller.kv", "controller.correction", "controller.fallback_from"})
     document.Erase(path);
-  if (typed) document.Erase("solver");
+  if (asked.solver.typed) document.Erase("solver");
+  if (law != asked.law) document.Erase("controller.parameters");
   document.Set("controller.law", Node::Text(law));
   return document;
 }
 
-// A design that the scenario gives has no weights that an LQR could share, so
-// it runs beside the two that have.
-std::vector<Contender> PrepareContenders(const Document& document,
+void CopyKey(const std::string& path, const Document& from, Document& to) {
+  if (const Node* node = from.Find(path)) to.Set(path, *node);
+}
+
+// The first law that has weights or a swing-up passes them on to the others. A
+// shaping design that the scenario gives has no weights to share, so it runs
+// beside those that have.
+std::vector<Contender> PrepareContenders(const Options& options,
                                          Workbench& workbench) {
-  const Experiment asked = Prepare(document, workbench);
-  const DesignParameters& given = asked.request.numbers;
-  const bool typed = asked.request.solver.typed.has_value();
+  Document document = LoadScenario(options, workbench);
+  const Registry& registry = workbench.registry();
+  const Scenario asked = workbench.Load(document).request;
   std::vector<Contender> contenders;
-  if (asked.request.law == "shaping" &&
-      (typed || given.a || given.b || given.schur || given.md || given.kp ||
-       given.kv))
-    contenders.push_back({"given", asked});
-  Document linear = ForLaw(document, "lqr", typed);
-  const Document open = ForLaw(document, "shaping", typed);
-  const Experiment loaded = workbench.Load(open);
-  if (const std::string obstacle =
-          FamilyOf(loaded.scenario)
-              .Obstacle({workbench.registry(), loaded.model, loaded.limits,
-                         loaded.scenario});
-      !obstacle.empty()) {
-    spdlog::warn("shaping is left out, since {}", obstacle);
-  } else {
-    const Experiment shaping = Prepare(open, workbench);
-    if (!shaping.scenario.weights) shaping.RequireValid();
-    contenders.push_back({"shaping", shaping});
-    const Document filled = WriteScenario(shaping.scenario);
-    for (const char* path : {"controller.weights", "controller.swing_up"}) {
-      if (const Node* shared = filled.Find(path)) linear.Set(path, *shared);
+  for (const std::string& law : LawsToCompare(options, registry, asked)) {
+    if (law == kShapingLaw && asked.law == law &&
+        (asked.solver.typed || !LeavesAllOpen(asked)))
+      contenders.push_back({"given", Prepare(document, workbench)});
+    Document open = ForLaw(document, asked, law);
+    const DesignProblem problem = workbench.Load(open).ProblemFor(registry);
+    if (const std::string obstacle =
+            law == kShapingLaw ? registry.shaping().Obstacle(problem.ForLaw())
+                               : "";
+        !obstacle.empty()) {
+      spdlog::warn("shaping is left out, since {}", obstacle);
+      continue;
+    }
+    if (!UsesWeights(problem)) open.Erase("controller.weights");
+    contenders.push_back({law, Prepare(open, workbench)});
+    const Document filled =
+        WriteScenario(contenders.back().experiment.scenario);
+    for (const char* path : {"controller.weights", "controller.swing_up"})
+      CopyKey(path, filled, document);
+  }
+  return contenders;
+}
+
+// Returns false if a law had to be left out. Throws InputError if all are.
+bool DropInvalid(std::vector<Contender>& contenders, bool sweeps) {
+  const auto failure = [&](const Contender& one) {
+    const Finding* first = FirstFailure(one.experiment.findings);
+    return first != nullptr && sweeps && first->check == Check::kStart ? nullptr
+                                                                       : first;
+  };
+  if (contenders.empty())
+    throw InputError("no law is left to compare; name others with --law");
+  if (std::ranges::all_of(contenders, failure))
+    contenders.back().experiment.RequireValid();
+  return std::erase_if(contenders, [&](const Contender& one) {
+           if (failure(one) == nullptr) return false;
+           spdlog::error("{} is left out: {}", one.name, failure(one)->message);
+           return true;
+         }) == 0;
+}
+
+void RunEach(const Options& options, const std::filesystem::path& folder,
+             std::vector<Contender>& contenders, Json& json) {
+  for (const Contender& contender : contenders)
+    PrepareResultFolder(folder / contender.name, options.force);
+  for (auto& [name, experiment, rows] : contenders) {
+    const Summary summary = RecordRun(experiment, folder / name, options.force);
+    json[name] = SummaryJson(experiment, summary);
+    rows = {{"status", Name(summary.status), ""}};
+    for (const Metric& metric : summary.figures)
+      rows.push_back({metric.name, MetricText(metric), metric.unit});
+  }
+}
+
+// The same block and seed give every law the same runs.
+void SweepEach(const Options& options, const std::filesystem::path& folder,
+               Workbench& workbench, std::vector<Contender>& contenders,
+               Json& json) {
+  std::deque<Sweep> sweeps;
+  for (const auto& [name, experiment, rows] : contenders) {
+    Document document = experiment.document;
+    // Each run's own default weights would not be equal.
+    if (sweeps.emplace_back(document, workbench).redesigns()) {
+      CopyKey("controller.weights", WriteScenario(experiment.scenario),
+              document);
+      sweeps.back() = Sweep(document, workbench);
     }
   }
-  contenders.push_back({"lqr", Prepare(linear, workbench)});
-  contenders.back().experiment.RequireValid();
-  return contenders;
+  std::deque<SweepFolder> folders;
+  for (std::size_t i = 0; i < sweeps.size(); ++i)
+    folders.emplace_back(sweeps[i], folder / contenders[i].name, options.force);
+  for (std::size_t i = 0; i < sweeps.size(); ++i) {
+    const Json& summary = json[contenders[i].name] =
+        RecordSweep(sweeps[i], workbench, folders[i], options.jobs);
+    for (const char* key :
+         {"runs", "settled", "settled_share", "runs_with_warnings"})
+      contenders[i].rows.push_back(
+          {key, fmt::format("{:.6g}", summary.value(key, 0.0)), ""});
+  }
 }
 
 void PrintComparison(const std::vector<Contender>& contenders,
                      const std::filesystem::path& folder) {
-  const auto print_row = [&](const std::string& label, const auto& cell,
-                             const std::string& unit) {
-    std::string line = fmt::format("{:<26}", label);
-    for (const Contender& contender : contenders)
-      line += fmt::format("{:<19} ", cell(contender));
-    line += unit;
+  std::vector<std::string> weighted;
+  std::string weights;
+  std::string heading(26, ' ');
+  for (const auto& [name, experiment, rows] : contenders) {
+    heading += fmt::format("{:<19} ", name);
+    if (!experiment.scenario.weights || name == "given") continue;
+    weighted.push_back(name);
+    weights = WeightsText(*experiment.scenario.weights);
+  }
+  if (!weighted.empty())
+    fmt::print("{} {} {}\n", ListInWords(weighted),
+               weighted.size() > 1 ? "have equal" : "has the", weights);
+  const auto print = [](const std::string& line) {
     fmt::print("  {}\n", line.substr(0, line.find_last_not_of(' ') + 1));
   };
-  const Contender& last = contenders.back();
-  const bool both =
-      std::ranges::count(contenders, "shaping", &Contender::name) > 0;
-  fmt::print("{} {}\n", both ? "shaping and lqr have equal" : "lqr has the",
-             WeightsText(*last.experiment.scenario.weights));
-  print_row(
-      "", [](const Contender& one) { return one.name; }, "");
-  print_row(
-      "status", [](const Contender& one) { return Name(one.summary.status); },
-      "");
-  for (const Metric& metric : last.summary.figures) {
-    print_row(
-        metric.name,
-        [&](const Contender& one) {
-          return MetricText(one.summary.metric(metric.name));
-        },
-        metric.unit);
+  print(heading);
+  for (std::size_t i = 0;
+       const auto& [label, cell, unit] : contenders[0].rows) {
+    std::string line = fmt::format("{:<26}", label);
+    for (const Contender& contender : contenders)
+      line += fmt::format("{:<19} ", contender.rows[i][1]);
+    print(line + unit);
+    ++i;
   }
   fmt::print(
-      "results are in {0}\noverlay them with `kinshape report {0}/*/ --out "
-      "{0}`\n",
+      "results are in {0}\nplot them together with `kinshape report {0}`\n",
       folder.string());
 }
 
@@ -104,33 +178,23 @@ void PrintComparison(const std::vector<Contender>& contenders,
 int CompareCommand(const Options& options) {
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
-  std::vector<Contender> contenders =
-      PrepareContenders(LoadScenario(options, workbench), workbench);
-  const std::size_t refused =
-      std::erase_if(contenders, [](const Contender& one) {
-        const Finding* failure = FirstFailure(one.experiment.findings);
-        if (failure != nullptr)
-          spdlog::error("{} is left out: {}", one.name, failure->message);
-        return failure != nullptr;
-      });
+  std::vector<Contender> contenders = PrepareContenders(options, workbench);
+  const bool sweeps =
+      !contenders.empty() &&
+      contenders[0].experiment.document.Find("sweep") != nullptr;
+  const bool all_valid = DropInvalid(contenders, sweeps);
+  for (const Contender& contender : contenders) {
+    for (const std::string& alert : contender.experiment.Alerts())
+      spdlog::warn("{}: {}", contender.name, alert);
+  }
   CatchInterrupts();
   const std::filesystem::path folder =
       options.out.empty() ? NewResultFolder(RunName(options)) : options.out;
-  for (const Contender& contender : contenders)
-    PrepareResultFolder(folder / contender.name, options.force);
   Json json{{"folder", folder.string()}};
-  for (auto& [name, experiment, summary] : contenders) {
-    for (const std::string& alert : experiment.Alerts())
-      spdlog::warn("{}: {}", name, alert);
-    summary = RecordRun(experiment, folder / name, options.force);
-    json[name] = SummaryJson(experiment, summary);
-  }
-  if (options.json) {
-    PrintJson(json);
-  } else {
-    PrintComparison(contenders, folder);
-  }
-  return refused == 0 && !Interrupted() ? kExitDone : kExitFailed;
+  sweeps ? SweepEach(options, folder, workbench, contenders, json)
+         : RunEach(options, folder, contenders, json);
+  options.json ? PrintJson(json) : PrintComparison(contenders, folder);
+  return all_valid && !Interrupted() ? kExitDone : kExitFailed;
 }
 
 }  // namespace kinshape::cli

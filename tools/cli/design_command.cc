@@ -3,11 +3,10 @@
 
 #include "cli/commands.h"
 #include "cli/common.h"
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/first_scenario.h"
 #include "kinshape/experiment/target_notes.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/scenario/keys.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
@@ -29,6 +28,7 @@ Document Annotate(const Experiment& experiment) {
         "sensors", "pushes", "expect"}) {
     if (experiment.document.Find(path) == nullptr) document.Erase(path);
   }
+  EraseRepeatedAssumptions(experiment.scenario, document);
   std::vector<std::string> joints;
   for (const Coordinate& joint : experiment.info().coordinates)
     joints.push_back(
@@ -124,8 +124,9 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
       "this target is {}: {}\n",
       Join(NamesOf(experiment.info().coordinates)),
       Join(NamesOf(experiment.info().inputs)), ShortList(Span(scenario.target)),
-      FamilyOf(scenario).Label(scenario), notes.stance, notes.meaning);
+      LawLabel(scenario), notes.stance, notes.meaning);
   if (scenario.weights) fmt::print("{}\n", WeightsText(*scenario.weights));
+  fmt::print("it assumes {}\n", AssumptionsText(scenario));
   fmt::print("{}next: kinshape run {}\n", OtherTargetsText(options, notes),
              ShellWord(options.out));
 }

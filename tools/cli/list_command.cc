@@ -50,7 +50,7 @@ void DescribePlugin(const Options& options, const LoadedPlugin& plugin) {
   if (options.json) return PrintJson(json);
   fmt::print("{} {} ({}): {}\n  from {}\n", plugin.info.name,
              plugin.info.version, Name(plugin.kind()), plugin.info.summary,
-             plugin.file.string());
+             plugin.file.empty() ? "kinshape itself" : plugin.file.string());
   for (const char* key : {"coordinates", "inputs", "outputs"}) {
     std::vector<std::string> items;
     for (const Json& item : json[key])
@@ -83,7 +83,8 @@ void ListAll(const Options& options, const Registry& registry) {
                       {"folders", folders},
                       {"problems", registry.problems()}});
   }
-  for (const PluginKind kind : {PluginKind::kSystem, PluginKind::kSolver}) {
+  for (const PluginKind kind :
+       {PluginKind::kSystem, PluginKind::kSolver, PluginKind::kLaw}) {
     fmt::print("{}s:\n", Name(kind));
     for (const LoadedPlugin& plugin : registry.plugins()) {
       if (plugin.kind() == kind)

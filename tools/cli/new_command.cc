@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <map>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -28,8 +29,10 @@ void RequireFreePluginName(const std::string& name, const Registry& registry) {
   for (const LoadedPlugin& plugin : registry.plugins()) {
     if (Lowercase(plugin.info.name) == lower) {
       throw InputError(
-          fmt::format("the name '{}' is taken by {}; choose another", name,
-                      plugin.file.string()));
+          fmt::format("the name '{}' is taken by a {} {}; choose another", name,
+                      Name(plugin.kind()),
+                      plugin.file.empty() ? "that is built in"
+                                          : "in " + plugin.file.string()));
     }
   }
 }
@@ -88,9 +91,10 @@ void MakeProjectFolder(const std::filesystem::path& folder) {
 int NewCommand(const Options& options) {
   const std::string kind = Lowercase(options.arguments.at(0));
   const std::string& name = options.arguments.at(1);
-  if (kind != "system" && kind != "solver") {
+  const std::vector<std::string> kinds{"system", "solver", "controller"};
+  if (std::ranges::count(kinds, kind) == 0) {
     throw InputError(fmt::format("cannot make a '{}'; {}", Abbreviate(kind),
-                                 Suggest(kind, {"system", "solver"})));
+                                 Suggest(kind, kinds)));
   }
   RequireFreePluginName(name, LoadPlugins(options));
   const auto files = FilledTemplate(kind, name);

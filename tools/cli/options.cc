@@ -59,8 +59,14 @@ void AddCommands(CLI::App& app, Options& options) {
   CLI::App* check =
       add("check", "Verify the design and the scene without simulating", "FILE",
           nullptr);
-  add("compare", "Run energy shaping and the LQR at equal weights", "FILE",
-      "Folder for the results; default: runs/NAME");
+  add("compare", "Run several laws on one scenario or sweep, at equal weights",
+      "FILE", "Folder for the results; default: runs/NAME")
+      ->add_option("--law", options.laws,
+                   "A law to compare; repeatable. Default: shaping, lqr and "
+                   "the scenario's own")
+      ->allow_extra_args(false)
+      ->delimiter(',')
+      ->type_name("NAME");
   add("list", "List the plugins, or describe one", "PLUGIN", nullptr)
       ->get_option("PLUGIN")
       ->required(false);
@@ -74,7 +80,7 @@ void AddCommands(CLI::App& app, Options& options) {
       "report",
       "Write report.html for runs, a sweep, or a scenario with a rig's logs",
       "DIR", "Folder or .html file; default: in DIR");
-  add("new", "Start a plugin project: new system NAME, or new solver NAME",
+  add("new", "Start a plugin project: new system|solver|controller NAME",
       "KIND_AND_NAME", "Folder; default: ./NAME")
       ->get_option("KIND_AND_NAME")
       ->expected(2);

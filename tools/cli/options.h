@@ -26,7 +26,8 @@ struct Options {
   int jobs = 1;
   std::optional<long long> row;  // Selects one run of the sweep.
 
-  // For `export`.
+  std::vector<std::string> laws;  // For `compare`.
+                                  // For `export`.
   std::string name;
   std::string precision = "double";
   bool excitation = false;

@@ -5,7 +5,6 @@
 
 #include "cli/commands.h"
 #include "cli/common.h"
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 
@@ -16,7 +15,7 @@ void PrintRunTable(const Experiment& experiment, const Summary& summary,
                    const std::filesystem::path& folder) {
   const Scenario& scenario = experiment.scenario;
   fmt::print("{} with {} on {}: {} at t = {:g} s{}\n", scenario.system.plugin,
-             FamilyOf(scenario).Label(scenario),
+             LawLabel(scenario),
              scenario.simulation.plant == PlantKind::kMujoco
                  ? "MuJoCo " + MujocoVersion()
                  : "its own equations",
@@ -37,10 +36,11 @@ void PrintRunTable(const Experiment& experiment, const Summary& summary,
     fmt::print("  {}\n", Trim(line));
   }
   if (scenario.weights) fmt::print("  {}\n", WeightsText(*scenario.weights));
-  if (experiment.shaping_law() == nullptr && !experiment.request.weights)
+  if (scenario.law != kShapingLaw && scenario.weights &&
+      !experiment.request.weights)
     fmt::print(
         "each law chooses its own default weights; `kinshape compare` runs "
-        "both at equal ones\n");
+        "them at equal ones\n");
   fmt::print("results are in {}\n", folder.string());
 }
 

@@ -5,8 +5,6 @@
 
 #include "cli/commands.h"
 #include "cli/common.h"
-#include "kinshape/study/sweep_folder.h"
-#include "kinshape/study/sweep_runner.h"
 #include "kinshape/support/interrupt.h"
 
 namespace kinshape::cli {
@@ -63,20 +61,7 @@ int SweepCommand(const Options& options, Cluster* cluster) {
       options.out.empty() ? DefaultSweepFolder(RunName(options), sweep)
                           : options.out;
   SweepFolder folder(sweep, path, options.force);
-  if (folder.done() > 0) {
-    spdlog::info(
-        "{} holds {} of these {} runs, which are kept; --force starts anew",
-        path.string(), folder.done(), sweep.size());
-  }
-  {
-    Progress bar("sweep", sweep.size(), Progress::Show::kAtOnce);
-    RunSweep(sweep, workbench, folder.done(), options.jobs, cluster,
-             [&](const std::string& line) {
-               folder.Append(line);
-               bar.Update(folder.done());
-             });
-  }
-  Json summary = folder.Finish();
+  Json summary = RecordSweep(sweep, workbench, folder, options.jobs, cluster);
   if (summary["fallbacks"] > 0) {
     spdlog::warn(
         "{} of the {} runs fell back from energy shaping to the LQR; the "

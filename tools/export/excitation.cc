@@ -151,7 +151,8 @@ ExportedExcitation TryExcitation(const Experiment& experiment,
       made.files, {"kinshape-probe.c", text.Fill("excitation_probe.in")});
   made.files.push_back({naming.name + ".csv", ""});
 
-  Scenario scenario = experiment.scenario;
+  Experiment run = experiment;
+  Scenario& scenario = run.scenario;
   scenario.schedule.clear();
   scenario.path.reset();
   scenario.effects.pushes.clear();
@@ -164,11 +165,9 @@ ExportedExcitation TryExcitation(const Experiment& experiment,
   // It is not meant to settle, so the run must not warn of that.
   stepping.settling_band = 100 * design.stop;
   stepping.duration = stepping.Time(stepping.Steps(design.duration));
-  CheckedLaws laws;
-  laws.laws.push_back(std::make_shared<ExcitationLaw>(*experiment.model.system,
-                                                      compiled, made));
-  RunSetup setup =
-      SetUpRun(scenario, laws, experiment.plant, experiment.limits);
+  run.laws = {std::make_shared<ExcitationLaw>(*experiment.model.system,
+                                              compiled, made)};
+  RunSetup setup = run;
   setup.tracks_energy = false;
   compiled.Find<void()>("ProbeReset")();
   Simulation simulation(setup);

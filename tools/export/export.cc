@@ -7,11 +7,11 @@ namespace kinshape::exporting {
 namespace {
 
 Tables Tabulate(const Parts& parts, const Naming& naming,
-                const Rollout& rollout) {
+                const LibraryRun& library_run) {
   const std::vector<Parts> designs = parts.Designs();
   std::vector<Vector> visited;
   std::vector<std::vector<Vector>> held(designs.size());
-  for (const Call& call : rollout.calls) {
+  for (const Call& call : library_run.calls) {
     Vector nearest = call.q - parts.law.target();
     for (const int hinge : parts.pendulums)
       nearest[hinge] -= runtime::NearestTurns(nearest[hinge]);
@@ -51,14 +51,14 @@ bool DropReplanning(Document& document) {
 
 Export ExportController(const Experiment& experiment, const Naming& naming) {
   const Parts parts(experiment);
-  const Rollout rollout = RollOutLibrary(parts, naming);
-  const Tables tables = Tabulate(parts, naming, rollout);
+  const LibraryRun library_run = RollOutLibrary(parts, naming);
+  const Tables tables = Tabulate(parts, naming, library_run);
   const Sources sources =
       WriteSources(parts, naming, tables,
-                   RecordSelfTest(parts, naming, rollout, tables.laws[0]));
+                   RecordSelfTest(parts, naming, library_run, tables.laws[0]));
   CompiledController compiled(sources, parts);
-  return {sources, compiled.state_bytes(), rollout.summary,
-          Verify(parts, naming, rollout, compiled)};
+  return {sources, compiled.state_bytes(), library_run.summary,
+          Verify(parts, naming, library_run, compiled)};
 }
 
 }  // namespace kinshape::exporting

@@ -13,24 +13,24 @@
 namespace kinshape::exporting {
 
 // The scenario's run with its input held for the controller's period.
-struct Rollout {
+struct LibraryRun {
   std::vector<Call> calls;  // Its states and modes at each period.
   Summary summary;
 };
 
-Rollout RollOutLibrary(const Parts& parts, const Naming& naming);
+LibraryRun RollOutLibrary(const Parts& parts, const Naming& naming);
 
-// Records a few short stretches of the rollout and a few other states, with the
-// library's answers.
+// Records a few short stretches of the library_run and a few other states, with
+// the library's answers.
 std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
-                                 const Rollout& rollout,
+                                 const LibraryRun& library_run,
                                  const ExportedLaw& law);
 
 // All of it is sampled.
 struct Verification {
   // The error is relative to u. Near u = 0 it is relative to a typical input.
   double error = 0;
-  double run_difference = 0;  // The largest absolute error in the rollout.
+  double run_difference = 0;  // The largest absolute error in the library_run.
   int steps = 0;
   int states = 0;
   // How often the two changed their mode at different steps.
@@ -42,7 +42,8 @@ struct Verification {
 };
 
 Verification Verify(const Parts& parts, const Naming& naming,
-                    const Rollout& rollout, CompiledController& compiled);
+                    const LibraryRun& library_run,
+                    CompiledController& compiled);
 
 struct Export {
   Sources sources;

@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <vector>
 
-#include "kinshape/control/reference/schedule.h"
-#include "kinshape/control/runtime_law.h"
-#include "kinshape/control/turns.h"
-#include "kinshape/experiment/design.h"
 #include "kinshape/experiment/experiment.h"
-#include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/feedback.h"
+#include "kinshape/model/turns.h"
+#include "kinshape/runtime/runtime_law.h"
+#include "kinshape/runtime/schedule.h"
 
 namespace kinshape::exporting {
 
@@ -17,7 +16,7 @@ namespace kinshape::exporting {
 struct Parts {
   // `experiment` is valid, and must outlive this.
   explicit Parts(const Experiment& experiment)
-      : Parts(experiment, LawWithSchedule(experiment.scenario, experiment)) {}
+      : Parts(experiment, experiment.clocked_law) {}
   Parts(const Experiment& experiment, std::shared_ptr<const RuntimeLaw> design)
       : experiment(experiment),
         owner(std::move(design)),

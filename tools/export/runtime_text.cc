@@ -1,8 +1,8 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include "export/sources.h"
-#include "kinshape/control/swing_up/trajectory_library.h"
 #include "kinshape/host/locations.h"
+#include "kinshape/planning/swing_up/trajectory_library.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/text.h"
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "export/sources.h"
-#include "kinshape/control/corrected_law.h"
-#include "kinshape/control/turns.h"
+#include "kinshape/model/turns.h"
+#include "kinshape/shaping/law/corrected_law.h"
 
 namespace kinshape::exporting {
 namespace {
@@ -96,6 +96,27 @@ Eigen::VectorXd QuadraticUnits(const Vector& units, const Vector& speeds) {
   return Eigen::Map<Eigen::VectorXd>(all.data(), std::ssize(all));
 }
 
+// The third differences of a quadratic vanish along any line. This is sampled.
+void RequireQuadratic(const Parts& parts, Controller& controller,
+                      const Vector& speeds) {
+  const Vector& target = parts.law.target();
+  for (const Vector& way : SampleConfigurations(0 * target, 8, 1)) {
+    std::array<Control, 4> at;
+    for (int i = 0; i < 4; ++i) {
+      if (!controller.Evaluate(target, (i - 1) * way.cwiseProduct(speeds),
+                               at[i]))
+        at[i].u.setConstant(parts.inputs(), kNaN);
+    }
+    if (!((at[3].u - at[0].u - 3 * (at[2].u - at[1].u)).norm() <=
+          1e-6 * (at[3].u.norm() + at[0].u.norm())))
+      throw InputError(
+          LawLabel(parts.experiment.scenario) +
+          " cannot be exported: C is written only for a law that is smooth in "
+          "q and at most quadratic in v, and this one is not quadratic in v; "
+          "link the library, or export another law");
+  }
+}
+
 // `turns` is how far a pendulum can be from the target.
 TableRequest RequestFor(const Parts& parts, const std::vector<Vector>& needed,
                         double turns, bool single) {
@@ -137,6 +158,7 @@ Table TabulateLaw(const Parts& parts, const std::vector<Vector>& held,
                   bool single) {
   const Vector speeds = parts.scale.frequency * parts.scale.position;
   const auto controller = ControllerToSample(parts);
+  RequireQuadratic(parts, *controller, speeds);
   TableRequest request = LawRequest(parts, held, single);
   request.sampler = {
       QuadraticUnits((0.1 * parts.input_unit).cwiseMin(1), speeds),

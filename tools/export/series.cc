@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape::exporting {

@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "export/c_text.h"
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/host/locations.h"
 #include "kinshape/support/text.h"
 

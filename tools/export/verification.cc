@@ -8,7 +8,7 @@
 #include "export/compiled.h"
 #include "export/export.h"
 #include "kinshape/loop/simulation.h"
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 
@@ -168,10 +168,10 @@ class Comparison {
   // A difference of mode would last, so both start anew after one. An observer
   // is fed its own input, which a replay does not answer, so there rounding may
   // grow without bound; it is given short stretches.
-  void AlongRun(const Rollout& rollout) {
+  void AlongRun(const LibraryRun& library_run) {
     constexpr int kStretch = 10;
     bool agree = true;
-    for (Call call : rollout.calls) {
+    for (Call call : library_run.calls) {
       const bool agreed = agree;
       call.after_reset = call.after_reset || !agreed;
       call.forgetting = result_.steps++ % kStretch == 0;
@@ -218,12 +218,12 @@ class Comparison {
 
 }  // namespace
 
-Rollout RollOutLibrary(const Parts& parts, const Naming& naming) {
+LibraryRun RollOutLibrary(const Parts& parts, const Naming& naming) {
   const RunSetup setup = SampledRun(parts);
   const std::int64_t stride = setup.stepping.Steps(parts.period);
   Simulation simulation(setup);
   const Sample& sample = simulation.sample();
-  Rollout rollout;
+  LibraryRun library_run;
   std::int64_t step = 0;
   do {
     if (step++ % stride != 0) continue;
@@ -235,7 +235,7 @@ Rollout RollOutLibrary(const Parts& parts, const Naming& naming) {
           leg.time <= sample.time)
         design = leg.design;
     }
-    rollout.calls.push_back(
+    library_run.calls.push_back(
         Representable({.q = sample.q,
                        .v = sample.v,
                        .after_reset = step == 1,
@@ -244,12 +244,12 @@ Rollout RollOutLibrary(const Parts& parts, const Naming& naming) {
                        .design = design},
                       naming));
   } while (simulation.Step());
-  rollout.summary = simulation.summary();
-  return rollout;
+  library_run.summary = simulation.summary();
+  return library_run;
 }
 
 std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
-                                 const Rollout& rollout,
+                                 const LibraryRun& library_run,
                                  const ExportedLaw& law) {
   const std::size_t length = parts.law.period() > 0 ? 6 : 2;
   LibraryController library(parts);
@@ -270,7 +270,7 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
     if (fair) records.push_back(answer);
     return fair;
   };
-  const std::vector<Call>& run = rollout.calls;
+  const std::vector<Call>& run = library_run.calls;
   for (const double share : {0.0, 0.01, 0.03, 0.1, 0.3}) {
     const auto first =
         static_cast<std::size_t>(share * static_cast<double>(run.size()));
@@ -299,13 +299,14 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
 }
 
 Verification Verify(const Parts& parts, const Naming& naming,
-                    const Rollout& rollout, CompiledController& compiled) {
+                    const LibraryRun& library_run,
+                    CompiledController& compiled) {
   constexpr int kStates = 2000;
   constexpr int kMostDisagreements = 3;
   Verification result;
   Comparison comparison(parts, compiled, result);
   comparison.AtStates(SampleCalls(parts, naming, kStates));
-  comparison.AlongRun(rollout);
+  comparison.AlongRun(library_run);
 
   RunSetup setup = SampledRun(parts);
   setup.law = std::make_shared<CompiledLaw>(parts, compiled);
@@ -313,7 +314,7 @@ Verification Verify(const Parts& parts, const Naming& naming,
   simulation.Finish();
   result.closed_loop = simulation.summary();
 
-  const Summary& library = rollout.summary;
+  const Summary& library = library_run.summary;
   if (!(result.error <= naming.tolerance())) {
     result.failure = fmt::format(
         "its input is off by {:.2g} of the library's, and {:g} is allowed",

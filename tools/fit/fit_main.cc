@@ -5,7 +5,6 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/common.h"
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/fit/fitted_scenario.h"
 #include "kinshape/support/text.h"
 
@@ -71,7 +70,7 @@ void PrintFit(const Options& options, const fit::FittedScenario& fitted) {
       fitted.model_file.empty() ? "" : " and " + fitted.model_file.string());
   if (experiment.valid()) {
     fmt::print("it designs with {}\nnext: kinshape run, report or sweep\n",
-               FamilyOf(experiment.scenario).Label(experiment.scenario));
+               LawLabel(experiment.scenario));
   }
 }
 

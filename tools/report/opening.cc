@@ -4,7 +4,6 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "report/names.h"
@@ -143,7 +142,7 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
     controller =
         (experiment.shaping_law() != nullptr ? "an energy-shaping law from "
                                              : "") +
-        FamilyOf(scenario).Label(scenario);
+        LawLabel(scenario);
   page.AddText(fmt::format(
       "The machine's coordinates are {}, and it has {}. The controller is "
       "{}{}, and the plant is {}.",
@@ -155,6 +154,7 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
           ? "MuJoCo"
           : "the model's own equations"));
   if (own) return;
+  page.AddText("The design assumes " + AssumptionsText(scenario) + ".");
   const std::vector<Finding>& findings = experiment.findings;
   if (const Finding* failure = FirstFailure(findings)) {
     page.AddVerdict(Verdict::kFail,

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "kinshape/shaping/checks/finding.h"
+#include "kinshape/sdk/finding.h"
 #include "report/chart.h"
 
 namespace kinshape::report {

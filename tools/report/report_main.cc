@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include <spdlog/spdlog.h>
 
@@ -87,11 +88,27 @@ Page PageOfLogs(const cli::Options& options, Workbench& workbench) {
   return page;
 }
 
+// The folder of a comparison stands for the results in it.
+std::vector<std::filesystem::path> ResultFolders(const cli::Options& options) {
+  std::vector<std::filesystem::path> all;
+  std::error_code ignored;
+  for (const std::string& path : options.arguments) {
+    std::set<std::filesystem::path> inner;
+    for (const auto& entry :
+         std::filesystem::directory_iterator(path, ignored)) {
+      if (HoldsResults(entry) && !HoldsResults(path)) inner.insert(entry);
+    }
+    if (inner.empty()) inner = {path};
+    all.insert(all.end(), inner.begin(), inner.end());
+  }
+  return all;
+}
+
 Page PageOfFolders(const cli::Options& options, Workbench& workbench) {
   std::vector<Folder> folders;
   std::vector<std::string> names;
-  for (const std::string& path : options.arguments) {
-    const cli::Progress progress("reading " + Abbreviate(path));
+  for (const std::filesystem::path& path : ResultFolders(options)) {
+    const cli::Progress progress("reading " + Abbreviate(path.string()));
     names.push_back(folders.emplace_back(path, workbench).name);
   }
   std::vector<Folder> runs;
@@ -110,6 +127,7 @@ Page PageOfFolders(const cli::Options& options, Workbench& workbench) {
   }
   cli::WithProgress("drawing", [&] {
     if (!runs.empty()) AddRuns(runs, page);
+    AddSweepsSideBySide(folders, page);
     for (const Folder& folder : folders) {
       if (folder.is_sweep()) {
         if (folders.size() > 1) page.AddHeading("Sweep " + folder.name);

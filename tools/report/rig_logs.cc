@@ -139,7 +139,7 @@ void AddRigLogs(const Experiment& experiment, const Registry& registry,
 
 void AddColumns(const std::filesystem::path& file, Page& page) {
   constexpr int kMostColumns = 24;
-  const fit::Table table(file, {"time"});
+  const fit::LogTable table(file, {"time"});
   const std::vector<fit::Heading>& headings = table.headings();
   page.AddHeading(file.filename());
   for (int i = 1; i < std::min<int>(std::ssize(headings), kMostColumns); ++i) {

@@ -4,7 +4,6 @@
 #include <fstream>
 
 #include "drawing/axis.h"
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/text.h"
@@ -25,9 +24,15 @@ std::vector<Series> MakeSeries(const std::vector<std::string>& names,
 
 }  // namespace
 
+bool HoldsResults(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  return exists(folder / "log.csv", ignored) ||
+         exists(folder / "runs.csv", ignored);
+}
+
 Folder::Folder(const std::filesystem::path& path, Workbench& workbench)
     : path(path) {
-  if (!std::filesystem::exists(path / "log.csv") && !is_sweep()) {
+  if (!HoldsResults(path)) {
     throw InputError(path.string() +
                      " holds neither log.csv nor runs.csv; name the folder of "
                      "a run or a sweep, or a scenario and then a rig's logs");
@@ -68,7 +73,7 @@ Folder::Folder(const std::filesystem::path& path, Workbench& workbench)
 std::string Folder::law_caption() const {
   if (experiment) return LawCaption(experiment->scenario);
   const Node* law = document.Find("controller.law");
-  return law != nullptr && law->text != "shaping"
+  return law != nullptr && law->text != kShapingLaw
              ? "the law " + Abbreviate(law->text)
              : "";
 }
@@ -118,8 +123,7 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
   inputs = MakeSeries(reader.inputs(), info.inputs, detail);
   outputs = MakeSeries(reader.outputs(), info.outputs, detail);
   const Output shaped =
-      FamilyOf(folder.experiment ? folder.experiment->scenario : Scenario())
-          .energy();
+      folder.experiment ? folder.experiment->energy : Output{"Hd", ""};
   energies = {{"H", "J", detail}, {shaped.name, shaped.unit, detail}};
 
   LogRow row;

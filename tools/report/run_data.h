@@ -13,6 +13,9 @@
 
 namespace kinshape::report {
 
+// Whether this is the folder of a run or of a sweep.
+bool HoldsResults(const std::filesystem::path& folder);
+
 // The files that the folders of runs and of sweeps have in common.
 struct Folder {
   Folder(const std::filesystem::path& path, Workbench& workbench);

@@ -30,6 +30,8 @@ void AddShapes(const Folder& run, const RunLog& log, bool named, Page& page);
 void AddMetrics(const std::vector<Folder>& runs, Page& page);
 
 void AddSweep(const Folder& folder, Page& page);
+// Adds nothing unless there are several sweeps.
+void AddSweepsSideBySide(const std::vector<Folder>& folders, Page& page);
 
 // Compares the logs of a rig with the model of `experiment`, which needs no
 // design.

@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "drawing/axis.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/shaping/arrow.h"
-#include "kinshape/shaping/checks/checks.h"
 #include "report/field_plot.h"
 #include "report/sections.h"
 

@@ -48,7 +48,7 @@ std::string LawsOfRuns(const SweepData& sweep, const Folder& folder) {
   laws.reserve(sweep.by_law.size());
   for (const auto& [law, outcomes] : sweep.by_law)
     laws.push_back(fmt::format("{} in {:.0f}",
-                               law == "lqr" ? "the LQR" : "energy shaping",
+                               law == kLqrLaw ? "the LQR" : "energy shaping",
                                outcomes.runs));
   return "designed for each run: " + ListInWords(laws);
 }
@@ -169,8 +169,8 @@ void AddMaps(SweepData& sweep, const std::optional<Experiment>& experiment,
   const std::vector<SweepBins>& axes = sweep.axes;
   const bool basin = axes[0].state_index >= 0 && axes[1].state_index >= 0;
   Chart shares = ShareMap(sweep);
-  if (basin && experiment->shaping_law() != nullptr && experiment->valid() &&
-      sweep.all.fallbacks == 0 && !experiment->scenario.correction) {
+  if (basin && experiment->valid() && HasSafeLevel(*experiment->laws[0]) &&
+      sweep.all.fallbacks == 0) {
     Eigen::VectorXd start(2 * experiment->info().joints());
     start << experiment->scenario.initial_q, experiment->scenario.initial_v;
     EnergyPlane(*experiment, start, {axes[0].state_index, axes[1].state_index},
@@ -200,6 +200,33 @@ void AddMaps(SweepData& sweep, const std::optional<Experiment>& experiment,
 }
 
 }  // namespace
+
+void AddSweepsSideBySide(const std::vector<Folder>& folders, Page& page) {
+  if (std::ranges::count_if(folders, &Folder::is_sweep) < 2) return;
+  page.AddHeading("The sweeps side by side");
+  std::vector<Page::Row> rows{{"sweep", "law", "runs", "settled", "share",
+                               "mean settling time of those"}};
+  for (const Folder& folder : folders) {
+    if (!folder.is_sweep()) continue;
+    SweepData sweep(folder);
+    Outcomes& all = sweep.all;
+    if (all.runs == 0) continue;
+    const std::string law = folder.law_caption();
+    rows.push_back(
+        {folder.name, law.empty() ? "energy shaping" : law,
+         fmt::format("{:.0f}", all.runs), fmt::format("{:.0f}", all.settled),
+         fmt::format("{:.1f} %", all.percent()),
+         all.settled > 0 ? fmt::format("{:.3g} s", all.metrics[0].mean())
+                         : "none"});
+    if (sweep.axes.size() < 2) continue;
+    Chart map = ShareMap(sweep);
+    map.title = folder.name;
+    map.outer_size = {368, 380};
+    page.SetChartNote("under " + rows.back()[1]);
+    page.AddChart("basin of " + folder.name, map);
+  }
+  page.AddTable(rows);
+}
 
 void AddSweep(const Folder& folder, Page& page) {
   constexpr std::size_t kMostAxes = 12;

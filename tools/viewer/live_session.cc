@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "cli/common.h"
-#include "kinshape/control/runtime_law.h"
+#include "kinshape/runtime/runtime_law.h"
 #include "viewer/session.h"
 
 namespace kinshape::viewer {

@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "drawing/axis.h"
-#include "kinshape/experiment/families/family.h"
 #include "viewer/panels.h"
 
 namespace kinshape::viewer {
@@ -173,10 +172,10 @@ void DrawPlots(const Area& area, std::span<const Sample> past,
   const auto input = [](const Sample& at, int i) { return at.u[i]; };
   AddPlots("error", info.coordinates, error, plots);
   AddPlots("input", info.inputs, input, plots);
-  // The log of a rig comes with no law, and so has no shaped energy.
-  if (!experiment.laws.empty())
-    plots.push_back({FamilyOf(experiment.scenario).energy().name,
-                     {{"", 0, &Sample::shaped_energy}}});
+  // Some laws have no energy, and the log of a rig comes with no law.
+  if (!experiment.energy.name.empty())
+    plots.push_back(
+        {experiment.energy.name, {{"", 0, &Sample::shaped_energy}}});
 
   ImDrawList& canvas = *ImGui::GetBackgroundDrawList();
   const float em = ImGui::GetFontSize();

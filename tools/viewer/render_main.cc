@@ -7,7 +7,6 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/common.h"
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 #include "viewer/encoder.h"

@@ -8,8 +8,8 @@
 #include <fmt/format.h>
 
 #include "drawing/axis.h"
-#include "kinshape/experiment/families/family.h"
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/design/design.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::viewer {
@@ -52,6 +52,23 @@ Slider LinearRange(Slider slider, double reach, const Interval& limits = {}) {
   return slider;
 }
 
+// Scales a row and its column, so that the matrix stays positive.
+void SetDiagonal(Matrix& gain, int i, double value) {
+  const double factor = std::sqrt(value / gain(i, i));
+  gain.row(i) *= factor;
+  gain.col(i) *= factor;
+}
+
+// These units hold where Md has the units of an inertia.
+std::string KpUnit(const Coordinate& joint) {
+  return joint.unit.empty() ? "" : "J/" + joint.unit + "²";
+}
+
+std::string KvUnit(const Input& input) {
+  if (input.unit == "N") return "N s/m";
+  return input.unit == "N m" ? "N m s/rad" : "";
+}
+
 class SettingList {
  public:
   SettingList(const Experiment& experiment, const Workbench& workbench)
@@ -65,12 +82,15 @@ class SettingList {
 
   std::vector<Setting> All() && {
     AddTarget();
-    AddGains();
     if (const ShapingLaw* law = experiment_.shaping_law()) {
+      AddGains();
       if (law->answer().takes_numbers())
         loaded_.numbers.md ? AddMd() : AddArrow();
-      AddSolverParameters();
+      AddParameters("Design", loaded_.solver.plugin, PluginKind::kSolver);
+    } else if (UsesWeights(experiment_.ProblemFor(workbench_.registry()))) {
+      AddWeights();
     }
+    AddParameters("Gains", loaded_.law, PluginKind::kLaw);
     AddConstants();
     AddStart();
     return std::move(settings_);
@@ -111,16 +131,31 @@ class SettingList {
   }
 
   void AddGains() {
-    const LawFamily& family = FamilyOf(loaded_);
-    for (std::size_t i = 0;
-         const AdjustableGain& gain : family.Gains(loaded_, info_)) {
-      const auto get = [&family, info = info_,
-                        index = i++](const Scenario& now) {
-        return family.Gains(now, info)[index].value;
+    const auto add = [&](std::optional<Matrix> DesignParameters::*gain, int i,
+                         const std::string& label, const std::string& unit) {
+      const auto get = [=](const Scenario& now) {
+        return (*(now.numbers.*gain))(i, i);
       };
-      settings_.push_back(
-          {LogRange({"Gains", gain.label, gain.unit, gain.value}, 30), get,
-           gain.set});
+      settings_.push_back({LogRange({"Gains", label, unit, get(loaded_)}, 30),
+                           get, [=](Scenario& next, double value) {
+                             SetDiagonal(*(next.numbers.*gain), i, value);
+                           }});
+    };
+    for (int i = 0; i < info_.input_count(); ++i) {
+      const Coordinate& joint = info_.coordinates[info_.DrivenJoints()[i]];
+      if (loaded_.numbers.kp && !joint.speed_only)
+        add(&DesignParameters::kp, i, "Kp " + joint.name, KpUnit(joint));
+      add(&DesignParameters::kv, i, "Kv " + info_.inputs[i].name,
+          KvUnit(info_.inputs[i]));
+    }
+  }
+
+  void AddWeights() {
+    for (int i = 0; loaded_.weights && i < info_.input_count(); ++i) {
+      Add(LogRange({"Gains", "weight " + info_.inputs[i].name, "",
+                    loaded_.weights->input[i]},
+                   30),
+          [i](auto& now) { return &now.weights->input[i]; });
     }
   }
 
@@ -162,17 +197,21 @@ class SettingList {
         [](auto& now) { return &*now.numbers.schur; });
   }
 
-  void AddSolverParameters() {
+  void AddParameters(const char* group, const std::string& plugin,
+                     PluginKind kind) {
     for (const ParameterSpec& spec :
-         workbench_.registry().Find(loaded_.solver.plugin).info.parameters) {
-      const auto entry = [name = spec.name](auto& now) {
-        return &now.solver.parameters.at(name);
+         workbench_.registry().Find(plugin, kind).info.parameters) {
+      const auto entry = [kind, name = spec.name](auto& now) {
+        return &(kind == PluginKind::kLaw ? now.parameters
+                                          : now.solver.parameters)
+                    .at(name);
       };
-      const Slider slider{"Design", spec.name, spec.unit, *entry(loaded_)};
+      const Slider slider{group, spec.name, spec.unit, *entry(loaded_)};
       const double reach = spec.tuning_step > 0
                                ? 2 * spec.tuning_step
                                : std::max(1.0, std::abs(slider.value));
-      Add(spec.range == Range::kPositive || spec.designed()
+      Add(spec.range == Range::kPositive ||
+                  (spec.designed() && slider.value != 0)
               ? LogRange(slider, 10)
               : LinearRange(slider, reach,
                             {spec.range == Range::kAny ? -kInfinity : 0}),

@@ -7,7 +7,6 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/common.h"
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/support/interrupt.h"
 #include "viewer/panels.h"
 #include "viewer/replay.h"

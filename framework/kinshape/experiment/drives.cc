@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/support/names.h"
 
 namespace kinshape {

@@ -2,15 +2,14 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/turns.h"
-#include "kinshape/experiment/design.h"
-#include "kinshape/experiment/families/family.h"
+#include "kinshape/design/checks/checks.h"
+#include "kinshape/design/design.h"
 #include "kinshape/experiment/loop_checks.h"
 #include "kinshape/experiment/plant_choice.h"
 #include "kinshape/experiment/rounding.h"
 #include "kinshape/experiment/unit_slips.h"
+#include "kinshape/runtime/angle_rules.h"
 #include "kinshape/scenario/keys.h"
-#include "kinshape/shaping/checks/checks.h"
 
 namespace kinshape {
 namespace {
@@ -27,11 +26,6 @@ auto WithBlame(const Document& document, const std::string& fallback_key,
   }
 }
 
-std::string DesignKey(const LoadedMachine& model, const Scenario& request,
-                      Step reads) {
-  return model.key + model.edited + Fingerprint(request, reads);
-}
-
 // True if weights were set from outside the file, after it had been written.
 bool SetsWeights(const Node* node) {
   return node != nullptr &&
@@ -42,9 +36,10 @@ bool SetsWeights(const Node* node) {
 }
 
 // A slip of units is the likely cause of a failure, so it joins that message.
-void AddUnitSlips(const DesignProblem& problem, Experiment& experiment) {
+void AddUnitSlips(Experiment& experiment) {
   std::vector<Finding>& findings = experiment.findings;
-  for (const Finding& slip : FindUnitSlips(problem)) {
+  for (const Finding& slip :
+       FindUnitSlips(experiment.request, *experiment.model.system)) {
     const auto failure =
         std::ranges::find(findings, Verdict::kFail, &Finding::verdict);
     if (failure != findings.end() && failure->key == slip.key) {
@@ -96,14 +91,13 @@ void SettleBase(const Document& document, const SceneModel& scene,
 
 // Says what became of each interface that a URDF names and the scenario does
 // not.
-void WarnOfInterfaces(const Document& document, const DesignProblem& problem,
-                      std::vector<std::string>& warnings) {
-  const SceneModel& scene = *problem.model.scene;
-  for (const auto& [joint, interface] : scene.interfaces()) {
-    if (document.Find("actuators.drives." + joint) != nullptr) continue;
-    warnings.push_back(fmt::format(
+void WarnOfInterfaces(Experiment& experiment) {
+  for (const auto& [joint, interface] : experiment.model.scene->interfaces()) {
+    if (experiment.document.Find("actuators.drives." + joint) != nullptr)
+      continue;
+    experiment.warnings.push_back(fmt::format(
         "the URDF commands '{}' by {}{}", joint, interface,
-        problem.scenario.system.gains_given
+        experiment.request.system.gains_given
             ? ", but it is driven by a force here, since the scenario's gains "
               "are given; actuators.drives chooses"
             : ", so that is its input; the servo's stiffness is assumed, and "
@@ -112,6 +106,24 @@ void WarnOfInterfaces(const Document& document, const DesignProblem& problem,
 }
 
 }  // namespace
+
+RunSetup Experiment::SetUpRun(const Machine& simulated,
+                              const Limits& ranges) const {
+  RunSetup setup{scenario.system.plugin,
+                 simulated,
+                 ranges,
+                 laws.at(0),
+                 {},
+                 scenario.initial_q,
+                 scenario.initial_v,
+                 scenario.simulation,
+                 scenario.effects,
+                 warnings};
+  for (std::size_t i = 0;
+       i < scenario.schedule.size() && setup.law->schedule() == nullptr; ++i)
+    setup.schedule.push_back({scenario.schedule[i].time, laws.at(i + 1)});
+  return setup;
+}
 
 void Experiment::RequireValid() const {
   if (const Finding* failure = FirstFailure(findings))
@@ -135,7 +147,7 @@ const ShapingLaw* Experiment::shaping_law() const {
   return laws.empty() ? nullptr : laws[0]->shaping();
 }
 
-DesignProblem Workbench::ReadProblem(const Document& document) {
+Experiment Workbench::ReadModel(const Document& document) {
   const SystemChoice choice = ReadSystemChoice(document, *registry_);
   WithBlame(document, "system", [&] {
     try {
@@ -152,10 +164,8 @@ DesignProblem Workbench::ReadProblem(const Document& document) {
       ReadScenario(document, *registry_, model.system->info(), model_.home);
   if (model.scene) SettleBase(document, *model.scene, scenario);
   scenario.system.drives = model_.drives;
-  WithBlame(document, "system", [&] {
-    FamilyOf(scenario);  // Refuses an unknown law.
-    RequireSoundModel(*model.system, scenario);
-  });
+  WithBlame(document, "system",
+            [&] { RequireSoundModel(*model.system, scenario); });
   if (!model.scene && scenario.effects.plant_scene.empty() &&
       scenario.simulation.plant == PlantKind::kMujoco) {
     if (document.Find("simulation.plant") != nullptr) {
@@ -165,10 +175,15 @@ DesignProblem Workbench::ReadProblem(const Document& document) {
     }
     scenario.simulation.plant = PlantKind::kModel;
   }
-  return {*registry_, model,
+  return {{},
+          document,
+          scenario,
+          scenario,
+          model,
+          model,
           WithBlame(document, "actuators",
                     [&] { return GatherLimits(model, scenario); }),
-          scenario, parallel_};
+          {}};
 }
 
 Machine Workbench::PlantFor(const Scenario& scenario) {
@@ -195,107 +210,102 @@ Machine Workbench::PlantFor(const Scenario& scenario) {
   return plant_.machine;
 }
 
-const ControllerDesign& Workbench::DesignFor(const DesignProblem& problem) {
-  if (!design_ ||
-      DesignKey(model_, problem.scenario, design_->reads) != design_key_) {
+const ControllerDesign& Workbench::DesignFor(const Experiment& asked) {
+  DesignProblem problem = asked.ProblemFor(*registry_);
+  problem.parallel = parallel_;
+  const auto key = [&] {
+    return model_.key + model_.edited +
+           Fingerprint(asked.scenario, design_->depends_on_start
+                                           ? Step::kTrial
+                                           : Step::kDesign);
+  };
+  if (!design_ || key() != design_key_) {
     design_ = std::make_shared<ControllerDesign>(MakeDesign(problem));
-    design_key_ = DesignKey(model_, problem.scenario, design_->reads);
+    design_key_ = key();
     ++designs_made_;
   }
   return *design_;
 }
 
-const ControllerDesign& Workbench::DesignAsPrinted(const Document& document,
-                                                   DesignProblem problem) {
-  if (const ControllerDesign& design = DesignFor(problem);
-      !MayBeRounded(design))
+const ControllerDesign& Workbench::DesignAsPrinted(Experiment asked) {
+  if (const ControllerDesign& design = DesignFor(asked); !MayBeRounded(design))
     return design;
   Workbench scratch = *this;
-  problem.scenario.solver.rounding = ExplainByRounding(
-      document, *design_,
-      [&](const Document& moved) { return scratch.ReadProblem(moved); });
-  return DesignFor(problem);
-}
-
-Experiment Workbench::WithPlant(const Document& document,
-                                const DesignProblem& problem) {
-  return {{},
-          document,
-          problem.scenario,
-          problem.scenario,
-          problem.model,
-          WithBlame(document, "plant.parameters",
-                    [&] { return PlantFor(problem.scenario); }),
-          problem.limits,
-          {}};
+  asked.scenario.solver.rounding =
+      ExplainByRounding(asked.document, *design_, [&](const Document& moved) {
+        return scratch.ReadModel(moved).ProblemFor(*registry_);
+      });
+  return DesignFor(asked);
 }
 
 Experiment Workbench::Load(const Document& document) {
-  return WithPlant(document, ReadProblem(document));
+  Experiment experiment = ReadModel(document);
+  experiment.plant = WithBlame(document, "plant.parameters",
+                               [&] { return PlantFor(experiment.request); });
+  return experiment;
 }
 
 Experiment Workbench::Prepare(const Document& document) {
   Experiment experiment = PrepareDesign(document);
-  if (own_) UseOwnController(*own_, experiment);
+  if (own_) UseOwnController(*own_, *registry_, experiment);
   return experiment;
 }
 
 Experiment Workbench::PrepareDesign(const Document& document) {
-  const DesignProblem problem = ReadProblem(document);
-  Experiment experiment = WithPlant(document, problem);
-  const auto use = [&](const std::string& name) {
-    experiment.plugins.push_back(registry_->Find(name).info);
-    experiment.plugin_files.push_back(registry_->Find(name).file);
+  Experiment experiment = Load(document);
+  const Scenario& request = experiment.request;
+  const auto use = [&](const LoadedPlugin& loaded) {
+    if (loaded.file.empty()) return;
+    experiment.plugins.push_back(loaded.info);
+    experiment.plugin_files.push_back(loaded.file);
   };
-  use(problem.scenario.system.plugin);
-  if (problem.model.scene) {
-    experiment.warnings = SceneWarnings(*problem.model.scene, problem.scenario);
-    WarnOfInterfaces(document, problem, experiment.warnings);
+  use(registry_->Find(request.system.plugin, PluginKind::kSystem));
+  if (experiment.model.scene) {
+    experiment.warnings = SceneWarnings(*experiment.model.scene, request);
+    WarnOfInterfaces(experiment);
     if (!model_.scene_check.name.empty() && !experiment.Add(model_.scene_check))
       return experiment;
   }
-  if (experiment.plant.scene && problem.scenario.effects.plant_differs()) {
+  if (experiment.plant.scene && request.effects.plant_differs()) {
     for (const std::string& warning :
-         SceneWarnings(*experiment.plant.scene, problem.scenario)) {
+         SceneWarnings(*experiment.plant.scene, request)) {
       if (std::ranges::count(experiment.warnings, warning) == 0)
         experiment.warnings.push_back("in the plant, " + warning);
     }
   }
-  const ControllerDesign& design = *WithBlame(document, "solver", [&] {
-    DesignProblem near = problem;
-    near.plant = experiment.plant;
-    near.scenario.initial_q -= experiment.TurnsAt(problem.scenario.initial_q);
-    // The law then starts from where the swing-up leaves the machine.
-    if (near.scenario.swing_up) {
-      near.scenario.initial_q = near.scenario.target;
-      near.scenario.initial_v.setZero();
-    }
-    return &DesignAsPrinted(document, near);
-  });
-  Scenario& scenario = experiment.scenario =
-      experiment.request.With(design.settings);
+  const ControllerDesign& design = *WithBlame(
+      document, request.law == kShapingLaw ? "solver" : "controller.law",
+      [&] { return &DesignAsPrinted(experiment); });
+  const bool idle_weights = SetsWeights(document.Find("controller.weights")) &&
+                            !UsesWeights(experiment.ProblemFor(*registry_));
+  Scenario& scenario = experiment.scenario = request.With(design.settings);
   if (document.Find("initial.q") == nullptr)
     scenario.initial_q = scenario.target;
   experiment.laws = design.laws;
+  experiment.clocked_law = design.clocked_law;
   experiment.repertoires = design.repertoires;
   for (const Finding& finding : design.findings) experiment.Add(finding);
   for (const std::string& warning : design.warnings)
     experiment.warnings.push_back(warning);
-  if (experiment.shaping_law() != nullptr) use(scenario.solver.plugin);
-  if (const ShapingLaw* law = experiment.law_to_start_in()) {
-    experiment.Add(WithBlame(document, "initial", [&] {
+  const LoadedPlugin& law = registry_->Find(scenario.law, PluginKind::kLaw);
+  use(law);
+  experiment.energy = law.law().energy();
+  const bool shapes = experiment.shaping_law() != nullptr;
+  if (shapes) use(registry_->Find(scenario.solver.plugin, PluginKind::kSolver));
+  if (!design.laws.empty() && !scenario.swing_up) {
+    const Finding start = WithBlame(document, "initial", [&] {
       return CheckStart(
-          *law, scenario.initial_q - experiment.TurnsAt(scenario.initial_q));
-    }));
+          design.laws[0]->local(),
+          scenario.initial_q - experiment.TurnsAt(scenario.initial_q));
+    });
+    if (shapes || start.verdict == Verdict::kFail) experiment.Add(start);
   }
-  AddUnitSlips(problem, experiment);
+  AddUnitSlips(experiment);
   for (const Finding& finding : experiment.findings) {
     if (finding.verdict == Verdict::kWarn)
       experiment.warnings.push_back(finding.message);
   }
-  if (SetsWeights(document.Find("controller.weights")) &&
-      !FamilyOf(scenario).UsesWeights(problem))
-    experiment.warnings.emplace_back(kIdleWeights);
+  if (idle_weights) experiment.warnings.emplace_back(kIdleWeights);
   if (!experiment.valid()) return experiment;
   if (const auto loop = WithBlame(document, "plant",
                                   [&] { return CheckStatedLoop(experiment); });
@@ -305,9 +315,10 @@ Experiment Workbench::PrepareDesign(const Document& document) {
 }
 
 Basin SafeBasin(const Experiment& experiment) {
-  return EstimateBasin(*experiment.shaping_law(), experiment.limits,
-                       ObstaclesOf(experiment.model, experiment.scenario),
-                       experiment.scenario.region ? kThoroughSearches : 1);
+  return EstimateBasin(
+      *experiment.shaping_law(), experiment.limits,
+      ObstaclesOf(experiment.model, ConstraintsOf(experiment.scenario)),
+      experiment.scenario.region ? kThoroughSearches : 1);
 }
 
 std::vector<Finding> FullCheck(const Experiment& experiment) {
@@ -323,7 +334,7 @@ std::vector<Finding> FullCheck(const Experiment& experiment) {
   for (const Finding& margin : CheckMargins(experiment))
     findings.push_back(margin);
   if (const ShapingLaw* law = experiment.shaping_law();
-      law != nullptr && !experiment.scenario.correction) {
+      HasSafeLevel(*experiment.laws[0])) {
     const Vector& start = experiment.scenario.initial_q;
     const Basin basin = SafeBasin(experiment);
     findings.push_back(experiment.scenario.swing_up

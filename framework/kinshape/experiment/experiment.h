@@ -7,11 +7,13 @@
 #include <utility>
 #include <vector>
 
-#include "kinshape/experiment/design_problem.h"
 #include "kinshape/experiment/machines.h"
 #include "kinshape/experiment/own_controller.h"
+#include "kinshape/experiment/posing.h"
+#include "kinshape/model/lqr.h"
+#include "kinshape/model/natural_scale.h"
 #include "kinshape/shaping/checks/basin.h"
-#include "kinshape/shaping/design/default_weights.h"
+#include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/law/shaping_law.h"
 
 namespace kinshape {
@@ -29,13 +31,17 @@ struct Experiment : CheckedLaws {
   std::vector<std::filesystem::path> plugin_files = {};
   // The name of the user's function, if that acts in place of the design.
   std::optional<std::string> own_controller = {};
+  Output energy = {};  // The law's name for Hd, which is empty if it has none.
 
   const SystemInfo& info() const { return model.system->info(); }
 
-  // The run of a valid experiment on another plant.
-  RunSetup SetUpRun(const Machine& simulated, const Limits& ranges) const {
-    return kinshape::SetUpRun(scenario, *this, simulated, ranges);
+  // What a design is told of `scenario`.
+  DesignProblem ProblemFor(const Registry& registry) const {
+    return ProblemOf(registry, scenario, model, limits);
   }
+
+  // The run of a valid experiment on another plant.
+  RunSetup SetUpRun(const Machine& simulated, const Limits& ranges) const;
   // This lets a valid experiment be given to a Simulation.
   // NOLINTNEXTLINE(google-explicit-constructor)
   operator RunSetup() const { return SetUpRun(plant, limits); }
@@ -50,7 +56,8 @@ struct Experiment : CheckedLaws {
   // What to take off `q` to have it on the same turn as the first target.
   Vector TurnsAt(const Vector& q) const;
 
-  // The law for the first target. Null for the LQR, or if the design stopped.
+  // The law for the first target. Null for any other kind, or if the design
+  // stopped.
   const ShapingLaw* shaping_law() const;
   // The same, if the start has to be inside its domain.
   const ShapingLaw* law_to_start_in() const {
@@ -93,12 +100,10 @@ class Workbench {
 
  private:
   Experiment PrepareDesign(const Document& document);
-  DesignProblem ReadProblem(const Document& document);
-  Experiment WithPlant(const Document& document, const DesignProblem& problem);
+  Experiment ReadModel(const Document& document);
   Machine PlantFor(const Scenario& scenario);
-  const ControllerDesign& DesignFor(const DesignProblem& problem);
-  const ControllerDesign& DesignAsPrinted(const Document& document,
-                                          DesignProblem problem);
+  const ControllerDesign& DesignFor(const Experiment& asked);
+  const ControllerDesign& DesignAsPrinted(Experiment asked);
 
   const Registry* registry_;
   LoadedMachine model_;
@@ -109,6 +114,11 @@ class Workbench {
   std::optional<OwnController> own_;
   ParallelOptions parallel_{AllCores()};
 };
+
+inline constexpr const char* kIdleWeights =
+    "controller.weights has no effect, since no number of this law is designed "
+    "from it; for energy shaping, remove `solver`, controller.kp and "
+    "controller.kv to have them designed for these weights";
 
 // The basin of a valid shaping law, within the limits and the obstacles.
 Basin SafeBasin(const Experiment& experiment);

@@ -5,8 +5,8 @@
 
 #include "kinshape/experiment/scenario_files.h"
 #include "kinshape/loop/trial.h"
-#include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/support/memory_file.h"
 #include "kinshape/support/text.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

@@ -5,9 +5,9 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/runtime_law.h"
 #include "kinshape/loop/linear_loop.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
+#include "kinshape/runtime/runtime_law.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/text.h"
 

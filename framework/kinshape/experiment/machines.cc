@@ -5,10 +5,9 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/turns.h"
-#include "kinshape/experiment/design_problem.h"
 #include "kinshape/experiment/drives.h"
 #include "kinshape/host/guards.h"
+#include "kinshape/model/turns.h"
 #include "kinshape/plant/scene_check.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/support/names.h"
@@ -100,8 +99,8 @@ Machine WithDampingInServos(Machine machine) {
 // matter.
 Machine AsDesigned(const SystemChoice& choice, Machine machine) {
   if (machine.scene && machine.scene->reduction() != nullptr) {
-    machine.whole = machine.system;
-    machine.system = Reduce(machine.whole, machine.scene->base());
+    machine.unreduced_system = machine.system;
+    machine.system = Reduce(machine.unreduced_system, machine.scene->base());
   }
   if (choice.speed_only.empty()) return machine;
   SystemInfo info = machine.system->info();
@@ -111,7 +110,7 @@ Machine AsDesigned(const SystemChoice& choice, Machine machine) {
   return machine;
 }
 
-Vector Home(const Machine& machine) {
+Vector DefaultTarget(const Machine& machine) {
   Vector drawn = Vector::Zero(machine.system->info().joints());
   if (!machine.scene || machine.scene->base().kind == BaseKind::kFixed)
     return drawn;
@@ -180,7 +179,7 @@ LoadedMachine LoadMachine(const Registry& registry,
   machine = machine.scene && machine.scene->base().kind == BaseKind::kRolling
                 ? AsDesigned(choice, machine)
                 : made.believed;
-  made.home = Home(machine);
+  made.home = DefaultTarget(machine);
   made.edited = TimesOfEditing(made.machine);
   return made;
 }
@@ -225,8 +224,7 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
   return limits;
 }
 
-Obstacles ObstaclesOf(const Machine& machine, const Scenario& scenario) {
-  const Constraints constraints = ConstraintsOf(scenario);
+Obstacles ObstaclesOf(const Machine& machine, Constraints constraints) {
   if (!machine.scene || PossibleObstacles(*machine.scene, constraints).empty())
     return nullptr;
   return [scene = machine.scene, finder = std::make_shared<ObstacleFinder>(

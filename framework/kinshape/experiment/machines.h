@@ -37,8 +37,12 @@ LoadedMachine LoadMachine(const Registry& registry, const SystemChoice& choice);
 // Intersects the limits of the system, its scene and the scenario.
 Limits GatherLimits(const Machine& machine, const Scenario& scenario);
 
+inline Constraints ConstraintsOf(const Scenario& scenario) {
+  return {scenario.simulation.joint_limits, scenario.simulation.contacts};
+}
+
 // The result serves one thread. It is null if the scene has no obstacles.
-Obstacles ObstaclesOf(const Machine& machine, const Scenario& scenario);
+Obstacles ObstaclesOf(const Machine& machine, Constraints constraints);
 
 // Throws InputError if the model has a fault near the target.
 void RequireSoundModel(const System& system, const Scenario& scenario);

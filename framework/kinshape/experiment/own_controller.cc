@@ -2,18 +2,21 @@
 
 #include <utility>
 
-#include "kinshape/control/reference/schedule.h"
-#include "kinshape/control/runtime_law.h"
-#include "kinshape/experiment/design.h"
+#include "kinshape/design/design.h"
 #include "kinshape/experiment/experiment.h"
+#include "kinshape/runtime/runtime_law.h"
+#include "kinshape/runtime/schedule.h"
 
 namespace kinshape {
 namespace {
 
 class OwnLaw final : public Law {
  public:
-  OwnLaw(OwnController own, std::shared_ptr<const RuntimeLaw> designed)
-      : own_(std::move(own)), designed_(std::move(designed)) {}
+  OwnLaw(OwnController own, std::shared_ptr<const RuntimeLaw> designed,
+         bool swings_up)
+      : own_(std::move(own)),
+        designed_(std::move(designed)),
+        swings_up_(swings_up) {}
 
   const System& system() const override { return designed_->system(); }
   const Vector& target() const override { return designed_->target(); }
@@ -34,7 +37,11 @@ class OwnLaw final : public Law {
         : law_(std::move(law)),
           p_(law_->designed_->parameters()),
           u_(Eigen::Map<const Vector>(p_.machine.holding_input,
-                                      p_.machine.inputs)) {}
+                                      p_.machine.inputs)),
+          dynamics_(law_->system()) {
+      host_.schedule = law_->schedule();
+      runtime::Reset(&p_, &state_);
+    }
 
     // The loop only probes the law with this, which must not make a step.
     bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
@@ -43,6 +50,9 @@ class OwnLaw final : public Law {
 
     void Update(double seconds, const Vector& q, const Vector& v) override {
       time_ += seconds;
+      if (p_.schedule.on)
+        runtime::AdvanceSchedule(&p_.machine, &p_.schedule, &state_, &host_,
+                                 seconds);
       // Without tachometers there are only the differences of the readings.
       Vector speed = p_.estimator.on ? Vector::Zero(v.size()) : v;
       for (int i = 0; p_.estimator.on && i < q_.size() && seconds > 0; ++i) {
@@ -66,23 +76,18 @@ class OwnLaw final : public Law {
 
     std::optional<Reference> reference() const override {
       if (law_->schedule() == nullptr) return std::nullopt;
-      Reference now{law_->target(), law_->target()};
-      for (const runtime::LegParameters& leg : law_->schedule()->legs) {
-        const double since = time_ + ahead_ - leg.time;
-        if (since < -1e-9) break;
-        const Motion* move = leg.move < 0
-                                 ? nullptr
-                                 : &law_->schedule()->moves[leg.move].motion();
-        now.moving = move != nullptr && since < move->duration;
-        now.goal = Eigen::Map<const Vector>(leg.target, p_.machine.joints);
-        now.q = now.moving ? move->At(since).q : now.goal;
-      }
-      return now;
+      const runtime::TrackerParameters* move =
+          runtime::Playing(&state_, &host_);
+      runtime::PlannedState planned;
+      runtime::LookUpBase(&p_.machine, move, &state_, ahead_, &planned);
+      using At = Eigen::Map<const Vector>;
+      return Reference{At(state_.reference.goal, p_.machine.joints),
+                       At(planned.q, p_.machine.joints), move != nullptr};
     }
 
     // The machine counts as held while its pendulums are near their targets.
     std::optional<Mode> mode() const override {
-      if (!p_.swing_up.on) return std::nullopt;
+      if (!law_->swings_up_) return std::nullopt;
       const std::optional<Reference> moved = reference();
       const Vector& wanted = moved ? moved->q : law_->target();
       for (int i = 0; i < q_.size(); ++i) {
@@ -97,6 +102,10 @@ class OwnLaw final : public Law {
     std::shared_ptr<const OwnLaw> law_;
     const runtime::Parameters& p_;
     Vector u_;
+    Dynamics dynamics_;
+    // Of the run-time controller, only the schedule is run.
+    mutable runtime::Host host_{dynamics_};
+    runtime::controller_state state_{};
     Vector q_;  // The last reading.
     double time_ = 0;
     double ahead_ = 0;
@@ -104,17 +113,28 @@ class OwnLaw final : public Law {
 
   OwnController own_;
   std::shared_ptr<const RuntimeLaw> designed_;
+  bool swings_up_;
 };
 
 }  // namespace
 
-void UseOwnController(const OwnController& controller, Experiment& experiment) {
+void UseOwnController(const OwnController& controller, const Registry& registry,
+                      Experiment& experiment) {
   std::erase_if(experiment.findings, [](const Finding& finding) {
     return finding.check == Check::kStart;
   });
-  if (!experiment.valid()) return;
-  experiment.laws = {std::make_shared<OwnLaw>(
-      controller, LawWithSchedule(experiment.scenario, experiment))};
+
+  if (const Finding* failure = FirstFailure(experiment.findings)) {
+    if (failure->check == Check::kScene) return;
+    const ControllerDesign idle =
+        BuildIdleController(experiment.ProblemFor(registry));
+    experiment.clocked_law = idle.clocked_law;
+    experiment.findings = idle.findings;
+    if (!experiment.valid()) return;
+  }
+  experiment.laws = {
+      std::make_shared<OwnLaw>(controller, experiment.clocked_law,
+                               experiment.scenario.swing_up.has_value())};
   experiment.own_controller = controller.name;
   Stepping& stepping = experiment.scenario.simulation;
   stepping.control_period = stepping.InputPeriod();

@@ -8,6 +8,7 @@
 
 namespace kinshape {
 
+class Registry;
 struct Experiment;
 
 // What the results give as their law.
@@ -19,8 +20,10 @@ struct OwnController {
   std::function<Vector(double time, const Vector& q, const Vector& v)> input;
 };
 
-// The plant, its effects, the targets and the metrics stay. The design must be
-// valid, except that the start may lie outside its domain.
-void UseOwnController(const OwnController& controller, Experiment& experiment);
+// The plant, its effects, the targets and the metrics stay. The design need not
+// be valid, but a scene must agree with its equations, and a planned move
+// exist.
+void UseOwnController(const OwnController& controller, const Registry& registry,
+                      Experiment& experiment);
 
 }  // namespace kinshape

@@ -6,8 +6,9 @@
 #include "kinshape/experiment/loop_checks.h"
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/host/locations.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/support/limits.h"
+#include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
@@ -38,9 +39,27 @@ Json VersionsJson(const Experiment& experiment) {
   return versions;
 }
 
-Json LawJson(const ControllerSettings& settings) {
-  Json json{
-      {"law", settings.law}, {"fallback_from", nullptr}, {"weights", nullptr}};
+std::string AssumptionsText(const Scenario& scenario) {
+  const Json assumed = LawJson(scenario)["assume"];
+  std::vector<std::string> flaws;
+  for (const auto& [name, value] : assumed.items()) {
+    const std::vector<double> numbers(value.begin(), value.end());
+    if (std::ranges::max(numbers) > 0 && name != "friction_velocity")
+      flaws.push_back(name + " " +
+                      (value.is_array() ? ShortList(numbers, 4)
+                                        : fmt::format("{:.4g}", numbers[0])));
+  }
+  return flaws.empty() ? "no flaws" : Join(flaws);
+}
+
+Json LawJson(const Scenario& settings) {
+  Json json{{"law", settings.law},
+            {"parameters", settings.parameters},
+            {"fallback_from", nullptr},
+            {"weights", nullptr}};
+  const Document written = WriteScenario(settings);
+  for (const Node& flaw : written.Find("controller.assume")->children)
+    json["assume"][flaw.key] = Json::parse(flaw.Inline());
   if (!settings.fallback_from.empty())
     json["fallback_from"] = settings.fallback_from;
   if (settings.weights)
@@ -67,8 +86,10 @@ Json SummaryJson(const Experiment& experiment, const Summary& summary) {
   const Bounds& expect = experiment.scenario.expect;
   json.update(LawJson(experiment.scenario));
   if (experiment.own_controller)
-    json.update(
-        {{"law", kOwnLaw}, {"fallback_from", nullptr}, {"weights", nullptr}});
+    json.update({{"law", kOwnLaw},
+                 {"parameters", Json::object()},
+                 {"fallback_from", nullptr},
+                 {"weights", nullptr}});
   json["settling_band"] = summary.settling_band;
   json["far_from_target"] = summary.far_from_target;
   json["expectations_met"] = MeetsExpectations(summary, expect);

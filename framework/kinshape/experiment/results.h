@@ -21,8 +21,11 @@ std::string JsonText(const Json& json);
 Json ReadJson(const std::filesystem::path& file);
 
 Json VersionsJson(const Experiment& experiment);
-// `law`, `fallback_from`, and the `weights` that the law was designed for.
-Json LawJson(const ControllerSettings& settings);
+// `law`, its `parameters`, `fallback_from`, and what the design was told: the
+// `weights`, and the flaws to `assume`.
+Json LawJson(const Scenario& settings);
+// Lists the assumed flaws that are not zero.
+std::string AssumptionsText(const Scenario& scenario);
 Json MetricsJson(const Summary& summary);
 Json SummaryJson(const Experiment& experiment, const Summary& summary);
 Json FindingsJson(const std::vector<Finding>& findings);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "kinshape/experiment/design.h"
+#include "kinshape/design/checks/checks.h"
 #include "kinshape/scenario/printed_numbers.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/support/cancellation.h"
@@ -136,14 +136,14 @@ std::optional<double> ExplainByRounding(
     ThrowIfCancelled();
     DesignProblem problem =
         read(numbers.Moved({x.data(), static_cast<std::size_t>(x.size())}));
-    problem.scenario.numbers = design.settings.numbers;
-    problem.scenario.schedule.clear();
-    problem.scenario.path.reset();
-    problem.scenario.solver.tabulate = false;
-    CheckEquilibrium(*problem.model.system, problem.scenario.target);
-    const ControllerDesign built = BuildLaws(problem);
-    if (!built.valid()) throw InputError("no law has these numbers");
-    return built.laws[0];
+    problem.numbers = design.settings.numbers;
+
+    problem.solver.tabulate = false;
+    CheckEquilibrium(*problem.model.system, problem.target);
+    const LawDesign built =
+        problem.registry.shaping().MakeLaw(problem.ForLaw());
+    if (!built.law) throw InputError("no law has these numbers");
+    return built.law;
   };
   const std::vector<MatchingProbe> probes =
       ChooseProbes(printed, 40 + 4 * numbers.size());

@@ -4,7 +4,8 @@
 #include <functional>
 #include <optional>
 
-#include "kinshape/experiment/design_problem.h"
+#include "kinshape/design/problem.h"
+#include "kinshape/scenario/document.h"
 
 namespace kinshape {
 

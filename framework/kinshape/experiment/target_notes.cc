@@ -5,8 +5,8 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/poses.h"
+#include "kinshape/design/checks/checks.h"
+#include "kinshape/model/poses.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

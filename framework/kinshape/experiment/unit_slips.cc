@@ -4,16 +4,18 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/turns.h"
-#include "kinshape/shaping/design/default_weights.h"
+#include "kinshape/model/natural_scale.h"
+#include "kinshape/model/turns.h"
 
 namespace kinshape {
 namespace {
 
 class SlipFinder {
  public:
-  explicit SlipFinder(const DesignProblem& problem)
-      : problem_(problem), joints_(problem.info().coordinates) {}
+  SlipFinder(const Scenario& scenario, const System& system)
+      : scenario_(scenario),
+        system_(system),
+        joints_(system.info().coordinates) {}
 
   // Radians beyond a turn are seldom whole numbers, and degrees usually are. A
   // start may be many turns away, unless the joint is a pendulum.
@@ -21,8 +23,7 @@ class SlipFinder {
     for (int i = 0; i < q.size(); ++i) {
       if (!joints_[i].is_hinge() || std::abs(q[i]) < 10 ||
           2 * q[i] != std::round(2 * q[i]) ||
-          (start &&
-           !IsPendulum(*problem_.model.system, problem_.scenario.target, i)))
+          (start && !IsPendulum(system_, scenario_.target, i)))
         continue;
       Add(key, fmt::format("{} has {:g} rad for '{}'. Were degrees meant? Then "
                            "write {:g} * pi / 180",
@@ -31,7 +32,7 @@ class SlipFinder {
   }
 
   void Sensors() {
-    const Effects& effects = problem_.scenario.effects;
+    const Effects& effects = scenario_.effects;
     for (int i = 0; i < std::ssize(joints_); ++i) {
       const double step = effects.position_resolution[i];
       if (step < 1) continue;
@@ -57,7 +58,8 @@ class SlipFinder {
   // well take seconds.
   void Time(const std::string& key, double seconds) {
     if (seconds < 1 ||
-        seconds * NaturalScale(problem_.info(), problem_.AtTarget()).frequency <
+        seconds * NaturalScale(system_.info(), {system_, scenario_.target})
+                      .frequency <
             1)
       return;
     Add(key, fmt::format(
@@ -77,16 +79,17 @@ class SlipFinder {
         {"units", Verdict::kWarn, Evidence::kComputed, kNaN, message, key});
   }
 
-  const DesignProblem& problem_;
+  const Scenario& scenario_;
+  const System& system_;
   const std::vector<Coordinate>& joints_;
   std::vector<Finding> slips_;
 };
 
 }  // namespace
 
-std::vector<Finding> FindUnitSlips(const DesignProblem& problem) {
-  const Scenario& scenario = problem.scenario;
-  SlipFinder finder(problem);
+std::vector<Finding> FindUnitSlips(const Scenario& scenario,
+                                   const System& system) {
+  SlipFinder finder(scenario, system);
   finder.Angles("controller.target", scenario.target, false);
   for (std::size_t i = 0; i < scenario.schedule.size(); ++i)
     finder.Angles(fmt::format("controller.schedule.{}.target", i),

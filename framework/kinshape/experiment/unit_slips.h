@@ -2,12 +2,13 @@
 
 #include <vector>
 
-#include "kinshape/experiment/design_problem.h"
+#include "kinshape/scenario/scenario.h"
 
 namespace kinshape {
 
 // Returns a warning for each number that looks as if it were given in degrees,
 // counts or milliseconds. The numbers are still taken as they are.
-std::vector<Finding> FindUnitSlips(const DesignProblem& problem);
+std::vector<Finding> FindUnitSlips(const Scenario& scenario,
+                                   const System& system);
 
 }  // namespace kinshape

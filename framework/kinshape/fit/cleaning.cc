@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "kinshape/control/turns.h"
+#include "kinshape/model/turns.h"
 
 namespace kinshape::fit {
 namespace {

@@ -68,7 +68,7 @@ bool Answers(const Heading& heading, const std::string& wanted) {
          heading.unit.empty() && UnitIn(heading) != nullptr;
 }
 
-std::vector<int> Candidates(const Table& table,
+std::vector<int> Candidates(const LogTable& table,
                             const std::vector<std::string>& names) {
   const std::vector<Heading>& headings = table.headings();
   std::vector<int> found;
@@ -111,7 +111,8 @@ std::vector<std::string> NamesFor(const Quantity& quantity,
   return {quantity.name, quantity.alias};
 }
 
-std::optional<Column> FindColumn(const Table& table, const Quantity& quantity,
+std::optional<Column> FindColumn(const LogTable& table,
+                                 const Quantity& quantity,
                                  const Settings& settings) {
   const std::vector<int> found =
       Candidates(table, NamesFor(quantity, settings));

@@ -33,7 +33,8 @@ std::vector<std::string> NamesFor(const Quantity& quantity,
 
 // Returns nullopt if the table lacks the quantity. Throws InputError if it has
 // it twice, or in a unit whose size is unknown.
-std::optional<Column> FindColumn(const Table& table, const Quantity& quantity,
+std::optional<Column> FindColumn(const LogTable& table,
+                                 const Quantity& quantity,
                                  const Settings& settings);
 
 // Returns the scenario's entry that reads the quantity with this scale, as

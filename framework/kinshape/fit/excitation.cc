@@ -7,9 +7,9 @@
 
 #include "kinshape/fit/rig_log.h"
 #include "kinshape/fit/settings.h"
-#include "kinshape/shaping/limits.h"
-#include "kinshape/shaping/mechanics.h"
-#include "kinshape/shaping/poses.h"
+#include "kinshape/model/limits.h"
+#include "kinshape/model/mechanics.h"
+#include "kinshape/model/poses.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::fit {

@@ -266,7 +266,8 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
     Estimate estimate =
         EstimateOf(unknown, fit.x[i], posterior.mean[i], posterior.Deviation(i),
                    std::ranges::count(kept, i) > 0);
-    if (unknown.home == Home::kOffset && fit.wiring.zero[unknown.index] != 0) {
+    if (unknown.kind == ParameterKind::kOffset &&
+        fit.wiring.zero[unknown.index] != 0) {
       for (double* value : {&estimate.value, &estimate.interval.lower,
                             &estimate.interval.upper})
         *value += fit.wiring.zero[unknown.index];

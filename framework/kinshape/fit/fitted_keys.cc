@@ -14,21 +14,21 @@ namespace {
 std::string PlantKey(const Unknown& unknown, const SystemInfo& info) {
   const SceneEdit& place = unknown.place;
   const std::string entry = "." + std::to_string(unknown.index);
-  switch (unknown.home) {
-    case Home::kParameter:
+  switch (unknown.kind) {
+    case ParameterKind::kParameter:
       return "plant.parameters." + unknown.name;
-    case Home::kConstant:
+    case ParameterKind::kConstant:
       return "plant.constants." + unknown.name;
-    case Home::kDamping:
+    case ParameterKind::kDamping:
       return fmt::format("plant.joints.{}.damping",
                          info.coordinates[unknown.index].name);
-    case Home::kViscous:
+    case ParameterKind::kViscous:
       return "plant.viscous_friction" + entry;
-    case Home::kCoulomb:
+    case ParameterKind::kCoulomb:
       return "plant.coulomb_friction" + entry;
-    case Home::kDelay:
+    case ParameterKind::kDelay:
       return "actuators.delay";
-    case Home::kOffset:
+    case ParameterKind::kOffset:
       return "sensors.position_offset" + entry;
     default:
       return fmt::format("plant.{}.{}.{}{}", place.element, place.name,
@@ -77,17 +77,17 @@ void SetModel(const Unknowns& unknowns, const Eigen::VectorXd& x,
   for (int i = 0; i < unknowns.size(); ++i) {
     const Unknown& unknown = unknowns.list()[i];
     const double value = unknown.RoundedAt(x[i]);
-    if (unknown.home == Home::kParameter && x[i] != 0) {
+    if (unknown.kind == ParameterKind::kParameter && x[i] != 0) {
       document.Set("system.parameters." + unknown.name, Node::Number(value));
-    } else if (unknown.home == Home::kConstant && x[i] != 0) {
+    } else if (unknown.kind == ParameterKind::kConstant && x[i] != 0) {
       document.Set("constants." + unknown.name, Node::Number(value));
-    } else if (unknown.home == Home::kDamping) {
+    } else if (unknown.kind == ParameterKind::kDamping) {
       CopyKey(full, "system.damping", document);
-    } else if (unknown.home == Home::kDelay && x[i] != 0) {
+    } else if (unknown.kind == ParameterKind::kDelay && x[i] != 0) {
       document.Set("actuators.delay",
                    Node::Number(WholeDelay(value, scenario.simulation)));
-    } else if (value != 0 && (unknown.home == Home::kViscous ||
-                              unknown.home == Home::kCoulomb)) {
+    } else if (value != 0 && (unknown.kind == ParameterKind::kViscous ||
+                              unknown.kind == ParameterKind::kCoulomb)) {
       const std::string key = PlantKey(unknown, unknowns.experiment().info());
       const std::string list = key.substr(0, key.rfind('.'));
       if (document.Find(list) == nullptr)
@@ -161,13 +161,14 @@ Node SweepOver(const Unknowns& unknowns, const Fit& fit) {
   Node vary = Node::Map();
   for (int i = 0; i < unknowns.size(); ++i) {
     const Unknown& unknown = unknowns.list()[i];
-    if (unknown.home == Home::kForceDelay) continue;
+    if (unknown.kind == ParameterKind::kForceDelay) continue;
     const auto value = [&](double x) {
-      if (unknown.home == Home::kDelay)
+      if (unknown.kind == ParameterKind::kDelay)
         return WholeDelay(unknown.ValueAt(x), stepping);
       // The rig's readings are corrected by the fitted offset.
-      return unknown.ValueAt(x) -
-             (unknown.home == Home::kOffset ? unknown.ValueAt(fit.x[i]) : 0);
+      return unknown.ValueAt(x) - (unknown.kind == ParameterKind::kOffset
+                                       ? unknown.ValueAt(fit.x[i])
+                                       : 0);
     };
     if (unknown.use != Unknown::Use::kFitted ||
         std::ranges::all_of(fit.draws, [&](const Eigen::VectorXd& draw) {

@@ -7,9 +7,9 @@
 
 #include "kinshape/experiment/scenario_files.h"
 #include "kinshape/fit/fitted_keys.h"
+#include "kinshape/model/mechanics.h"
+#include "kinshape/model/poses.h"
 #include "kinshape/plant/files/changed_mjcf.h"
-#include "kinshape/shaping/mechanics.h"
-#include "kinshape/shaping/poses.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::fit {
@@ -159,6 +159,7 @@ FittedScenario FitScenario(const Document& document,
   const Unknowns unknowns(guessed, registry, settings, read);
   Fit fit = FitLogs(unknowns, settings, read, parallel);
   Document fitted = WithFittedKeys(unknowns, read[0], fit);
+  EraseRepeatedAssumptions(guessed.scenario, fitted);
   if (out && out->has_parent_path())
     std::filesystem::create_directories(out->parent_path());
   if (!model_file.empty() &&

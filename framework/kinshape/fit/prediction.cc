@@ -3,54 +3,54 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/math/runge_kutta.h"
+#include "kinshape/model/dynamics.h"
 
 namespace kinshape::fit {
 namespace {
 
 template <int N>
-class Motion {
+class RigSimulator {
  public:
   using Joints = Sized<N>;
+  using State = Sized<2 * N>;
 
-  Motion(const RigModel& model, double step)
+  RigSimulator(const RigModel& model, double step)
       : model_(model),
         inputs_(model.system->info().inputs),
         terms_(model.system->info()),
         n_(model.system->info().joints()),
         least_lead_(step / 2),
-        q_(n_) {}
+        q_(n_),
+        v_(n_),
+        effort_(std::ssize(inputs_)) {}
 
   // `u` has the inputs, with a setpoint for a drive, and then `forces` forces.
-  Joints Acceleration(const Joints& q, const Joints& v, const double* u,
-                      int forces) {
-    Store(q, q_);
+  State Rate(const State& x, const double* u, int forces) {
+    const View<N> v(x.data() + n_, n_);
+    Store(View<N>(x.data(), n_), q_);
     Store(v, v_);
     model_.system->Evaluate(q_, terms_);
-    Joints net = -1 * (Forces(terms_, View<N>(v_)).bias +
-                       EntryByEntry(View<N>(model_.damping), v));
     const int m = static_cast<int>(inputs_.size());
     for (int j = 0; j < m; ++j) {
       const std::optional<Drive>& drive = inputs_[j].drive;
-      const double effort =
-          drive ? std::clamp(u[j] - drive->Feedback(q_, v_),
-                             drive->effort.lower, drive->effort.upper)
-                : u[j];
-      for (int i = 0; i < v.rows(); ++i)
-        net[i] += terms_.input_matrix(i, j) * effort;
+      effort_[j] = drive ? std::clamp(u[j] - drive->Feedback(q_, v_),
+                                      drive->effort.lower, drive->effort.upper)
+                         : u[j];
     }
-    for (int i = 0; i < forces; ++i) net[i] += u[m + i];
-    const Sized<N, N> mobility = Inverted(View<N, N>(terms_.inertia));
-    Joints a = mobility * net;
-    AddDryFriction(mobility, v, a);
-    return a;
+    ForwardDynamics<N, kInputsOf<N>> forward(
+        terms_, v, View<kInputsOf<N>>(effort_), model_.damping);
+    for (int i = 0; i < forces; ++i) forward.force[i] += u[m + i];
+    Joints a = forward.acceleration();
+    AddDryFriction(forward.mobility, v, a);
+    return Stacked<N>(v, a);
   }
 
-  // One classical Runge-Kutta step. `first` and `second` are the mean inputs
+  // One step. `first` and `second` are the mean inputs
   // over its halves, and `setpoint` the state of drives that integrate.
   [[gnu::flatten]] void Step(double h, const double* first,
-                             const double* second, int count, Joints& q,
-                             Joints& v, Vector& setpoint) {
+                             const double* second, int count, State& x,
+                             Vector& setpoint) {
     const int m = static_cast<int>(inputs_.size());
     std::array<std::array<double, std::size_t{2} * kMaxJoints>, 3> u;
     for (int j = 0; j < count; ++j) {
@@ -65,21 +65,15 @@ class Motion {
             std::clamp(setpoint[j] + h / 2 * (at == 1 ? first : second)[j],
                        range.lower, range.upper);
     }
-    const int forces = count - m;
-    const Joints a1 = Acceleration(q, v, u[0].data(), forces);
-    const Joints v2 = v + (h / 2) * a1;
-    const Joints a2 = Acceleration(q + (h / 2) * v, v2, u[1].data(), forces);
-    const Joints v3 = v + (h / 2) * a2;
-    const Joints a3 = Acceleration(q + (h / 2) * v2, v3, u[1].data(), forces);
-    const Joints v4 = v + h * a3;
-    const Joints a4 = Acceleration(q + h * v3, v4, u[2].data(), forces);
-    q += (h / 6) * (v + 2 * (v2 + v3) + v4);
-    v += (h / 6) * (a1 + 2 * (a2 + a3) + a4);
+    const auto rate = [&](const State& at, int halves) {
+      return Rate(at, u[halves].data(), count - m);
+    };
+    RungeKuttaStep(rate, h, rate(x, 0), x);
   }
 
  private:
   // Gauss-Seidel passes, which end at once while every joint slips.
-  void AddDryFriction(const Sized<N, N>& mobility, const Joints& v,
+  void AddDryFriction(const Sized<N, N>& mobility, const View<N>& v,
                       Joints& a) const {
     Joints force = Joints::Zero(n_);
     for (int pass = 0; pass < 8; ++pass) {
@@ -110,6 +104,7 @@ class Motion {
   double least_lead_;
   Vector q_;
   Vector v_;
+  Vector effort_;
 };
 
 template <int N>
@@ -124,21 +119,22 @@ Eigen::MatrixXd Integrate(const RigModel& model, const Stretch& stretch,
   for (int j = 0; j < setpoint.size(); ++j) {
     if (inputs[j].drive) setpoint[j] = inputs[j].drive->Feedback(start, speed);
   }
-  Motion<N> motion(model, 2 * (stretch.time.back() - stretch.time.front()) /
-                              static_cast<double>(forcing.means.cols()));
-  Sized<N> q = View<N>(start);
-  Sized<N> v = View<N>(speed);
+  RigSimulator<N> motion(model,
+                         2 * (stretch.time.back() - stretch.time.front()) /
+                             static_cast<double>(forcing.means.cols()));
+  Sized<2 * N> x = Stacked<N>(start, speed);
+  const View<N> v(x.data() + n, n);
   Eigen::MatrixXd readings =
       Eigen::MatrixXd::Constant(n, stretch.q.cols(), kNaN);
   for (int row = 0, half = 0;; ++row) {
-    for (int i = 0; i < n; ++i) readings(i, row) = q[i] + model.offset[i];
+    for (int i = 0; i < n; ++i) readings(i, row) = x[i] + model.offset[i];
     if (row == std::ssize(forcing.steps) || !(Dot(v, v) < 1e16))
       return readings;
     const int steps = forcing.steps[row];
     const double h = (stretch.time[row + 1] - stretch.time[row]) / steps;
     for (int step = 0; step < steps; ++step, half += 2)
       motion.Step(h, &forcing.means(0, half), &forcing.means(0, half + 1),
-                  static_cast<int>(forcing.means.rows()), q, v, setpoint);
+                  static_cast<int>(forcing.means.rows()), x, setpoint);
   }
 }
 
@@ -172,13 +168,12 @@ void AverageSignal(const Stretch& stretch, int signal,
 Eigen::VectorXd Accelerations(const RigModel& model,
                               const std::vector<Operation>& operations) {
   const int n = model.system->info().joints();
-  Motion<kAny> motion(model, 0);
+  RigSimulator<kAny> motion(model, 0);
   Eigen::MatrixXd all(n, operations.size());
   for (int k = 0; k < all.cols(); ++k) {
     const Operation& at = operations[k];
-    const Sized<kAny> a =
-        motion.Acceleration(View<kAny>(at.q), View<kAny>(at.v), at.u.data(), 0);
-    std::copy_n(a.data(), n, &all(0, k));
+    const auto rate = motion.Rate(Stacked<kAny>(at.q, at.v), at.u.data(), 0);
+    std::copy_n(rate.data() + n, n, &all(0, k));
   }
   return all.reshaped();
 }
@@ -223,7 +218,7 @@ Forcing::Forcing(const Stretch& stretch, const RigModel& model,
 Eigen::MatrixXd Predict(const RigModel& model, const Stretch& stretch,
                         const Forcing& forcing, const Eigen::VectorXd& state) {
   try {
-    const Eigen::Index n = stretch.q.rows();
+    const int n = FixedSize(model.system->info());
     return (n == 2   ? Integrate<2>
             : n == 3 ? Integrate<3>
                      : Integrate<kAny>)(model, stretch, forcing, state);

@@ -1,6 +1,5 @@
 // Simulates a model of the rig under a stretch's logged inputs. A fit needs
-// millions of steps and no controller, so this has a short integrator of its
-// own.
+// millions of steps and no controller, so it does not use the closed loop.
 #pragma once
 
 #include <memory>

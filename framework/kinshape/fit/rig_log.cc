@@ -6,10 +6,10 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/turns.h"
 #include "kinshape/fit/cleaning.h"
 #include "kinshape/fit/columns.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/model/mechanics.h"
+#include "kinshape/model/turns.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -61,7 +61,7 @@ std::vector<Wanted> WantedOf(const Experiment& experiment) {
 class LogBuilder {
  public:
   LogBuilder(const Experiment& experiment, const Settings& settings,
-             const Table& table, RigLog& log)
+             const LogTable& table, RigLog& log)
       : experiment_(experiment),
         settings_(settings),
         table_(table),
@@ -237,7 +237,7 @@ class LogBuilder {
 
   const Experiment& experiment_;
   const Settings& settings_;
-  const Table& table_;
+  const LogTable& table_;
   RigLog& log_;
 };
 
@@ -259,7 +259,8 @@ void RequireSmallEnough(const std::vector<std::filesystem::path>& files) {
 
 void RequireFixedBase(const Experiment& experiment) {
   const Machine& model = experiment.model;
-  if (!model.whole && !(model.scene && model.scene->base().has_free_joint()))
+  if (!model.unreduced_system &&
+      !(model.scene && model.scene->base().has_free_joint()))
     return;
   experiment.document.Fail(
       "system.base",
@@ -293,7 +294,7 @@ std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
   for (const std::filesystem::path& file : files) {
     RigLog& log = logs.emplace_back();
     log.file = file;
-    const Table table(file, expected);
+    const LogTable table(file, expected);
     try {
       LogBuilder builder(experiment, settings, table, log);
       const std::vector<Wanted> wanted = builder.Match(all);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kinshape/math/least_squares.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/parallel.h"
 
@@ -196,7 +197,7 @@ Eigen::MatrixXd Shooting::ProjectOutState(const Stretch& stretch,
 
 void Shooting::LinearizeStretch(std::size_t k,
                                 const std::vector<RigModel>& moved,
-                                NormalEquations& sum) {
+                                Quadratic& sum) {
   const Stretch& stretch = stretches_[k];
   const Forcing forcing(stretch, model_, step_);
   const Eigen::VectorXd residuals =
@@ -228,16 +229,15 @@ void Shooting::LinearizeStretch(std::size_t k,
   sum.gradient += products.col(count).head(count);
 }
 
-std::vector<NormalEquations> Shooting::Linearize(const std::vector<int>& free) {
+std::vector<Quadratic> Shooting::Linearize(const std::vector<int>& free) {
   const std::int64_t count = std::ssize(free);
   std::vector<RigModel> moved(count, model_);
   ForEach(count, jobs_, [&](std::int64_t i, int /*worker*/) {
     moved[i] = unknowns_.ModelAt(
         x_ + kDifference * Eigen::VectorXd::Unit(x_.size(), free[i]));
   });
-  std::vector<NormalEquations> sums(
-      groups(),
-      {Eigen::MatrixXd::Zero(count, count), Eigen::VectorXd::Zero(count)});
+  std::vector<Quadratic> sums(groups(), {Eigen::MatrixXd::Zero(count, count),
+                                         Eigen::VectorXd::Zero(count)});
   ForEachStretch([&](std::size_t k, std::int64_t group) {
     LinearizeStretch(k, moved, sums[group]);
   });
@@ -285,29 +285,37 @@ void Shooting::Accept() {
 }
 
 void Shooting::Solve(const std::vector<int>& free, int most_steps) {
-  LeastSquares problem;
-  problem.lower_bounds.resize(std::ssize(free));
-  for (int i = 0; i < std::ssize(free); ++i)
-    problem.lower_bounds[i] = unknowns_.list()[free[i]].LeastX();
-  problem.cost = [&](const Eigen::VectorXd& some) {
-    Eigen::VectorXd x = x_;
-    x(free) = some;
-    return Try(x, x == x_ ? Eigen::VectorXd() : some - x_(free));
-  };
-  problem.linearize = [&] {
+  const int size = static_cast<int>(free.size());
+  Eigen::VectorXd least(size);
+  for (int i = 0; i < size; ++i) least[i] = unknowns_.list()[free[i]].LeastX();
+  const auto refit_states = [&] {
+    Try(x_, {});
     Accept();
-    NormalEquations sum{
-        Eigen::MatrixXd::Identity(std::ssize(free), std::ssize(free)),
-        x_(free)};
-    for (const NormalEquations& group : Linearize(free)) {
+  };
+  const auto linearize = [&](NormalEquations& equations) {
+    Quadratic sum{Eigen::MatrixXd::Identity(size, size), x_(free)};
+    for (const Quadratic& group : Linearize(free)) {
       sum.hessian += group.hessian;
       sum.gradient += group.gradient;
     }
-    return sum;
+    HoldAtBounds((x_(free) - least).array() - 1e-12, sum);
+    equations.Set(sum.hessian, sum.gradient);
+    return cost_;
+  };
+  const auto try_step = [&](const Eigen::VectorXd& step) {
+    Eigen::VectorXd x = x_;
+    x(free) = (x_(free) + step).cwiseMax(least);
+    return Try(x, x(free) - x_(free));
   };
   // A gain of one is a standard deviation of one unknown.
-  problem.cost(Minimize(problem, x_(free), most_steps, 0.05 + 2e-4 * cost_));
-  Accept();
+  const double least_gain = 0.05 + 2e-4 * cost_;
+  refit_states();
+  if (size == 0) return;
+  NormalEquations equations(size, size);
+  Minimize(
+      {linearize, try_step, [&] { Accept(); }, most_steps, 1e-9, least_gain, 2},
+      equations, 0);
+  refit_states();
 }
 
 }  // namespace kinshape::fit

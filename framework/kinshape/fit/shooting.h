@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "kinshape/fit/least_squares.h"
+#include "kinshape/fit/quadratic.h"
 #include "kinshape/fit/unknowns.h"
 
 namespace kinshape::fit {
@@ -57,7 +57,7 @@ class Shooting {
   void Solve(const std::vector<int>& free, int most_steps);
 
   // The equations of the data alone, for consecutive groups of stretches.
-  std::vector<NormalEquations> Linearize(const std::vector<int>& free);
+  std::vector<Quadratic> Linearize(const std::vector<int>& free);
 
  private:
   // What is known of a stretch, besides its state.
@@ -79,7 +79,7 @@ class Shooting {
                                   const Forcing& forcing,
                                   Eigen::MatrixXd& columns) const;
   void LinearizeStretch(std::size_t k, const std::vector<RigModel>& moved,
-                        NormalEquations& sum);
+                        Quadratic& sum);
   // Returns the cost at `x`, which is `move` from the last linearisation.
   double Try(const Eigen::VectorXd& x, const Eigen::VectorXd& move);
   void Accept();

@@ -55,8 +55,8 @@ Heading ReadHeading(std::string_view text) {
   return heading;
 }
 
-Table::Table(const std::filesystem::path& file,
-             const std::vector<std::string>& expected)
+LogTable::LogTable(const std::filesystem::path& file,
+                   const std::vector<std::string>& expected)
     : file_(file),
       text_(PlainSigns(PlainSpaces(ReadText(file, kMaxLogBytes)))) {
   if (text_.starts_with("PK\3\4"))
@@ -81,7 +81,7 @@ Table::Table(const std::filesystem::path& file,
 }
 
 // The delimiter and the width are those that give the most numbers.
-void Table::FindShape() {
+void LogTable::FindShape() {
   int best = 0;
   Cells cells;
   for (const char delimiter : {';', '\t', '|', ',', ' '}) {
@@ -107,7 +107,7 @@ void Table::FindShape() {
   }
 }
 
-bool Table::SplitRow(std::string_view line, Cells& cells) const {
+bool LogTable::SplitRow(std::string_view line, Cells& cells) const {
   SplitCells(line, delimiter_, cells);
   // One more cell may hold a remark, but a number there means a garbled line.
   return cells.size() >= width_ &&
@@ -117,7 +117,7 @@ bool Table::SplitRow(std::string_view line, Cells& cells) const {
 }
 
 // A last line without its end may have lost digits.
-void Table::DropCutLine() {
+void LogTable::DropCutLine() {
   if (text_.ends_with('\n') || lines_.size() < 2) return;
   Cells last;
   Cells before;
@@ -130,7 +130,7 @@ void Table::DropCutLine() {
   if (digits(last) < digits(before)) lines_.pop_back();
 }
 
-void Table::FindHeader(const std::vector<std::string>& expected) {
+void LogTable::FindHeader(const std::vector<std::string>& expected) {
   const auto known = [&](const Heading& heading) {
     return std::ranges::any_of(expected, [&](const std::string& name) {
       return ReadHeading(name).name == heading.name;
@@ -191,7 +191,7 @@ void Table::FindHeader(const std::vector<std::string>& expected) {
 }
 
 // The column's own cells decide, and failing that the other columns'.
-char Table::DecimalMark(int column) const {
+char LogTable::DecimalMark(int column) const {
   std::map<char, int> own;
   std::map<char, int> all;
   std::string_view doubtful;
@@ -218,7 +218,7 @@ char Table::DecimalMark(int column) const {
       file_, headings_[column].text, doubtful));
 }
 
-std::vector<std::vector<double>> Table::Read(
+std::vector<std::vector<double>> LogTable::Read(
     const std::vector<int>& columns) const {
   std::vector<char> marks(columns.size());
   for (std::size_t i = 0; i < columns.size(); ++i)

@@ -20,14 +20,14 @@ struct Heading {
 
 Heading ReadHeading(std::string_view text);
 
-class Table {
+class LogTable {
  public:
   // Of the lines that could be the header, the one with most of the `expected`
   // names is taken. Throws InputError if there is no table.
-  Table(const std::filesystem::path& file,
-        const std::vector<std::string>& expected);
-  Table(const Table&) = delete;
-  Table& operator=(const Table&) = delete;
+  LogTable(const std::filesystem::path& file,
+           const std::vector<std::string>& expected);
+  LogTable(const LogTable&) = delete;
+  LogTable& operator=(const LogTable&) = delete;
 
   const std::vector<Heading>& headings() const { return headings_; }
   bool has_header() const { return has_header_; }

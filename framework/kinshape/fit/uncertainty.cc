@@ -42,10 +42,10 @@ std::vector<Operation> LoggedOperations(const SystemInfo& info,
 // The numbers that move alike lie on a curved surface, and a draw along its
 // tangent leaves it. This bends a draw back, until its accelerations are those
 // that the tangent promises.
-class Straightener {
+class DrawProjector {
  public:
-  Straightener(const Unknowns& unknowns, const Posterior& posterior,
-               std::vector<Operation> operations)
+  DrawProjector(const Unknowns& unknowns, const Posterior& posterior,
+                std::vector<Operation> operations)
       : unknowns_(unknowns),
         operations_(std::move(operations)),
         center_(Physical(posterior.mean)),
@@ -109,11 +109,11 @@ class Straightener {
 Posterior::Posterior(Shooting& shooting, const std::vector<int>& free)
     : mean(shooting.x()),
       covariance(Eigen::MatrixXd::Zero(mean.size(), mean.size())) {
-  const std::vector<NormalEquations> groups = shooting.Linearize(free);
+  const std::vector<Quadratic> groups = shooting.Linearize(free);
   const Eigen::MatrixXd prior =
       Eigen::MatrixXd::Identity(std::ssize(free), std::ssize(free));
-  NormalEquations data{0 * prior, Eigen::VectorXd::Zero(prior.rows())};
-  for (const NormalEquations& group : groups) {
+  Quadratic data{0 * prior, Eigen::VectorXd::Zero(prior.rows())};
+  for (const Quadratic& group : groups) {
     data.hessian += group.hessian;
     data.gradient += group.gradient;
   }
@@ -122,7 +122,7 @@ Posterior::Posterior(Shooting& shooting, const std::vector<int>& free)
   Eigen::MatrixXd scatter = 0 * prior;
   double determined = 1e-9;
   double left = 1e-9;
-  for (const NormalEquations& group : groups) {
+  for (const Quadratic& group : groups) {
     const Eigen::MatrixXd leverage = Times(inverse, group.hessian);
     // An unknown on its bound leaves a gradient that all groups share.
     const Eigen::MatrixXd own =
@@ -174,7 +174,8 @@ std::vector<int> KeepUndetermined(const Unknowns& unknowns, bool model_errs,
       // A constant force that the model lacks, as of a cable, looks like an
       // offset.
       const double needed =
-          model_errs && unknowns.list()[i].home == Home::kOffset ? 7 : 2.5;
+          model_errs && unknowns.list()[i].kind == ParameterKind::kOffset ? 7
+                                                                          : 2.5;
       const double claim =
           unknowns.list()[i].guess == 0
               ? (distance < needed ? 10 - distance : 0)
@@ -193,7 +194,7 @@ std::vector<Eigen::VectorXd> Draw(const Unknowns& unknowns,
                                   const Posterior& posterior,
                                   const std::vector<Stretch>& stretches,
                                   int count, int jobs) {
-  const Straightener straightener(
+  const DrawProjector straightener(
       unknowns, posterior,
       LoggedOperations(unknowns.experiment().info(), stretches));
   const Eigen::MatrixXd root = SquareRoot(posterior.covariance);

@@ -6,7 +6,7 @@
 
 #include "kinshape/experiment/drives.h"
 #include "kinshape/host/guards.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 
@@ -94,7 +94,7 @@ SystemChoice Unknowns::ChoiceAt(const Eigen::VectorXd& x, bool rounded) const {
   if (request.typed) {
     Document document = experiment_.document;
     for (int i = 0; i < size(); ++i) {
-      if (list_[i].home == Home::kConstant)
+      if (list_[i].kind == ParameterKind::kConstant)
         document.Set("constants." + list_[i].name, Node::Number(value_of(i)));
     }
     request.typed = ReadSystemChoice(document, registry_).request.typed;
@@ -102,13 +102,13 @@ SystemChoice Unknowns::ChoiceAt(const Eigen::VectorXd& x, bool rounded) const {
   for (int i = 0; i < size(); ++i) {
     const Unknown& unknown = list_[i];
     const double value = value_of(i);
-    if (unknown.home == Home::kParameter) {
+    if (unknown.kind == ParameterKind::kParameter) {
       request.parameters[unknown.name] = value;
-    } else if (unknown.home == Home::kDamping) {
+    } else if (unknown.kind == ParameterKind::kDamping) {
       request.typed->info.coordinates[unknown.index].damping = value;
-    } else if (unknown.home == Home::kScene) {
+    } else if (unknown.kind == ParameterKind::kScene) {
       SetChange(unknown, value, request.changes);
-    } else if (unknown.home == Home::kDrive) {
+    } else if (unknown.kind == ParameterKind::kDrive) {
       std::ranges::find(choice.drives, unknown.place.name, &DriveChoice::input)
           ->numbers[unknown.place.attribute] = value;
     }
@@ -134,25 +134,26 @@ RigModel Unknowns::ModelAt(const Eigen::VectorXd& x) const {
   for (int i = 0; i < size(); ++i) {
     const Unknown& unknown = list_[i];
     const double value = unknown.ValueAt(x[i]);
-    if (unknown.home == Home::kScene && unknown.place.attribute == "friction") {
+    if (unknown.kind == ParameterKind::kScene &&
+        unknown.place.attribute == "friction") {
       const auto j = std::ranges::find(info.coordinates, unknown.place.name,
                                        &Coordinate::name) -
                      info.coordinates.begin();
       model.system->Evaluate(Vector::Zero(info.joints()), terms);
       model.friction[j] =
           MujocoFriction(value, InvertPositive(terms.inertia)(j, j));
-    } else if (unknown.home == Home::kCoulomb) {
+    } else if (unknown.kind == ParameterKind::kCoulomb) {
       // This ramp lacks as much of the full force as the plant's tanh does.
       const double ramp = 2 * std::numbers::ln2 *
                           experiment_.scenario.effects.friction_velocity;
       model.friction[unknown.index] = {value, value / ramp, 0};
-    } else if (unknown.home == Home::kViscous) {
+    } else if (unknown.kind == ParameterKind::kViscous) {
       model.damping[unknown.index] += value;
-    } else if (unknown.home == Home::kDelay) {
+    } else if (unknown.kind == ParameterKind::kDelay) {
       model.delay = value;
-    } else if (unknown.home == Home::kForceDelay) {
+    } else if (unknown.kind == ParameterKind::kForceDelay) {
       model.force_delay = value;
-    } else if (unknown.home == Home::kOffset) {
+    } else if (unknown.kind == ParameterKind::kOffset) {
       model.offset[unknown.index] = value;
     }
   }
@@ -176,7 +177,8 @@ void Unknowns::Probe(double uncertainty) {
   const Eigen::VectorXd base = respond(ModelAt(Eigen::VectorXd::Zero(size())));
   for (int i = 0; i < size(); ++i) {
     Unknown& unknown = list_[i];
-    if (unknown.home == Home::kDelay || unknown.home == Home::kForceDelay)
+    if (unknown.kind == ParameterKind::kDelay ||
+        unknown.kind == ParameterKind::kForceDelay)
       continue;
     const std::string& attribute = unknown.place.attribute;
     // Moments and servos' gains are guessed worse than masses, a torque better.

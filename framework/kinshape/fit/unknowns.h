@@ -11,7 +11,7 @@
 namespace kinshape::fit {
 
 // Where a number stands in a scenario.
-enum class Home {
+enum class ParameterKind {
   kParameter,  // system.parameters
   kConstant,   // constants
   kDamping,    // system.damping
@@ -40,7 +40,7 @@ struct Unknown {
 
   std::string name;
   std::string unit;
-  Home home;
+  ParameterKind kind;
   double guess;
   Domain domain;
   int index = 0;         // Of the joint, or within the list that `place` names.

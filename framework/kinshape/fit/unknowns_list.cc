@@ -71,7 +71,7 @@ void Unknowns::AddParameters() {
     const double guess = choice_.request.parameters.at(spec.name);
     list_.push_back({.name = spec.name,
                      .unit = spec.unit,
-                     .home = Home::kParameter,
+                     .kind = ParameterKind::kParameter,
                      .guess = guess,
                      .domain = spec.range == Range::kAny ? Domain::kAny
                                : guess == 0              ? Domain::kNonNegative
@@ -93,7 +93,7 @@ void Unknowns::AddConstants() {
     const bool damps = damping != nullptr && damping->Mentions({name});
     list_.push_back({.name = name,
                      .unit = "",
-                     .home = Home::kConstant,
+                     .kind = ParameterKind::kConstant,
                      .guess = guess,
                      .domain = damps && guess >= 0 ? Domain::kNonNegative
                                : guess == 0        ? Domain::kAny
@@ -111,7 +111,7 @@ void Unknowns::AddScene() {
     const SceneEdit& number = numbers[i];
     Unknown unknown{number.name + "." + number.attribute,
                     "",
-                    Home::kScene,
+                    ParameterKind::kScene,
                     number.values[0],
                     Domain::kNonNegative,
                     0,
@@ -152,9 +152,9 @@ void Unknowns::AddBody(const SceneEdit& mass, const SceneEdit& com,
                        const SceneEdit& inertia) {
   const auto add = [&](const SceneEdit& place, int i, const std::string& ending,
                        const char* unit) -> Unknown& {
-    return list_.emplace_back(
-        Unknown{place.name + "." + place.attribute + ending, unit, Home::kScene,
-                place.values[i], Domain::kSameSign, i, place});
+    return list_.emplace_back(Unknown{
+        place.name + "." + place.attribute + ending, unit,
+        ParameterKind::kScene, place.values[i], Domain::kSameSign, i, place});
   };
   add(mass, 0, "", "kg");
   const double reach = std::max(
@@ -192,7 +192,7 @@ void Unknowns::AddDrives() {
       if (name.starts_with("max_") || guess == 0) continue;
       list_.push_back({drive.input + "." + name,
                        "",
-                       Home::kDrive,
+                       ParameterKind::kDrive,
                        guess,
                        Domain::kSameSign,
                        0,
@@ -212,13 +212,13 @@ void Unknowns::AddFriction() {
       damping->Mentions(Value(experiment_.document)["constants"].Keys());
   for (int i = 0; i < experiment_.info().joints(); ++i) {
     const Coordinate& joint = experiment_.info().coordinates[i];
-    const auto add = [&](const char* attribute, Home home, double guess,
-                         bool fitted) {
+    const auto add = [&](const char* attribute, ParameterKind kind,
+                         double guess, bool fitted) {
       const std::string name = joint.name + "." + attribute;
       if (std::ranges::count(list_, name, &Unknown::name) > 0) return;
       list_.push_back({name,
                        UnitOn(joint, attribute),
-                       home,
+                       kind,
                        guess,
                        Domain::kNonNegative,
                        i,
@@ -227,22 +227,23 @@ void Unknowns::AddFriction() {
     };
     const std::optional<TypedModel>& typed = choice_.request.typed;
     if (typed && !follows_constants) {
-      add("damping", Home::kDamping,
+      add("damping", ParameterKind::kDamping,
           typed->info.coordinates[i].damping + effects.viscous_friction[i],
           true);
     }
-    add("damping", Home::kViscous, effects.viscous_friction[i],
+    add("damping", ParameterKind::kViscous, effects.viscous_friction[i],
         !follows_constants);
-    add("friction", Home::kCoulomb, effects.coulomb_friction[i], true);
+    add("friction", ParameterKind::kCoulomb, effects.coulomb_friction[i], true);
   }
 }
 
 void Unknowns::AddTimingAndOffsets(bool has_forces) {
   const auto add = [&](const std::string& name, const std::string& unit,
-                       Home home, double guess, int index, double spread) {
+                       ParameterKind kind, double guess, int index,
+                       double spread) {
     list_.push_back({name,
                      unit,
-                     home,
+                     kind,
                      guess,
                      Domain::kAny,
                      index,
@@ -251,12 +252,13 @@ void Unknowns::AddTimingAndOffsets(bool has_forces) {
                      spread});
   };
   const double delay = experiment_.scenario.effects.delay;
-  add("delay", "s", Home::kDelay, delay, 0, 0.2 / scale_.frequency);
+  add("delay", "s", ParameterKind::kDelay, delay, 0, 0.2 / scale_.frequency);
   if (has_forces)
-    add("force_delay", "s", Home::kForceDelay, 0, 0, 0.2 / scale_.frequency);
+    add("force_delay", "s", ParameterKind::kForceDelay, 0, 0,
+        0.2 / scale_.frequency);
   for (int i = 0; i < experiment_.info().joints(); ++i) {
     const Coordinate& joint = experiment_.info().coordinates[i];
-    add(joint.name + ".offset", joint.unit, Home::kOffset, 0, i,
+    add(joint.name + ".offset", joint.unit, ParameterKind::kOffset, 0, i,
         0.2 * scale_.position[i]);
   }
 }

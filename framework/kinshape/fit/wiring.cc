@@ -7,8 +7,8 @@
 #include <numbers>
 #include <set>
 
-#include "kinshape/control/turns.h"
-#include "kinshape/shaping/poses.h"
+#include "kinshape/model/poses.h"
+#include "kinshape/model/turns.h"
 #include "kinshape/support/cancellation.h"
 
 namespace kinshape::fit {
@@ -34,7 +34,7 @@ class WiringSearch {
          i += stretches.size() / 40 + 1)
       stretches_.push_back(stretches[i]);
     for (const Unknown& unknown : unknowns.list()) {
-      if (unknown.home != Home::kOffset) continue;
+      if (unknown.kind != ParameterKind::kOffset) continue;
       pendulums_.push_back(IsPendulum(*model_.system, target_, unknown.index));
       const bool hinge = info_.coordinates[unknown.index].is_hinge();
       counts_.insert(counts_.end(), {2, hinge ? 2 : 3,

@@ -13,6 +13,7 @@
 
 #include "kinshape/host/guards.h"
 #include "kinshape/host/locations.h"
+#include "kinshape/shaping/plugin.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -103,10 +104,6 @@ LoadedPlugin LoadPlugin(const std::filesystem::path& file) {
 
 }  // namespace
 
-const char* Name(PluginKind kind) {
-  return kind == PluginKind::kSystem ? "system" : "solver";
-}
-
 Registry::Registry(const std::vector<std::filesystem::path>& folders) {
   for (const auto& folder : folders) Search(folder);
   if (const char* path = std::getenv("KINSHAPE_PLUGIN_PATH")) {
@@ -115,6 +112,15 @@ Registry::Registry(const std::vector<std::filesystem::path>& folders) {
     }
   }
   Search(ShippedPluginFolder());
+  std::vector<LoadedPlugin> solvers;
+  for (LoadedPlugin& loaded : plugins_) {
+    if (loaded.kind() == PluginKind::kSolver) solvers.push_back(loaded);
+    if (loaded.kind() == PluginKind::kLaw)
+      loaded.plugin = guarded_laws_.emplace_back(GuardLawPlugin(loaded)).get();
+  }
+  shaping_ = std::make_shared<ShapingPlugin>(
+      solvers, Join({folders_.begin(), folders_.end()}));
+  plugins_.push_back({shaping_->info(), {}, shaping_.get()});
 }
 
 void Registry::Search(const std::filesystem::path& folder) {
@@ -145,10 +151,15 @@ void Registry::Search(const std::filesystem::path& folder) {
 }
 
 void Registry::Add(LoadedPlugin loaded) {
+  const bool is_law = loaded.kind() == PluginKind::kLaw;
+  if (is_law && Lowercase(loaded.info.name) == kShapingLaw)
+    throw InputError("the law 'shaping' is built in; rename this one");
   for (const LoadedPlugin& earlier : plugins_) {
     // The same file may be reached by another path.
     if (earlier.plugin == loaded.plugin) return;
-    if (Lowercase(earlier.info.name) == Lowercase(loaded.info.name)) {
+    // A system or a solver of an earlier release may have the name of a law.
+    if (Lowercase(earlier.info.name) == Lowercase(loaded.info.name) &&
+        is_law == (earlier.kind() == PluginKind::kLaw)) {
       throw InputError(fmt::format(
           "two plugins are named '{}', and {} was found first; rename or "
           "remove one",
@@ -159,7 +170,8 @@ void Registry::Add(LoadedPlugin loaded) {
 }
 
 const LoadedPlugin& Registry::Find(const std::string& name) const {
-  return FindAmong(name, {PluginKind::kSystem, PluginKind::kSolver});
+  return FindAmong(
+      name, {PluginKind::kSystem, PluginKind::kSolver, PluginKind::kLaw});
 }
 
 const LoadedPlugin& Registry::Find(const std::string& name,
@@ -188,15 +200,7 @@ const LoadedPlugin& Registry::FindAmong(
 }
 
 std::vector<const LoadedPlugin*> Registry::RankedSolvers() const {
-  std::vector<const LoadedPlugin*> solvers;
-  for (const LoadedPlugin& loaded : plugins_) {
-    if (loaded.kind() == PluginKind::kSolver && loaded.solver().rank())
-      solvers.push_back(&loaded);
-  }
-  std::ranges::stable_sort(solvers, {}, [](const LoadedPlugin* loaded) {
-    return loaded->solver().rank();
-  });
-  return solvers;
+  return shaping_->RankedSolvers();
 }
 
 }  // namespace kinshape

@@ -5,29 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "kinshape/sdk/solver.h"
-#include "kinshape/sdk/system.h"
+#include "kinshape/support/loaded_plugin.h"
 
 namespace kinshape {
 
-struct LoadedPlugin {
-  PluginInfo info;
-  std::filesystem::path file;
-  const Plugin* plugin = nullptr;
+class ShapingPlugin;
 
-  PluginKind kind() const { return plugin->kind(); }
-  const SystemPlugin& system() const {
-    return static_cast<const SystemPlugin&>(*plugin);
-  }
-  const SolverPlugin& solver() const {
-    return static_cast<const SolverPlugin&>(*plugin);
-  }
-};
-
-const char* Name(PluginKind kind);
-
-// The plugins in some folders. Immutable once made. Libraries stay loaded until
-// the process ends, so what a plugin makes may outlive the registry.
+// The plugins in some folders, and the law of energy shaping. Immutable once
+// made. Libraries stay loaded until the process ends, so what a plugin makes
+// may outlive the registry.
 class Registry {
  public:
   // Searches `folders`, then KINSHAPE_PLUGIN_PATH, then the installation's own.
@@ -47,6 +33,8 @@ class Registry {
   // The solvers that may be chosen automatically, simplest first.
   std::vector<const LoadedPlugin*> RankedSolvers() const;
 
+  const ShapingPlugin& shaping() const { return *shaping_; }
+
  private:
   void Search(const std::filesystem::path& folder);
   void Add(LoadedPlugin loaded);
@@ -56,6 +44,8 @@ class Registry {
   std::vector<std::filesystem::path> folders_;
   std::vector<LoadedPlugin> plugins_;
   std::vector<std::string> problems_;
+  std::shared_ptr<const ShapingPlugin> shaping_;
+  std::vector<std::shared_ptr<const LawPlugin>> guarded_laws_;
 };
 
 }  // namespace kinshape

@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 
 #include "kinshape/host/guards.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -212,17 +212,17 @@ std::pair<Status, std::string> ClosedLoop::ExplainFault() const {
     }
   }
   if (fault_ == Status::kLeftDomain) {
-    return {
-        fault_,
-        fmt::format(
-            "the state left the domain of the controller, "
-            "at q = {}{}{}",
-            ShortList(Span(q_), 4),
-            actuators_.saturated() ? ", with an input at its limit; start "
-                                     "nearer the target or raise that limit"
-                                   : "; start nearer the target, lower the "
-                                     "time step or change the design",
-            setup_.plant.whole ? "" : ", or set controller.swing_up: true")};
+    return {fault_, fmt::format("the state left the domain of the controller, "
+                                "at q = {}{}{}",
+                                ShortList(Span(q_), 4),
+                                actuators_.saturated()
+                                    ? ", with an input at its limit; start "
+                                      "nearer the target or raise that limit"
+                                    : "; start nearer the target, lower the "
+                                      "time step or change the design",
+                                setup_.plant.unreduced_system
+                                    ? ""
+                                    : ", or set controller.swing_up: true")};
   }
   return {fault_,
           "the simulation diverged: the state or the input grew without bound; "

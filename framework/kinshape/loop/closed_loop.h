@@ -9,7 +9,7 @@
 #include "kinshape/loop/controller_stage.h"
 #include "kinshape/loop/metrics.h"
 #include "kinshape/loop/sensors.h"
-#include "kinshape/shaping/sized.h"
+#include "kinshape/math/sized.h"
 
 namespace kinshape {
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "kinshape/control/runtime_law.h"
-#include "kinshape/control/turns.h"
+#include "kinshape/runtime/angle_rules.h"
+#include "kinshape/runtime/runtime_law.h"
 
 namespace kinshape {
 

@@ -12,8 +12,8 @@ LimitMonitor::LimitMonitor(const Machine& plant)
       scene_(plant.scene.get()),
       outputs_(system_->info().outputs),
       output_values_(outputs_.size()) {
-  if (plant.scene &&
-      (plant.whole || plant.scene->info().joints() == system_->info().joints()))
+  if (plant.scene && (plant.unreduced_system ||
+                      plant.scene->info().joints() == system_->info().joints()))
     speed_limits_ = plant.scene->speed_limits();
 }
 

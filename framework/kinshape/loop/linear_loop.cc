@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/control/runtime_law.h"
 #include "kinshape/loop/sensors.h"
-#include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/feedback.h"
+#include "kinshape/runtime/runtime_law.h"
 
 namespace kinshape {
 namespace {
@@ -114,7 +114,7 @@ class ControllerMap {
 
   Vector Step(const Vector& q, const Vector& v) {
     Vector u(p_.machine.inputs);
-    runtime::Sample now{};
+    runtime::Instant now{};
     now.host = &host_;
     if (runtime::Step(&p_, &state_, &now, period_, q.data(), v.data(),
                       u.data()) != runtime::kOk)
@@ -221,9 +221,10 @@ LinearLoop::LinearLoop(const RunSetup& setup, const LinearLoop* near) {
   const Eigen::Index m = scale.input.size();
   const double lag = setup.effects.lag;
   // Continuous feedback is the limit of a short period.
-  period_ = setup.sampled()
-                ? setup.stepping.InputPeriod()
-                : 1e-4 / Pace(model.ClosedLoop(MeasuredGain(law))).fastest;
+  period_ =
+      setup.sampled()
+          ? setup.stepping.InputPeriod()
+          : 1e-4 / PoleBounds(model.ClosedLoop(MeasuredGain(law))).fastest;
   observer_poles_ =
       static_cast<int>(std::ssize(law.added_poles()) +
                        (setup.effects.estimates_velocity ? 3 * n : 0));

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "kinshape/control/turns.h"
 #include "kinshape/loop/setup.h"
+#include "kinshape/model/turns.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "kinshape/loop/metrics.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
 
 namespace kinshape {
 

@@ -7,8 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "kinshape/model/limits.h"
 #include "kinshape/plant/plant.h"
-#include "kinshape/shaping/law.h"
+#include "kinshape/sdk/law.h"
 
 namespace kinshape {
 

@@ -5,12 +5,12 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/control/reference/schedule.h"
 #include "kinshape/loop/closed_loop.h"
 #include "kinshape/loop/integrators.h"
 #include "kinshape/loop/limit_monitor.h"
 #include "kinshape/loop/metrics.h"
 #include "kinshape/loop/setup.h"
+#include "kinshape/runtime/schedule.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
@@ -273,7 +273,7 @@ class Simulation::Loop {
     observation.obstructed = !obstruction.empty();
     metrics_.Observe(sample_, observation);
     monitor_.Observe(sample_, obstruction, warnings_);
-    if (setup_.plant.whole)
+    if (setup_.plant.unreduced_system)
       monitor_.ObserveFooting(time, loop_.footing(), warnings_);
   }
 

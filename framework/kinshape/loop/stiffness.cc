@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "kinshape/loop/setup.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 
 namespace kinshape {
 
@@ -56,12 +56,13 @@ double StableSubsteps(const RunSetup& setup) {
   // Dry friction is steepest at rest.
   const Vector friction = effects.viscous_friction +
                           effects.coulomb_friction / effects.friction_velocity;
-  if (!setup.plant.whole || setup.stepping.plant == PlantKind::kModel)
+  if (!setup.plant.unreduced_system ||
+      setup.stepping.plant == PlantKind::kModel)
     return Substeps(*setup.plant.system, friction, poses, step);
   // A wheel that slips has only its own inertia.
   const Reduction& reduction = *setup.plant.scene->reduction();
   for (Vector& q : poses) q = reduction.Position(q);
-  return Substeps(*setup.plant.whole,
+  return Substeps(*setup.plant.unreduced_system,
                   Times(reduction.gather.cwiseAbs2().transpose(), friction),
                   poses, step);
 }

@@ -5,10 +5,18 @@
 #include <numbers>
 
 #include "kinshape/loop/simulation.h"
-#include "kinshape/shaping/checks/checks.h"
+#include "kinshape/model/feedback.h"
 
 namespace kinshape {
 namespace {
+
+// Whether a run has other effects than limits and pushes.
+bool HasEffects(const Machine& plant, const Stepping& stepping,
+                const Effects& effects) {
+  return IsSampled(stepping, effects) || effects.has_friction() ||
+         effects.lag > 0 || effects.has_gain() || effects.has_dead_zone() ||
+         effects.plant_differs() || HasSceneFriction(plant, stepping);
+}
 
 // Adaptive steps serve wherever the loop is smooth.
 Stepping TrialStepping(const RunSetup& setup, double duration,
@@ -19,7 +27,7 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
   // Only MuJoCo shows a slip, but stiff wheels would make each trial take long.
   constexpr double kMostSubsteps = 4;
   const bool may_slip = stepping.plant == PlantKind::kMujoco &&
-                        setup.plant.whole &&
+                        setup.plant.unreduced_system &&
                         StableSubsteps(setup) <= kMostSubsteps;
   const bool sticks = may_slip || HasSceneFriction(setup.plant, stepping);
   if (!sticks) stepping.plant = PlantKind::kModel;
@@ -45,13 +53,6 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
 bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
   return stepping.plant == PlantKind::kMujoco && plant.scene &&
          !plant.scene->DryFriction().isZero(0);
-}
-
-bool HasEffects(const Machine& plant, const Stepping& stepping,
-                const Effects& effects) {
-  return IsSampled(stepping, effects) || effects.has_friction() ||
-         effects.lag > 0 || effects.has_gain() || effects.has_dead_zone() ||
-         effects.plant_differs() || HasSceneFriction(plant, stepping);
 }
 
 Trial TryFromStart(RunSetup setup, double lead) {

@@ -1,8 +1,8 @@
 #include <utility>
 
+#include "kinshape/math/sized.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/plant/plant.h"
-#include "kinshape/shaping/mechanics.h"
-#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/model/limits.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/plant/forces.h"
-#include "kinshape/shaping/limits.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

@@ -17,7 +17,7 @@ struct Machine {
   std::shared_ptr<const System> system;
   std::shared_ptr<const SceneModel> scene;  // Null if it has none.
   // If the scene has a Reduction, the system before it, and else null.
-  std::shared_ptr<const System> whole = nullptr;
+  std::shared_ptr<const System> unreduced_system = nullptr;
 };
 
 // Each names a wheel or the pivot of a machine on a floor, or is empty.

@@ -4,10 +4,10 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/plant/forces.h"
 #include "kinshape/plant/scene_dynamics.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -15,8 +15,10 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
   constexpr int kStates = 20;
   constexpr double kTolerance = 1e-8;
   const int n = system.info().joints();
-  Finding finding{
-      .name = "scene", .evidence = Evidence::kSampled, .key = "scene"};
+  Finding finding{.name = "scene",
+                  .evidence = Evidence::kSampled,
+                  .key = "scene",
+                  .check = Check::kScene};
   if (!SameSize(scene.info(), system.info())) {
     finding.Fail(scene.info().joints() != n
                      ? fmt::format("the scene has {} joints and the plugin {}",

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kinshape/plant/scene_model.h"
-#include "kinshape/shaping/checks/finding.h"
+#include "kinshape/sdk/finding.h"
 
 namespace kinshape {
 

@@ -4,13 +4,13 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/plant/changes.h"
 #include "kinshape/plant/files/scene_files.h"
 #include "kinshape/plant/forces.h"
 #include "kinshape/plant/motors.h"
 #include "kinshape/plant/scene_dynamics.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 

@@ -69,13 +69,13 @@ KeyType DesignPart(const std::string& name) {
 
 void ReadLaw(const Value& value, Reading& in) {
   in.law_named = static_cast<bool>(value);
-  if (value) in.law = Lowercase(Trim(value.Text()));
+  if (value) in.law = ReadPlugin(value, in, PluginKind::kLaw).info.name;
 }
 
-// Naming the first law again ends the fallback.
+// Naming another law ends the fallback.
 void ReadFallback(const Value& value, Reading& in) {
-  if (value) value.Choice({"shaping"});
-  if (value && in.law != "shaping") in.fallback_from = "shaping";
+  if (value) value.Choice({kShapingLaw});
+  if (value && in.law == kLqrLaw) in.fallback_from = kShapingLaw;
 }
 
 void RequirePositive(const Value& value, const Matrix& gain) {
@@ -114,12 +114,19 @@ void ReadSpeedOnly(const Value& value, Reading& in) {
     in.system.speed_only.push_back(joint.Text());
 }
 
-// `true` takes the plant's, which is read later in the table.
+// An assumption that is left out is the flaw of that name under `section`.
+Key Assumed(const std::string& section, const std::string& name, KeyType type,
+            const std::string& label, const std::string& unit = "") {
+  type.read = [=, read = type.read](const Value& value, Reading& in) {
+    read(value ? value : Value(*in.document)[section][name], in);
+  };
+  return {"controller.assume." + name, kDesign, type, "assumed " + label, unit};
+}
+
 void ReadDeadZone(const Value& value, Reading& in) {
   if (!value || (value.IsFlag() && !value.Flag())) return;
   in.rig.dead_zone =
-      (value.IsFlag() ? Value(*in.document)["actuators"]["dead_zone"] : value)
-          .Each(in.Names(kInput));
+      value.IsFlag() ? in.assume.dead_zone : value.Each(in.Names(kInput));
 }
 
 MaybeNode WriteWatchdog(const Scenario& s) {
@@ -197,14 +204,19 @@ std::vector<Key> ControllerKeys() {
        "", "", "the residual that rounded constants explain"},
       {"solver.tabulate", kDesign, Flag(AT(solver.tabulate))},
       {"solver.parameters", kDesign,
-       KeyType(PluginParameters(AT(solver.parameters), AT(solver.plugin), true)
+       KeyType(PluginParameters(AT(solver.parameters), AT(solver.plugin),
+                                PluginKind::kSolver)
                    .read,
                WrittenIfAny(AT(solver.parameters))),
        "", "", "`kinshape list` explains these"},
 
       {"controller", kDesign, Section()},
       {"controller.law", kDesign, KeyType(ReadLaw, Written(AT(law))), "", "",
-       "or lqr, for the linear baseline"},
+       "or any other law of `kinshape list`"},
+      {"controller.parameters", kDesign,
+       KeyType(PluginParameters(AT(parameters), AT(law), PluginKind::kLaw).read,
+               WrittenIfAny(AT(parameters))),
+       "", "", "`kinshape list` explains these"},
       {"controller.fallback_from", kDesign,
        KeyType(ReadFallback, WrittenIfAny(AT(fallback_from))), "", "",
        "no design of this kind settled nearly as well"},
@@ -240,6 +252,34 @@ std::vector<Key> ControllerKeys() {
       {"controller.schedule", kDesign,
        KeyType(ReadSchedule, Written(AT(schedule)))},
       {"controller.path", kDesign, PathKey()},
+      {"controller.assume", kDesign, Section(), "", "",
+       "the flaws that the design is told of"},
+      Assumed("actuators", "delay", Number(AT(assume.delay), kNonNegative),
+              "delay", "s"),
+      Assumed("actuators", "lag", Number(AT(assume.lag), kNonNegative), "lag",
+              "s"),
+      Assumed("actuators", "dead_zone", OneOrEach(AT(assume.dead_zone), kInput),
+              "dead zone", "%"),
+      Assumed("sensors", "position_noise",
+              OneOrEach(AT(assume.position_noise), kJoint),
+              "noise on the position", "%"),
+      Assumed("sensors", "velocity_noise",
+              OneOrEach(AT(assume.velocity_noise), kJoint),
+              "noise on the speed", "%/s"),
+      Assumed("sensors", "position_resolution",
+              OneOrEach(AT(assume.position_resolution), kJoint),
+              "resolution of the position", "%"),
+      Assumed("sensors", "velocity_resolution",
+              OneOrEach(AT(assume.velocity_resolution), kJoint),
+              "resolution of the speed", "%/s"),
+      Assumed("plant", "viscous_friction",
+              OneOrEach(AT(assume.viscous_friction), kJoint),
+              "viscous friction"),
+      Assumed("plant", "coulomb_friction",
+              OneOrEach(AT(assume.coulomb_friction), kJoint), "dry friction"),
+      Assumed("plant", "friction_velocity",
+              Number(AT(assume.friction_velocity), kPositive),
+              "speed of dry friction"),
       {"controller.integral", kDesign, KeyType(ReadIntegral, WriteIntegral),
        "time constant of the integral action", "s", "time constant, s"},
       {"controller.friction", kDesign,

@@ -39,7 +39,7 @@ void ReadDrives(const Value& value, Reading& in) {
   const Document& document = *in.document;
   const Node* law = document.Find("controller.law");
   in.system.gains_given = document.Find("controller.kv") != nullptr ||
-                          (law != nullptr && law->text == "lqr" &&
+                          (law != nullptr && law->text == kLqrLaw &&
                            document.Find("controller.weights") != nullptr);
   if (auto& base = in.system.request.base)
     base->has_gains = in.system.gains_given;

@@ -66,11 +66,11 @@ KeyType Flag(Member<bool> at) {
 }
 
 KeyType PluginParameters(Member<Parameters> at, Member<std::string> plugin,
-                         bool with_defaults) {
+                         PluginKind kind, bool with_defaults) {
   const auto read = [=](const Value& value, Reading& in) {
     std::vector<ParameterSpec> specs;
     if (!plugin(in).empty())
-      specs = in.registry->Find(plugin(in)).info.parameters;
+      specs = in.registry->Find(plugin(in), kind).info.parameters;
     value.WithKeys(NamesOf(specs));
     for (const ParameterSpec& spec : specs) {
       if (with_defaults && !spec.designed())

@@ -4,8 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/scenario/keys.h"
-#include "kinshape/shaping/linear_algebra.h"
 
 // clang-format off
 #define AT(member) (+[](Scenario& s) -> auto& { return s.member; })
@@ -144,7 +144,7 @@ KeyType Section();
 KeyType Flag(Member<bool> at);
 // The parameters that the named plugin declares.
 KeyType PluginParameters(Member<Parameters> at, Member<std::string> plugin,
-                         bool with_defaults);
+                         PluginKind kind, bool with_defaults = true);
 
 const LoadedPlugin& ReadPlugin(const Value& name, const Reading& in,
                                PluginKind kind);

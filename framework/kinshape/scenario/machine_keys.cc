@@ -188,7 +188,7 @@ std::vector<Key> MachineKeys() {
        KeyType(ReadSystemPlugin, Written(AT(system.plugin)))},
       {"system.parameters", kMachine,
        PluginParameters(AT(system.request.parameters), AT(system.plugin),
-                        true)},
+                        PluginKind::kSystem)},
       {"system.coordinates", kMachine, TypedPart("coordinates")},
       {"system.units", kMachine, TypedPart("units")},
       {"system.free", kMachine, TypedPart("free")},

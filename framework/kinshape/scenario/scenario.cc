@@ -152,6 +152,23 @@ Document WriteScenario(const Scenario& scenario) {
           "scenario.yaml"};
 }
 
+void EraseRepeatedAssumptions(const Scenario& scenario, Document& document) {
+  Scenario stated = scenario;
+  stated.effects.dead_zone.conservativeResizeLike(0 *
+                                                  scenario.assume.dead_zone);
+  const Document full = WriteScenario(stated);
+  for (const Node& assumed : full.Find("controller.assume")->children) {
+    for (const std::string section : {"actuators.", "sensors.", "plant."}) {
+      const Node* flaw = full.Find(section + assumed.key);
+      if (flaw != nullptr && flaw->Inline() == assumed.Inline())
+        document.Erase("controller.assume." + assumed.key);
+    }
+  }
+  if (const Node* rest = document.Find("controller.assume");
+      rest != nullptr && rest->children.empty())
+    document.Erase("controller.assume");
+}
+
 std::string Fingerprint(const Scenario& scenario, Step step) {
   // A law that is named may not give way to another.
   std::string text =

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
 
 namespace kinshape {
 namespace {

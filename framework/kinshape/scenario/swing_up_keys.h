@@ -5,16 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "kinshape/control/swing_up/plan.h"
+#include "kinshape/design/settings.h"
 #include "kinshape/scenario/value.h"
 
 namespace kinshape {
-
-struct SwingUpChoice {
-  SwingWeights weights;
-  std::vector<Plan> plans = {};  // For each target, one from each rest pose.
-  bool replan = false;
-};
 
 // Returns nullopt if the key is absent or false.
 std::optional<SwingUpChoice> ReadSwingUp(

@@ -9,20 +9,20 @@ namespace kinshape {
 
 // Raised whenever the layout of a type in the SDK changes. A plugin built for
 // another version is refused before any of its objects is touched.
-inline constexpr int kInterfaceVersion = 8;
+inline constexpr int kInterfaceVersion = 9;
 
 enum class Range { kAny, kPositive, kNonNegative };
 
 struct ParameterSpec {
   std::string name;
-  // For a solver it may be NaN. The parameter then has no default, and the
-  // automatic design chooses it: see SolverPlugin::FirstGuess.
+  // For a solver or a law it may be NaN. The parameter then has no default, and
+  // is designed: see SolverPlugin::FirstGuess and LawPlugin::Propose.
   double default_value = 0;
   std::string unit;
   std::string meaning;
   Range range = Range::kAny;
-  // If this is not zero, `tune` varies this solver parameter, and takes a
-  // change of this size as a large one.
+  // If this is not zero, `tune` varies this parameter of a solver or a law, and
+  // takes a change of this size as a large one.
   double tuning_step = 0;
 
   bool designed() const { return std::isnan(default_value); }
@@ -39,9 +39,10 @@ struct PluginInfo {
   std::vector<ParameterSpec> parameters = {};
 };
 
-enum class PluginKind { kSystem, kSolver };
+enum class PluginKind { kSystem, kSolver, kLaw };
 
-// The base of SystemPlugin and SolverPlugin. All methods must be thread-safe.
+// The base of SystemPlugin, SolverPlugin and LawPlugin. All methods must be
+// thread-safe.
 class Plugin {
  public:
   virtual ~Plugin() = default;

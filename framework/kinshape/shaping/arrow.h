@@ -1,7 +1,7 @@
 #pragma once
 
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/sdk/solver.h"
-#include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
 

@@ -1,19 +1,30 @@
 // The header for a loop of one's own: LoadLaw, Workbench and Experiment.
 #pragma once
 
-#include "kinshape/control/lqr_law.h"
 #include "kinshape/experiment/experiment.h"
 
 namespace kinshape {
 
 // Values of Scenario::law, for programs that name them so.
 struct LawKind {
-  static constexpr const char* kShaping = "shaping";
-  static constexpr const char* kLqr = "lqr";
+  static constexpr const char* kShaping = kShapingLaw;
+  static constexpr const char* kLqr = kLqrLaw;
 };
 
 // Programs written for 0.2.0 could reach these names.
-using Brief = DesignProblem;
+struct Brief {
+  const Registry& registry;
+  Machine model;
+  Limits limits;
+  Scenario scenario;
+  ParallelOptions crew = {};
+
+  const SystemInfo& info() const { return model.system->info(); }
+  Linearization AtTarget() const { return {*model.system, scenario.target}; }
+  Brief With(Scenario other) const {
+    return {registry, model, limits, std::move(other), crew};
+  }
+};
 using Crew = ParallelOptions;
 using Design = Experiment;
 using Figure = Metric;

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <numbers>
 
-#include "kinshape/control/runtime_law.h"
-#include "kinshape/experiment/design.h"
-#include "kinshape/experiment/families/family.h"
+#include "kinshape/design/checks/checks.h"
+#include "kinshape/design/design.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/loop/trial.h"
-#include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/checks/volume.h"
 #include "kinshape/study/sweep.h"
 #include "kinshape/support/parallel.h"
@@ -114,19 +112,18 @@ Summary RunUntilDecided(const Experiment& run, bool outcome_only) {
   return simulation.summary();
 }
 
-DesignFigures FiguresOf(const DesignProblem& problem, const Law& law,
+DesignFigures FiguresOf(const Experiment& base, const Law& law,
                         const Goal& goal, bool quick) {
   DesignFigures figures{.decay_rate = -ClosedLoopPoles(law)[0].real()};
   if (goal.objective != kRegionVolume) return figures;
   figures.region_volume = 0;
-  if (law.shaping() == nullptr || law.local().correction() != nullptr)
-    return figures;
+  if (!HasSafeLevel(law)) return figures;
   const Basin basin =
-      EstimateBasin(*law.shaping(), problem.limits,
-                    ObstaclesOf(problem.model, problem.scenario),
+      EstimateBasin(*law.shaping(), base.limits,
+                    ObstaclesOf(base.model, ConstraintsOf(base.scenario)),
                     quick ? 1 : kThoroughSearches);
   figures.region_volume =
-      VolumeInBox(*law.shaping(), basin, *problem.scenario.region,
+      VolumeInBox(*law.shaping(), basin, *base.scenario.region,
                   quick ? kQuickVolumeSamples : kVolumeSamples);
   return figures;
 }
@@ -137,15 +134,13 @@ Judge::Judge(const Document& document, Workbench& workbench)
     : workbench_(workbench),
       base_(workbench.Prepare(document)),
       goal_(document, base_.info(), base_.scenario.swing_up.has_value()),
-      problem_{workbench.registry(), base_.model, base_.limits,
-               base_.scenario} {
+      problem_(base_.ProblemFor(workbench.registry())) {
   if (!IsSoundDesign(base_)) base_.RequireValid();
   if (goal_.objective == kRegionVolume && !base_.scenario.region)
     document.Fail("tune.maximize",
                   "give the box that the volume is measured in, as region: {q: "
                   "[1, 1], v: [5, 5]}");
-  if (goal_.objective == kRegionVolume &&
-      (base_.shaping_law() == nullptr || base_.scenario.correction))
+  if (goal_.objective == kRegionVolume && !HasSafeLevel(*base_.laws[0]))
     document.Fail("tune.maximize",
                   "only energy shaping without a correction has a safe level "
                   "set; maximize settled_share instead");
@@ -153,25 +148,17 @@ Judge::Judge(const Document& document, Workbench& workbench)
 }
 
 double Judge::Score(const ControllerSettings& candidate) const {
-  const DesignProblem problem = problem_.With(candidate);
   ControllerDesign design(candidate);
   Performance performance(base_.scenario.simulation.duration);
   try {
-    if (!FamilyOf(candidate).IsPlausible(problem)) return kUnusable;
-    design = BuildLaws(problem);
+    design = BuildController(problem_.With(candidate), &motions_);
     if (!design.valid()) return kUnusable;
-    const Stepping& stepping = base_.scenario.simulation;
-    if (CheckPoles(*design.laws[0], stepping.InputPeriod()).verdict !=
-        Verdict::kPass)
+    const Law& law = design.laws[0]->local();
+    if (CheckPoles(law, problem_.sampling.period()).verdict != Verdict::kPass)
       return kUnusable;
     if (goal_.NeedsDesignFigures())
-      performance.figures =
-          FiguresOf(problem, *design.laws[0], goal_, /*quick=*/true);
+      performance.figures = FiguresOf(base_, law, goal_, /*quick=*/true);
     if (!goal_.NeedsRuns()) return goal_.Cost(performance, kBoundMargin);
-    design.repertoires = libraries_;
-    AssembleControllers(problem, design);
-    design.laws[0] = design.laws[0]->assembled()->WithReferencesOf(
-        *base_.laws[0]->assembled());
   } catch (const InputError&) {
     return kUnusable;
   }
@@ -191,7 +178,7 @@ std::optional<ControllerSettings> Judge::AdoptSwingUp(
   const Experiment design =
       workbench_.Prepare(WriteScenario(base_.scenario.With(candidate)));
   if (!design.valid()) return std::nullopt;
-  libraries_ = design.repertoires;
+  motions_.repertoires = design.repertoires;
   return design.scenario;
 }
 
@@ -215,7 +202,7 @@ std::optional<Performance> Judge::Confirm(const ControllerSettings& candidate,
   for (const Summary& summary : summaries) performance.Add(summary);
   if (goal_.NeedsDesignFigures())
     performance.figures =
-        FiguresOf(problem_, *design.laws[0], goal_, /*quick=*/false);
+        FiguresOf(base_, *design.laws[0], goal_, /*quick=*/false);
   return performance;
 }
 

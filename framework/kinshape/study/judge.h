@@ -43,8 +43,7 @@ class Judge {
   Goal goal_;
   DesignProblem problem_;
   std::vector<Experiment> runs_;
-  std::vector<std::shared_ptr<const TrajectoryLibrary>> libraries_ =
-      base_.repertoires;
+  CheckedLaws motions_ = base_;
 };
 
 }  // namespace kinshape

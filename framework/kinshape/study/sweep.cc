@@ -6,10 +6,9 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/experiment/families/family.h"
+#include "kinshape/design/design.h"
 #include "kinshape/scenario/key_types.h"
 #include "kinshape/scenario/keys.h"
-#include "kinshape/shaping/law/shaping_law.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
@@ -216,14 +215,21 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
     design_has_formulas =
         RestoreFormulas(document, filled.constants, document_);
   const bool constants_vary_design = design_has_formulas && Varies("constants");
-  if (constants_vary_design || Varies("system") || Varies("actuators.drives") ||
-      Varies("controller.weights") || Varies("controller.target"))
-    ReopenDesign(document, full);
+  redesigns_ = constants_vary_design || Varies("system") ||
+               Varies("actuators.drives") || Varies("controller.weights") ||
+               Varies("controller.target") || Varies("controller.assume");
+  if (redesigns_) ReopenDesign(document, full);
+  // An assumption that is left out would follow each run's own flaws.
+  for (const Node& assumed : full.Find("controller.assume")->children) {
+    const std::string path = "controller.assume." + assumed.key;
+    if (document_.Find(path) == nullptr) document_.Set(path, assumed);
+  }
+  // A message then names a line of the sweep's own scenario.yaml.
+  if (redesigns_) document_ = Document::Parse(document_.Yaml(), full.file());
   for (const SweepAxis& axis : axes_) MakeRoomFor(axis.key, full, document_);
-  if (const DesignProblem problem{workbench.registry(), base_.model,
-                                  base_.limits, base_.request};
-      Varies("controller.weights") &&
-      !FamilyOf(base_.request).UsesWeights(problem))
+  if (Varies("controller.weights") &&
+      !UsesWeights(ProblemOf(workbench.registry(), base_.request, base_.model,
+                             base_.limits)))
     base_.warnings.emplace_back(kIdleWeights);
   if (!reseeds_ && base_.valid())
     start_entries_ = StartEntries(axes_, base_.info().joints());
@@ -240,11 +246,11 @@ std::optional<RunSetup> Sweep::FromBase(
                            : setup.initial_v)[start_entries_[i] % n] =
         values[i];
   }
-  const ShapingLaw* law = base_.law_to_start_in();
   Control control;
-  if (law != nullptr && !law->MakeController()->Evaluate(
-                            setup.initial_q - base_.TurnsAt(setup.initial_q),
-                            Vector::Zero(n), control))
+  if (!base_.scenario.swing_up && !base_.own_controller &&
+      !setup.law->local().MakeController()->Evaluate(
+          setup.initial_q - base_.TurnsAt(setup.initial_q), Vector::Zero(n),
+          control))
     return std::nullopt;
   return setup;
 }
@@ -256,7 +262,7 @@ bool Sweep::Varies(const std::string& key) const {
 }
 
 // Each run is then made from the request, and so is designed as it would be if
-// it were run alone.
+// it were run alone with the base's assumptions.
 void Sweep::ReopenDesign(const Document& written, const Document& full) {
   Document request(Node::Map(), full.file());
   request.Set("format", *full.Find("format"));
@@ -274,8 +280,7 @@ void Sweep::ReopenDesign(const Document& written, const Document& full) {
     if (needed && full.Find(path) != nullptr)
       request.Set(path, *full.Find(path));
   }
-  // A message then names a line of the sweep's own scenario.yaml.
-  document_ = Document::Parse(request.Yaml(), full.file());
+  document_ = request;
 }
 
 std::vector<std::string> Sweep::Keys() const {

@@ -35,6 +35,8 @@ class Sweep {
   std::int64_t size() const { return size_; }
   std::int64_t samples() const { return samples_; }
   std::uint64_t seed() const { return seed_; }
+  // Whether each run has its open numbers designed anew.
+  bool redesigns() const { return redesigns_; }
 
   // The keys that differ between runs: the axes', then sensors.seed if each
   // draw gets its own noise.
@@ -57,6 +59,7 @@ class Sweep {
   std::int64_t size_ = 1;
   std::uint64_t seed_ = 0;
   bool reseeds_ = false;
+  bool redesigns_ = false;
   // The entry of (q, v) that each axis varies; empty unless all vary one.
   std::vector<int> start_entries_;
 };

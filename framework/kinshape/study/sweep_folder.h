@@ -43,6 +43,7 @@ class SweepFolder {
   SweepFolder(const Sweep& sweep, const std::filesystem::path& folder,
               bool overwrite);
 
+  const std::filesystem::path& path() const { return folder_; }
   std::int64_t done() const { return done_; }
   void Append(const std::string& line);
 

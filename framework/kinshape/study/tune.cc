@@ -10,10 +10,11 @@
 
 #include <nlohmann/json.hpp>
 
-#include "kinshape/experiment/families/family.h"
+#include "kinshape/design/default_weights.h"
+#include "kinshape/design/design.h"
+#include "kinshape/math/minimize.h"
 #include "kinshape/study/judge.h"
 #include "kinshape/support/interrupt.h"
-#include "kinshape/support/minimize.h"
 #include "kinshape/support/parallel.h"
 #include "kinshape/support/random.h"
 
@@ -23,6 +24,12 @@ namespace {
 struct Candidate {
   ControllerSettings settings;
   double cost = kInfinity;
+
+  ControllerSettings With(const LawSettings& numbers) const {
+    ControllerSettings other = settings;
+    static_cast<LawSettings&>(other) = numbers;
+    return other;
+  }
 };
 
 void SortByCost(std::vector<Candidate>& candidates) {
@@ -44,6 +51,10 @@ class Tuner {
     const Candidate original{base_.scenario};
     const Performance before = *judge_.Confirm(original.settings, jobs);
     const int size = Around(original).size;
+    if (size == 0)
+      base_.document.Fail("controller.law",
+                          "this law has no number to tune; give one of its "
+                          "parameters a positive range or a tuning step");
     const double suited =
         60.0 * size * size / std::sqrt(static_cast<double>(judge_.runs()));
     total_ = goal_.evaluations > 0
@@ -96,7 +107,7 @@ class Tuner {
 
  private:
   Neighbourhood Around(const Candidate& center) const {
-    return family_.Around(judge_.problem().With(center.settings));
+    return NeighbourhoodOf(judge_.problem().With(center.settings));
   }
 
   // Each other weight needs a search for a plan, so they are tried in a few
@@ -146,22 +157,21 @@ class Tuner {
       };
       // With more than two joints such a design is a search of its own, so
       // there are few.
-      std::vector<ControllerSettings> redesigned;
-      if (!defaults.empty() && index % 2 == 1 &&
+      std::vector<LawSettings> redesigned;
+      if (near.elsewhere && !defaults.empty() && index % 2 == 1 &&
           (model_.joints() == 2 || index < 40)) {
         Random unspent = random;
-        redesigned = family_.Redesign(
-            judge_.problem(),
-            ScaleWeights(
-                defaults[0],
-                draw(2 * model_.joints() + base_.info().input_count(), 1.5)));
+        redesigned = near.elsewhere(ScaleWeights(
+            defaults[0],
+            draw(2 * model_.joints() + base_.info().input_count(), 1.5)));
         if (redesigned.empty()) random = unspent;
       }
       if (!redesigned.empty()) {
-        pool[index].settings = redesigned[index / 2 % redesigned.size()];
+        pool[index].settings =
+            original.With(redesigned[index / 2 % redesigned.size()]);
       } else if (index > 0) {
         pool[index].settings =
-            near.at(draw(near.size, random.Uniform(0.2, 1.5)));
+            original.With(near.at(draw(near.size, random.Uniform(0.2, 1.5))));
       }
       pool[index].cost = Score(pool[index].settings);
     });
@@ -196,7 +206,7 @@ class Tuner {
     const auto at = [&](const std::vector<double>& x) {
       const Eigen::VectorXd turned =
           axes * Eigen::Map<const Eigen::VectorXd>(x.data(), size);
-      return near.at({turned.begin(), turned.end()});
+      return start.With(near.at({turned.begin(), turned.end()}));
     };
     const Minimum minimum = Minimize(
         [&](const std::vector<double>& x, std::vector<double>& /*gradient*/) {
@@ -220,7 +230,7 @@ class Tuner {
   Judge judge_;
   const Experiment& base_ = judge_.base();
   const Goal& goal_ = judge_.goal();
-  const LawFamily& family_ = FamilyOf(base_.scenario);
+
   const Linearization model_ = judge_.problem().AtTarget();
   std::mutex mutex_;
   std::function<void(std::int64_t, std::int64_t)> progress_;

@@ -29,7 +29,7 @@ inline constexpr const char* kBoundsMissed =
 
 Json TunedJson(const Tuned& tuned);
 
-// Searches Md, Kp and Kv (for the LQR, its weights) on the model plant, over
+// Searches the coordinates of the scenario's law on the model plant, over
 // the scenario's start or all the runs of its sweep. The result does not depend
 // on `jobs`. At Ctrl-C it returns the best so far. Throws InputError.
 Tuned Tune(

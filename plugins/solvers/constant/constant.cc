@@ -1,9 +1,9 @@
 // For systems where a constant Md already solves the kinetic equation.
 #include <cmath>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/shaping/curves.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {

@@ -3,9 +3,9 @@
 // equations.
 #include <string>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/sdk/solver.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/formula.h"
 #include "kinshape/support/text.h"
 

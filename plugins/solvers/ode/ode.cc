@@ -9,10 +9,10 @@
 
 #include <boost/math/quadrature/gauss.hpp>
 
+#include "kinshape/math/chebyshev.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/shaping/arrow.h"
 #include "kinshape/shaping/curves.h"
-#include "kinshape/shaping/curves/chebyshev.h"
-#include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {

@@ -10,9 +10,9 @@
 
 #include <boost/math/quadrature/gauss.hpp>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/sdk/solver.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

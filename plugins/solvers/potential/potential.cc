@@ -1,8 +1,8 @@
 // Potential shaping: Md = M, and Vd is V with a spring on the driven joints and
 // the linear term that moves its minimum to the target.
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/sdk/solver.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {

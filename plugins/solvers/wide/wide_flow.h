@@ -6,10 +6,10 @@
 #include <memory>
 #include <utility>
 
+#include "kinshape/math/sized.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/shaping/curves/curvature.h"
 #include "kinshape/shaping/curves/flow.h"
-#include "kinshape/shaping/mechanics.h"
-#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "kinshape/sdk/system.h"
-#include "link.h"
+#include "spatial.h"
 
 namespace kinshape {
 

@@ -2,8 +2,8 @@
 // MuJoCo's compiled model, because the law needs exact derivatives of M.
 #include <utility>
 
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "tree.h"
 
 namespace kinshape {
@@ -11,8 +11,8 @@ namespace {
 
 class SceneSystem final : public System {
  public:
-  SceneSystem(SceneSource source, const SceneModel& scene)
-      : source_(std::move(source)), info_(scene.info()), tree_(scene) {
+  explicit SceneSystem(SceneSource source)
+      : source_(std::move(source)), tree_(source_), info_(tree_.info) {
     if (info_.free_count() == 1) {
       info_.MarkFree(FreeJoint());
     } else {
@@ -72,8 +72,8 @@ class SceneSystem final : public System {
   }
 
   SceneSource source_;
-  SystemInfo info_;
   Tree tree_;
+  SystemInfo info_;
 };
 
 class ScenePlugin final : public SystemPlugin {
@@ -102,7 +102,7 @@ class ScenePlugin final : public SystemPlugin {
     source.base = request.base;
     source.mass_scale = request.parameters.at("mass_scale");
     source.tip_mass_scale = request.parameters.at("tip_mass_scale");
-    return std::make_shared<SceneSystem>(source, SceneModel(source));
+    return std::make_shared<SceneSystem>(source);
   }
 };
 

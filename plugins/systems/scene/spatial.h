@@ -1,20 +1,8 @@
 // Featherstone's spatial vectors (Rigid Body Dynamics Algorithms).
 #pragma once
 
-#include "kinshape/shaping/sized.h"
-
+#include "kinshape/plant/rigid_bodies.h"
 namespace kinshape {
-
-using Vector3 = Sized<3>;
-using Matrix3 = Sized<3, 3>;
-
-inline Vector3 Triple(double x, double y, double z) {
-  Vector3 triple;
-  triple[0] = x;
-  triple[1] = y;
-  triple[2] = z;
-  return triple;
-}
 
 inline Matrix3 OfColumns(const Vector3& x, const Vector3& y, const Vector3& z) {
   return Matrix3::From(3, 3, [&](int i, int j) {
@@ -25,13 +13,6 @@ inline Matrix3 OfColumns(const Vector3& x, const Vector3& y, const Vector3& z) {
 inline Vector3 Cross(const Vector3& a, const Vector3& b) {
   return Triple(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2],
                 a[0] * b[1] - a[1] * b[0]);
-}
-
-inline Matrix3 PointInertia(double mass, const Vector3& at) {
-  const double square = Dot(at, at);
-  return Matrix3::From(3, 3, [&](int i, int j) {
-    return mass * ((i == j ? square : 0) - at[i] * at[j]);
-  });
 }
 
 // A twist, or a wrench or momentum.

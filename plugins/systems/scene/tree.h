@@ -1,9 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
-#include "kinshape/plant/scene_model.h"
 #include "link_pair.h"
 
 namespace kinshape {
@@ -11,10 +9,13 @@ namespace kinshape {
 // M, V and G of a scene with their exact derivatives, which MuJoCo does not
 // give. The numbers come from MuJoCo's compiled model, and the host checks the
 // result against MuJoCo's dynamics. Immutable.
-class Tree {
+class Tree : public RigidBodies {
  public:
-  // Throws InputError if the scene has a force that this leaves out.
-  explicit Tree(const SceneModel& scene);
+  explicit Tree(const SceneSource& source) : RigidBodies(source) {
+    if (links.size() == 2 && info.input_count() == 1 && links[1].parent == 0 &&
+        lifts.empty() && thrusters.empty())
+      pair_.emplace(links[0], links[1], gravity, reference_input_matrix);
+  }
 
   // These two implement System::Evaluate and System::Coast.
   void Evaluate(const Vector& q, Terms& terms) const {
@@ -29,32 +30,11 @@ class Tree {
  private:
   struct Pose;
 
-  // An actuator that pushes on a point of a link, and turns with it.
-  struct Thruster {
-    int input;
-    int link;
-    Vector3 position;  // From the link's anchor.
-    Vector3 force;
-    Vector3 torque;
-  };
-
-  // What `gravcomp` adds to a body: a force that keeps its direction.
-  struct Lift {
-    int link;
-    Vector3 position;  // From the link's anchor.
-    Vector3 force;
-  };
-
   void Walk(const Vector& q, Terms& terms) const;
   bool WalkCoasting(const Vector& q, const Vector& p, int k,
                     Coasting& coasting) const;
   void AddLiftsAndThrusters(const Pose& pose, Terms& terms) const;
 
-  std::vector<Link> links_;
-  std::vector<Lift> lifts_;
-  std::vector<Thruster> thrusters_;
-  Vector3 gravity_;
-  Matrix reference_input_matrix_;
   std::optional<LinkPair> pair_;  // Set if the tree is a plain two-link chain.
 };
 

@@ -81,22 +81,22 @@ struct Tree::Pose {
 };
 
 KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
-  const int n = static_cast<int>(links_.size());
-  const Pose pose(links_, q);
+  const int n = static_cast<int>(links.size());
+  const Pose pose(links, q);
   const PerJoint<Spatial>& twist = pose.twist;
   terms.potential = 0;
   for (int j = 0; j < n; ++j) {
-    const Link& link = links_[j];
+    const Link& link = links[j];
     const double stretch = q[j] - link.spring_rest;
     terms.potential +=
         0.5 * link.stiffness * stretch * stretch -
-        Dot(gravity_, pose.own[j].moment + link.mass * pose.origin);
+        Dot(gravity, pose.own[j].moment + link.mass * pose.origin);
     terms.potential_gradient[j] =
-        link.stiffness * stretch - Dot(gravity_, pose.momentum[j].linear);
+        link.stiffness * stretch - Dot(gravity, pose.momentum[j].linear);
     terms.inertia_gradient[j].setZero();
   }
   terms.inertia.setZero();
-  pose.AddInertia(links_, terms.inertia);
+  pose.AddInertia(links, terms.inertia);
 
   for (int l = n - 1; l > 0; --l) {
     // The joints from l to the root, the momentum that each gives to what l
@@ -105,11 +105,11 @@ KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
     PerJoint<Spatial> momentum;
     PerJoint<Spatial> turned;
     int depth = 0;
-    for (int j = l; j >= 0; j = links_[j].parent, ++depth) {
+    for (int j = l; j >= 0; j = links[j].parent, ++depth) {
       chain[depth] = j;
       momentum[depth] =
           j == l ? pose.momentum[l] : pose.composite[l] * twist[j];
-      if (j != l && links_[j].parent >= 0)
+      if (j != l && links[j].parent >= 0)
         turned[depth] = twist[j].CrossForce(pose.momentum[l]);
     }
     for (int upper = 1; upper < depth; ++upper) {
@@ -126,28 +126,28 @@ KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
       }
     }
   }
-  Store(View<kAny, kAny>(reference_input_matrix_), terms.input_matrix);
+  Store(View<kAny, kAny>(reference_input_matrix), terms.input_matrix);
   AddLiftsAndThrusters(pose, terms);
 }
 
 [[gnu::noinline]] void Tree::AddLiftsAndThrusters(const Pose& pose,
                                                   Terms& terms) const {
-  for (const Lift& lift : lifts_) {
+  for (const Lift& lift : lifts) {
     const Vector3 at =
         pose.anchor[lift.link] + pose.rotation[lift.link] * lift.position;
     terms.potential -= Dot(lift.force, at + pose.origin);
-    for (int j = lift.link; j >= 0; j = links_[j].parent)
+    for (int j = lift.link; j >= 0; j = links[j].parent)
       terms.potential_gradient[j] -=
           pose.twist[j].Power({Cross(at, lift.force), lift.force});
   }
-  for (const Thruster& thruster : thrusters_) {
+  for (const Thruster& thruster : thrusters) {
     const Matrix3& axes = pose.rotation[thruster.link];
     const Vector3 force = axes * thruster.force;
     const Spatial wrench{
         axes * thruster.torque +
             Cross(pose.anchor[thruster.link] + axes * thruster.position, force),
         force};
-    for (int j = thruster.link; j >= 0; j = links_[j].parent)
+    for (int j = thruster.link; j >= 0; j = links[j].parent)
       terms.input_matrix(j, thruster.input) = pose.twist[j].Power(wrench);
   }
 }
@@ -156,12 +156,12 @@ KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
 // j's parent, by dS_j/dt. So nothing here takes more than n^2 steps.
 KINSHAPE_INNER_LOOP bool Tree::WalkCoasting(const Vector& q, const Vector& p,
                                             int k, Coasting& coasting) const {
-  if (!lifts_.empty()) return false;
-  const int n = static_cast<int>(links_.size());
-  const Pose pose(links_, q);
+  if (!lifts.empty()) return false;
+  const int n = static_cast<int>(links.size());
+  const Pose pose(links, q);
   const PerJoint<Spatial>& twist = pose.twist;
   auto inertia = Sized<kAny, kAny>::Zero(n, n);
-  pose.AddInertia(links_, inertia);
+  pose.AddInertia(links, inertia);
   const Sized<kAny, kAny> inverse = Inverted(inertia);
   const Sized<kAny> v = inverse * View<kAny>(p);
 
@@ -171,17 +171,17 @@ KINSHAPE_INNER_LOOP bool Tree::WalkCoasting(const Vector& q, const Vector& p,
   PerJoint<Spatial> change;    // Its derivative by q_j.
   for (int j = 0; j < n; ++j) {
     velocity[j] = twist[j] * v[j];
-    if (links_[j].parent >= 0)
-      velocity[j] = velocity[j] + velocity[links_[j].parent];
+    if (links[j].parent >= 0)
+      velocity[j] = velocity[j] + velocity[links[j].parent];
     drift[j] = velocity[j].CrossMotion(twist[j]);
     momentum[j] = pose.own[j] * velocity[j];
   }
   auto slopes = Sized<kAny, kAny>::Zero(n, n);  // d(-M v)/dq at constant v.
   for (int l = n - 1; l >= 0; --l) {
-    const int parent = links_[l].parent;
+    const int parent = links[l].parent;
     change[l] = twist[l].CrossForce(momentum[l]) + pose.composite[l] * drift[l];
     slopes(l, l) = -pose.momentum[l].Power(drift[l]);
-    for (int j = parent; j >= 0; j = links_[j].parent) {
+    for (int j = parent; j >= 0; j = links[j].parent) {
       slopes(l, j) = -pose.momentum[l].Power(drift[j]);
       slopes(j, l) = -twist[j].Power(change[l]);
     }
@@ -196,22 +196,22 @@ KINSHAPE_INNER_LOOP bool Tree::WalkCoasting(const Vector& q, const Vector& p,
       View<kAny, kAny>(coasting.velocity_jacobian);
   coasting.kinetic_slope = 2 * drift[k].Power(momentum[k]);
   coasting.potential_slope =
-      links_[k].stiffness * (q[k] - links_[k].spring_rest) -
-      Dot(gravity_, pose.momentum[k].linear);
+      links[k].stiffness * (q[k] - links[k].spring_rest) -
+      Dot(gravity, pose.momentum[k].linear);
 
   const auto carries = [&](int upper, int lower) {
-    while (lower > upper) lower = links_[lower].parent;
+    while (lower > upper) lower = links[lower].parent;
     return lower == upper;
   };
   for (int j = 0; j < n; ++j) {
     double kinetic = -by_velocity[j];
-    double potential = j == k ? links_[k].stiffness : 0;
+    double potential = j == k ? links[k].stiffness : 0;
     const int upper = std::min(j, k);
     const int lower = std::max(j, k);
     if (carries(upper, lower)) {
       kinetic += drift[upper].Power(change[lower]);
       potential -= Dot(
-          gravity_, Cross(twist[upper].angular, pose.momentum[lower].linear));
+          gravity, Cross(twist[upper].angular, pose.momentum[lower].linear));
     }
     coasting.kinetic_slope_gradient[j] = 2 * kinetic;
     coasting.potential_slope_gradient[j] = potential;

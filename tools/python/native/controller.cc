@@ -11,8 +11,8 @@
 #define NPY_NO_DEPRECATED_API NPY_2_0_API_VERSION
 #include <numpy/arrayobject.h>
 
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/plant/base/state_reader.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "python/native/bindings.h"

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "kinshape/control/runtime_law.h"
+#include "kinshape/runtime/runtime_law.h"
 #include "kinshape/shaping/arrow.h"
 #include "kinshape/support/cancellation.h"
 #include "python/native/await.h"
@@ -62,9 +62,10 @@ void FillLaw(const Prepared& prepared, const Points& positions,
 const ShapingLaw& RequireShaping(const Prepared& prepared) {
   const ShapingLaw* law = prepared.ValidLaw()->shaping();
   if (law == nullptr) {
-    prepared.experiment.document.Fail("controller.law",
-                                      "this law shapes no energy, so it has no "
-                                      "Md or Vd; hd gives its cost to go");
+    prepared.experiment.document.Fail(
+        "controller.law",
+        "this law shapes no energy, so it has no "
+        "Md or Vd; hd gives any energy that it has");
   }
   return *law;
 }

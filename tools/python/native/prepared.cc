@@ -9,13 +9,12 @@
 
 #include <nlohmann/json.hpp>
 
-#include "kinshape/experiment/families/family.h"
 #include "kinshape/experiment/first_scenario.h"
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/experiment/results.h"
 #include "kinshape/experiment/target_notes.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/plant/callbacks.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/names.h"
 #include "python/native/await.h"
 #include "python/native/bindings.h"
@@ -46,7 +45,7 @@ std::unique_ptr<Prepared> PrepareOn(Bench bench, Document document) {
 Json FactsJson(const Experiment& experiment) {
   const Scenario& scenario = experiment.scenario;
   Json facts{{"system", scenario.system.plugin},
-             {"law", FamilyOf(scenario).Label(scenario)},
+             {"law", LawLabel(scenario)},
              {"valid", experiment.valid()},
              {"coordinates", NamesOf(experiment.info().coordinates)},
              {"inputs", NamesOf(experiment.info().inputs)},
@@ -138,8 +137,9 @@ void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared) {
            }))
       .def("with_example_run", Slow([](const Experiment& experiment) {
              experiment.RequireValid();
-             return Draft({WriteScenario(WithExampleRun(experiment)).root(),
-                           experiment.document.file()});
+             Document example = WriteScenario(WithExampleRun(experiment));
+             EraseRepeatedAssumptions(experiment.scenario, example);
+             return Draft({example.root(), experiment.document.file()});
            }));
 }
 

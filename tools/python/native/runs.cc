@@ -48,7 +48,8 @@ nb::tuple RunScenario(const Prepared& prepared, const Folder& out, bool force,
                       nb::handle function) {
   Experiment experiment = prepared.experiment;
   if (!function.is_none())
-    UseOwnController(OwnFunction(function, experiment.info()), experiment);
+    UseOwnController(OwnFunction(function, experiment.info()),
+                     *prepared.bench.registry, experiment);
   experiment.RequireValid();
   LogFormatter formatter = LogFormatterOf(experiment);
   std::vector<double> rows;

@@ -4,9 +4,9 @@
 // condition and solution in their place; `kinshape check` tests the answer.
 #include <cmath>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/sdk/solver.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/natural_scale.h"
 #include "kinshape/plant/mujoco_api.h"
-#include "kinshape/shaping/design/default_weights.h"
-#include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
 namespace {
@@ -119,7 +119,8 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
                   "motions near the target; the model leaves out {}",
                   LeftOut(base)) +
           scrub,
-      "system.base"};
+      "system.base",
+      Check::kScene};
   if (difference <= kClose) return finding;
   finding.Fail(
       fmt::format("near the target the file moves {} otherwise than the model, "

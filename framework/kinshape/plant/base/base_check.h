@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kinshape/plant/plant.h"
-#include "kinshape/shaping/checks/finding.h"
+#include "kinshape/sdk/finding.h"
 
 namespace kinshape {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 
 namespace kinshape {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "kinshape/model/mechanics.h"
 #include "kinshape/plant/changes.h"
 #include "kinshape/plant/files/scene_files.h"
 #include "kinshape/plant/scene_dynamics.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

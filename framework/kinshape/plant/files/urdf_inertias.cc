@@ -7,9 +7,9 @@
 #include <Eigen/Geometry>
 #include <fmt/format.h>
 
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/plant/files/urdf.h"
 #include "kinshape/plant/mujoco_api.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

@@ -3,8 +3,8 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/model/limits.h"
 #include "kinshape/plant/files/urdf.h"
-#include "kinshape/shaping/limits.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

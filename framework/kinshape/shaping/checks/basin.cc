@@ -8,9 +8,9 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/design/design_parameters.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/random.h"
 

@@ -4,8 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "kinshape/shaping/checks/finding.h"
-#include "kinshape/shaping/design/default_weights.h"
+#include "kinshape/model/limits.h"
+#include "kinshape/model/natural_scale.h"
+#include "kinshape/sdk/finding.h"
 #include "kinshape/shaping/law/shaping_law.h"
 
 namespace kinshape {
@@ -19,8 +20,10 @@ struct Basin {
   std::string limited_by;
 };
 
-// Names what the machine meets at a configuration; empty if nothing.
-using Obstacles = std::function<std::string(const Vector&)>;
+// Whether the law is energy shaping with nothing added, so that Hd never rises.
+inline bool HasSafeLevel(const Law& law) {
+  return law.shaping() != nullptr && law.local().correction() == nullptr;
+}
 
 // A design that is tuned for its level finds the gaps of one search, so it
 // needs many.

@@ -5,16 +5,12 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/shaping/design/lqr.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/shaping/law/completion.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
-
-constexpr double kLawStep = 2e-5;
 
 // Returns the least f for which rest + f * spring is positive definite.
 double LeastFactor(const Matrix& rest, const Matrix& spring) {
@@ -165,128 +161,6 @@ Finding CheckHessian(const ShapingLaw& law, double rounding) {
                     finding.figure),
         fmt::format("make Kp more than {:.5g} times larger (diagonal above {})",
                     factor, ShortList(Span(least), 5)));
-  }
-  return finding;
-}
-
-Finding CheckStart(const Law& law, const Vector& q) {
-  Finding finding{.name = "start", .key = "initial.q", .check = Check::kStart};
-  Control control;
-  if (law.MakeController()->Evaluate(q, Vector::Zero(q.size()), control)) {
-    finding.figure = control.shaped_energy;
-    finding.message = "Vd at the start, which is inside the domain";
-  } else {
-    finding.verdict = Verdict::kFail;
-    finding.message = fmt::format(
-        "the start is outside the domain, where there is no controller ({}); "
-        "set controller.swing_up: true, start nearer the target, or try "
-        "controller.law: lqr, which has no edge",
-        DescribeDomain(law, DomainExtent(law)).message);
-  }
-  return finding;
-}
-
-Eigen::MatrixXd MeasuredGain(const Law& law) {
-  const Eigen::Index n = law.target().size();
-  const auto controller = law.local().MakeController();
-  return Jacobian(
-      [&](const Eigen::VectorXd& state) -> Eigen::VectorXd {
-        Control control;
-        if (!controller->Evaluate(law.target() + state.head(n), state.tail(n),
-                                  control)) {
-          return Eigen::VectorXd::Constant(law.system().info().input_count(),
-                                           kNaN);
-        }
-        return -control.u;
-      },
-      Eigen::VectorXd::Zero(2 * n), Eigen::VectorXd::Constant(2 * n, kLawStep));
-}
-
-void DropNearest(double value, std::vector<std::complex<double>>& poles) {
-  poles.erase(std::ranges::min_element(
-      poles, {}, [&](auto pole) { return std::abs(pole - value); }));
-}
-
-std::optional<Finding> CheckSpeedOnly(const Law& law) {
-  const SystemInfo& info = law.system().info();
-  const std::vector<int> joints = SpeedOnlyJoints(info);
-  if (joints.empty()) return std::nullopt;
-  Finding finding{
-      .name = "speed_only",
-      .evidence = Evidence::kSampled,
-      .figure = 0,
-      .message =
-          "relative change of the input with the positions that do not matter",
-      .key = "controller.speed_only"};
-  const auto controller = law.local().MakeController();
-  const Vector v = Vector::Constant(info.joints(), 0.01);
-  Control here;
-  Control there;
-  for (const Vector& q : SampleConfigurations(law.target(), 4, 0.01)) {
-    for (const int joint : joints) {
-      if (!controller->Evaluate(q, v, here)) continue;
-      const double change =
-          controller->Evaluate(q + 10 * Vector::Unit(q.size(), joint), v, there)
-              ? (there.u - here.u).norm() / here.u.norm()
-              : kInfinity;
-      finding.figure = std::max(finding.figure, change);
-      if (change < 1e-4) continue;
-      finding.Fail(fmt::format("the law depends on the position of '{}'",
-                               info.coordinates[joint].name),
-                   "take that position out of the design's formulas and of "
-                   "controller.correction, or out of controller.speed_only");
-    }
-  }
-  return finding;
-}
-
-std::vector<std::complex<double>> ClosedLoopPoles(const Law& law) {
-  const Linearization model(law.system(), law.target());
-  auto poles = LoopPoles(model, MeasuredGain(law), law.local().design_period());
-  for (const int joint : model.speed_only)
-    DropNearest(model.a(joint, joint), poles);
-  for (const double pole : law.added_poles()) poles.emplace_back(pole);
-  std::ranges::stable_sort(poles, {}, [](auto pole) { return -pole.real(); });
-  return poles;
-}
-
-std::string PolesText(const std::vector<std::complex<double>>& poles) {
-  std::vector<std::string> listed;
-  for (const auto& pole : poles) {
-    // Rounding splits a double pole into a pair.
-    const bool real = std::abs(pole.imag()) <= 1e-7 * std::abs(pole.real());
-    if (!real && pole.imag() > 0)
-      listed.push_back(
-          fmt::format("{:.4g} +/- {:.4g}i", pole.real(), pole.imag()));
-    if (real) listed.push_back(fmt::format("{:.4g}", pole.real()));
-  }
-  return Join(listed);
-}
-
-Finding CheckPoles(const Law& law, double period) {
-  const auto poles = ClosedLoopPoles(law);
-  double fastest = 0;
-  for (const auto& pole : poles) fastest = std::max(fastest, std::abs(pole));
-  Finding finding{.name = "poles",
-                  .figure = poles[0].real(),
-                  .message = "closed-loop poles: " + PolesText(poles),
-                  .key = "controller",
-                  .check = Check::kPoles};
-  const SystemInfo& info = law.system().info();
-  const std::string damped =
-      QuotedNames(info.coordinates, FreeJointsWith(info, Damping(info)));
-  if (!(finding.figure < -1e-10 * fastest)) {
-    finding.Fail(
-        finding.message + "; not all decay" +
-            (damped.empty() ? ""
-                            : " with the damping of " + damped + " included"),
-        "change the design");
-  } else if (fastest * period > 1 && law.local().design_period() == 0) {
-    finding.Warn(
-        finding.message,
-        fmt::format("the fastest is too quick for steps of {:g} s, so lower "
-                    "simulation.timestep and any control_period to {:.1g} s",
-                    period, 0.3 / fastest));
   }
   return finding;
 }

@@ -1,13 +1,11 @@
-// The checks of a design. Those that take a law only evaluate it, so they apply
-// to every solver, whatever its method.
+// The checks of a shaping design. Those that take a law only evaluate it, so
+// they apply to every solver, whatever its method.
 #pragma once
 
-#include <complex>
-#include <optional>
 #include <vector>
 
-#include "kinshape/shaping/checks/finding.h"
-#include "kinshape/shaping/design/default_weights.h"
+#include "kinshape/model/feedback.h"
+#include "kinshape/sdk/finding.h"
 #include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/law/shaping_law.h"
 
@@ -21,14 +19,6 @@ inline constexpr const char* kRoundingExplains =
     "to "
     "be rid of it";
 
-// Moves a `target` that is nearly an equilibrium onto it.
-Finding CheckEquilibrium(const System& system, Vector& target);
-Finding CheckTargetInLimits(const SystemInfo& info, const Linearization& model,
-                            const Limits& limits);
-// Compares the system's outputs at rest at the target with their minima.
-// Returns nullopt if no output has a minimum.
-std::optional<Finding> CheckOutputs(const System& system,
-                                    const Linearization& model);
 Finding CheckPositiveMd(const DesignParameters& parameters, int k);
 Finding CheckProposition1(const Linearization& model,
                           const DesignParameters& parameters,
@@ -38,11 +28,6 @@ Finding CheckProposition1(const Linearization& model,
 Finding CheckHessian(const ShapingLaw& law, double rounding = 0);
 // The gradient of Vd at the target, over the size of its Hessian there.
 Vector SlopeAtTarget(const ShapingLaw& law);
-
-// How far the domain reaches from the target along each coordinate. An end
-// beyond a full turn is given as infinite.
-std::vector<Interval> DomainExtent(const Law& law);
-Finding DescribeDomain(const Law& law, const std::vector<Interval>& extent);
 
 // Checks the residuals of both matching equations, and the solver's gradients
 // against differences of its values, at samples within `extent`. A
@@ -55,20 +40,5 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
 // Checks only the kinetic equation, near the target. It is for a whole Md from
 // which no law could be made.
 Finding CheckKineticEquation(const Problem& problem, const Solution& solution);
-
-Finding CheckStart(const Law& law, const Vector& q);
-
-// The law's gain at its target, by differences: u = u* - gain (q - target, v).
-Eigen::MatrixXd MeasuredGain(const Law& law);
-
-// The poles of the linearised loop, with joint damping and integral action,
-// slowest first.
-std::vector<std::complex<double>> ClosedLoopPoles(const Law& law);
-void DropNearest(double value, std::vector<std::complex<double>>& poles);
-
-// Whether the law leaves the speed_only positions free; nullopt if none is.
-std::optional<Finding> CheckSpeedOnly(const Law& law);
-std::string PolesText(const std::vector<std::complex<double>>& poles);
-Finding CheckPoles(const Law& law, double period);
 
 }  // namespace kinshape

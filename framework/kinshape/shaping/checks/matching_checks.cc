@@ -5,8 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 

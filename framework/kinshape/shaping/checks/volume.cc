@@ -8,7 +8,7 @@
 #include <boost/random/sobol.hpp>
 #include <fmt/format.h>
 
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/random.h"
 

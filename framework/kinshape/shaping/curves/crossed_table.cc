@@ -8,8 +8,8 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/math/sized.h"
 #include "kinshape/shaping/curves/table.h"
-#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 namespace {

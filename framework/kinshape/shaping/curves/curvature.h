@@ -1,7 +1,7 @@
 #pragma once
 
+#include "kinshape/math/sized.h"
 #include "kinshape/sdk/system.h"
-#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 

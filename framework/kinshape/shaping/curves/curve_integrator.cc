@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "kinshape/shaping/sized.h"
+#include "kinshape/math/sized.h"
 #include "kinshape/support/cancellation.h"
 
 namespace kinshape {

@@ -7,11 +7,11 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/shaping/arrow.h"
 #include "kinshape/shaping/curves/curve_integrator.h"
 #include "kinshape/shaping/curves/table.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 #include "kinshape/support/formula.h"
 #include "kinshape/support/text.h"
 

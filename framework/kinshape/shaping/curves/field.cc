@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/model/mechanics.h"
 
 namespace kinshape {
 

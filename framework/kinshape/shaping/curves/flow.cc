@@ -2,10 +2,10 @@
 
 #include <utility>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/shaping/arrow.h"
 #include "kinshape/shaping/curves/curvature.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {

@@ -10,10 +10,10 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/shaping/curves/chebyshev.h"
+#include "kinshape/math/chebyshev.h"
+#include "kinshape/math/sized.h"
 #include "kinshape/shaping/curves/table.h"
 #include "kinshape/shaping/curves/translations.h"
-#include "kinshape/shaping/sized.h"
 
 namespace kinshape {
 namespace {

@@ -14,11 +14,11 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/shaping/curves/chebyshev.h"
+#include "kinshape/math/chebyshev.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/shaping/curves/curve_integrator.h"
 #include "kinshape/shaping/curves/table.h"
 #include "kinshape/shaping/curves/translations.h"
-#include "kinshape/shaping/linear_algebra.h"
 
 namespace kinshape {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/model/mechanics.h"
 
 namespace kinshape {
 namespace {

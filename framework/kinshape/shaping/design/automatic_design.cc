@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/shaping/law/completion.h"
-#include "kinshape/shaping/linear_algebra.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

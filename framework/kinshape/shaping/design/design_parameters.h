@@ -5,27 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "kinshape/sdk/solver.h"
-#include "kinshape/shaping/mechanics.h"
+#include "kinshape/model/mechanics.h"
+#include "kinshape/sdk/law_settings.h"
 
 namespace kinshape {
-
-// Md is given either by the arrow (a, b, schur) or as `md`.
-struct DesignParameters {
-  std::optional<Vector> a = {};
-  std::optional<Vector> b = {};
-  std::optional<double> schur = {};  // At the target.
-  std::string schur_formula = {};    // Empty if s is constant on the section.
-  std::optional<Matrix> md = {};
-  std::optional<Matrix> kp = {};
-  std::optional<Matrix> kv = {};
-
-  bool has_inertia() const { return md || (a && b && schur); }
-  bool complete() const { return has_inertia() && kp && kv; }
-
-  // W at the target. Needs has_inertia().
-  Matrix InverseInertia(int k) const;
-};
 
 // A design to second order at the target.
 struct LocalShape {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/support/minimize.h"
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/math/minimize.h"
 
 namespace kinshape {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "kinshape/shaping/design/lqr.h"
+#include "kinshape/model/lqr.h"
 
 namespace kinshape {
 

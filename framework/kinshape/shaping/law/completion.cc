@@ -3,10 +3,10 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/shaping/curves.h"
 #include "kinshape/shaping/law/controlled_inertia.h"
-#include "kinshape/shaping/linear_algebra.h"
-#include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <utility>
 
-#include "kinshape/shaping/linear_algebra.h"
+#include "kinshape/math/linear_algebra.h"
 
 namespace kinshape {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "kinshape/model/mechanics.h"
 #include "kinshape/shaping/arrow.h"
 #include "kinshape/shaping/law/completion.h"
-#include "kinshape/shaping/mechanics.h"
 
 namespace kinshape {
 namespace {

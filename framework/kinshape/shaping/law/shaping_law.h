@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "kinshape/sdk/law.h"
 #include "kinshape/sdk/solver.h"
-#include "kinshape/shaping/law.h"
 
 namespace kinshape {
 

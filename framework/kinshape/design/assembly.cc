@@ -1,0 +1,155 @@
+#include <algorithm>
+
+#include "kinshape/design/stages/drives.h"
+#include "kinshape/design/stages/observers.h"
+#include "kinshape/design/steps.h"
+#include "kinshape/model/feedback.h"
+#include "kinshape/model/poses.h"
+#include "kinshape/planning/replan/problem.h"
+#include "kinshape/planning/swing_up/calming.h"
+#include "kinshape/planning/swing_up/trajectory_library.h"
+#include "kinshape/planning/task.h"
+#include "kinshape/runtime/angle_rules.h"
+#include "kinshape/runtime/runtime_law.h"
+
+namespace kinshape {
+namespace {
+
+using runtime::Copy;
+
+void SetSwingUp(const TrajectoryLibrary& library, bool replans, const Law& law,
+                runtime::SwingUpParameters& p) {
+  // The law may ask this multiple of a limit. It is lower where giving up costs
+  // little.
+  const double overdraft = replans ? 2 : 4;
+  constexpr double kPatience = 12;         // In its slowest time constants.
+  constexpr double kReplanningTime = 100;  // In natural units.
+  const MotionTask& task = library.task;
+  const CatchRegion region(task, law);
+  p.on = 1;
+  p.rests = static_cast<int>(library.rests.size());
+  p.has_plans = !library.plans.empty();
+  p.topples = StanceAt(law.system(), law.target()) == Stance::kBalanced;
+  p.patience = -kPatience / ClosedLoopPoles(law)[0].real();
+  p.calming_time = kCalmingTime;
+  p.replans = replans;
+  p.replan_time =
+      kReplanningTime / task.scale.frequency + 2 * library.SwingTime();
+  Copy(task.bounds, p.lowest_u, p.highest_u);
+  for (int i = 0; i < task.inputs(); ++i) {
+    const double holding = task.model.holding_input[i];
+    const double violent = kViolentInput * task.scale.input[i];
+    const Interval& limit = task.limits.inputs[i];
+    p.lowest_demand[i] =
+        holding + std::max(-violent, overdraft * (limit.lower - holding));
+    p.highest_demand[i] =
+        holding + std::min(violent, overdraft * (limit.upper - holding));
+  }
+  Copy(MeasuredGain(law).transpose(), p.righting_gain);
+  Copy(region.cost_to_go, p.cost_to_go);
+  p.catch_level = region.level;
+}
+
+void SetIntegral(double time_constant, const Law& law,
+                 runtime::IntegralParameters& p) {
+  const SteadyStateTarget steady(law);
+  const Eigen::Index n = law.target().size();
+  p.on = 1;
+  p.time_constant = time_constant;
+  for (std::size_t i = 0; i < steady.joints.size(); ++i) {
+    const int joint = p.leaning_joint[i] = steady.joints[i];
+    p.lowest_lean[i] = law.target()[joint] + steady.leans[i].lower;
+    p.highest_lean[i] = law.target()[joint] + steady.leans[i].upper;
+  }
+  Copy(steady.split, p.split);
+  Copy(Matrix::Identity(n, n) -
+           Times(steady.lean_forces,
+                 steady.split.topRows(steady.lean_forces.cols())),
+       p.driven_part);
+}
+
+void SetEstimator(double bandwidth, const Vector& seams, const Law& law,
+                  runtime::EstimatorParameters& p) {
+  p.on = 1;
+  p.bandwidth = bandwidth;
+  for (int i = 0; i < law.target().size(); ++i)
+    p.periodic[i] =
+        Wraps(seams, i) || IsPendulum(law.system(), law.target(), i);
+}
+
+void SetFriction(const FrictionChoice& known, runtime::FrictionParameters& p) {
+  p.on = 1;
+  Copy(*known.viscous, p.viscous);
+  Copy(*known.coulomb, p.coulomb);
+  p.velocity = *known.velocity;
+  p.share = *known.share;
+}
+
+std::shared_ptr<const ReplanProblem> Replanning(
+    const DesignProblem& problem, const RigChoice& rig,
+    const TrajectoryLibrary& library) {
+  const Disturbances stated = DisturbancesOf(problem);
+  const KnownFlaws effects{
+      stated.lateness,
+      rig.friction ? *rig.friction->viscous : problem.assume.viscous_friction,
+      rig.friction ? *rig.friction->coulomb : stated.dry_friction};
+  // The library's system has a stand-in for the friction, which is modelled
+  // here.
+  const MotionTask& task = library.task;
+  return std::make_shared<ReplanProblem>(
+      MotionTask(problem.model.system, task.target(), problem.limits,
+                 task.period, task.weights),
+      effects, library.SwingTime(),
+      library.plans.empty() ? 0 : library.rests[0].calming.climb);
+}
+
+std::shared_ptr<const RuntimeLaw> Assemble(
+    const DesignProblem& problem, const ControllerSettings& settings,
+    const std::shared_ptr<const Law>& law,
+    const std::shared_ptr<const TrajectoryLibrary>& library) {
+  const RigChoice& rig = settings.rig;
+  const bool replans = library && settings.swing_up->replan;
+  const System& system = law->system();
+  const Linearization model(system, law->target());
+  runtime::Parameters p{};
+  p.machine = DescribeMachine(system, model, NaturalScale(system.info(), model),
+                              problem.limits);
+  if (library) SetSwingUp(*library, replans, *law, p.swing_up);
+
+  if (rig.integral) SetIntegral(*rig.time_constant, *law, p.integral);
+  if (problem.sampling.estimates_velocity)
+    SetEstimator(*rig.bandwidth, problem.sampling.seams, *law, p.estimator);
+  if (rig.friction) SetFriction(*rig.friction, p.friction);
+  if (HasDrives(system.info()))
+    p.drives = DesignDrives(*law, problem.limits, problem.sampling.period());
+  if (rig.dead_zone) {
+    p.dead_zone.on = 1;
+    Copy(*rig.dead_zone, p.dead_zone.width);
+  }
+  p.watchdog.on = rig.watchdog;
+  // Finding the wheels samples poses that a plain law may never be asked for.
+  if (runtime::HasMemory(&p))
+    Copy(ScaleWithWheels(system, model).position, p.machine.q_unit);
+  if (rig.watchdog)
+    p.watchdog = DesignWatchdog(*law, p.machine, DisturbancesOf(problem));
+  p.angles = ChooseAngleRules(system, problem.limits, law->target(),
+                              problem.sampling.seams);
+  return std::make_shared<RuntimeLaw>(
+      law, p, library, replans ? Replanning(problem, rig, *library) : nullptr,
+      problem.sampling.period());
+}
+
+}  // namespace
+
+void AssembleControllers(const DesignProblem& problem,
+                         ControllerDesign& design) {
+  design.settings.rig =
+      CompleteRig(problem.With(design.settings), *design.laws[0]);
+  for (std::size_t i = 0; i < design.laws.size(); ++i) {
+    design.laws[i] =
+        Assemble(problem, design.settings, design.laws[i],
+                 design.repertoires.empty() ? nullptr : design.repertoires[i]);
+  }
+}
+
+}  // namespace kinshape

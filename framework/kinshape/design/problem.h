@@ -1,0 +1,120 @@
+// All that a design is told, and the record that it returns. Nothing here
+// describes the true plant or its flaws.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kinshape/design/settings.h"
+#include "kinshape/design/trial.h"
+#include "kinshape/host/registry.h"
+#include "kinshape/model/limits.h"
+#include "kinshape/model/mechanics.h"
+#include "kinshape/support/parallel.h"
+
+namespace kinshape {
+
+struct DesignProblem;
+struct TrajectoryLibrary;
+
+// The machine as its model describes it.
+struct KnownModel {
+  std::shared_ptr<const System> system;
+  Parameters constants;
+  std::vector<Expression> formulas;  // If the model is typed as formulas.
+  Vector dry_friction;               // That which a model file states.
+  bool on_floor = false;             // It rolls, or stands on a pivot.
+  int wheels = 0;
+  int lean = -1;  // The coordinate in which a machine on wheels leans.
+
+  // The result serves one thread, and is null if there are no obstacles.
+  std::function<Obstacles()> obstacles;
+  // Compares the model's file with its equations at a target.
+  std::function<std::vector<Finding>(const Vector&, bool first)> check_scene;
+  // Simulates the model under the problem's assumptions, from its start. `lead`
+  // is the time that a swing-up needs.
+  std::function<Trial(const DesignProblem&, std::shared_ptr<const Law>,
+                      double lead)>
+      simulate;
+};
+
+// When the controller is called, and what it reads.
+struct Sampling {
+  double timestep = 0;
+  double control_period = 0;  // Zero if the scenario states none.
+  bool adaptive = false;      // Whether steps are shortened where they must be.
+  bool estimates_velocity = false;
+  Vector seams = {};  // As sensors.wrap gives them.
+
+  // How often the input can change.
+  double period() const { return std::max(timestep, control_period); }
+};
+
+// Where open numbers are tried from, and how near they must come to the target.
+struct TrialStart {
+  Vector q;
+  Vector v;
+  std::optional<Vector> settling_band = {};
+};
+
+struct DesignProblem : ControllerSettings {
+  const Registry& registry;
+  KnownModel model;
+  Limits limits;
+  Sampling sampling;
+  TrialStart start;
+  double path_duration = 0;  // Of a path that is given as formulas.
+  ParallelOptions parallel = {};
+
+  const SystemInfo& info() const { return model.system->info(); }
+  Linearization AtTarget() const { return {*model.system, target}; }
+  const LoadedPlugin& plugin() const {
+    return registry.Find(law, PluginKind::kLaw);
+  }
+  // The part of this that the law's plugin is told.
+  LawProblem ForLaw() const;
+  // Whether the input is taken to be held, in place of continuous feedback.
+  bool sampled() const;
+
+  // The same problem, with these settings given.
+  template <class Settings>
+  DesignProblem With(const Settings& given) const {
+    DesignProblem other = *this;
+    static_cast<Settings&>(other) = given;
+    return other;
+  }
+};
+
+struct CheckedLaws {
+  // One for the target, then one for each entry of the schedule. Some are
+  // missing if a check has failed.
+  std::vector<std::shared_ptr<const Law>> laws = {};
+  std::vector<Finding> findings = {};  // Up to the first that stops the design.
+  std::vector<std::string> warnings = {};
+  // With a swing-up, the trajectory library of each law.
+  std::vector<std::shared_ptr<const TrajectoryLibrary>> repertoires = {};
+
+  // The first law, which follows even a schedule of plain steps by its own
+  // clock, as exported C has to.
+  std::shared_ptr<const RuntimeLaw> clocked_law = {};
+
+  bool valid() const { return FirstFailure(findings) == nullptr; }
+
+  // Adds a finding about one of the targets, and returns false if it fails. A
+  // finding about a later target is kept only if it does not pass.
+  bool Add(Finding finding, std::size_t target_index = 0);
+};
+
+// What was chosen for a problem.
+struct ControllerDesign : CheckedLaws {
+  explicit ControllerDesign(ControllerSettings chosen)
+      : settings(std::move(chosen)) {}
+
+  ControllerSettings settings;  // The given ones, with the rest filled in.
+  bool depends_on_start = false;
+};
+
+}  // namespace kinshape

@@ -1,0 +1,44 @@
+// The design of the observers: integral action, and the velocity estimator.
+// docs/rig.md gives the methods.
+#pragma once
+
+#include "kinshape/model/limits.h"
+#include "kinshape/model/mechanics.h"
+#include "kinshape/sdk/law.h"
+
+namespace kinshape {
+
+// How a machine at its target carries a constant force: with its inputs, and by
+// leaning joints for the part that they cannot give.
+struct SteadyStateTarget {
+  explicit SteadyStateTarget(const Law& law);
+
+  Linearization model;
+  // One for each free joint: that joint, unless leaning it changes no force, as
+  // for a ball on a beam.
+  std::vector<int> joints;
+  std::vector<Interval> leans;  // How far each may go from the target.
+  Matrix lean_forces;           // The force that a unit of each lean carries.
+  Matrix split;  // Takes a force to the leans, and then to the inputs.
+};
+
+// Whether integral action leaves the linearised loop enough of its decay on
+// machines that differ from the model. `lateness` is the input's mean delay.
+bool IsRobustToModelErrors(const Law& law, double time_constant,
+                           double lateness);
+
+// The shortest time constant that is robust in that sense, but no shorter than
+// three natural times.
+double ChooseTimeConstant(const Law& law, double lateness);
+
+// The standard deviation that `position_noise` gives the input most affected,
+// as a share of what that input can give.
+double InputNoise(const Law& law, const Limits& limits, double period,
+                  const Vector& position_noise, double bandwidth);
+
+// A bandwidth in rad/s that is well above the law's poles, as far as `period`
+// and the noise allow.
+double ChooseBandwidth(const Law& law, const Limits& limits, double period,
+                       const Vector& position_noise);
+
+}  // namespace kinshape

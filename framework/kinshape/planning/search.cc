@@ -1,0 +1,174 @@
+#include "kinshape/planning/search.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <mutex>
+
+#include <fmt/format.h>
+
+#include "kinshape/planning/optimizer.h"
+#include "kinshape/planning/tvlqr_tracker.h"
+#include "kinshape/support/random.h"
+#include "kinshape/support/text.h"
+
+namespace kinshape {
+namespace {
+
+// The first round's guesses pump energy for times in this range, in natural
+// units.
+constexpr double kShortestPumping = 2;
+constexpr double kLongestPumping = 14;
+constexpr int kPumpedGuesses = 36;
+// The second round's come from the replanner, with these shares of the inputs.
+constexpr std::array kStrengths{1.0, 0.9, 0.75, 0.6, 0.4, 0.2};
+constexpr int kFinalists = 4;
+constexpr int kCuts = 3;  // Shortened variants of each finalist.
+
+// Runs work in parallel, and counts it for the progress bar.
+class Workload {
+ public:
+  explicit Workload(const ParallelOptions& parallel) : parallel_(parallel) {}
+
+  void Expect(int count) { total_ = done_ + count; }
+
+  // A guess may go where the model has no value, and then gives Result().
+  template <class Result>
+  std::vector<Result> Map(std::int64_t count,
+                          const std::function<Result(int)>& work) {
+    std::vector<Result> results(count);
+    ForEach(count, parallel_.jobs, [&](std::int64_t index, int /*worker*/) {
+      try {
+        results[index] = work(static_cast<int>(index));
+      } catch (const InputError&) {
+        results[index] = Result();
+      }
+      const std::lock_guard lock(mutex_);
+      if (parallel_.progress) parallel_.progress(++done_, total_);
+    });
+    return results;
+  }
+
+ private:
+  const ParallelOptions& parallel_;
+  std::mutex mutex_;
+  std::int64_t done_ = 0;
+  std::int64_t total_ = 0;
+};
+
+// A draft that has been refined and simulated.
+struct Finalist {
+  Draft draft;
+  double robustness = 0;
+
+  // A more robust plan is preferred even at up to twice the cost.
+  double Score() const { return draft.cost * (2 - robustness); }
+};
+
+// Refines and simulates a draft. The cost is infinite if it does not get up.
+Finalist Finish(const MotionTask& task, const Motion& rough) {
+  Draft draft = Optimize(task, Resample(task, rough, kFinePace), true);
+  // It is rounded now, so that the plan in a scenario file is the one tried.
+  const auto round = [](double& value) {
+    value = ParseNumber(fmt::format("{:.9f}", value)).value_or(kNaN);
+  };
+  round(draft.motion.duration);
+  for (double& value :
+       draft.motion.points.middleCols(1, draft.motion.points.cols() - 2)
+           .reshaped())
+    round(value);
+  if (!FaultOf(task, draft.motion, nullptr).empty()) return {};
+  const TvlqrTracker tracker(task, draft.motion);
+  if (!GetsUp(task, tracker)) return {};
+  return {draft, RobustShare(task, tracker)};
+}
+
+// Picks the cheapest few. One within 2 % of the last is taken for its twin.
+std::vector<Draft> Shortlist(std::vector<Draft> drafts, const Planner& planner,
+                             double most_unmet) {
+  std::erase_if(drafts, [&](const Draft& draft) {
+    return !(draft.unmet < most_unmet && draft.cost < kInfinity);
+  });
+  std::ranges::stable_sort(drafts, {}, &Draft::cost);
+  std::vector<Draft> chosen;
+  for (const Draft& draft : drafts) {
+    if (std::ssize(chosen) == kFinalists) break;
+    if (!chosen.empty() && draft.cost < 1.02 * chosen.back().cost) continue;
+    bool clear = true;
+    if (planner.obstacles)
+      Walk(planner.task, draft.motion,
+           [&](const MotionPoint& point, const Vector& /*u*/) {
+             clear = clear && planner.obstacles(point.q).empty();
+           });
+    if (clear) chosen.push_back(draft);
+  }
+  return chosen;
+}
+
+}  // namespace
+
+std::string Planner::Objection(const Motion& motion) const {
+  std::string fault = FaultOf(task, motion, obstacles);
+  if (fault.empty() && !GetsUp(task, TvlqrTracker(task, motion)))
+    fault = "feedback cannot hold the machine on it";
+  return fault;
+}
+
+std::optional<Motion> Planner::Search(const Calming& calming) const {
+  const double frequency = task.scale.frequency;
+  Workload workload(parallel);
+  Finalist best;
+  const auto guess = [&](bool pumped, int index) -> std::optional<Motion> {
+    if (!pumped) return ReplannedGuess(task, calming, kStrengths[index]);
+    Random random(kPumpedGuesses, index);
+    const double horizon =
+        kShortestPumping * std::pow(kLongestPumping / kShortestPumping,
+                                    (index + 0.5) / kPumpedGuesses);
+    return PumpedGuess(task, calming, horizon / frequency, random);
+  };
+  for (const bool pumped : {true, false}) {
+    // A replanned guess is a real motion, so what is unmet is only the rough
+    // spline's error.
+    const double most_unmet = pumped ? 0.02 : 0.05;
+    const int guesses = pumped ? kPumpedGuesses : kStrengths.size();
+    workload.Expect(guesses + kFinalists * (kCuts + 1));
+    std::vector<Draft> drafts = workload.Map<Draft>(guesses, [&](int index) {
+      const std::optional<Motion> motion = guess(pumped, index);
+      return motion ? Optimize(task, *motion, false) : Draft();
+    });
+    drafts = Shortlist(drafts, *this, most_unmet);
+    const auto shortened =
+        workload.Map<Draft>(std::ssize(drafts) * kCuts, [&](int index) {
+          const Motion& motion = drafts[index / kCuts].motion;
+          const double seconds = std::min(1.3 * (1 + index % kCuts) / frequency,
+                                          motion.duration / 2);
+          return Optimize(task, WithoutStart(task, motion, seconds), false);
+        });
+    drafts.insert(drafts.end(), shortened.begin(), shortened.end());
+    drafts = Shortlist(drafts, *this, most_unmet);
+
+    for (const Finalist& finalist : workload.Map<Finalist>(
+             std::ssize(drafts),
+             [&](int index) { return Finish(task, drafts[index].motion); })) {
+      if (finalist.Score() < best.Score() &&
+          FaultOf(task, finalist.draft.motion, obstacles).empty())
+        best = finalist;
+    }
+    // A longer plan may be better if the best is far longer than any guess.
+    if (std::isfinite(best.Score()) &&
+        best.draft.motion.duration * frequency < 1.5 * kLongestPumping)
+      break;
+  }
+  if (std::isinf(best.Score())) return std::nullopt;
+  return best.draft.motion;
+}
+
+std::optional<Motion> Planner::Adapt(const Motion& similar) const {
+  const Finalist adapted = Finish(task, similar);
+  if (std::isinf(adapted.Score()) ||
+      !FaultOf(task, adapted.draft.motion, obstacles).empty())
+    return std::nullopt;
+  return adapted.draft.motion;
+}
+
+}  // namespace kinshape

@@ -1,0 +1,292 @@
+// The run-time controller, in C99 that also compiles as C++ and needs no heap.
+// The library compiles this text with exact callbacks, and `kinshape export`
+// ships it with tables.
+
+// One for each machine. The members before `angles` may be read; the rest is
+// private, and nothing in it may be changed.
+typedef struct controller_state {  // NOLINT
+  int mode;
+  controller_real velocity[CONTROLLER_JOINTS];  // As measured or estimated.
+  controller_real force[CONTROLLER_JOINTS];  // As integral action estimates it.
+  int fault;       // Why the watchdog has stopped the controller, or zero.
+  int fault_part;  // The index of the input or the joint that it suspects.
+  // Where the machine should be now.
+  controller_real target[CONTROLLER_JOINTS];
+  struct {
+    int started;
+    controller_real q[CONTROLLER_JOINTS], turns[CONTROLLER_JOINTS];
+  } angles;
+  struct {
+    int valid, input_known;
+    controller_real q[CONTROLLER_JOINTS], v[CONTROLLER_JOINTS];
+    controller_real force[CONTROLLER_JOINTS], damping[CONTROLLER_JOINTS];
+    controller_real inertia[CONTROLLER_JOINTS * CONTROLLER_JOINTS];
+  } prediction;
+  struct {
+    controller_real lead[CONTROLLER_JOINTS];  // Estimated less measured q.
+    controller_real bias[CONTROLLER_JOINTS];  // Unexplained acceleration.
+  } estimator;
+  struct {
+    controller_real q[CONTROLLER_JOINTS], u[CONTROLLER_INPUTS];  // At rest.
+    controller_real offset[CONTROLLER_INPUTS];
+  } integral;
+  struct {
+    int started, rest, has_jump, replanning, attempting, failures;
+    controller_real clock, clock_carry, waited, far_for;  // In this mode.
+    controller_real turns[CONTROLLER_JOINTS];
+    controller_real u[CONTROLLER_INPUTS], demand[CONTROLLER_INPUTS];
+    controller_real jump[CONTROLLER_INPUTS];
+  } swing_up;
+  struct {
+    int started, next, design, move;
+    controller_real clock, clock_carry, begun;
+  } schedule;
+  struct {
+    int active, joined, moving;
+    controller_real goal[CONTROLLER_JOINTS];
+    controller_real q[CONTROLLER_JOINTS], v[CONTROLLER_JOINTS];  // The gap.
+    controller_real place[CONTROLLER_JOINTS];  // By which a swing-up is moved.
+  } reference;
+  struct {
+    int started, moving;
+    controller_real q[CONTROLLER_INPUTS], v[CONTROLLER_INPUTS],
+        a[CONTROLLER_INPUTS];
+    controller_real effort[CONTROLLER_INPUTS], u[CONTROLLER_INPUTS],
+        setpoint[CONTROLLER_INPUTS];
+  } drives;
+  struct {
+    int started, readings, mode, attempts;
+    controller_real nudging, held, seconds, effort[CONTROLLER_INPUTS];
+    controller_real q[CONTROLLER_JOINTS], v[CONTROLLER_JOINTS];
+    controller_real speed[CONTROLLER_JOINTS], frozen[CONTROLLER_JOINTS];
+    controller_real evidence[CONTROLLER_SUSPECTS];
+    controller_real filter[CONTROLLER_SUSPECTS][3 * CONTROLLER_JOINTS];
+  } watchdog;
+} controller_state;  // NOLINT
+
+// clang-format off
+#include "kinshape/runtime/c99/common.h"
+#include "kinshape/runtime/c99/angles.h"
+#include "kinshape/runtime/c99/friction.h"
+#include "kinshape/runtime/c99/prediction.h"
+#include "kinshape/runtime/c99/estimator.h"
+#include "kinshape/runtime/c99/integral.h"
+#include "kinshape/runtime/c99/calming.h"
+#include "kinshape/runtime/c99/tracking.h"
+#include "kinshape/runtime/c99/righting.h"
+#include "kinshape/runtime/c99/swing_up.h"
+#include "kinshape/runtime/c99/schedule.h"
+#include "kinshape/runtime/c99/reference.h"
+#include "kinshape/runtime/c99/drives.h"
+#include "kinshape/runtime/c99/dead_zone.h"
+#include "kinshape/runtime/c99/watchdog.h"
+// clang-format on
+
+// Each stage has a struct, its list of parameters, and words for a header.
+// The live target has no words, since it does nothing until a target is set.
+#define STAGES(STAGE)                                                         \
+  STAGE(AngleParameters, angles, ANGLE_PARAMETERS, "unwrapping of angles")    \
+  STAGE(SwingUpParameters, swing_up, SWING_UP_PARAMETERS, "a swing-up")       \
+  STAGE(ScheduleParameters, schedule, SCHEDULE_PARAMETERS,                    \
+        "a schedule or a path")                                               \
+  STAGE(LiveTargetParameters, live_target, LIVE_TARGET_PARAMETERS, "")        \
+  STAGE(IntegralParameters, integral, INTEGRAL_PARAMETERS, "integral action") \
+  STAGE(EstimatorParameters, estimator, ESTIMATOR_PARAMETERS,                 \
+        "estimated velocities")                                               \
+  STAGE(FrictionParameters, friction, FRICTION_PARAMETERS,                    \
+        "compensation of friction")                                           \
+  STAGE(DriveParameters, drives, DRIVE_PARAMETERS,                            \
+        "references for its drives")                                          \
+  STAGE(DeadZoneParameters, dead_zone, DEAD_ZONE_PARAMETERS,                  \
+        "compensation of a dead zone")                                        \
+  STAGE(WatchdogParameters, watchdog, WATCHDOG_PARAMETERS, "a watchdog")
+#define STAGE_FIELD(type, name, list, words) type name;
+typedef struct {  // NOLINT
+  Machine machine;
+  STAGES(STAGE_FIELD)
+} Parameters;
+
+// Makes the callbacks serve this design of the schedule, and returns it.
+CALLBACK const Parameters* UseDesign(Host* host, int design);
+
+// The host defines IS_ON(p, stage) as p->stage.on. In an exported file that is
+// a constant, so that the compiler drops each stage that is off.
+
+enum { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2, kFault = 3 };
+
+// Whether a step depends on those before it, and so must be told the time.
+static inline int HasMemory(const Parameters* p) {
+  return IS_ON(p, angles) || IS_ON(p, swing_up) || IS_ON(p, integral) ||
+         IS_ON(p, estimator) || IS_ON(p, drives) || IS_ON(p, watchdog) ||
+         IS_ON(p, schedule);
+}
+
+// Starts again as from rest, but keeps the turns and the estimated force.
+static inline void ForgetMotion(const Parameters* p, controller_state* s) {
+  s->swing_up.started = s->swing_up.replanning = s->prediction.valid = 0;
+  s->drives.moving = s->watchdog.readings = 0;
+  for (int i = 0; i < p->machine.joints; ++i)
+    s->velocity[i] = s->estimator.lead[i] = s->estimator.bias[i] = 0;
+}
+
+static inline void Reset(const Parameters* p, controller_state* s) {
+  ForgetMotion(p, s);
+  ResetSchedule(s);
+  ResetReference(&p->machine, s);
+  ResetIntegral(&p->machine, s);
+  ResetDrives(&p->machine, &p->drives, s);
+  ResetWatchdog(&p->machine, &p->watchdog, s);
+  s->angles.started = s->swing_up.attempting = s->swing_up.failures = 0;
+  s->mode = kHolding;
+}
+
+// Checks the measurements, and puts them into `now`.
+static inline int Measure(const Parameters* p, controller_state* s,
+                          real seconds, int advances, const real* q,
+                          const real* v, Instant* now) {
+  const int n = p->machine.joints;
+  // Beyond this a reading has no fraction of a turn left, and its square may
+  // overflow.
+  const real_bits wild = MagnitudeBits(sizeof(real) < 8 ? R(1e6) : R(1e8));
+  if (!AllBelow(n, q, wild) || !AllBelow(n, v, wild))
+    return AllFinite(n, q) && AllFinite(n, v) ? kOutsideDomain
+                                              : kBadMeasurement;
+  for (int i = 0; i < n; ++i) {
+    now->q[i] = HasMemory(p) ? Unwrap(&p->angles, s, i, seconds, advances, q[i])
+                             : q[i] - CenterTurns(&p->angles, i, q[i]);
+  }
+  if (advances) s->angles.started = 1;
+  now->v = v;
+  now->has_model = now->outside_model = now->law_acts = 0;
+  return kOk;
+}
+
+static inline void Observe(const Parameters* p, controller_state* s,
+                           Instant* now, real seconds) {
+  if (IS_ON(p, estimator))
+    EstimateVelocity(&p->machine, &p->estimator, s, seconds, now->q);
+  if (IsGlitch(&p->machine, s, now->v)) {
+    ForgetMotion(p, s);
+  } else if (IS_ON(p, integral) && s->prediction.input_known) {
+    EstimateForce(&p->machine, &p->integral, s, seconds, now->v);
+    UpdateSteadyState(&p->machine, &p->integral, s, now->host);
+  }
+}
+
+#include "kinshape/runtime/c99/steering.h"
+
+// Adds what a real machine needs, and clips. Returns 0 if `u` cannot be used.
+static inline int Compensate(const Parameters* p, const controller_state* s,
+                             Instant* now, real* u) {
+  const Machine* machine = &p->machine;
+  for (int i = 0; IS_ON(p, integral) && i < machine->inputs; ++i)
+    u[i] += s->integral.offset[i];
+  if (IS_ON(p, watchdog) && s->watchdog.nudging > 0) {
+    for (int i = 0; i < machine->inputs; ++i) {
+      u[i] += p->watchdog.nudge[i];
+      if (p->watchdog.nudge[i] != 0) now->law_acts = 0;
+    }
+  }
+  // The replanner has the friction in its model.
+  if (IS_ON(p, friction) && !(IS_ON(p, swing_up) && s->swing_up.replanning))
+    CompensateFriction(machine, &p->friction, now, u);
+  if (now->outside_model || !AllFinite(machine->inputs, u)) return 0;
+  for (int i = 0; i < machine->inputs; ++i)
+    u[i] = Clamp(u[i], machine->lowest_u[i], machine->highest_u[i]);
+  return 1;
+}
+
+static inline void Idle(const Parameters* p, controller_state* s, real* u) {
+  for (int i = 0; i < p->machine.inputs; ++i) u[i] = 0;
+  if (IS_ON(p, drives)) StopDrives(&p->machine, &p->drives, s, u);
+}
+
+// Turns `effort` into the input, and leaves in it what the limits allow.
+static inline void Command(const Parameters* p, controller_state* s,
+                           Instant* now, real seconds, real* effort, real* u) {
+  for (int i = 0; i < p->machine.inputs; ++i) u[i] = effort[i];
+  if (IS_ON(p, drives))
+    CommandDrives(&p->machine, &p->drives, &p->friction, s, now, seconds,
+                  effort, u);
+  if (IS_ON(p, dead_zone)) SkipDeadZone(&p->machine, &p->dead_zone, u);
+  if (IS_ON(p, watchdog))
+    NoteEffort(&p->machine, &p->watchdog, s, seconds, effort);
+}
+
+// Returns the design that is to act.
+static inline const Parameters* FollowSchedule(const Parameters* p,
+                                               controller_state* s, Host* host,
+                                               real seconds) {
+  const int earlier = s->schedule.design;
+  AdvanceSchedule(&p->machine, &p->schedule, s, host, seconds);
+  p = UseDesign(host, s->schedule.design);
+  if (s->schedule.design == earlier) return p;
+  s->mode = kHolding;
+  s->swing_up.started = s->swing_up.replanning = s->swing_up.rest = 0;
+  for (int i = 0; i < p->machine.joints; ++i)
+    s->integral.q[i] = p->machine.target[i];
+  for (int i = 0; i < p->machine.inputs; ++i)
+    s->integral.u[i] = p->machine.holding_input[i];
+  return p;
+}
+
+// Sets a live target, which ends a schedule or a path. Returns kOk or the
+// reason.
+static inline int SetTarget(const Parameters* p, controller_state* s,
+                            Host* host, const real* q) {
+  if (IS_ON(p, schedule)) p = UseDesign(host, s->schedule.design);
+  if (!AllBelow(p->machine.joints, q, MagnitudeBits(R(1e6))))
+    return kBadMeasurement;
+  const int code =
+      SetGoal(&p->machine, &p->live_target, s, PresentMove(p, s, host), q);
+  if (code == kOk) s->schedule.next = p->schedule.legs;
+  return code;
+}
+
+// One step, `seconds` after the last. Returns kOk, or else a code with the
+// input that leaves the motors idle.
+static inline int Step(const Parameters* p, controller_state* s, Instant* now,
+                       real seconds, const real* q, const real* v, real* u) {
+  const int timed = AllFinite(1, &seconds) && seconds >= 0;
+  s->reference.moving = 0;
+  if (IS_ON(p, schedule))
+    p = FollowSchedule(p, s, now->host, timed ? seconds : 0);
+  const Machine* machine = &p->machine;
+  const int observes = IS_ON(p, integral) || IS_ON(p, estimator);
+  real effort[kM];
+  if (IS_ON(p, estimator)) v = s->velocity;
+  int code = IS_ON(p, watchdog) && s->fault != kNoFault ? kFault
+             : timed ? Measure(p, s, seconds, 1, q, v, now)
+                     : kBadMeasurement;
+  const int measured = code == kOk;
+  if (measured) {
+    // The observers divide by the time, so they skip a step that took none.
+    if (observes && s->prediction.valid && seconds > R(1e-12))
+      Observe(p, s, now, seconds);
+    for (int i = 0; i < machine->joints; ++i) s->velocity[i] = v[i];
+    if (IS_ON(p, watchdog))
+      Watch(machine, &p->watchdog, &p->friction, s, now, seconds);
+    if (IS_ON(p, watchdog) && s->fault != kNoFault) {
+      code = kFault;
+    } else if (!Steer(p, s, now, seconds, 1, effort) ||
+               !Compensate(p, s, now, effort)) {
+      code = kOutsideDomain;
+    }
+  }
+  if (code == kOk) Command(p, s, now, seconds, effort, u);
+  if (code == kOk && IS_ON(p, drives) && now->outside_model)
+    code = kOutsideDomain;
+  if (code != kOk) {
+    for (int i = 0; i < machine->inputs; ++i) effort[i] = 0;
+    s->watchdog.readings = 0;
+    Idle(p, s, u);
+  }
+  if (observes && measured) {
+    // After a failure the caller may brake, so the input is then not known.
+    s->prediction.input_known = code == kOk;
+    Predict(machine, &p->friction, s, now, effort);
+  }
+  if (!measured || now->outside_model || (observes && !s->prediction.valid))
+    ForgetMotion(p, s);
+  return code;
+}
