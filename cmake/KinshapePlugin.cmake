@@ -8,6 +8,10 @@ function(kinshape_add_plugin target)
   add_library(${target} MODULE ${arg_SOURCES})
   target_link_libraries(${target} PRIVATE kinshape::sdk)
   target_compile_options(${target} PRIVATE -fno-math-errno)
+  # Matrices on the heap pass between the host and a plugin, so both must allocate
+  # them alike, whatever processor the plugin is built for.
+  target_compile_definitions(${target} PRIVATE
+    EIGEN_DONT_VECTORIZE EIGEN_MAX_ALIGN_BYTES=16 EIGEN_MAX_STATIC_ALIGN_BYTES=16)
   set_target_properties(${target} PROPERTIES
     PREFIX "" CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   if(arg_SCENE)

@@ -2,7 +2,7 @@ kinshape_add_tests(host_tests core)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/faulty)
 target_compile_definitions(host_tests PRIVATE FAULTY_PLUGINS="${CMAKE_LIBRARY_OUTPUT_DIRECTORY}")
 
-foreach(name IN ITEMS misbehaving printed)
+foreach(name IN ITEMS misbehaving odd_law printed)
   kinshape_add_plugin(${name} SOURCES plugins/${name}.cc)
   target_link_libraries(${name} PRIVATE kinshape::core)
   target_compile_options(${name} PRIVATE -O0)

@@ -169,6 +169,72 @@ TEST_F(Packaging, ANewSolverBuiltForThisProcessorAgreesWithTheShippedOne) {
               HasSubstr("M is not constant"));
 }
 
+TEST_F(Packaging, ANewLawPassesThroughEveryCommandOfAnInstallation) {
+  InstallAndMove();
+  const std::string installed = R"(
+      export PATH="$PWD/moved é/bin:$PATH" KINSHAPE_PLUGIN_PATH="$PWD/mine/build"
+      )";
+  Succeed(installed + R"(kinshape new controller mine
+      cmake -S mine -B mine/build -DCMAKE_CXX_FLAGS=-march=native
+      cmake --build mine/build
+      ctest --test-dir mine/build --output-on-failure --no-tests=error
+      (($(cat mine/{mine.cc,CMakeLists.txt,scenario.yaml} | wc -l) < 100)))");
+  const auto call = [&](const std::string& command) {
+    return nlohmann::json::parse(
+        Succeed(installed + "kinshape " + command + " --json"));
+  };
+  EXPECT_EQ(call("list mine")["parameters"][0]["name"], "caution");
+
+  // Its law has the LQR's gain at the target, and differs from it elsewhere.
+  const auto compared = call("compare mine/scenario.yaml --out all");
+  EXPECT_THAT(call("check all/mine")["gain"][0].get<std::vector<double>>(),
+              ::testing::Pointwise(
+                  ::testing::DoubleNear(1e-6),
+                  call("check all/lqr")["gain"][0].get<std::vector<double>>()));
+  EXPECT_GT(std::abs(compared["mine"]["peak_error"].get<double>() -
+                     compared["lqr"]["peak_error"].get<double>()),
+            1e-4);
+  call("report all");
+  EXPECT_THAT(box().Read("all/report.html"), HasSubstr("mine: under the law"));
+
+  const std::string gains =
+      " --set 'sweep.vary={controller.parameters.caution: {values: [1, 2]}}'";
+  EXPECT_EQ(call("sweep mine/scenario.yaml --out sweep" + gains)["settled"], 2);
+  EXPECT_NE(call("run sweep --row 1")["peak_input"],
+            compared["mine"]["peak_input"]);
+  const auto tuned = call(
+      "tune mine/scenario.yaml --set tune.evaluations=200 --out tuned.yaml");
+  EXPECT_LT(tuned["after"]["settling_time"],
+            0.9 * tuned["before"]["settling_time"].get<double>());
+  EXPECT_NE(tuned["parameters"]["caution"], 1);
+  call("export tuned.yaml --out firmware");
+
+  // These two have a swing-up, a drive, estimated velocities and the watchdog.
+  for (const std::string rig :
+       {"furuta/desk_swing_up.yaml", "cartpole/stepper_swing_up.yaml"}) {
+    const auto run = call("run --set controller.law=mine " + rig);
+    EXPECT_EQ(run["law"], "mine");
+    EXPECT_LT(run["settling_time"].get<double>(), 5);
+  }
+  EXPECT_THAT(
+      box()
+          .Shell(installed + "kinshape run furuta/desk_swing_up.yaml --set "
+                             "controller.law=mine --set actuators.gain=-1")
+          .err,
+      HasSubstr("the watchdog stopped"));
+
+  if (!std::filesystem::exists(HelperFolder() / "kinshape-view")) return;
+  box().Write("view.sh", R"sh(set -e
+      timeout 240 kinshape view mine/scenario.yaml & viewer=$!
+      window=$(timeout 120 xdotool search --sync --name "t = [1-9].*law 'mine'|law 'mine'.*t = [1-9]")
+      xdotool mousemove --window "$window" 250 304 click 1
+      xdotool type 2; xdotool key Return s
+      timeout 120 bash -c 'until [[ -f scenario-saved-1.yaml ]]; do sleep 0.05; done'
+      xdotool key q; wait $viewer)sh");
+  Succeed(installed + "xvfb-run -a -s '-screen 0 1280x800x24' bash view.sh");
+  EXPECT_THAT(box().Read("scenario-saved-1.yaml"), HasSubstr("caution: 2"));
+}
+
 TEST_F(Packaging, ThePrefixPathOverridesTheKinshapeThatMadeAProject) {
   InstallAndMove();
   Succeed(R"(kinshape new system robot
@@ -206,6 +272,8 @@ TEST_F(Packaging, TheDocsShowTheExamplesAsTheyAre) {
   shows("plugins.md", "cpp", "ball_beam/ball_beam.cc");
   shows("plugins.md", "cmake", "ball_beam/CMakeLists.txt");
   shows("plugins.md", "yaml", "ball_beam/scenario.yaml");
+  shows("plugins.md", "cpp", "pd/pd.cc");
+  shows("plugins.md", "cpp", "soft_spring/soft_spring.cc");
   shows("embedding.md", "cpp", "own_loop/own_loop.cc");
   shows("embedding.md", "cmake", "own_loop/CMakeLists.txt");
 }
@@ -293,10 +361,19 @@ TEST(Manual, EveryLinkLeadsToAFileAndAHeading) {
 
 TEST_F(Packaging, TheTutorialWorksWordForWord) {
   InstallAndMove();
-  const std::string out =
-      Succeed("PATH=\"$PWD/moved é/bin:$PATH\"; cp -r " +
-              Quote(SourceFolder() / "docs/examples/ball_beam") +
-              " .; cd ball_beam\n" + Join(Blocks("plugins.md", "sh"), ""));
+  const std::vector<std::string> commands = Blocks("plugins.md", "sh");
+  ASSERT_EQ(commands.size(), 4);
+  const auto follow = [&](const std::string& example,
+                          const std::string& script) {
+    return Succeed("PATH=\"$PWD/moved é/bin:$PATH\"; cp -r " +
+                   Quote(SourceFolder() / "docs/examples" / example) +
+                   " .; cd " + example + "\n" + script);
+  };
+  EXPECT_THAT(follow("pd", commands[2]),
+              ::testing::ContainsRegex("shaping +lqr +pd"));
+  EXPECT_THAT(follow("soft_spring", commands[3]),
+              HasSubstr("the design is valid"));
+  const std::string out = follow("ball_beam", commands[0] + commands[1]);
   EXPECT_THAT(out, HasSubstr("on its own equations: completed"));
   EXPECT_THAT(out, HasSubstr("on MuJoCo"));
   EXPECT_THAT(Refused("cd ball_beam; kinshape run scenario.yaml --plugin-path "

@@ -56,6 +56,50 @@ def test_a_function_is_judged_against_the_path():
     assert run.summary["tracking_error"] == pytest.approx(3, abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore::kinshape.KinshapeWarning")
+@pytest.mark.parametrize(
+    "flaw",
+    [
+        {"system.potential": 0},
+        {"controller.target": [0, 1]},
+        {"actuators.limit": 5, "controller.kp": 1e-9, "solver": {"md": [[1, 0], [0, 1]]}},
+    ],
+)
+def test_a_function_needs_no_valid_design(flaw):
+    """Two unit masses. The function puts a spring on the first, which then follows cos(t)."""
+    system = {
+        "plugin": "formula",
+        "coordinates": ["driven", "free"],
+        "free": "free",
+        "inertia": [[1, 0], [0, 1]],
+        "potential": "free^2 / 2",
+        "input_matrix": [[1], [0]],
+    }
+    scenario = {"system": system, "initial": {"q": [1, 0]}, "simulation": {"duration": 2}}
+    experiment = kinshape.load(scenario, flaw)
+    assert not experiment.valid
+
+    def spring(t, q, v):
+        return [-q[0]]
+
+    log = experiment.run(controller=spring).log
+    np.testing.assert_allclose(log["q_driven"], np.cos(log["time"]), atol=1e-3)
+    sweep = experiment.sweep({"initial.q.0": [1, 2]}, controller=spring)
+    assert list(sweep.runs["status"]) == ["completed"] * 2
+
+
+@pytest.mark.filterwarnings("ignore::kinshape.KinshapeWarning")
+def test_a_function_is_judged_against_the_steps_and_moves_of_an_invalid_design():
+    for last in ({}, {"duration": 3}):
+        schedule = [{"time": 1, "target": [0.2, 0]}, {"time": 2, "target": [0.5, 0], **last}]
+        changes = {"controller.schedule": schedule, "solver.a": -1, "simulation.duration": 6}
+        experiment = kinshape.load("cartpole/automatic.yaml", changes | {"expect": {}})
+        assert not experiment.valid
+        log = experiment.run(controller=lambda t, q, v: [0]).log
+        assert list(log["target_cart"][[99, 100, 199, -1]]) == pytest.approx([0, 0.2, 0.2, 0.5])
+        assert (log["target_cart"][350] < 0.45) == bool(last)
+
+
 def test_a_faulty_function_raises_its_own_error():
     experiment = kinshape.load("cartpole/automatic.yaml")
     with pytest.raises(ZeroDivisionError):

@@ -107,5 +107,26 @@ TEST(Compare, RunsBothLawsAtEqualWeights) {
               ::testing::ContainsRegex("given +shaping +lqr"));
 }
 
+TEST(Compare, GivesEachLawTheSameRunsOfASweep) {
+  const Sandbox sandbox;
+  const Outcome outcome = sandbox.Shell(R"(set -e
+      kinshape compare pendubot/basin.yaml --law lqr --law shaping --out both --json --set simulation.duration=10 \
+        --set 'sweep={samples: 12, vary: {initial.q.0: {uniform: [-1, 1]}, initial.q.1: {uniform: [-1, 1]}}}' --set actuators.limit=100
+      kinshape report both >&2
+      diff <(cut -d, -f1-3 both/lqr/runs.csv) <(cut -d, -f1-3 both/shaping/runs.csv)
+      diff <(grep -A2 weights: both/lqr/scenario.yaml) <(grep -A2 weights: both/shaping/scenario.yaml))");
+  ASSERT_EQ(outcome.status, 0) << outcome.out << outcome.err;
+  const auto json = nlohmann::json::parse(outcome.out);
+  EXPECT_EQ(json["lqr"]["laws"], (nlohmann::json{{"lqr", 12}}));
+  EXPECT_EQ(json["shaping"]["runs"], 12);
+  EXPECT_THAT(sandbox.Read("both/report.html"),
+              ::testing::HasSubstr("side by side"));
+  EXPECT_THAT(sandbox.Read("both/report-basin-of-lqr.svg"),
+              ::testing::HasSubstr("under the LQR"));
+  EXPECT_THAT(
+      sandbox.Shell("kinshape compare pendubot/basin.yaml --law lq").err,
+      ::testing::HasSubstr("did you mean 'lqr'"));
+}
+
 }  // namespace
 }  // namespace kinshape::testing

@@ -220,8 +220,8 @@ void AddSweepsSideBySide(const std::vector<Folder>& folders, Page& page) {
                          : "none"});
     if (sweep.axes.size() < 2) continue;
     Chart map = ShareMap(sweep);
-    map.title = folder.name;
-    map.outer_size = {368, 380};
+    map.title = folder.name + ": " + Lowercase(map.title);
+    map.outer_size = {356, 380};
     page.SetChartNote("under " + rows.back()[1]);
     page.AddChart("basin of " + folder.name, map);
   }

@@ -12,7 +12,6 @@
 #include "kinshape/support/formula.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
-#include "kinshape/support/time_steps.h"
 
 namespace kinshape {
 namespace {
@@ -72,8 +71,7 @@ Schedule StepsOf(const DesignProblem& problem, const CheckedLaws& checked) {
           std::static_pointer_cast<const RuntimeLaw>(checked.laws[i]));
     runtime::LegParameters& leg = schedule.legs.emplace_back();
     const double timestep = problem.sampling.timestep;
-    leg = {TimeOfSteps(std::llround(problem.schedule[i - 1].time / timestep),
-                       timestep),
+    leg = {std::round(problem.schedule[i - 1].time / timestep) * timestep,
            {},
            static_cast<int>(design),
            -1};

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/support/time_steps.h"
-
 namespace kinshape {
 
 double Stepping::InputPeriod() const {
@@ -15,8 +13,12 @@ std::int64_t Stepping::Steps(double time) const {
   return std::llround(time / timestep);
 }
 
+// Dividing by a whole rate gives 0.3, where multiplying gives
+// 0.30000000000000004.
 double Stepping::Time(std::int64_t steps) const {
-  return TimeOfSteps(steps, timestep);
+  const double rate = std::round(1 / timestep);
+  return 1 / rate == timestep ? static_cast<double>(steps) / rate
+                              : static_cast<double>(steps) * timestep;
 }
 
 void Effects::MendWiring() {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kinshape/design/trial.h"
+#include "kinshape/design/problem.h"
 #include "kinshape/loop/setup.h"
 
 namespace kinshape {

@@ -72,6 +72,15 @@ void ReadLaw(const Value& value, Reading& in) {
   if (value) in.law = ReadPlugin(value, in, PluginKind::kLaw).info.name;
 }
 
+void ReadLawParameters(const Value& value, Reading& in) {
+  if (value && !value.Keys().empty() &&
+      in.registry->Find(in.law, PluginKind::kLaw).info.parameters.empty())
+    value.Fail("the law '" + in.law +
+               "' has no parameters; remove these, or add --set "
+               "controller.parameters=null");
+  PluginParameters(AT(parameters), AT(law), PluginKind::kLaw).read(value, in);
+}
+
 // Naming another law ends the fallback.
 void ReadFallback(const Value& value, Reading& in) {
   if (value) value.Choice({kShapingLaw});
@@ -214,9 +223,8 @@ std::vector<Key> ControllerKeys() {
       {"controller.law", kDesign, KeyType(ReadLaw, Written(AT(law))), "", "",
        "or any other law of `kinshape list`"},
       {"controller.parameters", kDesign,
-       KeyType(PluginParameters(AT(parameters), AT(law), PluginKind::kLaw).read,
-               WrittenIfAny(AT(parameters))),
-       "", "", "`kinshape list` explains these"},
+       KeyType(ReadLawParameters, WrittenIfAny(AT(parameters))), "", "",
+       "`kinshape list` explains these"},
       {"controller.fallback_from", kDesign,
        KeyType(ReadFallback, WrittenIfAny(AT(fallback_from))), "", "",
        "no design of this kind settled nearly as well"},

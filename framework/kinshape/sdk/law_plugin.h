@@ -106,6 +106,9 @@ template <class Function>
 std::shared_ptr<const Law> MakeFeedback(std::shared_ptr<const System> system,
                                         const Vector& target, Function function,
                                         double design_period = 0) {
+  static_assert(sizeof(Function) > 0 && EIGEN_DEFAULT_ALIGN_BYTES <= 16,
+                "Eigen would allocate otherwise than in kinshape; build with "
+                "kinshape_add_plugin, or define EIGEN_DONT_VECTORIZE");
   struct Caller final : Controller {
     Caller(std::shared_ptr<const Law> law, const Function& function)
         : law(std::move(law)), function(function) {}

@@ -1,6 +1,6 @@
-# The shipped pendubot under this law. `kinshape list @NAME@` describes its parameters.
+# The shipped pendubot under this law. `kinshape list @NAME@` describes the keys of controller.parameters.
 system: {plugin: pendubot}
-controller: {law: "@NAME@", parameters: {caution: 1}}
+controller: {law: "@NAME@"}
 initial: {q: [0.15, 0]}
 simulation: {duration: 10}
 expect: {settling_time: 6, final_error: 1e-4}
