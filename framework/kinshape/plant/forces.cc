@@ -7,29 +7,26 @@
 namespace kinshape {
 namespace {
 
-template <class Count>
-std::span<mjtNum> SpanOf(mjtNum* array, Count count) {
-  return {array, static_cast<std::size_t>(count)};
-}
-
 void Clear(std::initializer_list<std::span<mjtNum>> arrays) {
   for (const std::span<mjtNum> array : arrays) std::ranges::fill(array, 0);
 }
 
 void ClearDisabled(mjModel* model, const NewerFields& newer) {
-  if (!newer.springs_act) {
-    Clear({SpanOf(model->jnt_stiffness, model->njnt),
-           SpanOf(model->tendon_stiffness, model->ntendon),
+  const bool springs_act = IsEnabled(model, kDisableSprings);
+  const bool dampers_act = IsEnabled(model, kDisableDampers);
+  if (!springs_act) {
+    Clear({std::span(model->jnt_stiffness, model->njnt),
+           std::span(model->tendon_stiffness, model->ntendon),
            newer.jnt_stiffnesspoly, newer.tendon_stiffnesspoly});
   }
-  if (!newer.dampers_act) {
-    Clear({SpanOf(model->dof_damping, model->nv),
-           SpanOf(model->tendon_damping, model->ntendon), newer.dof_dampingpoly,
-           newer.tendon_dampingpoly, newer.actuator_damping,
-           newer.actuator_dampingpoly});
+  if (!dampers_act) {
+    Clear({std::span(model->dof_damping, model->nv),
+           std::span(model->tendon_damping, model->ntendon),
+           newer.dof_dampingpoly, newer.tendon_dampingpoly,
+           newer.actuator_damping, newer.actuator_dampingpoly});
   }
   // Disabling both springs and dampers turns off every passive force.
-  if (!newer.springs_act && !newer.dampers_act) {
+  if (!springs_act && !dampers_act) {
     Clear({newer.body_gravcomp});
     model->opt.density = model->opt.viscosity = 0;
   }
@@ -73,7 +70,7 @@ void RefuseOtherPhysics(const mjModel* model, const NewerFields& newer) {
         "a spring has springyield, and the method does not cover plastic "
         "deformation; remove it");
   }
-  if (!AllZero(newer.eq_active) &&
+  if (!(AllZero(newer.eq_active0) && AllZero(newer.eq_active)) &&
       IsEnabled(model, mjDSBL_CONSTRAINT | mjDSBL_EQUALITY)) {
     throw InputError(
         "it has equality constraints, which the method does not cover; remove "
@@ -120,7 +117,8 @@ bool HasFluid(const mjModel* model) {
 void NormaliseForces(mjModel* model) {
   const NewerFields newer(model);
   ClearDisabled(model, newer);
-  EnableDampers(model);  // A motor's back-EMF may be added to the damping.
+  // A motor's back-EMF may be added to the damping, which must then act.
+  model->opt.disableflags &= ~kDisableDampers;
   RefuseOtherPhysics(model, newer);
   MoveToJoints(model, newer.actuator_damping, model->dof_damping);
   MoveToJoints(model, newer.actuator_armature, model->dof_armature);

@@ -152,7 +152,7 @@ std::vector<std::string> InputNames(const mjModel* model,
 std::vector<Input> ReadMotors(mjModel* model,
                               const std::vector<Coordinate>& joints) {
   const NewerFields newer(model);
-  if (!newer.scalar_actuators) {
+  if (newer.uneven_actuators) {
     throw InputError(
         "an actuator takes several controls or none, as a <pid> or an "
         "orientation servo may; use ones that take a single number");

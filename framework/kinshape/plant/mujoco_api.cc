@@ -73,59 +73,6 @@ void InstallMessageHandlers() {
   mju_user_warning = IgnoreMujocoWarning;
 }
 
-// Reads a field of mjModel with `count` entries, if this version has it.
-#define KINSHAPE_READ_FIELD(field, count)                           \
-  if constexpr (requires { model->field; }) {                       \
-    fields.field = {model->field, static_cast<std::size_t>(count)}; \
-  }
-
-template <class Model>
-void ReadNewerFields(const Model* model, NewerFields& fields) {
-  auto actuators = model->nu;
-  if constexpr (requires { model->nactuator; }) {
-    actuators = model->nactuator;
-    fields.scalar_actuators =
-        actuators == model->nu && model->nout == model->nu;
-  }
-  if constexpr (requires { model->nflex; }) fields.has_flex = model->nflex > 0;
-  if constexpr (requires { model->nplugin; })
-    fields.has_plugin = model->nplugin > 0;
-  if constexpr (requires { model->opt.disableactuator; })
-    fields.disabled_actuator_groups = model->opt.disableactuator;
-  if constexpr (requires { model->eq_active0; })
-    fields.eq_active = {model->eq_active0,
-                        static_cast<std::size_t>(model->neq)};
-#ifdef mjNPOLY
-  constexpr int kHigherOrders = mjNPOLY;
-#else
-  [[maybe_unused]] constexpr int kHigherOrders = 0;
-#endif
-  KINSHAPE_READ_FIELD(eq_active, model->neq)
-  KINSHAPE_READ_FIELD(body_gravcomp, model->nbody)
-  KINSHAPE_READ_FIELD(jnt_actgravcomp, model->njnt)
-  KINSHAPE_READ_FIELD(jnt_actfrclimited, model->njnt)
-  KINSHAPE_READ_FIELD(jnt_actfrcrange, 2 * model->njnt)
-  KINSHAPE_READ_FIELD(jnt_stiffnesspoly, kHigherOrders * model->njnt)
-  KINSHAPE_READ_FIELD(jnt_springyield, model->njnt)
-  KINSHAPE_READ_FIELD(dof_dampingpoly, kHigherOrders * model->nv)
-  KINSHAPE_READ_FIELD(tendon_actfrclimited, model->ntendon)
-  KINSHAPE_READ_FIELD(tendon_actfrcrange, 2 * model->ntendon)
-  KINSHAPE_READ_FIELD(tendon_stiffnesspoly, kHigherOrders * model->ntendon)
-  KINSHAPE_READ_FIELD(tendon_springyield, model->ntendon)
-  KINSHAPE_READ_FIELD(tendon_dampingpoly, kHigherOrders * model->ntendon)
-  KINSHAPE_READ_FIELD(tendon_armature, model->ntendon)
-  KINSHAPE_READ_FIELD(actuator_actadr, actuators)
-  KINSHAPE_READ_FIELD(actuator_actnum, actuators)
-  KINSHAPE_READ_FIELD(actuator_ctrlspec, actuators)
-  KINSHAPE_READ_FIELD(actuator_actearly, actuators)
-  KINSHAPE_READ_FIELD(actuator_delay, actuators)
-  KINSHAPE_READ_FIELD(actuator_damping, actuators)
-  KINSHAPE_READ_FIELD(actuator_dampingpoly, kHigherOrders * actuators)
-  KINSHAPE_READ_FIELD(actuator_armature, actuators)
-}
-
-#undef KINSHAPE_READ_FIELD
-
 }  // namespace
 
 void StartMujoco() {
@@ -192,16 +139,6 @@ ModelPointer LoadBinary(const std::string& bytes) {
   }
 }
 
-NewerFields::NewerFields(const mjModel* model)
-#if mjVERSION_HEADER >= 336
-    : springs_act(IsEnabled(model, mjDSBL_SPRING)),
-      dampers_act(IsEnabled(model, mjDSBL_DAMPER)) {
-#else
-    : springs_act(IsEnabled(model, mjDSBL_PASSIVE)), dampers_act(springs_act) {
-#endif
-  ReadNewerFields(model, *this);
-}
-
 bool IsDcMotor([[maybe_unused]] const mjModel* model,
                [[maybe_unused]] int actuator) {
 #if mjVERSION_HEADER >= 4000000
@@ -217,14 +154,6 @@ int ActivationOf(const mjModel* model, int actuator) {
   return addresses.empty()
              ? std::max(-1, actuator - static_cast<int>(model->nu - model->na))
              : addresses[actuator];
-}
-
-void EnableDampers(mjModel* model) {
-#if mjVERSION_HEADER >= 336
-  model->opt.disableflags &= ~mjDSBL_DAMPER;
-#else
-  model->opt.disableflags &= ~mjDSBL_PASSIVE;
-#endif
 }
 
 void KeepAwake([[maybe_unused]] mjModel* model) {

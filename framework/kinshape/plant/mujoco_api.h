@@ -46,7 +46,15 @@ inline void MakeInertia(const mjModel* model, mjData* data) {
 inline constexpr bool kMujocoIsCurrent = mjVERSION_HEADER >= 4000000;
 inline constexpr bool kSignaturesCountFromOne = mjVERSION_HEADER < 300;
 inline constexpr bool kMeshesChooseTheirInertia = mjVERSION_HEADER >= 325;
-inline constexpr bool kPassiveFlagIsSplit = mjVERSION_HEADER >= 336;
+
+#if mjVERSION_HEADER >= 336
+inline constexpr int kDisableSprings = mjDSBL_SPRING;
+inline constexpr int kDisableDampers = mjDSBL_DAMPER;
+#else
+inline constexpr int kDisableSprings = mjDSBL_PASSIVE;
+inline constexpr int kDisableDampers = mjDSBL_PASSIVE;
+#endif
+inline constexpr bool kPassiveFlagIsSplit = kDisableSprings != kDisableDampers;
 
 // Checks that the loaded library matches the header. From then on MuJoCo's
 // errors are thrown as InputError, and it neither waits for a key nor writes
@@ -72,49 +80,67 @@ Compiled CompileXml(const std::vector<XmlFile>& files, bool save = false);
 // Returns null unless `bytes` are an MJB file of this version of MuJoCo.
 ModelPointer LoadBinary(const std::string& bytes);
 
-// The fields of mjModel that only some versions of MuJoCo have. A span is empty
-// if this version lacks the field.
+#ifdef mjNPOLY
+inline constexpr int kHigherOrders = mjNPOLY;
+#else
+inline constexpr int kHigherOrders = 0;
+#endif
+
+// Declares a member that is read from the model `m`. It is zero or empty if
+// this version of MuJoCo lacks what `value` names.
+#define KINSHAPE_VALUE(Type, name, value)            \
+  Type name = [](const auto* m) -> Type {            \
+    if constexpr (requires { value; }) return value; \
+    return {};                                       \
+  }(model)
+#define KINSHAPE_ARRAY(Type, name, count) \
+  KINSHAPE_VALUE(std::span<Type>, name, std::span(m->name, count))
+
+// The fields of mjModel that only some versions of MuJoCo have. The actuators'
+// arrays must not be read if `uneven_actuators` is set.
 struct NewerFields {
   using Flag = std::remove_pointer_t<decltype(mjModel::jnt_limited)>;
 
-  explicit NewerFields(const mjModel* model);
+  explicit NewerFields(const mjModel* source) : model(source) {}
 
-  bool springs_act;
-  bool dampers_act;
-  bool has_flex = false;
-  bool has_plugin = false;
-  bool scalar_actuators = true;  // One control and one force each.
-  int disabled_actuator_groups = 0;
-  std::span<Flag> eq_active;
-  std::span<mjtNum> body_gravcomp;
-  std::span<Flag> jnt_actgravcomp;
-  std::span<Flag> jnt_actfrclimited;
-  std::span<mjtNum> jnt_actfrcrange;
-  std::span<mjtNum> jnt_stiffnesspoly;
-  std::span<mjtNum> jnt_springyield;
-  std::span<mjtNum> dof_dampingpoly;
-  std::span<Flag> tendon_actfrclimited;
-  std::span<mjtNum> tendon_actfrcrange;
-  std::span<mjtNum> tendon_stiffnesspoly;
-  std::span<mjtNum> tendon_springyield;
-  std::span<mjtNum> tendon_dampingpoly;
-  std::span<mjtNum> tendon_armature;
-  std::span<int> actuator_actadr;
-  std::span<int> actuator_actnum;
-  std::span<int> actuator_ctrlspec;
-  std::span<Flag> actuator_actearly;
-  std::span<mjtNum> actuator_delay;
-  std::span<mjtNum> actuator_damping;
-  std::span<mjtNum> actuator_dampingpoly;
-  std::span<mjtNum> actuator_armature;
+  const mjModel* model;
+  KINSHAPE_VALUE(bool, has_flex, m->nflex > 0);
+  KINSHAPE_VALUE(bool, has_plugin, m->nplugin > 0);
+  // Some actuator does not have just one control and one force.
+  KINSHAPE_VALUE(bool, uneven_actuators,
+                 m->nactuator != m->nu || m->nout != m->nu);
+  KINSHAPE_VALUE(int, disabled_actuator_groups, m->opt.disableactuator);
+  KINSHAPE_ARRAY(Flag, eq_active0, m->neq);
+  KINSHAPE_ARRAY(Flag, eq_active, m->neq);  // This is its earlier name.
+  KINSHAPE_ARRAY(mjtNum, body_gravcomp, m->nbody);
+  KINSHAPE_ARRAY(Flag, jnt_actgravcomp, m->njnt);
+  KINSHAPE_ARRAY(Flag, jnt_actfrclimited, m->njnt);
+  KINSHAPE_ARRAY(mjtNum, jnt_actfrcrange, 2 * m->njnt);
+  KINSHAPE_ARRAY(mjtNum, jnt_stiffnesspoly, kHigherOrders * m->njnt);
+  KINSHAPE_ARRAY(mjtNum, jnt_springyield, m->njnt);
+  KINSHAPE_ARRAY(mjtNum, dof_dampingpoly, kHigherOrders * m->nv);
+  KINSHAPE_ARRAY(Flag, tendon_actfrclimited, m->ntendon);
+  KINSHAPE_ARRAY(mjtNum, tendon_actfrcrange, 2 * m->ntendon);
+  KINSHAPE_ARRAY(mjtNum, tendon_stiffnesspoly, kHigherOrders * m->ntendon);
+  KINSHAPE_ARRAY(mjtNum, tendon_springyield, m->ntendon);
+  KINSHAPE_ARRAY(mjtNum, tendon_dampingpoly, kHigherOrders * m->ntendon);
+  KINSHAPE_ARRAY(mjtNum, tendon_armature, m->ntendon);
+  KINSHAPE_ARRAY(int, actuator_actadr, m->nu);
+  KINSHAPE_ARRAY(int, actuator_actnum, m->nu);
+  KINSHAPE_ARRAY(int, actuator_ctrlspec, m->nu);
+  KINSHAPE_ARRAY(Flag, actuator_actearly, m->nu);
+  KINSHAPE_ARRAY(mjtNum, actuator_delay, m->nu);
+  KINSHAPE_ARRAY(mjtNum, actuator_damping, m->nu);
+  KINSHAPE_ARRAY(mjtNum, actuator_dampingpoly, kHigherOrders * m->nu);
+  KINSHAPE_ARRAY(mjtNum, actuator_armature, m->nu);
 };
+
+#undef KINSHAPE_ARRAY
+#undef KINSHAPE_VALUE
 
 bool IsDcMotor(const mjModel* model, int actuator);
 // The index in mjData.act, or -1 if the actuator has no state.
 int ActivationOf(const mjModel* model, int actuator);
-
-// Makes joints' damping act, whatever the model's flags said.
-void EnableDampers(mjModel* model);
 
 // Disables MuJoCo's sleeping, which would freeze a machine nearly at rest.
 void KeepAwake(mjModel* model);
