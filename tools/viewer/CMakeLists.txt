@@ -12,8 +12,7 @@ kinshape_optimise_lightly(kinshape_scene_view)
 # Two programs, because OSMesa and a window's OpenGL define the same symbols.
 if(glfw3_FOUND AND imgui_FOUND)
   kinshape_add_helper(kinshape-view LIBRARIES kinshape_scene_view PkgConfig::imgui glfw
-    SOURCES view_main.cc screen.cc panels.cc plots.cc sliders.cc
-            live_session.cc replay_session.cc)
+    SOURCES view_main.cc screen.cc panels.cc plots.cc sliders.cc live_session.cc)
 else()
   message(STATUS "GLFW or Dear ImGui was not found, so `kinshape view` is left out")
 endif()

@@ -4,11 +4,9 @@
 #include <cmath>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "kinshape/fit/columns.h"
 #include "kinshape/fit/uncertainty.h"
-#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::fit {
@@ -309,40 +307,6 @@ std::string Judgement(const Errors& errors, const SystemInfo& info) {
   return "the fit is poor, as " + measure +
          "; check the columns and their units, and whether the rig has what "
          "the model lacks, such as a cable, a stop or backlash";
-}
-
-Json FitJson(const Fit& fit, const SystemInfo& info) {
-  const auto per_joint = [](const Vector& values) {
-    return std::vector<double>(values.begin(), values.end());
-  };
-  Json parameters = Json::object();
-  for (const Estimate& estimate : fit.estimates) {
-    parameters[estimate.name] = {
-        {"before", estimate.before},
-        {"value", estimate.value},
-        {"unit", estimate.unit},
-        {"interval", {estimate.interval.lower, estimate.interval.upper}},
-        {"status", Name(estimate.status)}};
-  }
-  Json reversed = Json::array();
-  const std::vector<std::string> signals = SignalNames(info);
-  const Eigen::VectorXd signs = fit.wiring.Signs();
-  for (int i = 0; i < signs.size(); ++i) {
-    if (signs[i] < 0) reversed.push_back(signals[i]);
-  }
-  return {{"good", fit.after.Good()},
-          {"verdict", Judgement(fit.after, info)},
-          {"coordinates", NamesOf(info.coordinates)},
-          {"error_before", per_joint(fit.before.error)},
-          {"error_after", per_joint(fit.after.error)},
-          {"unexplained_before", fit.before.Unexplained()},
-          {"unexplained_after", fit.after.Unexplained()},
-          {"stretch", fit.stretch},
-          {"fitted_stretches", fit.fitted_stretches},
-          {"tested_stretches", fit.tested_stretches},
-          {"parameters", parameters},
-          {"reversed", reversed},
-          {"warnings", fit.warnings}};
 }
 
 }  // namespace kinshape::fit

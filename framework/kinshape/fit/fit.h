@@ -1,11 +1,9 @@
 // From a scenario and logs of its rig to the rig's numbers.
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <vector>
 
-#include "kinshape/experiment/results.h"
 #include "kinshape/fit/wiring.h"
 #include "kinshape/support/parallel.h"
 
@@ -55,7 +53,5 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
 
 // Says in one sentence how well the model explains the motion.
 std::string Judgement(const Errors& errors, const SystemInfo& info);
-
-Json FitJson(const Fit& fit, const SystemInfo& info);
 
 }  // namespace kinshape::fit

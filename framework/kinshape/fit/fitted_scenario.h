@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "kinshape/experiment/results.h"
 #include "kinshape/fit/fit.h"
 
 namespace kinshape::fit {

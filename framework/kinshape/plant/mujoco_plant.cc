@@ -1,6 +1,8 @@
+#include <algorithm>
+#include <cmath>
+
 #include <fmt/format.h>
 
-#include "kinshape/plant/base/reduced_plant.h"
 #include "kinshape/plant/plant.h"
 #include "kinshape/plant/scene_dynamics.h"
 
@@ -48,13 +50,106 @@ class MujocoPlant final : public Plant {
   SceneDynamics dynamics_;
 };
 
+// Runs `whole`, which is the plant of all of `scene`, and shows only the
+// coordinates of the scene's Reduction. The others are its own states.
+class ReducedPlant final : public Plant {
+ public:
+  ReducedPlant(const SceneModel& scene, std::unique_ptr<Plant> whole)
+      : base_(scene.base()),
+        reduction_(*scene.reduction()),
+        inputs_(scene.info().input_count()),
+        whole_(std::move(whole)) {}
+
+  std::vector<double> OwnStates(const Vector& q, const Vector& v) override {
+    q_ = reduction_.Position(q);
+    if (base_.on_floor()) SinkToRest();
+    v_ = reduction_.Velocity(q, v);
+    std::vector<double> states(q_.data(), q_.data() + reduction_.hidden);
+    states.insert(states.end(), v_.data(), v_.data() + reduction_.hidden);
+    return states;
+  }
+
+  void UseOwnStates(const double* states, double* rates) override {
+    states_ = states;
+    rates_ = rates;
+  }
+
+  double Accelerate(const Vector& q, const Vector& v, const Vector& u,
+                    const Vector& force, Vector& acceleration) override {
+    const int hidden = reduction_.hidden;
+    q_ = reduction_.spread.lazyProduct(q);
+    v_ = reduction_.spread.lazyProduct(v);
+    std::copy_n(states_, hidden, q_.data());
+    std::copy_n(states_ + hidden, hidden, v_.data());
+    Vector all(q_.size());
+    const double power = whole_->Accelerate(
+        q_, v_, u, reduction_.gather.transpose().lazyProduct(force), all);
+    acceleration = reduction_.gather.lazyProduct(all);
+    std::copy_n(v_.data(), hidden, rates_);
+    std::copy_n(all.data(), hidden, rates_ + hidden);
+    return power;
+  }
+
+  std::string Obstruction() const override { return whole_->Obstruction(); }
+  std::vector<std::string> Warnings() const override {
+    return whole_->Warnings();
+  }
+
+  Footing footing() const override {
+    if (!base_.on_floor()) return {};
+    // MuJoCo's soft contacts creep, but far slower than this.
+    const double slipping = 0.1 * std::sqrt(9.81 * base_.size);
+    const double lifted = base_.height + 0.02 * base_.size;
+    const double c = std::cos(q_[kYaw]);
+    const double s = std::sin(q_[kYaw]);
+    const double forward = c * v_[kForward] + s * v_[kLeft];
+    const double sideways = c * v_[kLeft] - s * v_[kForward];
+    Footing footing;
+    const auto judge = [&](const Wheel* wheel, double height, double slip) {
+      if (!(height > lifted || std::hypot(slip, sideways) > slipping)) return;
+      (height > lifted ? footing.lifts : footing.slips) =
+          wheel == nullptr ? "the pivot" : "the wheel '" + wheel->name + "'";
+    };
+    if (base_.wheels.empty()) judge(nullptr, q_[kUp], forward);
+    for (const Wheel& wheel : base_.wheels) {
+      judge(
+          &wheel, q_[kUp] + wheel.left * std::sin(q_[kRoll]),
+          forward - wheel.left * v_[kYaw] -
+              wheel.radius * (v_[kPitch] + wheel.sign * v_[wheel.coordinate]));
+    }
+    return footing;
+  }
+
+ private:
+  // A soft contact carries the weight only once it is pressed in. A run that
+  // began above that depth would begin with a drop.
+  void SinkToRest() {
+    const Vector zero = Vector::Zero(q_.size());
+    Vector acceleration = zero;
+    double reach = 0.05 * base_.size;
+    for (int halving = 0; halving < 30; ++halving, reach /= 2) {
+      whole_->Accelerate(q_, zero, Vector::Zero(inputs_), zero, acceleration);
+      q_[kUp] += acceleration[kUp] > 0 ? reach : -reach;
+    }
+  }
+
+  Base base_;
+  Reduction reduction_;
+  int inputs_;
+  std::unique_ptr<Plant> whole_;
+  const double* states_ = nullptr;
+  double* rates_ = nullptr;
+  Vector q_;  // These two are the scene's.
+  Vector v_;
+};
+
 }  // namespace
 
 std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene, double timestep,
                                        Constraints constraints) {
   auto whole = std::make_unique<MujocoPlant>(scene, timestep, constraints);
   if (scene.reduction() == nullptr) return whole;
-  return MakeReducedPlant(scene, std::move(whole));
+  return std::make_unique<ReducedPlant>(scene, std::move(whole));
 }
 
 }  // namespace kinshape
