@@ -132,9 +132,6 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
   const Experiment& experiment = *folder.experiment;
   const Scenario& scenario = experiment.scenario;
   const SystemInfo& info = experiment.info();
-  std::vector<std::string> joints;
-  for (const Coordinate& joint : info.coordinates)
-    joints.push_back(WithArticle(joint.name));
   const bool own = folder.summary.is_object() &&
                    folder.summary.value("law", Json()) == kOwnLaw;
   if (own) controller = "a function of the user's own";
@@ -146,7 +143,7 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
   page.AddText(fmt::format(
       "The machine's coordinates are {}, and it has {}. The controller is "
       "{}{}, and the plant is {}.",
-      ListInWords(joints),
+      ListInWords(Mapped(NamesOf(info.coordinates), WithArticle)),
       info.input_count() == 1 ? "one input"
                               : fmt::format("{} inputs", info.input_count()),
       controller, scenario.swing_up && !own ? ", with a swing-up" : "",

@@ -7,6 +7,7 @@
 #include "drawing/axis.h"
 #include "kinshape/fit/fit.h"
 #include "kinshape/fit/table.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "report/names.h"
 #include "report/sections.h"
@@ -100,10 +101,9 @@ void AddRigLog(const fit::Unknowns& unknowns, const fit::RigLog& log,
                      ShortNumber(errors.noise[i], 2),
                      info.coordinates[i].unit});
   page.AddTable(table);
-  std::vector<Eigen::MatrixXd> predictions;
-  predictions.reserve(pieces.size());
-  for (const fit::Stretch& stretch : shooting.stretches())
-    predictions.push_back(shooting.Prediction(stretch));
+  const auto predictions = Mapped(shooting.stretches(), [&](const auto& one) {
+    return shooting.Prediction(one);
+  });
   std::vector<Series> group;
   group.reserve(info.joints());
   for (int i = 0; i < info.joints(); ++i)

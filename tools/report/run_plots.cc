@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "drawing/axis.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "report/names.h"
 #include "report/sections.h"
@@ -64,10 +65,8 @@ void AddPath(const RunLog& log, std::array<int, 2> axes,
     };
     return Spot{entry(axes[0]), entry(axes[1])};
   };
-  std::vector<Spot> spots;
-  spots.reserve(log.path.size());
-  for (const Sample& sample : log.path)
-    spots.push_back(seen(sample.q, sample.v));
+  const std::vector<Spot> spots =
+      Mapped(log.path, [&](const Sample& at) { return seen(at.q, at.v); });
   const Vector& target = log.path.back().target;
   chart.AddLine(name, spots, stroke);
   chart.AddDots(named_ends ? "start" : "", {spots[0]}, "#e69f00");

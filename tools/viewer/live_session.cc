@@ -6,6 +6,7 @@
 
 #include "cli/common.h"
 #include "kinshape/runtime/runtime_law.h"
+#include "kinshape/support/names.h"
 #include "viewer/session.h"
 
 namespace kinshape::viewer {
@@ -162,12 +163,10 @@ class LiveSession final : public Session {
   }
 
   std::vector<std::filesystem::file_time_type> Stamps() const {
-    std::vector<std::filesystem::file_time_type> stamps;
-    stamps.reserve(watched_.size());
-    std::error_code ignored;
-    for (const auto& file : watched_)
-      stamps.push_back(std::filesystem::last_write_time(file, ignored));
-    return stamps;
+    return Mapped(watched_, [](const std::filesystem::path& file) {
+      std::error_code ignored;
+      return std::filesystem::last_write_time(file, ignored);
+    });
   }
 
   void ReloadIfChanged() {

@@ -146,9 +146,7 @@ class LogBuilder {
 
   [[noreturn]] void RefuseMissing(const Wanted& one,
                                   const std::string& sought) const {
-    std::vector<std::string> names;
-    for (const Heading& heading : table_.headings())
-      names.push_back(heading.text);
+    const auto names = Mapped(table_.headings(), &Heading::text);
     throw InputError(fmt::format(
         "it has no column '{}'; set fit.columns.{} to its {}{}; {}", sought,
         one.quantity.name, table_.has_header() ? "name" : "number",
@@ -298,9 +296,8 @@ std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
     try {
       LogBuilder builder(experiment, settings, table, log);
       const std::vector<Wanted> wanted = builder.Match(all);
-      std::vector<int> columns(wanted.size());
-      for (std::size_t i = 0; i < wanted.size(); ++i)
-        columns[i] = wanted[i].column->index;
+      const std::vector<int> columns =
+          Mapped(wanted, [](const Wanted& one) { return one.column->index; });
       builder.Fill(wanted, table.Read(columns));
     } catch (const InputError& error) {
       if (std::string_view(error.what()).starts_with(log.file)) throw;

@@ -29,12 +29,6 @@ ColumnChoice ReadColumnChoice(const Value& value) {
   return choice;
 }
 
-std::vector<std::string> ReadNames(const Value& value) {
-  std::vector<std::string> names;
-  for (const Value& item : value.Items()) names.push_back(item.Text());
-  return names;
-}
-
 }  // namespace
 
 Settings::Settings(const Document& document, const SystemInfo& info) {
@@ -45,9 +39,9 @@ Settings::Settings(const Document& document, const SystemInfo& info) {
   for (const std::string& name : named.Keys()) {
     if (named[name]) columns[name] = ReadColumnChoice(named[name]);
   }
-  if (block["only"]) only = ReadNames(block["only"]);
-  also = ReadNames(block["also"]);
-  hold = ReadNames(block["hold"]);
+  if (block["only"]) only = Mapped(block["only"].Items(), &Value::Text);
+  also = Mapped(block["also"].Items(), &Value::Text);
+  hold = Mapped(block["hold"].Items(), &Value::Text);
   if (const Value value = block["uncertainty"]) {
     uncertainty = value.Number();
     if (uncertainty < 0.01 || uncertainty > 2)

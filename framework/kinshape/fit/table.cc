@@ -10,6 +10,7 @@
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/limits.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::fit {
@@ -27,13 +28,6 @@ std::size_t FilledWidth(const Cells& cells) {
   std::size_t width = cells.size();
   while (width > 0 && cells[width - 1].empty()) --width;
   return width;
-}
-
-std::vector<Heading> HeadingsOf(const Cells& cells) {
-  std::vector<Heading> headings;
-  for (const std::string_view cell : cells)
-    headings.push_back(ReadHeading(cell));
-  return headings;
 }
 
 std::string_view WithoutCommentMark(std::string_view line) {
@@ -142,7 +136,7 @@ void LogTable::FindHeader(const std::vector<std::string>& expected) {
   };
   first_row_ = std::ranges::find_if(lines_, is_row) - lines_.begin();
   for (std::string_view& cell : cells) cell = TakeLabel(cell);
-  if (FilledWidth(cells) == width_) headings_ = HeadingsOf(cells);
+  if (FilledWidth(cells) == width_) headings_ = Mapped(cells, ReadHeading);
   // A monitor that was opened before a reset shows rows above the header.
   constexpr std::int64_t kLinesSearched = 5000;
   std::int64_t best = std::ranges::count_if(headings_, known);
@@ -150,7 +144,7 @@ void LogTable::FindHeader(const std::vector<std::string>& expected) {
        ++i) {
     SplitCells(WithoutCommentMark(lines_[i]), delimiter_, cells);
     if (CountNumbers(cells) >= 2 || FilledWidth(cells) < 2) continue;
-    std::vector<Heading> headings = HeadingsOf(cells);
+    std::vector<Heading> headings = Mapped(cells, ReadHeading);
     const std::int64_t matches = std::ranges::count_if(headings, known);
     const bool fits = FilledWidth(cells) == width_ && i < first_row_;
     if (matches > best || (headings_.empty() && fits)) {
@@ -220,9 +214,7 @@ char LogTable::DecimalMark(int column) const {
 
 std::vector<std::vector<double>> LogTable::Read(
     const std::vector<int>& columns) const {
-  std::vector<char> marks(columns.size());
-  for (std::size_t i = 0; i < columns.size(); ++i)
-    marks[i] = DecimalMark(columns[i]);
+  const auto marks = Mapped(columns, [&](int i) { return DecimalMark(i); });
   std::vector<std::vector<double>> values(columns.size());
   std::vector<std::int64_t> unreadable(columns.size());
   std::vector<std::string_view> examples(columns.size());

@@ -7,6 +7,7 @@
 #include "kinshape/experiment/drives.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/model/mechanics.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 
@@ -136,9 +137,7 @@ RigModel Unknowns::ModelAt(const Eigen::VectorXd& x) const {
     const double value = unknown.ValueAt(x[i]);
     if (unknown.kind == ParameterKind::kScene &&
         unknown.place.attribute == "friction") {
-      const auto j = std::ranges::find(info.coordinates, unknown.place.name,
-                                       &Coordinate::name) -
-                     info.coordinates.begin();
+      const int j = PlaceOf(info.coordinates, unknown.place.name);
       model.system->Evaluate(Vector::Zero(info.joints()), terms);
       model.friction[j] =
           MujocoFriction(value, InvertPositive(terms.inertia)(j, j));

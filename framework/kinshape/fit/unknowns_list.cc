@@ -123,15 +123,13 @@ void Unknowns::AddScene() {
       continue;
     }
     if (number.element == "joints") {
-      const std::vector<Coordinate>& joints = scene.info().coordinates;
-      const auto joint =
-          std::ranges::find(joints, number.name, &Coordinate::name);
-      unknown.unit = UnitOn(*joint, number.attribute);
+      const int joint = PlaceOf(scene.info().coordinates, number.name);
+      unknown.unit = UnitOn(scene.info().coordinates[joint], number.attribute);
       if (number.attribute == "damping")
-        unknown.guess += effects.viscous_friction[joint - joints.begin()];
+        unknown.guess += effects.viscous_friction[joint];
       if (number.attribute == "friction") {
         if (!scene.AllowsDryFriction()) continue;
-        unknown.guess += effects.coulomb_friction[joint - joints.begin()];
+        unknown.guess += effects.coulomb_friction[joint];
       }
     } else {
       if (unknown.guess != 0) unknown.domain = Domain::kSameSign;

@@ -78,15 +78,13 @@ std::vector<Coordinate> ReadJoints(const mjModel* model, const Base& base,
 
 std::vector<int> FindDrivenJoints(const std::vector<std::string>& names,
                                   const std::vector<Coordinate>& joints) {
-  const std::vector<std::string> known = NamesOf(joints);
   std::vector<int> driven;
   for (const std::string& name : names) {
-    const int joint =
-        static_cast<int>(std::ranges::find(known, name) - known.begin());
-    if (joint == std::ssize(known)) {
-      throw InputError(
-          "system.actuated",
-          fmt::format("it has no joint '{}'; {}", name, Suggest(name, known)));
+    const int joint = PlaceOf(joints, name);
+    if (joint == std::ssize(joints)) {
+      throw InputError("system.actuated",
+                       fmt::format("it has no joint '{}'; {}", name,
+                                   Suggest(name, NamesOf(joints))));
     }
     if (std::ranges::count(driven, joint) > 0) {
       throw InputError(

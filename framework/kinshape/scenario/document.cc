@@ -10,6 +10,7 @@
 #include "kinshape/support/files.h"
 #include "kinshape/support/formula_reader.h"
 #include "kinshape/support/limits.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -58,9 +59,7 @@ Node Node::List(std::vector<Node> items) {
   return {.kind = Kind::kList, .children = std::move(items)};
 }
 Node Node::Numbers(std::span<const double> values) {
-  Node list = List();
-  for (const double value : values) list.children.push_back(Number(value));
-  return list;
+  return List(Mapped(values, Number));
 }
 
 Node Node::Map() { return {.kind = Kind::kMap}; }

@@ -1,7 +1,6 @@
 // The keys that change the numbers of the model or the plant by name.
 #include "kinshape/scenario/key_types.h"
 #include "kinshape/support/names.h"
-#include "kinshape/support/text.h"
 
 namespace kinshape::keys {
 namespace {
@@ -74,8 +73,7 @@ KeyType Changes(Member<std::vector<SceneEdit>> at, const std::string& element) {
 }
 
 void ReadPlantConstants(const Value& value, Reading& in) {
-  Names known;
-  for (const auto& constant : in.constants) known.push_back(constant.first);
+  const Names known = Mapped(in.constants, &Parameters::value_type::first);
   for (const std::string& name : value.WithKeys(known).Keys()) {
     if (value[name]) in.effects.plant_constants[name] = value[name].Number();
   }

@@ -9,7 +9,6 @@
 #include "kinshape/support/csv.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/formula.h"
-#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::keys {

@@ -208,8 +208,7 @@ Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up,
 
 bool RestoreFormulas(const Document& written, const Parameters& constants,
                      Document& filled) {
-  std::vector<std::string> names;
-  for (const auto& constant : constants) names.push_back(constant.first);
+  const auto names = Mapped(constants, &Parameters::value_type::first);
   bool in_design = false;
   for (const Node& section : written.root().children) {
     if (section.key == "scene" || !section.Mentions(names)) continue;

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/math/linear_algebra.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 namespace {
@@ -100,9 +101,7 @@ std::optional<SwingUpChoice> ReadSwingUp(
 Node SwingUpNode(const SwingUpChoice& choice) {
   Node node = SwingWeightsNode(choice.weights);
   if (choice.replan) node.Add("replan", Node::Text("true"));
-  Node& plans = node.Add("plans", Node::List());
-  for (const Plan& plan : choice.plans)
-    plans.children.push_back(PlanNode(plan));
+  node.Add("plans", Node::List(Mapped(choice.plans, PlanNode)));
   return node;
 }
 

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/scenario/key_types.h"
 #include "kinshape/support/formula_reader.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -42,8 +43,7 @@ SystemInfo ReadTypedInfo(const Value& system,
   if (rows.empty() || rows[0].Items().size() != joints.size())
     system["free"].Required("free: " + joints.back());
   for (const Value& free : system["free"].Items()) {
-    const int joint = static_cast<int>(
-        std::ranges::find(joints, Trim(free.Text())) - joints.begin());
+    const int joint = PlaceOf(info.coordinates, Trim(free.Text()));
     if (joint == info.joints())
       free.Fail("this is not one of the coordinates; " +
                 Suggest(free.Text(), joints));
@@ -171,28 +171,21 @@ TypedDesign ReadTypedDesign(const Value& solver,
 
 void WriteTypedModel(const TypedModel& model, Node& system) {
   const SystemInfo& info = model.info;
-  Node names = Node::List();
-  Node units = names;
-  Node damping = names;
-  Node inputs = names;
-  for (const Coordinate& joint : info.coordinates) {
-    names.children.push_back(Node::Text(joint.name));
-    units.children.push_back(Node::Text(joint.unit));
-    damping.children.push_back(Node::Number(joint.damping));
-  }
-  for (const Input& input : info.inputs)
-    inputs.children.push_back(Node::Text(input.name));
+  const auto column = [&](auto member) {
+    return keys::ToNode(Mapped(info.coordinates, member));
+  };
+  const Node names = column(&Coordinate::name);
   system.Add("coordinates", names);
-  if (!info.coordinates[0].unit.empty()) system.Add("units", units);
-  Node free = Node::List();
-  for (const int joint : info.FreeJoints())
-    free.children.push_back(names.children[joint]);
-  system.Add("free", free.children.size() == 1 ? free.children[0] : free);
-  system.Add("inputs", inputs);
+  if (!info.coordinates[0].unit.empty())
+    system.Add("units", column(&Coordinate::unit));
+  const std::vector<Node> free =
+      Mapped(info.FreeJoints(), [&](int i) { return names.children[i]; });
+  system.Add("free", free.size() == 1 ? free[0] : Node::List(free));
+  system.Add("inputs", keys::ToNode(NamesOf(info.inputs)));
   system.Add("inertia", RowsNode(model.inertia, info.joints()));
   system.Add("potential", Node::Text(model.potential.text));
   system.Add("input_matrix", RowsNode(model.input_matrix, info.joints()));
-  system.Add("damping", damping);
+  system.Add("damping", column(&Coordinate::damping));
   WriteRanges("ranges", info.coordinates, system);
   WriteRanges("limits", info.inputs, system);
 }

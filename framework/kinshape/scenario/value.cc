@@ -8,6 +8,7 @@
 #include "kinshape/sdk/error.h"
 #include "kinshape/support/formula.h"
 #include "kinshape/support/limits.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -48,9 +49,7 @@ std::vector<std::string> Value::Keys() const {
     Fail(
         "expected keys here; write each as key: value, with a space after the "
         "colon");
-  std::vector<std::string> keys;
-  for (const Node& child : node_->children) keys.push_back(child.key);
-  return keys;
+  return Mapped(node_->children, &Node::key);
 }
 
 Value Value::WithKeys(const std::vector<std::string>& known) const {
@@ -158,10 +157,8 @@ std::vector<Value> Value::SizedItems(
 
 std::vector<double> Value::Numbers(const std::vector<std::string>& names,
                                    Range range) const {
-  std::vector<double> numbers;
-  for (const Value& item : SizedItems(names))
-    numbers.push_back(item.Number(range));
-  return numbers;
+  return Mapped(SizedItems(names),
+                [&](const Value& item) { return item.Number(range); });
 }
 
 Vector Value::ToVector(const std::vector<std::string>& names,

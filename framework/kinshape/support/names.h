@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -7,12 +9,25 @@
 
 namespace kinshape {
 
+// The list of what `map`, a function or a member, gives for each of the items.
+template <class Items, class Map>
+auto Mapped(const Items& items, const Map& map) {
+  std::vector<std::decay_t<decltype(std::invoke(map, *items.begin()))>> results;
+  results.reserve(items.size());
+  for (const auto& item : items) results.push_back(std::invoke(map, item));
+  return results;
+}
+
 template <class Named>
 std::vector<std::string> NamesOf(const std::vector<Named>& items) {
-  std::vector<std::string> names;
-  names.reserve(items.size());
-  for (const Named& item : items) names.push_back(item.name);
-  return names;
+  return Mapped(items, &Named::name);
+}
+
+// The place of the item of this name, or the number of items if none has it.
+template <class Named>
+int PlaceOf(const std::vector<Named>& items, const std::string& name) {
+  return static_cast<int>(std::ranges::find(items, name, &Named::name) -
+                          items.begin());
 }
 
 // A value of a coordinate or an input, with its unit. One that has no physical
@@ -27,11 +42,8 @@ std::string AmountOf(const Item& item, double value) {
 template <class Named>
 std::string QuotedNames(const std::vector<Named>& items,
                         const std::vector<int>& indices) {
-  std::vector<std::string> names;
-  names.reserve(indices.size());
-  for (const int index : indices)
-    names.push_back("'" + items[index].name + "'");
-  return ListInWords(names);
+  return ListInWords(
+      Mapped(indices, [&](int i) { return "'" + items[i].name + "'"; }));
 }
 
 }  // namespace kinshape

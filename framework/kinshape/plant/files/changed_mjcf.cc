@@ -6,6 +6,7 @@
 #include "kinshape/plant/changes.h"
 #include "kinshape/plant/files/scene_files.h"
 #include "kinshape/plant/scene_dynamics.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -64,17 +65,12 @@ class MjcfEditor {
           WriteInertial(body);
       }
     } else if (change.element == "joints") {
-      xml::SetNumbers(joints_[std::ranges::find(info.coordinates, change.name,
-                                                &Coordinate::name) -
-                              info.coordinates.begin()],
+      xml::SetNumbers(joints_[PlaceOf(info.coordinates, change.name)],
                       change.attribute == "friction" ? "frictionloss"
                                                      : change.attribute.c_str(),
                       change.values);
     } else {
-      WriteActuator(static_cast<int>(std::ranges::find(info.inputs, change.name,
-                                                       &Input::name) -
-                                     info.inputs.begin()),
-                    change);
+      WriteActuator(PlaceOf(info.inputs, change.name), change);
     }
   }
 
