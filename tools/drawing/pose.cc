@@ -1,7 +1,5 @@
 #include "drawing/pose.h"
 
-#include <algorithm>
-
 namespace kinshape {
 
 Vector Track::Peek(const Vector& q) const {

@@ -49,18 +49,17 @@ std::pair<Verdict, std::string> Outcome(const Json& summary) {
         summary["status"] == "interrupted" ? Verdict::kWarn : Verdict::kFail,
         "The run stops early: " + Join(TextsIn(summary, "reason")) + "."};
   }
+  const bool far = summary.value("far_from_target", Json()) == true;
   if (const double error = NumberIn(summary, kTrackingError);
       !std::isnan(error)) {
-    return {summary.value("far_from_target", Json()) == true ? Verdict::kFail
-                                                             : Verdict::kPass,
+    return {far ? Verdict::kFail : Verdict::kPass,
             fmt::format("In the second half of the run the machine stays "
                         "within {:.2g} of its path.",
                         error)};
   }
   const double settling = NumberIn(summary, "settling_time");
   if (std::isnan(settling)) {
-    return {summary.value("far_from_target", Json()) == true ? Verdict::kFail
-                                                             : Verdict::kWarn,
+    return {far ? Verdict::kFail : Verdict::kWarn,
             fmt::format("The machine does not settle in the {:.3g} s of the "
                         "run: it ends {:.3g} from its target.",
                         end, NumberIn(summary, "final_error"))};

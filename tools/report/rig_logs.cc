@@ -8,7 +8,6 @@
 #include "kinshape/fit/fit.h"
 #include "kinshape/fit/table.h"
 #include "kinshape/support/names.h"
-#include "kinshape/support/text.h"
 #include "report/names.h"
 #include "report/sections.h"
 
@@ -16,15 +15,7 @@ namespace kinshape::report {
 namespace {
 
 constexpr std::size_t kDetail = 1200;
-
-const Stroke& MeasuredStroke() {
-  static const Stroke kStroke{"#0072b2", 2.4, false, 0.55};
-  return kStroke;
-}
-const Stroke& PredictedStroke() {
-  static const Stroke kStroke{"#d55e00", 1.1};
-  return kStroke;
-}
+constexpr const char* kMeasuredColor = "#0072b2";
 
 void AddRow(const std::vector<double>& time, const Eigen::MatrixXd& values,
             int row, Series& series) {
@@ -34,8 +25,9 @@ void AddRow(const std::vector<double>& time, const Eigen::MatrixXd& values,
 Chart Compared(const std::string& title, const Coordinate& joint,
                std::vector<Spot> measured, std::vector<Spot> predicted) {
   Chart chart{title, {"time (s)", WithUnit(joint.name, joint.unit)}};
-  chart.AddLine("measured", std::move(measured), MeasuredStroke());
-  chart.AddLine("predicted", std::move(predicted), PredictedStroke());
+  chart.AddLine("measured", std::move(measured),
+                {kMeasuredColor, 2.4, false, 0.55});
+  chart.AddLine("predicted", std::move(predicted), {"#d55e00", 1.1});
   return chart;
 }
 
@@ -149,7 +141,7 @@ void AddColumns(const std::filesystem::path& file, Page& page) {
       for (std::size_t row = 0; row < columns[0].size(); ++row)
         series.Add(columns[0][row], columns[1][row]);
       Chart chart{series.name, {headings[0].text, series.name}};
-      chart.AddLine("", series.Spots(), {MeasuredStroke().color});
+      chart.AddLine("", series.Spots(), {kMeasuredColor});
       page.AddChart(file.stem().string() + " " + series.name, chart);
     } catch (const InputError& error) {
       page.AddText(error.what());

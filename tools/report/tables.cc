@@ -34,14 +34,12 @@ void AddMetrics(const std::vector<Folder>& runs, Page& page) {
                               row_of("weights", ""), row_of("parameters", ""),
                               row_of("status", ""),  row_of("end_time", "s")};
   for (const Folder& run : runs) rows[0].push_back(run.name);
-  const bool swing_up = std::ranges::any_of(runs, [](const Folder& run) {
-    return run.summary.contains(kSwingUpTime);
-  });
-  MetricsRecorder recorder(runs[0].info(), true, swing_up);
-  if (std::ranges::any_of(runs, [](const Folder& run) {
-        return run.summary.contains(kTrackingError);
-      }))
-    recorder.WatchPath({0}, 0);
+  const auto any_has = [&](const char* key) {
+    return std::ranges::any_of(
+        runs, [&](const Folder& run) { return run.summary.contains(key); });
+  };
+  MetricsRecorder recorder(runs[0].info(), true, any_has(kSwingUpTime));
+  if (any_has(kTrackingError)) recorder.WatchPath({0}, 0);
   for (const Metric& metric : recorder.All(Status::kRunning))
     rows.push_back(row_of(metric.name, metric.unit));
   rows.push_back(row_of("expectations_met", ""));

@@ -2,8 +2,6 @@
 #include <cmath>
 #include <functional>
 
-#include <fmt/format.h>
-
 #include "drawing/axis.h"
 #include "viewer/panels.h"
 

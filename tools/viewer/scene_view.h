@@ -5,8 +5,8 @@
 #include <span>
 
 #include "drawing/framing.h"
-#include "kinshape/experiment/experiment.h"
 #include "kinshape/loop/simulation.h"
+#include "kinshape/plant/scene_model.h"
 
 namespace kinshape::viewer {
 

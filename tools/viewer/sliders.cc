@@ -122,10 +122,9 @@ class SettingList {
       if (std::abs(left) >
           1e-9 + 1e-3 * std::abs(UnbalancedForce(*system, nudged)))
         continue;
-      settings_.push_back(
-          {Position("Target", loaded_.target, i),
-           [i](const Scenario& now) { return now.target[i]; },
-           [i](Scenario& next, double value) { next.target[i] = value; }, i});
+      Add(Position("Target", loaded_.target, i),
+          [i](auto& now) { return &now.target[i]; });
+      settings_.back().target_joint = i;
       DropLastIfStuck(0.05 * scale_[i]);
     }
   }

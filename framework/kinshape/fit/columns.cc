@@ -1,6 +1,5 @@
 #include "kinshape/fit/columns.h"
 
-#include <algorithm>
 #include <map>
 #include <numbers>
 

@@ -10,7 +10,6 @@
 #include "kinshape/model/limits.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/model/poses.h"
-#include "kinshape/support/text.h"
 
 namespace kinshape::fit {
 namespace {

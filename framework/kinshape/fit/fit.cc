@@ -111,10 +111,8 @@ std::vector<int> KeepUsersValues(const Unknowns& unknowns,
   Posterior narrowed = posterior;
   std::vector<int> kept = KeepUndetermined(
       unknowns, shooting.starts() == Starts::kMeasured, narrowed);
-  const auto refit = [&](Eigen::VectorXd x) {
-    for (int i = 0; i < x.size(); ++i)
-      x[i] = std::max(x[i], unknowns.list()[i].LeastX());
-    shooting.MoveTo(x);
+  const auto refit = [&](const Eigen::VectorXd& x) {
+    shooting.MoveTo(unknowns.Physical(x));
     shooting.Solve(Without(unknowns.Fitted(), kept), 20);
   };
   refit(narrowed.mean);

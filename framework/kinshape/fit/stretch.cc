@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kinshape/support/names.h"
+
 namespace kinshape::fit {
 namespace {
 
@@ -21,21 +23,6 @@ Eigen::MatrixXd Coefficients(const Eigen::MatrixXd& powers,
                              const Eigen::MatrixXd& values) {
   return Times(values, powers,
                InvertPositive(Times(powers.transpose(), powers)));
-}
-
-void DivideInto(const Piece& whole, double duration,
-                std::vector<Piece>& pieces) {
-  const Rows& rows = whole.rows;
-  if (rows.size() < kLeastRows) return;
-  const double length =
-      whole.log->time[rows.end - 1] - whole.log->time[rows.begin];
-  const std::int64_t count = std::clamp<std::int64_t>(
-      std::llround(length / duration), 1, rows.size() / kLeastRows);
-  const auto edge = [&](std::int64_t i) {
-    return rows.begin + static_cast<int>(i * rows.size() / count);
-  };
-  for (std::int64_t i = 0; i < count; ++i)
-    pieces.push_back({whole.log, whole.span, {edge(i), edge(i + 1)}});
 }
 
 // Replaces the commands by the mean output of the lag until the next row.
@@ -117,15 +104,25 @@ Eigen::VectorXd MeasureState(const Piece& piece, double frequency) {
 }  // namespace
 
 std::vector<Piece> Divide(const RigLog& log, double duration) {
-  std::vector<Piece> pieces;
-  for (const Rows& span : log.spans)
-    DivideInto({&log, span, span}, duration, pieces);
-  return pieces;
+  const auto whole = [&](const Rows& span) { return Piece{&log, span, span}; };
+  return Divide(Mapped(log.spans, whole), duration);
 }
 
 std::vector<Piece> Divide(const std::vector<Piece>& pieces, double duration) {
   std::vector<Piece> shorter;
-  for (const Piece& piece : pieces) DivideInto(piece, duration, shorter);
+  for (const Piece& whole : pieces) {
+    const Rows& rows = whole.rows;
+    if (rows.size() < kLeastRows) continue;
+    const double length =
+        whole.log->time[rows.end - 1] - whole.log->time[rows.begin];
+    const std::int64_t count = std::clamp<std::int64_t>(
+        std::llround(length / duration), 1, rows.size() / kLeastRows);
+    const auto edge = [&](std::int64_t i) {
+      return rows.begin + static_cast<int>(i * rows.size() / count);
+    };
+    for (std::int64_t i = 0; i < count; ++i)
+      shorter.push_back({whole.log, whole.span, {edge(i), edge(i + 1)}});
+  }
   return shorter;
 }
 

@@ -48,7 +48,7 @@ class DrawProjector {
                 std::vector<Operation> operations)
       : unknowns_(unknowns),
         operations_(std::move(operations)),
-        center_(Physical(posterior.mean)),
+        center_(unknowns.Physical(posterior.mean)),
         units_(
             unknowns.scale().position.replicate(std::ssize(operations_), 1)) {
     constexpr double kTolerance = 2e-3;  // Of the accelerations.
@@ -70,13 +70,13 @@ class DrawProjector {
   // A move that cannot be bent back is shortened until it can.
   Eigen::VectorXd Apply(Eigen::VectorXd move) const {
     for (int attempt = 0; attempt < 12; ++attempt, move *= 0.7) {
-      Eigen::VectorXd x = Physical(center_ + move);
+      Eigen::VectorXd x = unknowns_.Physical(center_ + move);
       const Eigen::VectorXd wanted = base_ + Times(slopes_, move);
       try {
         for (int step = 0; step < 10 && x.allFinite(); ++step) {
           const Eigen::VectorXd miss = wanted - Response(x);
           if (miss.norm() < 1 + 0.2 * (wanted - base_).norm()) return x;
-          x = Physical(x + Times(inverse_, miss));
+          x = unknowns_.Physical(x + Times(inverse_, miss));
         }
       } catch (const InputError&) {  // These numbers make no machine.
       }
@@ -85,11 +85,6 @@ class DrawProjector {
   }
 
  private:
-  Eigen::VectorXd Physical(Eigen::VectorXd x) const {
-    for (int i = 0; i < x.size(); ++i)
-      x[i] = std::max(x[i], unknowns_.list()[i].LeastX());
-    return x;
-  }
   Eigen::VectorXd Response(const Eigen::VectorXd& x) const {
     return Accelerations(unknowns_.ModelAt(x), operations_)
         .cwiseQuotient(units_);

@@ -86,6 +86,11 @@ std::vector<int> Unknowns::Fitted() const {
   return fitted;
 }
 
+Eigen::VectorXd Unknowns::Physical(Eigen::VectorXd x) const {
+  for (int i = 0; i < size(); ++i) x[i] = std::max(x[i], list_[i].LeastX());
+  return x;
+}
+
 SystemChoice Unknowns::ChoiceAt(const Eigen::VectorXd& x, bool rounded) const {
   const auto value_of = [&](int i) {
     return rounded ? list_[i].RoundedAt(x[i]) : list_[i].ValueAt(x[i]);

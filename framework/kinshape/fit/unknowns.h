@@ -66,6 +66,8 @@ class Unknowns {
   const std::vector<std::array<int, 3>>& moments() const { return moments_; }
   bool checks_wiring() const { return checks_wiring_; }
 
+  // Raises each entry of x to the least that its unknown allows.
+  Eigen::VectorXd Physical(Eigen::VectorXd x) const;
   // Both take an x for each of list(), and may throw InputError.
   SystemChoice ChoiceAt(const Eigen::VectorXd& x, bool rounded = false) const;
   RigModel ModelAt(const Eigen::VectorXd& x) const;

@@ -29,6 +29,13 @@ std::string UnitOn(const Coordinate& joint, const std::string& attribute) {
   return ForceUnit(joint);
 }
 
+// Entry `i` of a scene's number, named after that number and `ending`.
+Unknown EntryOf(const SceneEdit& place, int i, const std::string& ending,
+                const char* unit, Domain domain) {
+  const std::string name = place.name + "." + place.attribute + ending;
+  return {name, unit, ParameterKind::kScene, place.values[i], domain, i, place};
+}
+
 double SizeOf(const std::vector<double>& vector) {
   return std::hypot(vector[0], vector[1], vector[2]);
 }
@@ -109,13 +116,7 @@ void Unknowns::AddScene() {
   const Effects& effects = experiment_.scenario.effects;
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     const SceneEdit& number = numbers[i];
-    Unknown unknown{number.name + "." + number.attribute,
-                    "",
-                    ParameterKind::kScene,
-                    number.values[0],
-                    Domain::kNonNegative,
-                    0,
-                    number};
+    Unknown unknown = EntryOf(number, 0, "", "", Domain::kNonNegative);
     if (number.element == "bodies") {
       // A body's mass, centre and moments follow each other.
       if (number.attribute == "mass" && unknown.guess > 1e-12)
@@ -148,28 +149,23 @@ void Unknowns::AddScene() {
 
 void Unknowns::AddBody(const SceneEdit& mass, const SceneEdit& com,
                        const SceneEdit& inertia) {
-  const auto add = [&](const SceneEdit& place, int i, const std::string& ending,
-                       const char* unit) -> Unknown& {
-    return list_.emplace_back(Unknown{
-        place.name + "." + place.attribute + ending, unit,
-        ParameterKind::kScene, place.values[i], Domain::kSameSign, i, place});
-  };
-  add(mass, 0, "", "kg");
+  list_.push_back(EntryOf(mass, 0, "", "kg", Domain::kSameSign));
   const double reach = std::max(
       SizeOf(com.values), std::sqrt(SizeOf(inertia.values) / mass.values[0]));
   for (int i = 0; i < 3; ++i) {
-    Unknown& unknown = add(com, i, std::string(".") + "xyz"[i], "m");
-    unknown.domain = Domain::kAny;
+    Unknown& unknown = list_.emplace_back(
+        EntryOf(com, i, std::string(".") + "xyz"[i], "m", Domain::kAny));
     // A centre of mass beside its link moves as an encoder's offset does.
     if (std::abs(unknown.guess) >= 0.05 * reach) continue;
     unknown.use = Use::kHeld;
     unknown.spread = 0.1 * reach;
   }
   const auto add_moment = [&](int i, const std::string& ending) -> Unknown& {
-    Unknown& unknown = add(inertia, i, ending, "kg m^2");
-    if (unknown.guess < 1e-9 * mass.values[0] * reach * reach)
-      unknown.domain = Domain::kNonNegative;
-    return unknown;
+    const bool vanishes =
+        inertia.values[i] < 1e-9 * mass.values[0] * reach * reach;
+    return list_.emplace_back(
+        EntryOf(inertia, i, ending, "kg m^2",
+                vanishes ? Domain::kNonNegative : Domain::kSameSign));
   };
   const auto [least, most] = std::ranges::minmax_element(inertia.values);
   // The two large moments of a thin rod can differ by no more than the small
@@ -188,15 +184,12 @@ void Unknowns::AddDrives() {
   for (const DriveChoice& drive : choice_.drives) {
     for (const auto& [name, guess] : drive.numbers) {
       if (name.starts_with("max_") || guess == 0) continue;
-      list_.push_back({drive.input + "." + name,
-                       "",
-                       ParameterKind::kDrive,
-                       guess,
-                       Domain::kSameSign,
-                       0,
-                       {"drives", drive.input, name, {}},
-                       FittedIf(name != "gear" && name != "steps" &&
-                                name != "efficiency")});
+      const SceneEdit place{"drives", drive.input, name, {guess}};
+      Unknown& unknown =
+          list_.emplace_back(EntryOf(place, 0, "", "", Domain::kSameSign));
+      unknown.kind = ParameterKind::kDrive;
+      unknown.use =
+          FittedIf(name != "gear" && name != "steps" && name != "efficiency");
     }
   }
 }
@@ -214,14 +207,9 @@ void Unknowns::AddFriction() {
                          double guess, bool fitted) {
       const std::string name = joint.name + "." + attribute;
       if (std::ranges::count(list_, name, &Unknown::name) > 0) return;
-      list_.push_back({name,
-                       UnitOn(joint, attribute),
-                       kind,
-                       guess,
-                       Domain::kNonNegative,
-                       i,
-                       {},
-                       FittedIf(fitted)});
+      list_.push_back({name, UnitOn(joint, attribute), kind, guess,
+                       Domain::kNonNegative, i});
+      list_.back().use = FittedIf(fitted);
     };
     const std::optional<TypedModel>& typed = choice_.request.typed;
     if (typed && !follows_constants) {
@@ -239,15 +227,8 @@ void Unknowns::AddTimingAndOffsets(bool has_forces) {
   const auto add = [&](const std::string& name, const std::string& unit,
                        ParameterKind kind, double guess, int index,
                        double spread) {
-    list_.push_back({name,
-                     unit,
-                     kind,
-                     guess,
-                     Domain::kAny,
-                     index,
-                     {},
-                     Use::kFitted,
-                     spread});
+    list_.push_back({name, unit, kind, guess, Domain::kAny, index});
+    list_.back().spread = spread;
   };
   const double delay = experiment_.scenario.effects.delay;
   add("delay", "s", ParameterKind::kDelay, delay, 0, 0.2 / scale_.frequency);

@@ -127,17 +127,16 @@ std::string ActiveObstacle(const SceneModel& scene, const mjData* data,
 }
 
 ObstacleFinder::ObstacleFinder(const SceneModel& scene, Constraints constraints)
-    : scene_(scene),
-      dynamics_(std::make_unique<SceneDynamics>(scene, constraints)) {
+    : dynamics_(std::make_unique<SceneDynamics>(scene, constraints)) {
   std::fill_n(dynamics_->model()->jnt_limited, scene.model()->njnt, 0);
 }
 
 ObstacleFinder::~ObstacleFinder() = default;
 
 std::string ObstacleFinder::At(const Vector& q, ObstacleKind* kind) {
-  const Reduction* reduction = scene_.reduction();
+  const Reduction* reduction = dynamics_->scene().reduction();
   dynamics_->FindConstraints(reduction != nullptr ? reduction->Position(q) : q);
-  return ActiveObstacle(scene_, dynamics_->data(), kind);
+  return ActiveObstacle(dynamics_->scene(), dynamics_->data(), kind);
 }
 
 }  // namespace kinshape

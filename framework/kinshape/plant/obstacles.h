@@ -33,8 +33,7 @@ enum class ObstacleKind { kNone, kLimit, kContact };
 std::string ActiveObstacle(const SceneModel& scene, const mjData_* data,
                            ObstacleKind* kind = nullptr);
 
-// Tests configurations for obstacles. Each thread needs its own finder, and
-// `scene` must outlive it.
+// Tests configurations for obstacles. Each thread needs its own finder.
 class ObstacleFinder {
  public:
   ObstacleFinder(const SceneModel& scene, Constraints constraints);
@@ -45,7 +44,6 @@ class ObstacleFinder {
   std::string At(const Vector& q, ObstacleKind* kind = nullptr);
 
  private:
-  const SceneModel& scene_;
   std::unique_ptr<SceneDynamics> dynamics_;
 };
 

@@ -24,10 +24,6 @@ int LinkOf(const mjModel* model, int body) {
              : model->body_dofadr[weld] + model->body_dofnum[weld] - 1;
 }
 
-Vector3 Copied(const Eigen::Vector3d& vector) {
-  return VectorAt(vector.data(), 0);
-}
-
 }  // namespace
 
 RigidBodies::RigidBodies(const SceneSource& source) {
@@ -48,7 +44,7 @@ RigidBodies::RigidBodies(const SceneSource& source) {
   const Base& base = scene.base();
   const int chained = base.has_free_joint() ? kBaseSize : 0;
   const auto anchor = [&](int j) {
-    return j < chained ? Copied(base.anchor)
+    return j < chained ? VectorAt(base.anchor.data(), 0)
                        : VectorAt(data->xanchor, model->dof_jntid[j]);
   };
   for (int j = 0; j < n; ++j) {
@@ -60,7 +56,7 @@ RigidBodies::RigidBodies(const SceneSource& source) {
     link.armature = model->dof_armature[j];
     if (j < chained) {
       link.hinge = j >= kYaw;
-      link.axis = Copied(base.axes.col(link.hinge ? (j - 1) % 3 : j));
+      link.axis = VectorAt(base.axes.data(), link.hinge ? (j - 1) % 3 : j);
       continue;
     }
     const int joint = model->dof_jntid[j];

@@ -35,8 +35,6 @@ SceneDynamics::SceneDynamics(const SceneModel& scene, Constraints constraints)
       inputs_(scene.info().input_count()),
       model_(mj_copyModel(nullptr, scene.model()), mj_deleteModel),
       data_(MakeData(model_.get())),
-      driven_joints_(scene.driven_joints()),
-      gears_(scene.gears()),
       smooth_only_(kForwardStagesAreKnown && IsSmooth(model())),
       has_passive_forces_(!AllZero(model_->jnt_stiffness, model_->njnt) ||
                           !AllZero(model_->dof_damping, model_->nv) ||
@@ -74,15 +72,15 @@ void SceneDynamics::Forward(const Vector& q, const Vector& v, const Vector& u,
     pose_->WriteVelocity(v.data(), data_->qvel);
     pose_->WriteForce(force.data(), data_->qfrc_applied);
   }
-  if (driven_joints_.empty()) {
+  if (scene_.driven_joints().empty()) {
     std::copy_n(u.data(), inputs_, data_->ctrl);
     for (int i = 0; i < std::ssize(activations_); ++i) {
       if (activations_[i] >= 0) data_->act[activations_[i]] = u[i];
     }
   } else {
-    u_ = gears_.cwiseProduct(u);
+    u_ = scene_.gears().cwiseProduct(u);
     for (int i = 0; i < inputs_; ++i)
-      data_->qfrc_applied[driven_joints_[i]] += u_[i];
+      data_->qfrc_applied[scene_.driven_joints()[i]] += u_[i];
   }
   RunForwardPass();
 }
@@ -132,8 +130,8 @@ void SceneDynamics::Acceleration(const Vector& v, Vector& acceleration) const {
 Vector SceneDynamics::ActuatorForce() const {
   Vector force = Joints(data_->qfrc_actuator);
   if (pose_) pose_->ReadForce(data_->qfrc_actuator, force.data());
-  for (int i = 0; i < std::ssize(driven_joints_); ++i)
-    force[driven_joints_[i]] += u_[i];
+  for (int i = 0; i < std::ssize(scene_.driven_joints()); ++i)
+    force[scene_.driven_joints()[i]] += u_[i];
   return force;
 }
 

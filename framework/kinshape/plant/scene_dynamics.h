@@ -48,8 +48,6 @@ class SceneDynamics {
   int inputs_;
   ModelPointer model_;
   DataPointer data_;
-  std::vector<int> driven_joints_;
-  Vector gears_;
   std::vector<int> activations_;  // Empty if no actuator has a state.
   bool smooth_only_;
   bool has_passive_forces_;

@@ -8,68 +8,22 @@
 namespace kinshape {
 namespace {
 
-class BreakSearch {
- public:
-  BreakSearch(const Formulas& formulas, const Vector& origin,
-              const Vector& direction)
-      : formulas_(formulas), origin_(origin), direction_(direction) {}
+struct Probe {
+  double distance;
+  Eigen::ArrayXd values;
+  Eigen::ArrayXd slopes;
 
-  std::optional<Break> Run(double length) {
-    constexpr double kShortest = 1e-7;
-    constexpr int kMostSteps = 20'000;
-    double step = 0.03;
-    Probe from = At(-0.0137);
-    Eigen::ArrayXd typical;
-    for (int steps = 0;
-         from.distance < length && from.finite() && steps < kMostSteps;
-         ++steps) {
-      const Probe middle = At(from.distance + step / 2);
-      const Probe to = At(from.distance + step);
-      // `typical` keeps the tolerance above zero where a formula is flat.
-      if (step > 1e-3 || steps == 0) {
-        typical = from.values.abs() + from.slopes.abs();
-        typical += 1e-4 * typical.maxCoeff();
-      }
-      const Eigen::ArrayXd misfit =
-          (to.values - from.values -
-           step / 6 * (from.slopes + 4 * middle.slopes + to.slopes))
-              .abs() +
-          (middle.values - (from.values + to.values) / 2 -
-           step / 8 * (from.slopes - to.slopes))
-              .abs();
-      const Eigen::ArrayXd allowed =
-          1e-6 * step * (typical + from.slopes.abs()) +
-          1e-13 * from.values.abs() + 1e-20;
-      if ((misfit <= allowed).all()) {
-        from = to;
-        step = std::min(1.5 * step, 0.3);
-      } else if ((step /= 2) < kShortest) {
-        int formula = 0;
-        (misfit / allowed).maxCoeff(&formula);
-        if (EndsAt(formula, from, to)) return std::nullopt;
-        if (const auto found = Classify(formula, from, to)) return found;
-        from = to;
-        step *= 4;
-      }
-    }
-    return std::nullopt;
-  }
+  bool finite() const { return values.allFinite() && slopes.allFinite(); }
+};
 
- private:
-  struct Probe {
-    double distance;
-    Eigen::ArrayXd values;
-    Eigen::ArrayXd slopes;
-
-    bool finite() const { return values.allFinite() && slopes.allFinite(); }
-  };
-
+// The formulas along the line from `origin` in `direction`.
+struct ProbedLine {
   Probe At(double distance) const {
-    const Vector x = origin_ + distance * direction_;
-    Eigen::MatrixXd results(formulas_.size(), 1 + x.size());
-    formulas_.Evaluate(x.data(), results.data());
+    const Vector x = origin + distance * direction;
+    Eigen::MatrixXd results(formulas.size(), 1 + x.size());
+    formulas.Evaluate(x.data(), results.data());
     return {distance, results.col(0),
-            results.rightCols(x.size()).lazyProduct(direction_)};
+            results.rightCols(x.size()).lazyProduct(direction)};
   }
 
   // Whether formula i has a pole here, or some formula has no value beyond.
@@ -94,16 +48,52 @@ class BreakSearch {
     return Break{i, jump, from.distance};
   }
 
-  const Formulas& formulas_;
-  const Vector& origin_;
-  const Vector& direction_;
+  const Formulas& formulas;
+  const Vector& origin;
+  const Vector& direction;
 };
 
 }  // namespace
 
 std::optional<Break> FindBreak(const Formulas& formulas, const Vector& origin,
                                const Vector& direction, double length) {
-  return BreakSearch(formulas, origin, direction).Run(length);
+  constexpr double kShortest = 1e-7;
+  constexpr int kMostSteps = 20'000;
+  const ProbedLine line{formulas, origin, direction};
+  double step = 0.03;
+  Probe from = line.At(-0.0137);
+  Eigen::ArrayXd typical;
+  for (int steps = 0;
+       from.distance < length && from.finite() && steps < kMostSteps; ++steps) {
+    const Probe middle = line.At(from.distance + step / 2);
+    const Probe to = line.At(from.distance + step);
+    // `typical` keeps the tolerance above zero where a formula is flat.
+    if (step > 1e-3 || steps == 0) {
+      typical = from.values.abs() + from.slopes.abs();
+      typical += 1e-4 * typical.maxCoeff();
+    }
+    const Eigen::ArrayXd misfit =
+        (to.values - from.values -
+         step / 6 * (from.slopes + 4 * middle.slopes + to.slopes))
+            .abs() +
+        (middle.values - (from.values + to.values) / 2 -
+         step / 8 * (from.slopes - to.slopes))
+            .abs();
+    const Eigen::ArrayXd allowed = 1e-6 * step * (typical + from.slopes.abs()) +
+                                   1e-13 * from.values.abs() + 1e-20;
+    if ((misfit <= allowed).all()) {
+      from = to;
+      step = std::min(1.5 * step, 0.3);
+    } else if ((step /= 2) < kShortest) {
+      int formula = 0;
+      (misfit / allowed).maxCoeff(&formula);
+      if (line.EndsAt(formula, from, to)) return std::nullopt;
+      if (const auto found = line.Classify(formula, from, to)) return found;
+      from = to;
+      step *= 4;
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace kinshape

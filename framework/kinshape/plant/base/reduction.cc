@@ -29,16 +29,12 @@ class ReducedSystem final : public System {
     const Matrix& spread = reduction_.spread;
     info_.coordinates = reduction_.coordinates;
     info_.inputs = all.inputs;
-    shapes_.resize(info_.joints());
+    shapes_.assign(info_.joints(), -1);
     for (int i = 0; i < info_.joints(); ++i) {
       info_.coordinates[i].damping =
           spread.col(i).cwiseAbs2().dot(Damping(all));
       const bool moves = base.kind == BaseKind::kRolling && i < kLean;
-      if (moves) {
-        shapes_[i] = -1;
-      } else {
-        reduction_.gather.row(i).maxCoeff(&shapes_[i]);
-      }
+      if (!moves) reduction_.gather.row(i).maxCoeff(&shapes_[i]);
     }
     for (Input& input : info_.inputs) {
       if (input.drive) Reduce(*input.drive);

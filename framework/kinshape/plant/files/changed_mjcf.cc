@@ -131,12 +131,7 @@ class MjcfEditor {
     if (body == 0) return root_->FirstChildElement("worldbody");
     if (model_->body_jntnum[body] > 0)
       return joints_[model_->body_jntadr[body]]->Parent()->ToElement();
-    const std::string name = NameOf(model_, mjOBJ_BODY, body);
-    for (xml::Element* element : bodies_) {
-      if (!name.empty() && xml::Attribute(element, "name") == name)
-        return element;
-    }
-    return nullptr;
+    return xml::Named(bodies_, NameOf(model_, mjOBJ_BODY, body));
   }
 
   void WriteInertial(int body) {

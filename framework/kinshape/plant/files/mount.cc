@@ -25,16 +25,8 @@ void SetPoint(xml::Element* element, const char* name, const Point& point) {
   xml::SetNumbers(element, name, {point.x(), point.y(), point.z()});
 }
 
-xml::Element* Named(const std::vector<xml::Element*>& elements,
-                    const std::string& name) {
-  const auto found = std::ranges::find(elements, name, [](const auto* element) {
-    return xml::Attribute(element, "name");
-  });
-  return name.empty() || found == elements.end() ? nullptr : *found;
-}
-
 xml::Element* BodyNamed(const FindAll& all, const std::string& name) {
-  if (xml::Element* body = Named(all("body"), name)) return body;
+  if (xml::Element* body = xml::Named(all("body"), name)) return body;
   throw InputError("system.base",
                    "a body that needs a joint or a tyre cannot be found in the "
                    "file's text; give the root and the wheels names");
@@ -43,7 +35,7 @@ xml::Element* BodyNamed(const FindAll& all, const std::string& name) {
 // The name, with a prefix if one of the file's joints has it.
 std::string HingeName(const std::vector<xml::Element*>& joints,
                       const std::string& name) {
-  return Named(joints, name) == nullptr ? name : "base_" + name;
+  return xml::Named(joints, name) == nullptr ? name : "base_" + name;
 }
 
 xml::Element* AddUrdfJoint(xml::Element* robot, const std::string& name,
@@ -126,7 +118,7 @@ void MountUrdf(const Mount& mount, xml::Element* robot) {
                        "that link and its joint, or remove this");
   }
   const auto link = [&](const std::string& name) {
-    xml::Element* found = Named(xml::Children(robot, "link"), name);
+    xml::Element* found = xml::Named(xml::Children(robot, "link"), name);
     return found != nullptr ? found : AddChild(robot, "link", {{"name", name}});
   };
   xml::Element* world = link("world");

@@ -363,7 +363,7 @@ CompiledScene CompileMounted(const SceneSource& source, const Mount& mount) {
                     mount.floor ? ", and this one needs a floor" : ""));
   }
   if (source.locked.empty()) return CompileFiles(source, mount, nullptr);
-  const ModelPointer whole = CompileFiles(source, mount, nullptr).model;
+  const auto whole = CompileFiles(source, mount, nullptr).model;
   CompiledScene scene = CompileFiles(source, mount, whole.get());
   RestoreMasses(whole.get(), scene.model.get());
   for (int j = static_cast<int>(mount.hinges.size()); j < whole->njnt; ++j) {
@@ -388,14 +388,10 @@ std::string SingleMjcf(const SceneSource& source) {
 }
 
 CompiledScene CompileScene(const SceneSource& source) {
-  if (const auto& kept = source.compiled) {
-    return {{mj_copyModel(nullptr, kept->model.get()), mj_deleteModel},
-            kept->urdf,
-            kept->warnings,
-            kept->digest,
-            kept->files,
-            kept->moves,
-            kept->base};
+  if (source.compiled) {
+    CompiledScene copy = *source.compiled;
+    copy.model = {mj_copyModel(nullptr, copy.model.get()), mj_deleteModel};
+    return copy;
   }
   CompiledScene scene = CompileMounted(source, {});
   if (!source.base) return scene;

@@ -1,6 +1,7 @@
 // Compiles an MJCF, URDF or MJB file into a MuJoCo model.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,7 +14,7 @@ namespace kinshape {
 
 struct CompiledScene {
   // The masses may have been changed after compiling, so call mj_setConst.
-  ModelPointer model{nullptr, mj_deleteModel};
+  std::shared_ptr<mjModel> model = {};
   std::optional<UrdfJoints> urdf = {};
   std::vector<std::string> warnings = {};
   std::string digest = {};  // Covers the file, its includes and meshes.

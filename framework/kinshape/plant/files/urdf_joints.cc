@@ -5,6 +5,7 @@
 
 #include "kinshape/model/limits.h"
 #include "kinshape/plant/files/urdf.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -86,16 +87,11 @@ std::string TextOf(const xml::Element* element) {
 void ReadTransmission(xml::Element* transmission, UrdfJoints& joints,
                       std::vector<std::string>& warnings) {
   for (xml::Element* joint : xml::Children(transmission, "joint")) {
-    std::vector<std::string> interfaces;
-    bool senses = false;
-    for (xml::Element* entry : xml::Children(joint, "hardwareInterface")) {
-      if (TextOf(entry).ends_with("StateInterface")) {
-        senses = true;
-      } else {
-        interfaces.push_back(TextOf(entry));
-      }
-    }
-    if (senses && interfaces.empty()) continue;
+    auto interfaces = Mapped(xml::Children(joint, "hardwareInterface"), TextOf);
+    const auto sensed = std::erase_if(interfaces, [](const std::string& name) {
+      return name.ends_with("StateInterface");
+    });
+    if (sensed > 0 && interfaces.empty()) continue;
     const std::string name = xml::Attribute(joint, "name");
     MarkDriven(name, interfaces, joints, warnings);
     // effort_limit is Drake's extension of URDF.
@@ -108,12 +104,10 @@ void ReadTransmission(xml::Element* transmission, UrdfJoints& joints,
 }
 
 double CommandBound(xml::Element* command, const char* bound, double absent) {
-  for (xml::Element* parameter : xml::Children(command, "param")) {
-    if (xml::Attribute(parameter, "name") != bound) continue;
-    parameter->SetAttribute(bound, TextOf(parameter).c_str());
-    return xml::Number(parameter, bound).value_or(absent);
-  }
-  return absent;
+  xml::Element* parameter = xml::Named(xml::Children(command, "param"), bound);
+  if (parameter == nullptr) return absent;
+  parameter->SetAttribute(bound, TextOf(parameter).c_str());
+  return xml::Number(parameter, bound).value_or(absent);
 }
 
 void ReadRos2Control(xml::Element* block, UrdfJoints& joints,

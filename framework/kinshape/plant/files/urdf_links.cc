@@ -9,9 +9,7 @@ namespace kinshape {
 namespace {
 
 void DeclareWorld(xml::Element* robot) {
-  for (const xml::Element* link : xml::Children(robot, "link")) {
-    if (xml::Attribute(link, "name") == "world") return;
-  }
+  if (xml::Named(xml::Children(robot, "link"), "world") != nullptr) return;
   for (const xml::Element* parent : xml::Descendants(robot, "parent")) {
     if (xml::Attribute(parent, "link") != "world") continue;
     robot->InsertNewChildElement("link")->SetAttribute("name", "world");

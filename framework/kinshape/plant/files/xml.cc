@@ -104,6 +104,13 @@ std::vector<Element*> Descendants(Element* root, std::string_view name) {
   return found;
 }
 
+Element* Named(const std::vector<Element*>& elements, const std::string& name) {
+  const auto found = std::ranges::find(elements, name, [](const auto* element) {
+    return Attribute(element, "name");
+  });
+  return name.empty() || found == elements.end() ? nullptr : *found;
+}
+
 Element* ChildOrNew(Element* parent, const char* name) {
   Element* child = parent->FirstChildElement(name);
   return child != nullptr

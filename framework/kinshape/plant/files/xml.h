@@ -35,6 +35,9 @@ std::vector<Element*> Children(Element* parent, std::string_view name = "");
 std::vector<Element*> Descendants(Element* root, std::string_view name = "");
 Element* ChildOrNew(Element* parent, const char* name);
 
+// The first of `elements` with this name, or null. None has the empty name.
+Element* Named(const std::vector<Element*>& elements, const std::string& name);
+
 // Removes `element` from the tree. Pointers to it and into it stay valid.
 void Detach(Element* element);
 
