@@ -5,7 +5,7 @@
 #include "kinshape/host/guards.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/plant/mujoco_api.h"
-#include "kinshape/plant/scene_check.h"
+#include "kinshape/plant/plant.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
@@ -82,8 +82,7 @@ TEST(MujocoPlant, LeavesOutNothingOfTheFullForwardPass) {
     const Vector u = 0.1 * draw(n - 1);
     const Vector force = draw(n);
     Vector acceleration;
-    MakeMujocoPlant(scene, 0.001, true)
-        ->Accelerate(q, v, u, force, acceleration);
+    MakeMujocoPlant(scene, 0.001, {})->Accelerate(q, v, u, force, acceleration);
 
     const DataPointer data = MakeData(scene.model());
     std::copy_n(q.data(), n, data->qpos);

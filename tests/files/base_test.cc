@@ -119,7 +119,8 @@ TEST_F(FreeBase, AnAircraftsEquationsAreMujocosAtAnyAttitude) {
     </body></worldbody>
     <actuator><motor site="a" gear="0 0 1 0 0 0.1"/><motor site="b" gear="0 0 1 0 0 0"/></actuator></mujoco>)");
   const auto ours = MakeModelPlant(loaded.model.system, false);
-  const auto theirs = MakeMujocoPlant(*loaded.model.scene, 0.001, false, false);
+  const auto theirs =
+      MakeMujocoPlant(*loaded.model.scene, 0.001, {false, false});
   const std::vector<Vector> draws =
       SampleConfigurations(Vector::Zero(7), 40, 1.4);
   for (int i = 0; i < 40; i += 4) {

@@ -48,6 +48,15 @@ TEST(LawPlugins, ThatNeedNoModelGetNoWeightsAndNoSolver) {
               HasSubstr("'lqr' has no parameters"));
 }
 
+TEST(LawPlugins, ThatHaveNoEnergyGetNoPlotOfOne) {
+  const Sandbox sandbox;
+  ASSERT_EQ(WithOddLaw(sandbox, "run --out run", 0).status, 0);
+  const Outcome report = sandbox.Shell("kinshape report run --plugin-path " +
+                                       Quote(FAULTY_PLUGINS) + " && ls run");
+  EXPECT_THAT(report.out, AllOf(HasSubstr("report-H.svg"),
+                                ::testing::Not(HasSubstr("log.svg"))));
+}
+
 TEST(LawPlugins, ThatMisbehaveAreNamed) {
   const Sandbox sandbox;
   for (const auto& [fault, words] :

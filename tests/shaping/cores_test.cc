@@ -61,7 +61,7 @@ TEST(ForwardDynamics, AgreesWithMujocoAtRandomStates) {
       "{system: {plugin: scene, joints: {shoulder: {damping: 0.3}}}, scene: "
       "../../scenes/acrobot/acrobot.xml, controller: {law: lqr}}");
   const System& system = *experiment.model.system;
-  const auto mujoco = MakeMujocoPlant(*experiment.model.scene, 0.001, false);
+  const auto mujoco = MakeMujocoPlant(*experiment.model.scene, 0.001, {false});
   Dynamics dynamics(system);
   Random random(6);
   const auto draw = [&](int size) -> Vector {

@@ -124,7 +124,10 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
   outputs = MakeSeries(reader.outputs(), info.outputs, detail);
   const Output shaped =
       folder.experiment ? folder.experiment->energy : Output{"Hd", ""};
-  energies = {{"H", "J", detail}, {shaped.name, shaped.unit, detail}};
+  energies = {{"H", "J", detail}};
+  if (!shaped.name.empty() &&
+      !(folder.summary.contains("law") && folder.summary["law"] == kOwnLaw))
+    energies.emplace_back(shaped.name, shaped.unit, detail);
 
   LogRow row;
   const Sample& sample = row.sample;
@@ -143,7 +146,7 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
       modes[0].Add(sample.time, static_cast<int>(*sample.mode));
     }
     energies[0].Add(sample.time, row.energy);
-    energies[1].Add(sample.time, sample.shaped_energy);
+    if (energies.size() > 1) energies[1].Add(sample.time, sample.shaped_energy);
     if (index % stride != 0) continue;
     if (path.size() == 4 * detail) {
       for (std::size_t i = 1; i < 2 * detail; ++i) path[i] = path[2 * i];

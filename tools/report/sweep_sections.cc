@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "report/field_plot.h"
 #include "report/sections.h"
@@ -18,10 +19,9 @@ bool OneRunEach(const Bins& bins) {
 
 void AddSweepVerdict(const SweepData& sweep, Page& page) {
   const Outcomes& all = sweep.all;
-  std::vector<std::string> names;
-  names.reserve(sweep.axes.size());
-  for (const SweepBins& axis : sweep.axes)
-    names.push_back("the " + axis.quantity.name);
+  const auto names = Mapped(sweep.axes, [](const SweepBins& axis) {
+    return "the " + axis.quantity.name;
+  });
   page.AddVerdict(
       all.settled == all.runs ? Verdict::kPass
       : all.settled > 0       ? Verdict::kWarn

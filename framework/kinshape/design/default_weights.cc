@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "kinshape/math/linear_algebra.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 namespace {
@@ -119,11 +120,7 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
             *std::ranges::min_element(choices, {}, &WeightChoice::penalty));
   std::ranges::stable_sort(choices.begin() + 1, choices.end(), {},
                            &WeightChoice::start_penalty);
-  std::vector<Weights> ordered;
-  ordered.reserve(choices.size());
-  for (WeightChoice& choice : choices)
-    ordered.push_back(std::move(choice.weights));
-  return ordered;
+  return Mapped(choices, &WeightChoice::weights);
 }
 
 }  // namespace kinshape

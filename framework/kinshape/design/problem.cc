@@ -2,14 +2,19 @@
 
 #include <utility>
 
+#include "kinshape/support/names.h"
+
 namespace kinshape {
 
 LawProblem DesignProblem::ForLaw() const {
-  std::vector<Vector> later;
-  later.reserve(schedule.size());
-  for (const TargetChange& change : schedule) later.push_back(change.target);
-  return {*this,  model.system, model.constants,         limits,
-          target, later,        sampling.control_period, assume};
+  return {*this,
+          model.system,
+          model.constants,
+          limits,
+          target,
+          Mapped(schedule, &TargetChange::target),
+          sampling.control_period,
+          assume};
 }
 
 bool DesignProblem::sampled() const {

@@ -82,6 +82,12 @@ inline Vector& TargetAt(ControllerSettings& settings, std::size_t index) {
   return index == 0 ? settings.target : settings.schedule[index - 1].target;
 }
 
+inline ControllerSettings WithLaw(ControllerSettings settings,
+                                  const LawSettings& numbers) {
+  static_cast<LawSettings&>(settings) = numbers;
+  return settings;
+}
+
 // Names the law within a sentence, such as "the ode solver".
 std::string LawLabel(const ControllerSettings& settings);
 // Names the law for a picture. It is empty if energy shaping alone acts.

@@ -5,7 +5,7 @@
 #include "kinshape/design/checks/checks.h"
 #include "kinshape/design/design.h"
 #include "kinshape/experiment/loop_checks.h"
-#include "kinshape/experiment/plant_choice.h"
+#include "kinshape/experiment/machines.h"
 #include "kinshape/experiment/rounding.h"
 #include "kinshape/experiment/unit_slips.h"
 #include "kinshape/runtime/angle_rules.h"

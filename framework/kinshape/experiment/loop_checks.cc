@@ -9,6 +9,7 @@
 #include "kinshape/model/feedback.h"
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/support/cancellation.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -56,19 +57,17 @@ std::vector<LoopPart> StatedParts(const RunSetup& setup) {
 Finding CheckLoopAt(const RunSetup& setup, const std::vector<LoopPart>& parts) {
   const LinearLoop loop(setup);
   const auto poles = loop.Poles(setup.effects.delay);
-  std::vector<std::string> words;
-  words.reserve(parts.size());
-  for (const LoopPart& part : parts) words.push_back(part.words);
+  const std::string words = ListInWords(Mapped(parts, &LoopPart::words));
   Finding finding{.name = "poles",
                   .figure = poles[0].real(),
-                  .message = fmt::format("closed-loop poles with {}: {}",
-                                         ListInWords(words), PolesText(poles)),
+                  .message = fmt::format("closed-loop poles with {}: {}", words,
+                                         PolesText(poles)),
                   .key = parts[0].key,
                   .check = Check::kPoles};
   if (!(finding.figure < 0)) {
     finding.Fail(fmt::format("the loop is unstable at the target with {}. Its "
                              "poles are {}",
-                             ListInWords(words), PolesText(poles)),
+                             words, PolesText(poles)),
                  "the design alone is stable, so lessen those effects, or "
                  "design a gentler law");
   } else if (!loop.rests()) {

@@ -8,7 +8,6 @@
 #include "kinshape/experiment/drives.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/model/turns.h"
-#include "kinshape/plant/scene_check.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/support/names.h"
 

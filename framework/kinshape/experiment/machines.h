@@ -34,6 +34,12 @@ std::string MachineKey(const SystemChoice& choice);
 
 LoadedMachine LoadMachine(const Registry& registry, const SystemChoice& choice);
 
+// The choice that gives the scenario's plant, where it differs from `model`.
+SystemChoice PlantChoice(const Scenario& scenario, const LoadedMachine& model);
+// Loads that choice, under the names of the model's joints and inputs.
+LoadedMachine LoadPlant(const Registry& registry, SystemChoice choice,
+                        const SystemInfo& model);
+
 // Intersects the limits of the system, its scene and the scenario.
 Limits GatherLimits(const Machine& machine, const Scenario& scenario);
 

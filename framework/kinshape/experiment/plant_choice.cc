@@ -1,10 +1,9 @@
-#include "kinshape/experiment/plant_choice.h"
-
 #include <algorithm>
 
 #include <fmt/format.h>
 
 #include "kinshape/experiment/drives.h"
+#include "kinshape/experiment/machines.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/support/names.h"
 

@@ -4,7 +4,6 @@
 
 #include "kinshape/experiment/machines.h"
 #include "kinshape/loop/trial.h"
-#include "kinshape/plant/base/base_check.h"
 #include "kinshape/runtime/angle_rules.h"
 
 namespace kinshape {

@@ -169,21 +169,11 @@ void Registry::Add(LoadedPlugin loaded) {
   plugins_.push_back(std::move(loaded));
 }
 
-const LoadedPlugin& Registry::Find(const std::string& name) const {
-  return FindAmong(
-      name, {PluginKind::kSystem, PluginKind::kSolver, PluginKind::kLaw});
-}
-
 const LoadedPlugin& Registry::Find(const std::string& name,
-                                   PluginKind kind) const {
-  return FindAmong(name, {kind});
-}
-
-const LoadedPlugin& Registry::FindAmong(
-    const std::string& name, const std::vector<PluginKind>& kinds) const {
+                                   std::optional<PluginKind> kind) const {
   std::vector<std::string> known;
   for (const LoadedPlugin& loaded : plugins_) {
-    if (std::ranges::count(kinds, loaded.kind()) == 0) continue;
+    if (kind && loaded.kind() != kind) continue;
     if (Lowercase(loaded.info.name) == Lowercase(Trim(name))) return loaded;
     known.push_back(loaded.info.name);
   }
@@ -192,8 +182,7 @@ const LoadedPlugin& Registry::FindAmong(
   throw InputError(fmt::format(
       "no {}plugin is named '{}'; {}. Folders searched: {}. Add one with "
       "--plugin-path",
-      kinds.size() == 1 ? Name(kinds[0]) + std::string(" ") : "",
-      Abbreviate(name),
+      kind ? Name(*kind) + std::string(" ") : "", Abbreviate(name),
       is_path ? "plugins are chosen by name, never by path"
               : Suggest(name, known),
       Join(std::vector<std::string>(folders_.begin(), folders_.end()))));

@@ -27,8 +27,8 @@ class Registry {
 
   // Finds a plugin by name, in any letter case. Throws InputError, naming the
   // folders searched, if there is none.
-  const LoadedPlugin& Find(const std::string& name) const;
-  const LoadedPlugin& Find(const std::string& name, PluginKind kind) const;
+  const LoadedPlugin& Find(const std::string& name,
+                           std::optional<PluginKind> kind = {}) const;
 
   // The solvers that may be chosen automatically, simplest first.
   std::vector<const LoadedPlugin*> RankedSolvers() const;
@@ -38,8 +38,6 @@ class Registry {
  private:
   void Search(const std::filesystem::path& folder);
   void Add(LoadedPlugin loaded);
-  const LoadedPlugin& FindAmong(const std::string& name,
-                                const std::vector<PluginKind>& kinds) const;
 
   std::vector<std::filesystem::path> folders_;
   std::vector<LoadedPlugin> plugins_;

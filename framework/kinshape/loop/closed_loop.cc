@@ -20,7 +20,7 @@ std::unique_ptr<Plant> MakePlant(const RunSetup& setup) {
   if (stepping.plant == PlantKind::kModel)
     return MakeModelPlant(setup.plant.system, stepping.joint_limits);
   return MakeMujocoPlant(*setup.plant.scene, stepping.timestep,
-                         stepping.joint_limits, stepping.contacts);
+                         {stepping.joint_limits, stepping.contacts});
 }
 
 }  // namespace

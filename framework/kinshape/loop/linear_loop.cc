@@ -140,20 +140,17 @@ VectorXd PlantMap(const RunSetup& setup, const NaturalScale& scale,
   const System& plant = *setup.plant.system;
   const Eigen::Index n = scale.position.size();
   const Vector speed = scale.frequency * scale.position;
-  Terms terms(plant.info());
   const Vector q = setup.law->target() + scale.position.cwiseProduct(x.head(n));
-  plant.Evaluate(q, terms);
+  const Vector v = speed.cwiseProduct(x.segment(n, n));
   Vector u = scale.input.cwiseProduct(x.tail(scale.input.size()));
   for (int i = 0; i < u.size(); ++i) {
     const std::optional<Drive>& drive = plant.info().inputs[i].drive;
     u[i] *= setup.effects.gain[i];
-    if (drive) u[i] -= drive->Feedback(q, speed.cwiseProduct(x.segment(n, n)));
+    if (drive) u[i] -= drive->Feedback(q, v);
   }
-  const Vector force = Times(terms.input_matrix, u) - terms.potential_gradient -
-                       (Damping(plant.info()) + setup.effects.viscous_friction)
-                           .cwiseProduct(speed)
-                           .cwiseProduct(x.segment(n, n));
-  return Times(InvertPositive(terms.inertia), force)
+  return Dynamics(plant)
+      .At(q)
+      .Acceleration(v, u, -setup.effects.viscous_friction.cwiseProduct(v))
       .cwiseQuotient(scale.frequency * speed);
 }
 

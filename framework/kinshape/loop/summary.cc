@@ -12,21 +12,9 @@
 namespace kinshape {
 
 const char* Name(Status status) {
-  switch (status) {
-    case Status::kRunning:
-      return "running";
-    case Status::kCompleted:
-      return "completed";
-    case Status::kLeftDomain:
-      return "left_domain";
-    case Status::kDiverged:
-      return "diverged";
-    case Status::kInterrupted:
-      return "interrupted";
-    case Status::kStopped:
-      return "stopped";
-  }
-  return "";
+  constexpr std::array kNames{"running",  "completed",   "left_domain",
+                              "diverged", "interrupted", "stopped"};
+  return kNames.at(static_cast<std::size_t>(status));
 }
 
 const Metric& Summary::metric(const std::string& name) const {

@@ -6,6 +6,7 @@
 
 #include "kinshape/plant/obstacles.h"
 #include "kinshape/plant/scene_model.h"
+#include "kinshape/sdk/finding.h"
 #include "kinshape/sdk/system.h"
 
 namespace kinshape {
@@ -68,11 +69,11 @@ std::unique_ptr<Plant> MakeModelPlant(
 std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene, double timestep,
                                        Constraints constraints);
 
-inline std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene,
-                                              double timestep,
-                                              bool joint_limits,
-                                              bool contacts = true) {
-  return MakeMujocoPlant(scene, timestep, Constraints{joint_limits, contacts});
-}
+// Compares MuJoCo's M, bias forces and G with the system's at random states.
+Finding CheckScene(const SceneModel& scene, const System& system);
+
+// Compares short motions of the system, from states near `target`, with those
+// of its scene in MuJoCo. The scene has a free joint or a Reduction.
+Finding CheckBase(const Machine& machine, const Vector& target);
 
 }  // namespace kinshape

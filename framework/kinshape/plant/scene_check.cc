@@ -1,5 +1,3 @@
-#include "kinshape/plant/scene_check.h"
-
 #include <algorithm>
 
 #include <fmt/format.h>
@@ -7,6 +5,7 @@
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/plant/forces.h"
+#include "kinshape/plant/plant.h"
 #include "kinshape/plant/scene_dynamics.h"
 #include "kinshape/support/text.h"
 

@@ -33,6 +33,7 @@ class RuntimeController final : public Controller, private DesignHost {
       : law_(std::move(law)),
         dynamics_(law_->system()),
         host_{dynamics_},
+        plain_(!simulated && law_->Stages().empty()),
         u_(Vector::Zero(law_->parameters().machine.inputs)) {
     now_.host = &host_;
     host_.schedule = law_->schedule();
@@ -46,6 +47,7 @@ class RuntimeController final : public Controller, private DesignHost {
   }
 
   bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
+    if (IsBare()) return EvaluateBare(q, v, control);
     if (Remembers()) return Step(law_->input_period(), q, v, control);
     NoteCall();
     return Peek(0, q, v, control);
@@ -61,6 +63,7 @@ class RuntimeController final : public Controller, private DesignHost {
 
   bool Peek(double seconds, const Vector& q, const Vector& v,
             Control& control) override {
+    if (IsBare()) return EvaluateBare(q, v, control);
     host_.control = &control;
     Vector u(u_.size());
     const bool has_v = v.size() == q.size();
@@ -114,12 +117,9 @@ class RuntimeController final : public Controller, private DesignHost {
                      state_.reference.moving != 0};
   }
 
-  // A first target that is set before any call starts from the machine's place.
-  void NoteCall() { state_.angles.started = 1; }
-
   void TakeOver(const Controller& earlier) override {
     const runtime::controller_state* other = earlier.state();
-    if (other == nullptr) return;
+    if (other == nullptr || plain_) return;
     TakeReference(*other);
     runtime::ResetIntegral(&p_->machine, &state_);
     state_.prediction = other->prediction;
@@ -135,7 +135,12 @@ class RuntimeController final : public Controller, private DesignHost {
     runtime::UpdateSteadyState(&p_->machine, &p_->integral, &state_, &host_);
   }
 
-  const runtime::controller_state* state() const override { return &state_; }
+  const runtime::controller_state* state() const override {
+    return plain_ ? nullptr : &state_;
+  }
+  const Equations* equations() const override {
+    return IsBare() ? host_.law->equations() : nullptr;
+  }
   std::optional<Mode> mode() const override {
     return p_->swing_up.on ? std::optional(static_cast<Mode>(state_.mode))
                            : std::nullopt;
@@ -147,6 +152,22 @@ class RuntimeController final : public Controller, private DesignHost {
   }
 
  private:
+  // A first target that is set before any call starts from the machine's place.
+  void NoteCall() { state_.angles.started = 1; }
+
+  // A law with no stage and no live target needs only its angles on the right
+  // turn. Its input is left unclipped.
+  bool IsBare() const { return plain_ && state_.reference.active == 0; }
+  bool EvaluateBare(const Vector& q, const Vector& v, Control& control) {
+    NoteCall();
+    for (int i = 0; i < q.size(); ++i) {
+      if (std::abs(q[i] - p_->angles.center[i]) >= kFullTurn / 2 &&
+          p_->machine.hinge[i])
+        return host_.law->Evaluate(law_->OnTargetsTurn(q), v, control);
+    }
+    return host_.law->Evaluate(q, v, control);
+  }
+
   bool Remembers() const {
     return law_->period() > 0 || state_.reference.active != 0;
   }
@@ -202,65 +223,13 @@ class RuntimeController final : public Controller, private DesignHost {
   const runtime::Parameters* p_ = nullptr;  // Those of the design that acts.
   Dynamics dynamics_;
   runtime::Host host_;
+  bool plain_;
   runtime::controller_state state_;
   runtime::Instant now_;
   // These two are from the last step, if there was one since Reset.
   std::optional<bool> has_value_;
   Vector u_;
   Control unused_;
-};
-
-// A law with no stage needs only its angles on the right turn. Its input is
-// left unclipped.
-class StatelessController final : public Controller {
- public:
-  explicit StatelessController(std::shared_ptr<const RuntimeLaw> law)
-      : law_(std::move(law)),
-        p_(law_->parameters()),
-        local_(law_->local().MakeController()),
-        steered_(law_, false) {}
-
-  bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
-    if (has_target_) return steered_.Evaluate(q, v, control);
-    steered_.NoteCall();
-    for (int i = 0; i < q.size(); ++i) {
-      if (std::abs(q[i] - p_.angles.center[i]) >= kFullTurn / 2 &&
-          p_.machine.hinge[i])
-        return local_->Evaluate(law_->OnTargetsTurn(q), v, control);
-    }
-    return local_->Evaluate(q, v, control);
-  }
-  void Update(double seconds, const Vector& q, const Vector& v) override {
-    steered_.Update(seconds, q, v);
-  }
-  bool Peek(double seconds, const Vector& q, const Vector& v,
-            Control& control) override {
-    return has_target_ ? steered_.Peek(seconds, q, v, control)
-                       : Evaluate(q, v, control);
-  }
-  void Reset() override {
-    steered_.Reset();
-    has_target_ = false;
-  }
-  void Resume() override { steered_.Resume(); }
-  std::string SetTarget(const Vector& q) override {
-    std::string refusal = steered_.SetTarget(q);
-    has_target_ = has_target_ || refusal.empty();
-    return refusal;
-  }
-  std::optional<Reference> reference() const override {
-    return steered_.reference();
-  }
-  const Equations* equations() const override {
-    return has_target_ ? nullptr : local_->equations();
-  }
-
- private:
-  std::shared_ptr<const RuntimeLaw> law_;
-  const runtime::Parameters& p_;
-  std::unique_ptr<Controller> local_;
-  RuntimeController steered_;  // It takes over once a target is set.
-  bool has_target_ = false;
 };
 
 std::shared_ptr<const RuntimeLaw> Shared(const RuntimeLaw& law) {
@@ -270,12 +239,12 @@ std::shared_ptr<const RuntimeLaw> Shared(const RuntimeLaw& law) {
 }  // namespace
 
 std::unique_ptr<Controller> RuntimeLaw::MakeController() const {
-  if (!has_stages_) return std::make_unique<StatelessController>(Shared(*this));
   return std::make_unique<RuntimeController>(Shared(*this), false);
 }
 
 std::unique_ptr<Controller> RuntimeLaw::MakeSimulatedController() const {
-  return has_stages_ ? MakeSteerableController() : local_->MakeController();
+  return Stages().empty() ? local_->MakeController()
+                          : MakeSteerableController();
 }
 
 std::unique_ptr<Controller> RuntimeLaw::MakeSteerableController() const {

@@ -15,8 +15,7 @@ RuntimeLaw::RuntimeLaw(std::shared_ptr<const Law> local,
       library_(std::move(library)),
       replan_problem_(std::move(replan_problem)),
       input_period_(input_period),
-      period_(runtime::HasMemory(&parameters) ? input_period : 0),
-      has_stages_(!Stages().empty()) {
+      period_(runtime::HasMemory(&parameters) ? input_period : 0) {
   // A simulated reading wraps only where the scenario says so, and the loop
   // chooses the target's turn.
   runtime::AngleParameters& angles = simulated_.angles;

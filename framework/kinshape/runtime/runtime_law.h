@@ -67,7 +67,6 @@ class RuntimeLaw final : public Law {
   std::shared_ptr<const Schedule> schedule_;
   double input_period_;
   double period_;
-  bool has_stages_;
 };
 
 }  // namespace kinshape

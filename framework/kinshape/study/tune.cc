@@ -24,12 +24,6 @@ namespace {
 struct Candidate {
   ControllerSettings settings;
   double cost = kInfinity;
-
-  ControllerSettings With(const LawSettings& numbers) const {
-    ControllerSettings other = settings;
-    static_cast<LawSettings&>(other) = numbers;
-    return other;
-  }
 };
 
 void SortByCost(std::vector<Candidate>& candidates) {
@@ -167,11 +161,12 @@ class Tuner {
         if (redesigned.empty()) random = unspent;
       }
       if (!redesigned.empty()) {
-        pool[index].settings =
-            original.With(redesigned[index / 2 % redesigned.size()]);
+        pool[index].settings = WithLaw(
+            original.settings, redesigned[index / 2 % redesigned.size()]);
       } else if (index > 0) {
         pool[index].settings =
-            original.With(near.at(draw(near.size, random.Uniform(0.2, 1.5))));
+            WithLaw(original.settings,
+                    near.at(draw(near.size, random.Uniform(0.2, 1.5))));
       }
       pool[index].cost = Score(pool[index].settings);
     });
@@ -206,7 +201,7 @@ class Tuner {
     const auto at = [&](const std::vector<double>& x) {
       const Eigen::VectorXd turned =
           axes * Eigen::Map<const Eigen::VectorXd>(x.data(), size);
-      return start.With(near.at({turned.begin(), turned.end()}));
+      return WithLaw(start.settings, near.at({turned.begin(), turned.end()}));
     };
     const Minimum minimum = Minimize(
         [&](const std::vector<double>& x, std::vector<double>& /*gradient*/) {

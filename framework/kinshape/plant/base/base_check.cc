@@ -1,5 +1,3 @@
-#include "kinshape/plant/base/base_check.h"
-
 #include <algorithm>
 #include <cmath>
 
@@ -8,6 +6,7 @@
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/natural_scale.h"
 #include "kinshape/plant/mujoco_api.h"
+#include "kinshape/plant/plant.h"
 
 namespace kinshape {
 namespace {
