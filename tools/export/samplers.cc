@@ -9,45 +9,34 @@ namespace {
 
 // A law is sampled at several velocities for each position, and may have to
 // integrate along a curve for that position.
-class RememberingSolution final : public Solution {
+class RememberingEvaluator final : public Evaluator {
  public:
-  explicit RememberingSolution(const ShapingLaw& law) : law_(law) {}
+  explicit RememberingEvaluator(const ShapingLaw& law)
+      : evaluator_(law.solution().MakeEvaluator()),
+        q_(Vector::Constant(law.target().size(), kNaN)),
+        point_(law.system().info()) {}
 
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<Memory>(law_);
+  bool Evaluate(const Vector& q, ShapedPoint& point) override {
+    if (q != q_) inside_ = evaluator_->Evaluate(q_ = q, point_);
+    point = point_;
+    return inside_;
   }
-  std::string method() const override { return law_.solution().method(); }
 
  private:
-  class Memory final : public Evaluator {
-   public:
-    explicit Memory(const ShapingLaw& law)
-        : evaluator_(law.solution().MakeEvaluator()),
-          q_(Vector::Constant(law.target().size(), kNaN)),
-          point_(law.system().info()) {}
-
-    bool Evaluate(const Vector& q, ShapedPoint& point) override {
-      if (q != q_) inside_ = evaluator_->Evaluate(q_ = q, point_);
-      point = point_;
-      return inside_;
-    }
-
-   private:
-    std::unique_ptr<Evaluator> evaluator_;
-    Vector q_;
-    ShapedPoint point_;
-    bool inside_ = false;
-  };
-
-  const ShapingLaw& law_;
+  std::unique_ptr<Evaluator> evaluator_;
+  Vector q_;
+  ShapedPoint point_;
+  bool inside_ = false;
 };
 
 std::unique_ptr<Controller> ControllerToSample(const Parts& parts) {
   const ShapingLaw* shaping = parts.law.shaping();
   if (shaping == nullptr) return parts.law.local().MakeController();
+  const auto remembering = MakeSolution(shaping->solution().method(), [=] {
+    return std::make_unique<RememberingEvaluator>(*shaping);
+  });
   std::shared_ptr<const Law> law = std::make_shared<ShapingLaw>(
-      shaping->problem(), std::make_shared<RememberingSolution>(*shaping),
-      shaping->kp(), shaping->kv(),
+      shaping->problem(), remembering, shaping->kp(), shaping->kv(),
       Answer{shaping->answer().inertia, Answer::Potential::kParts});
   if (const Eigen::MatrixXd* correction = parts.law.local().correction())
     law = AddCorrection(law, *correction);

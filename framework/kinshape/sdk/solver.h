@@ -4,9 +4,12 @@
 #pragma once
 
 #include <array>
+#include <concepts>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "kinshape/sdk/system.h"
@@ -126,6 +129,31 @@ class Solution {
   // How values are obtained, in a few words for `check`.
   virtual std::string method() const = 0;
 };
+
+// The solution whose evaluators come from `make`. They may refer to what it has
+// captured.
+inline std::shared_ptr<const Solution> MakeSolution(
+    std::string method, std::function<std::unique_ptr<Evaluator>()> make) {
+  struct Made final : Solution {
+    std::unique_ptr<Evaluator> MakeEvaluator() const override { return make(); }
+    std::string method() const override { return words; }
+    std::function<std::unique_ptr<Evaluator>()> make;
+    std::string words;
+  };
+  const auto solution = std::make_shared<Made>();
+  solution->make = std::move(make);
+  solution->words = std::move(method);
+  return solution;
+}
+
+// The solution that gives each thread its own copy of `evaluator`.
+template <std::derived_from<Evaluator> Copyable>
+std::shared_ptr<const Solution> MakeSolution(std::string method,
+                                             const Copyable& evaluator) {
+  return MakeSolution(std::move(method), [evaluator] {
+    return std::make_unique<Copyable>(evaluator);
+  });
+}
 
 class SolverPlugin : public Plugin {
  public:

@@ -14,10 +14,16 @@ namespace {
 
 class GivenEvaluator final : public Evaluator {
  public:
-  GivenEvaluator(const Formulas& formulas, bool inverse)
-      : formulas_(formulas),
-        inverse_(inverse),
-        results_(formulas.size(), 1 + formulas.variables()) {}
+  explicit GivenEvaluator(const Problem& problem)
+      : formulas_(
+            problem.typed->formulas(),
+            Symbols::OfCoordinates(problem.system->info(), problem.constants)),
+        inverse_(problem.typed->inverse),
+        results_(formulas_.size(), 1 + formulas_.variables()) {
+    RequireFinite(*problem.typed, problem.target);
+    for (const Vector& q : SampleConfigurations(problem.target, 12, 0.5))
+      RequireSymmetric(*problem.typed, q);
+  }
 
   bool Evaluate(const Vector& q, ShapedPoint& point) override {
     const int n = formulas_.variables();
@@ -45,65 +51,35 @@ class GivenEvaluator final : public Evaluator {
   }
 
  private:
-  const Formulas& formulas_;
-  bool inverse_;
-  Eigen::MatrixXd results_;
-};
-
-class GivenSolution final : public Solution {
- public:
-  explicit GivenSolution(const Problem& problem)
-      : typed_(*problem.typed),
-        formulas_(
-            typed_.formulas(),
-            Symbols::OfCoordinates(problem.system->info(), problem.constants)) {
-    RequireFinite(problem.target);
-    for (const Vector& q : SampleConfigurations(problem.target, 12, 0.5))
-      RequireSymmetric(q);
-  }
-
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<GivenEvaluator>(formulas_, typed_.inverse);
-  }
-  std::string method() const override {
-    return std::string(typed_.controlled ? "Mc" : "Md") +
-           (typed_.vd ? " and Vd as typed" : " as typed");
-  }
-
- private:
-  // A row for each formula: its value, then its gradient.
-  Eigen::MatrixXd ResultsAt(const Vector& q) const {
-    Eigen::MatrixXd results(formulas_.size(), 1 + q.size());
-    formulas_.Evaluate(q.data(), results.data());
-    return results;
-  }
-
-  void RequireFinite(const Vector& target) const {
-    const Eigen::MatrixXd results = ResultsAt(target);
-    for (int i = 0; i < results.rows(); ++i) {
-      if (results.row(i).allFinite()) continue;
+  void RequireFinite(const TypedDesign& typed, const Vector& target) {
+    formulas_.Evaluate(target.data(), results_.data());
+    for (int i = 0; i < results_.rows(); ++i) {
+      if (results_.row(i).allFinite()) continue;
       throw InputError(
-          typed_.formulas()[i].key,
+          typed.formulas()[i].key,
           "this formula or its slope is not finite at the target " +
               ShortList(Span(target)) + "; mend it, or choose another target");
     }
   }
 
-  void RequireSymmetric(const Vector& q) const {
+  void RequireSymmetric(const TypedDesign& typed, const Vector& q) {
+    formulas_.Evaluate(q.data(), results_.data());
     const Eigen::Index n = q.size();
-    const Matrix md = ResultsAt(q).col(0).head(n * n).reshaped(n, n);
+    const Matrix md = results_.col(0).head(n * n).reshaped(n, n);
     if (!md.allFinite() || IsSymmetric(md)) return;
     Eigen::Index row = 0;
     Eigen::Index column = 0;
     (md - md.transpose()).cwiseAbs().maxCoeff(&row, &column);
-    throw InputError(typed_.md[row + n * column].key,
+    throw InputError(typed.md[row + n * column].key,
                      "the matrix is not symmetric: this entry differs from " +
-                         typed_.md[column + n * row].key + " at q = " +
+                         typed.md[column + n * row].key + " at q = " +
                          ShortList(Span(q), 4) + "; make them equal");
   }
 
-  TypedDesign typed_;
   Formulas formulas_;
+  bool inverse_;
+  // A row for each formula: its value, then its gradient.
+  Eigen::MatrixXd results_;
 };
 
 class GivenSolver final : public SolverPlugin {
@@ -129,7 +105,10 @@ class GivenSolver final : public SolverPlugin {
   }
 
   std::shared_ptr<const Solution> Solve(const Problem& problem) const override {
-    return std::make_shared<GivenSolution>(problem);
+    return MakeSolution(
+        std::string(problem.typed->controlled ? "Mc" : "Md") +
+            (problem.typed->vd ? " and Vd as typed" : " as typed"),
+        GivenEvaluator(problem));
   }
 };
 

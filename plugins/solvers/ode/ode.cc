@@ -155,9 +155,10 @@ class LogSchur {
   std::vector<Piece> pieces_;
 };
 
-class QuadratureSolution final : public Solution {
+// Fills in s alone. The framework finds Vd.
+class SchurEvaluator final : public Evaluator {
  public:
-  explicit QuadratureSolution(const Problem& problem)
+  explicit SchurEvaluator(const Problem& problem)
       : k_(problem.system->info().unactuated),
         section_(problem.target[k_]),
         schur_(ArrowParts(problem).schur),
@@ -165,36 +166,17 @@ class QuadratureSolution final : public Solution {
         below_(integrand_, -1),
         above_(integrand_, 1) {}
 
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<SchurEvaluator>(*this);
-  }
-  std::string method() const override {
-    return "s by quadrature in one coordinate";
+  bool Evaluate(const Vector& q, ShapedPoint& point) override {
+    const double offset = q[k_] - section_;
+    const auto [value, slope] =
+        (offset < 0 ? below_ : above_).At(std::abs(offset), integrand_);
+    point.schur = schur_ * std::exp(value);
+    for (int i = 0; i < q.size(); ++i)
+      point.schur_gradient[i] = i == k_ ? point.schur * slope : 0;
+    return std::isfinite(point.schur * slope);
   }
 
  private:
-  // Fills in s alone. The framework finds Vd.
-  class SchurEvaluator final : public Evaluator {
-   public:
-    explicit SchurEvaluator(const QuadratureSolution& solution)
-        : solution_(solution), integrand_(solution.integrand_) {}
-
-    bool Evaluate(const Vector& q, ShapedPoint& point) override {
-      const double offset = q[solution_.k_] - solution_.section_;
-      const auto [value, slope] =
-          (offset < 0 ? solution_.below_ : solution_.above_)
-              .At(std::abs(offset), integrand_);
-      point.schur = solution_.schur_ * std::exp(value);
-      for (int i = 0; i < q.size(); ++i)
-        point.schur_gradient[i] = i == solution_.k_ ? point.schur * slope : 0;
-      return std::isfinite(point.schur * slope);
-    }
-
-   private:
-    const QuadratureSolution& solution_;
-    Integrand integrand_;
-  };
-
   int k_;
   double section_;
   double schur_;
@@ -234,7 +216,8 @@ class OdeSolver final : public SolverPlugin {
   }
 
   std::shared_ptr<const Solution> Solve(const Problem& problem) const override {
-    return std::make_shared<QuadratureSolution>(problem);
+    return MakeSolution("s by quadrature in one coordinate",
+                        SchurEvaluator(problem));
   }
 };
 

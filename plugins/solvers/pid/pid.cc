@@ -106,95 +106,77 @@ std::string FormObstacle(const System& system, const Vector& target) {
   return "";
 }
 
-class PidSolution final : public Solution {
+class PidEvaluator final : public Evaluator {
  public:
-  explicit PidSolution(const Problem& problem)
+  explicit PidEvaluator(const Problem& problem)
       : system_(problem.system),
         target_(problem.target),
         blocks_(system_->info()),
         k_(problem.parameters.at("k")),
-        a_(problem.parameters.at("a")) {}
+        a_(problem.parameters.at("a")),
+        terms_(system_->info()) {}
 
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<PidEvaluator>(*this);
+  bool Evaluate(const Vector& q, ShapedPoint& point) override {
+    const Vector offset = q - target_;
+    Vector momentum = Vector::Zero(q.size());
+    double height = 0;
+    if (!Integrate(Times(blocks_.on_free, offset), momentum, height))
+      return false;
+    system_->Evaluate(q, terms_);
+    point.z = Times(blocks_.driven, offset - k_ * momentum);
+    point.potential = k_ * height;
+    point.potential_gradient =
+        k_ * Times(blocks_.on_free, terms_.potential_gradient);
+
+    const Matrix columns = Times(terms_.inertia, blocks_.on_free);
+    point.z_jacobian = blocks_.driven - k_ * Times(blocks_.driven, columns);
+    const Matrix weighted = a_ * point.z_jacobian.transpose();
+    point.md = Matrix::Identity(q.size(), q.size()) +
+               Times(blocks_.on_free, k_ * columns) - blocks_.on_free +
+               Times(weighted, point.z_jacobian);
+    for (int i = 0; i < q.size(); ++i) {
+      point.md_gradient[i].setZero();
+      if (blocks_.on_free(i, i) == 0) continue;
+      const Matrix slope =
+          k_ * Times(terms_.inertia_gradient[i], blocks_.on_free);
+      const Matrix half = Times(weighted, Times(blocks_.driven, slope));
+      point.md_gradient[i] =
+          Times(blocks_.on_free, slope) - half - half.transpose();
+    }
+    return point.md.allFinite() && point.z.allFinite() && std::isfinite(height);
   }
-  std::string method() const override {
-    return "Mc and Vd in closed form, with N by quadrature";
-  }
+
+  const Terms* terms() const override { return &terms_; }
 
  private:
-  class PidEvaluator final : public Evaluator {
-   public:
-    explicit PidEvaluator(const PidSolution& design)
-        : design_(design), terms_(design.system_->info()) {}
-
-    bool Evaluate(const Vector& q, ShapedPoint& point) override {
-      const Blocks& blocks = design_.blocks_;
-      const double k = design_.k_;
-      const Vector offset = q - design_.target_;
-      Vector momentum = Vector::Zero(q.size());
-      double height = 0;
-      if (!Integrate(Times(blocks.on_free, offset), momentum, height))
-        return false;
-      design_.system_->Evaluate(q, terms_);
-      point.z = Times(blocks.driven, offset - k * momentum);
-      point.potential = k * height;
-      point.potential_gradient =
-          k * Times(blocks.on_free, terms_.potential_gradient);
-
-      const Matrix columns = Times(terms_.inertia, blocks.on_free);
-      point.z_jacobian = blocks.driven - k * Times(blocks.driven, columns);
-      const Matrix weighted = design_.a_ * point.z_jacobian.transpose();
-      point.md = Matrix::Identity(q.size(), q.size()) +
-                 Times(blocks.on_free, k * columns) - blocks.on_free +
-                 Times(weighted, point.z_jacobian);
-      for (int i = 0; i < q.size(); ++i) {
-        point.md_gradient[i].setZero();
-        if (blocks.on_free(i, i) == 0) continue;
-        const Matrix slope =
-            k * Times(terms_.inertia_gradient[i], blocks.on_free);
-        const Matrix half = Times(weighted, Times(blocks.driven, slope));
-        point.md_gradient[i] =
-            Times(blocks.on_free, slope) - half - half.transpose();
+  // Integrates M dq and dV along `line` from the target, which gives N and
+  // Vu. Returns false beyond about 80 turns, which bounds the work.
+  bool Integrate(const Vector& line, Vector& momentum, double& height) {
+    // Ten points are exact to rounding for a sinusoid over this many radians.
+    constexpr double kPanel = 4;
+    using Rule = boost::math::quadrature::gauss<double, 10>;
+    const double panels = std::ceil(line.lpNorm<1>() / kPanel);
+    if (!(panels <= 128)) return false;
+    for (int panel = 0; panel < panels; ++panel) {
+      for (std::size_t node = 0; node < 2 * Rule::abscissa().size(); ++node) {
+        const double place =
+            (node % 2 == 0 ? 0.5 : -0.5) * Rule::abscissa()[node / 2];
+        const double weight = 0.5 * Rule::weights()[node / 2] / panels;
+        system_->Evaluate(target_ + (panel + 0.5 + place) / panels * line,
+                          terms_);
+        momentum += weight * Times(terms_.inertia, line);
+        height += weight * terms_.potential_gradient.dot(line);
       }
-      return point.md.allFinite() && point.z.allFinite() &&
-             std::isfinite(height);
     }
-
-    const Terms* terms() const override { return &terms_; }
-
-   private:
-    // Integrates M dq and dV along `line` from the target, which gives N and
-    // Vu. Returns false beyond about 80 turns, which bounds the work.
-    bool Integrate(const Vector& line, Vector& momentum, double& height) {
-      // Ten points are exact to rounding for a sinusoid over this many radians.
-      constexpr double kPanel = 4;
-      using Rule = boost::math::quadrature::gauss<double, 10>;
-      const double panels = std::ceil(line.lpNorm<1>() / kPanel);
-      if (!(panels <= 128)) return false;
-      for (int panel = 0; panel < panels; ++panel) {
-        for (std::size_t node = 0; node < 2 * Rule::abscissa().size(); ++node) {
-          const double place =
-              (node % 2 == 0 ? 0.5 : -0.5) * Rule::abscissa()[node / 2];
-          const double weight = 0.5 * Rule::weights()[node / 2] / panels;
-          design_.system_->Evaluate(
-              design_.target_ + (panel + 0.5 + place) / panels * line, terms_);
-          momentum += weight * Times(terms_.inertia, line);
-          height += weight * terms_.potential_gradient.dot(line);
-        }
-      }
-      return true;
-    }
-
-    const PidSolution& design_;
-    Terms terms_;
-  };
+    return true;
+  }
 
   std::shared_ptr<const System> system_;
   Vector target_;
   Blocks blocks_;
   double k_;
   double a_;
+  Terms terms_;
 };
 
 class PidSolver final : public SolverPlugin {
@@ -259,7 +241,8 @@ class PidSolver final : public SolverPlugin {
                        "Mc is positive only if k is below " +
                            ExactNumber(RoundToDigits(highest, 5)));
     }
-    return std::make_shared<PidSolution>(problem);
+    return MakeSolution("Mc and Vd in closed form, with N by quadrature",
+                        PidEvaluator(problem));
   }
 };
 

@@ -7,60 +7,43 @@
 namespace kinshape {
 namespace {
 
-class PotentialSolution final : public Solution {
+class PotentialEvaluator final : public Evaluator {
  public:
-  explicit PotentialSolution(const Problem& problem)
-      : system_(problem.system), target_(problem.target) {
+  explicit PotentialEvaluator(const Problem& problem)
+      : system_(problem.system),
+        target_(problem.target),
+        terms_(system_->info()) {
     const SystemInfo& info = system_->info();
-    Terms terms(info);
-    system_->Evaluate(target_, terms);
-    level_ = terms.potential;
-    holding_force_ = terms.potential_gradient;
+    system_->Evaluate(target_, terms_);
+    level_ = terms_.potential;
+    holding_force_ = terms_.potential_gradient;
     // The spring's force must be one that the inputs can give. If they act on
     // the driven joints alone, z is the offset of those.
     const Matrix driven = Selection(info.DrivenJoints(), info.joints());
-    z_jacobian_ = Times(terms.input_matrix,
-                        InvertBounded(Times(driven, terms.input_matrix)))
+    z_jacobian_ = Times(terms_.input_matrix,
+                        InvertBounded(Times(driven, terms_.input_matrix)))
                       .transpose();
   }
 
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<PotentialEvaluator>(*this);
+  bool Evaluate(const Vector& q, ShapedPoint& point) override {
+    system_->Evaluate(q, terms_);
+    const Vector offset = q - target_;
+    point.md = terms_.inertia;
+    for (int i = 0; i < q.size(); ++i)
+      point.md_gradient[i] = terms_.inertia_gradient[i];
+    point.z = Times(z_jacobian_, offset);
+    point.z_jacobian = z_jacobian_;
+    point.potential = terms_.potential - level_ - holding_force_.dot(offset);
+    point.potential_gradient = terms_.potential_gradient - holding_force_;
+    return point.md.allFinite() && std::isfinite(point.potential);
   }
-  std::string method() const override {
-    return "Md = M, and Vd in closed form";
-  }
+
+  const Terms* terms() const override { return &terms_; }
 
  private:
-  class PotentialEvaluator final : public Evaluator {
-   public:
-    explicit PotentialEvaluator(const PotentialSolution& design)
-        : design_(design), terms_(design.system_->info()) {}
-
-    bool Evaluate(const Vector& q, ShapedPoint& point) override {
-      design_.system_->Evaluate(q, terms_);
-      const Vector offset = q - design_.target_;
-      point.md = terms_.inertia;
-      for (int i = 0; i < q.size(); ++i)
-        point.md_gradient[i] = terms_.inertia_gradient[i];
-      point.z = Times(design_.z_jacobian_, offset);
-      point.z_jacobian = design_.z_jacobian_;
-      point.potential = terms_.potential - design_.level_ -
-                        design_.holding_force_.dot(offset);
-      point.potential_gradient =
-          terms_.potential_gradient - design_.holding_force_;
-      return point.md.allFinite() && std::isfinite(point.potential);
-    }
-
-    const Terms* terms() const override { return &terms_; }
-
-   private:
-    const PotentialSolution& design_;
-    Terms terms_;
-  };
-
   std::shared_ptr<const System> system_;
   Vector target_;
+  Terms terms_;
   double level_;
   Vector holding_force_;
   Matrix z_jacobian_;
@@ -99,7 +82,8 @@ class PotentialSolver final : public SolverPlugin {
   }
 
   std::shared_ptr<const Solution> Solve(const Problem& problem) const override {
-    return std::make_shared<PotentialSolution>(problem);
+    return MakeSolution("Md = M, and Vd in closed form",
+                        PotentialEvaluator(problem));
   }
 };
 

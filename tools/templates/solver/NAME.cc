@@ -54,23 +54,11 @@ class LineEvaluator final : public Evaluator {
   }
 
  private:
-  const Problem& problem_;
+  Problem problem_;
   Terms terms_;
   Vector x_;
   double schur_;
   double target_potential_;
-};
-
-class LineSolution final : public Solution {
- public:
-  explicit LineSolution(Problem problem) : problem_(std::move(problem)) {}
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<LineEvaluator>(problem_);
-  }
-  std::string method() const override { return "closed form"; }
-
- private:
-  Problem problem_;
 };
 
 class LineSolver final : public SolverPlugin {
@@ -96,7 +84,7 @@ class LineSolver final : public SolverPlugin {
   }
 
   std::shared_ptr<const Solution> Solve(const Problem& problem) const override {
-    return std::make_shared<LineSolution>(problem);
+    return MakeSolution("closed form", LineEvaluator(problem));
   }
 };
 

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cmath>
-#include <optional>
 #include <utility>
 
 #include <fmt/format.h>
@@ -111,42 +110,16 @@ void RequirePositiveFormula(const Formula& formula, int variables) {
   }
 }
 
-class CurveSolution final : public Solution {
- public:
-  CurveSolution(const Problem& problem, std::unique_ptr<Flow> flow,
-                double schur)
-      : field_(problem, std::move(flow)), schur_(schur) {
-    if (!problem.schur_formula.empty()) {
-      formula_.emplace(problem.schur_formula, field_.joints() - 1,
-                       problem.constants);
-      RequirePositiveFormula(*formula_, field_.joints() - 1);
-    }
-    if (!problem.tabulate) return;
-    table_ = MakeLineTable(field_);
-    // With two joints the crossed table is a line, and so cheaper than patches.
-    if (!table_ && field_.joints() == 2) table_ = MakeCrossedTable(field_);
-    if (!table_) table_ = MakePatchTable(field_);
-    if (!table_ && field_.joints() == 3) table_ = MakeCrossedTable(field_);
-    if (table_ && !AgreesWithIntegration(*table_, field_)) table_.reset();
-  }
-
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return MakeSized<Evaluator, CurveEvaluator>(
-        field_.joints(), field_, table_.get(), schur_,
-        formula_ ? &*formula_ : nullptr);
-  }
-
-  std::string method() const override {
-    return table_ ? table_->method()
-                  : "direct integration along the characteristic curves";
-  }
-
- private:
-  Field field_;
-  double schur_;
-  std::optional<Formula> formula_;
-  std::unique_ptr<CurveTable> table_;
-};
+// Returns null if no table serves this field.
+std::unique_ptr<CurveTable> TabulateCurves(const Field& field) {
+  std::unique_ptr<CurveTable> table = MakeLineTable(field);
+  // With two joints the crossed table is a line, and so cheaper than patches.
+  if (!table && field.joints() == 2) table = MakeCrossedTable(field);
+  if (!table) table = MakePatchTable(field);
+  if (!table && field.joints() == 3) table = MakeCrossedTable(field);
+  if (table && !AgreesWithIntegration(*table, field)) table.reset();
+  return table;
+}
 
 }  // namespace
 
@@ -159,7 +132,22 @@ std::shared_ptr<const Solution> SolveAlongCurves(const Problem& problem,
 std::shared_ptr<const Solution> SolveAlongFlow(const Problem& problem,
                                                std::unique_ptr<Flow> flow,
                                                double schur) {
-  return std::make_shared<CurveSolution>(problem, std::move(flow), schur);
+  const Field field(problem, std::move(flow));
+  std::shared_ptr<const Formula> formula;
+  if (!problem.schur_formula.empty()) {
+    formula = std::make_shared<Formula>(problem.schur_formula,
+                                        field.joints() - 1, problem.constants);
+    RequirePositiveFormula(*formula, field.joints() - 1);
+  }
+  const std::shared_ptr<const CurveTable> table =
+      problem.tabulate ? TabulateCurves(field) : nullptr;
+  return MakeSolution(
+      table ? table->method()
+            : "direct integration along the characteristic curves",
+      [=] {
+        return MakeSized<Evaluator, CurveEvaluator>(
+            field.joints(), field, table.get(), schur, formula.get());
+      });
 }
 
 std::string ArrowObstacle(const Problem& problem) {

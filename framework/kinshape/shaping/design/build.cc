@@ -2,7 +2,7 @@
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/design/searches.h"
 #include "kinshape/shaping/design/solver_choice.h"
-#include "kinshape/shaping/law/controlled_inertia.h"
+#include "kinshape/shaping/law/completion.h"
 #include "kinshape/shaping/law/corrected_law.h"
 
 namespace kinshape {

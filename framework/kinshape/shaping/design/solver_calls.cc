@@ -39,29 +39,6 @@ class GuardedEvaluator final : public Evaluator {
   std::unique_ptr<Evaluator> evaluator_;
 };
 
-class GuardedSolution final : public Solution {
- public:
-  GuardedSolution(std::string name, const Answer& answer,
-                  std::shared_ptr<const Solution> solution)
-      : name_(std::move(name)),
-        answer_(answer),
-        solution_(std::move(solution)) {}
-
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<GuardedEvaluator>(
-        name_, answer_,
-        Guarded(name_, [&] { return solution_->MakeEvaluator(); }));
-  }
-  std::string method() const override {
-    return Guarded(name_, [&] { return solution_->method(); });
-  }
-
- private:
-  std::string name_;
-  Answer answer_;
-  std::shared_ptr<const Solution> solution_;
-};
-
 }  // namespace
 
 std::string SolverObstacle(const LoadedPlugin& loaded, const Problem& problem) {
@@ -107,8 +84,11 @@ std::shared_ptr<const Solution> Solve(const LoadedPlugin& loaded,
   auto solution = Guarded(name, [&] { return loaded.solver().Solve(problem); });
   if (!solution)
     throw PluginFault(name + " returned no solution; mend its Solve");
-  return std::make_shared<GuardedSolution>(name, SolverAnswer(loaded, problem),
-                                           std::move(solution));
+  const auto make = [name, solution, answer = SolverAnswer(loaded, problem)] {
+    return std::make_unique<GuardedEvaluator>(
+        name, answer, Guarded(name, [&] { return solution->MakeEvaluator(); }));
+  };
+  return MakeSolution(Guarded(name, [&] { return solution->method(); }), make);
 }
 
 }  // namespace kinshape

@@ -1,12 +1,11 @@
 #include "kinshape/shaping/law/completion.h"
 
-#include <cmath>
+#include <string>
 #include <utility>
 
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/shaping/curves.h"
-#include "kinshape/shaping/law/controlled_inertia.h"
 
 namespace kinshape {
 namespace {
@@ -27,71 +26,87 @@ Matrix TangentOfZ(const Problem& problem) {
   return driven;
 }
 
-class CompletedSolution final : public Solution {
+class MdFromMc final : public Evaluator {
  public:
-  CompletedSolution(const Problem& problem, const Answer& answer,
-                    std::shared_ptr<const Solution> given)
-      : answer_(answer), target_(problem.target), given_(std::move(given)) {
-    if (answer.potential == Answer::Potential::kNone) {
-      Problem level = problem;
-      level.schur_formula.clear();  // It is in the solver's Md already.
-      found_ = SolveAlongFlow(
-          level, MakeGivenFlow(problem, given_, answer.arrow()), 1);
-    } else if (answer.potential == Answer::Potential::kWhole) {
-      z_jacobian_ = TangentOfZ(problem);
-      ShapedPoint point(problem.system->info());
-      if (given_->MakeEvaluator()->Evaluate(target_, point))
-        target_potential_ = point.potential;
+  MdFromMc(const System& system, std::unique_ptr<Evaluator> of_mc)
+      : system_(system), of_mc_(std::move(of_mc)), own_terms_(system.info()) {}
+
+  bool Evaluate(const Vector& q, ShapedPoint& point) override {
+    if (!of_mc_->Evaluate(q, point)) return false;
+    if (terms() == &own_terms_) system_.Evaluate(q, own_terms_);
+    Matrix inverse = InvertPositive(point.md);
+    if (!(inverse(0, 0) > 0)) inverse = InvertBounded(point.md);
+
+    using Square = View<kAny, kAny>;
+    const Square inertia(terms()->inertia);
+    const Sized<kAny, kAny> carry = Square(inverse) * inertia;
+    const Sized<kAny, kAny> carry_back = Transposed(carry);
+    Store(inertia * carry, point.md);
+    for (int i = 0; i < q.size(); ++i) {
+      const Sized<kAny, kAny> half =
+          carry_back * (Square(terms()->inertia_gradient[i]) -
+                        0.5 * (Square(point.md_gradient[i]) * carry));
+      Store(half + Transposed(half), point.md_gradient[i]);
     }
+    return point.md.allFinite();
   }
 
-  std::unique_ptr<Evaluator> MakeEvaluator() const override {
-    return std::make_unique<CompletedEvaluator>(*this);
-  }
-
-  std::string method() const override {
-    return found_ ? given_->method() + "; Vd by " + found_->method()
-                  : given_->method();
+  const Terms* terms() const override {
+    return of_mc_->terms() != nullptr ? of_mc_->terms() : &own_terms_;
   }
 
  private:
-  class CompletedEvaluator final : public Evaluator {
-   public:
-    explicit CompletedEvaluator(const CompletedSolution& solution)
-        : solution_(solution),
-          given_(solution.given_->MakeEvaluator()),
-          found_(solution.found_ ? solution.found_->MakeEvaluator() : nullptr) {
+  const System& system_;
+  std::unique_ptr<Evaluator> of_mc_;
+  Terms own_terms_;
+};
+
+// What a solver has given, and what the framework adds to it.
+struct Completion {
+  Answer answer;
+  Vector target;
+  std::shared_ptr<const Solution> given;
+  std::shared_ptr<const Solution> found = {};  // Gives z and Vp.
+  Matrix z_jacobian = {};                      // These two go with a whole Vd.
+  double target_potential = 0;
+};
+
+class CompletedEvaluator final : public Evaluator {
+ public:
+  explicit CompletedEvaluator(const Completion& parts)
+      : parts_(parts),
+        given_(parts.given->MakeEvaluator()),
+        found_(parts.found ? parts.found->MakeEvaluator() : nullptr) {}
+
+  bool Evaluate(const Vector& q, ShapedPoint& point) override {
+    // The solver goes last, so that its s replaces the curves' constant s.
+    if ((found_ && !found_->Evaluate(q, point)) || !given_->Evaluate(q, point))
+      return false;
+    if (!parts_.answer.takes_kp()) {
+      point.potential -= parts_.target_potential;
+      point.z_jacobian = parts_.z_jacobian;
+      point.z = Times(point.z_jacobian, q - parts_.target);
     }
+    return parts_.answer.arrow() || IsPositive(point.md);
+  }
+  const Terms* terms() const override { return given_->terms(); }
 
-    bool Evaluate(const Vector& q, ShapedPoint& point) override {
-      // The solver goes last, so that its s replaces the curves' constant s.
-      if ((found_ && !found_->Evaluate(q, point)) ||
-          !given_->Evaluate(q, point))
-        return false;
-      if (!solution_.answer_.takes_kp()) {
-        point.potential -= solution_.target_potential_;
-        point.z_jacobian = solution_.z_jacobian_;
-        point.z = Times(point.z_jacobian, q - solution_.target_);
-      }
-      return solution_.answer_.arrow() || IsPositive(point.md);
-    }
-    const Terms* terms() const override { return given_->terms(); }
-
-   private:
-    const CompletedSolution& solution_;
-    std::unique_ptr<Evaluator> given_;
-    std::unique_ptr<Evaluator> found_;
-  };
-
-  Answer answer_;
-  Vector target_;
-  std::shared_ptr<const Solution> given_;
-  std::shared_ptr<const Solution> found_;
-  Matrix z_jacobian_;
-  double target_potential_ = 0;
+ private:
+  const Completion& parts_;
+  std::unique_ptr<Evaluator> given_;
+  std::unique_ptr<Evaluator> found_;
 };
 
 }  // namespace
+
+std::shared_ptr<const Solution> AsMd(const Problem& problem,
+                                     const Answer& answer,
+                                     std::shared_ptr<const Solution> solution) {
+  if (!answer.controlled || answer.arrow()) return solution;
+  return MakeSolution(solution->method(), [system = problem.system, solution] {
+    return std::make_unique<MdFromMc>(*system, solution->MakeEvaluator());
+  });
+}
 
 std::shared_ptr<const Solution> Complete(
     const Problem& problem, const Answer& answer,
@@ -99,8 +114,22 @@ std::shared_ptr<const Solution> Complete(
   solution = AsMd(problem, answer, std::move(solution));
   if (answer.arrow() && answer.potential == Answer::Potential::kParts)
     return solution;
-  return std::make_shared<CompletedSolution>(problem, answer,
-                                             std::move(solution));
+  Completion parts{answer, problem.target, solution};
+  std::string method = solution->method();
+  if (answer.potential == Answer::Potential::kNone) {
+    Problem level = problem;
+    level.schur_formula.clear();  // It is in the solver's Md already.
+    parts.found = SolveAlongFlow(
+        level, MakeGivenFlow(problem, solution, answer.arrow()), 1);
+    method += "; Vd by " + parts.found->method();
+  } else if (answer.potential == Answer::Potential::kWhole) {
+    parts.z_jacobian = TangentOfZ(problem);
+    ShapedPoint point(problem.system->info());
+    if (solution->MakeEvaluator()->Evaluate(problem.target, point))
+      parts.target_potential = point.potential;
+  }
+  return MakeSolution(
+      method, [parts] { return std::make_unique<CompletedEvaluator>(parts); });
 }
 
 Matrix PotentialHessian(const Problem& problem, const Solution& solution) {
