@@ -8,6 +8,7 @@
 #include "export/compiled.h"
 #include "kinshape/fit/wiring.h"
 #include "kinshape/loop/simulation.h"
+#include "kinshape/sdk/law_plugin.h"
 #include "kinshape/support/csv.h"
 #include "kinshape/support/text.h"
 
@@ -92,54 +93,6 @@ CText ExcitationText(const Experiment& experiment,
   return text;
 }
 
-// The compiled excitation, for the library's loop. It prints into `made`.
-class ExcitationLaw final : public Law {
- public:
-  ExcitationLaw(const System& system, const CompiledFiles& compiled,
-                ExportedExcitation& made)
-      : system_(system), compiled_(compiled), made_(made) {}
-
-  const System& system() const override { return system_; }
-  const Vector& target() const override { return made_.design.rest; }
-  double period() const override { return made_.design.period; }
-  std::unique_ptr<Controller> MakeController() const override {
-    return std::make_unique<Caller>(*this);
-  }
-
- private:
-  class Caller final : public Controller {
-   public:
-    explicit Caller(const ExcitationLaw& law)
-        : law_(law), u_(law.made_.design.bias) {}
-
-    // The loop only probes the law with this, which must not make a step.
-    bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
-      return Peek(0, q, v, control);
-    }
-    void Update(double /*seconds*/, const Vector& q,
-                const Vector& /*v*/) override {
-      constexpr int kStopped = 2;
-      law_.made_.stopped = law_.compiled_.Find<int(const double*, double*)>(
-                               "ProbeStep")(q.data(), u_.data()) == kStopped;
-      law_.made_.files.back().text +=
-          law_.compiled_.Find<const char*()>("ProbeLine")();
-    }
-    bool Peek(double /*seconds*/, const Vector& /*q*/, const Vector& /*v*/,
-              Control& control) override {
-      control.u = u_;
-      return true;
-    }
-
-   private:
-    const ExcitationLaw& law_;
-    Vector u_;
-  };
-
-  const System& system_;
-  const CompiledFiles& compiled_;
-  ExportedExcitation& made_;
-};
-
 ExportedExcitation TryExcitation(const Experiment& experiment,
                                  const Naming& naming,
                                  const fit::Excitation& design) {
@@ -165,8 +118,21 @@ ExportedExcitation TryExcitation(const Experiment& experiment,
   // It is not meant to settle, so the run must not warn of that.
   stepping.settling_band = 100 * design.stop;
   stepping.duration = stepping.Time(stepping.Steps(design.duration));
-  run.laws = {std::make_shared<ExcitationLaw>(*experiment.model.system,
-                                              compiled, made)};
+  const auto at_rest = MakeFeedback(
+      experiment.model.system, design.rest,
+      [&](const Vector& /*q*/, const Vector& /*v*/, Control& control) {
+        control.u = design.bias;
+        return true;
+      });
+  const auto step = [&](Call& call) {
+    constexpr int kStopped = 2;
+    call.u.resize(design.bias.size());
+    made.stopped = compiled.Find<int(const double*, double*)>("ProbeStep")(
+                       call.q.data(), call.u.data()) == kStopped;
+    made.files.back().text += compiled.Find<const char*()>("ProbeLine")();
+  };
+  run.laws = {std::make_shared<CompiledLaw>(*at_rest, design.period,
+                                            design.bias, step)};
   RunSetup setup = run;
   setup.tracks_energy = false;
   compiled.Find<void()>("ProbeReset")();

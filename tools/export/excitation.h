@@ -1,7 +1,6 @@
 // The excitation as C, tried on the scenario's plant.
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "export/sources.h"

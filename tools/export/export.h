@@ -61,4 +61,9 @@ inline constexpr const char* kNoReplanning =
 // Throws InputError if the controller cannot be exported, or not be compiled.
 Export ExportController(const Experiment& experiment, const Naming& naming);
 
+// The exported controller as a co-simulation unit of FMI 2.0. The archive holds
+// the C source, and a library that is compiled for this computer.
+SourceFile MakeFmu(const Parts& parts, const Naming& naming,
+                   const Sources& sources);
+
 }  // namespace kinshape::exporting

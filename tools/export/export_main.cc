@@ -7,7 +7,6 @@
 #include "export/c_text.h"
 #include "export/excitation.h"
 #include "export/export.h"
-#include "export/fmu.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::cli {
@@ -27,14 +26,6 @@ void RequireRoomForExport(const Options& options) {
       throw InputError(file.string() +
                        " exists; add --force to overwrite it, or choose "
                        "another --out or --name");
-  }
-}
-
-void WarnOfExport(const Experiment& experiment, const exporting::Export& made) {
-  if (made.library_run.status != Status::kCompleted) {
-    spdlog::warn(
-        "with its input held for {:g} s, the scenario's own run fails: {}",
-        experiment.scenario.simulation.InputPeriod(), made.library_run.reason);
   }
 }
 
@@ -107,10 +98,10 @@ Json WriteFiles(const Options& options,
   return paths;
 }
 
-int ExportExcitation(const Options& options, const Experiment& experiment) {
+int ExportExcitation(const Options& options, const exporting::Naming& naming,
+                     const Experiment& experiment) {
   const exporting::ExportedExcitation made = WithProgress("exporting", [&] {
-    return exporting::ExportExcitation(
-        experiment, {options.name, options.precision == "single"});
+    return exporting::ExportExcitation(experiment, naming);
   });
   if (made.run.status != Status::kCompleted)
     throw std::runtime_error(
@@ -156,34 +147,37 @@ int ExportExcitation(const Options& options, const Experiment& experiment) {
 int ExportCommand(const Options& options) {
   exporting::RequireIdentifier(options.name);
   RequireRoomForExport(options);
+  const exporting::Naming naming{options.name, options.precision == "single"};
   const Registry registry = LoadPlugins(options);
   Workbench workbench(registry);
   if (options.excitation)
-    return ExportExcitation(options,
+    return ExportExcitation(options, naming,
                             workbench.Load(LoadScenario(options, workbench)));
   Document document = LoadScenario(options, workbench);
   if (exporting::DropReplanning(document))
     spdlog::warn("{}", exporting::kNoReplanning);
   const Experiment experiment = PrepareValid(document, workbench);
   const exporting::Export made = WithProgress("exporting", [&] {
-    return exporting::ExportController(
-        experiment, {options.name, options.precision == "single"});
+    return exporting::ExportController(experiment, naming);
   });
-  WarnOfExport(experiment, made);
+  if (made.library_run.status != Status::kCompleted) {
+    spdlog::warn(
+        "with its input held for {:g} s, the scenario's own run fails: {}",
+        experiment.scenario.simulation.InputPeriod(), made.library_run.reason);
+  }
   if (!made.verification.failure.empty()) {
     throw std::runtime_error(fmt::format(
         "nothing was written, since the C failed its verification: {}; {}start "
         "nearer the target{}",
         made.verification.failure,
-        options.precision == "single" ? "use --precision double, or " : "",
+        naming.single ? "use --precision double, or " : "",
         experiment.shaping_law() != nullptr ? ", or export controller.law: lqr"
                                             : ""));
   }
   std::vector<exporting::SourceFile> sources = made.sources.files;
   if (options.fmu)
-    sources.push_back(exporting::MakeFmu(
-        exporting::Parts(experiment),
-        {options.name, options.precision == "single"}, made.sources));
+    sources.push_back(
+        exporting::MakeFmu(exporting::Parts(experiment), naming, made.sources));
   const Json files = WriteFiles(options, sources);
   if (options.json) {
     PrintJson(ExportJson(options, experiment, made, files));

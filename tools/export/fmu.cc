@@ -1,12 +1,10 @@
-#include "export/fmu.h"
-
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/crc.hpp>
 #include <fmt/format.h>
 
 #include "export/compiled.h"
+#include "export/export.h"
 #include "kinshape/support/digest.h"
-#include "kinshape/support/text.h"
 
 namespace kinshape::exporting {
 namespace {

@@ -107,10 +107,11 @@ void RequireQuadratic(const Parts& parts, Controller& controller,
 }
 
 // `turns` is how far a pendulum can be from the target.
-TableRequest RequestFor(const Parts& parts, const std::vector<Vector>& needed,
-                        double turns, bool single) {
+TableRequest RequestFor(const char* what, const Parts& parts,
+                        const std::vector<Vector>& needed, double turns,
+                        bool single) {
   TableRequest request{
-      "", {}, parts.info().coordinates, parts.scale.position, {}, {}, single};
+      what, {}, parts.info().coordinates, parts.scale.position, {}, {}, single};
   for (int i = 0; i < parts.joints(); ++i) {
     const double unit = parts.scale.position[i];
     const Interval& limit = parts.experiment.limits.joints[i];
@@ -137,10 +138,8 @@ TableRequest RequestFor(const Parts& parts, const std::vector<Vector>& needed,
 TableRequest LawRequest(const Parts& parts, const std::vector<Vector>& held,
                         bool single) {
   // A swing-up has taken over before a hinge is half a turn off.
-  TableRequest request =
-      RequestFor(parts, held, parts.swings_up() ? 0.5 : 0.75, single);
-  request.what = "the law";
-  return request;
+  return RequestFor("the law", parts, held, parts.swings_up() ? 0.5 : 0.75,
+                    single);
 }
 
 Table TabulateLaw(const Parts& parts, const std::vector<Vector>& held,
@@ -183,8 +182,7 @@ Table TabulateModel(const Parts& parts, const std::vector<Vector>& visited,
       inertia_units.reshaped(), input_units.reshaped(), energy;
 
   Dynamics dynamics(parts.law.system());
-  TableRequest request = RequestFor(parts, visited, 0.5, single);
-  request.what = "the model";
+  TableRequest request = RequestFor("the model", parts, visited, 0.5, single);
   request.sampler = {
       units, [&](const Vector& offset, Eigen::VectorXd& values) {
         const Terms& terms = dynamics.At(parts.law.target() + offset).terms();

@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <memory>
 #include <numbers>
-#include <optional>
 
 #include <fmt/format.h>
 
@@ -90,61 +89,6 @@ class LibraryController {
   std::unique_ptr<Controller> controller_;
 };
 
-// The exported controller, for the library's loop.
-class CompiledLaw final : public Law {
- public:
-  CompiledLaw(const Parts& parts, CompiledController& compiled)
-      : parts_(parts), compiled_(compiled) {}
-
-  const System& system() const override { return parts_.law.system(); }
-  const Vector& target() const override { return parts_.law.target(); }
-  double period() const override { return parts_.period; }
-  const Law& local() const override { return parts_.law.local(); }
-  std::unique_ptr<Controller> MakeController() const override {
-    return std::make_unique<Caller>(*this);
-  }
-
- private:
-  class Caller final : public Controller {
-   public:
-    explicit Caller(const CompiledLaw& law) : law_(law) {
-      call_.u = law.parts_.model.holding_input;
-    }
-
-    bool Evaluate(const Vector& q, const Vector& v, Control& control) override {
-      Update(0, q, v);
-      return Peek(0, q, v, control);
-    }
-    void Update(double /*seconds*/, const Vector& q, const Vector& v) override {
-      call_ = {q, v, call_.q.size() == 0};
-      law_.compiled_.Step(call_);
-    }
-    bool Peek(double /*seconds*/, const Vector& /*q*/, const Vector& /*v*/,
-              Control& control) override {
-      control.u = call_.u;
-      return call_.code == runtime::kOk || call_.code == runtime::kFault;
-    }
-    std::string fault() const override {
-      return call_.code == runtime::kFault ? "see its state" : "";
-    }
-    std::optional<Reference> reference() const override {
-      if (law_.parts_.law.schedule() == nullptr || call_.target.size() == 0)
-        return std::nullopt;
-      return Reference{call_.target, call_.target, true};
-    }
-    std::optional<Mode> mode() const override {
-      return law_.parts_.swings_up() ? std::optional(call_.mode) : std::nullopt;
-    }
-
-   private:
-    const CompiledLaw& law_;
-    Call call_;
-  };
-
-  const Parts& parts_;
-  CompiledController& compiled_;
-};
-
 class Comparison {
  public:
   Comparison(const Parts& parts, CompiledController& compiled,
@@ -228,12 +172,10 @@ LibraryRun RollOutLibrary(const Parts& parts, const Naming& naming) {
   do {
     if (step++ % stride != 0) continue;
     int design = 0;
-    for (std::size_t i = 0; parts.law.schedule() != nullptr &&
-                            i < parts.law.schedule()->legs.size();
-         ++i) {
-      if (const auto& leg = parts.law.schedule()->legs[i];
-          leg.time <= sample.time)
-        design = leg.design;
+    if (const Schedule* schedule = parts.law.schedule()) {
+      for (const runtime::LegParameters& leg : schedule->legs) {
+        if (leg.time <= sample.time) design = leg.design;
+      }
     }
     library_run.calls.push_back(
         Representable({.q = sample.q,
@@ -309,7 +251,9 @@ Verification Verify(const Parts& parts, const Naming& naming,
   comparison.AlongRun(library_run);
 
   RunSetup setup = SampledRun(parts);
-  setup.law = std::make_shared<CompiledLaw>(parts, compiled);
+  setup.law = std::make_shared<CompiledLaw>(
+      parts.law, parts.period, parts.model.holding_input,
+      [&](Call& call) { compiled.Step(call); });
   Simulation simulation(setup);
   simulation.Finish();
   result.closed_loop = simulation.summary();
