@@ -4,7 +4,7 @@
 
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/feedback.h"
-#include "kinshape/shaping/design/automatic_design.h"
+#include "kinshape/shaping/design/lqr_cost.h"
 #include "kinshape/support/random.h"
 #include "testing/experiments.h"
 #include "testing/program.h"

@@ -1,6 +1,4 @@
 // The cost of the controller beside MuJoCo's. measure.py takes the ratios.
-#include <unistd.h>
-
 #include <algorithm>
 #include <chrono>
 #include <filesystem>
@@ -56,12 +54,12 @@ class Subject {
   std::vector<Sample> states_;
 };
 
-void BareStep(benchmark::State& timer, Subject& subject,
-              mjtIntegrator integrator) {
+template <mjtIntegrator Integrator>
+void BareStep(benchmark::State& timer, Subject& subject) {
   const Experiment& experiment = subject.experiment();
   const ModelPointer model(
       mj_copyModel(nullptr, experiment.plant.scene->model()), mj_deleteModel);
-  model->opt.integrator = integrator;
+  model->opt.integrator = Integrator;
   model->opt.timestep = experiment.scenario.simulation.timestep;
   const DataPointer data = MakeData(model.get());
   for (int step = 0; timer.KeepRunning(); ++step) {
@@ -71,13 +69,6 @@ void BareStep(benchmark::State& timer, Subject& subject,
     }
     mj_step(model.get(), data.get());
   }
-}
-
-void EulerStep(benchmark::State& timer, Subject& subject) {
-  BareStep(timer, subject, mjINT_EULER);
-}
-void Rk4Step(benchmark::State& timer, Subject& subject) {
-  BareStep(timer, subject, mjINT_RK4);
 }
 
 // Whole runs, so that the start of each is paid for too.
@@ -225,8 +216,8 @@ int main(int argc, char** argv) {
        {"pendubot/paper", "vtol/paper", "spidercrane/paper",
         "cartpole/automatic", "acrobot/automatic"}) {
     Register(file.substr(0, file.find('/')), shipped(file + ".yaml"),
-             {{"euler", EulerStep},
-              {"rk4", Rk4Step},
+             {{"euler", BareStep<mjINT_EULER>},
+              {"rk4", BareStep<mjINT_RK4>},
               {"closed_loop", ClosedLoopStep},
               {"control", ControlLaw},
               {"tail", ControlTail},
@@ -235,15 +226,13 @@ int main(int argc, char** argv) {
   for (const std::string machine : {"pendubot", "acrobot"})
     Register(machine, shipped(machine + "/dfki_contest.yaml"),
              {{"replanning", LongestCall}});
-  const auto folder = std::filesystem::temp_directory_path() /
-                      fmt::format("kinshape-benchmarks-{}", getpid());
-  std::filesystem::create_directories(folder);
+  const ScratchFolder folder;
   for (const auto& [joints, free] :
        {std::pair{3, 1}, {3, 2}, {3, 3}, {4, 4}, {6, 6}, {8, 8}}) {
     const std::string name = fmt::format("chain{}_{}", joints, free);
-    Document chain = Chain(joints, free, folder);
+    Document chain = Chain(joints, free, folder.path());
     Register(name, chain,
-             {{"euler", EulerStep},
+             {{"euler", BareStep<mjINT_EULER>},
               {"control", ControlLaw},
               {"design", DesignTime}});
     chain.Set("solver.tabulate", Node::Text("false"));
@@ -251,6 +240,5 @@ int main(int argc, char** argv) {
   }
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
-  std::filesystem::remove_all(folder);
   return 0;
 }

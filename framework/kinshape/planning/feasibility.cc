@@ -1,7 +1,5 @@
 #include "kinshape/planning/feasibility.h"
 
-#include <algorithm>
-
 #include <fmt/format.h>
 
 #include "kinshape/planning/guesses.h"

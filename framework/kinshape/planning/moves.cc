@@ -9,7 +9,6 @@
 #include "kinshape/model/feedback.h"
 #include "kinshape/model/turns.h"
 #include "kinshape/planning/rollout.h"
-#include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {

@@ -1,9 +1,11 @@
 // A system read from an MJCF or URDF file. It does its own kinematics on
 // MuJoCo's compiled model, because the law needs exact derivatives of M.
+#include <optional>
 #include <utility>
 
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/mechanics.h"
+#include "link_pair.h"
 #include "tree.h"
 
 namespace kinshape {
@@ -13,6 +15,11 @@ class SceneSystem final : public System {
  public:
   explicit SceneSystem(SceneSource source)
       : source_(std::move(source)), tree_(source_), info_(tree_.info) {
+    const std::vector<Link>& links = tree_.links;
+    if (links.size() == 2 && info_.input_count() == 1 && links[1].parent == 0 &&
+        tree_.lifts.empty() && tree_.thrusters.empty())
+      pair_.emplace(links[0], links[1], tree_.gravity,
+                    tree_.reference_input_matrix);
     if (info_.free_count() == 1) {
       info_.MarkFree(FreeJoint());
     } else {
@@ -22,11 +29,12 @@ class SceneSystem final : public System {
 
   const SystemInfo& info() const override { return info_; }
   void Evaluate(const Vector& q, Terms& terms) const override {
-    tree_.Evaluate(q, terms);
+    pair_ ? pair_->Evaluate(q, terms) : tree_.Evaluate(q, terms);
   }
   bool Coast(const Vector& q, const Vector& p, int k,
              Coasting& coasting) const override {
-    return tree_.Coast(q, p, k, coasting);
+    return pair_ ? pair_->Coast(q, p, k, coasting)
+                 : tree_.Coast(q, p, k, coasting);
   }
   SceneSource scene() const override { return source_; }
 
@@ -41,10 +49,10 @@ class SceneSystem final : public System {
     Vector reached = Vector::Zero(n);
     Vector turns = Vector::Zero(n);
     for (const Vector& q : SampleConfigurations(Vector::Zero(n), 4, 1)) {
-      tree_.Evaluate(q, here);
+      Evaluate(q, here);
       reached += here.input_matrix.rowwise().norm();
       for (int j = 0; j < n; ++j) {
-        tree_.Evaluate(q + Vector::Unit(n, j), moved);
+        Evaluate(q + Vector::Unit(n, j), moved);
         turns[j] += (moved.input_matrix - here.input_matrix).norm();
       }
     }
@@ -59,8 +67,8 @@ class SceneSystem final : public System {
   // input acts on come first.
   std::vector<int> FreeJoints() const {
     Terms terms(info_);
-    tree_.Evaluate(
-        SampleConfigurations(Vector::Zero(info_.joints()), 1, 0.01)[0], terms);
+    Evaluate(SampleConfigurations(Vector::Zero(info_.joints()), 1, 0.01)[0],
+             terms);
     if (!(Volume(terms.input_matrix) >
           1e-7 * terms.input_matrix.colwise().norm().prod()))
       throw InputError(
@@ -73,6 +81,7 @@ class SceneSystem final : public System {
 
   SceneSource source_;
   Tree tree_;
+  std::optional<LinkPair> pair_;  // Set if the tree is a plain two-link chain.
   SystemInfo info_;
 };
 

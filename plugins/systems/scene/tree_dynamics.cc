@@ -80,7 +80,7 @@ struct Tree::Pose {
   PerJoint<Spatial> momentum;          // composite[j] * twist[j]
 };
 
-KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
+KINSHAPE_INNER_LOOP void Tree::Evaluate(const Vector& q, Terms& terms) const {
   const int n = static_cast<int>(links.size());
   const Pose pose(links, q);
   const PerJoint<Spatial>& twist = pose.twist;
@@ -154,8 +154,8 @@ KINSHAPE_INNER_LOOP void Tree::Walk(const Vector& q, Terms& terms) const {
 
 // Seen from what joint j carries, a change of q_j only changes the velocity of
 // j's parent, by dS_j/dt. So nothing here takes more than n^2 steps.
-KINSHAPE_INNER_LOOP bool Tree::WalkCoasting(const Vector& q, const Vector& p,
-                                            int k, Coasting& coasting) const {
+KINSHAPE_INNER_LOOP bool Tree::Coast(const Vector& q, const Vector& p, int k,
+                                     Coasting& coasting) const {
   if (!lifts.empty()) return false;
   const int n = static_cast<int>(links.size());
   const Pose pose(links, q);

@@ -1,7 +1,6 @@
 #include "kinshape/design/stages/live_target.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/limits.h"

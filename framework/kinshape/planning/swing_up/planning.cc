@@ -8,7 +8,6 @@
 #include "kinshape/planning/swing_up/calming.h"
 #include "kinshape/planning/swing_up/trajectory_library.h"
 #include "kinshape/planning/tvlqr_tracker.h"
-#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

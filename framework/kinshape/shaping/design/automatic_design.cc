@@ -1,10 +1,11 @@
-#include "kinshape/shaping/design/automatic_design.h"
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "kinshape/math/linear_algebra.h"
+#include "kinshape/shaping/design/design_parameters.h"
+#include "kinshape/shaping/design/lqr_cost.h"
+#include "kinshape/shaping/design/searches.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {

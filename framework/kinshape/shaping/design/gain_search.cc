@@ -87,11 +87,10 @@ class GainSpace {
 };
 
 GainNumbers NumbersOf(const ShapingProblem& problem) {
-  const LawSettings& settings = problem;
   const Matrix zero =
       Matrix::Zero(problem.info().input_count(), problem.info().input_count());
-  return {settings.solver.parameters, settings.numbers.kp.value_or(zero),
-          settings.numbers.kv.value_or(zero)};
+  return {problem.solver.parameters, problem.numbers.kp.value_or(zero),
+          problem.numbers.kv.value_or(zero)};
 }
 
 // These solvers cannot always reach the LQR's gain. Starts of equal LQR cost

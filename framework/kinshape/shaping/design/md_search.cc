@@ -1,9 +1,8 @@
 // The search for Md at the target and the gains, for one free joint.
-#include <cmath>
 #include <numbers>
 
 #include "kinshape/shaping/checks/checks.h"
-#include "kinshape/shaping/design/automatic_design.h"
+#include "kinshape/shaping/design/lqr_cost.h"
 #include "kinshape/shaping/design/searches.h"
 #include "kinshape/shaping/design/solver_choice.h"
 

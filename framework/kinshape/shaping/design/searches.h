@@ -2,8 +2,9 @@
 // formulas, and searching for those.
 #pragma once
 
-#include <optional>
+#include <vector>
 
+#include "kinshape/model/lqr.h"
 #include "kinshape/shaping/design/solver_choice.h"
 
 namespace kinshape {
@@ -18,6 +19,19 @@ Matrix MdAtTarget(const Problem& matching, const Answer& answer,
 
 // Throws InputError if the settings have numbers that such a solver ignores.
 void RefuseUnusedParameters(const LawSettings& settings, const Answer& answer);
+
+// Fills in what `given` leaves open so as to minimise the quadratic cost of the
+// linearised loop. With two joints and nothing given, the result has exactly
+// the gain of `regulator`, the LQR for `weights`. With `full_matrix`, an open
+// Md is chosen as `md`.
+//
+// If no valid design has the given parameters, the result is complete but
+// invalid, and the checks say why.
+DesignParameters CompleteParameters(const Linearization& model,
+                                    const Weights& weights,
+                                    const Regulator& regulator,
+                                    const DesignParameters& given,
+                                    bool full_matrix);
 
 // The searches for a solver that takes Md at the target as numbers. They give
 // the proposals, the designs elsewhere and the coordinates of a LawPlugin.
