@@ -8,6 +8,7 @@
 
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/natural_scale.h"
+#include "kinshape/shaping/design/design_parameters.h"
 #include "kinshape/shaping/design/lqr_cost.h"
 #include "kinshape/shaping/design/searches.h"
 #include "kinshape/shaping/design/solver_choice.h"
