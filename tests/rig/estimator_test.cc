@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "kinshape/design/stages/observers.h"
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/model/feedback.h"
 #include "kinshape/runtime/c99.h"
 #include "kinshape/support/random.h"

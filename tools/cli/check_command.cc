@@ -5,7 +5,6 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
-#include "cli/common.h"
 
 namespace kinshape::cli {
 namespace {
@@ -51,9 +50,7 @@ void PrintCheckTable(const Experiment& experiment,
 
 }  // namespace
 
-int CheckCommand(const Options& options) {
-  const Registry registry = LoadPlugins(options);
-  Workbench workbench(registry);
+int CheckCommand(const Options& options, Workbench& workbench) {
   const Experiment experiment =
       Prepare(LoadScenario(options, workbench), workbench);
   const std::vector<Finding> findings =

@@ -15,12 +15,6 @@ void Warn(std::span<const std::string> warnings) {
   for (const std::string& warning : warnings) spdlog::warn("{}", warning);
 }
 
-Registry LoadPlugins(const Options& options) {
-  Registry registry(options.plugin_path);
-  Warn(registry.problems());
-  return registry;
-}
-
 Document LoadScenario(const Options& options, Workbench& workbench) {
   Document document = OpenScenario(options.arguments.at(0));
   for (const std::string& assignment : options.overrides)

@@ -15,9 +15,6 @@ namespace kinshape::cli {
 
 void Warn(std::span<const std::string> warnings);
 
-// Warns of each file that could not be loaded.
-Registry LoadPlugins(const Options& options);
-
 // Opens the scenario of the first argument, and applies --set and then --row.
 Document LoadScenario(const Options& options, Workbench& workbench);
 

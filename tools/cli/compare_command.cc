@@ -6,7 +6,6 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
-#include "cli/common.h"
 #include "kinshape/design/design.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
@@ -175,9 +174,7 @@ void PrintComparison(const std::vector<Contender>& contenders,
 
 }  // namespace
 
-int CompareCommand(const Options& options) {
-  const Registry registry = LoadPlugins(options);
-  Workbench workbench(registry);
+int CompareCommand(const Options& options, Workbench& workbench) {
   std::vector<Contender> contenders = PrepareContenders(options, workbench);
   const bool sweeps =
       !contenders.empty() &&

@@ -2,7 +2,6 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
-#include "cli/common.h"
 #include "kinshape/experiment/first_scenario.h"
 #include "kinshape/experiment/target_notes.h"
 #include "kinshape/math/linear_algebra.h"
@@ -133,14 +132,12 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
 
 }  // namespace
 
-int DesignCommand(const Options& options) {
+int DesignCommand(const Options& options, Workbench& workbench) {
   RequireNewOutFile(options);
   Document document = ModelScenario(options.arguments[0]);
   for (const std::string& assignment : options.overrides)
     document.Override(assignment);
 
-  const Registry registry = LoadPlugins(options);
-  Workbench workbench(registry);
   MoveToEquilibrium(Prepare(document, workbench), document);
   Experiment experiment = PrepareOrSuggest(options, document, workbench);
   experiment.scenario =

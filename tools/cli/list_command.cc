@@ -2,7 +2,6 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
-#include "cli/common.h"
 #include "kinshape/host/guards.h"
 #include "kinshape/host/locations.h"
 #include "kinshape/support/text.h"
@@ -101,8 +100,7 @@ void ListAll(const Options& options, const Registry& registry) {
 
 }  // namespace
 
-int ListCommand(const Options& options) {
-  const Registry registry = LoadPlugins(options);
+int ListCommand(const Options& options, const Registry& registry) {
   if (options.arguments.empty()) {
     ListAll(options, registry);
   } else {

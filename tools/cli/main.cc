@@ -27,15 +27,8 @@ bool UnderMpi() {
          (LaunchedRanks() == 0 && std::getenv("PMIX_RANK") != nullptr);
 }
 
-int Dispatch(const Options& options, char** argv) {
+void HandToHelper(const Options& options, char** argv) {
   const std::string& command = options.command;
-  if (command == "run") return RunCommand(options);
-  if (command == "check") return CheckCommand(options);
-  if (command == "compare") return CompareCommand(options);
-  if (command == "list") return ListCommand(options);
-  if (command == "new") return NewCommand(options);
-  if (command == "design") return DesignCommand(options);
-  if (command == "tune") return TuneCommand(options);
   if (command == "report" || command == "export" || command == "fit")
     BecomeHelper("kinshape-" + command,
                  "all of its targets: use tools/dev " + command +
@@ -51,19 +44,29 @@ int Dispatch(const Options& options, char** argv) {
                  "OpenGL: use tools/dev render, or install libosmesa6-dev and "
                  "libpng-dev and build again",
                  argv);
-  if (UnderMpi())
+  if (command == "sweep" && UnderMpi())
     BecomeHelper(
         "kinshape-mpi",
         "MPI: install libopenmpi-dev and build again, or leave out mpirun",
         argv);
-  return SweepCommand(options, nullptr);
+}
+
+int Dispatch(const Options& options, Workbench& workbench) {
+  const std::string& command = options.command;
+  if (command == "run") return RunCommand(options, workbench);
+  if (command == "check") return CheckCommand(options, workbench);
+  if (command == "compare") return CompareCommand(options, workbench);
+  if (command == "list") return ListCommand(options, workbench.registry());
+  if (command == "new") return NewCommand(options, workbench.registry());
+  if (command == "design") return DesignCommand(options, workbench);
+  if (command == "tune") return TuneCommand(options, workbench);
+  return SweepCommand(options, workbench, nullptr);
 }
 
 }  // namespace
 }  // namespace kinshape::cli
 
 int main(int argc, char** argv) {
-  return kinshape::cli::Main(argc, argv, [&](const auto& options) {
-    return kinshape::cli::Dispatch(options, argv);
-  });
+  return kinshape::cli::Main(argc, argv, kinshape::cli::Dispatch,
+                             kinshape::cli::HandToHelper);
 }

@@ -6,7 +6,6 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
-#include "cli/common.h"
 #include "kinshape/host/locations.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/text.h"
@@ -51,20 +50,19 @@ std::string Backslashed(const std::string& text, std::string_view special) {
 std::map<std::string, std::string> FilledTemplate(const std::string& kind,
                                                   const std::string& name) {
   constexpr std::size_t kLargestFile = 1 << 20;
-  const std::filesystem::path folder = DataFolder() / "templates" / kind;
   std::map<std::string, std::string> files;
-  std::error_code error;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-    std::string text = ReadText(entry.path(), kLargestFile);
-    boost::replace_all(text, "@NAME@", name);
-    boost::replace_all(text, "@PREFIX@",
-                       Backslashed(InstallPrefix().string(), "\\\"$"));
-    files[boost::replace_first_copy(entry.path().filename().string(), "NAME",
-                                    name)] = text;
-  }
-  if (files.empty()) {
-    throw InputError("the templates are missing from " + folder.string() +
-                     "; install kinshape again");
+  for (const std::string& part : {std::string("project"), kind}) {
+    const std::filesystem::path folder = DataFolder() / "templates" / part;
+    if (!std::filesystem::exists(folder))
+      throw InputError(folder.string() + " is missing; install kinshape again");
+    for (const auto& entry : std::filesystem::directory_iterator(folder)) {
+      std::string text = ReadText(entry.path(), kLargestFile);
+      boost::replace_all(text, "@NAME@", name);
+      boost::replace_all(text, "@PREFIX@",
+                         Backslashed(InstallPrefix().string(), "\\\"$"));
+      files[boost::replace_first_copy(entry.path().filename().string(), "NAME",
+                                      name)] = text;
+    }
   }
   return files;
 }
@@ -88,7 +86,7 @@ void MakeProjectFolder(const std::filesystem::path& folder) {
 
 }  // namespace
 
-int NewCommand(const Options& options) {
+int NewCommand(const Options& options, const Registry& registry) {
   const std::string kind = Lowercase(options.arguments.at(0));
   const std::string& name = options.arguments.at(1);
   const std::vector<std::string> kinds{"system", "solver", "controller"};
@@ -96,7 +94,7 @@ int NewCommand(const Options& options) {
     throw InputError(fmt::format("cannot make a '{}'; {}", Abbreviate(kind),
                                  Suggest(kind, kinds)));
   }
-  RequireFreePluginName(name, LoadPlugins(options));
+  RequireFreePluginName(name, registry);
   const auto files = FilledTemplate(kind, name);
   const std::filesystem::path folder =
       options.out.empty() ? std::filesystem::path(name) : options.out;

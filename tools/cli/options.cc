@@ -201,7 +201,8 @@ std::string UsageProblem(const CLI::App& app, const CLI::ParseError& error) {
 }  // namespace
 
 int Main(int argc, char** argv,
-         const std::function<int(const Options&)>& command) {
+         const std::function<int(const Options&, Workbench&)>& command,
+         void (*first)(const Options&, char**)) {
   spdlog::set_default_logger(spdlog::stderr_color_mt("kinshape"));
   spdlog::set_pattern("%^%l%$: %v");
   // Exceeding the file size limit is then an ordinary write error.
@@ -225,7 +226,11 @@ int Main(int argc, char** argv,
     TakeLogs(options);
     if (app.get_subcommand("export")->count("--name") == 0)
       options.name = options.excitation ? "excitation" : "controller";
-    const int status = command(options);
+    if (first != nullptr) first(options, argv);
+    const Registry registry(options.plugin_path);
+    Warn(registry.problems());
+    Workbench workbench(registry);
+    const int status = command(options, workbench);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       throw OutputError("cannot write to standard output");
     return status;

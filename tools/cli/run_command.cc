@@ -4,7 +4,6 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
-#include "cli/common.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 
@@ -46,9 +45,7 @@ void PrintRunTable(const Experiment& experiment, const Summary& summary,
 
 }  // namespace
 
-int RunCommand(const Options& options) {
-  const Registry registry = LoadPlugins(options);
-  Workbench workbench(registry);
+int RunCommand(const Options& options, Workbench& workbench) {
   const Experiment experiment =
       PrepareValid(LoadScenario(options, workbench), workbench);
 

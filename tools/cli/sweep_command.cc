@@ -4,7 +4,6 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
-#include "cli/common.h"
 #include "kinshape/support/interrupt.h"
 
 namespace kinshape::cli {
@@ -37,15 +36,14 @@ int LaunchedRanks() {
   return 0;
 }
 
-int SweepCommand(const Options& options, Cluster* cluster) {
+int SweepCommand(const Options& options, Workbench& workbench,
+                 Cluster* cluster) {
   if (cluster != nullptr && cluster->size() < LaunchedRanks()) {
     throw InputError(fmt::format(
         "{} ranks were started, but MPI connects {}; start them with the "
         "launcher of the MPI that kinshape was built with",
         LaunchedRanks(), cluster->size()));
   }
-  const Registry registry = LoadPlugins(options);
-  Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
   Prepare(document, workbench);  // Shows progress, and caches the design.
   const Sweep sweep(document, workbench);

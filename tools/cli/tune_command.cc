@@ -2,7 +2,6 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
-#include "cli/common.h"
 #include "kinshape/study/tune.h"
 #include "kinshape/support/interrupt.h"
 
@@ -18,32 +17,21 @@ void PrintTuneTable(const Tuned& tuned) {
                  ? fmt::format(", the worst of {} runs", tuned.runs_each)
                  : "",
              "", "before");
-  const auto print_row = [&](const std::string& name, const std::string& before,
-                             const std::string& after) {
-    fmt::print("{} {:<26}{:<19} {}\n", name == tuned.goal.objective ? "*" : " ",
-               name, before, after);
+  const auto cell = [](const Json& value) {
+    const std::vector<double> values =
+        value.is_array() ? value : Json::array({value});
+    return MetricText({.values = values});
   };
-  print_row(kSettledShare, fmt::format("{:.4g}", tuned.before.settled_share()),
-            fmt::format("{:.4g}", tuned.after.settled_share()));
-  for (const auto& [name, figure] :
-       {std::pair(kDecayRate, &DesignFigures::decay_rate),
-        std::pair(kRegionVolume, &DesignFigures::region_volume)}) {
-    if (!std::isnan(tuned.before.figures.*figure))
-      print_row(name, fmt::format("{:.4g}", tuned.before.figures.*figure),
-                fmt::format("{:.4g}", tuned.after.figures.*figure));
-  }
-  for (const Metric& metric : tuned.before.worst().figures) {
-    print_row(metric.name, MetricText(metric),
-              MetricText(tuned.after.worst().metric(metric.name)));
-  }
+  const Json json = TunedJson(tuned);
+  for (const auto& [name, before] : json["before"].items())
+    fmt::print("{} {:<26}{:<19} {}\n", name == tuned.goal.objective ? "*" : " ",
+               name, cell(before), cell(json["after"][name]));
 }
 
 }  // namespace
 
-int TuneCommand(const Options& options) {
+int TuneCommand(const Options& options, Workbench& workbench) {
   RequireNewOutFile(options);
-  const Registry registry = LoadPlugins(options);
-  Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
   // This shows progress, and caches the design.
   Warn(Prepare(document, workbench).Alerts());

@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
 #include <filesystem>
 
 #include "kinshape/support/files.h"
@@ -19,18 +20,14 @@ constexpr const char* kCompilerAdvice =
 // The shell splits $CC into words, as make does. The folder is an argument, so
 // no character of it has a meaning.
 bool CompileIn(const std::filesystem::path& folder) {
-  std::vector<std::string> words{
+  const std::array<const char*, 6> words{
       "sh", "-c",
       R"(cd "$1" && exec ${CC:-cc} -std=c99 -O1 -shared -fPIC ./*.c -o built.so -lm >messages 2>&1)",
-      "sh", folder};
-  std::vector<char*> arguments;
-  arguments.reserve(words.size() + 1);
-  for (std::string& word : words) arguments.push_back(word.data());
-  arguments.push_back(nullptr);
+      "sh", folder.c_str()};
   pid_t child = 0;
   int status = 0;
-  return posix_spawn(&child, "/bin/sh", nullptr, nullptr, arguments.data(),
-                     environ) == 0 &&
+  return posix_spawn(&child, "/bin/sh", nullptr, nullptr,
+                     const_cast<char* const*>(words.data()), environ) == 0 &&
          waitpid(child, &status, 0) == child && status == 0;
 }
 

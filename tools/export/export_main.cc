@@ -144,12 +144,10 @@ int ExportExcitation(const Options& options, const exporting::Naming& naming,
   return kExitFailed;
 }
 
-int ExportCommand(const Options& options) {
+int ExportCommand(const Options& options, Workbench& workbench) {
   exporting::RequireIdentifier(options.name);
   RequireRoomForExport(options);
   const exporting::Naming naming{options.name, options.precision == "single"};
-  const Registry registry = LoadPlugins(options);
-  Workbench workbench(registry);
   if (options.excitation)
     return ExportExcitation(options, naming,
                             workbench.Load(LoadScenario(options, workbench)));

@@ -4,6 +4,7 @@
 #include "kinshape/host/locations.h"
 #include "kinshape/planning/swing_up/trajectory_library.h"
 #include "kinshape/support/files.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::exporting {
@@ -156,11 +157,8 @@ void SetRuntime(const Parts& parts, const std::string& name,
   text.Set("switches", Braces({STAGES(SPELL_SWITCH)}));
   text.Set("runtime", Trim(source));
   const std::vector<Parts> designs = parts.Designs();
-  std::vector<std::string> spelled;
-  spelled.reserve(designs.size());
-  for (const Parts& design : designs)
-    spelled.push_back(SpellDesign(design, text));
-  text.Set("designs", Braces(spelled));
+  const auto spell = [&](const Parts& one) { return SpellDesign(one, text); };
+  text.Set("designs", Braces(Mapped(designs, spell)));
   std::vector<std::string> pendulums(parts.joints(), "0");
   for (const int hinge : parts.pendulums) pendulums[hinge] = "1";
   text.Set("pendulums", Braces(pendulums));

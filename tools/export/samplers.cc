@@ -2,7 +2,7 @@
 
 #include "export/sources.h"
 #include "kinshape/model/turns.h"
-#include "kinshape/shaping/law/corrected_law.h"
+#include "kinshape/shaping/law/shaping_law.h"
 
 namespace kinshape::exporting {
 namespace {

@@ -7,6 +7,7 @@
 
 #include "export/c_text.h"
 #include "kinshape/host/locations.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::exporting {
@@ -243,15 +244,12 @@ class TableWriter {
 
 void SetSelfTest(const Parts& parts, const Naming& naming,
                  const std::vector<Call>& calls, CText& text) {
-  std::vector<std::string> records;
-  records.reserve(calls.size());
-  for (const Call& call : calls) {
-    records.push_back(
-        Braces({fmt::format("{:d}, {}", call.after_reset, call.code),
-                text.List(parts.Measured(call.q)),
-                text.List(parts.Measured(call.v)), text.List(call.u)}));
-  }
-  text.Set("records", Braces(records));
+  const auto record = [&](const Call& call) {
+    return Braces({fmt::format("{:d}, {}", call.after_reset, call.code),
+                   text.List(parts.Measured(call.q)),
+                   text.List(parts.Measured(call.v)), text.List(call.u)});
+  };
+  text.Set("records", Braces(Mapped(calls, record)));
   text.Set("tolerance", text.Number(naming.tolerance()));
   text.Set("input_unit", text.List(parts.command_unit));
 }

@@ -74,11 +74,9 @@ void PrintFit(const Options& options, const fit::FittedScenario& fitted) {
   }
 }
 
-int FitCommand(const Options& options) {
+int FitCommand(const Options& options, Workbench& workbench) {
   if (options.out.empty())
     throw InputError("fit needs --out FILE, the scenario to write");
-  const Registry registry = LoadPlugins(options);
-  Workbench workbench(registry);
   const Document document = LoadScenario(options, workbench);
   const fit::FittedScenario fitted = [&] {
     Progress bar("fit");

@@ -52,9 +52,10 @@ int main(int argc, char** argv) {
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MpiCluster cluster;
-  const int status = kinshape::cli::Main(argc, argv, [&](const auto& options) {
-    return kinshape::cli::SweepCommand(options, &cluster);
-  });
+  const int status = kinshape::cli::Main(
+      argc, argv, [&](const auto& options, auto& workbench) {
+        return kinshape::cli::SweepCommand(options, workbench, &cluster);
+      });
   // After a failure the other ranks may be waiting for this one.
   if (status != kinshape::cli::kExitDone) MPI_Abort(MPI_COMM_WORLD, status);
   MPI_Finalize();

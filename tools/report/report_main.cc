@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 
 #include "cli/common.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "report/sections.h"
 
@@ -40,12 +41,10 @@ std::string NoteOnLaws(std::span<const Folder> runs, bool named) {
     if (!run.law_caption().empty())
       names[run.law_caption()].push_back(run.name);
   }
-  std::vector<std::string> notes;
-  notes.reserve(names.size());
-  for (const auto& [law, those] : names)
-    notes.push_back(
-        fmt::format("{}under {}", named ? ListInWords(those) + ": " : "", law));
-  return Join(notes, "; ");
+  const auto note = [&](const auto& law) {
+    return (named ? ListInWords(law.second) + ": " : "") + "under " + law.first;
+  };
+  return Join(Mapped(names, note), "; ");
 }
 
 void AddRuns(const std::vector<Folder>& runs, Page& page) {
@@ -139,9 +138,7 @@ Page PageOfFolders(const cli::Options& options, Workbench& workbench) {
   return page;
 }
 
-int ReportCommand(const cli::Options& options) {
-  const Registry registry = cli::LoadPlugins(options);
-  Workbench workbench(registry);
+int ReportCommand(const cli::Options& options, Workbench& workbench) {
   const Page page = options.logs.empty() ? PageOfFolders(options, workbench)
                                          : PageOfLogs(options, workbench);
   const std::filesystem::path file = ReportFile(options);

@@ -41,15 +41,13 @@ Summary Simulate(const Experiment& experiment, double until, History& history) {
   return simulation.summary();
 }
 
-int Render(const cli::Options& options) {
+int Render(const cli::Options& options, Workbench& workbench) {
   cli::RequireNewOutFile(options);
   const std::string format = Lowercase(options.out.extension());
   if (format != ".mp4" && format != ".gif" && format != ".png") {
     throw InputError(options.out.string() +
                      ": the name must end in .mp4, .gif or .png");
   }
-  const Registry registry = cli::LoadPlugins(options);
-  Workbench workbench(registry);
   std::optional<Replay> replay;
   if (IsReplay(options)) replay.emplace(options, workbench);
   const Experiment experiment =

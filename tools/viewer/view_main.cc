@@ -170,9 +170,7 @@ class Window {
   mjtMouse camera_action_ = mjMOUSE_NONE;
 };
 
-int View(const cli::Options& options) {
-  const Registry registry = cli::LoadPlugins(options);
-  Workbench workbench(registry);
+int View(const cli::Options& options, Workbench& workbench) {
   const auto session = IsReplay(options) ? MakeReplaySession(options, workbench)
                                          : MakeLiveSession(options, workbench);
   CatchInterrupts();

@@ -1,7 +1,6 @@
 #include <algorithm>
 
-#include "kinshape/design/stages/drives.h"
-#include "kinshape/design/stages/observers.h"
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/design/steps.h"
 #include "kinshape/model/feedback.h"
 #include "kinshape/model/poses.h"
@@ -9,7 +8,6 @@
 #include "kinshape/planning/swing_up/calming.h"
 #include "kinshape/planning/swing_up/trajectory_library.h"
 #include "kinshape/planning/task.h"
-#include "kinshape/runtime/angle_rules.h"
 #include "kinshape/runtime/runtime_law.h"
 
 namespace kinshape {
@@ -88,11 +86,11 @@ void SetFriction(const FrictionChoice& known, runtime::FrictionParameters& p) {
 std::shared_ptr<const ReplanProblem> Replanning(
     const DesignProblem& problem, const RigChoice& rig,
     const TrajectoryLibrary& library) {
-  const Disturbances stated = DisturbancesOf(problem);
+  const Assumptions& assume = problem.assume;
   const KnownFlaws effects{
-      stated.lateness,
-      rig.friction ? *rig.friction->viscous : problem.assume.viscous_friction,
-      rig.friction ? *rig.friction->coulomb : stated.dry_friction};
+      assume.delay + assume.lag,
+      rig.friction ? *rig.friction->viscous : assume.viscous_friction,
+      rig.friction ? *rig.friction->coulomb : DryFriction(problem)};
   // The library's system has a stand-in for the friction, which is modelled
   // here.
   const MotionTask& task = library.task;
@@ -130,8 +128,12 @@ std::shared_ptr<const RuntimeLaw> Assemble(
   // Finding the wheels samples poses that a plain law may never be asked for.
   if (runtime::HasMemory(&p))
     Copy(ScaleWithWheels(system, model).position, p.machine.q_unit);
+  Vector friction = DryFriction(problem);
+  if (rig.friction) friction = friction.cwiseMax(*rig.friction->coulomb);
   if (rig.watchdog)
-    p.watchdog = DesignWatchdog(*law, p.machine, DisturbancesOf(problem));
+    p.watchdog =
+        DesignWatchdog(*law, p.machine, PositionNoise(problem), friction,
+                       problem.assume.delay + problem.assume.lag);
   p.angles = ChooseAngleRules(system, problem.limits, law->target(),
                               problem.sampling.seams);
   return std::make_shared<RuntimeLaw>(

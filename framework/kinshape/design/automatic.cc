@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/design/default_weights.h"
+#include "kinshape/design/design.h"
 #include "kinshape/design/steps.h"
 #include "kinshape/planning/swing_up/trajectory_library.h"
 

@@ -1,9 +1,8 @@
-#include "kinshape/design/default_weights.h"
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "kinshape/design/design.h"
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/names.h"
 

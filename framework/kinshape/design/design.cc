@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "kinshape/design/checks/checks.h"
-#include "kinshape/design/checks/smoothness.h"
 #include "kinshape/design/steps.h"
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/support/text.h"

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/design/stages/live_target.h"
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/design/steps.h"
 #include "kinshape/planning/moves.h"
 #include "kinshape/runtime/runtime_law.h"

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "kinshape/design/stages/observers.h"
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/design/steps.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -8,20 +8,9 @@
 namespace kinshape {
 namespace {
 
-// Rounding to a step h acts as noise of variance h^2 / 12.
-Vector PositionNoise(const DesignProblem& problem) {
-  return (problem.assume.position_noise.cwiseAbs2() +
-          problem.assume.position_resolution.cwiseAbs2() / 12)
-      .cwiseSqrt();
-}
-
 double Lateness(const DesignProblem& problem) {
   return problem.sampling.period() / 2 + problem.assume.delay +
          problem.assume.lag;
-}
-
-Vector DryFriction(const DesignProblem& problem) {
-  return problem.assume.coulomb_friction + problem.model.dry_friction;
 }
 
 // Chosen numbers are rounded, so that a filled-in scenario reads well.
@@ -113,12 +102,15 @@ FrictionChoice KnownFriction(const DesignProblem& problem) {
           choice.share.value_or(kDefaultShare)};
 }
 
-Disturbances DisturbancesOf(const DesignProblem& problem) {
-  Vector friction = DryFriction(problem);
-  if (problem.rig.friction)
-    friction = friction.cwiseMax(*KnownFriction(problem).coulomb);
-  return {PositionNoise(problem), friction,
-          problem.assume.delay + problem.assume.lag};
+// Rounding to a step h acts as noise of variance h^2 / 12.
+Vector PositionNoise(const DesignProblem& problem) {
+  return (problem.assume.position_noise.cwiseAbs2() +
+          problem.assume.position_resolution.cwiseAbs2() / 12)
+      .cwiseSqrt();
+}
+
+Vector DryFriction(const DesignProblem& problem) {
+  return problem.assume.coulomb_friction + problem.model.dry_friction;
 }
 
 RigChoice CompleteRig(const DesignProblem& problem, const Law& law) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kinshape/design/design.h"
-#include "kinshape/design/stages/watchdog.h"
 
 namespace kinshape {
 
@@ -28,7 +27,9 @@ void PlanMotions(const DesignProblem& problem, ControllerDesign& design);
 // The problem's controller.friction, with all its parts filled in.
 FrictionChoice KnownFriction(const DesignProblem& problem);
 
-Disturbances DisturbancesOf(const DesignProblem& problem);
+// What is assumed of each joint. The noise is a standard deviation.
+Vector PositionNoise(const DesignProblem& problem);
+Vector DryFriction(const DesignProblem& problem);
 
 // The problem's choices, with the numbers that are left out chosen for `law`.
 RigChoice CompleteRig(const DesignProblem& problem, const Law& law);

@@ -8,7 +8,7 @@
 #include "kinshape/experiment/machines.h"
 #include "kinshape/experiment/rounding.h"
 #include "kinshape/experiment/unit_slips.h"
-#include "kinshape/runtime/angle_rules.h"
+#include "kinshape/runtime/runtime_law.h"
 #include "kinshape/scenario/keys.h"
 
 namespace kinshape {

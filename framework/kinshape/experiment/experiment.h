@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
+#include "kinshape/design/problem.h"
 #include "kinshape/experiment/machines.h"
 #include "kinshape/experiment/own_controller.h"
-#include "kinshape/experiment/posing.h"
 #include "kinshape/model/lqr.h"
 #include "kinshape/model/natural_scale.h"
 #include "kinshape/shaping/checks/basin.h"
@@ -17,6 +17,11 @@
 #include "kinshape/shaping/law/shaping_law.h"
 
 namespace kinshape {
+
+// The one place where a scenario becomes a design problem, and so where it is
+// decided what a design is told.
+DesignProblem ProblemOf(const Registry& registry, const Scenario& scenario,
+                        const Machine& model, const Limits& limits);
 
 // A request with the laws that were designed for it. It is cheap to copy, and
 // what it points to is immutable.

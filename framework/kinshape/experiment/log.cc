@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <span>
 
+#include <fmt/format.h>
+
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/text.h"
 
@@ -79,11 +81,7 @@ std::string LogFormatter::Header() const {
 }
 
 void LogFormatter::AppendRow(const Sample& sample, std::string& text) {
-  for (const double value : Row(sample)) {
-    AppendExactNumber(value, text);
-    text += ',';
-  }
-  text.back() = '\n';
+  fmt::format_to(std::back_inserter(text), "{}\n", fmt::join(Row(sample), ","));
 }
 
 LogReader::LogReader(std::istream& stream, std::string source)
@@ -91,46 +89,43 @@ LogReader::LogReader(std::istream& stream, std::string source)
       coordinates_(NamesAfter("q_", csv_.header())),
       inputs_(NamesAfter("u_", csv_.header())),
       outputs_(NamesAfter("out_", csv_.header())),
-      time_(csv_.Column("time")),
-      energy_(csv_.Column("H")),
-      shaped_energy_(csv_.Column("Hd")) {
+      columns_{csv_.Column("time"), csv_.Column("H"), csv_.Column("Hd")} {
   if (coordinates_.size() > kMaxJoints || inputs_.empty() ||
       inputs_.size() > coordinates_.size()) {
     csv_.Fail(
         "the columns q_ and u_ do not describe a machine, which has from 1 to "
         "16 joints and no more inputs than joints");
   }
-  for (const std::string& name : coordinates_) {
-    q_.push_back(csv_.Column("q_" + name));
-    v_.push_back(csv_.Column("v_" + name));
-    target_.push_back(csv_.Column("target_" + name));
-  }
-  for (const auto& name : inputs_) u_.push_back(csv_.Column("u_" + name));
-  for (const auto& name : outputs_) out_.push_back(csv_.Column("out_" + name));
+  const auto add = [&](const char* prefix, const auto& names) {
+    for (const auto& name : names)
+      columns_.push_back(csv_.Column(prefix + name));
+  };
+  for (const char* prefix : {"q_", "v_", "target_"}) add(prefix, coordinates_);
+  add("u_", inputs_);
+  add("out_", outputs_);
   if (std::ranges::count(csv_.header(), "mode") > 0)
     mode_ = csv_.Column("mode");
 }
 
 bool LogReader::Next(LogRow& row) {
   if (!csv_.Next()) return false;
-  const auto read = [&](const std::vector<int>& columns, auto& values) {
-    values.resize(std::ssize(columns));
-    for (int i = 0; i < std::ssize(columns); ++i)
-      values[i] = csv_.Number(columns[i]);
+  auto column = columns_.begin();
+  const auto read = [&](auto& values, const std::vector<std::string>& names) {
+    values.resize(std::ssize(names));
+    for (double& value : values) value = csv_.Number(*column++);
   };
-  row.sample.time = csv_.Number(time_);
-  read(q_, row.sample.q);
-  read(v_, row.sample.v);
-  read(u_, row.sample.u);
-  read(target_, row.sample.target);
-  read(out_, row.outputs);
-  row.energy = csv_.Number(energy_);
-  row.sample.shaped_energy = csv_.Number(shaped_energy_);
+  Sample& sample = row.sample;
+  for (double* value : {&sample.time, &row.energy, &sample.shaped_energy})
+    *value = csv_.Number(*column++);
+  for (Vector* values : {&sample.q, &sample.v, &sample.target})
+    read(*values, coordinates_);
+  read(sample.u, inputs_);
+  read(row.outputs, outputs_);
   if (mode_ < 0) return true;
   const double mode = csv_.Number(mode_);
   if (mode != 0 && mode != 1 && mode != 2)
     csv_.Fail("the mode is not 0, 1 or 2");
-  row.sample.mode = static_cast<Mode>(mode);
+  sample.mode = static_cast<Mode>(mode);
   return true;
 }
 

@@ -59,15 +59,9 @@ class LogReader {
   std::vector<std::string> coordinates_;
   std::vector<std::string> inputs_;
   std::vector<std::string> outputs_;
-  int time_;
-  int energy_;
-  int shaped_energy_;
+  // The place of each number of a row, in the order in which Next reads them.
+  std::vector<int> columns_;
   int mode_ = -1;
-  std::vector<int> q_;
-  std::vector<int> v_;
-  std::vector<int> u_;
-  std::vector<int> target_;
-  std::vector<int> out_;
 };
 
 }  // namespace kinshape

@@ -1,10 +1,9 @@
-#include "kinshape/experiment/posing.h"
-
+// Poses the design problem of a scenario.
 #include <fmt/format.h>
 
-#include "kinshape/experiment/machines.h"
+#include "kinshape/experiment/experiment.h"
 #include "kinshape/loop/trial.h"
-#include "kinshape/runtime/angle_rules.h"
+#include "kinshape/runtime/runtime_law.h"
 
 namespace kinshape {
 namespace {

@@ -1,7 +1,6 @@
 #include "kinshape/experiment/rounding.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "kinshape/design/checks/checks.h"
 #include "kinshape/scenario/printed_numbers.h"

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "kinshape/runtime/angle_rules.h"
 #include "kinshape/runtime/runtime_law.h"
 
 namespace kinshape {

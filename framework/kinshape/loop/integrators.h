@@ -1,12 +1,10 @@
 #pragma once
 
-#include <boost/numeric/odeint/algebra/vector_space_algebra.hpp>
 #include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 
 #include "kinshape/loop/closed_loop.h"
-#include "kinshape/loop/state_operations.h"
 
 namespace kinshape {
 
@@ -26,7 +24,8 @@ class AdaptiveIntegrator {
   using State = ClosedLoop::State;
 
   AdaptiveIntegrator(double tolerance, double first_step)
-      : controlled_(ErrorChecker{tolerance}), step_(first_step) {}
+      : controlled_({tolerance, tolerance, /*a_x=*/1, /*a_dxdt=*/0}),
+        step_(first_step) {}
 
   // The time up to which the solution is known.
   double reached() const { return to_; }
@@ -77,11 +76,7 @@ class AdaptiveIntegrator {
   }
 
  private:
-  using DormandPrince =
-      odeint::runge_kutta_dopri5<State, double, State, double,
-                                 odeint::vector_space_algebra, StateOperations>;
-
-  odeint::controlled_runge_kutta<DormandPrince, ErrorChecker> controlled_;
+  odeint::controlled_runge_kutta<odeint::runge_kutta_dopri5<State>> controlled_;
   double step_;
   double from_ = 0;
   double to_ = 0;

@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/loop/metrics.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 
@@ -32,10 +33,7 @@ const std::vector<std::string>& MetricNames(bool swing_up, bool path) {
   const auto list = [](bool swing_up, bool path) {
     MetricsRecorder recorder(SystemInfo(), true, swing_up);
     if (path) recorder.WatchPath({0}, 0);
-    std::vector<std::string> names;
-    for (const Metric& metric : recorder.All(Status::kRunning))
-      names.push_back(metric.name);
-    return names;
+    return NamesOf(recorder.All(Status::kRunning));
   };
   static const std::array kNames{list(false, false), list(true, false),
                                  list(false, true), list(true, true)};

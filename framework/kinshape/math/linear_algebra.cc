@@ -4,9 +4,11 @@
 #include <cmath>
 #include <utility>
 
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <Eigen/QR>
+#include <unsupported/Eigen/MatrixFunctions>
 
 namespace kinshape {
 namespace {
@@ -98,18 +100,10 @@ Matrix InvertBounded(const Matrix& matrix) {
 }
 
 std::optional<Matrix> Cholesky(const Matrix& matrix) {
-  const Eigen::Index n = matrix.rows();
-  if (!matrix.allFinite()) return std::nullopt;
-  Matrix factor = Matrix::Zero(n, n);
-  for (int j = 0; j < n; ++j) {
-    for (int i = j; i < n; ++i) {
-      double rest = matrix(i, j);
-      for (int l = 0; l < j; ++l) rest -= factor(i, l) * factor(j, l);
-      if (i == j && !(rest > 0)) return std::nullopt;
-      factor(i, j) = i == j ? std::sqrt(rest) : rest / factor(j, j);
-    }
-  }
-  return factor;
+  const Eigen::LLT<Matrix> factor(matrix);
+  if (!matrix.allFinite() || factor.info() != Eigen::Success)
+    return std::nullopt;
+  return factor.matrixL();
 }
 
 bool IsPositive(const Matrix& matrix) {
@@ -128,72 +122,25 @@ double SmallestEigenvalue(const Matrix& symmetric) {
   return smallest;
 }
 
-// Eigen's EigenSolver takes twice as long to compile, for its eigenvectors.
 std::vector<std::complex<double>> Eigenvalues(const MatrixXd& matrix) {
-  const Eigen::Index n = matrix.rows();
-  std::vector<std::complex<double>> values(n, kNaN);
+  std::vector<std::complex<double>> values(matrix.rows(), kNaN);
   if (!matrix.allFinite()) return values;
-  const double scale = std::max(matrix.cwiseAbs().maxCoeff(), 1e-300);
-  const MatrixXd scaled = matrix / scale;
-  const MatrixXd hessenberg =
-      Eigen::HessenbergDecomposition<MatrixXd>(scaled).matrixH();
-  Eigen::RealSchur<MatrixXd> schur(n);
-  schur.computeFromHessenberg(hessenberg, hessenberg, /*computeU=*/false);
-  if (schur.info() != Eigen::Success) return values;
-  const MatrixXd& t = schur.matrixT();
-  for (int i = 0; i < n; ++i) {
-    values[i] = scale * t(i, i);
-    if (i == 0 || t(i, i - 1) == 0) continue;
-    // A block of two rows holds a complex pair.
-    const double half = (t(i - 1, i - 1) - t(i, i)) / 2;
-    const double imaginary =
-        std::sqrt(std::abs(half * half + t(i, i - 1) * t(i - 1, i)));
-    values[i - 1] = scale * std::complex(t(i, i) + half, imaginary);
-    values[i] = std::conj(values[i - 1]);
-  }
-  return values;
+  const Eigen::EigenSolver<MatrixXd> solver(matrix,
+                                            /*computeEigenvectors=*/false);
+  if (solver.info() != Eigen::Success) return values;
+  return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
 }
 
 MatrixXd Inverse(const MatrixXd& matrix) {
   return matrix.partialPivLu().inverse();
 }
 
-// Taylor's series, with scaling and squaring. Eigen's own would compile its
-// blocked products.
 MatrixXd Exponential(const MatrixXd& matrix) {
-  int squarings = 0;
-  std::frexp(1 + 2 * matrix.norm(), &squarings);
-  const MatrixXd small = std::ldexp(1, -squarings) * matrix;
-  const MatrixXd identity = MatrixXd::Identity(matrix.rows(), matrix.rows());
-  MatrixXd sum = identity;
-  for (int k = 14; k > 0; --k) sum = identity + Times(small, sum) / k;
-  for (int i = 0; i < squarings; ++i) sum = Times(sum, sum);
-  return sum;
+  return matrix.allFinite() ? MatrixXd(matrix.exp()) : matrix * kNaN;
 }
 
-// Solves with matrix = Q (T 0) Z P' by hand, since Eigen's own solve is slow to
-// compile.
 MatrixXd PseudoInverse(const MatrixXd& matrix) {
-  const Eigen::CompleteOrthogonalDecomposition<MatrixXd> parts(matrix);
-  const Eigen::Index rank = parts.rank();
-  MatrixXd q_transposed = MatrixXd::Identity(matrix.rows(), matrix.rows());
-  for (int k = 0; k < rank; ++k) {
-    Eigen::VectorXd normal = parts.matrixQTZ().col(k);
-    for (int i = 0; i <= k; ++i) normal[i] = i == k ? 1 : 0;
-    const MatrixXd along = Times(normal.transpose(), q_transposed);
-    q_transposed -= parts.hCoeffs()[k] * Times(normal, along);
-  }
-  MatrixXd solved = MatrixXd::Zero(matrix.cols(), matrix.rows());
-  for (int j = 0; j < solved.cols(); ++j) {
-    for (Eigen::Index i = rank - 1; i >= 0; --i) {
-      double rest = q_transposed(i, j);
-      for (Eigen::Index l = i + 1; l < rank; ++l)
-        rest -= parts.matrixT()(i, l) * solved(l, j);
-      solved(i, j) = rest / parts.matrixT()(i, i);
-    }
-  }
-  if (rank < matrix.cols()) solved = Times(parts.matrixZ().transpose(), solved);
-  return parts.colsPermutation() * solved;
+  return matrix.completeOrthogonalDecomposition().pseudoInverse();
 }
 
 Vector CrossProduct(const Matrix& columns) {

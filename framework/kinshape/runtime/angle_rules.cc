@@ -1,6 +1,6 @@
-#include "kinshape/runtime/angle_rules.h"
-
 #include <algorithm>
+
+#include "kinshape/runtime/runtime_law.h"
 
 namespace kinshape {
 namespace {

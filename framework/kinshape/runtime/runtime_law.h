@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "kinshape/model/turns.h"
 #include "kinshape/runtime/c99.h"
 
 namespace kinshape {
@@ -68,5 +69,17 @@ class RuntimeLaw final : public Law {
   double input_period_;
   double period_;
 };
+
+// How the run-time controller takes each joint's readings.
+runtime::AngleParameters ChooseAngleRules(const System& system,
+                                          const Limits& limits,
+                                          const Vector& target,
+                                          const Vector& seams);
+
+// What to add to `target` to have the same pose on the turn that a controller
+// steers to from `q`. It is zero for most starts, and wherever turns count.
+Vector TurnsToTarget(const System& system, const Limits& limits,
+                     const Vector& q, const Vector& target,
+                     const Vector& seams);
 
 }  // namespace kinshape

@@ -1,7 +1,8 @@
 #include "kinshape/shaping/plugin.h"
 
 #include <algorithm>
-#include <cmath>
+
+#include <fmt/format.h>
 
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/design/searches.h"

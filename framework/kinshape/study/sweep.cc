@@ -10,6 +10,7 @@
 #include "kinshape/scenario/key_types.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/support/limits.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 
@@ -284,8 +285,7 @@ void Sweep::ReopenDesign(const Document& written, const Document& full) {
 }
 
 std::vector<std::string> Sweep::Keys() const {
-  std::vector<std::string> keys;
-  for (const SweepAxis& axis : axes_) keys.push_back(axis.key);
+  std::vector<std::string> keys = Mapped(axes_, &SweepAxis::key);
   if (reseeds_) keys.emplace_back("sensors.seed");
   return keys;
 }

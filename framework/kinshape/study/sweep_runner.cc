@@ -55,7 +55,7 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
   if (Interrupted()) return "";
   std::string line = std::to_string(run);
   const std::vector<double> values = sweep.Values(run);
-  for (const double value : values) AppendExactNumber(value, line += ',');
+  for (const double value : values) line += ',' + ExactNumber(value);
   try {
     std::optional<RunSetup> setup = sweep.FromBase(values);
     Bounds expect = sweep.base().scenario.expect;

@@ -10,7 +10,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "kinshape/design/default_weights.h"
 #include "kinshape/design/design.h"
 #include "kinshape/math/minimize.h"
 #include "kinshape/study/judge.h"

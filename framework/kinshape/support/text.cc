@@ -1,7 +1,6 @@
 #include "kinshape/support/text.h"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <numeric>
 #include <utility>
@@ -117,9 +116,7 @@ std::string PlainSpaces(std::string text) {
 }
 
 std::string Lowercase(std::string text) {
-  for (char& letter : text) {
-    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
-  }
+  boost::to_lower(text, std::locale::classic());
   return text;
 }
 
@@ -166,11 +163,6 @@ std::string Suggest(const std::string& name,
         return EditDistance(wanted, Lowercase(other));
       });
   return fmt::format("did you mean '{}'? Known: {}", *nearest, Join(known));
-}
-
-void AppendExactNumber(double value, std::string& text) {
-  std::array<char, 32> buffer{};
-  text.append(buffer.data(), fmt::format_to(buffer.data(), "{}", value));
 }
 
 std::string ExactNumber(double value) { return fmt::format("{}", value); }

@@ -34,7 +34,6 @@ std::string Suggest(const std::string& name,
 
 // The shortest text that reads back to the same double, in any locale.
 std::string ExactNumber(double value);
-void AppendExactNumber(double value, std::string& text);
 
 // Formats a list such as "[1, 2.5]", to `digits` significant digits.
 std::string ShortList(std::span<const double> values, int digits = 6);

@@ -2,7 +2,6 @@
 #include <nanobind/ndarray.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/shaping/arrow.h"

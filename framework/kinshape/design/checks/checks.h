@@ -5,6 +5,7 @@
 
 #include "kinshape/model/feedback.h"
 #include "kinshape/model/limits.h"
+#include "kinshape/sdk/expression.h"
 
 namespace kinshape {
 
@@ -23,5 +24,11 @@ Finding CheckStart(const Law& law, const Vector& q);
 std::optional<Finding> CheckSpeedOnly(const Law& law);
 // For a loop that is stepped every `period`.
 Finding CheckPoles(const Law& law, double period);
+
+// Checks that no formula jumps or kinks in the law's domain, along rays from
+// the target. `in_q` are formulas in the coordinates, and `in_z` in z.
+Finding CheckSmooth(const Law& law, const std::vector<Expression>& in_q,
+                    const std::vector<Expression>& in_z,
+                    const Parameters& constants);
 
 }  // namespace kinshape

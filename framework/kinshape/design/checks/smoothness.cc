@@ -1,10 +1,10 @@
-#include "kinshape/design/checks/smoothness.h"
-
 #include <fmt/format.h>
 
+#include "kinshape/design/checks/checks.h"
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/natural_scale.h"
 #include "kinshape/support/breaks.h"
+#include "kinshape/support/formula_reader.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

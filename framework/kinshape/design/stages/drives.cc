@@ -1,8 +1,7 @@
-#include "kinshape/design/stages/drives.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/model/natural_scale.h"
 
 namespace kinshape {

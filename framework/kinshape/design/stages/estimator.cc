@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/design/stages/observers.h"
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/model/feedback.h"
 #include "kinshape/model/limits.h"
 #include "kinshape/runtime/c99.h"

@@ -2,7 +2,7 @@
 #include <optional>
 #include <vector>
 
-#include "kinshape/design/stages/observers.h"
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/feedback.h"
 

@@ -1,7 +1,6 @@
-#include "kinshape/design/stages/live_target.h"
-
 #include <algorithm>
 
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/limits.h"
 #include "kinshape/model/turns.h"

@@ -1,7 +1,6 @@
-#include "kinshape/design/stages/watchdog.h"
-
 #include <algorithm>
 
+#include "kinshape/design/stages/stages.h"
 #include "kinshape/model/natural_scale.h"
 #include "kinshape/model/poses.h"
 #include "kinshape/model/turns.h"
@@ -10,11 +9,13 @@ namespace kinshape {
 
 runtime::WatchdogParameters DesignWatchdog(const Law& law,
                                            const runtime::Machine& machine,
-                                           const Disturbances& expected) {
+                                           const Vector& position_noise,
+                                           const Vector& dry_friction,
+                                           double lateness) {
   const System& system = law.system();
   runtime::WatchdogParameters p{};
   p.on = 1;
-  p.lateness = expected.lateness;
+  p.lateness = lateness;
   const auto suspect = [&](int cause, int part) {
     p.cause[p.suspects] = cause;
     p.part[p.suspects++] = part;
@@ -34,14 +35,13 @@ runtime::WatchdogParameters DesignWatchdog(const Law& law,
 
   const Linearization model(system, law.target());
   const Vector unit = Eigen::Map<const Vector>(machine.q_unit, machine.joints);
-  const Vector friction =
-      Times(model.inertia_inverse.cwiseAbs(), expected.dry_friction)
-          .cwiseQuotient(unit) /
-      (machine.frequency * machine.frequency);
+  const Vector friction = Times(model.inertia_inverse.cwiseAbs(), dry_friction)
+                              .cwiseQuotient(unit) /
+                          (machine.frequency * machine.frequency);
   // The filter turns noise on a position into four times that in acceleration,
   // and four deviations of it are seldom met.
-  p.least_misfit = 0.1 + friction.norm() +
-                   16 * expected.position_noise.cwiseQuotient(unit).norm();
+  p.least_misfit =
+      0.1 + friction.norm() + 16 * position_noise.cwiseQuotient(unit).norm();
   runtime::Copy(Vector(0.2 + 1.5 * friction.array()), p.stiction);
   if (StanceAt(system, law.target()) != Stance::kBalanced) return p;
   const NaturalScale scale(system.info(), model);

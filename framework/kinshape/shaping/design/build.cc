@@ -3,7 +3,7 @@
 #include "kinshape/shaping/design/searches.h"
 #include "kinshape/shaping/design/solver_choice.h"
 #include "kinshape/shaping/law/completion.h"
-#include "kinshape/shaping/law/corrected_law.h"
+#include "kinshape/shaping/law/shaping_law.h"
 
 namespace kinshape {
 

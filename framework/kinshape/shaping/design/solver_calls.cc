@@ -1,10 +1,9 @@
-#include "kinshape/shaping/design/solver_calls.h"
-
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "kinshape/math/linear_algebra.h"
+#include "kinshape/shaping/design/solver_choice.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/support/text.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 
@@ -18,12 +18,11 @@ class Refusals {
   }
 
   std::string Text(const std::string& more = "") const {
-    std::vector<std::string> parts;
-    parts.reserve(reasons_.size() + 1);
-    for (const auto& [solvers, reason] : reasons_)
-      parts.push_back(fmt::format("{}: {}", ListInWords(solvers), reason));
-    if (!more.empty()) parts.push_back(more);
-    return "no solver applies (" + Join(parts, "; ") + ")";
+    const auto part = [](const auto& alike) {
+      return ListInWords(alike.first) + ": " + alike.second;
+    };
+    return "no solver applies (" + Join(Mapped(reasons_, part), "; ") + more +
+           ")";
   }
 
  private:
@@ -89,7 +88,7 @@ const LoadedPlugin& ChooseSolver(const ShapingProblem& problem,
                      (!matching.schur_formula.empty() || matching.full_matrix);
   throw refuse(fmt::format(
       "{}{}. Folders searched: {}",
-      refusals.Text(given ? "one may if the solver's numbers are left out"
+      refusals.Text(given ? "; one may if the solver's numbers are left out"
                           : ""),
       problem.info().free_count() == 1
           ? ""

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kinshape/model/mechanics.h"
-#include "kinshape/shaping/design/solver_calls.h"
 #include "kinshape/shaping/plugin.h"
+
 namespace kinshape {
 
 // A problem with the solvers that it may go to.
@@ -50,5 +50,12 @@ LawSettings WithSolver(LawSettings settings, const LoadedPlugin& solver);
 // Returns the problem's complete settings with each solver that may be chosen
 // for them: the simplest first, then those that widen the domain.
 std::vector<LawSettings> WithEachSolver(const ShapingProblem& problem);
+
+// Calls into a solver, which name it if they fail.std::string
+// SolverObstacle(const LoadedPlugin& loaded, const Problem& problem);
+Answer SolverAnswer(const LoadedPlugin& loaded, const Problem& problem);
+Parameters FirstGuess(const LoadedPlugin& loaded, const Problem& problem);
+std::shared_ptr<const Solution> Solve(const LoadedPlugin& loaded,
+                                      const Problem& problem);
 
 }  // namespace kinshape

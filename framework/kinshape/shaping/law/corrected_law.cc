@@ -1,6 +1,6 @@
-#include "kinshape/shaping/law/corrected_law.h"
-
 #include <utility>
+
+#include "kinshape/shaping/law/shaping_law.h"
 
 namespace kinshape {
 namespace {

@@ -1,10 +1,8 @@
-// The design of the observers: integral action, and the velocity estimator.
+// The design of the stages that the run-time controller adds to any law.
 // docs/rig.md gives the methods.
 #pragma once
 
-#include "kinshape/model/limits.h"
-#include "kinshape/model/mechanics.h"
-#include "kinshape/sdk/law.h"
+#include "kinshape/planning/task.h"
 
 namespace kinshape {
 
@@ -40,5 +38,24 @@ double InputNoise(const Law& law, const Limits& limits, double period,
 // and the noise allow.
 double ChooseBandwidth(const Law& law, const Limits& limits, double period,
                        const Vector& position_noise);
+
+// Sets up the stage of the run-time controller that commands the system's
+// drives. `limits` leave room for the compensation of a dead zone.
+runtime::DriveParameters DesignDrives(const Law& law, const Limits& limits,
+                                      double period);
+
+// Chooses the model that smooths a step of the target, and how far the target
+// may go. The model is chosen even if no coordinate is cyclic. `obstacles` may
+// be null.
+runtime::LiveTargetParameters DesignLiveTarget(const MotionTask& task,
+                                               const Obstacles& obstacles);
+
+// The last three arguments may keep a sound machine from following its model.
+// The noise is in standard deviations, and `lateness` in seconds.
+runtime::WatchdogParameters DesignWatchdog(const Law& law,
+                                           const runtime::Machine& machine,
+                                           const Vector& position_noise,
+                                           const Vector& dry_friction,
+                                           double lateness);
 
 }  // namespace kinshape

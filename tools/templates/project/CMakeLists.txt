@@ -9,7 +9,7 @@ find_package(kinshape REQUIRED HINTS "@PREFIX@")
 kinshape_add_plugin(@NAME@_plugin SOURCES @NAME@.cc)
 target_link_libraries(@NAME@_plugin PRIVATE kinshape::core)
 
-# `check` tests both matching equations; `run` must meet the scenario's `expect`.
+# `check` tests the model and the design; `run` must meet the scenario's `expect`.
 enable_testing()
 set(scenario "${PROJECT_SOURCE_DIR}/scenario.yaml" --plugin-path "${PROJECT_BINARY_DIR}")
 add_test(NAME check COMMAND kinshape::kinshape check ${scenario})
