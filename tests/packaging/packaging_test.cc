@@ -206,7 +206,7 @@ TEST_F(Packaging, ANewLawPassesThroughEveryCommandOfAnInstallation) {
       "tune mine/scenario.yaml --set tune.evaluations=200 --out tuned.yaml");
   EXPECT_LT(tuned["after"]["settling_time"],
             0.9 * tuned["before"]["settling_time"].get<double>());
-  EXPECT_NE(tuned["parameters"]["caution"], 1);
+  EXPECT_NE(tuned["law_parameters"]["caution"], 1);
   call("export tuned.yaml --out firmware");
 
   // These two have a swing-up, a drive, estimated velocities and the watchdog.
@@ -229,10 +229,10 @@ TEST_F(Packaging, ANewLawPassesThroughEveryCommandOfAnInstallation) {
       window=$(timeout 120 xdotool search --sync --name "t = [1-9].*law 'mine'|law 'mine'.*t = [1-9]")
       xdotool mousemove --window "$window" 250 304 click 1
       xdotool type 2; xdotool key Return s
-      timeout 120 bash -c 'until [[ -f scenario-saved-1.yaml ]]; do sleep 0.05; done'
+      timeout 120 bash -c 'until [[ -f mine-saved-1.yaml ]]; do sleep 0.05; done'
       xdotool key q; wait $viewer)sh");
   Succeed(installed + "xvfb-run -a -s '-screen 0 1280x800x24' bash view.sh");
-  EXPECT_THAT(box().Read("scenario-saved-1.yaml"), HasSubstr("caution: 2"));
+  EXPECT_THAT(box().Read("mine-saved-1.yaml"), HasSubstr("caution: 2"));
 }
 
 TEST_F(Packaging, ThePrefixPathOverridesTheKinshapeThatMadeAProject) {
@@ -346,7 +346,10 @@ TEST(Manual, EveryLinkLeadsToAFileAndAHeading) {
   };
   for (const std::filesystem::path& page : pages) {
     for (const std::string& part : Split(SourceText(page), ']')) {
-      if (!part.starts_with("(") || part.starts_with("(http")) continue;
+      // A lambda in an example looks like a link.
+      if (!part.starts_with("(") || part.starts_with("(http") ||
+          part.starts_with("(const "))
+        continue;
       const auto link = Split(part.substr(1, part.find(')') - 1), '#');
       const std::filesystem::path file =
           link[0].empty() ? page : page.parent_path() / link[0];

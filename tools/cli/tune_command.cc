@@ -20,7 +20,7 @@ void PrintTuneTable(const Tuned& tuned) {
   const auto cell = [](const Json& value) {
     const std::vector<double> values =
         value.is_array() ? value : Json::array({value});
-    return MetricText({.values = values});
+    return MetricText({"", "", values});
   };
   const Json json = TunedJson(tuned);
   for (const auto& [name, before] : json["before"].items())

@@ -28,8 +28,9 @@ std::optional<Quantity> Parameter(const std::vector<std::string>& path,
   if (path.size() != 3 || path[1] != "parameters" || !folder.experiment)
     return std::nullopt;
   const std::vector<PluginInfo>& plugins = folder.experiment->plugins;
+  const bool of_law = path[0] == "solver" || path[0] == "controller";
   for (const ParameterSpec& spec :
-       (path[0] == "solver" ? plugins.back() : plugins[0]).parameters) {
+       (of_law ? plugins.back() : plugins[0]).parameters) {
     if (spec.name == path[2])
       return Quantity{
           (path[0] == "plant" ? "real " : "") +

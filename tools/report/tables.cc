@@ -30,9 +30,10 @@ void AddMetrics(const std::vector<Folder>& runs, Page& page) {
       row.push_back(JsonCell(run.summary.value(key, Json("unknown"))));
     return row;
   };
-  std::vector<Page::Row> rows{{"metric", "unit"},    row_of("law", ""),
-                              row_of("weights", ""), row_of("parameters", ""),
-                              row_of("status", ""),  row_of("end_time", "s")};
+  std::vector<Page::Row> rows{
+      {"metric", "unit"},    row_of("law", ""),
+      row_of("weights", ""), row_of("law_parameters", ""),
+      row_of("status", ""),  row_of("end_time", "s")};
   for (const Folder& run : runs) rows[0].push_back(run.name);
   const auto any_has = [&](const char* key) {
     return std::ranges::any_of(

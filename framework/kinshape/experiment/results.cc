@@ -54,7 +54,7 @@ std::string AssumptionsText(const Scenario& scenario) {
 
 Json LawJson(const Scenario& settings) {
   Json json{{"law", settings.law},
-            {"parameters", settings.parameters},
+            {"law_parameters", settings.parameters},
             {"fallback_from", nullptr},
             {"weights", nullptr}};
   const Document written = WriteScenario(settings);
@@ -87,7 +87,7 @@ Json SummaryJson(const Experiment& experiment, const Summary& summary) {
   json.update(LawJson(experiment.scenario));
   if (experiment.own_controller)
     json.update({{"law", kOwnLaw},
-                 {"parameters", Json::object()},
+                 {"law_parameters", Json::object()},
                  {"fallback_from", nullptr},
                  {"weights", nullptr}});
   json["settling_band"] = summary.settling_band;

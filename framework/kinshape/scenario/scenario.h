@@ -12,7 +12,7 @@
 #include "kinshape/loop/setup.h"
 #include "kinshape/loop/summary.h"
 #include "kinshape/scenario/swing_up_keys.h"
-#include "kinshape/shaping/checks/volume.h"
+#include "kinshape/shaping/checks/basin.h"
 
 namespace kinshape {
 

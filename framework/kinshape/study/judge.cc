@@ -7,7 +7,7 @@
 #include "kinshape/design/design.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/loop/trial.h"
-#include "kinshape/shaping/checks/volume.h"
+#include "kinshape/shaping/checks/basin.h"
 #include "kinshape/study/sweep.h"
 #include "kinshape/support/parallel.h"
 

@@ -1,7 +1,5 @@
 // Hd is quadratic in v, so at each q the set is an ellipsoid of velocities. Its
 // volume is known, and only the part that the box cuts off has to be sampled.
-#include "kinshape/shaping/checks/volume.h"
-
 #include <cmath>
 #include <numbers>
 
@@ -9,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "kinshape/math/linear_algebra.h"
+#include "kinshape/shaping/checks/basin.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/random.h"
 
