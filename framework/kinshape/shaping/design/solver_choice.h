@@ -51,8 +51,8 @@ LawSettings WithSolver(LawSettings settings, const LoadedPlugin& solver);
 // for them: the simplest first, then those that widen the domain.
 std::vector<LawSettings> WithEachSolver(const ShapingProblem& problem);
 
-// Calls into a solver, which name it if they fail.std::string
-// SolverObstacle(const LoadedPlugin& loaded, const Problem& problem);
+// Calls into a solver, which name it if they fail.
+std::string SolverObstacle(const LoadedPlugin& loaded, const Problem& problem);
 Answer SolverAnswer(const LoadedPlugin& loaded, const Problem& problem);
 Parameters FirstGuess(const LoadedPlugin& loaded, const Problem& problem);
 std::shared_ptr<const Solution> Solve(const LoadedPlugin& loaded,
