@@ -118,9 +118,9 @@ Regulator RequireLqr(const Linearization& model, const Weights& weights,
   return std::move(*regulator);
 }
 
-std::shared_ptr<const Law> MakeLqrLaw(std::shared_ptr<const System> system,
-                                      const Linearization& model,
-                                      Regulator regulator) {
+std::shared_ptr<const Law> MakeLqrLaw(
+    const std::shared_ptr<const System>& system, const Linearization& model,
+    Regulator regulator) {
   const auto feedback = [target = model.target, holding = model.holding_input,
                          gain = std::move(regulator.gain),
                          cost = model.Decoupled(regulator.cost_to_go)](
@@ -141,8 +141,7 @@ std::shared_ptr<const Law> MakeLqrLaw(std::shared_ptr<const System> system,
       control.shaped_energy += x(i) * row_times_x(cost, i);
     return true;
   };
-  return MakeFeedback(std::move(system), model.target, feedback,
-                      regulator.period);
+  return MakeFeedback(system, model.target, feedback, regulator.period);
 }
 
 std::vector<std::complex<double>> LoopPoles(const Linearization& model,

@@ -34,9 +34,9 @@ Regulator RequireLqr(const Linearization& model, const Weights& weights,
                      double period = 0);
 
 // The plain linear law. It has no domain, and its energy is the cost to go.
-std::shared_ptr<const Law> MakeLqrLaw(std::shared_ptr<const System> system,
-                                      const Linearization& model,
-                                      Regulator regulator);
+std::shared_ptr<const Law> MakeLqrLaw(
+    const std::shared_ptr<const System>& system, const Linearization& model,
+    Regulator regulator);
 
 // The poles of the loop with this gain. If its input is held for a `period`,
 // they are the logarithms of the sampled loop's, divided by the period.

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -19,8 +20,7 @@ namespace kinshape {
 struct Assumptions {
   double delay = 0;
   double lag = 0;
-  Vector
-      dead_zone;  // This has an entry for each input, the rest for each joint.
+  Vector dead_zone;  // It goes by input, and the other vectors by joint.
   Vector position_noise;
   Vector velocity_noise;
   Vector position_resolution;
@@ -103,10 +103,11 @@ inline Proposer ProposeWeights(const LawProblem& problem) {
 // returns false outside its domain. Each thread has its own copy of it, so it
 // may capture a workspace. `design_period` is as in Law.
 template <class Function>
-std::shared_ptr<const Law> MakeFeedback(std::shared_ptr<const System> system,
-                                        const Vector& target, Function function,
-                                        double design_period = 0) {
-  static_assert(sizeof(Function) > 0 && EIGEN_DEFAULT_ALIGN_BYTES <= 16,
+std::shared_ptr<const Law> MakeFeedback(
+    const std::shared_ptr<const System>& system, const Vector& target,
+    Function function, double design_period = 0) {
+  // Naming Function puts this off until a plugin calls MakeFeedback.
+  static_assert(std::is_void_v<Function> || EIGEN_DEFAULT_ALIGN_BYTES <= 16,
                 "Eigen would allocate otherwise than in kinshape; build with "
                 "kinshape_add_plugin, or define EIGEN_DONT_VECTORIZE");
   struct Caller final : Controller {
@@ -134,7 +135,7 @@ std::shared_ptr<const Law> MakeFeedback(std::shared_ptr<const System> system,
     double hold = 0;
   };
   const auto law = std::make_shared<Feedback>(std::move(function));
-  law->model = std::move(system);
+  law->model = system;
   law->rest = target;
   law->hold = design_period;
   return law;
