@@ -56,13 +56,13 @@ Weights ScaledWeights(const Linearization& model, const NaturalScale& scale,
 // decay, and large swings, for which the linearisation does not hold.
 double StartPenalty(const Linearization& model, const NaturalScale& scale,
                     const Limits& limits, const Regulator& regulator,
-                    const PoleBounds& pace, Eigen::VectorXd state) {
+                    const PoleBounds& poles, Eigen::VectorXd state) {
   constexpr int kSteps = 400;
   const int n = model.joints();
   const Eigen::MatrixXd identity =
       Eigen::MatrixXd::Identity(state.size(), state.size());
   const Eigen::MatrixXd half_step =
-      model.ClosedLoop(regulator.gain) * (2 / pace.decay / kSteps);
+      model.ClosedLoop(regulator.gain) * (2 / poles.decay / kSteps);
   const Eigen::MatrixXd step =
       Times(Inverse(identity - half_step), identity + half_step);
   double share = 0;
@@ -77,7 +77,7 @@ double StartPenalty(const Linearization& model, const NaturalScale& scale,
       swing = std::max(swing, std::abs(state[joint]) / scale.position[joint]);
   }
   return 10 * Excess(share / 0.85) + 3 * Excess(swing / 0.3) +
-         Excess(0.5 * scale.frequency / pace.decay);
+         Excess(0.5 * scale.frequency / poles.decay);
 }
 
 }  // namespace
@@ -96,22 +96,22 @@ std::vector<Weights> DefaultWeights(const SystemInfo& info,
       Weights weights = ScaledWeights(model, scale, emphasis, input_weight);
       const auto regulator = SolveLqr(model, weights);
       if (!regulator) continue;
-      const PoleBounds pace(model.ClosedLoop(regulator->gain));
+      const PoleBounds poles(model.ClosedLoop(regulator->gain));
       const Eigen::VectorXd typical_input =
           Times(kTypicalError * regulator->gain.leftCols(n).cwiseAbs(),
                 scale.position);
       const double share = std::max(
           ShareOfRange(limits.inputs, model.holding_input, typical_input),
           ShareOfRange(limits.inputs, model.holding_input, -typical_input));
-      const double too_fast = 10 * Excess(pace.fastest * period / 0.3);
+      const double too_fast = 10 * Excess(poles.fastest * period / 0.3);
       const double unusual = 0.1 * (std::abs(std::log(emphasis)) +
                                     std::abs(std::log(input_weight)));
       choices.push_back(
           {std::move(weights),
-           too_fast + unusual + 2 * Excess(0.4 * scale.frequency / pace.decay) +
-               Excess(share),
            too_fast + unusual +
-               StartPenalty(model, scale, limits, *regulator, pace, start)});
+               2 * Excess(0.4 * scale.frequency / poles.decay) + Excess(share),
+           too_fast + unusual +
+               StartPenalty(model, scale, limits, *regulator, poles, start)});
     }
   }
   if (choices.empty()) return {};

@@ -130,7 +130,7 @@ Posterior::Posterior(Shooting& shooting, const std::vector<int>& free)
   }
   scatter *= determined / left;
   overconfidence = (1e-9 + inverse.cwiseProduct(scatter).sum()) / determined;
-  // Few groups give a poor sandwich, so the scaled information counts as ten.
+  // Shrink the sandwich towards the Gauss-Newton one, weighted as 10 groups.
   const auto count = static_cast<double>(groups.size());
   const Eigen::MatrixXd filling =
       (count * scatter +
@@ -189,7 +189,7 @@ std::vector<Eigen::VectorXd> Draw(const Unknowns& unknowns,
                                   const Posterior& posterior,
                                   const std::vector<Stretch>& stretches,
                                   int count, int jobs) {
-  const DrawProjector straightener(
+  const DrawProjector projector(
       unknowns, posterior,
       LoggedOperations(unknowns.experiment().info(), stretches));
   const Eigen::MatrixXd root = SquareRoot(posterior.covariance);
@@ -198,7 +198,7 @@ std::vector<Eigen::VectorXd> Draw(const Unknowns& unknowns,
     Random random(27, draw);
     Eigen::VectorXd normal(unknowns.size());
     for (double& entry : normal) entry = random.Normal();
-    draws[draw] = straightener.Apply(Times(root, normal));
+    draws[draw] = projector.Apply(Times(root, normal));
     // Rounding must not move what has no variance.
     for (int i = 0; i < normal.size(); ++i) {
       if (posterior.covariance(i, i) == 0) draws[draw][i] = posterior.mean[i];

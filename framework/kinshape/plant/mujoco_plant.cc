@@ -50,15 +50,15 @@ class MujocoPlant final : public Plant {
   SceneDynamics dynamics_;
 };
 
-// Runs `whole`, which is the plant of all of `scene`, and shows only the
+// Runs `unreduced`, which is the plant of all of `scene`, and shows only the
 // coordinates of the scene's Reduction. The others are its own states.
 class ReducedPlant final : public Plant {
  public:
-  ReducedPlant(const SceneModel& scene, std::unique_ptr<Plant> whole)
+  ReducedPlant(const SceneModel& scene, std::unique_ptr<Plant> unreduced)
       : base_(scene.base()),
         reduction_(*scene.reduction()),
         inputs_(scene.info().input_count()),
-        whole_(std::move(whole)) {}
+        unreduced_(std::move(unreduced)) {}
 
   std::vector<double> OwnStates(const Vector& q, const Vector& v) override {
     q_ = reduction_.Position(q);
@@ -82,7 +82,7 @@ class ReducedPlant final : public Plant {
     std::copy_n(states_, hidden, q_.data());
     std::copy_n(states_ + hidden, hidden, v_.data());
     Vector all(q_.size());
-    const double power = whole_->Accelerate(
+    const double power = unreduced_->Accelerate(
         q_, v_, u, reduction_.gather.transpose().lazyProduct(force), all);
     acceleration = reduction_.gather.lazyProduct(all);
     std::copy_n(v_.data(), hidden, rates_);
@@ -90,9 +90,9 @@ class ReducedPlant final : public Plant {
     return power;
   }
 
-  std::string Obstruction() const override { return whole_->Obstruction(); }
+  std::string Obstruction() const override { return unreduced_->Obstruction(); }
   std::vector<std::string> Warnings() const override {
-    return whole_->Warnings();
+    return unreduced_->Warnings();
   }
 
   Footing footing() const override {
@@ -128,7 +128,8 @@ class ReducedPlant final : public Plant {
     Vector acceleration = zero;
     double reach = 0.05 * base_.size;
     for (int halving = 0; halving < 30; ++halving, reach /= 2) {
-      whole_->Accelerate(q_, zero, Vector::Zero(inputs_), zero, acceleration);
+      unreduced_->Accelerate(q_, zero, Vector::Zero(inputs_), zero,
+                             acceleration);
       q_[kUp] += acceleration[kUp] > 0 ? reach : -reach;
     }
   }
@@ -136,7 +137,7 @@ class ReducedPlant final : public Plant {
   Base base_;
   Reduction reduction_;
   int inputs_;
-  std::unique_ptr<Plant> whole_;
+  std::unique_ptr<Plant> unreduced_;
   const double* states_ = nullptr;
   double* rates_ = nullptr;
   Vector q_;  // These two are the scene's.
@@ -147,9 +148,9 @@ class ReducedPlant final : public Plant {
 
 std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene, double timestep,
                                        Constraints constraints) {
-  auto whole = std::make_unique<MujocoPlant>(scene, timestep, constraints);
-  if (scene.reduction() == nullptr) return whole;
-  return std::make_unique<ReducedPlant>(scene, std::move(whole));
+  auto unreduced = std::make_unique<MujocoPlant>(scene, timestep, constraints);
+  if (scene.reduction() == nullptr) return unreduced;
+  return std::make_unique<ReducedPlant>(scene, std::move(unreduced));
 }
 
 }  // namespace kinshape

@@ -10,12 +10,12 @@ namespace kinshape {
 namespace {
 
 // Turns the first two entries about the vertical.
-Vector Turned(Vector whole, double angle) {
-  const double forward = whole[kForward];
-  const double left = whole[kLeft];
-  whole[kForward] = std::cos(angle) * forward - std::sin(angle) * left;
-  whole[kLeft] = std::sin(angle) * forward + std::cos(angle) * left;
-  return whole;
+Vector Turned(Vector unreduced, double angle) {
+  const double forward = unreduced[kForward];
+  const double left = unreduced[kLeft];
+  unreduced[kForward] = std::cos(angle) * forward - std::sin(angle) * left;
+  unreduced[kLeft] = std::sin(angle) * forward + std::cos(angle) * left;
+  return unreduced;
 }
 
 // The machine's equations are the same wherever it stands and faces, so they
@@ -23,9 +23,9 @@ Vector Turned(Vector whole, double angle) {
 // unbalance of the wheels, and the forces that turning adds to driving.
 class ReducedSystem final : public System {
  public:
-  ReducedSystem(std::shared_ptr<const System> whole, const Base& base)
-      : whole_(std::move(whole)), reduction_(base, whole_->info()) {
-    const SystemInfo& all = whole_->info();
+  ReducedSystem(std::shared_ptr<const System> unreduced, const Base& base)
+      : unreduced_(std::move(unreduced)), reduction_(base, unreduced_->info()) {
+    const SystemInfo& all = unreduced_->info();
     const Matrix& spread = reduction_.spread;
     info_.coordinates = reduction_.coordinates;
     info_.inputs = all.inputs;
@@ -52,15 +52,15 @@ class ReducedSystem final : public System {
   }
 
   const SystemInfo& info() const override { return info_; }
-  SceneSource scene() const override { return whole_->scene(); }
+  SceneSource scene() const override { return unreduced_->scene(); }
 
   void Evaluate(const Vector& q, Terms& terms) const override {
     Vector pose = reduction_.rest;
     for (int i = 0; i < q.size(); ++i) {
       if (shapes_[i] >= 0) pose[shapes_[i]] = q[i];
     }
-    Terms all(whole_->info());
-    whole_->Evaluate(pose, all);
+    Terms all(unreduced_->info());
+    unreduced_->Evaluate(pose, all);
     const Matrix& spread = reduction_.spread;
     const auto project = [&](const Matrix& right) -> Matrix {
       return spread.transpose().lazyProduct(right);
@@ -92,7 +92,7 @@ class ReducedSystem final : public System {
     drive.other_share = along[kHeading] / along[kTravel];
   }
 
-  std::shared_ptr<const System> whole_;
+  std::shared_ptr<const System> unreduced_;
   Reduction reduction_;
   SystemInfo info_;
   // The scene's coordinate that each one sets, or -1 if it changes nothing.
@@ -103,16 +103,17 @@ class ReducedSystem final : public System {
 
 bool IsReduced(const Base& base) { return base.on_floor() || base.corner; }
 
-Reduction::Reduction(const Base& base, const SystemInfo& whole)
-    : rest(Vector::Zero(whole.joints())),
-      spread(Matrix::Zero(whole.joints(), whole.joints())),
+Reduction::Reduction(const Base& base, const SystemInfo& unreduced)
+    : rest(Vector::Zero(unreduced.joints())),
+      spread(Matrix::Zero(unreduced.joints(), unreduced.joints())),
       hidden(base.coordinates - (base.corner ? 2 : 1)) {
   if (base.has_free_joint()) {
     rest.head<3>() = base.axes.transpose() * base.anchor;
     rest[kUp] = base.height;
   }
   const auto own_name = [&](const std::string& name) {
-    return std::ranges::count(whole.coordinates, name, &Coordinate::name) == 0
+    return std::ranges::count(unreduced.coordinates, name, &Coordinate::name) ==
+                   0
                ? name
                : "base_" + name;
   };
@@ -126,21 +127,21 @@ Reduction::Reduction(const Base& base, const SystemInfo& whole)
       spread(wheel.coordinate, kHeading) = -wheel.sign * wheel.left / base.size;
     }
   }
-  for (int i = hidden; i < whole.joints(); ++i) {
+  for (int i = hidden; i < unreduced.joints(); ++i) {
     if (std::ranges::count(base.wheels, i, &Wheel::coordinate) > 0) continue;
     spread(i, std::ssize(coordinates)) = 1;
-    coordinates.push_back(whole.coordinates[i]);
+    coordinates.push_back(unreduced.coordinates[i]);
     if (i == kPitch && !base.corner) coordinates.back().name = own_name("lean");
   }
   const Eigen::Index n = std::ssize(coordinates);
   spread = Matrix(spread.leftCols(n));
-  gather.setZero(n, whole.joints());
+  gather.setZero(n, unreduced.joints());
   gather.rightCols(n) = Inverse(spread.bottomRows(n));
 }
 
 Vector Reduction::Velocity(const Vector& q, const Vector& v) const {
-  const Vector whole = Times(spread, v);
-  return hidden > kYaw ? Turned(whole, spread.row(kYaw).dot(q)) : whole;
+  const Vector unreduced = Times(spread, v);
+  return hidden > kYaw ? Turned(unreduced, spread.row(kYaw).dot(q)) : unreduced;
 }
 
 Vector Reduction::Position(const Vector& q) const {
@@ -152,14 +153,14 @@ Vector Reduction::Follow(const Vector& before, const Vector& q) const {
   return before + Velocity((last + q) / 2, q - last);
 }
 
-Vector Reduction::Force(const Vector& whole, Vector force) const {
-  if (hidden > kYaw) force = Turned(force, -whole[kYaw]);
+Vector Reduction::Force(const Vector& unreduced, Vector force) const {
+  if (hidden > kYaw) force = Turned(force, -unreduced[kYaw]);
   return Times(spread.transpose(), force);
 }
 
-std::shared_ptr<const System> Reduce(std::shared_ptr<const System> whole,
+std::shared_ptr<const System> Reduce(std::shared_ptr<const System> unreduced,
                                      const Base& base) {
-  return std::make_shared<ReducedSystem>(std::move(whole), base);
+  return std::make_shared<ReducedSystem>(std::move(unreduced), base);
 }
 
 }  // namespace kinshape

@@ -16,8 +16,8 @@ enum RollingCoordinate { kTravel, kHeading, kLean };
 // wheels' angles against the body, so that no input acts on the lean. A body on
 // a pivot has its lean, or on a corner its roll and pitch. Other joints follow.
 struct Reduction {
-  // `whole` describes the scene.
-  Reduction(const Base& base, const SystemInfo& whole);
+  // `unreduced` describes the scene.
+  Reduction(const Base& base, const SystemInfo& unreduced);
 
   // The scene's coordinates for the design's. A balancer is put where it would
   // be after turning on the spot and then driving straight.
@@ -27,8 +27,8 @@ struct Reduction {
   // The scene's coordinates at `q`, for a machine that was just at `before`.
   Vector Follow(const Vector& before, const Vector& q) const;
 
-  // The design's forces for the scene's, with the machine at `whole`.
-  Vector Force(const Vector& whole, Vector force) const;
+  // The design's forces for the scene's, with the machine at `unreduced`.
+  Vector Force(const Vector& unreduced, Vector force) const;
 
   // While the machine faces forwards, the scene's q is rest + spread q.
   Vector rest;
@@ -42,8 +42,8 @@ struct Reduction {
 // Whether the base needs a Reduction.
 bool IsReduced(const Base& base);
 
-// The system in the reduced coordinates. `whole` is that of the scene.
-std::shared_ptr<const System> Reduce(std::shared_ptr<const System> whole,
+// The system in the reduced coordinates. `unreduced` is that of the scene.
+std::shared_ptr<const System> Reduce(std::shared_ptr<const System> unreduced,
                                      const Base& base);
 
 }  // namespace kinshape
