@@ -41,6 +41,17 @@ std::vector<std::string> Blocks(const std::string& page,
   return blocks;
 }
 
+// A page without its blocks of code, in which a lambda looks like a link.
+std::string Prose(const std::filesystem::path& page) {
+  std::string prose;
+  bool inside = false;
+  for (const std::string& line : Split(SourceText(page), '\n')) {
+    if (line.starts_with("```")) inside = !inside;
+    if (!inside) prose += line + '\n';
+  }
+  return prose;
+}
+
 // A guide as one script. It saves the files that the guide says to save, and
 // runs its commands, except those that open a window.
 std::string ScriptOfGuide(const std::string& page) {
@@ -345,11 +356,8 @@ TEST(Manual, EveryLinkLeadsToAFileAndAHeading) {
     return names;
   };
   for (const std::filesystem::path& page : pages) {
-    for (const std::string& part : Split(SourceText(page), ']')) {
-      // A lambda in an example looks like a link.
-      if (!part.starts_with("(") || part.starts_with("(http") ||
-          part.starts_with("(const "))
-        continue;
+    for (const std::string& part : Split(Prose(page), ']')) {
+      if (!part.starts_with("(") || part.starts_with("(http")) continue;
       const auto link = Split(part.substr(1, part.find(')') - 1), '#');
       const std::filesystem::path file =
           link[0].empty() ? page : page.parent_path() / link[0];

@@ -131,8 +131,7 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
   const Experiment& experiment = *folder.experiment;
   const Scenario& scenario = experiment.scenario;
   const SystemInfo& info = experiment.info();
-  const bool own = folder.summary.is_object() &&
-                   folder.summary.value("law", Json()) == kOwnLaw;
+  const bool own = folder.has_own_controller();
   if (own) controller = "a function of the user's own";
   if (controller.empty())
     controller =

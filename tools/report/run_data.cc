@@ -125,8 +125,7 @@ RunLog::RunLog(const Folder& folder, std::size_t detail) {
   const Output shaped =
       folder.experiment ? folder.experiment->energy : Output{"Hd", ""};
   energies = {{"H", "J", detail}};
-  if (!shaped.name.empty() &&
-      !(folder.summary.contains("law") && folder.summary["law"] == kOwnLaw))
+  if (!shaped.name.empty() && !folder.has_own_controller())
     energies.emplace_back(shaped.name, shaped.unit, detail);
 
   LogRow row;

@@ -21,6 +21,9 @@ struct Folder {
   Folder(const std::filesystem::path& path, Workbench& workbench);
 
   bool is_sweep() const { return std::filesystem::exists(path / "runs.csv"); }
+  bool has_own_controller() const {
+    return summary.contains("law") && summary["law"] == kOwnLaw;
+  }
   // Returns an empty description if there is no experiment.
   const SystemInfo& info() const {
     static const SystemInfo unknown;

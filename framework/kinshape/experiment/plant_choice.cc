@@ -98,10 +98,7 @@ LoadedMachine LoadPlant(const Registry& registry, SystemChoice choice,
     RequireSameJoints(plain, model);
     std::vector<DriveChoice> drives;
     for (const DriveChoice& drive : choice.drives) {
-      const Input& input =
-          plain.inputs[std::ranges::find(model.inputs, drive.input,
-                                         &Input::name) -
-                       model.inputs.begin()];
+      const Input& input = plain.inputs[PlaceOf(model.inputs, drive.input)];
       if (!input.drive && input.unit != "V")
         drives.push_back({input.name, drive.type, drive.numbers});
     }
