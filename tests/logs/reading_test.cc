@@ -138,6 +138,52 @@ TEST_F(RigLogs, GiveTheSameNumbersInEveryForm) {
   }
 }
 
+TEST_F(RigLogs, LoseNoRowToASparseColumn) {
+  for (const int every : {2, 10, 50}) {
+    for (const bool mostly_filled : {false, true}) {
+      for (const char* empty : {",", ""}) {
+        // A rare row that ends early cannot be told from one that was cut.
+        if (mostly_filled && every == 50 && *empty == '\0') continue;
+        int row = 0;
+        const fit::RigLog log = Read(
+            "time,q_shoulder,q_elbow,u_shoulder,temp\n" +
+            LogLines([&](const TrueRow& r) {
+              const bool filled = (row++ % every == 0) != mostly_filled;
+              return Trim(PlainLine(r)) + (filled ? ",21.5" : empty) + "\n";
+            }));
+        EXPECT_EQ(log.time.size(), kLogRows) << every << mostly_filled << empty;
+        EXPECT_LT(ErrorOf(log), 1e-6);
+      }
+    }
+  }
+}
+
+TEST_F(RigLogs, ThatARunWroteAreReadWhateverTheNames) {
+  for (const auto& [slide, hinge] :
+       {std::pair("ca&quot;rt", "po, le"), std::pair("&quot;a&quot;", "a'"),
+        std::pair("a -> b:1", "x=2"), std::pair("c (mm)", "p [deg]"),
+        std::pair("a&#10;b", "a&#9;b;c"), std::pair("é\u2212x", "p\u00A0q")}) {
+    box().Write("odd.xml", fmt::format(R"(<mujoco><worldbody><body>
+      <joint name="{0}" type="slide" axis="1 0 0"/><geom size="0.1" mass="1" contype="0"/>
+      <body><joint name="{1}" axis="0 1 0"/><geom size="0.05" pos="0 0 0.5" mass="0.2" contype="0"/></body>
+      </body></worldbody><actuator><motor name="{1}" joint="{0}"/></actuator></mujoco>)",
+                                       slide, hinge));
+    box().Write("odd.yaml",
+                "{system: {plugin: scene}, scene: odd.xml, controller: {law: "
+                "lqr}, initial: {q: [0.3, 0.1]}, simulation: {duration: 1}}");
+    const Outcome outcome =
+        box().Shell("kinshape run odd.yaml --out run --force");
+    ASSERT_EQ(outcome.status, 0) << slide << outcome.err;
+    const Experiment experiment = Prepare(box().Path("odd.yaml"));
+    const Sample last = Record(experiment).log.back();
+    const fit::RigLog log =
+        fit::ReadRigLogs({box().Path("run/log.csv")}, experiment)[0];
+    ASSERT_EQ(log.time.size(), 101) << slide;
+    EXPECT_LT((log.q.rightCols<1>() - last.q).norm(), 1e-12) << slide;
+    EXPECT_NEAR(log.u(0, 100), last.u[0], 1e-12) << slide;
+  }
+}
+
 TEST_F(RigLogs, SurviveRandomFaults) {
   for (int seed = 0; seed < 12; ++seed) {
     Random random(seed);

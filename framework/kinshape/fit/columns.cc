@@ -1,90 +1,11 @@
 #include "kinshape/fit/columns.h"
 
-#include <map>
-#include <numbers>
-
 #include <fmt/format.h>
 
 #include "kinshape/support/text.h"
 
 namespace kinshape::fit {
 namespace {
-
-struct Unit {
-  std::string base;  // Empty for counts, whose size only the user knows.
-  double size;
-};
-
-const std::map<std::string, Unit>& KnownUnits() {
-  static const auto kUnits = [] {
-    constexpr double kPi = std::numbers::pi;
-    std::map<std::string, Unit> units;
-    const auto add = [&](const char* names, const char* base, double size) {
-      for (const std::string& name : Split(names, ' '))
-        units[name] = {base, size};
-    };
-    add("s sec secs seconds", "s", 1);
-    add("ms msec millis milliseconds", "s", 1e-3);
-    add("us µs μs usec micros microseconds", "s", 1e-6);
-    add("ns nanoseconds", "s", 1e-9);
-    add("rad radians", "rad", 1);
-    add("mrad", "rad", 1e-3);
-    add("deg degree degrees °", "rad", kPi / 180);
-    add("rev turns", "rad", 2 * kPi);
-    add("rad/s", "rad/s", 1);
-    add("deg/s °/s dps", "rad/s", kPi / 180);
-    add("rpm", "rad/s", kPi / 30);
-    add("m", "m", 1);
-    add("cm", "m", 1e-2);
-    add("mm", "m", 1e-3);
-    add("m/s", "m/s", 1);
-    add("mm/s", "m/s", 1e-3);
-    add("v volts", "V", 1);
-    add("mv", "V", 1e-3);
-    add("nm", "N m", 1);
-    add("mnm nmm", "N m", 1e-3);
-    add("count counts cnt ticks pulses steps raw pwm", "", 0);
-    return units;
-  }();
-  return kUnits;
-}
-
-// The unit stands in brackets, or is the last word, as in "angle_deg".
-const Unit* UnitIn(const Heading& heading) {
-  const std::string unit =
-      heading.unit.empty() ? heading.name.substr(heading.name.rfind('_') + 1)
-                           : heading.unit;
-  const auto found = KnownUnits().find(unit);
-  return found == KnownUnits().end() ? nullptr : &found->second;
-}
-
-bool Answers(const Heading& heading, const std::string& wanted) {
-  const Heading asked = ReadHeading(wanted);
-  if (heading.name == asked.name)
-    return asked.unit.empty() || asked.unit == heading.unit;
-  const std::size_t last_word = heading.name.rfind('_');
-  return heading.name.substr(0, last_word) == asked.name &&
-         heading.unit.empty() && UnitIn(heading) != nullptr;
-}
-
-std::vector<int> Candidates(const LogTable& table,
-                            const std::vector<std::string>& names) {
-  const std::vector<Heading>& headings = table.headings();
-  std::vector<int> found;
-  for (const std::string& name : names) {
-    for (const bool exactly : {true, false}) {
-      for (int i = 0; i < std::ssize(headings); ++i) {
-        if (exactly ? headings[i].text == name : Answers(headings[i], name))
-          found.push_back(i);
-      }
-      if (!found.empty()) return found;
-    }
-    for (int i = 0; i < std::ssize(headings); ++i) {
-      if (name == std::to_string(i + 1)) return {i};
-    }
-  }
-  return found;
-}
 
 ColumnChoice ChoiceFor(const Quantity& quantity, const Settings& settings) {
   const auto found = settings.columns.find(quantity.name);
@@ -104,19 +25,21 @@ std::vector<std::string> NamesFor(const Quantity& quantity,
   if (const ColumnChoice choice = ChoiceFor(quantity, settings);
       !choice.column.empty())
     return {choice.column};
-  if (quantity.name == "time")
-    return {"time", "t", "timestamp", "millis", "micros", "ms"};
+  if (quantity.name == "time") return tabular::TimeNames();
   if (quantity.alias.empty()) return {quantity.name};
   return {quantity.name, quantity.alias};
 }
 
-std::optional<Column> FindColumn(const LogTable& table,
+std::optional<Column> FindColumn(const tabular::TextTable& table,
                                  const Quantity& quantity,
                                  const Settings& settings) {
-  const std::vector<int> found =
-      Candidates(table, NamesFor(quantity, settings));
+  const ColumnChoice choice = ChoiceFor(quantity, settings);
+  std::vector<int> found = table.Find(NamesFor(quantity, settings));
+  for (int i = 0; found.empty() && i < std::ssize(table.headings()); ++i) {
+    if (choice.column == std::to_string(i + 1)) found = {i};
+  }
   if (found.empty()) return std::nullopt;
-  const Heading& heading = table.headings()[found[0]];
+  const tabular::Heading& heading = table.headings()[found[0]];
   if (found.size() > 1) {
     throw InputError(fmt::format(
         "the columns {} ('{}') and {} ('{}') could both be {}; give the right "
@@ -124,13 +47,11 @@ std::optional<Column> FindColumn(const LogTable& table,
         found[0] + 1, heading.text, found[1] + 1,
         table.headings()[found[1]].text, quantity.name, quantity.name));
   }
-  const ColumnChoice choice = ChoiceFor(quantity, settings);
   Column column{found[0], heading, choice.scale.value_or(1), choice.offset,
                 choice.scale.has_value()};
-  // A name such as u_volts is the quantity's own, and states no unit.
-  const Unit* unit = heading.text == quantity.name && heading.unit.empty()
-                         ? nullptr
-                         : UnitIn(heading);
+  const tabular::Unit* unit = IsOneOf(heading, {quantity.name, quantity.alias})
+                                  ? nullptr
+                                  : UnitIn(heading);
   if (column.scale_known || unit == nullptr ||
       Lowercase(quantity.unit).starts_with("steps"))
     return column;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "kinshape/fit/settings.h"
-#include "kinshape/fit/table.h"
+#include "kinshape/support/tabular/text_table.h"
 
 namespace kinshape::fit {
 
@@ -20,7 +20,7 @@ struct Quantity {
 // A quantity that a table has.
 struct Column {
   int index;
-  Heading heading;
+  tabular::Heading heading;
   double scale;
   double offset;
   bool scale_known;  // From the scenario or the header.
@@ -32,7 +32,7 @@ std::vector<std::string> NamesFor(const Quantity& quantity,
 
 // Returns nullopt if the table lacks the quantity. Throws InputError if it has
 // it twice, or in a unit whose size is unknown.
-std::optional<Column> FindColumn(const LogTable& table,
+std::optional<Column> FindColumn(const tabular::TextTable& table,
                                  const Quantity& quantity,
                                  const Settings& settings);
 

@@ -61,7 +61,7 @@ std::vector<Wanted> WantedOf(const Experiment& experiment) {
 class LogBuilder {
  public:
   LogBuilder(const Experiment& experiment, const Settings& settings,
-             const LogTable& table, RigLog& log)
+             const tabular::TextTable& table, RigLog& log)
       : experiment_(experiment),
         settings_(settings),
         table_(table),
@@ -146,7 +146,7 @@ class LogBuilder {
 
   [[noreturn]] void RefuseMissing(const Wanted& one,
                                   const std::string& sought) const {
-    const auto names = Mapped(table_.headings(), &Heading::text);
+    const auto names = Mapped(table_.headings(), &tabular::Heading::text);
     throw InputError(fmt::format(
         "it has no column '{}'; set fit.columns.{} to its {}{}; {}", sought,
         one.quantity.name, table_.has_header() ? "name" : "number",
@@ -235,7 +235,7 @@ class LogBuilder {
 
   const Experiment& experiment_;
   const Settings& settings_;
-  const LogTable& table_;
+  const tabular::TextTable& table_;
   RigLog& log_;
 };
 
@@ -292,7 +292,7 @@ std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
   for (const std::filesystem::path& file : files) {
     RigLog& log = logs.emplace_back();
     log.file = file;
-    const LogTable table(file, expected);
+    const tabular::TextTable table(file, expected);
     try {
       LogBuilder builder(experiment, settings, table, log);
       const std::vector<Wanted> wanted = builder.Match(all);

@@ -1,13 +1,10 @@
 // The keys that move the target: controller.schedule and controller.path.
 #include <algorithm>
-#include <cmath>
-#include <sstream>
 
 #include <fmt/format.h>
 
 #include "kinshape/scenario/key_types.h"
-#include "kinshape/support/csv.h"
-#include "kinshape/support/files.h"
+#include "kinshape/scenario/path_table.h"
 #include "kinshape/support/formula.h"
 #include "kinshape/support/text.h"
 
@@ -46,44 +43,6 @@ PathChoice ReadPathFormulas(const Value& value, const Reading& in) {
   return path;
 }
 
-PathChoice ReadPathTable(const std::string& file, const Names& names) {
-  constexpr std::size_t kMostBytes = std::size_t{64} << 20;
-  // A person may end the last row without a line end.
-  std::istringstream text(Trim(ReadText(file, kMostBytes)) + '\n');
-  CsvReader csv(text, file);
-  const auto has = [&](const std::string& name) {
-    return std::ranges::count(csv.header(), name) > 0;
-  };
-  PathChoice path{{}, {}, file};
-  const int time = csv.Column(has("t") && !has("time") ? "t" : "time");
-  std::vector<int> columns;
-  for (int i = 0; i < std::ssize(names); ++i) {
-    const std::string name = has(names[i]) ? names[i] : "q_" + names[i];
-    if (!has(name)) continue;
-    path.joints.push_back(i);
-    columns.push_back(csv.Column(name));
-  }
-  for (int column = 0; column < std::ssize(csv.header()); ++column) {
-    if (column != time && std::ranges::count(columns, column) == 0)
-      csv.Fail(fmt::format("the column '{}' is no coordinate; {}",
-                           csv.header()[column],
-                           Suggest(csv.header()[column], names)));
-  }
-  while (csv.Next()) {
-    const double when = csv.Number(time);
-    if (!(std::isfinite(when) && when >= 0) ||
-        (!path.times.empty() && when <= path.times.back()))
-      csv.Fail("the times must be zero or more, and rise from row to row");
-    path.times.push_back(when);
-    for (const int column : columns) {
-      if (!std::isfinite(path.positions.emplace_back(csv.Number(column))))
-        csv.Fail("give a finite number in every cell");
-    }
-  }
-  if (path.times.size() < 2) csv.Fail("a path needs two rows or more");
-  return path;
-}
-
 void ReadPath(const Value& value, Reading& in) {
   if (!value) return;
   if (!in.schedule.empty())
@@ -98,7 +57,7 @@ void ReadPath(const Value& value, Reading& in) {
   } else {
     const std::string file = FindModelFile(value, in);
     try {
-      in.path = ReadPathTable(file, in.Names(kJoint));
+      in.path = ReadPathTable(file, in.info);
     } catch (const InputError& error) {
       value.Fail(error.what());
     }

@@ -1,11 +1,11 @@
-// The lines and numbers of a log, in the forms that people save them in.
+// The lines and numbers of a table, in the forms that people save them in.
 #pragma once
 
 #include <optional>
 #include <string_view>
 #include <vector>
 
-namespace kinshape::fit {
+namespace kinshape::tabular {
 
 using Cells = std::vector<std::string_view>;
 
@@ -24,4 +24,4 @@ char DecimalMarkOf(std::string_view cell);
 // `decimal_mark` decides only what DecimalMarkOf leaves open.
 std::optional<double> NumberIn(std::string_view cell, char decimal_mark);
 
-}  // namespace kinshape::fit
+}  // namespace kinshape::tabular

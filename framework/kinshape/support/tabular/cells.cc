@@ -1,11 +1,11 @@
-#include "kinshape/fit/cells.h"
+#include "kinshape/support/tabular/cells.h"
 
 #include <algorithm>
 #include <string>
 
 #include "kinshape/support/text.h"
 
-namespace kinshape::fit {
+namespace kinshape::tabular {
 namespace {
 
 constexpr auto kNowhere = std::string_view::npos;
@@ -44,23 +44,33 @@ std::optional<double> TimeOfDay(std::string_view cell) {
   return seconds;
 }
 
+std::string_view Unquoted(std::string_view cell) {
+  cell = Stripped(cell, " \t");
+  const bool quoted = cell.size() >= 2 && cell.front() == cell.back() &&
+                      (cell[0] == '"' || cell[0] == '\'');
+  return quoted ? Stripped(cell.substr(1, cell.size() - 2), " \t") : cell;
+}
+
 }  // namespace
 
 void SplitCells(std::string_view line, char delimiter, Cells& cells) {
-  if (const std::size_t arrow = line.substr(0, 32).find(" -> ");
-      arrow != kNowhere)
-    line.remove_prefix(arrow + 4);
+  if (const std::size_t stamp = line.find_first_not_of("0123456789:.");
+      stamp != kNowhere && line.substr(stamp).starts_with(" -> "))
+    line.remove_prefix(stamp + 4);
   if (delimiter == ' ') line = Stripped(line, " \t");
   cells.clear();
   bool quoted = false;
   std::size_t start = 0;
   for (std::size_t i = 0; i <= line.size(); ++i) {
-    if (i < line.size() && line[i] == '"') quoted = !quoted;
+    // In a cell that does not begin with one, a quotation mark is a letter.
+    if (i < line.size() && line[i] == '"' &&
+        line[line.find_first_not_of(" \t", start)] == '"')
+      quoted = !quoted;
     if (i < line.size() && (quoted || (line[i] != delimiter &&
                                        (delimiter != ' ' || line[i] != '\t'))))
       continue;
     if (delimiter != ' ' || i > start)
-      cells.push_back(Stripped(line.substr(start, i - start), " \t\"'"));
+      cells.push_back(Unquoted(line.substr(start, i - start)));
     start = i + 1;
   }
 }
@@ -83,6 +93,8 @@ char DecimalMarkOf(std::string_view cell) {
 }
 
 std::optional<double> NumberIn(std::string_view cell, char decimal_mark) {
+  // A spreadsheet marks a cell as text by an apostrophe.
+  if (cell.starts_with('\'')) cell.remove_prefix(1);
   if (cell.starts_with('+')) cell.remove_prefix(1);
   if (decimal_mark == '.') {
     if (const std::optional<double> plain = ParseNumber(cell)) return plain;
@@ -106,4 +118,4 @@ std::optional<double> NumberIn(std::string_view cell, char decimal_mark) {
   return ParseNumber(text);
 }
 
-}  // namespace kinshape::fit
+}  // namespace kinshape::tabular
