@@ -81,6 +81,8 @@ TEST(Moves, SayHowLongTheyNeedAndThatIsEnough) {
       HasSubstr("lasts until t = 3.5 s"));
   EXPECT_THAT(Refusal("spidercrane/move.yaml", {schedule("soon")}),
               HasSubstr("or `fastest`"));
+  EXPECT_THAT(Refusal("spidercrane/move.yaml", {schedule("1e7")}),
+              HasSubstr("s at most"));
 }
 
 constexpr const char* kFoldAndBack =

@@ -206,6 +206,41 @@ void PlanMoves(const DesignProblem& problem, const Obstacles& obstacles,
   }
 }
 
+// Before its first row and after its last, a path may need room to gather speed
+// or to stop. That is said if the run would show it.
+void WarnOfOverrun(const DesignProblem& problem, const MotionTask& task,
+                   const Waypoints& path, const PlannedMotion& planned,
+                   std::vector<std::string>& warnings) {
+  const Motion& motion = *planned.motion;
+  for (const bool last : {false, true}) {
+    const Eigen::Index row = last ? path.positions.cols() - 1 : 0;
+    const double from = last ? path.times.back() : 0;
+    const double to =
+        std::min(last ? planned.begins + motion.duration : path.times[0],
+                 problem.path_duration);
+    for (int i = 0; i < std::ssize(problem.path->joints); ++i) {
+      const int joint = path.joints[i];
+      const double rest = (last ? motion.end() : motion.start())[joint];
+      const auto [low, high] = std::minmax(path.positions(i, row), rest);
+      double most = 0;
+      for (int k = 0; from + k * motion.step() < to; ++k) {
+        const double q =
+            motion.At(from + k * motion.step() - planned.begins).q[joint];
+        most = std::max({most, q - high, low - q});
+      }
+      if (most < kRowTolerance * task.scale.position[joint]) continue;
+      const Coordinate& coordinate = problem.info().coordinates[joint];
+      warnings.push_back(fmt::format(
+          "'{}' goes {} beyond the {} row of its path, {}", coordinate.name,
+          AmountOf(coordinate, RoundToDigits(most, 2)), last ? "last" : "first",
+          last ? "to come to rest; if it must not, approach that row more "
+                 "slowly, and end with two equal rows"
+               : "to gather speed; if it must not, leave that row more slowly, "
+                 "and begin with two equal rows"));
+    }
+  }
+}
+
 void PlanThePath(const DesignProblem& problem, const Obstacles& obstacles,
                  ControllerDesign& design, Schedule& schedule) {
   const RuntimeLaw& law = *design.laws[0]->assembled();
@@ -219,6 +254,8 @@ void PlanThePath(const DesignProblem& problem, const Obstacles& obstacles,
   runtime::LegParameters& leg = schedule.legs.emplace_back();
   leg = {planned.begins, {}, 0, -1};
   if (planned.motion) runtime::Copy(planned.motion->end(), leg.target);
+  if (planned.motion && problem.path->formulas.empty())
+    WarnOfOverrun(problem, task, path, planned, design.warnings);
   design.Add(AddMotion(
       planner, planned, law,
       {"path", Verdict::kPass, Evidence::kSampled, kNaN,

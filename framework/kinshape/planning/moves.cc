@@ -172,6 +172,15 @@ bool IsSameEquilibrium(const MotionTask& task, const Vector& other) {
 
 PlannedMotion PlanMove(const Planner& planner, const Vector& start,
                        std::optional<double> duration) {
+  // The points of a longer move would be too far apart, since Resample bounds
+  // their number.
+  if (const double longest =
+          10 * kLongestSwingUp / planner.task.scale.frequency;
+      duration && *duration > longest)
+    return {{},
+            fmt::format("a move of this machine can last {:.0f} s at most; "
+                        "shorten it",
+                        std::floor(longest))};
   const bool travels = IsSameEquilibrium(planner.task, start);
   MotionTask task = TaskOfMove(planner.task, travels);
   const Planner own{task, planner.obstacles, planner.parallel};

@@ -24,8 +24,11 @@ bool IsSameEquilibrium(const MotionTask& task, const Vector& other);
 PlannedMotion PlanMove(const Planner& planner, const Vector& start,
                        std::optional<double> duration);
 
-// The bounded motion of all coordinates that passes `path`, with a lead-in from
-// rest before it and a stop after it.
+// A path that is missed by more than this, in natural units, is refused.
+inline constexpr double kRowTolerance = 0.005;
+
+// The bounded motion of all coordinates that passes `path` and stays between
+// its rows, with a lead-in from rest before it and a stop after it.
 PlannedMotion PlanPath(const Planner& planner, Waypoints path);
 
 // The motion with its feedback: `law`, on the error from the motion, if that

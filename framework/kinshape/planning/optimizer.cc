@@ -93,6 +93,7 @@ class MotionCost {
       slopes_.swap(earlier_slopes_);
       Measure(point);
       AddCosts(point, earlier);
+      if (timing_.corridor != nullptr) AddCorridor(point, knot);
       AddConstraints(
           point, knot,
           timing_.waypoints == nullptr ||
@@ -217,6 +218,23 @@ class MotionCost {
                             task_.scale.position[joint],
                         (segment - Motion::kSpan) * n_, width_ + n_, 0);
       }
+    }
+  }
+
+  // A stiffer wall would make the optimiser's steps bounce off it.
+  void AddCorridor(const MotionPoint& point, int knot) {
+    constexpr double kWeight = 300;
+    for (int i = 0; const int joint : timing_.waypoints->joints) {
+      const double lowest = timing_.corridor->lowest(i, knot);
+      const double highest = timing_.corridor->highest(i++, knot);
+      const double excess =
+          point.q[joint] - std::clamp(point.q[joint], lowest, highest);
+      if (excess == 0 && lowest < highest) continue;
+      row_.setZero();
+      for (int place = 0; place < Motion::kSpan; ++place)
+        row_[place * n_ + joint] = kWeight * basis_(0, place);
+      penalty_ += Add(kWeight * excess / task_.scale.position[joint], first_,
+                      width_, 0);
     }
   }
 

@@ -16,11 +16,19 @@ struct Waypoints {
       positions;  // A row for each joint, and a column for each time.
 };
 
+// The range in which each joint of the waypoints is to stay. Both matrices have
+// a row for each joint, and a column for each knot of the motion.
+struct Corridor {
+  Eigen::MatrixXd lowest;
+  Eigen::MatrixXd highest;
+};
+
 struct Timing {
   bool fixed = false;  // The duration is that of the guess.
   // The times of these are the motion's own. Limits then apply only after the
   // last.
   const Waypoints* waypoints = nullptr;
+  const Corridor* corridor = nullptr;  // Only with waypoints.
 };
 
 struct Draft {

@@ -3,6 +3,8 @@
 // special care.
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <tuple>
 
 #include <fmt/format.h>
 
@@ -16,6 +18,10 @@ namespace {
 // The lead-in and the stop each take this long, in natural units.
 constexpr double kLeadTime = 12;
 constexpr double kMostSegments = 60'000;
+// The period of the machine's swing, in natural units.
+constexpr double kSwingTime = 2 * std::numbers::pi;
+// The spline has no room to stray between rows that are closer than this.
+constexpr double kLeastGap = 2 * kFinePace;
 
 // Straight lines through the waypoints, which the optimiser then rounds.
 Motion GuessPath(const MotionTask& task, const Waypoints& path, double duration,
@@ -49,6 +55,66 @@ Motion GuessPath(const MotionTask& task, const Waypoints& path, double duration,
   return Motion::Along(lines, start, end, duration, segments);
 }
 
+// Whether a joint must stay between the row `next` and the one before it.
+bool StaysBetweenRows(const Waypoints& path, int i, Eigen::Index next,
+                      double frequency) {
+  const double gap = frequency * (path.times[next] - path.times[next - 1]);
+  if (gap < kLeastGap) return false;
+  if (gap > kSwingTime / 4 || next < 2 || next + 1 == path.positions.cols())
+    return true;
+  // Close rows are samples of a smooth curve, whose peak may lie between two.
+  const auto rise = [&](Eigen::Index row) {
+    return path.positions(i, row) - path.positions(i, row - 1);
+  };
+  return rise(next - 1) * rise(next + 1) >= 0;
+}
+
+// Whether a joint has the time to start from rest, or to stop, between the row
+// `next` and the one before it.
+bool CanRest(const Waypoints& path, int i, Eigen::Index next,
+             double frequency) {
+  const double gap = frequency * (path.times[next] - path.times[next - 1]);
+  return gap >= (path.positions(i, next) == path.positions(i, next - 1)
+                     ? kLeastGap
+                     : kSwingTime);
+}
+
+// The ends of a path at which the corridor may go on to the machine's rest.
+enum class ClosedEnds { kBoth, kStart, kNone };
+
+// Keeps each joint between the rows on either side. The rests at the ends of
+// `guess` count as rows too.
+Corridor CorridorOf(const MotionTask& task, const Waypoints& path,
+                    const Motion& guess, ClosedEnds ends) {
+  const double frequency = task.scale.frequency;
+  const Eigen::Index rows = path.positions.cols();
+  const auto open = Eigen::MatrixXd::Constant(std::ssize(path.joints),
+                                              guess.segments() + 1, kInfinity);
+  Corridor corridor{-open, open};
+  for (int knot = 0; knot <= guess.segments(); ++knot) {
+    const Eigen::Index next =
+        std::ranges::upper_bound(path.times, knot * guess.step()) -
+        path.times.begin();
+    for (int i = 0; i < std::ssize(path.joints); ++i) {
+      const bool bounded =
+          next == 0
+              ? ends != ClosedEnds::kNone && CanRest(path, i, 1, frequency)
+          : next == rows ? ends == ClosedEnds::kBoth &&
+                               CanRest(path, i, rows - 1, frequency)
+                         : StaysBetweenRows(path, i, next, frequency);
+      if (!bounded) continue;
+      const int joint = path.joints[i];
+      const double before =
+          next == 0 ? guess.start()[joint] : path.positions(i, next - 1);
+      const double after =
+          next == rows ? guess.end()[joint] : path.positions(i, next);
+      corridor.lowest(i, knot) = std::min(before, after);
+      corridor.highest(i, knot) = std::max(before, after);
+    }
+  }
+  return corridor;
+}
+
 // The first instant of the path at which something is wrong.
 struct Trouble {
   double time = kInfinity;
@@ -60,16 +126,36 @@ struct Trouble {
   }
 };
 
+// `tolerance` is in natural units.
+Trouble FindOvershoot(const MotionTask& task, const Waypoints& path,
+                      const Corridor& corridor, const Motion& motion,
+                      double tolerance) {
+  for (int knot = 0; knot <= motion.segments(); ++knot) {
+    const Vector q = motion.At(knot * motion.step()).q;
+    for (int i = 0; const int joint : path.joints) {
+      const double room = tolerance * task.scale.position[joint];
+      const Coordinate& coordinate = task.system->info().coordinates[joint];
+      if (q[joint] < corridor.lowest(i, knot) - room ||
+          q[joint] > corridor.highest(i, knot) + room)
+        return {knot * motion.step(),
+                fmt::format("'{}' cannot be kept within {} of its rows",
+                            coordinate.name, AmountOf(coordinate, room))};
+      ++i;
+    }
+  }
+  return {};
+}
+
+// The equations and the limits are checked from the first row to `until`.
 Trouble FindTrouble(const Planner& planner, const Waypoints& path,
-                    const Motion& motion) {
-  constexpr double kTolerance = 0.005;  // In natural units, as is the next.
-  constexpr double kMostUnmet = 0.01;
+                    const Motion& motion, double until) {
+  constexpr double kMostUnmet = 0.01;  // In natural units.
   const MotionTask& task = planner.task;
   Trouble trouble;
   Dynamics dynamics(*task.system);
   for (int i = 0; i <= 3 * motion.segments() && trouble.text.empty(); ++i) {
     const double time = i * motion.step() / 3;
-    if (time < path.times.front() || time > path.times.back()) continue;
+    if (time < path.times.front() || time > until) continue;
     const MotionPoint point = motion.At(time);
     const Vector demand = dynamics.At(point.q).Demand(point.v, point.a);
     trouble.Note(
@@ -89,17 +175,54 @@ Trouble FindTrouble(const Planner& planner, const Waypoints& path,
     for (int i = 0; const int joint : path.joints) {
       const Coordinate& coordinate = task.system->info().coordinates[joint];
       if (!(std::abs(q[joint] - path.positions(i++, k)) <
-            kTolerance * task.scale.position[joint]))
+            kRowTolerance * task.scale.position[joint]))
         trouble.Note(
             path.times[k],
-            fmt::format(
-                "'{}' turns too sharply to be followed within {}",
-                coordinate.name,
-                AmountOf(coordinate, kTolerance * task.scale.position[joint])),
+            fmt::format("'{}' turns too sharply to be followed within {}",
+                        coordinate.name,
+                        AmountOf(coordinate,
+                                 kRowTolerance * task.scale.position[joint])),
             false);
     }
   }
   return trouble;
+}
+
+// The cheapest motion through the rows is kept if it overshoots none. The
+// corridor makes the optimiser slower, and a dense path has no need of it.
+std::pair<Motion, Trouble> FollowRows(const Planner& planner,
+                                      const Waypoints& path,
+                                      const Motion& guess) {
+  const MotionTask& task = planner.task;
+  const Motion cheapest = Optimize(task, guess, true, {true, &path}).motion;
+  const auto within = [&](const Corridor& corridor) {
+    const double last_row = path.times.back();
+    if (FindOvershoot(task, path, corridor, cheapest, kRowTolerance / 5)
+            .text.empty())
+      return std::pair(cheapest,
+                       FindTrouble(planner, path, cheapest, last_row));
+    const Motion motion =
+        Optimize(task, guess, true, {true, &path, &corridor}).motion;
+    const bool stops = corridor.highest.rightCols<1>().minCoeff() < kInfinity;
+    const Trouble trouble =
+        FindTrouble(planner, path, motion, stops ? motion.duration : last_row);
+    return std::pair(
+        motion, trouble.text.empty()
+                    ? FindOvershoot(task, path, corridor, motion, kRowTolerance)
+                    : trouble);
+  };
+  Corridor corridor = CorridorOf(task, path, guess, ClosedEnds::kBoth);
+  auto found = within(corridor);
+  // A load that still swings at the last row can only be stopped by moving on,
+  // and a weak motor may need a run-up.
+  for (const ClosedEnds ends : {ClosedEnds::kStart, ClosedEnds::kNone}) {
+    if (found.second.text.empty()) break;
+    Corridor wider = CorridorOf(task, path, guess, ends);
+    if (wider.highest == corridor.highest) continue;
+    corridor = std::move(wider);
+    found = within(corridor);
+  }
+  return found;
 }
 
 }  // namespace
@@ -123,11 +246,10 @@ PlannedMotion PlanPath(const Planner& planner, Waypoints path) {
   // A quick path may need a finer spline.
   for (const double fineness : {1, 3}) {
     if (trouble.is_limit || fineness * segments > kMostSegments) break;
-    Motion motion =
-        GuessPath(task, path, duration, static_cast<int>(fineness * segments));
-    motion = Optimize(task, motion, true, {true, &path}).motion;
-    trouble =
-        FindTrouble({task, planner.obstacles, planner.parallel}, path, motion);
+    Motion motion;
+    std::tie(motion, trouble) = FollowRows(
+        {task, planner.obstacles, planner.parallel}, path,
+        GuessPath(task, path, duration, static_cast<int>(fineness * segments)));
     if (trouble.text.empty()) return {motion, "", begins};
   }
   return {{},
