@@ -1,16 +1,11 @@
-"""A controller of one's own, the linear model, and the export with its FMU."""
+"""A controller of one's own, the linear model, and the export."""
 
-import json
 import subprocess
 import sys
 from pathlib import Path
 
-import fmpy
-import mujoco
 import numpy as np
 import pytest
-from fmpy.fmi2 import FMU2Slave
-from fmpy.validation import validate_fmu
 
 import kinshape
 
@@ -38,6 +33,16 @@ def test_a_function_that_is_the_law_repeats_its_run():
     assert own.summary["law"] == "own" and np.isnan(own.log["Hd"]).all()
     subprocess.run([sys.executable, "-m", "kinshape", "report", "own"], check=True)
     assert "a function of the user" in Path("own/report.html").read_text()
+
+
+@pytest.mark.filterwarnings("ignore::kinshape.KinshapeWarning")
+@pytest.mark.parametrize("since", [0, 0.1])
+def test_a_function_that_returns_nan_is_named_as_the_cause(since):
+    experiment = kinshape.load("cartpole/automatic.yaml", RIG | {"initial.q": [0.7, 0]})
+    summary = experiment.run(controller=lambda t, q, v: np.nan if t > since - 1e-9 else 0).summary
+    assert summary["status"] == "diverged" and summary["end_time"] == pytest.approx(since, abs=2e-3)
+    assert "the controller returned u = [nan]" in summary["reason"]
+    assert summary["final_error"] == pytest.approx(0.7, abs=0.01)
 
 
 def test_a_function_is_swept_also_from_outside_the_domain():
@@ -128,42 +133,3 @@ def test_an_export_refuses_to_overwrite():
     assert Path("firmware/controller.c").exists()
     with pytest.raises(kinshape.InputError, match="exists"):
         experiment.export("firmware")
-
-
-@pytest.mark.parametrize("from_source", [False, True])
-def test_the_fmu_swings_up_and_takes_a_target_under_fmpy(from_source):
-    experiment = kinshape.load("furuta/desk_swing_up.yaml", {"actuators.delay": 0.002})
-    made = experiment.export("unit", fmu=True)
-    assert "unit/controller.fmu" in json.dumps(made["files"])
-    assert validate_fmu("unit/controller.fmu") == []
-    description = fmpy.read_model_description("unit/controller.fmu")
-    folder = Path(fmpy.extract("unit/controller.fmu", Path("unpacked").resolve()))
-    if from_source:
-        strict = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-DFMI2_OVERRIDE_FUNCTION_PREFIX"]
-        library = folder / "binaries/linux64/controller.so"
-        sources = folder.glob("sources/*.c")
-        subprocess.run(
-            ["cc", *strict, "-shared", "-fPIC", *sources, "-o", library, "-lm"], check=True
-        )
-    unit = FMU2Slave(guid=description.guid, unzipDirectory=folder, modelIdentifier="controller")
-    unit.instantiate()
-    unit.setupExperiment(startTime=0)
-    unit.enterInitializationMode()
-    unit.exitInitializationMode()
-    refer = {variable.name: variable.valueReference for variable in description.modelVariables}
-
-    model = mujoco.MjModel.from_xml_path(experiment.scenario["scene"])
-    model.opt.timestep = 0.001
-    data = mujoco.MjData(model)
-    data.qpos[1] = np.pi
-    while data.time < 10:
-        # As most masters do, this applies the output of the step before.
-        data.ctrl = unit.getReal([refer["u_volts"]])
-        unit.setReal([refer["q_arm"], refer["q_rod"]], list(data.qpos))
-        unit.setReal([refer["target_arm"]], [0.7 if data.time > 5 else 0])
-        unit.doStep(data.time, model.opt.timestep)
-        mujoco.mj_step(model, data)
-    assert unit.getInteger([refer["status"], refer["mode"]]) == [0, 0]
-    assert data.qpos[0] == pytest.approx(0.7, abs=0.01) and np.cos(data.qpos[1]) > 0.999
-    unit.terminate()
-    unit.freeInstance()

@@ -7,6 +7,7 @@
 
 #include "kinshape/host/guards.h"
 #include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/limits.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/support/text.h"
 
@@ -152,16 +153,20 @@ void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
   DifferentiateSized<kAny, kAny>(state, rate);
 }
 
+void ClosedLoop::DescribeTarget(Sample& sample) const {
+  sample.target = controller_.target();
+  for (int i = 0; i < n_; ++i) {
+    if (counts_[i] == 0) sample.target[i] = sample.q[i];
+  }
+}
+
 void ClosedLoop::Describe(const State& state, Sample& sample,
                           Observation& observation) const {
   sample.q = q_;
   sample.v = v_;
   sample.u = actuators_.u();
   sample.effort = actuators_.effort();
-  sample.target = controller_.target();
-  for (int i = 0; i < n_; ++i) {
-    if (counts_[i] == 0) sample.target[i] = q_[i];
-  }
+  DescribeTarget(sample);
   sample.shaped_energy = controller_.control().shaped_energy;
   sample.mode = mode();
   const double* integrals = &state[std::size_t{2} * n_];
@@ -183,7 +188,13 @@ void ClosedLoop::UpdateHeldCommand(std::int64_t step, const State& state) {
     sensors_.Measure(q_, v_);
     if (remembers()) controller_.Update(state.back(), q_, v_);
     if (controller_.Consult(state.back(), q_, v_)) {
-      actuators_.Send(step, controller_.control().u);
+      const Vector& u = controller_.control().u;
+      // A limit makes an infinite command finite.
+      bad_command_ =
+          !u.allFinite() && actuators_.enabled() &&
+          (u.hasNaN() || !Clipped(setup_.limits.OfCommands(), u).allFinite());
+      if (bad_command_) fault_ = Status::kDiverged;
+      actuators_.Send(step, u);
     } else if (actuators_.enabled()) {
       fault_ = Status::kLeftDomain;
     }
@@ -210,6 +221,13 @@ std::pair<Status, std::string> ClosedLoop::ExplainFault() const {
       return {Status::kDiverged,
               fmt::format("system plugin '{}': {}", setup_.system_name, fault)};
     }
+  }
+  if (bad_command_) {
+    return {fault_,
+            fmt::format("the controller returned u = {} for the readings q = "
+                        "{} and v = {}; make it return finite numbers",
+                        ShortList(Span(controller_.control().u), 4),
+                        ShortList(Span(q_), 4), ShortList(Span(v_), 4))};
   }
   if (fault_ == Status::kLeftDomain) {
     return {fault_, fmt::format("the state left the domain of the controller, "

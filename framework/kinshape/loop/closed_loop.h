@@ -34,6 +34,9 @@ class ClosedLoop {
   Footing footing() const { return plant_->footing(); }
   std::string Obstruction() const { return plant_->Obstruction(); }
 
+  // Sets the target of `sample`. That of a speed-only joint is its position.
+  void DescribeTarget(Sample& sample) const;
+
   std::vector<std::string> PlantWarnings() const { return plant_->Warnings(); }
 
   // With sampled control, call at every step: measures when it is time to, and
@@ -92,7 +95,8 @@ class ClosedLoop {
   Vector counts_;  // 1 for a position that counts as an error, and else 0.
 
   Status fault_ = Status::kRunning;
-  Vector q_;  // After a fault, the state at which it arose.
+  bool bad_command_ = false;  // The fault is a command that is not finite.
+  Vector q_;                  // After a fault, the state at which it arose.
   Vector v_;
 };
 

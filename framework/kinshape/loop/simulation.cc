@@ -53,6 +53,11 @@ class Simulation::Loop {
       ChooseSubsteps();
       Arrive(0, true);
     });
+    // A run that fails at once has taken no sample, but its start has an error.
+    if (status_ == Status::kDiverged || status_ == Status::kLeftDomain) {
+      loop_.DescribeTarget(sample_);
+      metrics_.Observe(sample_, {});
+    }
   }
 
   bool Step() {
