@@ -321,6 +321,8 @@ TEST(Export, BuildsAsCppAndBesideASketchWhateverTheNames) {
   EXPECT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(outcome.out, HasSubstr("0 of "));
   EXPECT_THAT(box.Read("sketch/left.h"), HasSubstr("in m; the target is 0"));
+  EXPECT_THAT(box.Read("sketch/left.h"),
+              HasSubstr("each call of left_reset or left_set_target"));
 
   // The self-test can fail.
   EXPECT_EQ(box.Shell("cd sketch; sed -i 's/x.i. = q.i. - /x[i] = "
@@ -343,6 +345,8 @@ TEST(Export, RefusesWithTheReasonAndWritesNothing) {
     simulation: {duration: 0.01})");
   const std::string command =
       "kinshape export vtol/fast.yaml --set simulation.duration=1 ";
+  const std::string excite =
+      "kinshape export cartpole/automatic.yaml --excitation --out new --set ";
   for (const auto& [line, status, reason] :
        {std::tuple<std::string, int, std::string>{command, 2, "--out DIR"},
         {command + "--out kept", 2, "--force"},
@@ -352,6 +356,9 @@ TEST(Export, RefusesWithTheReasonAndWritesNothing) {
         {"CC=no-such-compiler " + command + "--out new", 2, "install gcc"},
         {"CC=\"sh $PWD/wrong_cc\" " + command + "--out new", 1,
          "its input is off by"},
+        {excite + "fit.excitation.duration=1e7", 2, "limit of 10000 s"},
+        {excite + "fit.excitation.duration=1e-9", 2, "too short for a log"},
+        {excite + "simulation.timestep=1e-7", 2, "raise simulation.timestep"},
         {"kinshape export seven.yaml --out new", 2, "at most 6"}}) {
     const Outcome outcome = box.Shell(line);
     EXPECT_EQ(outcome.status, status) << line;

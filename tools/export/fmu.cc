@@ -1,10 +1,17 @@
+#include <sys/utsname.h>
+
+#include <map>
+#include <set>
+
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/crc.hpp>
 #include <fmt/format.h>
 
 #include "export/compiled.h"
 #include "export/export.h"
+#include "kinshape/model/limits.h"
 #include "kinshape/support/digest.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape::exporting {
 namespace {
@@ -57,6 +64,8 @@ std::string ZipStored(const std::vector<SourceFile>& files) {
 }
 
 std::string XmlText(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return letter < ' '; }, ' ');
   for (const auto& [sign, entity] : {std::pair("&", "&amp;"),
                                      {"<", "&lt;"},
                                      {">", "&gt;"},
@@ -65,56 +74,106 @@ std::string XmlText(std::string text) {
   return text;
 }
 
+// The standard writes N m as N.m, and m/s² as m/s2.
+std::string FmiUnit(std::string unit) {
+  boost::replace_all(unit, "²", "2");
+  std::ranges::replace(unit, ' ', '.');
+  return XmlText(unit);
+}
+
+// A unit whose SI exponents are not known is defined by its name alone.
+std::string DefineUnit(const std::string& unit) {
+  static const std::map<std::string, std::string> kExponents{
+      {"m", R"(m="1")"},
+      {"m/s", R"(m="1" s="-1")"},
+      {"m/s2", R"(m="1" s="-2")"},
+      {"rad", R"(rad="1")"},
+      {"rad/s", R"(rad="1" s="-1")"},
+      {"rad/s2", R"(rad="1" s="-2")"},
+      {"N", R"(kg="1" m="1" s="-2")"},
+      {"N.m", R"(kg="1" m="2" s="-2")"},
+      {"A", R"(A="1")"},
+      {"V", R"(kg="1" m="2" s="-3" A="-1")"}};
+  const auto found = kExponents.find(unit);
+  return fmt::format(
+      "    <Unit name=\"{}\">{}</Unit>\n", unit,
+      found == kExponents.end() ? "" : "<BaseUnit " + found->second + "/>");
+}
+
+// The command that holds the machine at rest at its first target, such as an
+// aircraft's thrust or a servo's setpoint.
+Vector HoldingCommand(const Parts& parts) {
+  return InputFor(parts.law.system(), parts.law.target(),
+                  Vector::Zero(parts.joints()), parts.model.holding_input);
+}
+
 // The value references count q, v, the target and u, and then the status and
 // the mode.
 void SetVariables(const Parts& parts, CText& text) {
   const Eigen::Index n = parts.joints();
+  Eigen::VectorXd starts(3 * n + parts.inputs());
+  starts << parts.Measured(parts.law.target()), Vector::Zero(n),
+      parts.law.target(), HoldingCommand(parts);
   std::string variables;
   std::string outputs;
+  std::set<std::string> units;
   int count = 0;
   const auto add = [&](const std::string& name, Eigen::Index reference,
-                       const std::string& unit, const std::string& type) {
+                       const char* description, const std::string& unit = "") {
     const bool is_input = reference < 3 * n;
+    std::string type = reference < starts.size()
+                           ? fmt::format("Real start=\"{}\"", starts[reference])
+                           : "Integer start=\"0\"";
+    if (!unit.empty())
+      type += fmt::format(" unit=\"{}\"", *units.insert(FmiUnit(unit)).first);
     variables += fmt::format(
         "    <ScalarVariable name=\"{}\" valueReference=\"{}\" "
         "description=\"{}\" causality=\"{}\" "
         "variability=\"discrete\"{}><{}/></ScalarVariable>\n",
-        XmlText(name), reference, XmlText(unit), is_input ? "input" : "output",
+        XmlText(name), reference, description, is_input ? "input" : "output",
         is_input ? "" : " initial=\"exact\"", type);
     ++count;
     if (!is_input)
       outputs += fmt::format(
           "      <Unknown index=\"{}\" dependencies=\"\"/>\n", count);
   };
-  const auto real = [](double start) {
-    return fmt::format("Real start=\"{}\"", start);
-  };
   const std::vector<Coordinate> measured = MeasuredJoints(parts);
-  const Vector start = parts.Measured(parts.law.target());
   for (int i = 0; i < n; ++i)
-    add("q_" + measured[i].name, i, measured[i].unit, real(start[i]));
+    add("q_" + measured[i].name, i, "measured position", measured[i].unit);
   for (int i = 0; i < n && !parts.estimates(); ++i)
-    add("v_" + measured[i].name, n + i,
-        measured[i].unit.empty() ? "" : measured[i].unit + "/s", real(0));
+    add("v_" + measured[i].name, n + i, "measured velocity",
+        measured[i].unit.empty() ? "" : measured[i].unit + "/s");
+  std::vector<std::string> has_input;
   for (int i = 0; i < n; ++i) {
     const Coordinate& joint = parts.info().coordinates[i];
-    if (parts.law.parameters().live_target.cyclic[i])
-      add("target_" + joint.name, 2 * n + i, joint.unit,
-          real(parts.law.target()[i]));
+    const bool cyclic = parts.law.parameters().live_target.cyclic[i] != 0;
+    has_input.emplace_back(cyclic ? "1" : "0");
+    if (cyclic)
+      add("target_" + joint.name, 2 * n + i, "live target", joint.unit);
   }
   for (int i = 0; i < parts.inputs(); ++i)
-    add("u_" + parts.info().inputs[i].name, 3 * n + i,
-        parts.info().inputs[i].unit, real(0));
-  add("status", 3 * n + parts.inputs(),
-      "0, or the code of a failed step or a refused target",
-      "Integer start=\"0\"");
-  add("mode", 3 * n + parts.inputs() + 1, "0 holding, 1 swinging up, 2 calming",
-      "Integer start=\"0\"");
+    add("u_" + parts.info().inputs[i].name, 3 * n + i, "command",
+        parts.info().inputs[i].unit);
+  add("status", starts.size(),
+      "0, or the code of a failed step or a refused target");
+  add("mode", starts.size() + 1, "0 holding, 1 swinging up, 2 calming");
   text.Set("variables", variables);
   text.Set("outputs", outputs);
-  Eigen::VectorXd starts(3 * n);
-  starts << start, Vector::Zero(n), parts.law.target();
+  text.Enable("units", !units.empty());
+  text.Set("units", Join(Mapped(units, DefineUnit), ""));
+  text.Set("has_input", Braces(has_input));
   text.Set("starts", CText(false).List(starts));
+}
+
+// The folder for a library that this program can load. FMI 2.0 has short names
+// only for x86, so another processor gets a name of the form that 3.0 uses.
+std::string PlatformFolder() {
+  utsname system{};
+  uname(&system);
+  const std::string processor = system.machine;
+  if (processor == "x86_64" || processor.ends_with("86"))
+    return sizeof(void*) == 8 ? "linux64" : "linux32";
+  return processor + "-linux";
 }
 
 }  // namespace
@@ -131,11 +190,10 @@ SourceFile MakeFmu(const Parts& parts, const Naming& naming,
       sources.files[0],
       sources.files[1],
       {naming.name + "_fmu.c", text.Fill("fmu_source.in")}};
-  std::vector<SourceFile> unprefixed = code;
-  unprefixed.back().text.insert(0, "#define FMI2_OVERRIDE_FUNCTION_PREFIX\n");
   std::vector<SourceFile> files{
       {"modelDescription.xml", text.Fill("fmu_description.in")},
-      {"binaries/linux64/" + naming.name + ".so", CompileLibrary(unprefixed)}};
+      {fmt::format("binaries/{}/{}.so", PlatformFolder(), naming.name),
+       CompileLibrary(code)}};
   for (const SourceFile& file : code)
     files.push_back({"sources/" + file.name, file.text});
   return {naming.name + ".fmu", ZipStored(files)};

@@ -98,12 +98,19 @@ std::string DescribeTargets(const Parts& parts) {
   for (int i = 0; i < parts.joints(); ++i) {
     const Coordinate& joint = parts.info().coordinates[i];
     const Interval range{live.lowest[i], live.highest[i]};
+    std::vector<std::string> poses;
+    for (const Parts& design : parts.Designs()) {
+      const std::string value = fmt::format("{:.9g}", design.law.target()[i]);
+      if (std::ranges::count(poses, value) == 0) poses.push_back(value);
+    }
     lines.push_back(fmt::format(
         " *   q[{}]  {}{}; {}", i, CommentText(joint.name),
         UnitText(joint.unit),
         joint.speed_only ? "it is ignored"
         : !live.cyclic[i]
-            ? fmt::format("it is fixed at {:.9g}", parts.law.target()[i])
+            ? "it is fixed at " + Join(poses, " or ") +
+                  (poses.size() > 1 ? ", as in the schedule's present pose"
+                                    : "")
         : range.bounded()
             ? fmt::format("from {:.4g} to {:.4g}", range.lower, range.upper)
             : "anywhere"));

@@ -7,6 +7,7 @@
 
 #include "kinshape/fit/rig_log.h"
 #include "kinshape/fit/settings.h"
+#include "kinshape/fit/stretch.h"
 #include "kinshape/model/limits.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/model/poses.h"
@@ -31,6 +32,25 @@ Vector HangingRest(const Experiment& experiment) {
         "safely; record it under a controller, and fit that log");
   }
   return rest;
+}
+
+// It is tried in simulation, and its log is kept in memory.
+void RequireUsableDuration(const Experiment& experiment,
+                           const Excitation& made) {
+  constexpr double kMostSteps = 1e8;
+  const double steps = made.duration / experiment.scenario.simulation.timestep;
+  if (steps > kMostSteps)
+    experiment.document.Fail(
+        "fit.excitation.duration",
+        fmt::format("{:g} s is {:.3g} steps, more than the limit of {:g}; "
+                    "shorten it or raise simulation.timestep",
+                    made.duration, steps, kMostSteps));
+  if (made.duration < kLeastRows * made.period)
+    experiment.document.Fail(
+        "fit.excitation.duration",
+        fmt::format("this is too short for a log with a row every {:g} s; give "
+                    "about twenty swings of the machine",
+                    made.period));
 }
 
 void ChooseTravel(const Experiment& experiment, const Settings& settings,
@@ -178,6 +198,7 @@ Excitation::Excitation(const Experiment& experiment)
   frequency = scale.frequency;
   duration = settings.duration.value_or(
       std::clamp(5 * std::round(30 / frequency), 15.0, 120.0));
+  RequireUsableDuration(experiment, *this);
   ChooseTravel(experiment, settings, scale, *this);
   ChooseFeedback(experiment.info(), model, *this);
   ChooseTones(experiment, model, *this);

@@ -30,10 +30,11 @@ Partition SplitLogs(const std::vector<RigLog>& logs, double duration) {
     }
   }
   if (split.all.size() < 4) {
-    throw InputError(fmt::format(
-        "the logs give {} stretches of at least {} rows without a gap, and a "
-        "fit needs 4; record for longer",
-        split.all.size(), kLeastRows));
+    throw InputError(
+        fmt::format("the logs give {} stretches of about {:.3g} s and at least "
+                    "{} rows without a gap, and a "
+                    "fit needs 4; record for longer, or shorten fit.stretch",
+                    split.all.size(), duration, kLeastRows));
   }
   return split;
 }

@@ -1,5 +1,7 @@
 #include "kinshape/fit/settings.h"
 
+#include <fmt/format.h>
+
 #include "kinshape/scenario/value.h"
 #include "kinshape/support/names.h"
 
@@ -49,8 +51,15 @@ Settings::Settings(const Document& document, const SystemInfo& info) {
   }
   if (block["stretch"]) stretch = block["stretch"].Number(Range::kPositive);
   const Value excitation = block["excitation"].WithKeys({"duration", "travel"});
-  if (excitation["duration"])
-    duration = excitation["duration"].Number(Range::kPositive);
+  if (const Value value = excitation["duration"]) {
+    // The log of a much longer one would pass the limit on a log's size.
+    constexpr double kLongest = 10'000;
+    duration = value.Number(Range::kPositive);
+    if (*duration > kLongest)
+      value.Fail(fmt::format(
+          "this is more than the limit of {} s; a minute or two is enough",
+          kLongest));
+  }
   if (excitation["travel"])
     travel =
         excitation["travel"].Each(NamesOf(info.coordinates), Range::kPositive);

@@ -115,8 +115,9 @@ std::vector<Piece> Divide(const std::vector<Piece>& pieces, double duration) {
     if (rows.size() < kLeastRows) continue;
     const double length =
         whole.log->time[rows.end - 1] - whole.log->time[rows.begin];
-    const std::int64_t count = std::clamp<std::int64_t>(
-        std::llround(length / duration), 1, rows.size() / kLeastRows);
+    const int most = rows.size() / kLeastRows;
+    const std::int64_t count =
+        std::llround(std::clamp<double>(length / duration, 1, most));
     const auto edge = [&](std::int64_t i) {
       return rows.begin + static_cast<int>(i * rows.size() / count);
     };
