@@ -108,6 +108,33 @@ std::string CaseName(const ::testing::TestParamInfo<ExportCase>& info) {
   return info.param.name;
 }
 
+// The wheel turns steadily under an upright stick, so the right input is
+// constant.
+TEST(Export, KeepsGoingHoweverFarAWheelHasTurned) {
+  constexpr double kSpeed = 200;
+  const std::string wheel =
+      "{system: {plugin: scene}, scene: ../inputs/wheel.xml, controller: "
+      "{speed_only: [wheel], law: lqr}, simulation: {duration: 2, "
+      "control_period: 0.002}}";
+  const Vector v = Eigen::Vector2d(0, kSpeed);
+  Vector first;
+  Vector u;
+  Exported<float> measured(Prepare(wheel).scenario);
+  ASSERT_EQ(measured.Step(Vector::Zero(2), v, first), 0);
+  ASSERT_EQ(measured.Step(Eigen::Vector2d(0, 1e10), v, u), 0);
+  EXPECT_EQ(u, first);
+
+  // Speeds are estimated from a reading that wraps, through 2e6 rad.
+  Exported<float> estimated(
+      Prepare(wheel, {"sensors={velocity: estimated, wrap: 0}"}).scenario);
+  for (int step = 0; step <= 1000000; ++step) {
+    const Vector q = Eigen::Vector2d(0, std::fmod(2.0 * step, kFullTurn));
+    ASSERT_EQ(estimated.Step(q, v, u), 0) << step;
+    if (step == 1000) first = u;
+  }
+  EXPECT_NEAR(u[0], first[0], 1e-3 * std::abs(first[0]));
+}
+
 class InDouble : public ::testing::TestWithParam<ExportCase> {};
 
 // The states of a run, given to the C in turn, bring that run's inputs.

@@ -5,6 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "kinshape/model/turns.h"
+#include "kinshape/runtime/c99.h"
 #include "kinshape/support/random.h"
 #include "testing/swing_ups.h"
 
@@ -54,6 +55,35 @@ TEST(Wrapping, TakesAnArmTheShortWayAndLogsThatTarget) {
       "furuta/automatic.yaml", {"sensors.wrap=[0, null]", "initial.q=[6, 0]"}));
   EXPECT_EQ(run.log.back().target[0], kFullTurn);
   EXPECT_NEAR(run.log.back().q[0], kFullTurn, 1e-4);
+}
+
+TEST(Wrapping, CommandsAPositionServoOnTheTurnThatItReads) {
+  const std::string filled =
+      Planned("furuta/automatic.yaml",
+              EveryStep({"sensors.wrap=0", "controller.law=lqr",
+                         "actuators.drives.arm={type: position}",
+                         "initial.q=[0.1, 0]", "expect={}"}));
+  for (const double start : {kFullTurn - 0.08, -0.08}) {
+    const Experiment experiment =
+        Prepare(filled, {fmt::format("initial.q=[{}, 0.02]", start)});
+    const Recording run = Record(experiment);
+    EXPECT_NEAR(run.log[0].u[0], start, 0.01);
+    EXPECT_EQ(run.log.back().target[0], runtime::NearestTurns(start));
+    EXPECT_LT(run["final_error"], 0.01);
+
+    // A real encoder reads just under a turn from both starts, and then crosses
+    // its seam.
+    const auto controller = experiment.laws[0]->MakeController();
+    Control control;
+    for (const Sample& sample : run.log) {
+      const Vector reading = sample.q.unaryExpr([](double angle) {
+        return angle - kFullTurn * std::floor(angle / kFullTurn);
+      });
+      ASSERT_TRUE(controller->Evaluate(reading, sample.v, control));
+      ASSERT_NEAR(control.u[0], sample.u[0] + (start < 0 ? kFullTurn : 0),
+                  1e-6);
+    }
+  }
 }
 
 // These controllers are told nothing of the encoders.

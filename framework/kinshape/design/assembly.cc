@@ -128,12 +128,8 @@ std::shared_ptr<const RuntimeLaw> Assemble(
   // Finding the wheels samples poses that a plain law may never be asked for.
   if (runtime::HasMemory(&p))
     Copy(ScaleWithWheels(system, model).position, p.machine.q_unit);
-  Vector friction = DryFriction(problem);
-  if (rig.friction) friction = friction.cwiseMax(*rig.friction->coulomb);
   if (rig.watchdog)
-    p.watchdog =
-        DesignWatchdog(*law, p.machine, PositionNoise(problem), friction,
-                       problem.assume.delay + problem.assume.lag);
+    p.watchdog = DesignWatchdog(problem.With(settings), *law, p.machine);
   p.angles = ChooseAngleRules(system, problem.limits, law->target(),
                               problem.sampling.seams);
   return std::make_shared<RuntimeLaw>(

@@ -35,7 +35,7 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
           setup.effects.measured() ? 1 : 0)),
       jitter_steps_(setup.stepping.Steps(setup.stepping.jitter)),
       jitter_(setup.effects.seed, 1),
-      sensors_(setup.effects),
+      sensors_(setup.effects, setup.law->system().info()),
       controller_(setup),
       actuators_(setup, controller_.HoldingInput()),
       plant_(MakePlant(setup)),

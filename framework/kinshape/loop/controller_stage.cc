@@ -62,9 +62,11 @@ Vector ControllerStage::TurnsFor(const Law& law, const Vector& q) const {
 }
 
 void ControllerStage::SetTurns(const Law& law, const Vector& turns) {
-  turns_ = turns;
-  turned_ = !turns.isZero(0);
-  target_ = turned_ ? Vector(law.target() + turns) : law.target();
+  target_ = turns.isZero(0) ? law.target() : Vector(law.target() + turns);
+  // The controller must see a position servo's own turn, to command it there.
+  for (int i = 0; i < turns.size(); ++i)
+    turns_[i] = HasPositionServo(law.system().info(), i) ? 0 : turns[i];
+  turned_ = !turns_.isZero(0);
   reference_ = law.target();
   const bool is_model = setup_.plant.system.get() == &law.system();
   equations_ = is_model && !turned_ ? controller_->equations() : nullptr;

@@ -4,6 +4,7 @@
 
 #include "kinshape/loop/setup.h"
 #include "kinshape/model/turns.h"
+#include "kinshape/runtime/runtime_law.h"
 #include "kinshape/support/random.h"
 
 namespace kinshape {
@@ -22,8 +23,14 @@ inline void Misread(const Effects& effects, Vector& q, Vector& v) {
 // gain and the offset, quantisation, then wrapping. `effects` must outlive it.
 class Sensors {
  public:
-  explicit Sensors(const Effects& effects)
-      : effects_(effects), random_(effects.seed) {}
+  Sensors(const Effects& effects, const SystemInfo& info)
+      : effects_(effects), seams_(effects.seams), random_(effects.seed) {
+    // A position servo starts on the turn that it reads, and the controller
+    // follows it from there.
+    for (int i = 0; i < seams_.size(); ++i) {
+      if (HasPositionServo(info, i)) seams_[i] = kNaN;
+    }
+  }
 
   void Measure(Vector& q, Vector& v) {
     AddNoise(effects_.position_noise, q);
@@ -32,8 +39,8 @@ class Sensors {
     Quantise(effects_.position_resolution, q);
     Quantise(effects_.velocity_resolution, v);
     for (int i = 0; i < q.size(); ++i) {
-      if (Wraps(effects_.seams, i))
-        q[i] -= kFullTurn * std::floor((q[i] - effects_.seams[i]) / kFullTurn);
+      if (Wraps(seams_, i))
+        q[i] -= kFullTurn * std::floor((q[i] - seams_[i]) / kFullTurn);
     }
   }
 
@@ -52,6 +59,7 @@ class Sensors {
   }
 
   const Effects& effects_;
+  Vector seams_;
   Random random_;
 };
 

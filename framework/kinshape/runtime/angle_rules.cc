@@ -10,15 +10,14 @@ bool IsUnderATurn(const Interval& range) {
   return range.upper - range.lower < 0.875 * kFullTurn;
 }
 
-// A position servo tells one turn from the next.
+}  // namespace
+
 bool HasPositionServo(const SystemInfo& info, int joint) {
   return std::ranges::any_of(info.inputs, [&](const Input& input) {
     return input.drive && input.drive->joint == joint &&
            input.drive->per_position != 0 && !input.drive->integrates;
   });
 }
-
-}  // namespace
 
 runtime::AngleParameters ChooseAngleRules(const System& system,
                                           const Limits& limits,
@@ -40,6 +39,12 @@ runtime::AngleParameters ChooseAngleRules(const System& system,
         IsPendulum(system, target, i) && !HasPositionServo(system.info(), i);
     rules.followed[i] = rules.declared[i] || rules.any_turn[i];
     rules.watched[i] = !rules.followed[i];
+    rules.spins[i] =
+        system.info().coordinates[i].speed_only &&
+        std::ranges::none_of(system.info().inputs, [&](const Input& input) {
+          return input.drive && input.drive->joint == i &&
+                 input.drive->per_position != 0;
+        });
   }
   return rules;
 }
@@ -51,14 +56,16 @@ Vector TurnsToTarget(const System& system, const Limits& limits,
   for (int i = 0; i < q.size(); ++i) {
     const Interval range =
         i < std::ssize(limits.joints) ? limits.joints[i] : Interval();
-    if (HasPositionServo(system.info(), i)) continue;
+
     if (Wraps(seams, i) && !IsUnderATurn(range)) {
       turns[i] = runtime::NearestTurns(q[i] - target[i]);
       continue;
     }
     const double shift =
         runtime::TargetTurns(q[i], target[i], range.lower, range.upper);
-    if (shift != 0 && IsPendulum(system, target, i)) turns[i] = shift;
+    if (shift != 0 && !HasPositionServo(system.info(), i) &&
+        IsPendulum(system, target, i))
+      turns[i] = shift;
   }
   return turns;
 }

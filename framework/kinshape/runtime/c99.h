@@ -24,7 +24,7 @@ using real_bits = std::uint64_t;
 
 #define CONTROLLER_JOINTS kMaxJoints
 #define CONTROLLER_INPUTS kMaxJoints
-#define CONTROLLER_SUSPECTS (2 + 4 * kMaxJoints)
+#define CONTROLLER_SUSPECTS (1 + 4 * kMaxJoints)
 #define MATH(function) std::function
 #define IS_ON(p, stage) ((p)->stage.on)
 #define CALLBACK
@@ -37,9 +37,20 @@ using real_bits = std::uint64_t;
 #include "kinshape/runtime/c99/controller.h"
 #pragma GCC diagnostic pop
 #undef CALLBACK
+#undef CLEAR_LEAD
+#undef CLEAR_RATIO
 #undef IS_ON
+#undef LOAD_TIME
 #undef MATH
+#undef MODEL_ERROR
+#undef MOTOR_ERROR
+#undef NOISE_TIME
+#undef PATIENCE
+#undef PUSH_MARGIN
+#undef PUSH_TIME
 #undef R
+#undef RISE_TIME
+#undef SLOW_FADING
 #undef TURN
 #undef WHOLE
 

@@ -33,8 +33,8 @@ std::string DescribeFault(const SystemInfo& info, int cause, int part) {
           info.coordinates[part].name);
     case runtime::kDeadMotor:
       return fmt::format(
-          "the motor '{}' seems to have no effect; check its power and its "
-          "dead zone, and that the sensors are read",
+          "the motor '{}' seems to have no effect, or its motion is not read; "
+          "check its power, its dead zone and its encoder",
           info.inputs[part].name);
     case runtime::kGaveUp:
       return fmt::format(

@@ -76,6 +76,9 @@ runtime::AngleParameters ChooseAngleRules(const System& system,
                                           const Vector& target,
                                           const Vector& seams);
 
+// Such a servo tells one turn of its joint from the next.
+bool HasPositionServo(const SystemInfo& info, int joint);
+
 // What to add to `target` to have the same pose on the turn that a controller
 // steers to from `q`. It is zero for most starts, and wherever turns count.
 Vector TurnsToTarget(const System& system, const Limits& limits,

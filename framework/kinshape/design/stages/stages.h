@@ -6,6 +6,8 @@
 
 namespace kinshape {
 
+struct DesignProblem;
+
 // How a machine at its target carries a constant force: with its inputs, and by
 // leaning joints for the part that they cannot give.
 struct SteadyStateTarget {
@@ -50,12 +52,9 @@ runtime::DriveParameters DesignDrives(const Law& law, const Limits& limits,
 runtime::LiveTargetParameters DesignLiveTarget(const MotionTask& task,
                                                const Obstacles& obstacles);
 
-// The last three arguments may keep a sound machine from following its model.
-// The noise is in standard deviations, and `lateness` in seconds.
-runtime::WatchdogParameters DesignWatchdog(const Law& law,
-                                           const runtime::Machine& machine,
-                                           const Vector& position_noise,
-                                           const Vector& dry_friction,
-                                           double lateness);
+// Chooses what the watchdog allows a sound machine, from the assumed flaws.
+runtime::WatchdogParameters DesignWatchdog(const DesignProblem& problem,
+                                           const Law& law,
+                                           const runtime::Machine& machine);
 
 }  // namespace kinshape

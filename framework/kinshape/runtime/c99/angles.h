@@ -13,7 +13,9 @@
    */                                                                         \
   MANY(uint8_t, watched, kN)                                                  \
   /* The law may steer to another turn of the target. */                      \
-  MANY(uint8_t, any_turn, kN)
+  MANY(uint8_t, any_turn, kN)                                                 \
+  /* A wheel whose angle matters to neither the law nor a servo. */           \
+  MANY(uint8_t, spins, kN)
 DECLARE_PARAMETERS(AngleParameters, ANGLE_PARAMETERS);
 
 // The multiple of a turn that is nearest to `angle`.

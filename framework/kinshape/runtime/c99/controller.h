@@ -53,14 +53,24 @@ typedef struct controller_state {  // NOLINT
         a[CONTROLLER_INPUTS];
     controller_real effort[CONTROLLER_INPUTS], u[CONTROLLER_INPUTS],
         setpoint[CONTROLLER_INPUTS];
+    // What a command is counted from: the first setpoint if the drive
+    // integrates, and else the turns that the first reading was taken less.
+    controller_real origin[CONTROLLER_INPUTS];
   } drives;
   struct {
     int started, readings, mode, attempts;
-    controller_real nudging, held, seconds, effort[CONTROLLER_INPUTS];
+    controller_real nudging, held, seconds, evidence, pushed, quiet;
+    controller_real command[CONTROLLER_INPUTS], size[CONTROLLER_INPUTS];
+    controller_real lacking[CONTROLLER_INPUTS];
     controller_real q[CONTROLLER_JOINTS], v[CONTROLLER_JOINTS];
     controller_real speed[CONTROLLER_JOINTS], frozen[CONTROLLER_JOINTS];
-    controller_real evidence[CONTROLLER_SUSPECTS];
-    controller_real filter[CONTROLLER_SUSPECTS][3 * CONTROLLER_JOINTS];
+    controller_real load[CONTROLLER_JOINTS], push[CONTROLLER_JOINTS];
+    controller_real measured[CONTROLLER_JOINTS], step[CONTROLLER_JOINTS];
+    controller_real acceleration[CONTROLLER_JOINTS][2];
+    struct {
+      controller_real score, remainder[CONTROLLER_JOINTS][2];
+      controller_real range[CONTROLLER_INPUTS][2][2];
+    } suspect[CONTROLLER_SUSPECTS];
   } watchdog;
 } controller_state;  // NOLINT
 
@@ -79,6 +89,7 @@ typedef struct controller_state {  // NOLINT
 #include "kinshape/runtime/c99/reference.h"
 #include "kinshape/runtime/c99/drives.h"
 #include "kinshape/runtime/c99/dead_zone.h"
+#include "kinshape/runtime/c99/residual.h"
 #include "kinshape/runtime/c99/watchdog.h"
 // clang-format on
 
@@ -135,9 +146,24 @@ static inline void Reset(const Parameters* p, controller_state* s) {
   ResetReference(&p->machine, s);
   ResetIntegral(&p->machine, s);
   ResetDrives(&p->machine, &p->drives, s);
-  ResetWatchdog(&p->machine, &p->watchdog, s);
+  ResetWatchdog(&p->machine, s);
   s->angles.started = s->swing_up.attempting = s->swing_up.failures = 0;
   s->mode = kHolding;
+}
+
+// In single precision, a wheel that keeps turning would lose the digits of its
+// angle. So whole turns are taken off it, and off what remembers it.
+static inline void DropTurns(const Parameters* p, controller_state* s, int i,
+                             real* angle) {
+  if (sizeof(real) >= 8 || !p->angles.spins[i] ||
+      MATH(fabs)(*angle) < 16 * TURN)
+    return;
+  const real turns = s->angles.turns[i] + NearestTurns(*angle);
+  const real dropped = turns - s->angles.turns[i];
+  s->angles.turns[i] = turns;
+  s->angles.q[i] = *angle -= dropped;
+  if (s->prediction.valid) s->prediction.q[i] -= dropped;
+  if (s->watchdog.readings > 0) s->watchdog.q[i] -= dropped;
 }
 
 // Checks the measurements, and puts them into `now`.
@@ -145,15 +171,20 @@ static inline int Measure(const Parameters* p, controller_state* s,
                           real seconds, int advances, const real* q,
                           const real* v, Instant* now) {
   const int n = p->machine.joints;
-  // Beyond this a reading has no fraction of a turn left, and its square may
-  // overflow.
+  // Beyond the first bound a reading has no fraction of a turn left. The second
+  // is for a position that does not matter, and keeps its square finite.
   const real_bits wild = MagnitudeBits(sizeof(real) < 8 ? R(1e6) : R(1e8));
-  if (!AllBelow(n, q, wild) || !AllBelow(n, v, wild))
+  const real_bits vast = MagnitudeBits(R(1e15));
+  int usable = AllBelow(n, v, wild);
+  for (int i = 0; i < n; ++i)
+    usable &= AllBelow(1, q + i, p->machine.speed_only[i] ? vast : wild);
+  if (!usable)
     return AllFinite(n, q) && AllFinite(n, v) ? kOutsideDomain
                                               : kBadMeasurement;
   for (int i = 0; i < n; ++i) {
     now->q[i] = HasMemory(p) ? Unwrap(&p->angles, s, i, seconds, advances, q[i])
                              : q[i] - CenterTurns(&p->angles, i, q[i]);
+    if (HasMemory(p) && advances) DropTurns(p, s, i, &now->q[i]);
   }
   if (advances) s->angles.started = 1;
   now->v = v;
@@ -204,13 +235,16 @@ static inline void Idle(const Parameters* p, controller_state* s, real* u) {
 // Turns `effort` into the input, and leaves in it what the limits allow.
 static inline void Command(const Parameters* p, controller_state* s,
                            Instant* now, real seconds, real* effort, real* u) {
-  for (int i = 0; i < p->machine.inputs; ++i) u[i] = effort[i];
+  real asked[kM];
+  for (int i = 0; i < p->machine.inputs; ++i) u[i] = asked[i] = effort[i];
   if (IS_ON(p, drives))
     CommandDrives(&p->machine, &p->drives, &p->friction, s, now, seconds,
                   effort, u);
+  if (IS_ON(p, watchdog)) {
+    NoteCommand(&p->machine, &p->watchdog, &p->drives, s, seconds, u);
+    NoteLimits(&p->machine, s, asked, effort);
+  }
   if (IS_ON(p, dead_zone)) SkipDeadZone(&p->machine, &p->dead_zone, u);
-  if (IS_ON(p, watchdog))
-    NoteEffort(&p->machine, &p->watchdog, s, seconds, effort);
 }
 
 // Returns the design that is to act.
@@ -265,7 +299,7 @@ static inline int Step(const Parameters* p, controller_state* s, Instant* now,
       Observe(p, s, now, seconds);
     for (int i = 0; i < machine->joints; ++i) s->velocity[i] = v[i];
     if (IS_ON(p, watchdog))
-      Watch(machine, &p->watchdog, &p->friction, s, now, seconds);
+      Watch(machine, &p->watchdog, &p->drives, s, now, seconds);
     if (IS_ON(p, watchdog) && s->fault != kNoFault) {
       code = kFault;
     } else if (!Steer(p, s, now, seconds, 1, effort) ||

@@ -41,11 +41,27 @@ static inline void ResetDrives(const Machine* machine, const DriveParameters* p,
                                controller_state* s) {
   s->drives.started = s->drives.moving = 0;
   for (int i = 0; i < machine->inputs; ++i) {
-    s->drives.setpoint[i] = s->drives.u[i] = 0;
+    s->drives.setpoint[i] = s->drives.origin[i] = s->drives.u[i] = 0;
     if (p->kind[i] == kTakesSetpoint)
       s->drives.u[i] = Setpoint(p, i, machine->holding_input[i],
                                 DrivePart(p, i, machine->target), 0);
   }
+}
+
+// A position servo is on the turn that its encoder reads, if its range holds
+// that turn. The law may have been given the angle on another.
+static inline real Origin(const Machine* machine, const DriveParameters* p,
+                          const controller_state* s, int i) {
+  if (p->kind[i] == kTakesRate) return s->drives.setpoint[i];
+  const int joint = p->joint[i];
+  const real angle = s->angles.q[joint] + s->angles.turns[joint];
+  const real turns = p->per_position[i] * s->angles.turns[joint];
+  const real setpoint = s->drives.setpoint[i] + turns;
+  return angle >= machine->lowest_q[joint] &&
+                 angle <= machine->highest_q[joint] &&
+                 setpoint >= p->lowest_u[i] && setpoint <= p->highest_u[i]
+             ? turns
+             : 0;
 }
 
 // The reference stays near the joint, so that a blocked joint winds nothing up.
@@ -63,6 +79,7 @@ static inline void AdvanceReference(const Machine* machine,
   } else {
     s->drives.effort[i] = machine->holding_input[i];
     s->drives.setpoint[i] = Setpoint(p, i, s->drives.effort[i], q, v);
+    s->drives.origin[i] = Origin(machine, p, s, i);
   }
   real next_q = q, next_v = v;
   if (s->drives.moving) {
@@ -97,7 +114,7 @@ static inline real DriveInput(const DriveParameters* p,
   } else {
     // A setpoint that is held should be right in the middle of the period.
     wanted = Setpoint(p, i, *effort, s->drives.q[i], s->drives.v[i]) +
-             period / 2 * wanted;
+             period / 2 * wanted + s->drives.origin[i];
     slope = 1 + period / 2 * slope;
   }
   const real u = Clamp(wanted, lowest, highest);
