@@ -3,6 +3,7 @@
 
 #include "kinshape/plant/mujoco_api.h"
 #include "kinshape/support/digest.h"
+#include "kinshape/support/limits.h"
 #include "kinshape/support/memory_file.h"
 #include "testing/experiments.h"
 #include "testing/program.h"
@@ -38,6 +39,19 @@ TEST(CompiledModel, IsTheSameMachineAsItsFileWhileItIsHeld) {
                         {"scene=" + sandbox.Path("bad.mjb").string()}),
                 ::testing::HasSubstr("not an MJB file of MuJoCo"));
   }
+}
+
+// The file is sparse. Reading it would end in another message.
+TEST(CompiledModel, OverTheSizeLimitIsRefusedUnread) {
+  const Sandbox sandbox;
+  sandbox.Write("huge.mjb", "");
+  std::filesystem::resize_file(sandbox.Path("huge.mjb"),
+                               kMaxBinaryModelBytes + 1);
+  const Outcome outcome =
+      sandbox.Shell("kinshape design huge.mjb --out huge.yaml");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, ::testing::HasSubstr(
+                               ": it is larger than the limit of 1024 MiB"));
 }
 
 TEST(CompiledModel, TwoWithOneChecksumKeepTheirOwnBytes) {

@@ -1,6 +1,7 @@
 kinshape_add_tests(host_tests core)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/faulty)
-target_compile_definitions(host_tests PRIVATE FAULTY_PLUGINS="${CMAKE_LIBRARY_OUTPUT_DIRECTORY}")
+target_compile_definitions(host_tests PRIVATE FAULTY_PLUGINS="${CMAKE_LIBRARY_OUTPUT_DIRECTORY}"
+  COMPILER="${CMAKE_CXX_COMPILER}" EIGEN_FOLDER="$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>")
 
 foreach(name IN ITEMS misbehaving odd_law printed)
   kinshape_add_plugin(${name} SOURCES plugins/${name}.cc)

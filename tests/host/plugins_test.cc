@@ -86,9 +86,28 @@ TEST(Plugins, AFaultyModelIsReportedByName) {
   expect("wheel=0.2", 2, "not positive definite");
   expect("throws_past=-1", 2, "the wheel came off");
   expect("nan_past=-1", 2, "NaN");
+  expect("outputs=1", 2, "the output 'grip' and never writes it");
   expect("throws_past=3 --set controller.law=lqr", 1, "the wheel came off");
   expect("nan_past=3 --set controller.law=lqr", 1, "NaN");
   EXPECT_THAT(sandbox.Read("out/summary.json"), HasSubstr("diverged"));
+}
+
+TEST(Plugins, AnOptionalMemberWithAWrongSignatureDoesNotCompile) {
+  const std::string errors =
+      Sandbox()
+          .Shell(Quote(COMPILER) + " -std=c++20 -fsyntax-only -w -I" +
+                 Quote(SourceFolder() / "framework") + " -isystem " +
+                 Quote(EIGEN_FOLDER) + " -x c++ " +
+                 Quote(SourceFolder() / "tests/host/plugins/signatures.in"))
+          .err;
+  for (const char* words :
+       {"WrongValues", "WrongNotConst", "WrongReadOnly", "WrongTemplate",
+        "WrongCopy", "WrongPointer", "WrongRank", "WrongSystem", "WrongLaw",
+        "const Vector& u, double* values) const",
+        "void FitScene(SceneSource& scene) const",
+        "std::optional<int> rank() const"})
+    EXPECT_THAT(errors, HasSubstr(words));
+  EXPECT_THAT(errors, Not(HasSubstr("Right")));
 }
 
 TEST(Plugins, ThePapersPrintedSolutionFailsTheCheck) {

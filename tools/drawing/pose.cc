@@ -22,7 +22,7 @@ void PoseWithTendons(const SceneModel& scene, const mjModel* model,
 }
 
 bool GeomMoves(const mjModel* model, int geom) {
-  return model->body_weldid[model->geom_bodyid[geom]] != 0;
+  return MovingBodyOf(model, model->geom_bodyid[geom]) != 0;
 }
 
 Point Tip(const mjModel* model, const mjData* data) {

@@ -4,7 +4,9 @@
 
 #include "kinshape/design/design.h"
 #include "kinshape/design/steps.h"
+#include "kinshape/model/locking.h"
 #include "kinshape/planning/swing_up/trajectory_library.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 namespace {
@@ -17,10 +19,31 @@ bool AssumesFlaws(const DesignProblem& problem) {
               .isZero(0);
 }
 
+std::string WhyUnstabilisable(const DesignProblem& problem) {
+  const System& system = *problem.model.system;
+  const std::vector<int> joints = UncontrollableJoints(system, problem.target);
+  if (joints.empty()) return kUnstabilisable;
+  const std::vector<Coordinate>& all = problem.info().coordinates;
+  const bool lockable = std::ranges::all_of(joints, [&](int joint) {
+    return std::ranges::count(problem.model.lockable, joint) > 0;
+  });
+  const auto names = Mapped(joints, [&](int joint) { return all[joint].name; });
+  return fmt::format(
+      "this target cannot be stabilised: near it, the inputs cannot move {} "
+      "independently of the other joints, so the linearised machine is not "
+      "controllable; {}check gravity and the joints' axes, or choose another "
+      "target",
+      QuotedNames(all, joints),
+      lockable ? fmt::format("if that motion does not matter, lock it with {}, "
+                             "and otherwise ",
+                             LockOption(system.scene().locked, names))
+               : "");
+}
+
 ControllerDesign Unstabilisable(const DesignProblem& problem) {
   ControllerDesign design(problem);
   design.Add({"controllable", Verdict::kFail, Evidence::kComputed, kNaN,
-              kUnstabilisable, "controller.target"});
+              WhyUnstabilisable(problem), "controller.target"});
   return design;
 }
 

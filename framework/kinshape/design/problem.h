@@ -48,6 +48,7 @@ struct KnownModel {
   bool on_floor = false;             // It rolls, or stands on a pivot.
   int wheels = 0;
   int lean = -1;  // The coordinate in which a machine on wheels leans.
+  std::vector<int> lockable;  // The coordinates that system.locked could hold.
 
   // The result serves one thread, and is null if there are no obstacles.
   std::function<Obstacles()> obstacles;

@@ -173,6 +173,15 @@ Finding CheckGainMargin(const RunSetup& setup, LinearLoop loop, bool upper) {
 
 }  // namespace
 
+std::vector<std::string> StatedPartsInWords(const Experiment& experiment) {
+  std::vector<LoopPart> parts = StatedParts(experiment);
+  if (experiment.scenario.simulation.control_period == 0)
+    std::erase_if(parts, [](const LoopPart& part) {
+      return part.key == "simulation.control_period";
+    });
+  return Mapped(parts, &LoopPart::words);
+}
+
 std::vector<std::complex<double>> StatedPoles(const Experiment& experiment) {
   if (experiment.laws[0]->assembled() == nullptr ||
       StatedParts(experiment).empty())

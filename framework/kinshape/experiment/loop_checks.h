@@ -2,11 +2,16 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "kinshape/experiment/experiment.h"
 
 namespace kinshape {
+
+// The words for each part of the scenario that the poles take in, such as "a
+// delay of 0.01 s". The time step of the simulation is none.
+std::vector<std::string> StatedPartsInWords(const Experiment& experiment);
 
 // The poles of the loop at its first target, slowest first.
 std::vector<std::complex<double>> StatedPoles(const Experiment& experiment);

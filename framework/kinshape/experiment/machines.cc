@@ -43,6 +43,19 @@ void MarkSpeedOnly(const System& system, const std::string& name,
   joint->speed_only = true;
 }
 
+// Keeps a servo's commands in the ranges that a URDF gives its interfaces.
+void LimitCommands(const SceneModel& scene, const std::string& type,
+                   Input& input) {
+  if (!input.drive) return;
+  Drive& drive = *input.drive;
+  const double steps =
+      drive.per_position != 0 ? drive.per_position : drive.per_speed;
+  Intersect(input.range, Scaled(scene.CommandRange(drive.joint, type), steps));
+  if (drive.integrates)
+    Intersect(drive.setpoint,
+              Scaled(scene.CommandRange(drive.joint, "velocity"), steps));
+}
+
 void FitDrives(const SystemChoice& choice, LoadedMachine& made) {
   Machine& machine = made.machine;
   SystemInfo info = machine.system->info();
@@ -56,8 +69,12 @@ void FitDrives(const SystemChoice& choice, LoadedMachine& made) {
       Intersect(info.inputs[i].range, machine.scene->info().inputs[i].range);
   }
   std::vector<MotorChange> changes;
-  for (DriveChoice& drive : made.fitted_drives)
+  for (DriveChoice& drive : made.fitted_drives) {
     changes.push_back(FitDrive(*machine.system, drive, info));
+    if (drawn)
+      LimitCommands(*machine.scene, drive.type,
+                    info.inputs[changes.back().input]);
+  }
 
   if (drawn)
     machine.scene =
@@ -123,6 +140,23 @@ Vector DefaultTarget(const Machine& machine) {
   const Vector home =
       NearestEquilibrium(*machine.system, drawn).value_or(drawn);
   return (home.array().abs() < 1e-14).select(0, home);
+}
+
+bool Follows(const Scenario& scenario, const Caveat& caveat) {
+  switch (caveat.remedy) {
+    case Caveat::Remedy::kInputLimit:
+      return scenario.effects.input_limit.has_value();
+    case Caveat::Remedy::kDrive:
+      return std::ranges::count(scenario.system.drives, caveat.input,
+                                &DriveChoice::input) > 0;
+    case Caveat::Remedy::kFrictionCompensation:
+      return scenario.rig.friction.has_value();
+    case Caveat::Remedy::kIntegral:
+      return scenario.rig.integral;
+    case Caveat::Remedy::kNone:
+      break;
+  }
+  return false;
 }
 
 std::string TimesOfEditing(const Machine& machine) {
@@ -191,6 +225,8 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
   for (int i = 0; i < info.joints(); ++i) {
     limits.joints.push_back(info.coordinates[i].range);
     Intersect(limits.joints[i], drawn.coordinates[i].range);
+    if (same_size)
+      Intersect(limits.joints[i], machine.scene->CommandRange(i, "position"));
     if (!scenario.simulation.joint_limits) limits.joints[i] = {};
   }
   if (same_size && scenario.simulation.joint_limits) {
@@ -231,17 +267,28 @@ Obstacles ObstaclesOf(const Machine& machine, Constraints constraints) {
              const Vector& q) { return finder->At(q); };
 }
 
+std::vector<std::string> OpenWarnings(const SceneModel& scene,
+                                      const Scenario& scenario) {
+  std::vector<std::string> warnings = scene.warnings();
+  for (const Caveat& caveat : scene.caveats()) {
+    if (Follows(scenario, caveat))
+      std::ranges::replace(warnings, caveat.text(), caveat.cause);
+  }
+  return warnings;
+}
+
 void RequireSoundModel(const System& system, const Scenario& scenario) {
   std::vector<Vector> places{scenario.target};
   const std::vector<Vector> nearby =
       SampleConfigurations(scenario.target, 8, 0.3);
   places.insert(places.end(), nearby.begin(), nearby.end());
-  for (const Vector& q : places) {
-    if (const std::string fault = ModelFault(system, q); !fault.empty()) {
-      throw InputError(
-          fmt::format("system plugin '{}': {}", scenario.system.plugin, fault));
-    }
-  }
+  const auto require_none = [&](const std::string& fault) {
+    if (fault.empty()) return;
+    throw InputError(
+        fmt::format("system plugin '{}': {}", scenario.system.plugin, fault));
+  };
+  for (const Vector& q : places) require_none(ModelFault(system, q));
+  require_none(OutputFault(system, places));
 }
 
 }  // namespace kinshape

@@ -50,6 +50,10 @@ inline Constraints ConstraintsOf(const Scenario& scenario) {
 // The result serves one thread. It is null if the scene has no obstacles.
 Obstacles ObstaclesOf(const Machine& machine, Constraints constraints);
 
+// The scene's warnings, without the advice that the scenario has followed.
+std::vector<std::string> OpenWarnings(const SceneModel& scene,
+                                      const Scenario& scenario);
+
 // Throws InputError if the model has a fault near the target.
 void RequireSoundModel(const System& system, const Scenario& scenario);
 

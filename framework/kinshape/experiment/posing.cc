@@ -4,6 +4,7 @@
 #include "kinshape/experiment/experiment.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/runtime/runtime_law.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 namespace {
@@ -75,6 +76,12 @@ KnownModel Known(const std::string& name, const Machine& machine,
   if (model.on_floor)
     model.wheels = static_cast<int>(scene->base().wheels.size());
   if (model.wheels > 0) model.lean = kLean;
+  if (scene != nullptr && machine.system->scene().base) {
+    // The coordinates of a base are no joints of the file.
+    const std::vector<Coordinate>& own = machine.system->info().coordinates;
+    for (int j = scene->base().coordinates; j < scene->info().joints(); ++j)
+      model.lockable.push_back(PlaceOf(own, scene->info().coordinates[j].name));
+  }
   model.obstacles = [=] { return ObstaclesOf(machine, constraints); };
   model.check_scene = [=](const Vector& target, bool first) {
     std::vector<Finding> findings;

@@ -1,5 +1,6 @@
 #include "kinshape/host/guards.h"
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 #include <utility>
@@ -98,6 +99,26 @@ std::string ModelFault(const System& system, const Vector& q) {
         1e-10 * terms.input_matrix.colwise().norm().prod()))
     return fault("the columns of G are not independent");
   return "";
+}
+
+std::string OutputFault(const System& system,
+                        const std::vector<Vector>& places) {
+  constexpr double kUnwritten = -1.2345e300;
+  const SystemInfo& info = system.info();
+  std::vector<double> values(info.outputs.size(), kUnwritten);
+  for (const Vector& q : places) {
+    if (std::ranges::count(values, kUnwritten) == 0) break;
+    // The velocities and the inputs vary too, in case a branch depends on them.
+    const Vector offset = q - places[0];
+    system.Outputs(q, offset, offset.head(info.input_count()), values.data());
+  }
+  const auto unwritten = std::ranges::find(values, kUnwritten);
+  if (unwritten == values.end()) return "";
+  return fmt::format(
+      "it declares the output '{}' and never writes it; write every output in "
+      "`void Outputs(const Vector& q, const Vector& v, const Vector& u, "
+      "double* values) const`",
+      info.outputs[unwritten - values.begin()].name);
 }
 
 }  // namespace kinshape

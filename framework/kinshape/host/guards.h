@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "kinshape/host/registry.h"
 
@@ -15,6 +16,11 @@ std::shared_ptr<const System> CreateSystem(const LoadedPlugin& loaded,
 // Says what is wrong with the model at `q`, such as an M that is not positive
 // definite. Returns "" if nothing is.
 std::string ModelFault(const System& system, const Vector& q);
+
+// Names an output that the system declares and writes at none of the `places`.
+// Returns "" if there is none.
+std::string OutputFault(const System& system,
+                        const std::vector<Vector>& places);
 
 // The same plugin, but what goes wrong in it or in its laws names it.
 std::shared_ptr<const LawPlugin> GuardLawPlugin(const LoadedPlugin& loaded);

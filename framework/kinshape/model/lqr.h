@@ -20,9 +20,8 @@ struct Regulator {
 inline constexpr const char* kUnstabilisable =
     "this target cannot be stabilised: near it, nothing that the inputs move "
     "changes the force on a free joint, or two of them move alike, so the "
-    "linearised machine is not controllable; choose another target, check "
-    "gravity and the joints' axes, or name joints that are no part of the "
-    "machine in system.locked";
+    "linearised machine is not controllable; choose another target, or check "
+    "gravity and the joints' axes";
 
 // Returns nullopt if the Riccati equation has no stabilising solution. With a
 // `period`, the gain minimises the same integral for an input that is held.

@@ -56,6 +56,16 @@ Stance StanceAt(const System& system, const Vector& equilibrium) {
     if (value.real() < -zero) return Stance::kBalanced;
     if (value.real() > zero) stance = Stance::kHanging;
   }
+  if (system.info().free_count() == 0) return stance;
+  // One joint that swings back does not make up for another that drifts along
+  // a direction in which no input pushes.
+  const Matrix& free = model.annihilators;
+  const Eigen::MatrixXd unaided =
+      Times(InvertPositive(Times(free.transpose(), model.inertia, free)),
+            Times(free.transpose(), model.stiffness, free));
+  for (const std::complex<double>& value : Eigenvalues(unaided)) {
+    if (std::abs(value) <= 1e-9 * restoring.norm()) return Stance::kNeutral;
+  }
   return stance;
 }
 

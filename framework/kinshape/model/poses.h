@@ -9,7 +9,7 @@ namespace kinshape {
 
 // What the machine does near an equilibrium under the input that holds it.
 enum class Stance {
-  kHanging,   // It swings back.
+  kHanging,   // It swings back, and drifts along driven joints at most.
   kBalanced,  // It falls.
   kNeutral    // It drifts.
 };

@@ -1,8 +1,20 @@
 #include "kinshape/plant/geometry.h"
 
+#include <array>
 #include <cmath>
 
 namespace kinshape {
+
+// Yaw is taken off first, so that the other two are right at any pitch.
+std::vector<double> RollPitchYaw(const mjtNum* quaternion) {
+  std::array<mjtNum, 9> r{};
+  mju_quat2Mat(r.data(), quaternion);
+  const double yaw = std::atan2(r[3], r[0]);
+  const double c = std::cos(yaw);
+  const double s = std::sin(yaw);
+  return {std::atan2(s * r[2] - c * r[5], c * r[4] - s * r[1]),
+          std::atan2(-r[6], c * r[0] + s * r[3]), yaw};
+}
 
 Point FarthestPoint(const mjModel* model, int geom, const Point& direction) {
   const Point size = PointAt(model->geom_size, geom);

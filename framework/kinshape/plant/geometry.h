@@ -1,6 +1,8 @@
 // Points and shapes of a MuJoCo model, as Eigen's types.
 #pragma once
 
+#include <vector>
+
 #include "kinshape/plant/mujoco_api.h"
 
 namespace kinshape {
@@ -14,6 +16,9 @@ inline Point PointAt(const mjtNum* array, int index) {
 inline Eigen::Matrix3d AxesAt(const mjtNum* array, int index) {
   return Eigen::Matrix3d(Row<9>(array, index)).transpose();
 }
+
+// The angles of a URDF's `rpy` for a unit quaternion (w, x, y, z).
+std::vector<double> RollPitchYaw(const mjtNum* quaternion);
 
 // The support function of a geom: its farthest point along `direction`, with
 // both in the geom's frame.

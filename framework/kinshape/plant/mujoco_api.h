@@ -153,6 +153,13 @@ inline std::pair<int, int> GeomsOf(const mjContact& contact) {
 #endif
 }
 
+// The body with a joint that `body` is welded to, or 0 if no joint moves it.
+// Newer versions do not count a mocap body as welded to the world.
+inline int MovingBodyOf(const mjModel* model, int body) {
+  const int weld = model->body_weldid[body];
+  return model->body_dofnum[weld] > 0 ? weld : 0;
+}
+
 // Returns "" if the object has no name.
 std::string NameOf(const mjModel* model, mjtObj type, int id);
 // For a message: "body 'cart'", or "body 2" if it has no name.

@@ -23,8 +23,8 @@ bool IsExcluded(const mjModel* model, int body, int other) {
 bool MayCollide(const mjModel* model, int geom, int other) {
   if ((model->geom_contype[geom] & model->geom_conaffinity[other]) == 0)
     return false;
-  const int link = model->body_weldid[model->geom_bodyid[geom]];
-  const int other_link = model->body_weldid[model->geom_bodyid[other]];
+  const int link = MovingBodyOf(model, model->geom_bodyid[geom]);
+  const int other_link = MovingBodyOf(model, model->geom_bodyid[other]);
   const auto carries = [&](int parent, int child) {
     return parent != 0 &&
            model->body_weldid[model->body_parentid[child]] == parent &&
@@ -53,8 +53,8 @@ bool IsFoothold(const SceneModel& scene, const mjData* data,
   const mjModel* model = scene.model();
   const auto [geom, other] = GeomsOf(contact);
   const auto [fixed, link] =
-      std::minmax({model->body_weldid[model->geom_bodyid[geom]],
-                   model->body_weldid[model->geom_bodyid[other]]});
+      std::minmax({MovingBodyOf(model, model->geom_bodyid[geom]),
+                   MovingBodyOf(model, model->geom_bodyid[other])});
   if (!base.on_floor() || fixed != 0 || std::abs(contact.frame[2]) < 0.99)
     return false;
   if (base.kind == BaseKind::kRolling)

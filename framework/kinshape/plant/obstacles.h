@@ -18,6 +18,7 @@ struct Constraints {
   bool limits = true;
   bool contacts = true;
   bool friction = true;  // The dry friction of joints.
+  bool wind = true;
 };
 inline constexpr Constraints kUnconstrained{false, false, false};
 

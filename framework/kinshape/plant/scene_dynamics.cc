@@ -51,6 +51,7 @@ SceneDynamics::SceneDynamics(const SceneModel& scene, Constraints constraints)
   if (!constraints.limits) model_->opt.disableflags |= mjDSBL_LIMIT;
   if (!constraints.contacts) model_->opt.disableflags |= mjDSBL_CONTACT;
   if (!constraints.friction) model_->opt.disableflags |= mjDSBL_FRICTIONLOSS;
+  if (!constraints.wind) mju_zero3(model_->opt.wind);
 }
 
 void SceneDynamics::FindConstraints(const Vector& q) {

@@ -232,8 +232,8 @@ SceneModel::SceneModel(const SceneSource& source) try {
     const UrdfJoints::Drive& drive = urdf.drives[joint.name];
     info_.inputs.push_back({joint.name, ForceUnit(joint), drive.effort});
     if (!drive.interface.empty()) interfaces_[joint.name] = drive.interface;
-    warnings_.insert(warnings_.end(), drive.warnings.begin(),
-                     drive.warnings.end());
+    command_ranges_[j] = drive.commands;
+    caveats_.insert(caveats_.end(), drive.caveats.begin(), drive.caveats.end());
   }
   if (model->nu > 0) RequireOwnMotors(model, named);
   RequireUsableInputs(info_, base_);
@@ -251,14 +251,19 @@ SceneModel::SceneModel(const SceneSource& source) try {
         "its <joint>s",
         Join(names)));
   }
-  if (base_.has_free_joint() && HasFluid(model))
-    warnings_.emplace_back(
-        "the scene has air, whose drag only the MuJoCo plant applies");
-  if (HasDryFriction(model)) {
-    warnings_.emplace_back(
-        "the scene has dry friction, which only the MuJoCo plant applies; "
-        "controller.friction compensates it on driven joints");
+  if (base_.has_free_joint() && HasAir()) {
+    caveats_.push_back(
+        {"the scene has air, whose drag only the MuJoCo plant applies",
+         Caveat::Remedy::kIntegral,
+         HasWind() ? "controller.integral offsets a steady wind" : ""});
   }
+  if (HasDryFriction(model)) {
+    caveats_.push_back(
+        {"the scene has dry friction, which only the MuJoCo plant applies",
+         Caveat::Remedy::kFrictionCompensation,
+         "controller.friction compensates it on driven joints"});
+  }
+  for (const Caveat& caveat : caveats_) warnings_.push_back(caveat.text());
 } catch (const InputError& error) {
   throw InputError(error.key().empty() ? "scene" : error.key(),
                    (source.path.empty() ? "the plugin's scene: " : "") +
@@ -281,6 +286,22 @@ SceneModel SceneModel::With(const std::vector<MotorChange>& changes,
   }
   UpdateConstants(model);
   return other;
+}
+
+Interval SceneModel::CommandRange(int joint,
+                                  const std::string& interface) const {
+  const auto ranges = command_ranges_.find(joint);
+  return ranges != command_ranges_.end() && ranges->second.contains(interface)
+             ? ranges->second.at(interface)
+             : Interval();
+}
+
+double SceneModel::timestep() const { return model_->opt.timestep; }
+
+bool SceneModel::HasAir() const { return HasFluid(model()); }
+
+bool SceneModel::HasWind() const {
+  return HasAir() && !AllZero(model_->opt.wind, 3);
 }
 
 bool SceneModel::AllowsDryFriction() const {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kinshape/plant/base/reduction.h"
+#include "kinshape/plant/caveat.h"
 #include "kinshape/sdk/system.h"
 
 struct mjModel_;
@@ -60,6 +61,9 @@ class SceneModel {
     return interfaces_;
   }
 
+  // The range that a URDF's ros2_control gives one of those three commands.
+  Interval CommandRange(int joint, const std::string& interface) const;
+
   // For each of the file's hinges and slides, false if it is locked.
   const std::vector<bool>& moves() const { return moves_; }
 
@@ -80,7 +84,15 @@ class SceneModel {
   // changed in it.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
+  // Those of the warnings that a scenario may have answered.
+  const std::vector<Caveat>& caveats() const { return caveats_; }
+
   std::vector<Keyframe> Keyframes() const;
+
+  // The file's own time step, which no run here uses.
+  double timestep() const;
+  bool HasAir() const;
+  bool HasWind() const;
 
   // Returns the Coulomb friction on each of a design's coordinates. That of
   // tendons is left out.
@@ -105,11 +117,13 @@ class SceneModel {
   Vector gears_;
   std::vector<SceneEdit> numbers_;
   std::map<std::string, std::string> interfaces_;
+  std::map<int, std::map<std::string, Interval>> command_ranges_;
   std::vector<bool> moves_;
   Base base_;
   std::optional<Reduction> reduction_;
   std::vector<double> speed_limits_;
   std::vector<std::string> warnings_;
+  std::vector<Caveat> caveats_;
   std::string digest_;
   std::vector<std::string> files_;
 };

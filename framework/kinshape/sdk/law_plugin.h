@@ -3,6 +3,7 @@
 // to any law.
 #pragma once
 
+#include <concepts>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -88,6 +89,16 @@ class LawPlugin : public Plugin {
     return std::nullopt;
   }
 };
+
+template <std::derived_from<LawPlugin> Own>
+void CheckSignatures(const Own& /*plugin*/) {
+  KINSHAPE_CHECK_SIGNATURE(Own, Output, energy, );
+  KINSHAPE_CHECK_SIGNATURE(Own, std::vector<Finding>, Verify, const LawProblem&,
+                           const Law&);
+  KINSHAPE_CHECK_SIGNATURE(Own, Proposer, Propose, const LawProblem&);
+  KINSHAPE_CHECK_SIGNATURE(Own, std::optional<Neighbourhood>, Around,
+                           const LawProblem&);
+}
 
 // Serves as Propose for a law that is made from `problem.weights`.
 inline Proposer ProposeWeights(const LawProblem& problem) {

@@ -73,6 +73,29 @@ class Description {
   std::vector<ParameterSpec> parameters_;
 };
 
+// Finds a model's optional members by name, so that one with a wrong signature
+// is refused and not ignored.
+template <class Model>
+struct OptionalMembers {
+  struct Names {
+    void Outputs();
+    void FitScene();
+  };
+  struct Empty {};
+  // A name is ambiguous here if the model has it too, even as a template.
+  struct Both : std::conditional_t<std::is_final_v<Model>, Empty, Model>,
+                Names {};
+
+  template <class Own = Model, class Probe = Both>
+  static constexpr bool HasOutputs() {
+    return (requires { &Own::Outputs; }) || !(requires { &Probe::Outputs; });
+  }
+  template <class Own = Model, class Probe = Both>
+  static constexpr bool HasFitScene() {
+    return (requires { &Own::FitScene; }) || !(requires { &Probe::FitScene; });
+  }
+};
+
 template <class Model>
 class ModelSystem final : public System {
  public:
@@ -115,16 +138,25 @@ class ModelSystem final : public System {
 
   void Outputs(const Vector& q, const Vector& v, const Vector& u,
                double* values) const override {
-    if constexpr (requires { model_.Outputs(q, v, u, values); }) {
-      model_.Outputs(q, v, u, values);
-    }
+    // Only a function that cannot write the values takes a pointer to const.
+    constexpr bool kWrites =
+        (requires { model_.Outputs(q, v, u, values); }) &&
+        !(requires(const double* fixed) { model_.Outputs(q, v, u, {fixed}); });
+    static_assert(kWrites || !OptionalMembers<Model>::HasOutputs(),
+                  "declare it as: void Outputs(const Vector& q, const Vector& "
+                  "v, const Vector& u, double* values) const");
+    if constexpr (kWrites) model_.Outputs(q, v, u, values);
   }
 
   SceneSource scene() const override {
     SceneSource source;
     source.text = scene_text_;
-    if constexpr (requires { model_.FitScene(source); })
-      model_.FitScene(source);
+    // Only a function that cannot change its argument takes a temporary.
+    constexpr bool kFits = (requires { model_.FitScene(source); }) &&
+                           !(requires { model_.FitScene({}); });
+    static_assert(kFits || !OptionalMembers<Model>::HasFitScene(),
+                  "declare it as: void FitScene(SceneSource& scene) const");
+    if constexpr (kFits) model_.FitScene(source);
     return source;
   }
 

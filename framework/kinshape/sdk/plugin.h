@@ -50,7 +50,19 @@ class Plugin {
   virtual PluginInfo info() const = 0;
 };
 
+// A call of this compiles only for a member function of this type.
+template <class Signature, class Class>
+void HasSignature(Signature Class::*member);
+
 }  // namespace kinshape
+
+// An optional function of a plugin that has the right name and another
+// signature overrides nothing, and would never be called. This refuses it.
+#define KINSHAPE_CHECK_SIGNATURE(Type, Result, name, ...)                     \
+  static_assert(                                                              \
+      !requires { &Type::name; } ||                                           \
+          requires { HasSignature<Result(__VA_ARGS__) const>(&Type::name); }, \
+      "declare it as: " #Result " " #name "(" #__VA_ARGS__ ") const override")
 
 // Exports one plugin from a shared library. The argument is an expression that
 // makes it, such as MySolver().
@@ -62,5 +74,6 @@ class Plugin {
   extern "C" __attribute__((visibility("default"))) const ::kinshape::Plugin* \
   kinshape_plugin() {                                                         \
     static const auto kPlugin = __VA_ARGS__;                                  \
+    ::kinshape::CheckSignatures(kPlugin);                                     \
     return &kPlugin;                                                          \
   }

@@ -191,4 +191,14 @@ class SolverPlugin : public Plugin {
       const Problem& problem) const = 0;
 };
 
+template <std::derived_from<SolverPlugin> Own>
+void CheckSignatures(const Own& /*plugin*/) {
+  KINSHAPE_CHECK_SIGNATURE(Own, std::optional<int>, rank, );
+  KINSHAPE_CHECK_SIGNATURE(Own, bool, widens, );
+  KINSHAPE_CHECK_SIGNATURE(Own, bool, reads_formulas, );
+  KINSHAPE_CHECK_SIGNATURE(Own, bool, takes_any_free_joints, );
+  KINSHAPE_CHECK_SIGNATURE(Own, Parameters, FirstGuess, const Problem&);
+  KINSHAPE_CHECK_SIGNATURE(Own, Answer, answer, const Problem&);
+}
+
 }  // namespace kinshape

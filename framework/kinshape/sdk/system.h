@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <memory>
 #include <optional>
 #include <string>
@@ -219,5 +220,11 @@ class SystemPlugin : public Plugin {
   virtual std::shared_ptr<const System> Create(
       const SystemRequest& request) const = 0;
 };
+
+template <std::derived_from<SystemPlugin> Own>
+void CheckSignatures(const Own& /*plugin*/) {
+  KINSHAPE_CHECK_SIGNATURE(Own, bool, reads_scene, );
+  KINSHAPE_CHECK_SIGNATURE(Own, bool, reads_formulas, );
+}
 
 }  // namespace kinshape

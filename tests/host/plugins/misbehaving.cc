@@ -8,7 +8,8 @@ namespace {
 
 struct Misbehaving {
   static constexpr int kJoints = 2;
-  double coupling = 1, wheel = 1, throws_past = 1e9, nan_past = 1e9;
+  double coupling = 1, wheel = 1, throws_past = 1e9, nan_past = 1e9,
+         outputs = 0;
 
   void Describe(Description& d) {
     d.Parameter("coupling", coupling, "",
@@ -16,6 +17,8 @@ struct Misbehaving {
     d.Parameter("wheel", wheel, "", "the last entry of M");
     d.Parameter("throws_past", throws_past, "rad", "of the wheel", Range::kAny);
     d.Parameter("nan_past", nan_past, "rad", "of the wheel", Range::kAny);
+    d.Parameter("outputs", outputs, "", "1 to declare one", Range::kAny);
+    if (outputs > 0) d.AddOutput({"grip", "N"});
     d.FreeJoint({"lean", "rad"});
     d.DrivenJoint({"wheel", "rad"});
     d.AddInput({"torque", "N m"});

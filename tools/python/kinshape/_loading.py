@@ -90,6 +90,9 @@ def design(
 ) -> Experiment:
     """Designs a controller from a model alone, as `kinshape design` does.
 
+    A controller with a memory expects a call at each of the model's time steps, unless
+    `simulation.control_period` is set.
+
     Args:
         model: an MJCF or URDF file, or an MjModel, which is copied as it is now.
         target: the pose to hold. The default is the equilibrium nearest to zero.
@@ -113,6 +116,7 @@ def design(
     changes = _values.settings(set) | _values.given(named)
     first = _bench(plugin_path).prepare(draft.changed(changes))
     prepared = first.bench.prepare(first.at_equilibrium())
+    prepared = prepared.bench.prepare(prepared.at_model_period())
     facts = json.loads(prepared.facts())
     try:
         example = prepared.with_example_run()

@@ -4,6 +4,8 @@
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <vector>
 
@@ -57,6 +59,30 @@ Json FactsJson(const Experiment& experiment) {
   const Finding* failure = FirstFailure(experiment.findings);
   facts["blamed_key"] = failure != nullptr ? failure->key : "";
   return facts;
+}
+
+// A loop of the user's own calls the controller once in each of the model's
+// steps. So that is the period of a controller with a memory, unless one is
+// given.
+Document AtModelPeriod(const Experiment& experiment) {
+  Document document = experiment.document;
+  const Stepping& stepping = experiment.scenario.simulation;
+  if (!experiment.valid() || !experiment.model.scene ||
+      experiment.laws[0]->period() == 0 ||
+      stepping.integrator == Integrator::kAdaptive ||
+      document.Find("simulation.control_period") != nullptr)
+    return document;
+  const double period = experiment.model.scene->timestep();
+  if (period == stepping.timestep) return document;
+  // A period is a whole number of the simulation's steps.
+  const double steps = period / stepping.timestep;
+  if (std::abs(steps - std::max(1.0, std::round(steps))) > 1e-6) {
+    if (document.Find("simulation.timestep") != nullptr) return document;
+    document.Set("simulation.timestep",
+                 Node::Number(period / std::ceil(steps)));
+  }
+  document.Set("simulation.control_period", Node::Number(period));
+  return document;
 }
 
 Json TargetJson(const Experiment& experiment) {
@@ -135,6 +161,10 @@ void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared) {
              MoveToEquilibrium(experiment, document);
              return Draft(document);
            }))
+      .def("at_model_period",
+           [](const Prepared& self) {
+             return Draft(AtModelPeriod(self.experiment));
+           })
       .def("with_example_run", Slow([](const Experiment& experiment) {
              experiment.RequireValid();
              Document example = WriteScenario(WithExampleRun(experiment));

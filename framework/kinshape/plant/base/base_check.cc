@@ -48,6 +48,20 @@ const char* LeftOut(const Base& base) {
   return "slip, lifting, and turning about the vertical";
 }
 
+// What to do about a scene that moves otherwise than its model.
+std::string AdviceOnBase(const SceneModel& scene, bool obstructed) {
+  const bool air = scene.HasAir() && !obstructed;
+  const std::string thinner =
+      "lower the density and viscosity in the scene's <option>, whose drag the "
+      "model leaves out";
+  if (scene.base().on_floor())
+    return "see that only the wheels or the pivot touch the floor, and that "
+           "they collide with it and grip" +
+           (air ? ", or " + thinner : "");
+  if (obstructed) return "choose a target that is clear of it";
+  return air ? thinner : "check that system.base says how the machine is held";
+}
+
 }  // namespace
 
 Finding CheckBase(const Machine& machine, const Vector& target) {
@@ -61,8 +75,9 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
   const int steps =
       static_cast<int>(std::clamp(1 / scale.frequency, 0.05, 0.25) / timestep);
   const auto ours = MakeModelPlant(machine.system, false);
-  const auto theirs = MakeMujocoPlant(*machine.scene, timestep,
-                                      {.limits = false, .friction = false});
+  const auto theirs =
+      MakeMujocoPlant(*machine.scene, timestep,
+                      {.limits = false, .friction = false, .wind = false});
   const auto energy = [&](const Vector& v) {
     return v.dot(Times(model.inertia, v));
   };
@@ -120,7 +135,15 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
           scrub,
       "system.base",
       Check::kScene};
-  if (difference <= kClose) return finding;
+  if (difference <= kClose) {
+    if (machine.scene->HasWind()) {
+      finding.verdict = Verdict::kWarn;
+      finding.message =
+          "the model leaves out the scene's wind, which pushes on the machine "
+          "at its target";
+    }
+    return finding;
+  }
   finding.Fail(
       fmt::format("near the target the file moves {} otherwise than the model, "
                   "in which {}{}",
@@ -128,10 +151,7 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
                       ? "quite"
                       : fmt::format("{:.0f} %", 100 * difference),
                   Describe(base), met.empty() ? "" : ", and it meets " + met),
-      base.on_floor() ? "see that only the wheels or the pivot touch the "
-                        "floor, and that they collide with it and grip"
-                      : "choose a target that is clear of the floor, or "
-                        "another system.base");
+      AdviceOnBase(*machine.scene, !met.empty()));
   if (difference <= kUsable) finding.verdict = Verdict::kWarn;
   return finding;
 }

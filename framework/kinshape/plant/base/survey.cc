@@ -7,6 +7,7 @@
 #include <Eigen/Geometry>
 #include <fmt/format.h>
 
+#include "kinshape/model/locking.h"
 #include "kinshape/plant/geometry.h"
 #include "kinshape/support/text.h"
 
@@ -128,7 +129,7 @@ std::optional<double> FindFloor(const mjModel* model, const mjData* data,
   std::optional<double> floor;
   for (int geom = 0; geom < model->ngeom; ++geom) {
     const Eigen::Matrix3d axes = AxesAt(data->geom_xmat, geom);
-    if (model->body_weldid[model->geom_bodyid[geom]] != 0 ||
+    if (MovingBodyOf(model, model->geom_bodyid[geom]) != 0 ||
         !Collides(model, geom) || axes(2, 2) < std::cos(kAskew))
       continue;
     const Point center = PointAt(data->geom_xpos, geom);
@@ -146,10 +147,12 @@ std::optional<double> FindFloor(const mjModel* model, const mjData* data,
 
 class Surveyor {
  public:
-  Surveyor(const mjModel* model, const BaseChoice& choice, bool unstated)
+  Surveyor(const mjModel* model, const BaseChoice& choice,
+           const std::vector<JointLock>& locked, bool unstated)
       : model_(model),
         data_(MakeData(model)),
         choice_(choice),
+        locked_(locked),
         unstated_(unstated) {
     mj_kinematics(model_, data_.get());
     mj_comPos(model_, data_.get());
@@ -204,9 +207,15 @@ class Surveyor {
       if (model_->body_rootid[model_->jnt_bodyid[joint]] != root) root = 0;
     }
     if (floats_ && root == 0) {
-      throw InputError(
+      const bool tied = model_->ntendon + model_->neq > 0;
+      throw InputError(fmt::format(
           "it has a body with a free joint beside another that moves, and only "
-          "one machine can be controlled; remove the loose body");
+          "one machine can be controlled; to keep a load, put it inside the "
+          "<body> that carries it, without its free joint{}",
+          tied
+              ? " and its tendon or equality. A taut cable is then two crossed "
+                "hinges at the cable's upper end, or one hinge in a plane"
+              : ", and otherwise remove the loose body"));
     }
     if (root == 0 || (!floats_ && model_->body_jntnum[root] > 0)) return;
     base_.body = root;
@@ -218,7 +227,7 @@ class Surveyor {
   double FixedMass() const {
     double mass = 0;
     for (int body = 1; body < model_->nbody; ++body)
-      mass += model_->body_weldid[body] == 0 ? model_->body_mass[body] : 0;
+      mass += MovingBodyOf(model_, body) == 0 ? model_->body_mass[body] : 0;
     return mass;
   }
 
@@ -288,9 +297,9 @@ class Surveyor {
     throw InputError(
         "system.locked",
         fmt::format("{} rolls on two wheels, but joints between it and the "
-                    "wheels would move the axle; hold them with --set "
-                    "'system.locked=[{}]', or give each a position there",
-                    base_.label, Join(legs)) +
+                    "wheels would move the axle; hold them with {}, or give "
+                    "each a position there",
+                    base_.label, LockOption(locked_, legs)) +
             (floats_ ? ""
                      : ". If it is bolted down, set system.base to fixed"));
   }
@@ -388,6 +397,7 @@ class Surveyor {
   const mjModel* model_;
   DataPointer data_;
   const BaseChoice& choice_;
+  const std::vector<JointLock>& locked_;
   bool unstated_;
   bool floats_ = false;
   std::vector<Rotor> rotors_;
@@ -399,9 +409,14 @@ class Surveyor {
 
 }  // namespace
 
-BaseSurvey SurveyBase(const mjModel* model, const BaseChoice& choice,
-                      bool unstated) {
-  return Surveyor(model, choice, unstated).Survey();
+BaseSurvey SurveyBase(mjModel* model, const BaseChoice& choice,
+                      const std::vector<JointLock>& locked, bool unstated) {
+  // The compiler's sums count the stand-in masses of massless links.
+  std::copy_n(model->body_mass, model->nbody, model->body_subtreemass);
+  for (auto body = model->nbody - 1; body > 0; --body)
+    model->body_subtreemass[model->body_parentid[body]] +=
+        model->body_subtreemass[body];
+  return Surveyor(model, choice, locked, unstated).Survey();
 }
 
 }  // namespace kinshape

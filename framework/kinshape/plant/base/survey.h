@@ -15,8 +15,9 @@ struct BaseSurvey {
 
 // Throws InputError, with what to set, if that is unclear or if the model does
 // not suit `choice`. A file is `unstated` if it does not say whether its root
-// is bolted down, as most URDFs do not.
-BaseSurvey SurveyBase(const mjModel* model, const BaseChoice& choice,
-                      bool unstated);
+// is bolted down, as most URDFs do not. The joints in `locked` are
+// already gone from `model`, whose subtree masses are brought up to date.
+BaseSurvey SurveyBase(mjModel* model, const BaseChoice& choice,
+                      const std::vector<JointLock>& locked, bool unstated);
 
 }  // namespace kinshape

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/plant/geometry.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -26,17 +27,6 @@ struct Displacement {
     mju_axisAngle2Quat(quaternion.data(), axis, travel);
     mju_rotVecQuat(turned.data(), anchor, quaternion.data());
     mju_sub3(shift.data(), anchor, turned.data());
-  }
-
-  // Yaw is taken off first, so that the other two are right at any pitch.
-  std::vector<double> RollPitchYaw() const {
-    std::array<mjtNum, 9> r{};
-    mju_quat2Mat(r.data(), quaternion.data());
-    const double yaw = std::atan2(r[3], r[0]);
-    const double c = std::cos(yaw);
-    const double s = std::sin(yaw);
-    return {std::atan2(s * r[2] - c * r[5], c * r[4] - s * r[1]),
-            std::atan2(-r[6], c * r[0] + s * r[3]), yaw};
   }
 
   std::vector<double> shift{0, 0, 0};
@@ -85,7 +75,7 @@ void LockInUrdf(xml::Element* joint, const Displacement& moved) {
   xml::ChildOrNew(second, "parent")->SetAttribute("link", between.c_str());
   xml::SetNumbers(xml::ChildOrNew(second, "origin"), "xyz", moved.shift);
   xml::SetNumbers(xml::ChildOrNew(second, "origin"), "rpy",
-                  moved.RollPitchYaw());
+                  RollPitchYaw(moved.quaternion.data()));
 }
 
 // All that the joint moved goes into a body of its own, which keeps the name.

@@ -269,7 +269,7 @@ void RefuseMeshInertia(SceneFiles& files, const mjModel* model) {
     const auto changes = [&](const mjtNum* before, const mjtNum* after) {
       return std::abs(*after - *before) > 1e-9 * *before;
     };
-    if (model->body_weldid[body] == 0 ||
+    if (MovingBodyOf(model, body) == 0 ||
         !(changes(model->body_mass + body, scaled->body_mass + body) ||
           (fits_boxes && changes(Row<3>(model->body_inertia, body),
                                  Row<3>(scaled->body_inertia, body)))))
@@ -283,6 +283,14 @@ void RefuseMeshInertia(SceneFiles& files, const mjModel* model) {
 
 CompiledScene LoadCompiled(const std::string& path) {
   const auto held = MemoryFile::Find(path);
+  std::error_code unknown;
+  if (const auto size = std::filesystem::file_size(path, unknown);
+      !held && !unknown && size > kMaxBinaryModelBytes) {
+    throw InputError(
+        fmt::format("it is larger than the limit of {} MiB; check that it is "
+                    "the right file",
+                    kMaxBinaryModelBytes >> 20));
+  }
   const std::string bytes =
       held ? held->bytes : ReadBytes(path, kMaxBinaryModelBytes);
   CompiledScene scene{LoadBinary(bytes)};
@@ -318,6 +326,7 @@ CompiledScene CompileFiles(const SceneSource& source, const Mount& mount,
   if (files.urdf()) {
     const std::filesystem::path path = source.path;
     SurveyUrdf(files.main(), path, scene.warnings);
+    AdaptUrdfOrigins(files.main());
     scene.urdf = AdaptUrdfJoints(files.main(), scene.warnings);
     if (!mount.empty()) MountUrdf(mount, files.main());
     inertias.emplace(files.main(), scene.warnings);
@@ -396,14 +405,16 @@ CompiledScene CompileScene(const SceneSource& source) {
   CompiledScene scene = CompileMounted(source, {});
   if (!source.base) return scene;
   const bool unstated = scene.urdf && !scene.urdf->joins_world;
-  BaseSurvey survey = SurveyBase(scene.model.get(), *source.base, unstated);
+  BaseSurvey survey =
+      SurveyBase(scene.model.get(), *source.base, source.locked, unstated);
   if (!survey.mount.empty()) {
     scene = CompileMounted(source, survey.mount);
     // A free joint that was added has changed the numbers of the others.
     if (survey.base.has_free_joint()) {
       BaseChoice found = *source.base;
       found.kind = Name(survey.base.kind);
-      survey.base = SurveyBase(scene.model.get(), found, unstated).base;
+      survey.base =
+          SurveyBase(scene.model.get(), found, source.locked, unstated).base;
     }
   }
   scene.base = survey.base;

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "kinshape/plant/caveat.h"
 #include "kinshape/plant/files/xml.h"
 #include "kinshape/sdk/system.h"
 
@@ -19,8 +20,10 @@ struct UrdfJoints {
   struct Drive {
     Interval effort;
     double speed = kInfinity;
-    std::string interface;              // Empty if it takes an effort.
-    std::vector<std::string> warnings;  // Shown only if the joint is driven.
+    std::string interface;  // Empty if it takes an effort.
+    // The `min` and `max` of ros2_control, by the name of their interface.
+    std::map<std::string, Interval> commands;
+    std::vector<Caveat> caveats;  // Shown only if the joint is driven.
   };
 
   std::vector<std::string> moving;  // In the file's order.
@@ -61,6 +64,9 @@ inline std::string LinkAt(const xml::Element* joint, const char* end) {
 // Refuses xacro and closed loops, and warns of what is left out.
 void SurveyUrdf(xml::Element* robot, const std::filesystem::path& file,
                 std::vector<std::string>& warnings);
+
+// Rewrites each quaternion of URDF 1.1 as roll, pitch and yaw.
+void AdaptUrdfOrigins(xml::Element* robot);
 
 UrdfJoints AdaptUrdfJoints(xml::Element* robot,
                            std::vector<std::string>& warnings);

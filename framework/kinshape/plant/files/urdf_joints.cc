@@ -45,10 +45,11 @@ UrdfJoints::Drive ReadDrive(const std::string& name,
   if (effort > 0) {
     drive.effort = {-effort, effort};
   } else {
-    drive.warnings.push_back(fmt::format(
-        "the driven joint '{}' has effort=\"{:g}\", which is taken as no "
-        "limit; actuators.limit sets one",
-        name, effort));
+    drive.caveats.push_back(
+        {fmt::format("the driven joint '{}' has effort=\"{:g}\", which is "
+                     "taken as no limit",
+                     name, effort),
+         Caveat::Remedy::kInputLimit, "actuators.limit sets one", name});
   }
   return drive;
 }
@@ -74,10 +75,13 @@ void MarkDriven(const std::string& name,
     joints.drives[name].interface = known;
     return;
   }
-  joints.drives[name].warnings.push_back(
-      fmt::format("the URDF commands '{}' by {}, and it is driven by a force "
-                  "here; actuators.drives can describe another drive",
-                  name, Join(interfaces)));
+  joints.drives[name].caveats.push_back(
+      {fmt::format("the URDF commands '{}' by {}, which is left out", name,
+                   Join(interfaces)),
+       Caveat::Remedy::kDrive,
+       "it is driven by a force here, unless actuators.drives describes "
+       "another drive",
+       name});
 }
 
 std::string TextOf(const xml::Element* element) {
@@ -103,11 +107,36 @@ void ReadTransmission(xml::Element* transmission, UrdfJoints& joints,
   }
 }
 
+// Returns NaN if the bound is no number.
 double CommandBound(xml::Element* command, const char* bound, double absent) {
-  xml::Element* parameter = xml::Named(xml::Children(command, "param"), bound);
+  const xml::Element* parameter =
+      xml::Named(xml::Children(command, "param"), bound);
   if (parameter == nullptr) return absent;
-  parameter->SetAttribute(bound, TextOf(parameter).c_str());
-  return xml::Number(parameter, bound).value_or(absent);
+  const std::string text = PlainSigns(TextOf(parameter));
+  if (text.empty()) return absent;
+  return ParseNumber(text.substr(text[0] == '+' ? 1 : 0)).value_or(kNaN);
+}
+
+bool LimitsAreOn(const xml::Element* element) {
+  return Lowercase(xml::Attribute(element->FirstChildElement("limits"),
+                                  "enable")) != "false";
+}
+
+void ReadCommandRange(xml::Element* command, UrdfJoints::Drive& drive) {
+  const std::string interface = xml::Attribute(command, "name");
+  const Interval range{CommandBound(command, "min", -kInfinity),
+                       CommandBound(command, "max", kInfinity)};
+  if (!(range.lower < range.upper)) {
+    drive.caveats.push_back(
+        {fmt::format("line {}: the min and max of the {} interface are left "
+                     "out; make them numbers, with min below max",
+                     command->GetLineNum(), interface)});
+    return;
+  }
+  Intersect(interface == "effort" ? drive.effort : drive.commands[interface],
+            range);
+  if (interface == "velocity")
+    drive.speed = std::min(drive.speed, std::max(-range.lower, range.upper));
 }
 
 void ReadRos2Control(xml::Element* block, UrdfJoints& joints,
@@ -117,11 +146,9 @@ void ReadRos2Control(xml::Element* block, UrdfJoints& joints,
     std::vector<std::string> interfaces;
     for (xml::Element* command : xml::Children(joint, "command_interface")) {
       interfaces.push_back(xml::Attribute(command, "name"));
-      if (interfaces.back() == "effort" && joints.drives.contains(name)) {
-        Intersect(joints.drives[name].effort,
-                  {CommandBound(command, "min", -kInfinity),
-                   CommandBound(command, "max", kInfinity)});
-      }
+      if (joints.drives.contains(name) && LimitsAreOn(joint) &&
+          LimitsAreOn(command))
+        ReadCommandRange(command, joints.drives[name]);
     }
     if (!interfaces.empty()) MarkDriven(name, interfaces, joints, warnings);
   }

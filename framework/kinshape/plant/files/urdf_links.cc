@@ -1,8 +1,11 @@
-// Adapts the visual and collision shapes of a URDF's links.
+// Adapts the frames, and the visual and collision shapes, of a URDF's links.
+#include <algorithm>
+#include <cmath>
+
 #include <fmt/format.h>
 
 #include "kinshape/plant/files/urdf.h"
-#include "kinshape/plant/mujoco_api.h"
+#include "kinshape/plant/geometry.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -37,6 +40,24 @@ bool GivesMass(const xml::Element* shape) {
 }
 
 }  // namespace
+
+void AdaptUrdfOrigins(xml::Element* robot) {
+  for (xml::Element* origin : xml::Descendants(robot, "origin")) {
+    std::vector<double> quaternion = xml::Numbers(origin, "quat_xyzw", 4);
+    if (quaternion.empty()) continue;
+    std::rotate(quaternion.begin(), quaternion.begin() + 3, quaternion.end());
+    const double length = mju_normalize4(quaternion.data());
+    if (origin->Attribute("rpy") != nullptr ||
+        !(length > 1e-6 && std::isfinite(length))) {
+      throw InputError(
+          fmt::format("line {}: an <origin> takes either rpy or a quat_xyzw of "
+                      "unit length; correct the file there",
+                      origin->GetLineNum()));
+    }
+    origin->DeleteAttribute("quat_xyzw");
+    xml::SetNumbers(origin, "rpy", RollPitchYaw(quaternion.data()));
+  }
+}
 
 void AdaptUrdfLinks(xml::Element* robot, const std::filesystem::path& folder,
                     std::vector<std::string>& warnings) {

@@ -100,12 +100,24 @@ bool IsAccountedFor(std::string_view parent, std::string_view name) {
   return true;
 }
 
+// Whether an attribute is read, or is on an element that holds no number of the
+// machine.
+bool IsKnownAttribute(std::string_view element, std::string_view name) {
+  if (element == "origin") return IsOneOf(name, {"xyz", "rpy", "quat_xyzw"});
+  if (element == "inertia")
+    return IsOneOf(name, {"ixx", "iyy", "izz", "ixy", "ixz", "iyz"});
+  if (element == "mass") return name == "value";
+  if (element == "axis") return name == "xyz";
+  if (element == "dynamics") return IsOneOf(name, {"damping", "friction"});
+  if (element == "limit")
+    return IsOneOf(name, {"lower", "upper", "effort", "velocity"});
+  return element != "inertial";
+}
+
 void FindLeftOut(xml::Element* element, std::set<std::string>& left_out) {
   const std::string parent = element->Name();
   for (const std::string& name : xml::AttributeNames(element)) {
-    if ((parent == "dynamics" && !IsOneOf(name, {"damping", "friction"})) ||
-        (parent == "limit" &&
-         !IsOneOf(name, {"lower", "upper", "effort", "velocity"})))
+    if (!IsKnownAttribute(parent, name))
       left_out.insert(fmt::format("{} of <{}>", name, parent));
   }
   for (xml::Element* child : xml::Children(element)) {

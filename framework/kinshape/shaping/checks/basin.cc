@@ -17,23 +17,33 @@
 namespace kinshape {
 namespace {
 
-bool LimitsInputs(const Limits& limits) {
-  return AnyBounded(limits.inputs) || !limits.drives.empty();
-}
-
 // A direction is a vector of z, the offsets of the free joints, and v.
 class Rays {
  public:
-  Rays(const ShapingLaw& law, Limits limits, Obstacles obstacles = nullptr)
+  // These rays end only at a ridge of Vd or the edge of the domain.
+  explicit Rays(const ShapingLaw& law)
       : law_(law),
-        limits_(std::move(limits)),
-        obstacles_(std::move(obstacles)),
         n_(law.system().info().joints()),
         m_(law.system().info().input_count()),
         free_(Selection(law.system().info().FreeJoints(), n_)),
         controller_(law.MakeController()),
         evaluator_(law.solution().MakeEvaluator()),
         point_(n_, m_) {}
+
+  Rays(const ShapingLaw& law, const Limits& limits, const Obstacles& obstacles)
+      : Rays(law) {
+    limits_ = limits;
+    obstacles_ = obstacles;
+    limits_outputs_ = std::ranges::any_of(
+        law.system().info().outputs,
+        [](const Output& output) { return output.minimum > -kInfinity; });
+  }
+
+  // Whether a limit depends on more than q.
+  bool LimitsMotion() const {
+    return AnyBounded(limits_.inputs) || !limits_.drives.empty() ||
+           AnyBounded(limits_.speeds) || limits_outputs_;
+  }
 
   // Returns the map from unit vectors to directions on which Hd is near 1/2.
   Eigen::MatrixXd Whitening() {
@@ -53,12 +63,26 @@ class Rays {
     return whitening;
   }
 
-  // Returns d(q, -u)/d(direction) at the target.
+  // Returns the derivatives by the direction, at the target, of q and -u, and
+  // of the speeds and the outputs if those have limits.
   Eigen::MatrixXd Gradients() {
     evaluator_->Evaluate(law_.target(), point_);
-    Eigen::MatrixXd gradients(n_ + m_, 2 * n_);
-    gradients << Eigen::MatrixXd::Identity(n_, gradients.cols()),
-        MeasuredGain(law_);
+    const Eigen::MatrixXd state = Eigen::MatrixXd::Identity(2 * n_, 2 * n_);
+    const Eigen::MatrixXd gain = MeasuredGain(law_);
+    const Vector holding =
+        Linearization(law_.system(), law_.target()).holding_input;
+    const Eigen::MatrixXd outputs = Jacobian(
+        [&](const Eigen::VectorXd& x) {
+          return OutputMargins(law_.system(), law_.target() + x.head(n_),
+                               x.tail(n_), holding - Times(gain, x));
+        },
+        Eigen::VectorXd::Zero(2 * n_), Eigen::VectorXd::Constant(2 * n_, 1e-5));
+    const int speeds = AnyBounded(limits_.speeds) ? n_ : 0;
+    Eigen::MatrixXd gradients(n_ + m_ + speeds + outputs.rows(), 2 * n_);
+    gradients.topRows(n_) = state.topRows(n_);
+    gradients.middleRows(n_, m_) = gain;
+    gradients.middleRows(n_ + m_, speeds) = state.bottomRows(speeds);
+    gradients.bottomRows(outputs.rows()) = outputs;
     gradients.leftCols(n_) =
         Times(gradients.leftCols(n_), InvertBounded(ToRay()));
     return gradients;
@@ -146,7 +170,7 @@ class Rays {
     if (!Locate(distance * direction.head(n_), sample)) return sample;
     const Vector v = distance * direction.tail(n_);
     Control control;
-    if (v.isZero(0) && !LimitsInputs(limits_)) {
+    if (v.isZero(0) && !LimitsMotion()) {
       // Only Vd is needed here, and the law would integrate the curve again.
       control.u.setZero(m_);
       control.shaped_energy =
@@ -161,6 +185,13 @@ class Rays {
       sample.obstacle = "an input limit";
     } else if (!IsWithin(limits_.joints, sample.q)) {
       sample.obstacle = "a joint limit";
+    } else if (!IsWithin(limits_.speeds, v)) {
+      sample.obstacle = "a speed limit";
+    } else if (limits_outputs_ &&
+               !(OutputMargins(law_.system(), sample.q, v, control.u).array() >=
+                 0)
+                    .all()) {
+      sample.obstacle = "the minimum of an output";
     } else if (IsBlocked(from.q, sample.q)) {
       sample.obstacle = last_obstacle_.c_str();
     } else {
@@ -231,6 +262,7 @@ class Rays {
 
   const ShapingLaw& law_;
   Limits limits_;
+  bool limits_outputs_ = false;
   Obstacles obstacles_;
   std::string last_obstacle_;  // The obstacle that was met last.
   int n_;
@@ -293,7 +325,7 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
       rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);
   for (int search = 0; search < searches; ++search) {
     LowerLevel(rays, whitening.leftCols(n), search, basin);
-    if (LimitsInputs(limits)) LowerLevel(rays, whitening, search, basin);
+    if (rays.LimitsMotion()) LowerLevel(rays, whitening, search, basin);
   }
   basin.level *= kSafety;
   return basin;
@@ -303,8 +335,7 @@ std::function<bool(const Vector&, const Vector&)> BasinTest(
     const ShapingLaw& law, const Basin& basin) {
   return
       [level = basin.level, controller = std::shared_ptr(law.MakeController()),
-       rays = std::make_shared<Rays>(law, Limits())](const Vector& q,
-                                                     const Vector& v) {
+       rays = std::make_shared<Rays>(law)](const Vector& q, const Vector& v) {
         Control control;
         if (!controller->Evaluate(q, v, control) ||
             !(control.shaped_energy < level))

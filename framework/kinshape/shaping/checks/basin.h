@@ -13,8 +13,9 @@ namespace kinshape {
 
 // An estimate of the region of attraction. Hd never rises, so a start in the
 // part of {Hd < level} that surrounds the target stays there. The level is the
-// largest found at which that part keeps inside the domain and the limits and
-// holds no other equilibrium. It is sampled along rays, so it is no proof.
+// largest found at which that part keeps inside the domain and the limits,
+// which include those of speeds and the minima of outputs, and holds no other
+// equilibrium. It is sampled along rays, so it is no proof.
 struct Basin {
   double level = 0;
   std::string limited_by;

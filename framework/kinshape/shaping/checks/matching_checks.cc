@@ -81,8 +81,10 @@ struct LargestError {
 };
 
 // The mismatch between the solver's gradients and differences of its values.
+// A part of Vd that is under `negligible` may be nothing but rounding.
 double GradientError(const ShapingLaw& law, Evaluator& evaluator,
-                     const Vector& q, const Vector& direction, double step) {
+                     const Vector& q, const Vector& direction, double step,
+                     double negligible) {
   const int n = static_cast<int>(q.size());
   const int m = law.system().info().input_count();
   const int entries = law.answer().arrow() ? 1 : n * n;
@@ -119,7 +121,7 @@ double GradientError(const ShapingLaw& law, Evaluator& evaluator,
        inertia_error.norm() / inertia_size,
        std::abs(measured[m] - point.potential_gradient.dot(direction)) /
            (std::abs(point.potential) +
-            point.potential_gradient.cwiseAbs().dot(size) + 1e-300)});
+            point.potential_gradient.cwiseAbs().dot(size) + negligible)});
 }
 
 // Returns the distance of Md from singular: s, or the least eigenvalue of Md
@@ -192,12 +194,18 @@ std::vector<Finding> CheckMatching(const ShapingLaw& law,
                                        : Vector::Constant(n, kNaN);
     kinetic.Update(Times(undriven, of_motion).norm(),
                    of_motion.norm() + static_force, q);
+    // The solver's part of Vd is a difference of terms as large as these, and
+    // is zero but for rounding if V is linear.
+    const double negligible =
+        1e-6 * (std::abs(terms.potential) +
+                terms.potential_gradient.norm() * direction.norm() +
+                std::abs(rest.shaped_energy));
     // Steep places need a shorter step. A wrong gradient is wrong at every
     // step.
     double mismatch = kInfinity;
     for (double step = 2e-4; step > 1e-8 && !(mismatch < 1e-6); step /= 10) {
-      mismatch = std::min(mismatch,
-                          GradientError(law, *evaluator, q, direction, step));
+      mismatch = std::min(mismatch, GradientError(law, *evaluator, q, direction,
+                                                  step, negligible));
     }
     gradients.Update(mismatch, 1, q);
   }

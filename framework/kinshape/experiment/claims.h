@@ -1,0 +1,15 @@
+// Keeps the rows of `check` from contradicting one another.
+#pragma once
+
+#include <vector>
+
+#include "kinshape/experiment/experiment.h"
+
+namespace kinshape {
+
+// Each row is computed under assumptions of its own. This turns into a warning
+// every row whose assumptions another row or the scenario denies.
+std::vector<Finding> QualifyClaims(const Experiment& experiment,
+                                   std::vector<Finding> findings);
+
+}  // namespace kinshape
