@@ -197,7 +197,7 @@ TEST(FitProgram, SaysWhenTheFitIsPoorAndNeverOverwritesAnInput) {
     const Outcome refused = box.Shell(
         fmt::format("kinshape fit rig.yaml log.csv --force --out {}", out));
     EXPECT_EQ(refused.status, 2);
-    EXPECT_THAT(refused.err, HasSubstr("is an input of this fit"));
+    EXPECT_THAT(refused.err, HasSubstr("is an input of this command"));
   }
   EXPECT_THAT(
       box.Shell("kinshape fit rig.yaml log.csv --out a.yaml --set fit.hold=mas")

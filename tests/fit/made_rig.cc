@@ -134,7 +134,8 @@ fit::FittedScenario FitText(const Sandbox& box, const std::string& scenario,
   box.Write("log.csv", log);
   Workbench workbench(ShippedPlugins());
   return fit::FitScenario(document, {box.Path("log.csv")},
-                          box.Path("out/out.yaml"), true, {1}, workbench);
+                          box.Path("out/out.yaml"),
+                          OutputFiles(/*overwrite=*/true), {1}, workbench);
 }
 
 const fit::Estimate& EstimateNamed(const fit::FittedScenario& fitted,

@@ -102,7 +102,41 @@ saved 2)");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(box().Read("ball_beam-saved-2.yaml"),
               ::testing::AllOf(HasSubstr("L: 2"), HasSubstr("P: 8"),
-                               HasSubstr("kv: [4]")));
+                               HasSubstr("kv: [\"P / 2\"]")));
+}
+
+TEST_F(Graphics, ASavedScenarioGivesTheSameRunAfterItIsMoved) {
+  AmongInputs(box(), R"(printf 'time,rail\n0,0\n1,0.05\n' > route.csv
+      echo '{constants: {z: 0.04, lean: z / 2}, system: {plugin: scene}, scene: position_cart.urdf,
+             controller: {law: lqr, weights: {input: [1e5]}, path: route.csv},
+             initial: {q: [0, lean]}, simulation: {duration: 1}}' > servo.yaml)");
+  ASSERT_EQ(Drive("servo.yaml", "saved 1").status, 0);
+  const Outcome outcome = box().Shell(R"(set -e
+      kinshape run servo.yaml --set constants.z=0.01 --out asked
+      mkdir far; mv servo-saved-1.yaml position_cart.urdf route.csv far
+      kinshape run far/servo-saved-1.yaml --set constants.z=0.01 --out saved
+      cmp asked/log.csv saved/log.csv)");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+}
+
+TEST_F(Graphics, AFolderHoldsTheTextureThatAPictureMayNotReplace) {
+  const std::string render = "kinshape render --time 0 --width 64 --height 48 ";
+  ASSERT_EQ(AmongInputs(box(), "set -e; " + render + R"(rest.yaml --out skin.png
+      sed -i 's|<worldbody>|<asset><texture name="t" type="2d" file="skin.png"/></asset>&|' cart.xml
+      echo '{system: {plugin: scene}, scene: cart.xml, simulation: {duration: 0.1}}' > cart.yaml
+      kinshape run cart.yaml --out ran)")
+                .status,
+            0);
+  EXPECT_THAT(box().Shell(render + "cart.yaml --out skin.png --force").err,
+              HasSubstr("is an input"));
+  EXPECT_THAT(
+      box().Shell("kinshape view ran/scenario.yaml --out ran --force").err,
+      HasSubstr("is an input"));
+  EXPECT_EQ(
+      box()
+          .Shell("rm cart.xml skin.png; " + render + "ran --out new/a.png")
+          .status,
+      0);
 }
 
 TEST_F(Graphics, AWindowAndAPictureNameAFallback) {

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 from fractions import Fraction
 from pathlib import Path
 
@@ -136,3 +137,31 @@ def test_a_study_finds_the_scene_that_was_loaded(monkeypatch):
     scene.write_text(text.replace('mass="0.3"', 'mass="0.4"'))
     with pytest.raises(kinshape.InputError, match="has changed"):
         experiment.sweep({"initial.q.1": [0.1]})
+    with pytest.raises(kinshape.InputError, match="has changed"):
+        experiment.run(out=scene.with_name("run"))
+
+
+def test_what_is_written_keeps_its_formulas_and_spares_its_inputs(source, program, monkeypatch):
+    shutil.copy(source / "tests/inputs/cart.xml", ".")
+    Path("cart.yaml").write_text(
+        "{constants: {z: 0.2, lean: z / 2}, system: {plugin: scene}, scene: cart.xml,"
+        " controller: {law: lqr}, initial: {q: [0, lean]}, simulation: {duration: 1},"
+        " tune: {minimize: peak_error, evaluations: 8}}"
+    )
+    loaded = kinshape.load("cart.yaml")
+    tuned = loaded.tune().experiment
+    Path("below").mkdir()
+    with monkeypatch.context() as elsewhere:
+        elsewhere.chdir("below")
+        for experiment in (loaded, tuned):
+            for file in ("../cart.yaml", "../cart.xml"):
+                with pytest.raises(kinshape.InputError, match="is an input"):
+                    experiment.save(file, force=True)
+    tuned.save("tuned.yaml")
+    assert 'lean: "z / 2"' in Path("tuned.yaml").read_text()
+
+    wanted = loaded.replace({"constants.z": 0.1}).run().summary["final_error"]
+    pickle.loads(pickle.dumps(loaded)).run(out="run")
+    Path("cart.xml").unlink()
+    Path("run").rename("below/moved")
+    assert program("run", "below/moved", "--set=constants.z=0.1")["final_error"] == wanted

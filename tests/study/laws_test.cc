@@ -46,7 +46,7 @@ TEST(Fallback, IsNamedInEveryFileThatComesOfIt) {
       kinshape export out/run --out out/c; rm out/c/*_test.c
       kinshape tune out/run --set 'tune={minimize: settling_time, evaluations: 4}' --out out/tuned.yaml
       kinshape sweep out/run --set 'sweep.vary={initial.q.1: {values: [0.1]}}' --out out/sweep
-      rm out/sweep/provenance.json)");
+      rm -r out/sweep/provenance.json out/*/inputs)");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_EQ(sandbox
                 .Shell("grep -rLE 'a fallback from|fallback_(from: "

@@ -221,6 +221,53 @@ TEST(Sweep, TakesListedDrawsTogether) {
   EXPECT_THROW(with_samples("sweep.samples=3"), InputError);
 }
 
+TEST(Sweep, JudgesAllStartsByOneBand) {
+  Workbench workbench(ShippedPlugins());
+  const auto band_of = [&](const std::string& vary) {
+    return Sweep(
+               MakeDocument(InputFile("limited_cart"), {"sweep.vary=" + vary}),
+               workbench)
+        .Scenario(0);
+  };
+  const std::string key = "simulation.settling_band";
+  EXPECT_EQ(band_of("{initial.q.1: {values: [0.001, 2 * pi - 0.3]}}")
+                .Find(key)
+                ->Inline(),
+            "[0.006, 0.006]");
+  EXPECT_EQ(
+      band_of("{initial.q.0: {linspace: [0, 200, 3]}}").Find(key)->Inline(),
+      "[4, 0.1]");
+  EXPECT_EQ(band_of("{plant.constants.M: {values: [1, 2]}}").Find(key),
+            nullptr);
+}
+
+// A run six times as long shows which starts do converge.
+TEST(Sweep, TellsRunsThatAreStillConvergingFromTheOthers) {
+  const Sandbox sandbox;
+  const auto column = [&](const std::string& name, int seconds) {
+    AmongInputs(
+        sandbox,
+        fmt::format("kinshape sweep limited_cart.yaml --out out --force --set "
+                    "controller.law=lqr --set simulation.duration={} --set "
+                    "'sweep.vary={{initial.q.1: {{values: [0.001, 0.6, 1.5]}}, "
+                    "actuators.gain: {{values: [1, 0]}}, "
+                    "plant.viscous_friction.1: {{values: [0.002]}}}}'",
+                    seconds));
+    std::istringstream stream(sandbox.Read("out/runs.csv"));
+    std::string cells;
+    for (CsvReader reader(stream, "runs.csv"); reader.Next();)
+      cells += reader.Text(reader.Column(name));
+    return cells;
+  };
+  EXPECT_EQ(column("settled", 12), "101000");
+  EXPECT_EQ(column("settled", 2), "100000");
+  EXPECT_EQ(column("converging", 2), "001000");
+  ASSERT_EQ(sandbox.Shell("kinshape report out").status, 0);
+  EXPECT_THAT(sandbox.Read("out/report-share-map.svg"),
+              ::testing::AllOf(HasSubstr(">yes<"), HasSubstr(">no<"),
+                               HasSubstr(">still converging<")));
+}
+
 TEST(Sweep, NamesMistakes) {
   const Sandbox sandbox;
   sandbox.Write("sweep.yaml", kSweep);

@@ -5,8 +5,10 @@
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
+#include "kinshape/scenario/constants.h"
 #include "kinshape/study/sweep.h"
 #include "kinshape/support/interrupt.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::cli {
@@ -19,6 +21,11 @@ Document LoadScenario(const Options& options, Workbench& workbench) {
   Document document = OpenScenario(options.arguments.at(0));
   for (const std::string& assignment : options.overrides)
     document.Override(assignment);
+  for (const std::string& assignment : options.overrides) {
+    const std::string key = Trim(assignment.substr(0, assignment.find('=')));
+    if (const std::string why = WhyConstantIsIdle(document, key); !why.empty())
+      document.Fail(key, why);
+  }
   workbench.SetParallelOptions({options.jobs});
   if (!options.row) return document;
   const Sweep sweep =
@@ -56,26 +63,44 @@ void WarnOfRun(const Experiment& experiment, const Summary& summary) {
   Warn(SkippedBounds(summary, experiment.scenario.expect));
 }
 
-void RequireNewOutFile(const Options& options) {
+OutputFiles OutputsOf(const Options& options, const Workbench& workbench) {
+  OutputFiles outputs(options.force);
+  outputs.Protect(Mapped(options.arguments, ScenarioFile));
+  outputs.Protect(options.logs);
+  outputs.Protect(Mapped(workbench.registry().plugins(), &LoadedPlugin::file));
+  return outputs;
+}
+
+void ProtectInputs(const Document& document, Workbench& workbench,
+                   OutputFiles& outputs) {
+  outputs.Protect(InputsOf(workbench.Load(document)));
+}
+
+OutputFiles OutFileOf(const Options& options, const Workbench& workbench) {
   if (options.out.empty())
     throw InputError(options.command + " needs --out FILE, the file to write");
-  if (std::filesystem::is_directory(options.out))
-    throw InputError(options.out.string() +
-                     " is a folder; --out names a file here");
-  if (!options.force && std::filesystem::is_regular_file(options.out)) {
-    throw InputError(
-        options.out.string() +
-        " exists; choose another --out, or add --force to overwrite it");
+  OutputFiles outputs = OutputsOf(options, workbench);
+  outputs.Require(options.out);
+  return outputs;
+}
+
+OutputFiles ResultFolderOf(const Options& options, const Workbench& workbench,
+                           bool resumes) {
+  OutputFiles outputs = OutputsOf(options, workbench);
+  if (options.out.empty() || resumes) {
+    RequireWritableFolder(options.out.empty() ? "runs" : options.out);
+  } else {
+    ClearResultFolder(options.out, outputs);
   }
-  if (options.out.has_parent_path())
-    std::filesystem::create_directories(options.out.parent_path());
+  return outputs;
 }
 
 Summary RecordRun(const Experiment& experiment,
-                  const std::filesystem::path& folder, bool overwrite) {
+                  const std::filesystem::path& folder,
+                  const OutputFiles& outputs) {
   const Stepping& stepping = experiment.scenario.simulation;
   Simulation simulation(experiment);
-  RunRecorder recorder(experiment, folder, overwrite);
+  RunRecorder recorder(experiment, folder, outputs);
   Progress bar("steps", stepping.Steps(stepping.duration));
   const Sample& sample = simulation.sample();
   std::int64_t samples = 0;

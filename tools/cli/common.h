@@ -27,13 +27,25 @@ Experiment PrepareValid(const Document& document, Workbench& workbench);
 // Prints the warnings that the run added to its experiment's.
 void WarnOfRun(const Experiment& experiment, const Summary& summary);
 
-// Throws InputError if `options.out` is missing, or exists without --force.
-// Makes the folder that it is to be written in.
-void RequireNewOutFile(const Options& options);
+// What the command may write. The files on its command line and the plugins
+// are protected. Those that its scenario names are protected by ProtectInputs.
+OutputFiles OutputsOf(const Options& options, const Workbench& workbench);
+void ProtectInputs(const Document& document, Workbench& workbench,
+                   OutputFiles& outputs);
+
+// The same, for a command that writes the one file --out. Throws InputError
+// unless that may and can be written.
+OutputFiles OutFileOf(const Options& options, const Workbench& workbench);
+
+// The same, for one that writes results into --out or into a new folder. Those
+// that are there are refused, unless the command `resumes` or has --force.
+OutputFiles ResultFolderOf(const Options& options, const Workbench& workbench,
+                           bool resumes = false);
 
 // Makes the run, with progress, and writes its folder. It stops at Ctrl-C.
 Summary RecordRun(const Experiment& experiment,
-                  const std::filesystem::path& folder, bool overwrite);
+                  const std::filesystem::path& folder,
+                  const OutputFiles& outputs);
 
 // Makes the runs that the folder lacks, with progress, and returns its summary.
 Json RecordSweep(const Sweep& sweep, const Workbench& workbench,

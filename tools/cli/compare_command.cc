@@ -54,13 +54,13 @@ void CopyKey(const std::string& path, const Document& from, Document& to) {
 // The first law that has weights or a swing-up passes them on to the others. A
 // shaping design that the scenario gives has no weights to share, so it runs
 // beside those that have.
-std::vector<Contender> PrepareContenders(const Options& options,
+std::vector<Contender> PrepareContenders(const std::vector<std::string>& laws,
+                                         Document document,
+                                         const Scenario& asked,
                                          Workbench& workbench) {
-  Document document = LoadScenario(options, workbench);
   const Registry& registry = workbench.registry();
-  const Scenario asked = workbench.Load(document).request;
   std::vector<Contender> contenders;
-  for (const std::string& law : LawsToCompare(options, registry, asked)) {
+  for (const std::string& law : laws) {
     if (law == kShapingLaw && asked.law == law &&
         (asked.solver.typed || !LeavesAllOpen(asked)))
       contenders.push_back({"given", Prepare(document, workbench)});
@@ -101,12 +101,13 @@ bool DropInvalid(std::vector<Contender>& contenders, bool sweeps) {
          }) == 0;
 }
 
-void RunEach(const Options& options, const std::filesystem::path& folder,
+void RunEach(OutputFiles outputs, const std::filesystem::path& folder,
              std::vector<Contender>& contenders, Json& json) {
   for (const Contender& contender : contenders)
-    PrepareResultFolder(folder / contender.name, options.force);
+    ClearResultFolder(folder / contender.name, outputs);
+  outputs.Commit();
   for (auto& [name, experiment, rows] : contenders) {
-    const Summary summary = RecordRun(experiment, folder / name, options.force);
+    const Summary summary = RecordRun(experiment, folder / name, outputs);
     json[name] = SummaryJson(experiment, summary);
     rows = {{"status", Name(summary.status), ""}};
     for (const Metric& metric : summary.figures)
@@ -115,9 +116,9 @@ void RunEach(const Options& options, const std::filesystem::path& folder,
 }
 
 // The same block and seed give every law the same runs.
-void SweepEach(const Options& options, const std::filesystem::path& folder,
-               Workbench& workbench, std::vector<Contender>& contenders,
-               Json& json) {
+void SweepEach(const Options& options, const OutputFiles& outputs,
+               const std::filesystem::path& folder, Workbench& workbench,
+               std::vector<Contender>& contenders, Json& json) {
   std::deque<Sweep> sweeps;
   for (const auto& [name, experiment, rows] : contenders) {
     Document document = experiment.document;
@@ -130,7 +131,7 @@ void SweepEach(const Options& options, const std::filesystem::path& folder,
   }
   std::deque<SweepFolder> folders;
   for (std::size_t i = 0; i < sweeps.size(); ++i)
-    folders.emplace_back(sweeps[i], folder / contenders[i].name, options.force);
+    folders.emplace_back(sweeps[i], folder / contenders[i].name, outputs);
   for (std::size_t i = 0; i < sweeps.size(); ++i) {
     const Json& summary = json[contenders[i].name] =
         RecordSweep(sweeps[i], workbench, folders[i], options.jobs);
@@ -175,10 +176,20 @@ void PrintComparison(const std::vector<Contender>& contenders,
 }  // namespace
 
 int CompareCommand(const Options& options, Workbench& workbench) {
-  std::vector<Contender> contenders = PrepareContenders(options, workbench);
-  const bool sweeps =
-      !contenders.empty() &&
-      contenders[0].experiment.document.Find("sweep") != nullptr;
+  OutputFiles outputs = ResultFolderOf(options, workbench, /*resumes=*/true);
+  const Document document = LoadScenario(options, workbench);
+  const Experiment loaded = workbench.Load(document);
+  outputs.Protect(InputsOf(loaded));
+  const bool sweeps = document.Find("sweep") != nullptr;
+  const std::vector<std::string> laws =
+      LawsToCompare(options, workbench.registry(), loaded.request);
+  // A copy only checks, so the results of a law that is left out stay.
+  for (OutputFiles checked = outputs; const std::string& law : laws) {
+    if (!options.out.empty() && (!sweeps || options.force))
+      ClearResultFolder(options.out / law, checked);
+  }
+  std::vector<Contender> contenders =
+      PrepareContenders(laws, document, loaded.request, workbench);
   const bool all_valid = DropInvalid(contenders, sweeps);
   for (const Contender& contender : contenders) {
     for (const std::string& alert : contender.experiment.Alerts())
@@ -188,8 +199,8 @@ int CompareCommand(const Options& options, Workbench& workbench) {
   const std::filesystem::path folder =
       options.out.empty() ? NewResultFolder(RunName(options)) : options.out;
   Json json{{"folder", folder.string()}};
-  sweeps ? SweepEach(options, folder, workbench, contenders, json)
-         : RunEach(options, folder, contenders, json);
+  sweeps ? SweepEach(options, outputs, folder, workbench, contenders, json)
+         : RunEach(outputs, folder, contenders, json);
   options.json ? PrintJson(json) : PrintComparison(contenders, folder);
   return all_valid && !Interrupted() ? kExitDone : kExitFailed;
 }

@@ -18,14 +18,35 @@ constexpr const char* kDesignHeading =
 # and any `correction` to have them designed again.
 )";
 
+// Erases the keys under `path` that have the value they would have unwritten.
+// What was found out, such as the drive that a URDF asks for, stays.
+void EraseDefaults(const std::string& path, const Document& defaults,
+                   Document& document) {
+  const auto text = [](const Node* node) {
+    return node != nullptr ? node->Inline() : "";
+  };
+  if (text(document.Find(path)) == text(defaults.Find(path)))
+    return document.Erase(path);
+  if (document.Find(path) == nullptr) return;
+  for (const std::string& key :
+       Mapped(document.Find(path)->children, &Node::key)) {
+    const std::string inner = fmt::format("{}.{}", path, key);
+    if (text(document.Find(inner)) == text(defaults.Find(inner)))
+      document.Erase(inner);
+  }
+}
+
 // Returns the scenario with comments, and without the rarely needed defaults.
-Document Annotate(const Experiment& experiment) {
-  Document document = WriteScenario(experiment.scenario);
+Document Annotate(const Experiment& experiment, const Registry& registry) {
+  Document document = FilledScenario(experiment);
+  const Document defaults = WriteScenario(
+      ReadScenario(experiment.document, registry, experiment.info()));
   for (const char* path :
        {"system.parameters", "solver.tabulate", "controller.schedule",
         "simulation.integrator", "simulation.tolerance", "plant", "actuators",
         "sensors", "pushes", "expect"}) {
-    if (experiment.document.Find(path) == nullptr) document.Erase(path);
+    if (experiment.document.Find(path) == nullptr)
+      EraseDefaults(path, defaults, document);
   }
   EraseRepeatedAssumptions(experiment.scenario, document);
   std::vector<std::string> joints;
@@ -133,16 +154,18 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
 }  // namespace
 
 int DesignCommand(const Options& options, Workbench& workbench) {
-  RequireNewOutFile(options);
+  OutputFiles outputs = OutFileOf(options, workbench);
   Document document = ModelScenario(options.arguments[0]);
   for (const std::string& assignment : options.overrides)
     document.Override(assignment);
+  ProtectInputs(document, workbench, outputs);
 
   MoveToEquilibrium(Prepare(document, workbench), document);
   Experiment experiment = PrepareOrSuggest(options, document, workbench);
   experiment.scenario =
       WithProgress("trying starts", [&] { return WithExampleRun(experiment); });
-  WriteScenarioFile(options.out, kDesignHeading, Annotate(experiment));
+  WriteScenarioFile(options.out, kDesignHeading,
+                    Annotate(experiment, workbench.registry()), outputs);
   PrintDesign(options, experiment);
   return kExitDone;
 }

@@ -67,7 +67,7 @@ std::map<std::string, std::string> FilledTemplate(const std::string& kind,
   return files;
 }
 
-void MakeProjectFolder(const std::filesystem::path& folder) {
+void RequireEmptyFolder(const std::filesystem::path& folder) {
   std::error_code error;
   if (std::filesystem::exists(folder, error) &&
       !(std::filesystem::is_directory(folder, error) &&
@@ -75,12 +75,6 @@ void MakeProjectFolder(const std::filesystem::path& folder) {
     throw InputError(folder.string() +
                      " exists, and `new` never overwrites; choose another "
                      "name, or another folder with --out");
-  }
-  std::filesystem::create_directories(folder, error);
-  if (error) {
-    throw InputError(
-        fmt::format("cannot make {}: {}; choose another folder with --out",
-                    folder.string(), error.message()));
   }
 }
 
@@ -98,12 +92,14 @@ int NewCommand(const Options& options, const Registry& registry) {
   const auto files = FilledTemplate(kind, name);
   const std::filesystem::path folder =
       options.out.empty() ? std::filesystem::path(name) : options.out;
-  MakeProjectFolder(folder);
+  RequireEmptyFolder(folder);
+  OutputFiles outputs(/*overwrite=*/false);
   std::vector<std::string> written;
   for (const auto& [file, text] : files) {
-    WriteAtomically(folder / file, text);
+    outputs.Add(folder / file, text);
     written.push_back(file);
   }
+  outputs.Commit();
 
   if (options.json) {
     PrintJson({{"kind", kind},

@@ -46,13 +46,15 @@ void PrintRunTable(const Experiment& experiment, const Summary& summary,
 }  // namespace
 
 int RunCommand(const Options& options, Workbench& workbench) {
-  const Experiment experiment =
-      PrepareValid(LoadScenario(options, workbench), workbench);
+  OutputFiles outputs = ResultFolderOf(options, workbench);
+  const Document document = LoadScenario(options, workbench);
+  ProtectInputs(document, workbench, outputs);
+  const Experiment experiment = PrepareValid(document, workbench);
 
   CatchInterrupts();
   const std::filesystem::path folder =
       options.out.empty() ? NewResultFolder(RunName(options)) : options.out;
-  const Summary summary = RecordRun(experiment, folder, options.force);
+  const Summary summary = RecordRun(experiment, folder, outputs);
   WarnOfRun(experiment, summary);
   if (options.json) {
     Json json = SummaryJson(experiment, summary);

@@ -44,7 +44,13 @@ int SweepCommand(const Options& options, Workbench& workbench,
         "launcher of the MPI that kinshape was built with",
         LaunchedRanks(), cluster->size()));
   }
+  // Only the first rank writes.
+  OutputFiles outputs =
+      cluster == nullptr || cluster->rank() == 0
+          ? ResultFolderOf(options, workbench, /*resumes=*/!options.force)
+          : OutputFiles(false);
   const Document document = LoadScenario(options, workbench);
+  ProtectInputs(document, workbench, outputs);
   Prepare(document, workbench);  // Shows progress, and caches the design.
   const Sweep sweep(document, workbench);
   if (cluster != nullptr) RequireSameSweep(sweep, *cluster);
@@ -58,7 +64,7 @@ int SweepCommand(const Options& options, Workbench& workbench,
   const std::filesystem::path path =
       options.out.empty() ? DefaultSweepFolder(RunName(options), sweep)
                           : options.out;
-  SweepFolder folder(sweep, path, options.force);
+  SweepFolder folder(sweep, path, outputs);
   Json summary = RecordSweep(sweep, workbench, folder, options.jobs, cluster);
   if (summary["fallbacks"] > 0) {
     spdlog::warn(
@@ -70,8 +76,12 @@ int SweepCommand(const Options& options, Workbench& workbench,
     summary["folder"] = path.string();
     PrintJson(summary);
   } else {
-    fmt::print("{} of {} runs made; {} settled\n", folder.done(), sweep.size(),
-               summary["settled"].get<std::int64_t>());
+    const auto converging = summary["converging"].get<std::int64_t>();
+    fmt::print("{} of {} runs made; {} settled{}\n", folder.done(),
+               sweep.size(), summary["settled"].get<std::int64_t>(),
+               converging > 0
+                   ? fmt::format(", and {} were still converging", converging)
+                   : "");
     for (const auto& [status, count] : summary["statuses"].items())
       fmt::print("  {:<12}{:>8}\n", status, count.get<std::int64_t>());
     for (const auto& [law, count] : summary["laws"].items())

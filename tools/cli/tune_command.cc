@@ -31,8 +31,9 @@ void PrintTuneTable(const Tuned& tuned) {
 }  // namespace
 
 int TuneCommand(const Options& options, Workbench& workbench) {
-  RequireNewOutFile(options);
+  OutputFiles outputs = OutFileOf(options, workbench);
   const Document document = LoadScenario(options, workbench);
+  ProtectInputs(document, workbench, outputs);
   // This shows progress, and caches the design.
   Warn(Prepare(document, workbench).Alerts());
   CatchInterrupts();
@@ -41,7 +42,7 @@ int TuneCommand(const Options& options, Workbench& workbench) {
     return Tune(document, workbench, options.jobs, bar.Callback());
   }();
   WriteScenarioFile(options.out, "# Written by `kinshape tune`.\n",
-                    WriteScenario(tuned.scenario));
+                    tuned.document, outputs);
 
   if (options.json) {
     Json json{{"scenario", options.out.string()}};

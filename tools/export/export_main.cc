@@ -12,21 +12,15 @@
 namespace kinshape::cli {
 namespace {
 
-void RequireRoomForExport(const Options& options) {
+OutputFiles FilesOfExport(const Options& options, const Workbench& workbench) {
   if (options.out.empty())
     throw InputError("name the folder to write: export FILE --out DIR");
-  if (std::filesystem::exists(options.out) &&
-      !std::filesystem::is_directory(options.out))
-    throw InputError(options.out.string() + " is a file; give --out a folder");
+  OutputFiles outputs = OutputsOf(options, workbench);
   for (const char* ending :
        {".h", ".c", options.excitation ? ".csv" : "_test.c",
-        options.fmu ? ".fmu" : ".h"}) {
-    const std::filesystem::path file = options.out / (options.name + ending);
-    if (!options.force && std::filesystem::exists(file))
-      throw InputError(file.string() +
-                       " exists; add --force to overwrite it, or choose "
-                       "another --out or --name");
-  }
+        options.fmu ? ".fmu" : ".h"})
+    outputs.Require(options.out / (options.name + ending));
+  return outputs;
 }
 
 double FinalError(const Summary& summary) {
@@ -88,18 +82,19 @@ void PrintExport(const Options& options, const Experiment& experiment,
 
 // Returns the paths.
 Json WriteFiles(const Options& options,
-                const std::vector<exporting::SourceFile>& files) {
-  std::filesystem::create_directories(options.out);
+                const std::vector<exporting::SourceFile>& files,
+                OutputFiles& outputs) {
   Json paths = Json::array();
   for (const exporting::SourceFile& file : files) {
-    WriteAtomically(options.out / file.name, file.text);
+    outputs.Add(options.out / file.name, file.text);
     paths.push_back((options.out / file.name).string());
   }
+  outputs.Commit();
   return paths;
 }
 
 int ExportExcitation(const Options& options, const exporting::Naming& naming,
-                     const Experiment& experiment) {
+                     const Experiment& experiment, OutputFiles& outputs) {
   const exporting::ExportedExcitation made = WithProgress("exporting", [&] {
     return exporting::ExportExcitation(experiment, naming);
   });
@@ -108,7 +103,7 @@ int ExportExcitation(const Options& options, const exporting::Naming& naming,
         "nothing was written, since the excitation's run on the scenario's "
         "plant failed: " +
         made.run.reason);
-  const Json files = WriteFiles(options, made.files);
+  const Json files = WriteFiles(options, made.files, outputs);
   const fit::Excitation& design = made.design;
   const std::vector<double>& peaks = made.run.metric("peak_input").values;
   if (options.json) {
@@ -146,12 +141,12 @@ int ExportExcitation(const Options& options, const exporting::Naming& naming,
 
 int ExportCommand(const Options& options, Workbench& workbench) {
   exporting::RequireIdentifier(options.name);
-  RequireRoomForExport(options);
+  OutputFiles outputs = FilesOfExport(options, workbench);
+  Document document = LoadScenario(options, workbench);
+  ProtectInputs(document, workbench, outputs);
   const exporting::Naming naming{options.name, options.precision == "single"};
   if (options.excitation)
-    return ExportExcitation(options, naming,
-                            workbench.Load(LoadScenario(options, workbench)));
-  Document document = LoadScenario(options, workbench);
+    return ExportExcitation(options, naming, workbench.Load(document), outputs);
   if (exporting::DropReplanning(document))
     spdlog::warn("{}", exporting::kNoReplanning);
   const Experiment experiment = PrepareValid(document, workbench);
@@ -176,7 +171,7 @@ int ExportCommand(const Options& options, Workbench& workbench) {
   if (options.fmu)
     sources.push_back(
         exporting::MakeFmu(exporting::Parts(experiment), naming, made.sources));
-  const Json files = WriteFiles(options, sources);
+  const Json files = WriteFiles(options, sources, outputs);
   if (options.json) {
     PrintJson(ExportJson(options, experiment, made, files));
   } else {

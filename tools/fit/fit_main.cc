@@ -75,12 +75,11 @@ void PrintFit(const Options& options, const fit::FittedScenario& fitted) {
 }
 
 int FitCommand(const Options& options, Workbench& workbench) {
-  if (options.out.empty())
-    throw InputError("fit needs --out FILE, the scenario to write");
+  const OutputFiles outputs = OutFileOf(options, workbench);
   const Document document = LoadScenario(options, workbench);
   const fit::FittedScenario fitted = [&] {
     Progress bar("fit");
-    return fit::FitScenario(document, options.logs, options.out, options.force,
+    return fit::FitScenario(document, options.logs, options.out, outputs,
                             {options.jobs, bar.Callback()}, workbench);
   }();
   Warn(fitted.fit.warnings);

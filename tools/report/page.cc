@@ -6,8 +6,6 @@
 
 #include <fmt/format.h>
 
-#include "kinshape/support/files.h"
-
 namespace kinshape::report {
 namespace {
 
@@ -83,20 +81,22 @@ void Page::AddChartAside(const std::string& name, const Chart& chart) {
   body_ += "</aside>\n";
 }
 
-std::vector<std::string> Page::Write(const std::filesystem::path& file) const {
+std::vector<std::string> Page::Write(const std::filesystem::path& file,
+                                     OutputFiles& outputs) const {
   std::vector<std::string> written;
   for (const auto& [name, svg] : charts_) {
     written.push_back(file.parent_path() /
                       fmt::format("{}-{}.svg", file.stem().string(), name));
-    WriteAtomically(written.back(), svg);
+    outputs.Add(written.back(), svg);
   }
-  WriteAtomically(file, fmt::format(R"({0}
+  outputs.Add(file, fmt::format(R"({0}
 <meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">
 <title>{1}</title><style>{2}</style>
 <body><h1>{1}</h1>
 {3}</body></html>
 )",
-                                    kFirstLine, Escape(title_), kStyle, body_));
+                                kFirstLine, Escape(title_), kStyle, body_));
+  outputs.Commit();
   return written;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kinshape/sdk/finding.h"
+#include "kinshape/support/output_files.h"
 #include "report/chart.h"
 
 namespace kinshape::report {
@@ -32,7 +33,8 @@ class Page {
   void AddChartAside(const std::string& name, const Chart& chart);
 
   // Writes the page, and each chart as STEM-NAME.svg. Returns the SVG paths.
-  std::vector<std::string> Write(const std::filesystem::path& file) const;
+  std::vector<std::string> Write(const std::filesystem::path& file,
+                                 OutputFiles& outputs) const;
 
   // Whether `file` is an earlier report, which may be overwritten.
   static bool IsReport(const std::filesystem::path& file);

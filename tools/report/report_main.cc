@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
 
 #include <spdlog/spdlog.h>
 
@@ -17,21 +18,29 @@ std::filesystem::path ReportFile(const cli::Options& options) {
   if (file.empty() && options.logs.size() == 1) {
     file = options.logs[0].filename().replace_extension(".html");
   } else if (file.empty() && options.logs.empty() &&
-             options.arguments.size() == 1) {
+             options.arguments.size() == 1 &&
+             std::filesystem::is_directory(options.arguments[0])) {
     file = options.arguments[0];
   }
   if (Lowercase(file.extension()) != ".html" ||
       std::filesystem::is_directory(file))
     file /= "report.html";
-  if (!options.force && std::filesystem::is_regular_file(file) &&
+  return file;
+}
+
+// An earlier report and its figures are replaced without --force.
+OutputFiles FilesOfReport(cli::Options options, const Workbench& workbench,
+                          const std::filesystem::path& file) {
+  const bool forced = std::exchange(options.force, true);
+  OutputFiles outputs = cli::OutputsOf(options, workbench);
+  outputs.Require(file);
+  if (!forced && std::filesystem::is_regular_file(file) &&
       !Page::IsReport(file)) {
     throw InputError(file.string() +
                      " exists and is no kinshape report; choose another --out, "
                      "or add --force");
   }
-  if (file.has_parent_path())
-    std::filesystem::create_directories(file.parent_path());
-  return file;
+  return outputs;
 }
 
 // Names each law that is not energy shaping alone, and the runs that have it.
@@ -71,7 +80,8 @@ void AddRuns(const std::vector<Folder>& runs, Page& page) {
   AddMetrics(runs, page);
 }
 
-Page PageOfLogs(const cli::Options& options, Workbench& workbench) {
+Page PageOfLogs(const cli::Options& options, Workbench& workbench,
+                OutputFiles& outputs) {
   const cli::Progress progress("predicting");
   if (options.arguments.empty()) {
     Page page("Logs of a rig");
@@ -82,8 +92,10 @@ Page PageOfLogs(const cli::Options& options, Workbench& workbench) {
     return page;
   }
   Page page("Measured and predicted motion");
-  AddRigLogs(workbench.Load(cli::LoadScenario(options, workbench)),
-             workbench.registry(), options.logs, page);
+  const Experiment experiment =
+      workbench.Load(cli::LoadScenario(options, workbench));
+  outputs.Protect(InputsOf(experiment));
+  AddRigLogs(experiment, workbench.registry(), options.logs, page);
   return page;
 }
 
@@ -103,12 +115,17 @@ std::vector<std::filesystem::path> ResultFolders(const cli::Options& options) {
   return all;
 }
 
-Page PageOfFolders(const cli::Options& options, Workbench& workbench) {
+Page PageOfFolders(const cli::Options& options, Workbench& workbench,
+                   OutputFiles& outputs) {
   std::vector<Folder> folders;
   std::vector<std::string> names;
   for (const std::filesystem::path& path : ResultFolders(options)) {
     const cli::Progress progress("reading " + Abbreviate(path.string()));
     names.push_back(folders.emplace_back(path, workbench).name);
+    outputs.Protect({path / "scenario.yaml", path / "summary.json",
+                     path / "log.csv", path / "runs.csv"});
+    if (folders.back().experiment)
+      outputs.Protect(InputsOf(*folders.back().experiment));
   }
   std::vector<Folder> runs;
   for (Folder& folder : folders) {
@@ -139,10 +156,12 @@ Page PageOfFolders(const cli::Options& options, Workbench& workbench) {
 }
 
 int ReportCommand(const cli::Options& options, Workbench& workbench) {
-  const Page page = options.logs.empty() ? PageOfFolders(options, workbench)
-                                         : PageOfLogs(options, workbench);
   const std::filesystem::path file = ReportFile(options);
-  const std::vector<std::string> figures = page.Write(file);
+  OutputFiles outputs = FilesOfReport(options, workbench, file);
+  const Page page = options.logs.empty()
+                        ? PageOfFolders(options, workbench, outputs)
+                        : PageOfLogs(options, workbench, outputs);
+  const std::vector<std::string> figures = page.Write(file, outputs);
   if (options.json) {
     cli::PrintJson({{"report", file.string()}, {"figures", figures}});
   } else {

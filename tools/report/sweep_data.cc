@@ -77,6 +77,9 @@ SweepData::SweepData(const Folder& folder) {
   const int law = has_laws ? first.Column("law") : -1;
   const int fallback = has_laws ? first.Column("fallback") : -1;
   const int warned = has_laws ? first.Column("warnings") : -1;
+  const int converging = std::ranges::count(first.header(), "converging") > 0
+                             ? first.Column("converging")
+                             : -1;
   double runs = 0;
   do {
     ++runs;
@@ -91,6 +94,8 @@ SweepData::SweepData(const Folder& folder) {
     const auto count = [&](Outcomes& outcomes) {
       ++outcomes.runs;
       outcomes.settled += row.Text(settled) == "1" ? 1 : 0;
+      outcomes.converging +=
+          converging >= 0 && row.Text(converging) == "1" ? 1 : 0;
       outcomes.fallbacks += has_laws && row.Text(fallback) == "1" ? 1 : 0;
       for (std::size_t i = 0;
            i < metrics.size() && row.Text(status) == "completed"; ++i)

@@ -35,6 +35,7 @@ struct Spread {
 struct Outcomes {
   double runs = 0;
   double settled = 0;
+  double converging = 0;  // They have not settled yet.
   double fallbacks = 0;
   std::map<std::size_t, Spread> metrics;  // Keys index SweepData::metrics.
 

@@ -10,6 +10,7 @@ namespace kinshape::report {
 namespace {
 
 constexpr const char* kUnsettledColor = "#d9d9d9";
+constexpr const char* kConvergingColor = "#f0c987";
 
 template <class Bins>
 bool OneRunEach(const Bins& bins) {
@@ -27,15 +28,20 @@ void AddSweepVerdict(const SweepData& sweep, Page& page) {
       : all.settled > 0       ? Verdict::kWarn
                               : Verdict::kFail,
       fmt::format(
-          "The machine settles in {:.0f} of {:.0f} runs, or {:.1f} %{}.{}",
+          "The machine settles in {:.0f} of {:.0f} runs, or {:.1f} %{}.{}{}",
           all.settled, all.runs, all.percent(),
           sweep.random
               ? fmt::format(" (95 % confidence: {:.1f} to {:.1f} %)",
                             all.Confidence().lower, all.Confidence().upper)
               : "",
+          all.converging > 0
+              ? fmt::format(
+                    " In {:.0f} more it is still converging at the end.",
+                    all.converging)
+              : "",
           names.empty()
               ? ""
-              : fmt::format(" They differ in {}{}.", ListInWords(names),
+              : fmt::format(" The runs differ in {}{}.", ListInWords(names),
                             sweep.random ? "" : ", on a fixed grid")));
 }
 
@@ -152,6 +158,8 @@ Chart CellMap(SweepData& sweep, const std::string& title, const Paint& paint) {
 Chart ShareMap(SweepData& sweep) {
   if (OneRunEach(sweep.by_pair)) {
     return CellMap(sweep, "Does it settle?", [](const Outcomes& outcomes) {
+      if (outcomes.converging > 0)
+        return std::pair("still converging", kConvergingColor);
       return outcomes.settled > 0 ? std::pair("yes", "#56b4e9")
                                   : std::pair("no", kUnsettledColor);
     });
@@ -191,6 +199,8 @@ void AddMaps(SweepData& sweep, const std::optional<Experiment>& experiment,
       sweep, OneRunEach(sweep.by_pair) ? "Settling time" : "Mean settling time",
       [&](Outcomes& outcomes) {
         const double time = outcomes.metrics[0].mean();
+        if (outcomes.converging == outcomes.runs)
+          return std::pair("still converging", std::string(kConvergingColor));
         return std::isnan(time)
                    ? std::pair("does not settle", std::string(kUnsettledColor))
                    : std::pair("", ScaleColor(ShareOf(scale, time)));

@@ -14,13 +14,12 @@
 #include <fmt/format.h>
 
 #include "kinshape/sdk/error.h"
-#include "kinshape/support/files.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::viewer {
 
-void WritePng(const std::filesystem::path& file,
-              std::span<const unsigned char> frame, int width, int height) {
+std::string EncodePng(std::span<const unsigned char> frame, int width,
+                      int height) {
   png_image image{};
   image.version = PNG_IMAGE_VERSION;
   image.width = width;
@@ -32,17 +31,14 @@ void WritePng(const std::filesystem::path& file,
   if (png_image_write_to_memory(&image, bytes.data(), &size, 0, frame.data(),
                                 -3 * width, nullptr) == 0) {
     throw OutputError(
-        fmt::format("cannot encode {}: {}", file.string(), image.message));
+        fmt::format("cannot encode the picture: {}", image.message));
   }
-  WriteAtomically(file, {bytes.data(), size});
+  bytes.resize(size);
+  return bytes;
 }
 
-VideoEncoder::VideoEncoder(const std::filesystem::path& file, bool gif,
-                           int width, int height, double fps)
-    : file_(file),
-      temp_dir_(std::filesystem::absolute(file).parent_path() /
-                fmt::format(".kinshape-render-{}", getpid())),
-      gif_(gif) {
+VideoEncoder::VideoEncoder(bool gif, int width, int height, double fps)
+    : gif_(gif) {
   std::signal(SIGPIPE, SIG_IGN);  // If ffmpeg dies, a write fails instead.
   const std::string input = fmt::format(
       "-f rawvideo -pixel_format rgb24 -video_size {}x{} -framerate {} -i "
@@ -54,20 +50,12 @@ VideoEncoder::VideoEncoder(const std::filesystem::path& file, bool gif,
                              "yuv420p -crf 20 -movflags +faststart -f mp4";
   std::vector<std::string> arguments = Split(input + output, ' ');
   arguments.push_back(TempFile(gif ? "frames" : "video"));
-  std::filesystem::create_directory(temp_dir_);
-  try {
-    Start(arguments);
-  } catch (const InputError&) {
-    std::filesystem::remove(temp_dir_);
-    throw;
-  }
+  Start(arguments);
 }
 
 VideoEncoder::~VideoEncoder() {
   if (process_ > 0) kill(process_, SIGKILL);
   Wait();
-  std::error_code ignored;
-  std::filesystem::remove_all(temp_dir_, ignored);
 }
 
 void VideoEncoder::Start(std::vector<std::string> arguments) {
@@ -106,8 +94,8 @@ bool VideoEncoder::Wait() {
 
 void VideoEncoder::RequireSuccess() {
   if (!Wait())
-    throw OutputError("ffmpeg failed, so " + file_.string() +
-                      " was not written; see its message above");
+    throw OutputError(
+        "ffmpeg failed, so nothing was written; see its message above");
 }
 
 void VideoEncoder::Add(std::span<const unsigned char> frame) {
@@ -115,14 +103,13 @@ void VideoEncoder::Add(std::span<const unsigned char> frame) {
     const ssize_t written = write(input_, frame.data(), frame.size());
     if (written < 0) {
       RequireSuccess();
-      throw OutputError("ffmpeg stopped reading, so " + file_.string() +
-                        " was not written");
+      throw OutputError("ffmpeg stopped reading, so nothing was written");
     }
     frame = frame.subspan(written);
   }
 }
 
-void VideoEncoder::Finish() {
+std::string VideoEncoder::Finish() {
   RequireSuccess();
   if (gif_) {
     Start({"-i", TempFile("frames"), "-vf", "palettegen", "-c:v", "ffv1", "-f",
@@ -132,7 +119,7 @@ void VideoEncoder::Finish() {
            "paletteuse=dither=none", "-f", "gif", TempFile("video")});
     RequireSuccess();
   }
-  std::filesystem::rename(temp_dir_ / "video", file_);
+  return ReadBytes(scratch_.path() / "video", std::string().max_size());
 }
 
 }  // namespace kinshape::viewer

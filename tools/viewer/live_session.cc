@@ -17,7 +17,11 @@ using Clock = std::chrono::steady_clock;
 class LiveSession final : public Session {
  public:
   LiveSession(const cli::Options& options, Workbench& workbench)
-      : options_(options), workbench_(workbench) {
+      : options_(options),
+        workbench_(workbench),
+        outputs_(options.out.empty()
+                     ? OutputFiles(false)
+                     : cli::ResultFolderOf(options, workbench)) {
     Load();
     // A recorded run ends when the scenario says; any other runs on.
     Start(options.out.empty() ? Endless() : experiment_);
@@ -60,7 +64,7 @@ class LiveSession final : public Session {
 
   void Advance(double seconds) override {
     if (!std::exchange(started_, true) && !options_.out.empty()) {
-      recorder_.emplace(experiment_, options_.out, options_.force);
+      recorder_.emplace(experiment_, options_.out, outputs_);
       recorder_->Record(simulation_->sample());
     }
     ReloadIfChanged();
@@ -101,10 +105,11 @@ class LiveSession final : public Session {
       file = fmt::format("{}-saved-{}.yaml", cli::RunName(options_), number);
     }
     try {
+      OutputFiles saved(/*overwrite=*/false);
       WriteScenarioFile(file, "# Saved from `kinshape view`.\n",
-                        WriteScenario(experiment_.scenario));
+                        FilledScenario(experiment_), saved);
       Notify({"saved " + file.string()});
-    } catch (const OutputError& error) {
+    } catch (const std::runtime_error& error) {
       Notify({error.what(), true});
     }
   }
@@ -141,12 +146,9 @@ class LiveSession final : public Session {
         cli::PrepareValid(cli::LoadScenario(options_, workbench_), workbench_);
     settings_ = SettingsOf(loaded, workbench_);
     experiment_ = loaded;
-    watched_ = {FindInput(options_.arguments[0])};
-    for (const auto& scene : {loaded.model.scene, loaded.plant.scene}) {
-      if (scene)
-        watched_.insert(watched_.end(), scene->files().begin(),
-                        scene->files().end());
-    }
+    watched_ = InputsOf(loaded);
+    watched_.insert(watched_.begin(), ScenarioFile(options_.arguments[0]));
+    if (!started_) outputs_.Protect(watched_);
     stamps_ = Stamps();
     LookAhead(std::chrono::seconds(1));
   }
@@ -248,6 +250,7 @@ class LiveSession final : public Session {
 
   const cli::Options& options_;
   Workbench& workbench_;
+  OutputFiles outputs_;
   Experiment experiment_;
   std::vector<Setting> settings_;
   std::vector<std::filesystem::path> watched_;

@@ -42,7 +42,7 @@ Summary Simulate(const Experiment& experiment, double until, History& history) {
 }
 
 int Render(const cli::Options& options, Workbench& workbench) {
-  cli::RequireNewOutFile(options);
+  OutputFiles outputs = cli::OutFileOf(options, workbench);
   const std::string format = Lowercase(options.out.extension());
   if (format != ".mp4" && format != ".gif" && format != ".png") {
     throw InputError(options.out.string() +
@@ -54,6 +54,7 @@ int Render(const cli::Options& options, Workbench& workbench) {
       replay
           ? replay->experiment
           : cli::PrepareValid(cli::LoadScenario(options, workbench), workbench);
+  outputs.Protect(InputsOf(experiment));
   if (!experiment.plant.scene) {
     experiment.document.Fail(
         "system.plugin",
@@ -97,11 +98,11 @@ int Render(const cli::Options& options, Workbench& workbench) {
   std::int64_t frames = 1;
   if (format == ".png") {
     draw(end);
-    WritePng(options.out, frame, options.width, options.height);
+    outputs.Add(options.out, EncodePng(frame, options.width, options.height));
   } else {
     frames = std::max(1LL, std::llround(end / options.speed * options.fps));
-    VideoEncoder encoder(options.out, format == ".gif", options.width,
-                         options.height, options.fps);
+    VideoEncoder encoder(format == ".gif", options.width, options.height,
+                         options.fps);
     cli::Progress bar("render", frames, cli::Progress::Show::kAtOnce);
     for (std::int64_t index = 0; index < frames; ++index) {
       if (Interrupted())
@@ -110,8 +111,9 @@ int Render(const cli::Options& options, Workbench& workbench) {
       encoder.Add(frame);
       bar.Update(index + 1);
     }
-    encoder.Finish();
+    outputs.Add(options.out, encoder.Finish());
   }
+  outputs.Commit();
 
   if (options.json) {
     Json json{

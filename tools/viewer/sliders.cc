@@ -10,6 +10,7 @@
 #include "drawing/axis.h"
 #include "kinshape/design/design.h"
 #include "kinshape/math/linear_algebra.h"
+#include "kinshape/scenario/constants.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::viewer {
@@ -284,20 +285,7 @@ Document WithSetting(const Experiment& experiment, const Setting& setting,
     next.target = MoveTarget(*experiment.model.system, now.target,
                              setting.target_joint, value);
   setting.set(next, value);
-  const Document before = WriteScenario(now);
-  const Document after = WriteScenario(next);
-  Document changed = before;
-  RestoreFormulas(experiment.document, now.constants, changed);
-  for (const Node& section : after.root().children) {
-    if (section.kind != Node::Kind::kMap) continue;
-    for (const Node& entry : section.children) {
-      const std::string path = section.key + "." + entry.key;
-      const Node* old = before.Find(path);
-      if (old != nullptr && old->Inline() != entry.Inline())
-        changed.Set(path, entry);
-    }
-  }
-  return changed;
+  return WriteWithFormulas(next, experiment.request, experiment.document);
 }
 
 bool SameRun(const Scenario& before, const Scenario& after) {

@@ -21,22 +21,26 @@ const Motion* FirstSwing(const Scenario& scenario) {
 }
 
 // Where a swing-up begins, or else the largest of a few offsets of the free
-// joints from which the design recovers.
+// joints from which the design recovers, gently if it can. If it recovers from
+// none it is the smallest, since a run from the target would hide that.
 Vector ExampleStart(Experiment experiment) {
   if (const Motion* swing = FirstSwing(experiment.scenario))
     return swing->start();
-  Vector target = experiment.scenario.target;
+  const Vector target = experiment.scenario.target;
   const Vector scale =
       NaturalScale(experiment.info(),
                    Linearization(*experiment.model.system, target))
           .position;
+  std::optional<Vector> rough;
   for (const double offset : {0.1, 0.03, 0.01, 0.003, 0.001}) {
     for (const int i : CriticalJoints(experiment.info()))
       experiment.scenario.initial_q[i] =
           target[i] + RoundToDigits(offset * scale[i], 1);
-    if (TryFromStart(experiment).gentle) return experiment.scenario.initial_q;
+    const Trial trial = TryFromStart(experiment);
+    if (trial.gentle) return experiment.scenario.initial_q;
+    if (trial.settles) rough = experiment.scenario.initial_q;
   }
-  return target;
+  return rough.value_or(experiment.scenario.initial_q);
 }
 
 // Ten of the slowest time constants, rounded up to tens of seconds.

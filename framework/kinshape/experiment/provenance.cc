@@ -43,6 +43,11 @@ Json ProvenanceJson(const Experiment& experiment) {
   return {{"versions", VersionsJson(experiment)}, {"digests", digests}};
 }
 
+void RecordCopies(const HeldScenario& held, Json& provenance) {
+  if (held.copies().edited())
+    provenance["digests"]["copies"] = held.copies().digest();
+}
+
 Json RecordedProvenance(const std::filesystem::path& folder) {
   for (const char* name : {kProvenanceFile, "summary.json"}) {
     if (std::error_code ignored;
@@ -60,7 +65,11 @@ std::vector<std::string> ChangesSince(const Json& recorded,
     return !before.empty() && before != TextAt(now, path);
   };
   std::vector<std::string> changes;
-  if (differs({"digests", "scene"}) || differs({"digests", "plant_scene"}))
+  const std::string copies = TextAt(recorded, {"digests", "copies"});
+  if ((differs({"digests", "scene"}) || differs({"digests", "plant_scene"})) &&
+      (copies.empty() ||
+       copies !=
+           HeldScenario(WriteScenario(experiment.request)).copies().digest()))
     changes.emplace_back("the scene");
   if (differs({"digests", "path"})) changes.emplace_back("the path's file");
   for (const PluginInfo& plugin : experiment.plugins) {

@@ -15,6 +15,10 @@ inline constexpr const char* kProvenanceFile = "provenance.json";
 // `versions`, and the `digests` of the scene's and the plugins' files.
 Json ProvenanceJson(const Experiment& experiment);
 
+// A copy whose paths were edited has another checksum than its scene. This adds
+// that of the copies to `provenance` then, so that they count as unchanged.
+void RecordCopies(const HeldScenario& held, Json& provenance);
+
 // Reads a result folder's provenance. Returns null if that is missing.
 Json RecordedProvenance(const std::filesystem::path& folder);
 

@@ -13,9 +13,11 @@
 namespace kinshape {
 namespace {
 
-std::filesystem::path PreparedLog(const std::filesystem::path& folder,
-                                  bool overwrite) {
-  PrepareResultFolder(folder, overwrite);
+std::filesystem::path PreparedLog(const HeldScenario& scenario,
+                                  const std::filesystem::path& folder,
+                                  OutputFiles& outputs) {
+  ClearResultFolder(folder, outputs);
+  scenario.Write(folder, outputs);
   return folder / "log.csv";
 }
 
@@ -176,40 +178,47 @@ std::filesystem::path NewResultFolder(const std::string& name) {
   }
 }
 
-void PrepareResultFolder(const std::filesystem::path& folder, bool overwrite) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error)
-    throw InputError(fmt::format("cannot make {}: {}; choose another --out",
-                                 folder.string(), error.message()));
+void ClearResultFolder(const std::filesystem::path& folder,
+                       OutputFiles& outputs) {
   for (const char* name : {"summary.json", "log.csv", "runs.csv",
                            "scenario.yaml", "report.html", kProvenanceFile}) {
     const std::filesystem::path file = folder / name;
-    if (!std::filesystem::is_regular_file(file, error)) continue;
-    if (!overwrite) {
+    const bool there = std::filesystem::is_regular_file(file);
+    if (there && !outputs.overwrite()) {
       throw InputError(
           fmt::format("{} already holds results ({}); choose another --out, or "
                       "add --force to overwrite them",
                       folder.string(), name));
     }
-    if (file.extension() == ".csv")
-      LineFile{file};  // Throws if a run is still writing it.
-    std::filesystem::remove(file);
+    outputs.Remove(file);
+    // This throws if a run is still writing it.
+    if (there && file.extension() == ".csv") RequireUnlocked(file);
   }
 }
 
+HeldScenario::HeldScenario(Document scenario)
+    : scenario_(std::move(scenario)),
+      copies_(scenario_, FileKeysOf(scenario_), "inputs") {}
+
+void HeldScenario::Write(const std::filesystem::path& folder,
+                         OutputFiles& outputs) const {
+  copies_.AddTo(outputs, folder);
+  outputs.Add(folder / "scenario.yaml", Yaml());
+  outputs.Commit();
+}
+
 RunRecorder::RunRecorder(const Experiment& experiment,
-                         const std::filesystem::path& folder, bool overwrite)
+                         const std::filesystem::path& folder,
+                         OutputFiles outputs)
     : experiment_(experiment),
       folder_(folder),
-      log_(PreparedLog(folder, overwrite)),
+      held_(FilledScenario(experiment)),
+      log_(PreparedLog(held_, folder, outputs)),
       formatter_(LogFormatterOf(experiment)) {
   if (!log_.empty())
     throw InputError(folder.string() +
                      " was just taken by another run; choose another --out");
   log_.Append(formatter_.Header());
-  WriteAtomically(folder_ / "scenario.yaml",
-                  WriteScenario(experiment.scenario).Yaml());
 }
 
 void RunRecorder::Record(const Sample& sample) {
@@ -228,8 +237,9 @@ void RunRecorder::Finish(const Simulation& simulation) {
   log_.Append(pending_);
   pending_.clear();
   log_.Sync();
-  WriteAtomically(folder_ / "summary.json",
-                  JsonText(SummaryJson(experiment_, simulation.summary())));
+  Json summary = SummaryJson(experiment_, simulation.summary());
+  RecordCopies(held_, summary);
+  WriteAtomically(folder_ / "summary.json", JsonText(summary));
 }
 
 }  // namespace kinshape

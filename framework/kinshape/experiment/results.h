@@ -1,4 +1,4 @@
-// The folder of a run: scenario.yaml, log.csv and summary.json.
+// The folder of a run: scenario.yaml with its inputs, log.csv and summary.json.
 #pragma once
 
 #include <filesystem>
@@ -8,7 +8,7 @@
 
 #include "kinshape/experiment/experiment.h"
 #include "kinshape/experiment/log.h"
-#include "kinshape/support/files.h"
+#include "kinshape/experiment/scenario_files.h"
 
 namespace kinshape {
 
@@ -40,16 +40,34 @@ LogFormatter LogFormatterOf(const Experiment& experiment);
 // Makes and returns the first free one of runs/NAME, runs/NAME-2, ...
 std::filesystem::path NewResultFolder(const std::string& name);
 
-// Makes `folder`. If it holds results, throws InputError, or with `overwrite`
-// removes them.
-void PrepareResultFolder(const std::filesystem::path& folder, bool overwrite);
+// Throws InputError unless results may and can be written in `folder`. The
+// next Commit removes those that it holds.
+void ClearResultFolder(const std::filesystem::path& folder,
+                       OutputFiles& outputs);
+
+// A scenario as a result folder holds it, with copies of the files it names.
+class HeldScenario {
+ public:
+  // The paths of `scenario` must be absolute.
+  explicit HeldScenario(Document scenario);
+
+  std::string Yaml() const { return scenario_.Yaml(); }
+  const InputCopies& copies() const { return copies_; }
+
+  // Writes it in place of the results in `folder`, with what `outputs` holds.
+  void Write(const std::filesystem::path& folder, OutputFiles& outputs) const;
+
+ private:
+  Document scenario_;
+  InputCopies copies_;
+};
 
 // Writes a run as it goes. Failures to write throw OutputError.
 class RunRecorder {
  public:
-  // Prepares the folder and writes scenario.yaml.
+  // Clears the folder, and writes scenario.yaml with its inputs.
   RunRecorder(const Experiment& experiment, const std::filesystem::path& folder,
-              bool overwrite);
+              OutputFiles outputs);
 
   // Call with the first sample and after every step. It picks the log instants.
   void Record(const Sample& sample);
@@ -60,6 +78,7 @@ class RunRecorder {
  private:
   Experiment experiment_;
   std::filesystem::path folder_;
+  HeldScenario held_;
   LineFile log_;
   LogFormatter formatter_;
   std::string pending_;

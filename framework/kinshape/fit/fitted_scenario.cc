@@ -6,10 +6,12 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "kinshape/experiment/scenario_files.h"
+#include "kinshape/fit/fitted_keys.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/model/poses.h"
 #include "kinshape/plant/files/changed_mjcf.h"
+#include "kinshape/plant/files/model_copy.h"
+#include "kinshape/support/memory_file.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 
@@ -18,273 +20,75 @@ namespace {
 
 using Path = std::filesystem::path;
 
-void RequireWritable(const Path& file, const std::vector<Path>& inputs,
-                     bool overwrite) {
-  std::error_code ignored;
-  if (std::ranges::any_of(inputs, [&](const Path& input) {
-        return std::filesystem::equivalent(file, input, ignored);
-      }))
-    throw InputError(file.string() +
-                     " is an input of this fit, and is never overwritten; "
-                     "choose another name for the result");
-  if (std::filesystem::is_directory(file, ignored))
-    throw InputError(file.string() + " is a folder; name a file");
-  if (!overwrite && std::filesystem::exists(file, ignored))
-    throw InputError(file.string() +
-                     " exists; choose another name for the result, or force "
-                     "the fit to overwrite it");
-}
-
-std::vector<Path> InputsOf(const Experiment& experiment,
-                           std::vector<Path> inputs) {
-  inputs.push_back(experiment.document.file());
-  for (const Machine* machine : {&experiment.model, &experiment.plant}) {
-    if (machine->scene)
-      inputs.insert(inputs.end(), machine->scene->files().begin(),
-                    machine->scene->files().end());
+// The scenario that a fit writes, with its model file and with copies of the
+// inputs that lie outside its folder. So that folder can be moved.
+class FittedFiles {
+ public:
+  // Throws InputError unless the files may and can be written.
+  FittedFiles(Path out, bool has_model_file, OutputFiles outputs)
+      : out_(std::move(out)), outputs_(std::move(outputs)) {
+    if (Lowercase(out_.extension()) == ".xml")
+      throw InputError(out_.string() +
+                       " would be the fitted model; name the scenario, such as "
+                       "fitted.yaml");
+    outputs_.Require(out_);
+    if (!has_model_file) return;
+    model_file_ = Path(out_).replace_extension(".xml");
+    outputs_.Require(model_file_);
   }
-  return inputs;
-}
 
-// Returns whether the document had any of these keys.
-bool EraseAll(Document& document, std::initializer_list<const char*> keys) {
-  bool had = false;
-  for (const char* key : keys) {
-    had = had || document.Find(key) != nullptr;
-    document.Erase(key);
+  // Empty unless one is written.
+  const Path& model_file() const { return model_file_; }
+
+  // Makes `document` name the files that the next Write adds.
+  void Adopt(Document& document, Workbench& workbench,
+             std::vector<std::string>& warnings) {
+    const Path folder = std::filesystem::weakly_canonical(
+        std::filesystem::absolute(out_).parent_path());
+    const Path copies = folder / (out_.stem().string() + "-inputs");
+    std::vector<std::string> outside = FileKeysOf(document);
+    std::erase_if(outside, [&](const std::string& key) {
+      const std::string& file = document.Find(key)->text;
+      return MemoryFile::Find(file) || MovesWith(file, folder);
+    });
+    if (!model_file_.empty() &&
+        AddModelFile(folder / model_file_.filename(), copies / "model",
+                     document, workbench, warnings))
+      std::erase(outside, "scene");
+    InputCopies(document, outside, copies).AddTo(outputs_, folder);
   }
-  return had;
-}
 
-// The key that changes the number in the plant alone.
-std::string PlantKey(const Unknown& unknown, const SystemInfo& info) {
-  const SceneEdit& place = unknown.place;
-  const std::string entry = "." + std::to_string(unknown.index);
-  switch (unknown.kind) {
-    case ParameterKind::kParameter:
-      return "plant.parameters." + unknown.name;
-    case ParameterKind::kConstant:
-      return "plant.constants." + unknown.name;
-    case ParameterKind::kDamping:
-      return fmt::format("plant.joints.{}.damping",
-                         info.coordinates[unknown.index].name);
-    case ParameterKind::kViscous:
-      return "plant.viscous_friction" + entry;
-    case ParameterKind::kCoulomb:
-      return "plant.coulomb_friction" + entry;
-    case ParameterKind::kDelay:
-      return "actuators.delay";
-    case ParameterKind::kOffset:
-      return "sensors.position_offset" + entry;
-    default:
-      return fmt::format("plant.{}.{}.{}{}", place.element, place.name,
-                         place.attribute, place.values.size() > 1 ? entry : "");
+  void Write(const Document& document) {
+    WriteScenarioFile(out_, "# Written by `kinshape fit`.\n", document,
+                      outputs_);
   }
-}
 
-// A scenario's delay is a whole number of time steps.
-double WholeDelay(double delay, const Stepping& stepping) {
-  return stepping.Time(stepping.Steps(std::max(delay, 0.0)));
-}
-
-void CopyKey(const Document& from, const std::string& key, Document& to) {
-  if (const Node* node = from.Find(key)) to.Set(key, *node);
-}
-
-// The fit describes the real machine, so it replaces every guess at that.
-void EraseGuessedPlant(Document& document, std::vector<std::string>& warnings) {
-  std::vector<std::string> erased;
-  for (const char* key :
-       {"plant.scene", "plant.parameters", "plant.constants", "plant.bodies",
-        "plant.joints", "plant.actuators", "plant.drives", "actuators.gain",
-        "sensors.position_offset", "sensors.position_gain", "sweep"}) {
-    const Node* node = document.Find(key);
-    if (node != nullptr && !(node->children.empty() && node->text.empty()))
-      erased.emplace_back(key);
-    document.Erase(key);
-  }
-  EraseAll(document, {"plant.viscous_friction", "plant.coulomb_friction"});
-  if (!erased.empty())
-    warnings.push_back("the result leaves out the scenario's " +
-                       ListInWords(erased) + ", which the fit replaces");
-}
-
-void SetModel(const Unknowns& unknowns, const Eigen::VectorXd& x,
-              Document& document) {
-  const Scenario& scenario = unknowns.experiment().scenario;
-  Scenario fitted = scenario;
-  fitted.system = unknowns.ChoiceAt(x, true);
-  const Document full = WriteScenario(fitted);
-  for (const char* key : {"system.bodies", "system.joints", "system.actuators",
-                          "actuators.drives", "scene"})
-    CopyKey(full, key, document);
-  const std::vector<double> zeros(unknowns.experiment().info().joints());
-  for (int i = 0; i < unknowns.size(); ++i) {
-    const Unknown& unknown = unknowns.list()[i];
-    const double value = unknown.RoundedAt(x[i]);
-    if (unknown.kind == ParameterKind::kParameter && x[i] != 0) {
-      document.Set("system.parameters." + unknown.name, Node::Number(value));
-    } else if (unknown.kind == ParameterKind::kConstant && x[i] != 0) {
-      document.Set("constants." + unknown.name, Node::Number(value));
-    } else if (unknown.kind == ParameterKind::kDamping) {
-      CopyKey(full, "system.damping", document);
-    } else if (unknown.kind == ParameterKind::kDelay && x[i] != 0) {
-      document.Set("actuators.delay",
-                   Node::Number(WholeDelay(value, scenario.simulation)));
-    } else if (value != 0 && (unknown.kind == ParameterKind::kViscous ||
-                              unknown.kind == ParameterKind::kCoulomb)) {
-      const std::string key = PlantKey(unknown, unknowns.experiment().info());
-      const std::string list = key.substr(0, key.rfind('.'));
-      if (document.Find(list) == nullptr)
-        document.Set(list, Node::Numbers(zeros));
-      document.Set(key, Node::Number(value));
+ private:
+  // Moves the scene's numbers from the scenario into a model file of their own.
+  bool AddModelFile(const Path& file, const Path& assets, Document& document,
+                    Workbench& workbench, std::vector<std::string>& warnings) {
+    std::string text;
+    try {
+      text = ChangedMjcf(workbench.Load(document).model.system->scene(), file);
+    } catch (const InputError& error) {
+      warnings.push_back(
+          fmt::format("no MJCF was written, so the fitted numbers stand under "
+                      "`system` in the scenario; the reason is: {}",
+                      error.what()));
+      model_file_.clear();
+      return false;
     }
+    for (const auto& [place, bytes] : CopyAssets(text, file, assets).files)
+      AddUnlessThere(place, bytes, outputs_);
+    EraseAll(document, {"system.bodies", "system.joints", "system.actuators"});
+    document.Set("scene", Node::Text(file));
+    return true;
   }
-}
 
-// Friction that the model has no place for is known to the controller only if
-// it is compensated.
-void CompensateFriction(const RigModel& model, Document& document) {
-  const SystemInfo& info = model.system->info();
-  bool found = false;
-  for (int i = 0; i < info.joints(); ++i) {
-    found = found || (!info.IsFree(i) &&
-                      (model.friction[i].limit > 0 ||
-                       model.damping[i] > info.coordinates[i].damping));
-  }
-  document.Erase("controller.friction.viscous");
-  document.Erase("controller.friction.coulomb");
-  if (!found || document.Find("controller.friction") != nullptr) return;
-  Node flag = Node::Text("true");
-  flag.comment = "compensates what the fit has found";
-  document.Set("controller.friction", flag);
-}
-
-// Makes fit.columns read the logs in the model's own signs and zeros.
-void CorrectColumns(const Unknowns& unknowns, const RigModel& model,
-                    const RigLog& log, Fit& fit, Document& document) {
-  const SystemInfo& info = unknowns.experiment().info();
-  const std::vector<std::string> signals = SignalNames(info);
-  const Eigen::VectorXd signs = fit.wiring.Signs();
-  Eigen::VectorXd zeros = Eigen::VectorXd::Zero(signs.size());
-  zeros.head(info.joints()) = fit.wiring.zero + model.offset;
-  for (int i = 0; i < signs.size(); ++i) {
-    if (signs[i] > 0 && zeros[i] == 0) continue;
-    std::string signal = signals[i];
-    if (!log.sources.contains(signal)) signal[0] = 'v';
-    const auto source = log.sources.find(signal);
-    if (source == log.sources.end()) continue;
-    const double scale = signs[i] * *source->second.scale;
-    const double offset =
-        RoundToDigits(signs[i] * source->second.offset -
-                          (signal == signals[i] ? zeros[i] : 0),
-                      7) +
-        0.0;
-    Node entry = Node::Map();
-    entry.Add("column", Node::Text(source->second.column));
-    if (scale != 1) entry.Add("scale", Node::Number(scale));
-    if (offset != 0) entry.Add("offset", Node::Number(offset));
-    document.Set("fit.columns." + signal, entry);
-    const std::string reversed = fmt::format("{} is reversed", signal);
-    if (i >= info.joints()) {
-      fit.warnings.push_back(
-          reversed + (signal[0] == 'u'
-                          ? ": on the rig, send the motor -u, or swap its wires"
-                          : ""));
-    } else if (signs[i] < 0 ||
-               std::abs(zeros[i]) > 0.002 * unknowns.scale().position[i]) {
-      fit.warnings.push_back(fmt::format(
-          "{}: on the rig, give the controller {:.6g} * {} {} {:.4g}",
-          signs[i] < 0 ? reversed : signal + " has an offset", scale,
-          source->second.column, offset < 0 ? '-' : '+', std::abs(offset)));
-    }
-  }
-}
-
-Node SweepOver(const Unknowns& unknowns, const Fit& fit) {
-  const Stepping& stepping = unknowns.experiment().scenario.simulation;
-  Node vary = Node::Map();
-  for (int i = 0; i < unknowns.size(); ++i) {
-    const Unknown& unknown = unknowns.list()[i];
-    if (unknown.kind == ParameterKind::kForceDelay) continue;
-    const auto value = [&](double x) {
-      if (unknown.kind == ParameterKind::kDelay)
-        return WholeDelay(unknown.ValueAt(x), stepping);
-      // The rig's readings are corrected by the fitted offset.
-      return unknown.ValueAt(x) - (unknown.kind == ParameterKind::kOffset
-                                       ? unknown.ValueAt(fit.x[i])
-                                       : 0);
-    };
-    if (unknown.use != Unknown::Use::kFitted ||
-        std::ranges::all_of(fit.draws, [&](const Eigen::VectorXd& draw) {
-          return value(draw[i]) == value(fit.x[i]);
-        }))
-      continue;
-    const auto add = [&](const Unknown& entry, double factor) {
-      std::vector<double> values(fit.draws.size());
-      for (std::size_t draw = 0; draw < values.size(); ++draw)
-        values[draw] = RoundToDigits(factor * value(fit.draws[draw][i]), 5);
-      vary.Add(PlantKey(entry, unknowns.experiment().info()), Node::Map())
-          .Add("draws", Node::Numbers(values));
-    };
-    add(unknown, 1);
-    if (unknown.twin < 0) continue;
-    Unknown twin = unknown;
-    twin.index = unknown.twin;
-    add(twin, unknown.TwinOf(1));
-  }
-  Node sweep = Node::Map();
-  sweep.comment = "machines that explain the logs about as well";
-  sweep.Add("samples", Node::Number(static_cast<double>(fit.draws.size())));
-  sweep.Add("vary", vary);
-  return sweep;
-}
-
-// Returns the user's scenario with the fitted numbers, the corrections of the
-// columns, and a sweep over the draws. What else it changes goes into the fit's
-// warnings.
-Document WithFittedKeys(const Unknowns& unknowns, const RigLog& log, Fit& fit) {
-  const Experiment& experiment = unknowns.experiment();
-  Document document = experiment.document;
-  EraseGuessedPlant(document, fit.warnings);
-  SetModel(unknowns, fit.x, document);
-  if (document.Find("scene") != nullptr &&
-      !unknowns.ChoiceAt(fit.x).request.compiled) {
-    EraseAll(document, {"scene", "system.actuated", "simulation.plant"});
-    fit.warnings.emplace_back(
-        "the scenario's scene does not follow the fitted numbers, so the "
-        "result leaves it out");
-  }
-  // A delay or an encoder's offset needs fixed steps.
-  document.Erase("simulation.integrator");
-  const RigModel model = unknowns.ModelAt(fit.x);
-  CompensateFriction(model, document);
-  CorrectColumns(unknowns, model, log, fit, document);
-  if (const Node* plant = document.Find("plant");
-      plant != nullptr && plant->children.empty())
-    document.Erase("plant");
-  document.Set("sweep", SweepOver(unknowns, fit));
-  return document;
-}
-
-// Moves the scene's numbers from the scenario into a model file of their own.
-bool WriteModelFile(const Path& file, Document& document, Workbench& workbench,
-                    std::vector<std::string>& warnings) {
-  std::string text;
-  try {
-    text = ChangedMjcf(workbench.Load(document).model.system->scene(), file);
-  } catch (const InputError& error) {
-    warnings.push_back(
-        fmt::format("no MJCF was written, so the fitted numbers stand under "
-                    "`system` in the scenario; the reason is: {}",
-                    error.what()));
-    return false;
-  }
-  WriteAtomically(file, text);
-  EraseAll(document, {"system.bodies", "system.joints", "system.actuators"});
-  document.Set("scene", Node::Text(std::filesystem::canonical(file)));
-  return true;
-}
+  Path out_;
+  Path model_file_;
+  OutputFiles outputs_;
+};
 
 // Moves the target onto the fitted machine's equilibrium, and gives a start,
 // since a sweep from the target itself would show nothing.
@@ -346,46 +150,38 @@ Experiment Redesign(Document document, Workbench& workbench,
 
 FittedScenario FitScenario(const Document& document,
                            const std::vector<Path>& logs,
-                           const std::optional<Path>& out, bool overwrite,
+                           const std::optional<Path>& out, OutputFiles outputs,
                            const ParallelOptions& parallel,
                            Workbench& workbench) {
   workbench.SetParallelOptions({parallel.jobs});
   if (logs.empty()) throw InputError("name at least one log to fit");
   const Experiment guessed = workbench.Load(document);
   const Registry& registry = workbench.registry();
-  Path model_file;
+  std::optional<FittedFiles> files;
   if (out) {
-    if (Lowercase(out->extension()) == ".xml")
-      throw InputError(out->string() +
-                       " would be the fitted model; name the scenario, such as "
-                       "fitted.yaml");
-    const std::vector<Path> inputs = InputsOf(guessed, logs);
-    RequireWritable(*out, inputs, overwrite);
-    if (registry.Find(guessed.scenario.system.plugin).system().reads_scene()) {
-      model_file = Path(*out).replace_extension(".xml");
-      RequireWritable(model_file, inputs, overwrite);
-    }
+    outputs.Protect(logs);
+    outputs.Protect(InputsOf(guessed));
+    files.emplace(
+        *out,
+        registry.Find(guessed.scenario.system.plugin).system().reads_scene(),
+        std::move(outputs));
   }
   const Settings settings(document, guessed.info());
   const std::vector<RigLog> read = ReadRigLogs(logs, guessed);
   const Unknowns unknowns(guessed, registry, settings, read);
   Fit fit = FitLogs(unknowns, settings, read, parallel);
-  Document fitted = WithFittedKeys(unknowns, read[0], fit);
+  Document fitted = WithFittedKeys(unknowns, registry, read[0], fit);
   EraseRepeatedAssumptions(guessed.scenario, fitted);
-  if (out && out->has_parent_path())
-    std::filesystem::create_directories(out->parent_path());
-  if (!model_file.empty() &&
-      !WriteModelFile(model_file, fitted, workbench, fit.warnings))
-    model_file.clear();
   const auto write = [&](const Document& scenario) {
-    if (out)
-      WriteScenarioFile(*out, "# Written by `kinshape fit`.\n", scenario);
+    if (files) files->Write(scenario);
   };
+  if (files) files->Adopt(fitted, workbench, fit.warnings);
+  write(fitted);  // The model is read from its file from here on.
   PlaceTargetAndStart(workbench.Load(fitted), fitted, fit.warnings);
   write(fitted);  // The fit is not lost if designing fails or is interrupted.
   const Experiment experiment = Redesign(fitted, workbench, fit.warnings);
   write(experiment.document);
-  return {fit, experiment, model_file};
+  return {fit, experiment, files ? files->model_file() : Path()};
 }
 
 Json FittedJson(const FittedScenario& fitted) {

@@ -20,12 +20,11 @@ struct FittedScenario {
 
 // With `out`, it writes the scenario there, and a model file's numbers as MJCF
 // beside it. Without, those numbers stand under the scenario's `system`. Throws
-// InputError before any work if it would overwrite an input, or without
-// `overwrite` any file.
+// InputError before any work if `outputs` refuses these files.
 FittedScenario FitScenario(const Document& document,
                            const std::vector<std::filesystem::path>& logs,
                            const std::optional<std::filesystem::path>& out,
-                           bool overwrite, const ParallelOptions& parallel,
+                           OutputFiles outputs, const ParallelOptions& parallel,
                            Workbench& workbench);
 
 Json FittedJson(const FittedScenario& fitted);

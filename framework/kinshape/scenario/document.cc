@@ -1,6 +1,7 @@
 #include "kinshape/scenario/document.h"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <optional>
 
@@ -29,18 +30,41 @@ struct Reached {
   bool whole_path;
 };
 
-// Keys may hold dots themselves, as those under sweep.vary do.
+// Keys may hold dots themselves, as those under sweep.vary do. So one key may
+// begin another, as `link` does `link.001`.
 Reached Descend(const Node& node, std::string_view path) {
   if (path.empty()) return {&node, true};
+  Reached nearest{&node, false};
   for (std::size_t i = 0; i < node.children.size(); ++i) {
     const std::string name = node.kind == Node::Kind::kList
                                  ? std::to_string(i)
                                  : node.children[i].key;
     if (path == name) return {&node.children[i], true};
-    if (path.starts_with(name) && path[name.size()] == '.')
-      return Descend(node.children[i], path.substr(name.size() + 1));
+    if (!path.starts_with(name) || path[name.size()] != '.') continue;
+    nearest = Descend(node.children[i], path.substr(name.size() + 1));
+    if (nearest.whole_path) break;
   }
-  return {&node, false};
+  return nearest;
+}
+
+// The keys of these maps are names from a model file, which may be numbers or
+// hold dots. In a path, such a name lasts up to the last key, as in
+// plant.bodies.link.001.com.2, or to the end if `value` is a map.
+bool JoinModelsName(std::vector<std::string>& segments, const Node& value) {
+  constexpr std::array kMapsByName{
+      "system.bodies", "system.joints",    "system.actuators",
+      "plant.bodies",  "plant.joints",     "plant.actuators",
+      "plant.drives",  "actuators.drives", "fit.columns"};
+  if (segments.size() < 3 ||
+      std::ranges::count(kMapsByName, segments[0] + "." + segments[1]) == 0)
+    return false;
+  const auto name = segments.begin() + 2;
+  auto end = segments.end() - 1;
+  while (end > name && ListIndex(*end)) --end;
+  if (end == name || value.kind == Node::Kind::kMap) end = segments.end();
+  *name = Join({name, end}, ".");
+  segments.erase(name + 1, end);
+  return true;
 }
 
 void MarkOrigin(Node& node, const std::string& origin) {
@@ -88,7 +112,9 @@ Document::Document(Node root, std::filesystem::path file)
     : root_(std::move(root)), file_(std::move(file)) {}
 
 Document Document::Load(const std::filesystem::path& file) {
-  return Parse(ReadText(file, kMaxScenarioBytes), file);
+  Document document = Parse(ReadText(file, kMaxScenarioBytes), file);
+  document.source_ = std::filesystem::absolute(file);
+  return document;
 }
 
 const Node* Document::Find(std::string_view path) const {
@@ -105,12 +131,14 @@ void Document::Set(std::string_view path, Node value) {
   };
   auto* node = const_cast<Node*>(Descend(root_, path).node);
   if (!Descend(root_, path).whole_path) {
-    const std::vector<std::string> segments = Split(path, '.');
+    std::vector<std::string> segments = Split(path, '.');
     if (std::ssize(segments) > kMaxNesting)
       throw refuse("the path is nested too deeply");
+    const std::string* name =
+        JoinModelsName(segments, value) ? &segments[2] : nullptr;
     node = &root_;
     for (const std::string& segment : segments) {
-      if (const auto index = ListIndex(segment)) {
+      if (const auto index = ListIndex(segment); index && &segment != name) {
         // A bare number stands for a list of one.
         if (node->kind == Node::Kind::kScalar) {
           node->children = {*node};

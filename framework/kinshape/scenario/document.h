@@ -53,6 +53,8 @@ class Document {
 
   const Node& root() const { return root_; }
   const std::filesystem::path& file() const { return file_; }
+  // The absolute path of the file that it was loaded from, if it was.
+  const std::filesystem::path& source() const { return source_; }
 
   // Null if the path is absent or its value is null.
   const Node* Find(std::string_view path) const;
@@ -73,6 +75,7 @@ class Document {
  private:
   Node root_ = Node::Map();
   std::filesystem::path file_;
+  std::filesystem::path source_;
 };
 
 }  // namespace kinshape

@@ -103,6 +103,12 @@ void ExpandPlantConstants(Reading& in) {
       AddUnlessGiven({"drives", real.drives[i].input, name, {number}},
                      effects.plant_changes);
   }
+  // A plant with a file of its own takes none of the model's changes.
+  for (std::size_t i = 0;
+       effects.plant_scene.empty() && i < real.request.changes.size(); ++i) {
+    if (real.request.changes[i].values != in.system.request.changes[i].values)
+      AddUnlessGiven(real.request.changes[i], effects.plant_changes);
+  }
   for (int i = 0; real.request.typed && i < in.info.joints(); ++i) {
     const Coordinate& joint = real.request.typed->info.coordinates[i];
     if (joint.damping != in.system.request.typed->info.coordinates[i].damping)

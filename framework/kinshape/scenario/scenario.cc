@@ -206,33 +206,14 @@ Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up,
   return bounds;
 }
 
-bool RestoreFormulas(const Document& written, const Parameters& constants,
-                     Document& filled) {
-  const auto names = Mapped(constants, &Parameters::value_type::first);
-  bool in_design = false;
-  for (const Node& section : written.root().children) {
-    if (section.key == "scene" || !section.Mentions(names)) continue;
-    const Key* key = FindKey(section.key);
-    in_design = in_design || (key != nullptr && key->step <= Step::kDesign);
-    // The order of the constants matters, so they go back as a whole.
-    if (section.kind != Node::Kind::kMap || section.key == "constants") {
-      filled.Set(section.key, section);
-      continue;
-    }
-    for (const Node& entry : section.children) {
-      const std::string path = section.key + "." + entry.key;
-      if (path == "plant.scene" || !entry.Mentions(names)) continue;
-      filled.Set(path, entry);
-      in_design = in_design || path == "actuators.drives";
-    }
+std::vector<std::string> FileKeysOf(const Document& document) {
+  std::vector<std::string> keys;
+  for (const char* key : {"scene", "plant.scene", "controller.path"}) {
+    const Node* node = document.Find(key);
+    if (node != nullptr && node->kind == Node::Kind::kScalar)
+      keys.emplace_back(key);
   }
-  // What followed from the plant's constants has to follow anew.
-  for (const char* path : {"plant.constants", "plant.parameters",
-                           "plant.joints", "plant.drives"}) {
-    if (filled.Find(path) != nullptr) filled.Erase(path);
-    if (const Node* given = written.Find(path)) filled.Set(path, *given);
-  }
-  return in_design;
+  return keys;
 }
 
 }  // namespace kinshape

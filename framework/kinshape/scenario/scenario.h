@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,8 +18,8 @@ namespace kinshape {
 // The format of scenario files and of summary.json.
 inline constexpr int kFormatVersion = 1;
 
-// The keys that name a model file. controller.path may name a file too.
-inline constexpr std::array kSceneKeys{"scene", "plant.scene"};
+// The keys of `document` that name a file: a model, or the table of a path.
+std::vector<std::string> FileKeysOf(const Document& document);
 
 // A motor by the numbers of its datasheet. docs/motors.md lists them.
 struct DriveChoice {
@@ -89,11 +88,5 @@ Document WriteScenario(const Scenario& scenario);
 // Erases each assumption that only repeats the flaw that `scenario` states, so
 // that it follows when that flaw is changed.
 void EraseRepeatedAssumptions(const Scenario& scenario, Document& document);
-
-// Filling in turns formulas into numbers, which would not follow a constant.
-// This puts those of `written` back, and returns whether the model or the
-// controller has one.
-bool RestoreFormulas(const Document& written, const Parameters& constants,
-                     Document& filled);
 
 }  // namespace kinshape

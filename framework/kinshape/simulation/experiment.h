@@ -39,5 +39,7 @@ inline const std::vector<std::string>& FigureNames(bool swing_up = false) {
 RigChoice ReadRig(const Value& controller,
                   const std::vector<std::string>& joints);
 void WriteRig(const RigChoice& choice, Node& controller);
+bool RestoreFormulas(const Document& written, const Parameters& constants,
+                     Document& filled);
 
 }  // namespace kinshape

@@ -1,5 +1,6 @@
 #include "kinshape/scenario/keys.h"
 #include "kinshape/simulation/experiment.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 
@@ -21,6 +22,35 @@ void WriteRig(const RigChoice& choice, Node& controller) {
     if (const Node* node = written.Find("controller." + name))
       controller.Add(name, *node);
   }
+}
+
+bool RestoreFormulas(const Document& written, const Parameters& constants,
+                     Document& filled) {
+  const auto names = Mapped(constants, &Parameters::value_type::first);
+  bool in_design = false;
+  for (const Node& section : written.root().children) {
+    if (section.key == "scene" || !section.Mentions(names)) continue;
+    const Key* key = FindKey(section.key);
+    in_design = in_design || (key != nullptr && key->step <= Step::kDesign);
+    // The order of the constants matters, so they go back as a whole.
+    if (section.kind != Node::Kind::kMap || section.key == "constants") {
+      filled.Set(section.key, section);
+      continue;
+    }
+    for (const Node& entry : section.children) {
+      const std::string path = section.key + "." + entry.key;
+      if (path == "plant.scene" || !entry.Mentions(names)) continue;
+      filled.Set(path, entry);
+      in_design = in_design || path == "actuators.drives";
+    }
+  }
+  // What followed from the plant's constants has to follow anew.
+  for (const char* path : {"plant.constants", "plant.parameters",
+                           "plant.joints", "plant.drives"}) {
+    if (filled.Find(path) != nullptr) filled.Erase(path);
+    if (const Node* given = written.Find(path)) filled.Set(path, *given);
+  }
+  return in_design;
 }
 
 }  // namespace kinshape

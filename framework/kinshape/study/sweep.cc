@@ -7,8 +7,10 @@
 #include <fmt/format.h>
 
 #include "kinshape/design/design.h"
+#include "kinshape/scenario/constants.h"
 #include "kinshape/scenario/key_types.h"
 #include "kinshape/scenario/keys.h"
+#include "kinshape/study/settling.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/random.h"
@@ -116,6 +118,8 @@ Document WithEveryNumber(Scenario filled, const Experiment& base) {
   fill(effects.position_gain, info.joints(), 1);
   effects.plant_parameters = filled.system.request.parameters;
   effects.plant_constants = filled.constants;
+  if (filled.system.request.base)
+    filled.system.request.changes = base.model.scene->numbers();
   effects.plant_changes =
       base.plant.scene ? base.plant.scene->numbers() : std::vector<SceneEdit>();
   for (int i = 0; !base.plant.scene && i < info.joints(); ++i)
@@ -141,10 +145,13 @@ void MakeRoomFor(const std::string& path, const Document& full,
   const std::string list = path.substr(0, path.find('.', index));
   if (list == path) return;
   Node node = *full.Find(list);
-  // One formula that stands for all entries goes on doing so.
+  // One formula that stands for all entries goes on doing so. That of a range
+  // stands for its upper end.
   if (const Node* one = scenario.Find(list);
-      one != nullptr && one->kind == Node::Kind::kScalar)
-    std::ranges::fill(node.children, *one);
+      one != nullptr && one->kind == Node::Kind::kScalar) {
+    const std::string last = node.children.back().text;
+    std::ranges::replace(node.children, last, *one, &Node::text);
+  }
   scenario.Set(list, node);
 }
 
@@ -157,6 +164,24 @@ double GridPoint(const SweepAxis& axis, std::int64_t index) {
       static_cast<double>(index) / static_cast<double>(axis.count - 1));
   if (std::abs(value) < 1e-14 * std::abs(axis.numbers[0])) return 0;
   return RoundToDigits(value, 14);
+}
+
+// Values that span the axis, whatever the seed and the number of samples.
+std::vector<double> SpanOf(const SweepAxis& axis) {
+  constexpr std::size_t kIntervals = 8;
+  using enum SweepAxis::Kind;
+  std::vector<double> numbers = axis.numbers;
+  const bool listed = axis.kind == kValues || axis.kind == kDraws;
+  if (listed) std::ranges::sort(numbers);
+  if (axis.kind == kNormal)
+    numbers = {numbers[0] - 2 * numbers[1], numbers[0] + 2 * numbers[1]};
+  std::vector<double> values;
+  for (std::size_t i = 0; i <= kIntervals; ++i) {
+    values.push_back(listed ? numbers[i * (numbers.size() - 1) / kIntervals]
+                            : std::lerp(numbers[0], numbers[1],
+                                        static_cast<double>(i) / kIntervals));
+  }
+  return values;
 }
 
 }  // namespace
@@ -201,21 +226,25 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
        Varies("sensors.position_noise") || Varies("sensors.velocity_noise"));
   if (Varies("actuators.limit") && !effects.input_limit)
     effects.input_limit = Vector::Constant(base_.info().input_count(), 1e30);
-  document_ = WriteScenario(filled);
+  document_ = WriteWithFormulas(filled, base_.request, document);
   const Document full = WithEveryNumber(filled, base_);
   std::vector<std::string> known;
   CollectNumberPaths(full.root(), "", known);
+  bool constants_vary_design = false;
   for (const SweepAxis& axis : axes_) {
     if (std::find(known.begin(), known.end(), axis.key) == known.end()) {
       block["vary"][axis.key].Fail("this names no number of the scenario; " +
                                    Suggest(axis.key, known));
     }
+    if (const std::string why = WhyConstantIsIdle(document, axis.key);
+        !why.empty())
+      block["vary"][axis.key].Fail(why);
+    constants_vary_design =
+        constants_vary_design ||
+        (axis.key.starts_with("constants.") &&
+         UsesConstant(document, axis.key.substr(axis.key.find('.') + 1),
+                      {"system", "solver", "controller", "actuators.drives"}));
   }
-  bool design_has_formulas = false;
-  if (Varies("constants") || Varies("plant.constants"))
-    design_has_formulas =
-        RestoreFormulas(document, filled.constants, document_);
-  const bool constants_vary_design = design_has_formulas && Varies("constants");
   redesigns_ = constants_vary_design || Varies("system") ||
                Varies("actuators.drives") || Varies("controller.weights") ||
                Varies("controller.target") || Varies("controller.assume");
@@ -225,9 +254,10 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
     const std::string path = "controller.assume." + assumed.key;
     if (document_.Find(path) == nullptr) document_.Set(path, assumed);
   }
+  for (const SweepAxis& axis : axes_) MakeRoomFor(axis.key, full, document_);
+  ShareOneBand(workbench.registry());
   // A message then names a line of the sweep's own scenario.yaml.
   if (redesigns_) document_ = Document::Parse(document_.Yaml(), full.file());
-  for (const SweepAxis& axis : axes_) MakeRoomFor(axis.key, full, document_);
   if (Varies("controller.weights") &&
       !UsesWeights(ProblemOf(workbench.registry(), base_.request, base_.model,
                              base_.limits)))
@@ -262,6 +292,38 @@ bool Sweep::Varies(const std::string& key) const {
   });
 }
 
+// Alone, a run has a band in proportion to its own first error. A start near
+// the target would then be held to a finer one than its neighbours.
+void Sweep::ShareOneBand(const Registry& registry) {
+  const Finding* failure = FirstFailure(base_.findings);
+  if (base_.scenario.simulation.settling_band ||
+      (failure != nullptr && failure->check != Check::kStart))
+    return;
+  // The scenario's own start need not be among those of the sweep.
+  Document first = document_;
+  for (const SweepAxis& axis : axes_) {
+    if (axis.key.starts_with("initial."))
+      first.Set(axis.key, Node::Number(SpanOf(axis)[0]));
+  }
+  std::vector<kinshape::Scenario> probes;
+  for (const SweepAxis& axis : axes_) {
+    for (const double value : SpanOf(axis)) {
+      Document probe = first;
+      probe.Set(axis.key, Node::Number(value));
+      try {
+        probes.push_back(
+            ReadScenario(probe, registry, base_.info(), base_.scenario.target));
+      } catch (const InputError&) {
+        continue;  // No run has this value, or it will be an invalid row.
+      }
+    }
+  }
+  const std::optional<Vector> band = CommonBand(base_, probes);
+  if (!band) return;
+  base_.scenario.simulation.settling_band = band;
+  document_.Set("simulation.settling_band", Node::Numbers(Span(*band)));
+}
+
 // Each run is then made from the request, and so is designed as it would be if
 // it were run alone with the base's assumptions.
 void Sweep::ReopenDesign(const Document& written, const Document& full) {
@@ -269,11 +331,12 @@ void Sweep::ReopenDesign(const Document& written, const Document& full) {
   request.Set("format", *full.Find("format"));
   for (const Node& section : written.root().children)
     request.Set(section.key, section);
-  // The scenes' paths become absolute. The others are what an axis needs.
+  // The paths of files become absolute. The others are what an axis needs.
+  for (const std::string& key : FileKeysOf(full))
+    request.Set(key, *full.Find(key));
   for (const auto& [path, needed] :
-       {std::pair{"scene", true},
-        {"plant.scene", true},
-        {"actuators.drives", written.Find("actuators.drives") == nullptr},
+       {std::pair{"actuators.drives",
+                  written.Find("actuators.drives") == nullptr},
         {"solver.plugin", Varies("solver.parameters")},
         {"controller.weights",
          Varies("controller.weights") &&

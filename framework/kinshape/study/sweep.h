@@ -50,6 +50,7 @@ class Sweep {
  private:
   bool Varies(const std::string& key) const;
 
+  void ShareOneBand(const Registry& registry);
   void ReopenDesign(const Document& written, const Document& full);
 
   Experiment base_;

@@ -18,22 +18,25 @@ bool HoldsScenario(const std::filesystem::path& folder, const Sweep& sweep) {
   return std::filesystem::is_regular_file(folder / "scenario.yaml", ignored) &&
          !std::filesystem::exists(folder / "log.csv", ignored) &&
          ReadText(folder / "scenario.yaml", kMaxScenarioBytes) ==
-             sweep.document().Yaml();
+             HeldScenario(sweep.document()).Yaml();
 }
 
 std::filesystem::path PreparedRows(const Sweep& sweep,
                                    const std::filesystem::path& folder,
-                                   bool overwrite) {
+                                   OutputFiles& outputs) {
+  const bool overwrite = outputs.overwrite();
   if (overwrite || !SweepFolder::Holds(folder, sweep)) {
     if (const std::string why =
             overwrite ? "" : SweepFolder::WhyOutdated(folder, sweep);
         !why.empty())
       throw InputError(why +
                        "; choose another --out, or add --force to start anew");
-    PrepareResultFolder(folder, overwrite);
-    WriteAtomically(folder / kProvenanceFile,
-                    JsonText(ProvenanceJson(sweep.base())));
-    WriteAtomically(folder / "scenario.yaml", sweep.document().Yaml());
+    const HeldScenario held(sweep.document());
+    Json provenance = ProvenanceJson(sweep.base());
+    RecordCopies(held, provenance);
+    ClearResultFolder(folder, outputs);
+    outputs.Add(folder / kProvenanceFile, JsonText(provenance));
+    held.Write(folder, outputs);
   }
   return folder / "runs.csv";
 }
@@ -66,10 +69,11 @@ std::string SweepFolder::WhyOutdated(const std::filesystem::path& folder,
 }
 
 SweepFolder::SweepFolder(const Sweep& sweep,
-                         const std::filesystem::path& folder, bool overwrite)
+                         const std::filesystem::path& folder,
+                         OutputFiles outputs)
     : sweep_(sweep),
       folder_(folder),
-      rows_(PreparedRows(sweep, folder, overwrite)) {
+      rows_(PreparedRows(sweep, folder, outputs)) {
   if (rows_.empty()) rows_.Append(SweepHeader(sweep));
   done_ = CountRunsIn(folder, sweep).runs;
   if (done_ < sweep.size()) std::filesystem::remove(folder_ / "summary.json");

@@ -14,6 +14,7 @@ namespace kinshape {
 struct SweepTally {
   std::int64_t runs = 0;
   std::int64_t settled = 0;
+  std::int64_t converging = 0;
   std::map<std::string, std::int64_t> statuses;
   std::map<std::string, std::int64_t> laws;
   std::int64_t fallbacks = 0;
@@ -25,9 +26,9 @@ SweepTally CountRuns(const Sweep& sweep, CsvReader rows);
 
 Json SweepSummaryJson(const Sweep& sweep, const SweepTally& tally);
 
-// The folder of a sweep: scenario.yaml, provenance.json, runs.csv and
-// summary.json. Rows are appended whole and in order, so resuming needs no
-// summary.
+// The folder of a sweep: scenario.yaml with its inputs, provenance.json,
+// runs.csv and summary.json. Rows are appended whole and in order, so resuming
+// needs no summary.
 class SweepFolder {
  public:
   // Whether `folder` holds this same sweep, finished or not, of the same scene
@@ -39,9 +40,9 @@ class SweepFolder {
                                  const Sweep& sweep);
 
   // Resumes what the folder holds of this sweep. Other results are an
-  // InputError, unless `overwrite` clears the folder first.
+  // InputError, unless `outputs` may overwrite them.
   SweepFolder(const Sweep& sweep, const std::filesystem::path& folder,
-              bool overwrite);
+              OutputFiles outputs);
 
   const std::filesystem::path& path() const { return folder_; }
   std::int64_t done() const { return done_; }

@@ -10,6 +10,7 @@
 
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/loop/simulation.h"
+#include "kinshape/study/settling.h"
 #include "kinshape/support/csv.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/interrupt.h"
@@ -68,8 +69,12 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
       expect = experiment.scenario.expect;
       law = LawCells(experiment);
     }
+    ConvergenceWatch watch(*setup);
     Simulation simulation(std::move(*setup));
-    simulation.Finish();
+    while (simulation.Step()) {
+      watch.Observe(simulation.sample());
+      if (Interrupted()) simulation.Interrupt();
+    }
     Summary summary = simulation.summary();
     if (summary.status == Status::kInterrupted) return "";
     line += fmt::format(",{},{:d}", Name(summary.status), summary.settled());
@@ -79,12 +84,13 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
     }
     for (const std::string& notice : SkippedBounds(summary, expect))
       summary.warnings.push_back(notice);
-    return line +
-           fmt::format(",{:d},{},{},{}\n", MeetsExpectations(summary, expect),
-                       CsvCell(summary.reason), law,
-                       CsvCell(Join(summary.warnings, kBetweenWarnings)));
+    return line + fmt::format(",{:d},{},{},{},{:d}\n",
+                              MeetsExpectations(summary, expect),
+                              CsvCell(summary.reason), law,
+                              CsvCell(Join(summary.warnings, kBetweenWarnings)),
+                              watch.StillConverging(summary));
   } catch (const InputError& error) {
-    return line + fmt::format(",invalid,0{},0,{},,0,\n",
+    return line + fmt::format(",invalid,0{},0,{},,0,,0\n",
                               std::string(MetricColumns(sweep).size(), ','),
                               CsvCell(error.what()));
   }
@@ -97,14 +103,15 @@ std::string SweepHeader(const Sweep& sweep) {
   for (const std::string& key : sweep.Keys())
     header += fmt::format(",{}", CsvCell(key));
   return fmt::format(
-      "{},status,settled,{},expectations_met,message,law,fallback,warnings\n",
+      "{},status,settled,{},expectations_met,message,law,fallback,warnings,"
+      "converging\n",
       header, Join(MetricColumns(sweep), ","));
 }
 
 void RequireSameSweep(const Sweep& sweep, Cluster& cluster) {
-  // A scene may lie in another folder, since its checksum is compared.
+  // A file may lie in another folder, since its checksum is compared.
   Document scenario = sweep.document();
-  for (const char* key : kSceneKeys) scenario.Erase(key);
+  for (const std::string& key : FileKeysOf(scenario)) scenario.Erase(key);
   const std::vector<std::string> scenarios = cluster.Gather(scenario.Yaml());
   const std::vector<std::string> provenances =
       cluster.Gather(JsonText(ProvenanceJson(sweep.base())));

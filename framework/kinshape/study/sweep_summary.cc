@@ -1,17 +1,20 @@
+#include <sstream>
+
 #include <nlohmann/json.hpp>
 
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/study/sweep_folder.h"
 #include "kinshape/study/sweep_runner.h"
-#include "kinshape/support/text.h"
 
 namespace kinshape {
 
 SweepTally CountRuns(const Sweep& sweep, CsvReader rows) {
-  if (rows.header().size() != Split(SweepHeader(sweep), ',').size())
+  std::istringstream header(SweepHeader(sweep));
+  if (rows.header() != CsvReader(header, "the sweep").header())
     rows.Fail("its columns are not those of this sweep");
   const int status = rows.Column("status");
   const int settled = rows.Column("settled");
+  const int converging = rows.Column("converging");
   const int law = rows.Column("law");
   const int fallback = rows.Column("fallback");
   const int warnings = rows.Column("warnings");
@@ -22,6 +25,7 @@ SweepTally CountRuns(const Sweep& sweep, CsvReader rows) {
       rows.Fail("the runs are not in order");
     ++tally.statuses[rows.Text(status)];
     tally.settled += rows.Text(settled) == "1" ? 1 : 0;
+    tally.converging += rows.Text(converging) == "1" ? 1 : 0;
     if (!rows.Text(law).empty()) ++tally.laws[rows.Text(law)];
     tally.fallbacks += rows.Text(fallback) == "1" ? 1 : 0;
     tally.warned += rows.Text(warnings).empty() ? 0 : 1;
@@ -43,6 +47,7 @@ Json SweepSummaryJson(const Sweep& sweep, const SweepTally& tally) {
       {"settled", tally.settled},
       {"settled_share",
        static_cast<double>(tally.settled) / static_cast<double>(tally.runs)},
+      {"converging", tally.converging},
       {"statuses", tally.statuses},
       {"laws", tally.laws},
       {"fallbacks", tally.fallbacks},

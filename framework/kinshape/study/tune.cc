@@ -12,6 +12,7 @@
 
 #include "kinshape/design/design.h"
 #include "kinshape/math/minimize.h"
+#include "kinshape/scenario/constants.h"
 #include "kinshape/study/judge.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/parallel.h"
@@ -95,6 +96,8 @@ class Tuner {
       tuned.after = *performance;
       tuned.scenario = base_.scenario.With(pool[i].settings);
     }
+    tuned.document =
+        WriteWithFormulas(tuned.scenario, base_.request, base_.document);
     return tuned;
   }
 

@@ -18,6 +18,7 @@ struct Tuned {
   PlantKind confirmed_on;
   std::int64_t runs_each;
   std::int64_t evaluations;
+  Document document = {};  // `scenario` as it is written, with its formulas.
 
   bool within_bounds() const { return goal.Violation(after, 0) == 0; }
 };

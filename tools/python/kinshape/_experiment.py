@@ -1,8 +1,7 @@
 """A scenario with its design."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _export, _values
-from ._errors import InputError, warn
+from ._errors import warn
 from ._results import Run, Sweep, read_run, read_sweep
 from ._values import Array, FilePath
 
@@ -104,16 +103,10 @@ class Experiment:
     def save(self, file: FilePath, *, force: bool = False) -> None:
         """Writes the filled-in scenario, which the program can run and view.
 
-        A model from memory is written beside it. A file is overwritten only with `force`.
+        A model from memory is written beside it. A file is overwritten only with `force`, and
+        never if the experiment was loaded from it.
         """
-        file = Path(file)
-        if file.is_dir():
-            raise InputError(f"{file} is a folder; name the file to write")
-        if file.is_file() and not force:
-            raise InputError(f"{file} exists; choose another name, or overwrite it with force=True")
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with self._scene_in(file.parent) as scene:
-            self._prepared.filled().changed(scene).save(file)
+        self._prepared.save(Path(file), bool(force))
 
     def check(self) -> dict[str, Any]:
         """Verifies the design, and returns what `kinshape check --json` prints."""
@@ -172,9 +165,7 @@ class Experiment:
                 when the pendulums last came within 0.3 rad of their targets.
         """
         folder = None if out is None else Path(out)
-        with self._scene_in(folder) as scene:
-            prepared = self._prepare(scene) if scene else self._prepared
-            run = read_run(*prepared.run(folder, bool(force), controller))
+        run = read_run(*self._prepared.run(folder, bool(force), controller))
         summary = run.summary
         said = [*summary["warnings"], summary["reason"], *summary["broken_expectations"]]
         said += summary["skipped_expectations"]
@@ -214,11 +205,10 @@ class Experiment:
             axes |= {key: {"values": axis} for key, axis in axes.items() if isinstance(axis, list)}
         folder = None if out is None else Path(out)
         threads = _values.threads(jobs) if controller is None else 1
-        with self._scene_in(folder) as scene:
-            draft = self._prepared.draft.changed(changes | scene)
-            sweep = read_sweep(
-                *self._prepared.sweep(draft, threads, folder, bool(force), progress, controller)
-            )
+        draft = self._prepared.draft.changed(changes)
+        sweep = read_sweep(
+            *self._prepared.sweep(draft, threads, folder, bool(force), progress, controller)
+        )
         if count := sweep.summary["fallbacks"]:
             warn([f"{count} of the runs fell back from energy shaping to the LQR; see runs['law']"])
         return sweep
@@ -288,15 +278,9 @@ class Experiment:
         draft = self._prepared.draft.changed(_values.given(block))
         files = [logs] if isinstance(logs, str | PathLike) else logs
         file = None if out is None else Path(out)
-        with self._scene_in(file and file.parent) as scene:
-            text, fitted = self._prepared.fit(
-                draft.changed(scene),
-                [Path(log) for log in files],
-                _values.threads(jobs),
-                file,
-                bool(force),
-                progress,
-            )
+        text, fitted = self._prepared.fit(
+            draft, [Path(log) for log in files], _values.threads(jobs), file, bool(force), progress
+        )
         summary = json.loads(text)
         said = summary["warnings"] + ([] if summary["good"] else [summary["verdict"]])
         return Fit(summary, Experiment(fitted, said))
@@ -342,26 +326,6 @@ class Experiment:
 
     def _prepare(self, changes: dict[str, Any]) -> _core.Prepared:
         return self._prepared.bench.prepare(self._prepared.draft.changed(changes))
-
-    @contextmanager
-    def _scene_in(self, folder: Path | None) -> Iterator[dict[str, str]]:
-        """Writes an in-memory model to `folder`, and yields the setting that names that file."""
-        model = None if folder is None else self._prepared.draft.model()
-        if folder is None or model is None:
-            yield {}
-            return
-        # Its name holds its checksum, so it never replaces another model.
-        file = folder.resolve() / model[0]
-        existed = file.exists()
-        folder.mkdir(parents=True, exist_ok=True)
-        if not existed or file.read_bytes() != model[1]:
-            file.write_bytes(model[1])
-        try:
-            yield {"scene": str(file)}
-        except InputError:
-            if not existed:
-                file.unlink()
-            raise
 
 
 @dataclass(frozen=True, eq=False)

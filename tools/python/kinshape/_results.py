@@ -39,7 +39,7 @@ def read_run(summary: str, names: list[str], rows: bytes) -> Run:
 def _column(name: str, cells: list[str]) -> NDArray[Any]:
     if name in ("status", "message", "law", "warnings"):
         return np.array(cells, dtype=str)
-    flags = dict.fromkeys(("settled", "expectations_met", "fallback"), np.bool_)
+    flags = dict.fromkeys(("settled", "converging", "expectations_met", "fallback"), np.bool_)
     kind = {"run": np.int64, **flags}.get(name, float)
     return np.array([float(cell or "nan") for cell in cells]).astype(kind)
 

@@ -44,9 +44,54 @@ void ForEachLogged(Simulation& simulation, const Take& take) {
   if (sample.time != last_time) take(sample);
 }
 
+OutputFiles OutputsFor(const Prepared& prepared, bool force) {
+  OutputFiles outputs(force);
+  outputs.Protect({prepared.draft.document.source()});
+  outputs.Protect(prepared.experiment.plugin_files);
+  outputs.Protect(InputsOf(prepared.experiment));
+  return outputs;
+}
+
+// A study reads the files again, and a result folder copies them. Both must
+// find the files that were designed for.
+void RequireFilesAsLoaded(const Prepared& prepared, const Draft& draft) {
+  const Experiment now =
+      Workbench(prepared.bench.workbench).Load(draft.document);
+  const Experiment& loaded = prepared.experiment;
+  const auto edited = [](const Machine& left, const Machine& right) {
+    return left.scene && right.scene &&
+           left.scene->digest() != right.scene->digest();
+  };
+  const PathChoice path = now.request.path.value_or(PathChoice());
+  const PathChoice before = loaded.request.path.value_or(PathChoice());
+  for (const auto& [key, changed] :
+       {std::pair{"scene", edited(now.model, loaded.model)},
+        {"plant.scene", edited(now.plant, loaded.plant)},
+        {"controller.path",
+         path.times != before.times || path.positions != before.positions}}) {
+    if (changed)
+      draft.document.Fail(key,
+                          "the file has changed since this experiment was "
+                          "loaded; load it again");
+  }
+}
+
+// After unpickling, only the draft has the formulas.
+Experiment AsWritten(const Prepared& prepared) {
+  Experiment experiment = prepared.experiment;
+  experiment.document = prepared.draft.document;
+  return experiment;
+}
+
+void SaveScenario(const Prepared& prepared, const std::filesystem::path& file,
+                  bool force) {
+  OutputFiles outputs = OutputsFor(prepared, force);
+  WriteScenarioFile(file, "", FilledScenario(AsWritten(prepared)), outputs);
+}
+
 nb::tuple RunScenario(const Prepared& prepared, const Folder& out, bool force,
                       nb::handle function) {
-  Experiment experiment = prepared.experiment;
+  Experiment experiment = AsWritten(prepared);
   if (!function.is_none())
     UseOwnController(OwnFunction(function, experiment.info()),
                      *prepared.bench.registry, experiment);
@@ -57,7 +102,10 @@ nb::tuple RunScenario(const Prepared& prepared, const Folder& out, bool force,
     AvoidCallbacks();
     Simulation simulation(experiment);
     std::optional<RunRecorder> recorder;
-    if (out) recorder.emplace(experiment, *out, force);
+    if (out) {
+      RequireFilesAsLoaded(prepared, prepared.draft);
+      recorder.emplace(experiment, *out, OutputsFor(prepared, force));
+    }
     ForEachLogged(simulation, [&](const Sample& sample) {
       if (recorder) recorder->Record(sample);
       const std::vector<double>& row = formatter.Row(sample);
@@ -70,24 +118,19 @@ nb::tuple RunScenario(const Prepared& prepared, const Folder& out, bool force,
                         nb::bytes(rows.data(), rows.size() * sizeof(double)));
 }
 
-// A study reads the scene again, and must find the one that was designed for.
 Workbench WorkbenchForStudy(const Prepared& prepared, const Draft& draft,
                             int jobs) {
   AvoidCallbacks();
   Workbench workbench = prepared.bench.workbench;
   workbench.SetParallelOptions({jobs});
-  const auto scene = workbench.Prepare(draft.document).model.scene;
-  const auto& loaded = prepared.experiment.model.scene;
-  if (scene && loaded && scene->digest() != loaded->digest())
-    draft.document.Fail(
-        "scene",
-        "the file has changed since this experiment was loaded; load it again");
+  RequireFilesAsLoaded(prepared, draft);
   return workbench;
 }
 
-Json SweepInto(const std::filesystem::path& out, bool force, const Sweep& sweep,
-               const Workbench& workbench, int jobs, const Report& report) {
-  SweepFolder folder(sweep, out, force);
+Json SweepInto(const std::filesystem::path& out, const OutputFiles& outputs,
+               const Sweep& sweep, const Workbench& workbench, int jobs,
+               const Report& report) {
+  SweepFolder folder(sweep, out, outputs);
   try {
     RunSweep(sweep, workbench, folder.done(), jobs, nullptr,
              [&](const std::string& line) {
@@ -113,10 +156,11 @@ nb::tuple SweepScenario(const Prepared& prepared, const Draft& draft, int jobs,
       [&](const Report& report) {
         Workbench workbench = WorkbenchForStudy(prepared, draft, jobs);
         if (own) workbench.SetOwnController(*own);
+        if (out) RequireWritableFolder(*out);
         const Sweep sweep(draft.document, workbench);
         if (out) {
-          summary =
-              JsonText(SweepInto(*out, force, sweep, workbench, jobs, report));
+          summary = JsonText(SweepInto(*out, OutputsFor(prepared, force), sweep,
+                                       workbench, jobs, report));
           rows = ReadBytes(*out / "runs.csv", rows.max_size());
           return;
         }
@@ -144,8 +188,9 @@ nb::tuple TuneScenario(const Prepared& prepared, const Draft& draft, int jobs,
         Workbench workbench = WorkbenchForStudy(prepared, draft, jobs);
         const Tuned tuned = Tune(draft.document, workbench, jobs, report);
         summary = JsonText(TunedJson(tuned));
-        best = Draft(
-            {WriteScenario(tuned.scenario).root(), draft.document.file()});
+        Document document = draft.document;
+        document.Set("", tuned.document.root());
+        best = Draft(document);
       },
       progress);
   return nb::make_tuple(summary, best);
@@ -161,7 +206,8 @@ nb::tuple FitToLogs(const Prepared& prepared, const Draft& draft,
         Workbench& workbench = result.bench.workbench =
             WorkbenchForStudy(prepared, prepared.draft, jobs);
         const fit::FittedScenario fitted = fit::FitScenario(
-            draft.document, logs, out, force, {jobs, report}, workbench);
+            draft.document, logs, out, OutputsFor(prepared, force),
+            {jobs, report}, workbench);
         summary = JsonText(fit::FittedJson(fitted));
         result.draft = Draft(fitted.experiment.document);
         result.experiment = fitted.experiment;
@@ -174,7 +220,7 @@ nb::tuple FitToLogs(const Prepared& prepared, const Draft& draft,
 
 void BindRuns(nb::class_<Prepared>& prepared) {
   using nb::literals::operator""_a;
-  prepared
+  prepared.def("save", SaveScenario, "file"_a, "force"_a)
       .def("run", RunScenario, "out"_a.none(), "force"_a, "function"_a.none())
       .def("sweep", SweepScenario, "draft"_a, "jobs"_a, "out"_a.none(),
            "force"_a, "progress"_a.none(), "function"_a.none())
