@@ -99,5 +99,14 @@ TEST(Claims, NoCableOfTheCraneHasToPushUnderTheLevel) {
   EXPECT_LT(least, 3);  // At rest each cable pulls with 12 N.
 }
 
+// A search by cross-entropy over all states, with the tensions written out,
+// found a slack cable at Hd = 1.461. The first valley that rays meet is at 1.6.
+TEST(Claims, TheLevelIsUnderTheLowestOfSeveralValleys) {
+  const double level =
+      SafeBasin(Prepare("spidercrane/paper.yaml", {"solver.schur=3"})).level;
+  EXPECT_LT(level, 1.461);
+  EXPECT_GT(level, 0.9 * 1.461);
+}
+
 }  // namespace
 }  // namespace kinshape::testing

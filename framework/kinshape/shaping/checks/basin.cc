@@ -39,6 +39,7 @@ class Rays {
         [](const Output& output) { return output.minimum > -kInfinity; });
   }
 
+  bool limits_outputs() const { return limits_outputs_; }
   // Whether a limit depends on more than q.
   bool LimitsMotion() const {
     return AnyBounded(limits_.inputs) || !limits_.drives.empty() ||
@@ -323,6 +324,10 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
   const Eigen::Index n = law.target().size();
   Basin basin =
       rays.Follow(Eigen::VectorXd::Unit(2 * n, n - 1), kInfinity, kInfinity);
+  // An output may fall to its minimum in several places, of which one search
+  // finds only one.
+  constexpr int kSearchesForOutputs = 10;
+  if (rays.limits_outputs()) searches = std::max(searches, kSearchesForOutputs);
   for (int search = 0; search < searches; ++search) {
     LowerLevel(rays, whitening.leftCols(n), search, basin);
     if (rays.LimitsMotion()) LowerLevel(rays, whitening, search, basin);
