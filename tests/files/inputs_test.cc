@@ -234,12 +234,14 @@ TEST(Inputs, StiffFriction) {
 
 TEST(Inputs, EditedSweep) {
   const std::string sweep = "kinshape sweep edited_sweep.yaml --out made";
-  for (const auto& [edit, change] :
-       std::initializer_list<std::pair<std::string, std::string>>{
-           {R"(sed -i 's/mass="0.3"/mass="0.4"/' cart.xml)", "the scene"},
-           {R"(sed -i 's/"mujoco": "/&1./' made/*.json)", "MuJoCo (from 1."},
-           {R"(sed -i -E 's/"ode": "[0-9a-f]{8}/"ode": "0/' made/*.json)",
-            "the plugin 'ode'"}}) {
+  for (
+      const auto& [edit, change] :
+      std::initializer_list<std::pair<std::string, std::string>>{
+          {R"(sed -i 's/mass="0.3"/mass="0.4"/' cart.xml made/inputs/model/cart.xml)",
+           "the scene"},
+          {R"(sed -i 's/"mujoco": "/&1./' made/*.json)", "MuJoCo (from 1."},
+          {R"(sed -i -E 's/"ode": "[0-9a-f]{8}/"ode": "0/' made/*.json)",
+           "the plugin 'ode'"}}) {
     const Sandbox sandbox;
     ASSERT_EQ(AmongInputs(sandbox, sweep).status, 0);
     EXPECT_THAT(sandbox.Shell(sweep).err, HasSubstr("which are kept"));

@@ -13,9 +13,15 @@ namespace kinshape::testing {
 namespace {
 
 TEST(Basin, CraneLevelIsTheEnergyOfTheLoadUpsideDown) {
-  // Vp = s Mr mu m g l^2 (1 - cos theta), less the estimate's 5 %.
-  const Experiment experiment =
-      Prepare("spidercrane/paper.yaml", {"solver.schur=10"});
+  // Vp = s Mr mu m g l^2 (1 - cos theta), less the estimate's 5 %. This crane
+  // is typed, so that it has no cables to go slack first.
+  const Experiment experiment = Prepare(
+      "spidercrane/paper.yaml",
+      {"solver.schur=10",
+       "system={plugin: formula, coordinates: [x, y, a], units: [m, m, rad], "
+       "free: [a], inertia: [[1.5, 0, cos(a) / 2], [0, 1.5, sin(a) / 2], "
+       "[cos(a) / 2, sin(a) / 2, 0.25]], potential: 9.81 * (1.5 * y - cos(a) "
+       "/ 2), input_matrix: [[1, 0], [0, 1], [0, 0]]}"});
   const double summit = 10 * 0.5 * (1.0 / 3) * 9.81 * 0.25 * 2;
   EXPECT_NEAR(EstimateBasin(*experiment.shaping_law(), experiment.limits).level,
               0.95 * summit, 0.005 * summit);

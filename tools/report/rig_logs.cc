@@ -6,8 +6,8 @@
 
 #include "drawing/axis.h"
 #include "kinshape/fit/fit.h"
-#include "kinshape/fit/table.h"
 #include "kinshape/support/names.h"
+#include "kinshape/support/tabular/text_table.h"
 #include "report/names.h"
 #include "report/sections.h"
 
@@ -131,8 +131,8 @@ void AddRigLogs(const Experiment& experiment, const Registry& registry,
 
 void AddColumns(const std::filesystem::path& file, Page& page) {
   constexpr int kMostColumns = 24;
-  const fit::LogTable table(file, {"time"});
-  const std::vector<fit::Heading>& headings = table.headings();
+  const tabular::TextTable table(file, {"time"});
+  const std::vector<tabular::Heading>& headings = table.headings();
   page.AddHeading(file.filename());
   for (int i = 1; i < std::min<int>(std::ssize(headings), kMostColumns); ++i) {
     try {

@@ -4,6 +4,7 @@
 
 #include "kinshape/design/checks/checks.h"
 #include "kinshape/design/design.h"
+#include "kinshape/experiment/claims.h"
 #include "kinshape/experiment/loop_checks.h"
 #include "kinshape/experiment/machines.h"
 #include "kinshape/experiment/rounding.h"
@@ -52,7 +53,7 @@ void AddUnitSlips(Experiment& experiment) {
 
 std::vector<std::string> SceneWarnings(const SceneModel& scene,
                                        const Scenario& scenario) {
-  std::vector<std::string> warnings = scene.warnings();
+  std::vector<std::string> warnings = OpenWarnings(scene, scenario);
   if (scenario.simulation.plant != PlantKind::kModel) return warnings;
   if (scene.base().on_floor()) {
     warnings.emplace_back(
@@ -351,7 +352,7 @@ std::vector<Finding> FullCheck(const Experiment& experiment) {
          "only energy shaping without a correction has a safe level set",
          "region"});
   }
-  return findings;
+  return QualifyClaims(experiment, std::move(findings));
 }
 
 std::shared_ptr<const Law> LoadLaw(

@@ -130,10 +130,4 @@ void WriteScenarioFile(const std::filesystem::path& out,
   outputs.Commit();
 }
 
-void WriteScenarioFile(const std::filesystem::path& out,
-                       const std::string& heading, Document scenario) {
-  OutputFiles outputs(/*overwrite=*/true);
-  WriteScenarioFile(out, heading, std::move(scenario), outputs);
-}
-
 }  // namespace kinshape

@@ -60,8 +60,5 @@ void AddUnlessThere(const std::filesystem::path& file, const std::string& bytes,
 void WriteScenarioFile(const std::filesystem::path& out,
                        const std::string& heading, Document scenario,
                        OutputFiles& outputs);
-// The same, in place of whatever is there.
-void WriteScenarioFile(const std::filesystem::path& out,
-                       const std::string& heading, Document scenario);
 
 }  // namespace kinshape

@@ -111,15 +111,11 @@ void BindDraft(nb::module_& module) {
       .def("changed", Changed)
       .def("plain",
            [](const Draft& draft) { return Plain(draft.document.root()); })
-      .def("model",
-           [](const Draft& draft) -> nb::object {
-             if (!draft.model) return nb::none();
-             const std::string& bytes = draft.model->bytes;
-             return nb::make_tuple(draft.model->name,
-                                   nb::bytes(bytes.data(), bytes.size()));
-           })
-      .def("save", [](const Draft& draft, const path& file) {
-        WriteScenarioFile(file, "", draft.document);
+      .def("model", [](const Draft& draft) -> nb::object {
+        if (!draft.model) return nb::none();
+        const std::string& bytes = draft.model->bytes;
+        return nb::make_tuple(draft.model->name,
+                              nb::bytes(bytes.data(), bytes.size()));
       });
 }
 

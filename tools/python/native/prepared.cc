@@ -17,6 +17,7 @@
 #include "kinshape/experiment/target_notes.h"
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/plant/callbacks.h"
+#include "kinshape/scenario/constants.h"
 #include "kinshape/support/names.h"
 #include "python/native/await.h"
 #include "python/native/bindings.h"
@@ -167,7 +168,9 @@ void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared) {
            })
       .def("with_example_run", Slow([](const Experiment& experiment) {
              experiment.RequireValid();
-             Document example = WriteScenario(WithExampleRun(experiment));
+             Document example =
+                 WriteWithFormulas(WithExampleRun(experiment),
+                                   experiment.request, experiment.document);
              EraseRepeatedAssumptions(experiment.scenario, example);
              return Draft({example.root(), experiment.document.file()});
            }));
