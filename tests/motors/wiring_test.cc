@@ -176,6 +176,24 @@ TEST(Watchdog, BlamesNoSensorForADeadMotor) {
               HasSubstr("the motor 'moment' seems to have no effect"));
 }
 
+// The readings are those of a crane whose cart stays off its target.
+TEST(Watchdog, IsNeitherTrippedNorBlindedByAWildReading) {
+  const auto controller =
+      WatchedMachine("{type: force}", 1, false).laws[0]->MakeController();
+  Control control;
+  const auto hold = [&](double cart, int steps) {
+    for (int step = 0; step < steps; ++step)
+      controller->Evaluate(Eigen::Vector2d(cart, std::numbers::pi),
+                           Vector::Zero(2), control);
+  };
+  hold(0, 100);
+  hold(1e5, 1);
+  hold(0, 100);
+  EXPECT_EQ(controller->fault(), "");
+  hold(10, 1000);
+  EXPECT_THAT(controller->fault(), HasSubstr("no effect"));
+}
+
 TEST(Watchdog, BearsFlawsThatItIsNotToldOf) {
   for (const char* drive :
        {"{type: force}", "{type: velocity, max_speed: 2}"}) {

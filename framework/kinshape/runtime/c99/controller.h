@@ -90,6 +90,7 @@ typedef struct controller_state {  // NOLINT
 #include "kinshape/runtime/c99/drives.h"
 #include "kinshape/runtime/c99/dead_zone.h"
 #include "kinshape/runtime/c99/residual.h"
+#include "kinshape/runtime/c99/suspects.h"
 #include "kinshape/runtime/c99/watchdog.h"
 // clang-format on
 

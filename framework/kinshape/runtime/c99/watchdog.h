@@ -15,10 +15,6 @@
 #define LOAD_TIME R(0.8)
 // The share of each second by which evidence fades during a swing-up.
 #define SLOW_FADING R(0.05)
-// A suspect is named if its score is under one, and every other suspect's is
-// CLEAR_RATIO times that and CLEAR_LEAD more.
-#define CLEAR_RATIO R(3)
-#define CLEAR_LEAD R(0.05)
 enum { kMostAttempts = 5 };
 
 static inline void ResetWatchdog(const Machine* machine, controller_state* s) {
@@ -126,33 +122,7 @@ static inline void WeighEvidence(const Machine* machine, controller_state* s,
   *evidence = Clamp(*evidence - seconds * fading, 0, *evidence);
 }
 
-// Sets the fault to the one suspect that explains the motion. Failing that, it
-// is the one reading that never changed while the model said that it must.
-static inline void NameCause(const Machine* machine,
-                             const WatchdogParameters* p, controller_state* s) {
-  int best = 0, frozen = 0;
-  for (int h = 1; h < p->suspects; ++h) {
-    if (s->watchdog.suspect[h].score < s->watchdog.suspect[best].score)
-      best = h;
-  }
-  const real least = s->watchdog.suspect[best].score;
-  int clear = best != 0 && least < 1;
-  for (int h = 0; h < p->suspects; ++h) {
-    if (h != best &&
-        s->watchdog.suspect[h].score < CLEAR_RATIO * least + CLEAR_LEAD)
-      clear = 0;
-  }
-  s->fault = clear ? p->cause[best] : (int)kMisfit;  // NOLINT
-  s->fault_part = clear ? p->part[best] : 0;
-  for (int j = 0; !clear && j < machine->joints; ++j) {
-    if (s->watchdog.frozen[j] <= s->watchdog.suspect[0].score / 10) continue;
-    s->fault = ++frozen == 1 ? kDeadSensor : kMisfit;
-    s->fault_part = frozen == 1 ? j : 0;
-  }
-}
-
-// `measured` is the acceleration at the last sample. A suspect's score is the
-// integral of its squared residual, for as long as there has been evidence.
+// `measured` is the acceleration at the last sample.
 static inline void WatchMotion(const Machine* machine,
                                const WatchdogParameters* p,
                                const DriveParameters* drives,
@@ -167,33 +137,10 @@ static inline void WatchMotion(const Machine* machine,
     return;
   FindAllowance(machine, p, s, seconds, measured, model, allowance);
   const int continues = s->watchdog.evidence > 0 || s->watchdog.pushed > 0;
-  // No suspect explains the force of an end stop.
-  const real weight = AllWithin(machine->joints, s->watchdog.q,
-                                machine->lowest_q, machine->highest_q)
-                          ? seconds
-                          : 0;
-  for (int j = 0; j < machine->joints; ++j) {
-    const real residual =
-        JointResidual(&misfit, s->watchdog.load, allowance, j);
-    real* frozen = &s->watchdog.frozen[j];
-    if (!continues) *frozen = 0;
-    // A reading that has changed is marked by a negative score.
-    *frozen = *frozen < 0 || now->q[j] != s->watchdog.q[j]
-                  ? -1
-                  : *frozen + weight * residual * residual;
-  }
   WeighEvidence(machine, s, seconds, &misfit, allowance, model);
-  real residual = Residual(machine, &misfit, s->watchdog.load, allowance);
   LearnOutsideForces(machine, p, s, seconds, &misfit);
-  for (int h = 0; h < p->suspects; ++h) {
-    // A suspect at whose pose the model has no value is no better than the
-    // last.
-    if (h > 0 && FindMisfit(machine, p, drives, s, now->host, h, seconds,
-                            measured, model, &misfit))
-      residual = Residual(machine, &misfit, s->watchdog.load, allowance);
-    real* score = &s->watchdog.suspect[h].score;
-    *score = (continues ? *score : 0) + weight * residual * residual;
-  }
+  ScoreSuspects(machine, p, drives, s, now, seconds, continues, measured,
+                allowance, &misfit);
   if (s->watchdog.evidence > PATIENCE) NameCause(machine, p, s);
 }
 
@@ -208,6 +155,17 @@ static inline void CountAttempts(const Machine* machine, controller_state* s,
       ++s->watchdog.attempts > kMostAttempts)
     s->fault = kGaveUp;
   s->watchdog.mode = s->mode;
+}
+
+// Whether a reading is a quarter of a unit from where its speed would take it.
+// The filters would need seconds to forget such a glitch, so they start again.
+static inline int HasJumped(const Machine* machine, const controller_state* s,
+                            const Instant* now, real seconds) {
+  for (int j = 0; j < machine->joints; ++j) {
+    const real expected = s->watchdog.q[j] + seconds * s->watchdog.speed[j];
+    if (MATH(fabs)(now->q[j] - expected) > machine->q_unit[j] / 4) return 1;
+  }
+  return 0;
 }
 
 // Takes in a sample, `seconds` after the last.
@@ -226,24 +184,24 @@ static inline void Watch(const Machine* machine, const WatchdogParameters* p,
                                                            : 0;
   s->watchdog.started = 1;
   CountAttempts(machine, s, seconds);
-  if (s->watchdog.readings == 0) {
-    ClearFilters(machine, p, s);
-    for (int j = 0; j < n; ++j) s->watchdog.speed[j] = now->v[j];
-    s->watchdog.seconds = 0;
-    s->watchdog.readings = 1;
-  } else {
-    if (seconds <= R(1e-12) || s->fault != kNoFault) return;
-    const real between = (seconds + s->watchdog.seconds) / 2;
-    real measured[kN];
-    for (int j = 0; j < n; ++j) {
-      const real speed = (now->q[j] - s->watchdog.q[j]) / seconds;
-      measured[j] = (speed - s->watchdog.speed[j]) / between;
-      s->watchdog.speed[j] = speed;
-    }
-    WatchMotion(machine, p, drives, s, now, between, measured);
-    s->watchdog.seconds = seconds;
-    s->watchdog.readings = 2;
+  const int first = s->watchdog.readings == 0;
+  if (s->fault != kNoFault || (!first && seconds <= R(1e-12))) return;
+  const int restarts = first || HasJumped(machine, s, now, seconds);
+  const real between = (seconds + (first ? 0 : s->watchdog.seconds)) / 2;
+  real measured[kN];
+  for (int j = 0; j < n; ++j) {
+    const real speed =
+        first ? now->v[j] : (now->q[j] - s->watchdog.q[j]) / seconds;
+    measured[j] = restarts ? 0 : (speed - s->watchdog.speed[j]) / between;
+    s->watchdog.speed[j] = speed;
   }
+  if (restarts) {
+    ClearFilters(machine, p, s);
+  } else {
+    WatchMotion(machine, p, drives, s, now, between, measured);
+  }
+  s->watchdog.seconds = first ? 0 : seconds;
+  s->watchdog.readings = first ? 1 : 2;
   for (int j = 0; j < n; ++j) {
     s->watchdog.q[j] = now->q[j];
     s->watchdog.v[j] = now->v[j];
