@@ -1,6 +1,7 @@
 // The watchdog on each kind of drive, with each wiring mistake and with none.
 #include <cmath>
 #include <numbers>
+#include <tuple>
 
 #include <fmt/format.h>
 #include <gmock/gmock.h>
@@ -32,21 +33,21 @@ Experiment WatchedMachine(const std::string& drive, int motors, bool balanced) {
                 "controller.target=[0, 0, " + pole + ", 0]"});
 }
 
-struct Mistake {
+struct Miswiring {
   Effects effects;
   std::string name;  // How the watchdog's message names it.
 };
 
 // The driven joints come first. A dead encoder on one of them is left out,
 // since a steady drift moves nothing that the other sensors could see.
-std::vector<Mistake> Mistakes(const Experiment& experiment) {
+std::vector<Miswiring> Miswirings(const Experiment& experiment) {
   const SystemInfo& info = experiment.info();
   Effects sound = experiment.scenario.effects;
   sound.position_gain = Vector::Ones(info.joints());
   sound.position_offset = Vector::Zero(info.joints());
-  std::vector<Mistake> mistakes;
+  std::vector<Miswiring> mistakes;
   const auto add = [&](const std::string& name) -> Effects& {
-    return mistakes.emplace_back(Mistake{sound, name}).effects;
+    return mistakes.emplace_back(Miswiring{sound, name}).effects;
   };
   if (info.input_count() > 1) add("' seems to be reversed").gain *= -1;
   for (int i = 0; i < info.input_count(); ++i) {
@@ -81,7 +82,7 @@ double LateError(const Recording& run, int motors) {
 
 void ExpectStopsEachMistake(Experiment experiment, int motors) {
   int named = 0;
-  for (const Mistake& mistake : Mistakes(experiment)) {
+  for (const Miswiring& mistake : Miswirings(experiment)) {
     SCOPED_TRACE(mistake.name);
     experiment.scenario.effects = mistake.effects;
     const Recording run = Record(experiment);
@@ -183,8 +184,8 @@ TEST(Watchdog, IsNeitherTrippedNorBlindedByAWildReading) {
   Control control;
   const auto hold = [&](double cart, int steps) {
     for (int step = 0; step < steps; ++step)
-      controller->Evaluate(Eigen::Vector2d(cart, std::numbers::pi),
-                           Vector::Zero(2), control);
+      std::ignore = controller->Evaluate(
+          Eigen::Vector2d(cart, std::numbers::pi), Vector::Zero(2), control);
   };
   hold(0, 100);
   hold(1e5, 1);

@@ -45,7 +45,7 @@ TEST(Outputs, NeverReplaceAnInput) {
                 .status,
             0);
   const std::string before = Inventory(box);
-  for (const std::string command :
+  for (const char* command :
        {"design rig.xml --out rig.xml",
         "design rig.xml --out soft.yaml",
         "design rig.xml --out hard.yaml",
@@ -66,7 +66,8 @@ TEST(Outputs, NeverReplaceAnInput) {
         "export rig.yaml --out c",
         "export rig.yaml --set controller.path=c/a.h --name a --out c",
         "report rig.yaml rig.html"}) {
-    const Outcome outcome = box.Shell("kinshape " + command + " --force");
+    const Outcome outcome =
+        box.Shell(fmt::format("kinshape {} --force", command));
     EXPECT_EQ(outcome.status, 2) << command;
     EXPECT_THAT(outcome.err, HasSubstr("is an input")) << command;
   }
@@ -78,7 +79,7 @@ TEST(Outputs, AreTriedBeforeTheWork) {
   const Sandbox box;
   WriteRig(box);
   const std::string before = Inventory(box);
-  for (const std::string command :
+  for (const char* command :
        {"design rig.xml", "run rig.yaml", "sweep rig.yaml", "tune rig.yaml",
         "compare rig.yaml", "fit rig.yaml log.csv", "export rig.yaml",
         "report rig.yaml log.csv"}) {
@@ -105,10 +106,11 @@ TEST(Outputs, AppearAllOrNotAtAll) {
                 .status,
             0);
   const std::string before = Inventory(box);
-  for (const std::string command :
+  for (const char* command :
        {"run rig.yaml --out ran --force", "sweep rig.yaml --out new/folder",
         "report other --out ran", "new solver mine"}) {
-    const Outcome outcome = box.Shell("ulimit -f 2; kinshape " + command);
+    const Outcome outcome =
+        box.Shell(fmt::format("ulimit -f 2; kinshape {}", command));
     EXPECT_EQ(outcome.status, 1) << command;
     EXPECT_THAT(outcome.err, HasSubstr("cannot write")) << command;
     EXPECT_EQ(Inventory(box), before) << command;

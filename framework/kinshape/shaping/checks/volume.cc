@@ -1,5 +1,6 @@
 // Hd is quadratic in v, so at each q the set is an ellipsoid of velocities. Its
 // volume is known, and only the part that the box cuts off has to be sampled.
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -110,6 +111,9 @@ Count CountInside(const ShapingLaw& law, const Basin& basin,
 // A set that is small in its box is sought in a smaller box round it.
 double VolumeInBox(const ShapingLaw& law, const Basin& basin,
                    const StateBox& box, int samples) {
+  // From four joints on, each sample costs thousands of integrated curves.
+  constexpr int kManyJointsSamples = 1000;
+  if (box.q.size() >= 4) samples = std::min(samples, kManyJointsSamples);
   StateBox near = box;
   Count count = CountInside(law, basin, near, samples);
   for (int zoom = 0; zoom < 12 && count.hits < samples / 20; ++zoom) {

@@ -13,8 +13,6 @@ Field::Field(const Problem& problem, std::unique_ptr<Flow> flow)
       n_(problem.system->info().joints()),
       k_(problem.system->info().unactuated),
       target_(problem.target) {
-  for (int i = 0; i < n_; ++i)
-    slides_[i] = !problem.system->info().coordinates[i].is_hinge();
   Calibrate();
 }
 
@@ -23,7 +21,6 @@ Field::Field(const Field& other)
       n_(other.n_),
       k_(other.k_),
       target_(other.target_),
-      slides_(other.slides_),
       target_x_(other.target_x_),
       target_load_unit_(other.target_load_unit_),
       load_scale_(other.load_scale_),

@@ -1,7 +1,6 @@
 // The vector field X that both matching equations share.
 #pragma once
 
-#include <bitset>
 #include <memory>
 
 #include "kinshape/shaping/curves/flow.h"
@@ -44,7 +43,6 @@ class Field {
   int joints() const { return n_; }
   int k() const { return k_; }
   const Vector& target() const { return target_; }
-  bool slides(int coordinate) const { return slides_[coordinate]; }
 
   // The size of the load near the target, to measure errors of P against.
   double load_scale() const { return load_scale_; }
@@ -61,7 +59,6 @@ class Field {
   int n_;
   int k_;
   Vector target_;
-  std::bitset<kMaxJoints> slides_;
   double target_x_ = 1;
   double target_load_unit_ = 1;
   double load_scale_ = 0;

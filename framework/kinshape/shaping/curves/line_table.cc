@@ -140,18 +140,18 @@ class LineTable final : public CurveTable {
   }
 
   // Tabulates one side of the section. Pieces shrink towards the edge of the
-  // domain, where X_k vanishes. A hinge is covered for one turn, and a slide
-  // for up to 150 pieces more.
+  // domain, where X_k vanishes. The table covers one turn, and up to
+  // 150 pieces more, since a failing run may spin a hinge far beyond it.
   void TabulateSide(Field& field, double direction, Side& side) const {
     constexpr double kReach = 2 * std::numbers::pi + 0.1;
-    constexpr double kSlideReach = 1e4;
+    constexpr double kFarReach = 1e4;
     constexpr double kNarrowest = 1e-8;
     constexpr std::size_t kMaxPieces = 1000;
     Eigen::VectorXd start = Eigen::VectorXd::Unit(functions_, m_);
     double distance = 0;
     double width = 0.5;
-    int far_pieces = field.slides(k_) ? 150 : 0;
-    while (distance < (far_pieces > 0 ? kSlideReach : kReach) &&
+    int far_pieces = 150;
+    while (distance < (far_pieces > 0 ? kFarReach : kReach) &&
            width > kNarrowest && side.pieces.size() < kMaxPieces) {
       const double center = direction * (distance + width / 2);
       std::optional<Powers> powers =
