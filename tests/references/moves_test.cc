@@ -236,5 +236,24 @@ TEST(Export, FollowsSchedulesMovesAndPaths) {
   }
 }
 
+TEST(Path, IsJoinedAlikeByTheLoopAndByAControllerAfterASwingUp) {
+  const Experiment experiment = Prepare(
+      "cartpole/swing_up.yaml",
+      {"controller.path={cart: 0.2 * sin(t)}", "expect={}", "sweep=null",
+       "simulation={duration: 6, control_period: 0.002, log_period: 0.002}"});
+  const Recording run = Record(experiment);
+  EXPECT_EQ(run.log.back().mode, Mode::kHolding);
+  const auto controller = experiment.laws[0]->MakeController();
+  Control control;
+  for (const Sample& sample : run.log) {
+    ASSERT_TRUE(controller->Evaluate(sample.q, sample.v, control));
+    ASSERT_NEAR(control.u[0], sample.u[0], 1e-6) << sample.time;
+  }
+  // The turn that the pole has made is no travel of the target.
+  const Sample& start = run.log.front();
+  EXPECT_NEAR(run.summary.settling_band[0],
+              0.02 * (start.q - start.target).lpNorm<Eigen::Infinity>(), 1e-12);
+}
+
 }  // namespace
 }  // namespace kinshape::testing

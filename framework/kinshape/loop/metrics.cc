@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kinshape/model/mechanics.h"
+#include "kinshape/model/turns.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -11,6 +12,8 @@ namespace {
 
 // An error this small is rounding: the run is at its target.
 constexpr double kAtTarget = 1e-9;
+// A moving target goes less far than this from one sample to the next.
+constexpr double kSameAngle = 0.1;
 constexpr double kNoSide = 0.02;  // A share of the largest first error.
 
 template <class WithUnit>
@@ -89,6 +92,12 @@ void MetricsRecorder::Observe(const Sample& sample,
                               const Observation& observation) {
   for (int i = 0; started_ && i < std::ssize(speed_only_); ++i)
     leg_target_[speed_only_[i]] = sample.target[speed_only_[i]];
+  // A swing-up moves a pendulum's target by whole turns, which is no travel.
+  for (int i = 0; started_ && swing_up_ && i < sample.q.size(); ++i) {
+    const double jump = sample.target[i] - leg_target_[i];
+    const double rest = std::remainder(jump, kFullTurn);
+    if (std::abs(rest) < kSameAngle) first_target_[i] += jump - rest;
+  }
   if (!started_ || sample.target != leg_target_) StartLeg(sample);
   if (!started_) first_target_ = sample.target;
   // A moving target cannot be overshot, and it feeds Hd.

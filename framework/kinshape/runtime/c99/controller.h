@@ -303,7 +303,7 @@ static inline int Step(const Parameters* p, controller_state* s, Instant* now,
       Watch(machine, &p->watchdog, &p->drives, s, now, seconds);
     if (IS_ON(p, watchdog) && s->fault != kNoFault) {
       code = kFault;
-    } else if (!Steer(p, s, now, seconds, 1, effort) ||
+    } else if (!AdvanceAndSteer(p, s, now, seconds, effort) ||
                !Compensate(p, s, now, effort)) {
       code = kOutsideDomain;
     }

@@ -97,3 +97,16 @@ static inline int Steer(const Parameters* p, controller_state* s, Instant* now,
   now->has_model = 0;
   return valid;
 }
+
+// The mode decides which reference the machine is compared with. So if it
+// changes in this step, the input is found again for the new mode.
+static inline int AdvanceAndSteer(const Parameters* p, controller_state* s,
+                                  Instant* now, real seconds, real* u) {
+  const int held = s->mode == kHolding;
+  for (int advances = 1;; advances = 0) {
+    const int valid = Steer(p, s, now, advances ? seconds : 0, advances, u);
+    if (!advances || !IS_ON(p, swing_up) || !s->reference.active ||
+        held == (s->mode == kHolding))
+      return valid;
+  }
+}
