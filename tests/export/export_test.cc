@@ -135,6 +135,21 @@ TEST(Export, KeepsGoingHoweverFarAWheelHasTurned) {
   EXPECT_NEAR(u[0], first[0], 1e-3 * std::abs(first[0]));
 }
 
+// This law grows to 1e32 N m as the pole nears the level.
+TEST(Export, GivesNoInputWhereTheLawsIsAbsurd) {
+  Exported<double> exported(
+      Prepare("{system: {plugin: scene}, scene: damped_rotary.xml,"
+              "solver: {plugin: wide, a: [10], b: [51.2], schur: 240},"
+              "controller: {kp: 2.3, kv: 2.3}, initial: {q: [0, 0.02]}}")
+          .scenario);
+  const Vector v = Vector::Ones(2);
+  Vector u;
+  EXPECT_EQ(exported.Step(Eigen::Vector2d(1, 1), v, u), 0);
+  EXPECT_EQ(u[0], -8);
+  for (const double pole : {1.5, 1.55, 1.56})
+    EXPECT_EQ(exported.Step(Eigen::Vector2d(1, pole), v, u), 2) << pole;
+}
+
 class InDouble : public ::testing::TestWithParam<ExportCase> {};
 
 // The states of a run, given to the C in turn, bring that run's inputs.

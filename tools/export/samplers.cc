@@ -153,7 +153,12 @@ Table TabulateLaw(const Parts& parts, const std::vector<Vector>& held,
       [&](const Vector& offset, Eigen::VectorXd& values) {
         const Vector q = parts.law.target() + offset;
         Control control;
-        if (!controller->Evaluate(q, Vector::Zero(q.size()), control))
+        // Where a law asks for this many typical inputs, rounding can give its
+        // table either sign.
+        constexpr double kAbsurdInput = 1e10;
+        if (!controller->Evaluate(q, Vector::Zero(q.size()), control) ||
+            control.u.cwiseQuotient(parts.input_unit)
+                    .lpNorm<Eigen::Infinity>() > kAbsurdInput)
           return false;
         const auto input = [&](const Vector& v) {
           if (!controller->Evaluate(q, v, control)) control.u.setConstant(kNaN);
