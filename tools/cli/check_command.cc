@@ -17,16 +17,7 @@ void PrintCheckTable(const Experiment& experiment,
     fmt::print("{} with {}{}\n", scenario.system.plugin, LawLabel(scenario),
                law != nullptr ? ": " + law->solution().method() : "");
   fmt::print("it assumes {}\n", AssumptionsText(scenario));
-  for (const Finding& finding : findings) {
-    fmt::print(
-        "  {}  {:<19}{:>11}  {:<9} {}\n",
-        finding.verdict == Verdict::kFail ? "FAIL" : Name(finding.verdict),
-        finding.name,
-        std::isnan(finding.figure)
-            ? "-"
-            : fmt::format("{:.4g}", finding.figure + 0.0),
-        Name(finding.evidence), finding.message);
-  }
+  PrintFindings(findings);
   const bool obstructed =
       std::ranges::any_of(findings, [](const Finding& finding) {
         return finding.check == Check::kContacts &&
@@ -49,6 +40,19 @@ void PrintCheckTable(const Experiment& experiment,
 }
 
 }  // namespace
+
+void PrintFindings(const std::vector<Finding>& findings) {
+  for (const Finding& finding : findings) {
+    fmt::print(
+        "  {}  {:<19}{:>11}  {:<9} {}\n",
+        finding.verdict == Verdict::kFail ? "FAIL" : Name(finding.verdict),
+        finding.name,
+        std::isnan(finding.figure)
+            ? "-"
+            : fmt::format("{:.4g}", finding.figure + 0.0),
+        Name(finding.evidence), finding.message);
+  }
+}
 
 int CheckCommand(const Options& options, Workbench& workbench) {
   const Experiment experiment =

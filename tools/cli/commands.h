@@ -6,6 +6,9 @@
 namespace kinshape::cli {
 
 int RunCommand(const Options& options, Workbench& workbench);
+// Prints the rows as `check` does.
+void PrintFindings(const std::vector<Finding>& findings);
+
 int CheckCommand(const Options& options, Workbench& workbench);
 int CompareCommand(const Options& options, Workbench& workbench);
 int ListCommand(const Options& options, const Registry& registry);

@@ -8,6 +8,7 @@
 #include "kinshape/scenario/keys.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
+#include "kinshape/experiment/explanation.h"
 
 namespace kinshape::cli {
 namespace {
@@ -119,7 +120,10 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
   const Scenario& scenario = experiment.scenario;
   const TargetNotes notes = DescribeTarget(experiment);
   const Base& base = experiment.model.scene->base();
+  const std::vector<Finding> rows = WithProgress("checking", [&] { return ExplainDesign(experiment); });
   if (options.json) {
+    std::vector<Finding> checks = experiment.findings;
+    checks.insert(checks.end(), rows.begin(), rows.end());
     Json others = Json::array();
     for (const OtherTarget& other : notes.others) {
       others.push_back({{"what", other.what},
@@ -133,7 +137,7 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
               {"stance", notes.stance},
               {"other_targets", others},
               {"warnings", experiment.warnings},
-              {"checks", FindingsJson(experiment.findings)}};
+              {"checks", FindingsJson(checks)}};
     json.update(LawJson(scenario));
     PrintJson(json);
     return;
@@ -147,6 +151,7 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
       LawLabel(scenario), notes.stance, notes.meaning);
   if (scenario.weights) fmt::print("{}\n", WeightsText(*scenario.weights));
   fmt::print("it assumes {}\n", AssumptionsText(scenario));
+  PrintFindings(rows);
   fmt::print("{}next: kinshape run {}\n", OtherTargetsText(options, notes),
              ShellWord(options.out));
 }

@@ -18,8 +18,7 @@ void PrintTuneTable(const Tuned& tuned) {
                  : "",
              "", "before");
   const auto cell = [](const Json& value) {
-    const std::vector<double> values =
-        value.is_array() ? value : Json::array({value});
+    const std::vector<double> values = value.is_array() ? value : Json::array({value});
     return MetricText({"", "", values});
   };
   const Json json = TunedJson(tuned);
@@ -56,6 +55,7 @@ int TuneCommand(const Options& options, Workbench& workbench) {
   if (Interrupted())
     spdlog::error(
         "the search was interrupted, so this is only the best so far");
+  if (!tuned.improved) spdlog::warn(kNothingBetter);
   if (!tuned.within_bounds()) spdlog::error(kBoundsMissed);
   return tuned.within_bounds() && !Interrupted() ? kExitDone : kExitFailed;
 }

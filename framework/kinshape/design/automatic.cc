@@ -1,23 +1,18 @@
+// The automatic design: one score, and which law it picks.
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
 #include "kinshape/design/design.h"
+#include "kinshape/design/knob.h"
+#include "kinshape/design/search.h"
 #include "kinshape/design/steps.h"
 #include "kinshape/model/locking.h"
-#include "kinshape/planning/swing_up/trajectory_library.h"
 #include "kinshape/support/names.h"
 
 namespace kinshape {
 namespace {
-
-bool AssumesFlaws(const DesignProblem& problem) {
-  const Assumptions& assume = problem.assume;
-  return problem.sampled() || assume.lag > 0 || !assume.dead_zone.isZero(0) ||
-         !(assume.viscous_friction + assume.coulomb_friction +
-           problem.model.dry_friction)
-              .isZero(0);
-}
 
 std::string WhyUnstabilisable(const DesignProblem& problem) {
   const System& system = *problem.model.system;
@@ -40,224 +35,250 @@ std::string WhyUnstabilisable(const DesignProblem& problem) {
                : "");
 }
 
-ControllerDesign Unstabilisable(const DesignProblem& problem) {
-  ControllerDesign design(problem);
-  design.Add({"controllable", Verdict::kFail, Evidence::kComputed, kNaN,
-              WhyUnstabilisable(problem), "controller.target"});
-  return design;
+// Whether the assumed loop has more to it than the ideal one and a time step.
+bool AssumesFlaws(const DesignProblem& problem) {
+  const Assumptions& assume = problem.assume;
+  return problem.sampled() || problem.model.on_floor || assume.lag > 0 ||
+         !assume.dead_zone.isZero(0) ||
+         !(assume.viscous_friction + DryFriction(problem)).isZero(0);
 }
 
-bool StartsAtTarget(const DesignProblem& problem) {
-  return problem.start.q == problem.target && problem.start.v.isZero(0);
+// The designs that one search tries. Each takes far longer with more joints.
+int Budget(const DesignProblem& problem) {
+  const int joints = problem.info().joints();
+  if (problem.weights) return 0;
+  if (problem.law == kLqrLaw) return KNOB(BLQR, 40);
+  return joints <= 2 ? KNOB(B2, 100) : joints == 3 ? KNOB(B3, 24) : joints == 4 ? KNOB(B4, 12) : 0;
 }
 
-std::vector<Weights> WeightsToTry(const DesignProblem& problem,
-                                  const Linearization& model) {
-  if (problem.weights) return {*problem.weights};
-  Eigen::VectorXd start(2 * model.joints());
-  start << problem.start.q - problem.target, problem.start.v;
-  std::vector<Weights> choices = DefaultWeights(
-      problem.info(), model, problem.limits, problem.sampling.period(), start);
+class Designer {
+ public:
+  Designer(const DesignProblem& problem, SearchRecord record)
+      : problem_(problem), linear_(problem), record_(std::move(record)) {
+    static_cast<LawSettings&>(linear_) = {.weights = problem.weights,
+                                          .discrete = problem.discrete};
+    if (problem.law != kLqrLaw) linear_.fallback_from = problem.law;
+    linear_.law = kLqrLaw;
+  }
 
-  // With many joints, the search for each design takes seconds.
-  choices.resize(
-      std::min<std::size_t>(choices.size(), model.joints() <= 5 ? 7 : 3));
-  return choices;
-}
-
-// Variants of `usual` with almost no weight on the velocities. Dry friction
-// needs the stiff ones, and noise and delay need the soft ones.
-std::vector<Weights> WeightsForFlaws(const DesignProblem& problem,
-                                     const Weights& usual) {
-  const Linearization model = problem.AtTarget();
-  const double fastest_allowed =
-      0.2 /
-      (problem.sampling.period() + problem.assume.delay + problem.assume.lag);
-  const int n = model.joints();
-  std::vector<Weights> variants;
-  for (const double input_weight : {1.0, 0.1, 0.01, 100.0}) {
-    for (const double driven : {1.0, 10.0, 100.0}) {
-      Weights weights = usual;
-      for (int i = 0; i < n; ++i) {
-        if (!problem.info().IsFree(i)) weights.state[i] *= driven;
-        weights.state[n + i] *= 0.01;
-      }
-      for (double& weight : weights.input) weight *= input_weight;
-      const std::optional<Regulator> regulator = SolveLqr(model, weights);
-      if (regulator && PoleBounds(model.ClosedLoop(regulator->gain)).fastest <
-                           fastest_allowed)
-        variants.push_back(std::move(weights));
+  // The LQR is quick to try, so its best weights are where other laws start.
+  SearchRecord SearchBox() && {
+    const bool has_own = problem_.law != kLqrLaw &&
+        !(MayFallBack() &&
+          !problem_.registry.shaping().Obstacle(problem_.ForLaw()).empty());
+    Weights weights = problem_.weights.value_or(record_.box.BrysonWeights());
+    std::vector<Candidate> all;
+    for (const DesignProblem* open : {&std::as_const(linear_), &problem_}) {
+      if (open == &problem_ ? !has_own : has_own && problem_.weights) continue;
+      std::vector<Candidate> found = Proposals(*open, weights, Scorer());
+      ImproveProposals(*open, found, Scorer(), Budget(*open));
+      weights = found[0].settings.weights.value_or(weights);
+      all.insert(all.begin(), found.begin(), found.end());
     }
+    Rank(all);
+    // The ideal loop does not show a slipping wheel or a sway under friction.
+    if (AssumesFlaws(problem_) && !problem_.weights) {
+      const double kNudge = KNOB(NUDGE, 0.25);  // As a share of the box.
+      Start nudged{problem_.target, 0 * problem_.target};
+      for (const int i : CriticalJoints(problem_.info()))
+        nudged.q[i] += kNudge * record_.box.reach().q[i];
+      record_.sway = Serve(nudged, 0, false);
+    }
+    return std::move(record_);
   }
-  return variants;
-}
 
-using Swing = std::shared_ptr<const TrajectoryLibrary>;
-
-// Simulates a candidate design, from hanging if `swing` is given. Returns
-// nullopt if the design fails a check.
-std::optional<Trial> Try(DesignProblem candidate, const Swing& swing) {
-  candidate.solver.tabulate =
-      candidate.solver.tabulate &&
-      (TablesAreCheap(*candidate.model.system, candidate.target) ||
-       AssumesFlaws(candidate));
-  candidate.schedule.clear();
-  candidate.rig.watchdog = false;
-  CheckedLaws motions;
-  if (swing) {
-    motions.repertoires = {swing};
-    // The law must also suit the stored plan, which is far quicker to try.
-    candidate.swing_up->replan = false;
-    candidate.start.q = swing->plans[0].motion.start();
-  } else if (StartsAtTarget(candidate)) {
-    constexpr double kNudge = 0.02;
-    const NaturalScale scale(candidate.info(), candidate.AtTarget());
-    for (const int i : CriticalJoints(candidate.info()))
-      candidate.start.q[i] += kNudge * scale.position[i];
+  // Searches on with a run from `start` in the score, if that run ends further
+  // from the target than `bearable`. Returns how far it ends then.
+  double Serve(const Start& start, double bearable, bool widen) {
+    const double before = TrialOf(record_.tried[0].settings, start);
+    if (before <= bearable) return before;
+    const SearchRecord earlier = record_;
+    if (widen) record_.box.Hold(start);
+    const Score score = Scorer(&start);
+    std::vector<Candidate> own;
+    std::vector<Candidate> linear;
+    for (const TriedDesign& tried : earlier.tried)
+      (tried.settings.law == kLqrLaw ? linear : own)
+          .push_back({tried.settings, score(tried.settings, kInfinity)});
+    // A run with flaws takes as long as ten designs without.
+    const int parts = AssumesFlaws(problem_) ? KNOB(PARTS, 4) : 1;
+      ImproveProposals(problem_, own, score, Budget(problem_) / parts);
+    const auto falls = [&](const Candidate& candidate) { return std::isinf(TrialOf(candidate.settings, start)); };
+    if (own.empty() || (MayFallBack() && std::ranges::all_of(own, falls)))
+      ImproveProposals(linear_, linear, score, Budget(linear_) / std::min(parts, 2));
+    own.insert(own.end(), linear.begin(), linear.end());
+    Rank(own, &start);
+    const double after = TrialOf(record_.tried[0].settings, start);
+    if (!(after < before)) record_ = earlier;
+    return std::min(after, before);
   }
-  const ControllerDesign design = BuildController(candidate, &motions);
-  if (!design.valid()) return std::nullopt;
-  return candidate.model.simulate(candidate, design.laws[0],
-                                  swing ? swing->SwingTime() : 0);
-}
 
-struct Pick {
-  ControllerSettings settings;
-  std::optional<Trial> trial = {};
+  const SearchRecord& record() const { return record_; }
 
-  bool fails() const { return trial && !trial->settles; }
+ private:
+  bool MayFallBack() const {
+    return problem_.law == kShapingLaw && !problem_.law_named &&
+           !problem_.solver.named && LeavesAllOpen(problem_);
+  }
+
+  // The problem with these numbers, and without what no score depends on.
+  DesignProblem Draft(const ControllerSettings& settings) const {
+    DesignProblem draft = problem_.With(settings);
+    draft.solver.draft = true;
+    draft.schedule.clear();
+    draft.path.reset();
+    draft.swing_up.reset();
+    draft.rig.watchdog = false;
+    return draft;
+  }
+
+  // Returns null if the draft fails a check.
+  static std::shared_ptr<const Law> LawOf(const DesignProblem& draft) try {
+    const CheckedLaws no_motions;
+    const ControllerDesign design = BuildController(draft, &no_motions);
+    return design.valid() ? design.laws[0] : nullptr;
+  } catch (const InputError&) {
+    return nullptr;  // If this design is chosen, building it says why.
+  }
+
+  bool PassesChecks(const ControllerSettings& settings) const {
+    DesignProblem whole = Draft(settings);
+    whole.solver.draft = false;
+    whole.rig.integral = false;
+    whole.start = {whole.target, 0 * whole.target};
+    try { return BuildController(whole).valid(); } catch (const InputError&) { return false; }
+  }
+
+  // The error that lasts in a run with the assumed flaws, as Trial has it.
+  double TrialOf(const ControllerSettings& settings, const Start& start) const {
+    DesignProblem draft = Draft(settings);
+    draft.start = start;
+    const std::shared_ptr<const Law> law = LawOf(draft);
+    return law ? problem_.model.simulate(draft, law, record_.box.horizon())
+               : kInfinity;
+  }
+
+  // The factor is 1 if the loop bears the delay that is wanted beyond the
+  // assumed one, and 20 if it bears none.
+  double MarginFactor(const DesignProblem& draft, const Law& law) const {
+    const double kWantedDelay = KNOB(DM, 0.2);  // In natural units.
+    const double wanted = kWantedDelay / std::max(record_.box.pace(), KNOB(POLE, 1) * growth_);
+    const double lack = 1 - problem_.model.delay_margin(draft, law, wanted) / wanted;
+    return std::exp(KNOB(DMP, 3) * std::min(1.0, lack)) * std::max(1.0, lack);
+  }
+
+  // The score is the box's cost, and 1 to 3 more if a run from `start` does not
+  // settle, all times the factor for the margin.
+  TriedDesign Assess(const ControllerSettings& settings, const Start* start, StartBox::Stretch starts, double bound) const {
+    DesignProblem draft = Draft(settings);
+    draft.rig.integral = false;  // Its pace is chosen to suit the law.
+    const std::shared_ptr<const Law> law = LawOf(draft);
+    if (!law) return {settings, kUnusable, 0};
+    const double factor = MarginFactor(draft, *law);
+    auto [cost, share] = record_.box.Try(*law, starts, bound / factor);
+    if (start != nullptr && factor * cost < bound) {
+      const double error = TrialOf(settings, *start);
+      if (error > 0) cost += std::clamp(2.6 + 0.3 * std::log(error), 1.0, 3.0);
+    }
+    return {settings, factor * cost, share};
+  }
+
+  Score Scorer(const Start* start = nullptr) const {
+    return [this, start](const ControllerSettings& settings, double bound) {
+      return Assess(settings, start, {0, int(KNOB(NS, 32))}, bound).score;
+    };
+  }
+
+  // `found` has the problem's own law first, the simplest solver leading, and
+  // the LQR last. The LQR is chosen only where energy shaping does not work.
+  void Rank(std::vector<Candidate> found, const Start* start = nullptr) {
+    // A less simple solver has to score under this share of a simpler one.
+    const double kWorthwhile = KNOB(WORTH, 0.95);
+    std::vector<TriedDesign>& tried = record_.tried;
+    tried.clear();
+    for (Candidate& candidate : found) {
+      // A draft skips the slow checks, and a search can stray to where they fail.
+      bool sound = PassesChecks(candidate.settings);
+      while (!sound && candidate.previous) {
+        candidate = Candidate(*candidate.previous);
+        sound = PassesChecks(candidate.settings);
+      }
+      // A search with more coordinates fits its own starts more closely, so the
+      // results are compared on others.
+      tried.push_back(sound ? Assess(candidate.settings, start, StartBox::kFreshStarts, kInfinity) : TriedDesign{candidate.settings, kUnusable, 0});
+      if (tried.back().settings.law == tried[0].settings.law &&
+          tried.back().score < kWorthwhile * tried[0].score)
+        std::swap(tried[0], tried.back());
+    }
+    if (!MayFallBack() || tried.back().settings.law != kLqrLaw) return;
+    const auto fails = [&](const TriedDesign& design) {
+      return start != nullptr && TrialOf(design.settings, *start) > 0;
+    };
+    if (fails(tried.back())) return;
+    if (tried[0].share < tried.back().share / 3 || fails(tried[0]))
+      std::rotate(tried.begin(), tried.end() - 1, tried.end());
+  }
+
+  const DesignProblem& problem_;
+  DesignProblem linear_;  // The same problem for the LQR.
+  SearchRecord record_;
+  // The rate at which the machine falls without control, in 1/s.
+  double growth_ = [this] {
+    const Linearization model = problem_.AtTarget();
+    return -PoleBounds(model.ClosedLoop(Eigen::MatrixXd::Zero(model.holding_input.size(), 2 * model.joints()))).decay;
+  }();
 };
 
-struct Deadlines {
-  double wanted =
-      kInfinity;  // The search goes on until a design settles by then.
-  double latest = kInfinity;  // A design that settles later counts as failed.
-};
-
-Pick PickByTrial(const DesignProblem& problem,
-                 const std::vector<Weights>& choices, const Swing& swing,
-                 const Deadlines& deadlines = {}) {
-  const Proposer propose = problem.plugin().law().Propose(problem.ForLaw());
-  if (!propose) return {problem};
-  const bool needs_trial =
-      choices.size() > 1 && (!StartsAtTarget(problem) || AssumesFlaws(problem));
-  std::optional<Pick> best;
-  // This returns true once a design is good enough to stop the search.
-  const auto try_all = [&](const std::vector<Weights>& all) {
-    for (const Weights& weights : all) {
-      for (const LawSettings& proposal : propose(weights)) {
-        const DesignProblem candidate = problem.With(proposal);
-        std::optional<Trial> trial =
-            needs_trial ? Try(candidate, swing) : std::nullopt;
-        if (trial && trial->settling_time > deadlines.latest) trial = Trial();
-        const bool enough =
-            !needs_trial || (trial && trial->gentle &&
-                             trial->settling_time <= deadlines.wanted);
-        if (enough || !best ||
-            (trial && (!best->trial || trial->IsBetterThan(*best->trial))))
-          best = {candidate, trial};
-        if (enough) return true;
-      }
-    }
-    return false;
-  };
-  if (!try_all(choices) && best->fails() && AssumesFlaws(problem))
-    try_all(WeightsForFlaws(problem, choices[0]));
-  return *best;
-}
-
-// A design should settle in twice the time of a rival law. If Hd is a Lyapunov
-// function, it is worth up to a run of the default length. With damping on a
-// free joint it is not, and must fit into that run if the rival does.
-Deadlines DeadlinesFor(const DesignProblem& problem, const Trial& rival) {
-  constexpr double kUsual = 20;  // The default duration of a run, in seconds.
-  const double twice = 2 * rival.settling_time;
-  if (problem.AtTarget().FreeDamping() == 0)
-    return {twice, std::max(twice, kUsual)};
-  const double latest =
-      rival.settling_time < kUsual ? std::min(twice, kUsual) : twice;
-  return {latest, latest};
-}
-
-// One free joint always has a shaping law, which gives way only if damping
-// makes Hd prove nothing. Other machines may have none, or only a slow one.
-bool MayFallBack(const DesignProblem& problem) {
-  return problem.law == kShapingLaw && !problem.law_named &&
-         !problem.solver.named && LeavesAllOpen(problem) &&
-         (problem.info().free_count() != 1 ||
-          problem.AtTarget().FreeDamping() != 0);
-}
-
-ControllerDesign ChooseByTrial(const DesignProblem& problem,
-                               const Swing& swing) {
-  const std::vector<Weights> choices =
-      WeightsToTry(problem, problem.AtTarget());
-  if (choices.empty()) return Unstabilisable(problem);
-  const bool may_fall_back = MayFallBack(problem);
-  DesignProblem linear = problem;
-  linear.law = kLqrLaw;
-  linear.fallback_from = problem.law;
-  const Pick instead =
-      may_fall_back ? PickByTrial(linear, choices, swing) : Pick();
-  const Trial rival = instead.trial.value_or(Trial());
-  const Pick pick =
-      may_fall_back &&
-              !problem.registry.shaping().Obstacle(problem.ForLaw()).empty()
-          ? instead
-          : PickByTrial(problem, choices, swing, DeadlinesFor(problem, rival));
-  if (!pick.fails()) return ControllerDesign(pick.settings);
-  ControllerDesign design(rival.settles ? instead.settings : pick.settings);
-  if (rival.settles) return design;
-  if (pick.trial->late_error < 1) {
-    const RigChoice& rig = problem.rig;
-    design.warnings = {fmt::format(
-        "under the assumed flaws no default design settles; "
-        "the best stayed within about {:.2g} rad, or a slide's "
-        "like travel, of the target{}{}",
-        pick.trial->late_error,
+std::string UnsettledWarning(const DesignProblem& problem, double error) {
+  const RigChoice& rig = problem.rig;
+  if (error < 1)
+    return fmt::format(
+        "under the assumed flaws no default design settles; the best stayed "
+        "within about {:.2g} rad, or a slide's like travel, of the target{}{}",
+        error,
         rig.integral ? "" : "; controller.integral removes a lasting error",
-        rig.friction ? "" : "; controller.friction lessens a sway")};
-  } else {
-    design.warnings = {
-        problem.swing_up
-            ? "under the assumed flaws none of the default weights gave a "
-              "design that holds the machine; set controller.weights, or other "
-              "weights for the swing-up"
-            : fmt::format(
-                  "none of the default weights gave a design that settles from "
-                  "this start inside the limits; start nearer the target, or "
-                  "set {}controller.weights",
-                  problem.model.on_floor ? ""
-                                         : "controller.swing_up: true or ")};
-  }
-  return design;
+        rig.friction ? "" : "; controller.friction lessens a sway");
+  if (problem.swing_up)
+    return "under the assumed flaws no design was found that holds the "
+           "machine; set controller.weights, or lessen the flaws";
+  return fmt::format(
+      "no design was found that settles from this start inside the limits; "
+      "start nearer the target, or set {}controller.weights",
+      problem.model.on_floor ? "" : "controller.swing_up: true or ");
 }
 
 }  // namespace
 
 ControllerDesign ChooseOpenParameters(const DesignProblem& problem) {
-  if (!problem.AtTarget().Controllable()) return Unstabilisable(problem);
-  // Gains that suit a balancer's model may spin its wheels, so where no start
-  // is given they are tried from a steep lean first.
-  if (problem.model.lean >= 0 && StartsAtTarget(problem)) {
-    constexpr double kSteep = 0.3;  // In radians.
-    DesignProblem leaning = problem;
-    leaning.start.q[problem.model.lean] += kSteep;
-    if (ControllerDesign design = ChooseByTrial(leaning, nullptr);
-        design.warnings.empty())
-      return design;
+  ControllerDesign design(problem);
+  if (!problem.AtTarget().Controllable()) {
+    design.Add({"controllable", Verdict::kFail, Evidence::kComputed, kNaN,
+                WhyUnstabilisable(problem), "controller.target"});
+    return design;
   }
-  if (!problem.swing_up || problem.weights || !AssumesFlaws(problem))
-    return ChooseByTrial(problem, nullptr);
-  // Flaws decide where a swing ends, and so which law can catch it.
-  ControllerDesign planned(problem);
-  PlanSwingUps(problem, planned);
-  if (!planned.valid()) return planned;
-  const Swing& first = planned.repertoires[0];
-  ControllerDesign design = ChooseByTrial(
-      problem.With(planned.settings), first->plans.empty() ? nullptr : first);
-  for (const std::string& warning : planned.warnings)
-    design.warnings.push_back(warning);
+  design.box_search =
+      problem.box_search
+          ? problem.box_search
+          : std::make_shared<SearchRecord>(
+                Designer(problem, {StartBox(problem.model.system, problem.target,
+                                            problem.limits, problem.region)})
+                    .SearchBox());
+  Designer designer(problem, *design.box_search);
+  // A sway that the flaws cause from anywhere is no failure of this start.
+  const double sway = design.box_search->sway;
+  const Start& start = problem.start;
+  const double error =
+      start.q == problem.target && start.v.isZero(0)
+          ? sway
+          : designer.Serve(start, sway < 1 ? 3 * sway : 0, true);
+  design.search = std::make_shared<SearchRecord>(designer.record());
+  design.settings = design.search->tried[0].settings;
+  if (design.search->box.widened())
+    design.warnings.emplace_back(
+        "the design for the usual box of starts failed from this start, so the "
+        "box was widened to hold it; to design for any other box, give `region`");
+  if (error > 0 && !problem.weights)
+    design.warnings.push_back(UnsettledWarning(problem, error));
   return design;
 }
 

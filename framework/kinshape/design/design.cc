@@ -89,6 +89,7 @@ ControllerDesign BuildLaterLaw(const DesignProblem& later, bool verifies) {
   DesignProblem own = later.With(open);
   own.start.q = later.target;
   own.start.v.setZero();
+  own.box_search = nullptr;
   ControllerDesign design = MakeDesign(own);
   if (!design.valid()) return built;
   design.laws = {design.laws[0]->local().shared_from_this()};
@@ -109,8 +110,7 @@ std::string FallbackWarning(const DesignProblem& problem) {
       "the controller is {}: {}", LawLabel(problem),
       !obstacle.empty()
           ? obstacle
-          : "no shaping design was found that settles from the start nearly as "
-            "well; set controller.law: shaping to have one all the same");
+          : "no shaping design was found that recovers nearly as well; set controller.law: shaping to have one all the same");
 }
 
 // Takes `next`, with the findings and warnings so far before its own.
@@ -119,6 +119,10 @@ void Continue(ControllerDesign& design, ControllerDesign next) {
                        design.findings.end());
   next.warnings.insert(next.warnings.begin(), design.warnings.begin(),
                        design.warnings.end());
+  if (design.search) {
+    next.search = design.search;
+    next.box_search = design.box_search;
+  }
   design = std::move(next);
 }
 
@@ -161,9 +165,7 @@ ControllerDesign MakeDesign(const DesignProblem& problem) {
   ControllerDesign design = SettleTargets(problem);
   if (!design.valid()) return design;
   const auto so_far = [&] { return problem.With(design.settings); };
-  const bool open =
-      problem.plugin().law().Propose(so_far().ForLaw()) != nullptr;
-  if (open) Continue(design, ChooseOpenParameters(so_far()));
+  if (problem.plugin().law().Propose(so_far().ForLaw())) Continue(design, ChooseOpenParameters(so_far()));
   if (!design.settings.fallback_from.empty())
     design.warnings.push_back(FallbackWarning(so_far()));
   if (design.valid()) Continue(design, BuildController(so_far()));
@@ -171,7 +173,7 @@ ControllerDesign MakeDesign(const DesignProblem& problem) {
     if (finding.verdict == Verdict::kFail && problem.law == kShapingLaw)
       AdviseOnShaping(problem, finding);
   }
-  design.depends_on_start = open && !problem.weights;
+  
   return design;
 }
 
@@ -200,28 +202,6 @@ ControllerDesign BuildIdleController(const DesignProblem& problem) {
 bool UsesWeights(DesignProblem problem) {
   problem.weights.reset();
   return problem.plugin().law().Propose(problem.ForLaw()) != nullptr;
-}
-
-Neighbourhood NeighbourhoodOf(const DesignProblem& center) {
-  if (const auto own = center.plugin().law().Around(center.ForLaw()))
-    return *own;
-  std::vector<ParameterSpec> varied = center.plugin().info.parameters;
-  std::erase_if(varied, [](const ParameterSpec& spec) {
-    return spec.tuning_step == 0 && spec.range != Range::kPositive;
-  });
-  const SystemInfo& info = center.info();
-  const int weights = center.weights && UsesWeights(center)
-                          ? 2 * info.joints() + info.input_count()
-                          : 0;
-  return {weights + static_cast<int>(varied.size()),
-          [weights, varied,
-           settings = LawSettings(center)](const std::vector<double>& x) {
-            LawSettings near = settings;
-            if (weights > 0) near.weights = ScaleWeights(*near.weights, x);
-            for (std::size_t i = 0; i < varied.size(); ++i)
-              MoveParameter(varied[i], x[weights + i], near.parameters);
-            return near;
-          }};
 }
 
 }  // namespace kinshape

@@ -26,16 +26,4 @@ ControllerDesign BuildIdleController(const DesignProblem& problem);
 // Whether a change of controller.weights would change the law.
 bool UsesWeights(DesignProblem problem);
 
-// The coordinates in which to search near the law's complete settings.
-Neighbourhood NeighbourhoodOf(const DesignProblem& center);
-
-// Weights that suit the machine's scale, its limits and the `period` at which
-// it is stepped or controlled, best first. The first does not depend on the
-// start. The others are ordered by how the linearised loop does from `start`,
-// which holds q - target and then v. Empty if the target cannot be stabilised.
-std::vector<Weights> DefaultWeights(const SystemInfo& info,
-                                    const Linearization& model,
-                                    const Limits& limits, double period,
-                                    const Eigen::VectorXd& start);
-
 }  // namespace kinshape

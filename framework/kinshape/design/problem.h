@@ -13,31 +13,12 @@
 #include "kinshape/model/limits.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/support/parallel.h"
+#include "kinshape/design/start_box.h"
 
 namespace kinshape {
 
 struct DesignProblem;
 struct TrajectoryLibrary;
-
-// How a law did in a short run.
-struct Trial {
-  bool settles = false;  // It settles inside the joint limits.
-  // It also keeps within the input limits and kViolentInput.
-  bool gentle = false;
-  // The settling time, multiplied by a penalty if the run is not gentle.
-  double cost = kInfinity;
-  double settling_time = kInfinity;
-  // The largest error of the second half in natural units; infinite if it fell.
-  double late_error = kInfinity;
-  bool strains = false;  // An input saturates or is violent.
-
-  bool IsBetterThan(const Trial& other) const {
-    return settles || other.settles
-               ? cost < other.cost
-               : (strains ? 1.5 : 1) * late_error <
-                     (other.strains ? 1.5 : 1) * other.late_error;
-  }
-};
 
 // The machine as its model describes it.
 struct KnownModel {
@@ -47,18 +28,21 @@ struct KnownModel {
   Vector dry_friction;               // That which a model file states.
   bool on_floor = false;             // It rolls, or stands on a pivot.
   int wheels = 0;
-  int lean = -1;  // The coordinate in which a machine on wheels leans.
+  
   std::vector<int> lockable;  // The coordinates that system.locked could hold.
 
   // The result serves one thread, and is null if there are no obstacles.
   std::function<Obstacles()> obstacles;
   // Compares the model's file with its equations at a target.
   std::function<std::vector<Finding>(const Vector&, bool first)> check_scene;
-  // Simulates the model under the problem's assumptions, from its start. `lead`
-  // is the time that a swing-up needs.
-  std::function<Trial(const DesignProblem&, std::shared_ptr<const Law>,
-                      double lead)>
+  // Simulates the model under the problem's assumptions, from its start and for
+  // at least this many seconds. Returns the error that lasts, as Trial has it.
+  std::function<double(const DesignProblem&, std::shared_ptr<const Law>, double)>
       simulate;
+  // The delay that the loop bears beyond the assumed one, up to `enough`. It is
+  // negative if the loop is unstable.
+  std::function<double(const DesignProblem&, const Law&, double enough)>
+      delay_margin;
 };
 
 // When the controller is called, and what it reads.
@@ -73,11 +57,18 @@ struct Sampling {
   double period() const { return std::max(timestep, control_period); }
 };
 
-// Where open numbers are tried from, and how near they must come to the target.
-struct TrialStart {
-  Vector q;
-  Vector v;
-  std::optional<Vector> settling_band = {};
+// The best design that was found with one law or solver.
+struct TriedDesign {
+  ControllerSettings settings;
+  double score;
+  double share;  // Of the search's own starts that it recovers.
+};
+
+// How the open numbers were chosen.
+struct SearchRecord {
+  StartBox box;
+  std::vector<TriedDesign> tried = {};  // The chosen one comes first.
+  double sway = 0;  // The error that lasts under the assumed flaws.
 };
 
 struct DesignProblem : ControllerSettings {
@@ -85,9 +76,14 @@ struct DesignProblem : ControllerSettings {
   KnownModel model;
   Limits limits;
   Sampling sampling;
-  TrialStart start;
+  std::optional<StateBox> region;
+  // The start counts only if the design for the box fails from it.
+  Start start;
+  std::optional<Vector> settling_band = {};
   double path_duration = 0;  // Of a path that is given as formulas.
   ParallelOptions parallel = {};
+  // That of an earlier design for the same problem, but from another start.
+  std::shared_ptr<const SearchRecord> box_search = nullptr;
 
   const SystemInfo& info() const { return model.system->info(); }
   Linearization AtTarget() const { return {*model.system, target}; }
@@ -121,6 +117,9 @@ struct CheckedLaws {
   // clock, as exported C has to.
   std::shared_ptr<const RuntimeLaw> clocked_law = {};
 
+  // It is null if the scenario leaves no number open.
+  std::shared_ptr<const SearchRecord> search = nullptr;
+
   bool valid() const { return FirstFailure(findings) == nullptr; }
 
   // Adds a finding about one of the targets, and returns false if it fails. A
@@ -134,7 +133,8 @@ struct ControllerDesign : CheckedLaws {
       : settings(std::move(chosen)) {}
 
   ControllerSettings settings;  // The given ones, with the rest filled in.
-  bool depends_on_start = false;
+  // The search before it was told the start. It is null if there was none.
+  std::shared_ptr<const SearchRecord> box_search = nullptr;
 };
 
 }  // namespace kinshape

@@ -58,6 +58,8 @@ struct SwingUpChoice {
 struct ControllerSettings : LawSettings {
   std::string law = kShapingLaw;  // The name of a law's plugin.
   bool law_named = false;
+  // The parameters of the law and its solver that are given, and not defaults.
+  std::vector<std::string> given_parameters = {};
   // The law that `law` stands in for, since none of that kind was found.
   std::string fallback_from = {};
   Vector target;

@@ -6,8 +6,6 @@
 namespace kinshape {
 
 // Designs what the problem leaves open, and returns it with no laws yet.
-// Without weights it tries the default ones from the start, and moves on to
-// others if that run does not settle inside the limits.
 ControllerDesign ChooseOpenParameters(const DesignProblem& problem);
 
 // Adds a trajectory library for each target, and puts its plans in the

@@ -11,6 +11,8 @@
 #include "kinshape/experiment/unit_slips.h"
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/scenario/keys.h"
+#include "kinshape/support/text.h"
+#include "kinshape/experiment/explanation.h"
 
 namespace kinshape {
 namespace {
@@ -214,17 +216,18 @@ Machine Workbench::PlantFor(const Scenario& scenario) {
 const ControllerDesign& Workbench::DesignFor(const Experiment& asked) {
   DesignProblem problem = asked.ProblemFor(*registry_);
   problem.parallel = parallel_;
-  const auto key = [&] {
-    return model_.key + model_.edited +
-           Fingerprint(asked.scenario, design_->depends_on_start
-                                           ? Step::kTrial
-                                           : Step::kDesign);
+  const auto key = [&](Step step) {
+    return model_.key + model_.edited + Join(problem.given_parameters) +
+           Fingerprint(asked.scenario, step);
   };
-  if (!design_ || key() != design_key_) {
-    design_ = std::make_shared<ControllerDesign>(MakeDesign(problem));
-    design_key_ = key();
-    ++designs_made_;
-  }
+  const bool same_machine = design_ && key(Step::kDesign) == design_key_;
+  if (same_machine && (!design_->search || key(Step::kTrial) == trial_key_))
+    return *design_;
+  if (same_machine) problem.box_search = design_->box_search;
+  design_ = std::make_shared<ControllerDesign>(MakeDesign(problem));
+  design_key_ = key(Step::kDesign);
+  trial_key_ = key(Step::kTrial);
+  ++designs_made_;
   return *design_;
 }
 
@@ -285,6 +288,7 @@ Experiment Workbench::PrepareDesign(const Document& document) {
   experiment.laws = design.laws;
   experiment.clocked_law = design.clocked_law;
   experiment.repertoires = design.repertoires;
+  experiment.search = design.search;
   for (const Finding& finding : design.findings) experiment.Add(finding);
   for (const std::string& warning : design.warnings)
     experiment.warnings.push_back(warning);
@@ -332,8 +336,8 @@ std::vector<Finding> FullCheck(const Experiment& experiment) {
       loop->Warn(loop->message, ideal.advice);
     ideal = *loop;
   }
-  for (const Finding& margin : CheckMargins(experiment))
-    findings.push_back(margin);
+  
+  for (const Finding& row : ExplainDesign(experiment)) findings.push_back(row);
   if (const ShapingLaw* law = experiment.shaping_law();
       HasSafeLevel(*experiment.laws[0])) {
     const Vector& start = experiment.scenario.initial_q;

@@ -114,6 +114,7 @@ class Workbench {
   LoadedMachine model_;
   LoadedMachine plant_;
   std::string design_key_;
+  std::string trial_key_;  // That of the start too.
   std::shared_ptr<const ControllerDesign> design_;
   int designs_made_ = 0;
   std::optional<OwnController> own_;

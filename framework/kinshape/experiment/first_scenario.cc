@@ -37,8 +37,9 @@ Vector ExampleStart(Experiment experiment) {
       experiment.scenario.initial_q[i] =
           target[i] + RoundToDigits(offset * scale[i], 1);
     const Trial trial = TryFromStart(experiment);
-    if (trial.gentle) return experiment.scenario.initial_q;
-    if (trial.settles) rough = experiment.scenario.initial_q;
+    if (trial.lasting_error > 0) continue;
+    if (!trial.strains) return experiment.scenario.initial_q;
+    rough = experiment.scenario.initial_q;
   }
   return rough.value_or(experiment.scenario.initial_q);
 }

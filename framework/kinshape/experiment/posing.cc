@@ -5,6 +5,7 @@
 #include "kinshape/loop/trial.h"
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/support/names.h"
+#include "kinshape/loop/linear_loop.h"
 
 namespace kinshape {
 namespace {
@@ -44,7 +45,7 @@ RunSetup AssumedRun(const DesignProblem& problem, RunSetup run) {
   Stepping& stepping = run.stepping;
   stepping.timestep = stepping.log_period = problem.sampling.timestep;
   stepping.control_period = problem.sampling.control_period;
-  stepping.settling_band = problem.start.settling_band;
+  stepping.settling_band = problem.settling_band;
   const Assumptions& assume = problem.assume;
   run.effects = {.viscous_friction = assume.viscous_friction,
                  .coulomb_friction = assume.coulomb_friction,
@@ -60,6 +61,7 @@ RunSetup AssumedRun(const DesignProblem& problem, RunSetup run) {
                  .seams = problem.sampling.seams,
                  .dead_zone = assume.dead_zone,
                  .has_drives = HasDrives(problem.info())};
+  run.effects.gain.setOnes(problem.info().input_count());
   return run;
 }
 
@@ -75,7 +77,7 @@ KnownModel Known(const std::string& name, const Machine& machine,
   model.on_floor = machine.unreduced_system != nullptr;
   if (model.on_floor)
     model.wheels = static_cast<int>(scene->base().wheels.size());
-  if (model.wheels > 0) model.lean = kLean;
+  
   if (scene != nullptr && machine.system->scene().base) {
     // The coordinates of a base are no joints of the file.
     const std::vector<Coordinate>& own = machine.system->info().coordinates;
@@ -92,8 +94,8 @@ KnownModel Known(const std::string& name, const Machine& machine,
       findings.push_back(CheckBase(machine, target));
     return findings;
   };
-  model.simulate = [=](const DesignProblem& problem,
-                       std::shared_ptr<const Law> law, double lead) {
+  const auto run_of = [=](const DesignProblem& problem,
+                          std::shared_ptr<const Law> law) {
     RunSetup run;
     run.system_name = name;
     run.plant = machine;
@@ -101,7 +103,15 @@ KnownModel Known(const std::string& name, const Machine& machine,
     run.stepping = {.plant = scene != nullptr ? engine : PlantKind::kModel,
                     .joint_limits = constraints.limits,
                     .contacts = constraints.contacts};
-    return TryFromStart(AssumedRun(problem, run), lead);
+    return AssumedRun(problem, run);
+  };
+  model.simulate = [=](const DesignProblem& problem,
+                       std::shared_ptr<const Law> law, double seconds) {
+    return TryFromStart(run_of(problem, std::move(law)), seconds).lasting_error;
+  };
+  model.delay_margin = [=](const DesignProblem& problem, const Law& law,
+                           double enough) {
+    return RoughDelayMargin(run_of(problem, law.shared_from_this()), enough);
   };
   return model;
 }
@@ -122,8 +132,8 @@ DesignProblem ProblemOf(const Registry& registry, const Scenario& scenario,
       {stepping.timestep, stepping.control_period,
        stepping.integrator == Integrator::kAdaptive,
        scenario.effects.estimates_velocity, seams},
-      {q - TurnsToTarget(*model.system, limits, q, scenario.target, seams),
-       scenario.initial_v, stepping.settling_band},
+      scenario.region,
+{q - TurnsToTarget(*model.system, limits, q, scenario.target, seams), scenario.initial_v}, stepping.settling_band,
       scenario.path ? stepping.duration : 0};
   problem.model.constants = scenario.constants;
   if (const auto& typed = scenario.system.request.typed)

@@ -58,6 +58,7 @@ class ClosedLoop {
 
   // kRunning if there is no fault.
   Status fault() const { return fault_; }
+  bool has_fault() const { return fault_ != Status::kRunning; }
   std::pair<Status, std::string> ExplainFault() const;
   // Records a fault when the adaptive integrator finds no step small enough.
   void NoteStall();

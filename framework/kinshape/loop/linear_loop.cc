@@ -342,4 +342,18 @@ std::vector<std::complex<double>> LinearLoop::Poles(double delay) const {
   return poles;
 }
 
+double RoughDelayMargin(RunSetup setup, double enough) {
+  setup.stepping.control_period = setup.stepping.InputPeriod();
+  const LinearLoop loop(setup);
+  const double stated = setup.effects.delay;
+  const double growth = loop.Poles(stated)[0].real();
+  if (!(growth < 0)) return -growth * enough * enough;
+  if (loop.IsStable(stated + enough)) return enough;
+  double margin = 0;
+  for (int parts = 2; parts <= 64; parts *= 2) {
+    if (loop.IsStable(stated + margin + enough / parts)) margin += enough / parts;
+  }
+  return margin;
+}
+
 }  // namespace kinshape

@@ -39,4 +39,10 @@ class LinearLoop {
   Eigen::MatrixXd controller_;
 };
 
+// The delay that the loop bears beyond the stated one, to a few per cent of
+// `enough` and at most that. If the loop is unstable, it is minus the growth
+// rate times `enough` squared, so that a search is led towards stable loops.
+double RoughDelayMargin(RunSetup setup, double enough);
+
 }  // namespace kinshape
+

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <tuple>
 
+#include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
 #include <fmt/format.h>
 
 #include "kinshape/loop/closed_loop.h"
-#include "kinshape/loop/integrators.h"
+#include "kinshape/math/adaptive_integrator.h"
 #include "kinshape/loop/limit_monitor.h"
 #include "kinshape/loop/metrics.h"
 #include "kinshape/loop/setup.h"
@@ -23,7 +24,7 @@ class Simulation::Loop {
       : setup_(std::move(setup)),
         stepping_(setup_.stepping),
         loop_(setup_),
-        adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6)),
+        adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6), /*smallest_step=*/1e-7),
         metrics_(setup_.law->system().info(), setup_.law->shaping() != nullptr,
                  loop_.mode().has_value(), SettlingBandOf(setup_)),
         last_step_(stepping_.Steps(stepping_.duration)),
@@ -205,9 +206,10 @@ class Simulation::Loop {
   }
 
   void StepFixed() {
+    const auto right_side = [this](const ClosedLoop::State& state, ClosedLoop::State& rate, double /*time*/) { loop_.Differentiate(state, rate); };
     for (int part = 0; part < substeps_; ++part) {
       if (part > 0) loop_.Differentiate(state_, rate_);
-      fixed_.do_step(RightSide(loop_), state_, rate_, 0,
+      fixed_.do_step(right_side, state_, rate_, 0,
                      stepping_.timestep / substeps_);
     }
     Arrive(stepping_.Time(++step_), true);
@@ -327,8 +329,9 @@ class Simulation::Loop {
   RunSetup setup_;
   const Stepping& stepping_;
   ClosedLoop loop_;
-  FixedIntegrator fixed_;
-  AdaptiveIntegrator adaptive_;
+  // This is the classical Runge-Kutta step, as MuJoCo's RK4 takes it.
+  odeint::runge_kutta4_classic<ClosedLoop::State> fixed_;
+  AdaptiveIntegrator<> adaptive_;
   MetricsRecorder metrics_;
   std::int64_t last_step_;
   std::int64_t log_steps_;

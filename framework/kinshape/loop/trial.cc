@@ -10,17 +10,8 @@
 namespace kinshape {
 namespace {
 
-// Whether a run has other effects than limits and pushes.
-bool HasEffects(const Machine& plant, const Stepping& stepping,
-                const Effects& effects) {
-  return IsSampled(stepping, effects) || effects.has_friction() ||
-         effects.lag > 0 || effects.has_gain() || effects.has_dead_zone() ||
-         effects.plant_differs() || HasSceneFriction(plant, stepping);
-}
-
 // Adaptive steps serve wherever the loop is smooth.
-Stepping TrialStepping(const RunSetup& setup, double duration,
-                       double shortest_if_rough) {
+Stepping TrialStepping(const RunSetup& setup, double duration) {
   constexpr int kLogRows = 100;
   constexpr std::int64_t kMostSteps = 50'000;
   Stepping stepping = setup.stepping;
@@ -35,7 +26,7 @@ Stepping TrialStepping(const RunSetup& setup, double duration,
       setup.effects.has_dead_zone()) {
     stepping.integrator = Integrator::kRk4;
     stepping.duration = stepping.Time(std::clamp<std::int64_t>(
-        stepping.Steps(std::max(duration, shortest_if_rough)), 1, kMostSteps));
+        stepping.Steps(duration), 1, kMostSteps));
     return stepping;
   }
   stepping.integrator = Integrator::kAdaptive;
@@ -55,18 +46,22 @@ bool HasSceneFriction(const Machine& plant, const Stepping& stepping) {
          !plant.scene->DryFriction().isZero(0);
 }
 
-Trial TryFromStart(RunSetup setup, double lead) {
-  constexpr double kShortestForCycles = 60;  // In natural units.
+bool HasFlaws(const RunSetup& setup) {
+  const Effects& effects = setup.effects;
+  return setup.sampled() || effects.has_friction() || effects.lag > 0 ||
+         effects.has_gain() || effects.has_dead_zone() ||
+         HasSceneFriction(setup.plant, setup.stepping);
+}
+
+Trial TryFromStart(RunSetup setup, double seconds) {
   constexpr double kAsGoodAsSettled = 0.005;
   const Law& law = *setup.law;
   const double decay = -ClosedLoopPoles(law)[0].real();
   if (!(decay > 0)) return {};
   const Linearization model(law.system(), law.target());
   const NaturalScale scale(law.system().info(), model);
-  const bool ideal = !HasEffects(setup.plant, setup.stepping, setup.effects);
-  setup.stepping =
-      TrialStepping(setup, 14 / decay + 3 * lead,
-                    kShortestForCycles / scale.frequency + 3 * lead);
+  const bool ideal = !HasFlaws(setup) && !setup.effects.plant_differs();
+  setup.stepping = TrialStepping(setup, std::max(seconds, 14 / decay));
   setup.effects.pushes.clear();
   setup.effects.seed = 0;
   setup.schedule.clear();
@@ -86,17 +81,15 @@ Trial TryFromStart(RunSetup setup, double lead) {
     held[i] = {-lost, lost};
   }
   double late_error = 0;
-  bool retried = false;
+  
   while (samples_left-- > 0 && IsWithin(held, sample.q - sample.target) &&
          simulation.Step()) {
-    retried = retried || (lead > 0 && sample.mode == Mode::kCalming);
+    
     if (2 * sample.time < setup.stepping.duration) continue;
     late_error = std::max(late_error, (sample.q - sample.target)
                                           .cwiseQuotient(scale.position)
                                           .lpNorm<Eigen::Infinity>());
   }
-  // A design that catches the first swing is preferred, even if it sways more.
-  if (retried) late_error *= 3;
   const Summary summary = simulation.summary();
   const auto metric = [&](const char* name) {
     return summary.metric(name).values[0];
@@ -109,13 +102,8 @@ Trial TryFromStart(RunSetup setup, double lead) {
       model.holding_input.cwiseAbs();
   const double violence =
       excess.cwiseQuotient(scale.input).maxCoeff() / kViolentInput;
-  const bool saturates = metric("time_saturated") > 0;
-  if (!summary.settled() && !(late_error < kAsGoodAsSettled))
-    return {.late_error = late_error, .strains = saturates || violence > 1};
-  const double stretch = std::max(1.0, violence) * (saturates ? 10 : 1);
-  const double time =
-      summary.settled() ? metric("settling_time") : setup.stepping.duration / 2;
-  return {true, stretch == 1, stretch * time, time, late_error, stretch > 1};
+  return {summary.settled() || late_error < kAsGoodAsSettled ? 0 : late_error,
+          metric("time_saturated") > 0 || violence > 1};
 }
 
 }  // namespace kinshape

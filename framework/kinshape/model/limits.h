@@ -28,6 +28,12 @@ bool HasDrives(const SystemInfo& info);
 Eigen::VectorXd OutputMargins(const System& system, const Vector& q,
                               const Vector& v, const Vector& effort);
 
+// How far a box of states reaches to each side of rest at the target.
+struct StateBox {
+  Vector q;
+  Vector v;
+};
+
 // Names what the machine meets at a configuration; empty if nothing.
 using Obstacles = std::function<std::string(const Vector&)>;
 

@@ -15,12 +15,12 @@
 namespace kinshape {
 namespace {
 
-// The first round's guesses pump energy for times in this range, in natural
+// The guesses pump energy for times in this range, in natural
 // units.
 constexpr double kShortestPumping = 2;
 constexpr double kLongestPumping = 14;
 constexpr int kPumpedGuesses = 36;
-// The second round's come from the replanner, with these shares of the inputs.
+// The shares of the inputs with which the replanner lifts a weak machine.
 constexpr std::array kStrengths{1.0, 0.9, 0.75, 0.6, 0.4, 0.2};
 constexpr int kFinalists = 4;
 constexpr int kCuts = 3;  // Shortened variants of each finalist.
@@ -84,10 +84,10 @@ Finalist Finish(const MotionTask& task, const Motion& rough) {
 }
 
 // Picks the cheapest few. One within 2 % of the last is taken for its twin.
-std::vector<Draft> Shortlist(std::vector<Draft> drafts, const Planner& planner,
-                             double most_unmet) {
+std::vector<Draft> Shortlist(std::vector<Draft> drafts, const Planner& planner) {
+  constexpr double kMostUnmet = 0.02;
   std::erase_if(drafts, [&](const Draft& draft) {
-    return !(draft.unmet < most_unmet && draft.cost < kInfinity);
+    return !(draft.unmet < kMostUnmet && draft.cost < kInfinity);
   });
   std::ranges::stable_sort(drafts, {}, &Draft::cost);
   std::vector<Draft> chosen;
@@ -117,47 +117,42 @@ std::string Planner::Objection(const Motion& motion) const {
 std::optional<Motion> Planner::Search(const Calming& calming) const {
   const double frequency = task.scale.frequency;
   Workload workload(parallel);
-  Finalist best;
-  const auto guess = [&](bool pumped, int index) -> std::optional<Motion> {
-    if (!pumped) return ReplannedGuess(task, calming, kStrengths[index]);
+  workload.Expect(kPumpedGuesses + kFinalists * (kCuts + 1));
+  std::vector<Draft> drafts = workload.Map<Draft>(kPumpedGuesses, [&](int index) {
     Random random(kPumpedGuesses, index);
     const double horizon =
         kShortestPumping * std::pow(kLongestPumping / kShortestPumping,
                                     (index + 0.5) / kPumpedGuesses);
-    return PumpedGuess(task, calming, horizon / frequency, random);
-  };
-  for (const bool pumped : {true, false}) {
-    // A replanned guess is a real motion, so what is unmet is only the rough
-    // spline's error.
-    const double most_unmet = pumped ? 0.02 : 0.05;
-    const int guesses = pumped ? kPumpedGuesses : kStrengths.size();
-    workload.Expect(guesses + kFinalists * (kCuts + 1));
-    std::vector<Draft> drafts = workload.Map<Draft>(guesses, [&](int index) {
-      const std::optional<Motion> motion = guess(pumped, index);
-      return motion ? Optimize(task, *motion, false) : Draft();
-    });
-    drafts = Shortlist(drafts, *this, most_unmet);
-    const auto shortened =
-        workload.Map<Draft>(std::ssize(drafts) * kCuts, [&](int index) {
-          const Motion& motion = drafts[index / kCuts].motion;
-          const double seconds = std::min(1.3 * (1 + index % kCuts) / frequency,
-                                          motion.duration / 2);
-          return Optimize(task, WithoutStart(task, motion, seconds), false);
-        });
-    drafts.insert(drafts.end(), shortened.begin(), shortened.end());
-    drafts = Shortlist(drafts, *this, most_unmet);
+    return Optimize(task, PumpedGuess(task, calming, horizon / frequency, random), false);
+  });
+  drafts = Shortlist(drafts, *this);
+  const auto shortened =
+      workload.Map<Draft>(std::ssize(drafts) * kCuts, [&](int index) {
+        const Motion& motion = drafts[index / kCuts].motion;
+        const double seconds = std::min(1.3 * (1 + index % kCuts) / frequency,
+                                        motion.duration / 2);
+        return Optimize(task, WithoutStart(task, motion, seconds), false);
+      });
+  drafts.insert(drafts.end(), shortened.begin(), shortened.end());
+  drafts = Shortlist(drafts, *this);
 
-    for (const Finalist& finalist : workload.Map<Finalist>(
-             std::ssize(drafts),
-             [&](int index) { return Finish(task, drafts[index].motion); })) {
+  Finalist best;
+  const auto keep_best = [&](const std::vector<Finalist>& finalists) {
+    for (const Finalist& finalist : finalists) {
       if (finalist.Score() < best.Score() &&
           FaultOf(task, finalist.draft.motion, obstacles).empty())
         best = finalist;
     }
-    // A longer plan may be better if the best is far longer than any guess.
-    if (std::isfinite(best.Score()) &&
-        best.draft.motion.duration * frequency < 1.5 * kLongestPumping)
-      break;
+  };
+  keep_best(workload.Map<Finalist>(std::ssize(drafts), [&](int index) { return Finish(task, drafts[index].motion); }));
+  // A machine that needs more swings than those guesses have is lifted by the
+  // replanner. That gives real motions, which only need refining.
+  if (std::isinf(best.Score()) || best.draft.motion.duration * frequency > 1.5 * kLongestPumping) {
+    workload.Expect(kStrengths.size());
+    keep_best(workload.Map<Finalist>(kStrengths.size(), [&](int index) {
+      const auto motion = ReplannedGuess(task, calming, kStrengths[index]);
+      return motion ? Finish(task, *motion) : Finalist();
+    }));
   }
   if (std::isinf(best.Score())) return std::nullopt;
   return best.draft.motion;

@@ -75,8 +75,9 @@ KeyType PluginParameters(Member<Parameters> at, Member<std::string> plugin,
     for (const ParameterSpec& spec : specs) {
       if (with_defaults && !spec.designed())
         at(in)[spec.name] = spec.default_value;
-      if (const Value given = value[spec.name])
-        at(in)[spec.name] = given.Number(spec.range);
+      if (!value[spec.name]) continue;
+      at(in)[spec.name] = value[spec.name].Number(spec.range);
+      if (kind != PluginKind::kSystem) in.given_parameters.push_back(spec.name);
     }
   };
   return {read, Written(at)};

@@ -274,7 +274,7 @@ std::vector<Key> RunKeys() {
        "lowest reading", "%"},
 
       {"pushes", kRun, KeyType(ReadPushes, Written(AT(effects.pushes)))},
-      {"region", kRun, KeyType(ReadRegion, WriteRegion)},
+      {"region", kDesign, KeyType(ReadRegion, WriteRegion)},
       {"expect", kRun, KeyType(ReadExpect, WriteExpect)},
       {"sweep", kRun, Block(AT(sweep))},
       {"tune", kRun, Block(AT(tune))},

@@ -50,8 +50,8 @@ struct Scenario : ControllerSettings {
   Node sweep;  // The study layer reads these two.
   Node tune;
   Node fit;  // The fit layer reads this.
-  std::optional<StateBox>
-      region;  // The box in which the safe level set is measured.
+  // The box of starts to design for, and to measure the safe region in.
+  std::optional<StateBox> region;
   std::vector<Definition> definitions;
 
   // A copy with other settings, such as those that were designed for it.
@@ -67,7 +67,7 @@ enum class Step {
   kMachine,  // Loading the system and its scene.
   kDesign,   // Every design.
 
-  kTrial,  // A design that tries its candidates from the start.
+  kTrial,  // An automatic design, which is tried from the start.
   kRun
 };
 

@@ -49,7 +49,7 @@ struct LawDesign {
   std::optional<LawSettings> settings = {};
 };
 
-// Gives complete settings that suit the weights of an LQR, the best first.
+// Gives complete settings that suit the weights of an LQR, the simplest first.
 using Proposer = std::function<std::vector<LawSettings>(const Weights&)>;
 
 // Unconstrained coordinates for a search, with zero at a given design and one
@@ -57,7 +57,6 @@ using Proposer = std::function<std::vector<LawSettings>(const Weights&)>;
 struct Neighbourhood {
   int size = 0;
   std::function<LawSettings(const std::vector<double>&)> at = {};
-  Proposer elsewhere = {};  // Optional: designs that these do not reach.
 };
 
 // Functions throw InputError for a problem that cannot be used.
@@ -79,7 +78,8 @@ class LawPlugin : public Plugin {
   }
 
   // Returns null if the problem leaves nothing open. Otherwise the automatic
-  // design tries the proposals for several weights, and takes one that settles.
+  // design searches for the weights whose proposal scores best, and for each
+  // parameter that has a tuning step and is not given.
   virtual Proposer Propose(const LawProblem& /*problem*/) const { return {}; }
 
   // The coordinates that `tune` searches. By default they are the weights if

@@ -27,6 +27,7 @@ struct SolverChoice {
   bool named = false;  // The scenario names it, so no other may be chosen.
   // The relative residual that the rounding of printed numbers explains.
   std::optional<double> rounding = {};
+  bool draft = false;  // As in Problem.
 };
 
 // Md is given either by the arrow (a, b, schur) or as `md`.

@@ -121,13 +121,7 @@ std::optional<Neighbourhood> ShapingPlugin::Around(
       MoveParameter(varied[i], x[numbers.size + i], near.solver.parameters);
     return near;
   };
-  const auto elsewhere = [problem, has_md](const Weights& weights) {
-    return SolveLqr(problem.AtTarget(), weights)
-               ? (has_md ? RedesignMd : RedesignGains)(problem, weights)
-               : std::vector<LawSettings>();
-  };
-  return Neighbourhood{numbers.size + static_cast<int>(varied.size()), at,
-                       elsewhere};
+  return Neighbourhood{numbers.size + static_cast<int>(varied.size()), at};
 }
 
 std::string ShapingPlugin::Obstacle(const LawProblem& problem) const {
@@ -152,16 +146,6 @@ std::vector<const LoadedPlugin*> ShapingPlugin::RankedSolvers() const {
     return loaded->solver().rank();
   });
   return ranked;
-}
-
-bool TablesAreCheap(const System& system, const Vector& target) {
-  const Structure structure(system, target);
-  for (int i = 0; i < system.info().joints(); ++i) {
-    if (!system.info().IsFree(i) &&
-        (structure.inertia_depends_on[i] || structure.inputs_depend_on[i]))
-      return false;
-  }
-  return true;
 }
 
 // The checks advise changing numbers, which is no use to one who gave none.

@@ -43,10 +43,6 @@ class ShapingPlugin final : public LawPlugin {
 // Whether the settings say nothing about Md, Vd or the gains.
 bool LeavesAllOpen(const LawSettings& settings);
 
-// Returns false if a table may need two dimensions, in which case making it
-// costs more than one short run without it.
-bool TablesAreCheap(const System& system, const Vector& target);
-
 // Suits the advice of a failed finding to the numbers that the user has given.
 void AdviseOnShaping(const LawSettings& given, Finding& finding);
 

@@ -5,6 +5,7 @@
 
 #include "kinshape/scenario/value.h"
 #include "kinshape/support/limits.h"
+#include "kinshape/design/knob.h"
 
 namespace kinshape {
 
@@ -50,16 +51,20 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
     objective = metrics[metric.Choice(metrics)];
   }
   std::vector<std::string> bounded = metrics;
-  bounded.insert(bounded.end(), {kSettledShare, kDecayRate});
+  const auto figures = {kDecayRate, "delay_margin", kLowerGainMargin, kUpperGainMargin};
+  bounded.insert(bounded.end(), figures.begin(), figures.end());
+  bounded.emplace_back(kSettledShare);
   if (const Value share =
           block["subject_to"].WithKeys(bounded)[kSettledShare]) {
     least_settled_share = share.Number(Range::kNonNegative);
     if (least_settled_share > 1) share.Fail("a share is at most 1");
   }
-  if (const Value rate = block["subject_to"][kDecayRate])
-    least_decay_rate = rate.Number(Range::kPositive);
   Document metrics_only = document;
-  metrics_only.Erase("tune.subject_to.decay_rate");
+  for (const std::string name : figures) {
+    if (const Value bound = block["subject_to"][name])
+      figure_bounds[name] = bound.Number(Range::kPositive);
+    metrics_only.Erase("tune.subject_to." + name);
+  }
   metrics_only.Erase("tune.subject_to.settled_share");
   bounds = ReadBounds(Value(metrics_only)["tune"]["subject_to"], info, swing_up,
                       path);
@@ -68,17 +73,13 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
   if (block["seed"]) seed = block["seed"].Whole(0, kMaxSeed);
 }
 
-bool Goal::NeedsDesignFigures() const {
-  return objective == kRegionVolume || least_decay_rate > 0;
-}
-
 bool Goal::NeedsRuns() const {
   return objective != kRegionVolume || !bounds.empty() ||
          least_settled_share > 0;
 }
 
 double Goal::Objective(const Performance& performance) const {
-  if (objective == kRegionVolume) return performance.figures.region_volume;
+  if (objective == kRegionVolume) return performance.figures.at(kRegionVolume);
   if (objective == kSettledShare) return performance.settled_share();
   const std::vector<double>& values =
       performance.worst().metric(objective).values;
@@ -86,11 +87,11 @@ double Goal::Objective(const Performance& performance) const {
 }
 
 double Goal::Violation(const Performance& performance, double margin) const {
-  double violation =
-      least_decay_rate > 0
-          ? std::max(0.0, 1 + margin -
-                              performance.figures.decay_rate / least_decay_rate)
-          : 0;
+  double violation = 0;
+  for (const auto& [name, bound] : figure_bounds) {
+    const double ratio = performance.figures.at(name) / bound;
+    violation += std::max(0.0, margin + (name == kLowerGainMargin ? ratio - 1 : 1 - ratio));
+  }
   if (!NeedsRuns()) return violation;
   violation += std::max(0.0, least_settled_share - performance.settled_share());
   // A run that breaks off has small metrics only because it is short.
@@ -108,6 +109,10 @@ double Goal::Violation(const Performance& performance, double margin) const {
           (limit == 0 ? 0 : margin);
       violation += std::isnan(values[i]) ? 1 : 0;
       violation += excess > 0 ? std::log1p(excess) : 0;
+      // A clipped input has the same peak however much is asked of it, so the
+      // time that it is clipped for has to show the way back.
+      if (name == "peak_input" && excess > 0)
+        violation += std::log1p(100 * performance.worst().metric("time_saturated").values[0] / performance.duration());
     }
   }
   return violation;
@@ -121,7 +126,7 @@ double Goal::Cost(const Performance& performance, double margin) const {
     cost = -performance.settled_share() +
            0.02 * performance.mean_lateness() / performance.duration();
   } else if (objective == kRegionVolume) {
-    cost = -std::log(performance.figures.region_volume + 1e-12);
+    cost = -std::log(performance.figures.at(kRegionVolume) + 1e-12);
   } else {
     const double value = objective == "settling_time"
                              ? performance.worst_lateness()
@@ -129,7 +134,8 @@ double Goal::Cost(const Performance& performance, double margin) const {
     // asinh acts as a logarithm, but also takes zero and negative values.
     cost = std::isnan(value) ? 1e3 : std::asinh(1e12 * value);
   }
-  return cost + kPenalty * Violation(performance, margin);
+  const double violation = Violation(performance, margin);
+  return cost + kPenalty * violation + (violation > 0 ? KNOB(WALL, 0) : 0);
 }
 
 }  // namespace kinshape

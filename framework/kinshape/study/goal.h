@@ -7,15 +7,12 @@
 
 #include "kinshape/loop/summary.h"
 #include "kinshape/scenario/scenario.h"
+#include <map>
 
 namespace kinshape {
 
-// What a design is worth without a run. Each is NaN unless the goal asks for
-// it.
-struct DesignFigures {
-  double decay_rate = kNaN;  // Of the slowest pole.
-  double region_volume = kNaN;
-};
+// What a design is worth without a run, by name. It has what the goal asks for.
+using DesignFigures = std::map<std::string, double>;
 
 // How a design does over all its runs.
 class Performance {
@@ -62,14 +59,15 @@ struct Goal {
   // Lower is better. Smooth enough to search on.
   double Cost(const Performance& performance, double margin) const;
 
-  bool NeedsDesignFigures() const;
+  
   bool NeedsRuns() const;
 
   std::string
       objective;  // A metric to minimise, or one of the two to maximise.
   Bounds bounds;
   double least_settled_share = 0;
-  double least_decay_rate = 0;
+  // That on the lower gain margin is an upper bound, and the others are lower.
+  DesignFigures figure_bounds;
   std::int64_t evaluations = 0;  // 0: as many as suit the problem.
   std::uint64_t seed = 0;
 };
@@ -77,5 +75,7 @@ struct Goal {
 inline constexpr const char* kSettledShare = "settled_share";
 inline constexpr const char* kRegionVolume = "region_volume";
 inline constexpr const char* kDecayRate = "decay_rate";
+inline constexpr const char* kLowerGainMargin = "lower_gain_margin";
+inline constexpr const char* kUpperGainMargin = "upper_gain_margin";
 
 }  // namespace kinshape

@@ -10,6 +10,8 @@
 #include "kinshape/shaping/checks/basin.h"
 #include "kinshape/study/sweep.h"
 #include "kinshape/support/parallel.h"
+#include "kinshape/experiment/loop_checks.h"
+#include "kinshape/study/verdict.h"
 
 namespace kinshape {
 namespace {
@@ -67,62 +69,46 @@ Stepping QuickStepping(const Scenario& scenario, bool outcome_only) {
   return stepping;
 }
 
-bool Saturates(const Sample& sample, const Limits& limits) {
-  for (int i = 0; i < sample.u.size(); ++i) {
-    if (sample.u[i] == limits.OfCommands()[i].lower ||
-        sample.u[i] == limits.OfCommands()[i].upper)
-      return true;
-  }
-  return false;
-}
-
-// Most of the time would go into diverging runs, so those are cut off. If only
-// the outcome counts, so are runs that have almost converged.
-Summary RunUntilDecided(const Experiment& run, bool outcome_only) {
-  const Scenario& scenario = run.scenario;
-  const bool adaptive = scenario.simulation.integrator == Integrator::kAdaptive;
-  const bool undisturbed = scenario.effects.pushes.empty() &&
-                           scenario.schedule.empty() &&
-                           run.laws[0]->period() == 0;
-  const bool may_end_early = outcome_only && undisturbed && adaptive;
-  const Stepping& stepping = scenario.simulation;
-  const std::int64_t decisions =
-      run.laws[0]->period() > 0
-          ? stepping.Steps(stepping.duration) / kStepsPerDecision
-          : 0;
-  const std::int64_t most_adaptive_samples =
-      decisions + (may_end_early ? 1500 : 5000);
+// Most of the time would go into diverging runs, so those are cut off.
+Summary RunUntilDecided(const RunSetup& run) {
+  constexpr std::int64_t kMostAdaptiveSamples = 5000;
+  const Stepping& stepping = run.stepping;
+  const bool remembers = run.law->period() > 0;
+  const bool undisturbed =
+      run.effects.pushes.empty() && run.schedule.empty() && !remembers;
+  const std::int64_t most_samples =
+      kMostAdaptiveSamples +
+      (remembers ? stepping.Steps(stepping.duration) / kStepsPerDecision : 0);
   Simulation simulation(run);
   const Sample& sample = simulation.sample();
-  const auto error = [&] { return (sample.q - sample.target).norm(); };
   const double first_energy = sample.shaped_energy;
-  const double first_error = error();
   for (std::int64_t samples = 0; simulation.Step(); ++samples) {
-    const double rise = undisturbed ? sample.shaped_energy / first_energy : 1;
-    if ((adaptive && samples > most_adaptive_samples) ||
-        (rise > 100 && error() > 2 * std::numbers::pi) ||
-        (may_end_early && rise > 1e3 && Saturates(sample, run.limits))) {
+    if ((stepping.integrator == Integrator::kAdaptive && samples > most_samples) ||
+        (undisturbed && sample.shaped_energy > 100 * first_energy &&
+         (sample.q - sample.target).norm() > 2 * std::numbers::pi))
       simulation.Interrupt();
-    } else if (may_end_early && rise < 1e-5 && error() < 0.003 * first_error) {
-      Summary summary = simulation.summary();
-      summary.status = Status::kCompleted;
-      return summary;
-    }
   }
   return simulation.summary();
 }
 
-DesignFigures FiguresOf(const Experiment& base, const Law& law,
-                        const Goal& goal, bool quick) {
-  DesignFigures figures{.decay_rate = -ClosedLoopPoles(law)[0].real()};
+DesignFigures FiguresOf(const Experiment& base, const Goal& goal, bool quick) {
+  const Law& law = base.laws[0]->local();
+  DesignFigures figures;
+  if (goal.figure_bounds.contains(kDecayRate) || goal.objective == kRegionVolume)
+    figures[kDecayRate] = -ClosedLoopPoles(law)[0].real();
+  if (std::ranges::any_of(goal.figure_bounds, [](const auto& bound) { return bound.first != kDecayRate; })) {
+    // An unstable loop has no gain margins, and so bears only its own gain.
+    figures[kLowerGainMargin] = figures[kUpperGainMargin] = 1;
+    for (const Finding& margin : CheckMargins(base)) figures[margin.name] = margin.figure;
+  }
   if (goal.objective != kRegionVolume) return figures;
-  figures.region_volume = 0;
+  figures[kRegionVolume] = 0;
   if (!HasSafeLevel(law)) return figures;
   const Basin basin =
       EstimateBasin(*law.shaping(), base.limits,
                     ObstaclesOf(base.model, ConstraintsOf(base.scenario)),
                     quick ? 1 : kThoroughSearches);
-  figures.region_volume =
+  figures[kRegionVolume] =
       VolumeInBox(*law.shaping(), basin, *base.scenario.region,
                   quick ? kQuickVolumeSamples : kVolumeSamples);
   return figures;
@@ -148,27 +134,33 @@ Judge::Judge(const Document& document, Workbench& workbench)
 }
 
 double Judge::Score(const ControllerSettings& candidate) const {
-  ControllerDesign design(candidate);
+  const bool outcome_only = goal_.objective == kSettledShare && goal_.bounds.empty();
+  Experiment design = base_;
   Performance performance(base_.scenario.simulation.duration);
   try {
-    design = BuildController(problem_.With(candidate), &motions_);
-    if (!design.valid()) return kUnusable;
+    DesignProblem draft = problem_.With(candidate);
+    draft.solver.draft = outcome_only;
+    const ControllerDesign built = BuildController(draft, &motions_);
+    // A correction would cost the design its Lyapunov function.
+    if (!built.valid() || (candidate.correction && !problem_.correction)) return kUnusable;
+    design.laws = built.laws;
     const Law& law = design.laws[0]->local();
     if (CheckPoles(law, problem_.sampling.period()).verdict != Verdict::kPass)
       return kUnusable;
-    if (goal_.NeedsDesignFigures())
-      performance.figures = FiguresOf(base_, law, goal_, /*quick=*/true);
+    performance.figures = FiguresOf(design, goal_, /*quick=*/true);
     if (!goal_.NeedsRuns()) return goal_.Cost(performance, kBoundMargin);
   } catch (const InputError&) {
     return kUnusable;
   }
-  const bool outcome_only =
-      goal_.objective == kSettledShare && goal_.bounds.empty();
-  for (Experiment run : runs_) {
-    run.laws = design.laws;
-    if (!HasSceneFriction(run.plant, run.scenario.simulation))
-      run.scenario.simulation = QuickStepping(run.scenario, outcome_only);
-    performance.Add(RunUntilDecided(run, outcome_only));
+  
+  for (Experiment prepared : runs_) {
+ prepared.laws = design.laws;
+ RunSetup run = prepared;
+    if (!HasSceneFriction(run.plant, run.stepping))
+      run.stepping = QuickStepping(prepared.scenario, outcome_only);
+    const std::optional<Summary> verdict =
+        outcome_only ? QuickVerdict(run) : std::nullopt;
+    performance.Add(verdict ? *verdict : RunUntilDecided(run));
   }
   return goal_.Cost(performance, kBoundMargin);
 }
@@ -200,9 +192,7 @@ std::optional<Performance> Judge::Confirm(const ControllerSettings& candidate,
   });
   Performance performance(base_.scenario.simulation.duration);
   for (const Summary& summary : summaries) performance.Add(summary);
-  if (goal_.NeedsDesignFigures())
-    performance.figures =
-        FiguresOf(base_, *design.laws[0], goal_, /*quick=*/false);
+  performance.figures = FiguresOf(design, goal_, /*quick=*/false);
   return performance;
 }
 

@@ -6,11 +6,9 @@
 
 #include "kinshape/experiment/experiment.h"
 #include "kinshape/study/goal.h"
+#include "kinshape/design/search.h"
 
 namespace kinshape {
-
-// The score of a design that is invalid or too fast for the time step.
-inline constexpr double kUnusable = 1e6;
 
 class Judge {
  public:

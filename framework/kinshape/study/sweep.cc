@@ -194,7 +194,7 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
   const Value block =
       Value(document)["sweep"]
           .Required("sweep: {vary: {initial.q.0: {linspace: [-0.5, 0.5, 11]}}}")
-          .WithKeys({"vary", "samples", "seed"});
+          .WithKeys({"vary", "samples", "seed", "verdicts"});
   if (block["samples"])
     size_ = samples_ = block["samples"].Whole(1, kMaxSweepRuns);
   if (block["seed"]) seed_ = block["seed"].Whole(0, kMaxSeed);
@@ -217,6 +217,11 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
   }
 
   base_ = workbench.Prepare(document);
+  verdicts_ = block["verdicts"] && block["verdicts"].Flag();
+  if (verdicts_ && !base_.scenario.expect.empty())
+    block["verdicts"].Fail(
+        "a verdict has no metrics to hold to `expect`; remove one of the two, "
+        "for instance with --set expect={}");
   kinshape::Scenario filled = base_.scenario;
   Effects& effects = filled.effects;
   reseeds_ =

@@ -38,6 +38,9 @@ class Sweep {
   // Whether each run has its open numbers designed anew.
   bool redesigns() const { return redesigns_; }
 
+  // Whether a run may end as soon as it is clear whether it settles.
+  bool verdicts() const { return verdicts_; }
+
   // The keys that differ between runs: the axes', then sensors.seed if each
   // draw gets its own noise.
   std::vector<std::string> Keys() const;
@@ -61,6 +64,7 @@ class Sweep {
   std::uint64_t seed_ = 0;
   bool reseeds_ = false;
   bool redesigns_ = false;
+  bool verdicts_ = false;
   // The entry of (q, v) that each axis varies; empty unless all vary one.
   std::vector<int> start_entries_;
 };

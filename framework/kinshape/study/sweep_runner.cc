@@ -16,6 +16,7 @@
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/parallel.h"
 #include "kinshape/support/text.h"
+#include "kinshape/study/verdict.h"
 
 namespace kinshape {
 namespace {
@@ -50,6 +51,15 @@ std::string LawCells(const Experiment& experiment) {
   return fmt::format("{},{:d}", settings.law, !settings.fallback_from.empty());
 }
 
+Summary RunInFull(RunSetup setup, ConvergenceWatch& watch) {
+  Simulation simulation(std::move(setup));
+  while (simulation.Step()) {
+    watch.Observe(simulation.sample());
+    if (Interrupted()) simulation.Interrupt();
+  }
+  return simulation.summary();
+}
+
 // Returns "" for an interrupted run, which is no result.
 std::string SweepLine(const Sweep& sweep, Workbench& workbench,
                       std::int64_t run) {
@@ -70,12 +80,9 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
       law = LawCells(experiment);
     }
     ConvergenceWatch watch(*setup);
-    Simulation simulation(std::move(*setup));
-    while (simulation.Step()) {
-      watch.Observe(simulation.sample());
-      if (Interrupted()) simulation.Interrupt();
-    }
-    Summary summary = simulation.summary();
+    std::optional<Summary> verdict =
+        sweep.verdicts() ? QuickVerdict(*setup) : std::nullopt;
+    Summary summary = verdict ? std::move(*verdict) : RunInFull(std::move(*setup), watch);
     if (summary.status == Status::kInterrupted) return "";
     line += fmt::format(",{},{:d}", Name(summary.status), summary.settled());
     for (const Metric& metric : summary.figures) {

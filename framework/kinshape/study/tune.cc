@@ -1,36 +1,43 @@
-// Settling times jump and shares move in steps, so the search uses no
-// derivatives: a few Nelder-Mead chains, restarted in rounds from the best so
-// far.
 #include "kinshape/study/tune.h"
 
 #include <algorithm>
 #include <cmath>
 #include <mutex>
-#include <set>
+
 
 #include <nlohmann/json.hpp>
 
 #include "kinshape/design/design.h"
-#include "kinshape/math/minimize.h"
 #include "kinshape/scenario/constants.h"
 #include "kinshape/study/judge.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/parallel.h"
-#include "kinshape/support/random.h"
+#include "kinshape/design/knob.h"
 
 namespace kinshape {
 namespace {
 
-struct Candidate {
-  ControllerSettings settings;
-  double cost = kInfinity;
-};
+void SortByScore(std::vector<Candidate>& candidates) {
+  std::ranges::stable_sort(candidates, {}, &Candidate::score);
+}
 
-void SortByCost(std::vector<Candidate>& candidates) {
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [](const auto& left, const auto& right) {
-                     return left.cost < right.cost;
-                   });
+// The problem without the numbers that a law chooses from its weights.
+DesignProblem Reopened(DesignProblem problem) {
+  problem.weights.reset();
+  problem.correction.reset();
+  problem.given_parameters.clear();
+  DesignParameters& numbers = problem.numbers;
+  numbers = {.schur = numbers.schur_formula.empty() ? std::nullopt : numbers.schur,
+             .schur_formula = numbers.schur_formula};
+  SolverChoice& solver = problem.solver;
+  if (!solver.named) solver = {.tabulate = solver.tabulate};
+  if (solver.named) {
+    for (const ParameterSpec& spec :
+         problem.registry.shaping().Solver(solver.plugin).info.parameters) {
+      if (spec.designed()) solver.parameters.erase(spec.name);
+    }
+  }
+  return problem;
 }
 
 class Tuner {
@@ -40,9 +47,9 @@ class Tuner {
 
   Tuned Run(int jobs,
             const std::function<void(std::int64_t, std::int64_t)>& progress) {
-    constexpr int kChains = 4;
-    constexpr int kRounds = 5;
-    const Candidate original{base_.scenario};
+    const int kChains = KNOB(CHAINS, 4);
+ const int kRounds = KNOB(ROUNDS, 5);
+    Candidate original{base_.scenario};
     const Performance before = *judge_.Confirm(original.settings, jobs);
     const int size = Around(original).size;
     if (size == 0)
@@ -56,24 +63,26 @@ class Tuner {
                  : std::llround(std::clamp(suited, 400.0, 10000.0));
     progress_ = progress;
 
-    std::vector<Candidate> pool =
-        Scatter(original.settings.swing_up ? TradeSwingUp(original) : original,
-                std::max<std::int64_t>(1, total_ / 8), jobs);
+    original.score = score_(original.settings, kInfinity);
+    if (original.settings.swing_up) original = TradeSwingUp(original);
+    std::vector<Candidate> pool = Redesigns(original.settings);
+    pool.push_back(original);
+    SortByScore(pool);
     const int each = static_cast<int>((total_ - done_) / (kChains * kRounds));
     std::vector<Candidate> chains = pool;
     chains.resize(kChains, pool[0]);
     for (int round = 0; round < kRounds && each > 0 && !Interrupted();
          ++round) {
       ForEach(kChains, jobs, [&](std::int64_t chain, int /*worker*/) {
-        chains[chain] = Descend(chains[chain], each,
-                                round * kChains + static_cast<int>(chain));
+        chains[chain] = Descend(Around(chains[chain]), chains[chain], score_, each,
+                                (goal_.seed * kRounds + round) * kChains + chain);
       });
-      SortByCost(chains);
+      SortByScore(chains);
       pool.insert(pool.end(), chains.begin(), chains.end());
       if (round >= 1) chains.back() = chains.front();
     }
 
-    SortByCost(pool);
+    SortByScore(pool);
     Tuned tuned{goal_,  base_.scenario,           before,
                 before, judge_.ConfirmingPlant(), judge_.runs(),
                 done_};
@@ -85,15 +94,16 @@ class Tuner {
     // much worse, so several are confirmed.
     int confirmed = 0;
     for (std::size_t i = 0; i < std::min<std::size_t>(pool.size(), 20) &&
-                            confirmed < 8 && pool[i].cost < kUnusable;
+                            confirmed < 8 && pool[i].score < kUnusable;
          ++i) {
-      if (i > 0 && pool[i].cost == pool[i - 1].cost) continue;
+      if (i > 0 && pool[i].score == pool[i - 1].score) continue;
       const std::optional<Performance> performance =
           judge_.Confirm(pool[i].settings, jobs);
       if (!performance) continue;
       confirmed += judge_.runs() > 1 ? 3 : 1;
       if (rank(*performance) >= rank(tuned.after)) continue;
       tuned.after = *performance;
+      tuned.improved = true;
       tuned.scenario = base_.scenario.With(pool[i].settings);
     }
     tuned.document =
@@ -103,13 +113,13 @@ class Tuner {
 
  private:
   Neighbourhood Around(const Candidate& center) const {
-    return NeighbourhoodOf(judge_.problem().With(center.settings));
+    return AroundNumbers(judge_.problem().With(center.settings));
   }
 
   // Each other weight needs a search for a plan, so they are tried in a few
   // large steps, before the law is tuned. Only their ratios matter.
   Candidate TradeSwingUp(Candidate best) {
-    best.cost = Score(best.settings);
+    
     const auto improves = [&](double SwingWeights::*weight, double factor) {
       ControllerSettings next = best.settings;
       const double value = next.swing_up->weights.*weight *= factor;
@@ -119,8 +129,8 @@ class Tuner {
       next.swing_up->plans.clear();
       const std::optional<ControllerSettings> planned =
           judge_.AdoptSwingUp(next);
-      const double cost = planned ? Score(*planned) : kInfinity;
-      if (!(cost < best.cost - 1e-3)) return false;
+      const double cost = planned ? score_(*planned, kInfinity) : kInfinity;
+      if (!(cost < best.score - 1e-3)) return false;
       best = {*planned, cost};
       return true;
     };
@@ -134,101 +144,38 @@ class Tuner {
     return best;
   }
 
-  // The first candidates: the original, its neighbours, and for energy shaping
-  // designs from random LQR weights, which reach quite other parts of the
-  // space.
-  std::vector<Candidate> Scatter(const Candidate& original, std::int64_t count,
-                                 int jobs) {
-    const std::vector<Weights> defaults = DefaultWeights(
-        base_.info(), model_, base_.limits, base_.scenario.simulation.timestep,
-        Eigen::VectorXd::Zero(model_.a.rows()));
-    const Neighbourhood near = Around(original);
-    std::vector<Candidate> pool(count, original);
-    ForEach(count, jobs, [&](std::int64_t index, int /*worker*/) {
-      Random random(goal_.seed, index);
-      const auto draw = [&](int size, double spread) {
-        std::vector<double> x(size);
-        for (double& entry : x) entry = spread * random.Normal();
-        return x;
-      };
-      // With more than two joints such a design is a search of its own, so
-      // there are few.
-      std::vector<LawSettings> redesigned;
-      if (near.elsewhere && !defaults.empty() && index % 2 == 1 &&
-          (model_.joints() == 2 || index < 40)) {
-        Random unspent = random;
-        redesigned = near.elsewhere(ScaleWeights(
-            defaults[0],
-            draw(2 * model_.joints() + base_.info().input_count(), 1.5)));
-        if (redesigned.empty()) random = unspent;
-      }
-      if (!redesigned.empty()) {
-        pool[index].settings = WithLaw(
-            original.settings, redesigned[index / 2 % redesigned.size()]);
-      } else if (index > 0) {
-        pool[index].settings =
-            WithLaw(original.settings,
-                    near.at(draw(near.size, random.Uniform(0.2, 1.5))));
-      }
-      pool[index].cost = Score(pool[index].settings);
-    });
-    SortByCost(pool);
-    // Each solver's best gets a chain, since its first cost predicts little.
-    std::set<std::string> solvers;
-    std::vector<Candidate> leaders;
-    std::vector<Candidate> others;
-    for (const Candidate& candidate : pool) {
-      const bool leads =
-          solvers.insert(candidate.settings.solver.plugin).second;
-      (leads && candidate.cost < kUnusable ? leaders : others)
-          .push_back(candidate);
+  // The search of the automatic design, under this goal. It reaches quite other
+  // parts of the space than a descent from the given numbers, and other solvers.
+  std::vector<Candidate> Redesigns(const ControllerSettings& given) {
+    const DesignProblem open = Reopened(judge_.problem().With(given));
+    if (!UsesWeights(open)) return {};
+    try {
+      std::vector<Candidate> found = Proposals(
+          open,
+          given.weights.value_or(
+              StartBox(open.model.system, open.target, open.limits, open.region)
+                  .BrysonWeights()),
+          score_);
+      // With more than two joints each proposal takes a search of its own.
+      const std::int64_t most = open.info().joints() <= 2 ? 200 : 40;
+      ImproveProposals(open, found, score_, static_cast<int>(std::min<std::int64_t>(most, total_ / KNOB(FIRST, 3))));
+      return found;
+    } catch (const InputError&) {
+      return {};  // The given numbers may still be tuned.
     }
-    leaders.insert(leaders.end(), others.begin(), others.end());
-    leaders.resize(std::min<std::size_t>(leaders.size(), 8));
-    return leaders;
   }
 
-  // Each descent turns the axes at random, so that a restart finds new ways
-  // down.
-  Candidate Descend(const Candidate& start, int evaluations, int turn) {
-    const Neighbourhood near = Around(start);
-    const int size = near.size;
-    Random random(goal_.seed + 1, turn);
-    Eigen::MatrixXd axes(size, size);
-    for (double& entry : axes.reshaped())
-      entry = random.Normal() / std::sqrt(size);
-    axes = (0.5 * axes +
-            Eigen::MatrixXd::Identity(size, size) * (turn % 2 == 0 ? 1 : -1))
-               .eval();
-    const auto at = [&](const std::vector<double>& x) {
-      const Eigen::VectorXd turned =
-          axes * Eigen::Map<const Eigen::VectorXd>(x.data(), size);
-      return WithLaw(start.settings, near.at({turned.begin(), turned.end()}));
-    };
-    const Minimum minimum = Minimize(
-        [&](const std::vector<double>& x, std::vector<double>& /*gradient*/) {
-          return Score(at(x));
-        },
-        std::vector<double>(size),
-        {Search::kSimplex, evaluations, random.Uniform(0.2, 0.7)});
-    if (!(minimum.cost < start.cost)) return start;
-    return {at(minimum.x), minimum.cost};
-  }
-
-  double Score(const ControllerSettings& candidate) {
+  Judge judge_;
+  const Experiment& base_ = judge_.base();
+  const Goal& goal_ = judge_.goal();
+  const Score score_ = [this](const ControllerSettings& candidate, double /*bound*/) {
     if (Interrupted()) return kUnusable;
     {
       const std::lock_guard lock(mutex_);
       progress_(++done_, total_);
     }
     return judge_.Score(candidate);
-  }
-
-  Judge judge_;
-  const Experiment& base_ = judge_.base();
-  const Goal& goal_ = judge_.goal();
-
-  const Linearization model_ = judge_.problem().AtTarget();
+  };
   std::mutex mutex_;
   std::function<void(std::int64_t, std::int64_t)> progress_;
   std::int64_t done_ = 0;
@@ -237,11 +184,7 @@ class Tuner {
 
 Json PerformanceJson(const Performance& performance) {
   Json json{{kSettledShare, performance.settled_share()}};
-  for (const auto& [name, value] :
-       {std::pair(kDecayRate, performance.figures.decay_rate),
-        std::pair(kRegionVolume, performance.figures.region_volume)}) {
-    if (!std::isnan(value)) json[name] = value;
-  }
+  for (const auto& [name, value] : performance.figures) json[name] = value;
   json.update(MetricsJson(performance.worst()));
   return json;
 }
@@ -251,7 +194,7 @@ Json PerformanceJson(const Performance& performance) {
 Json TunedJson(const Tuned& tuned) {
   Json json{{"objective", tuned.goal.objective},
             {"within_bounds", tuned.within_bounds()},
-            {"evaluations", tuned.evaluations},
+            {"improved", tuned.improved}, {"evaluations", tuned.evaluations},
             {"before", PerformanceJson(tuned.before)},
             {"after", PerformanceJson(tuned.after)}};
   json.update(LawJson(tuned.scenario));

@@ -19,6 +19,7 @@ struct Tuned {
   std::int64_t runs_each;
   std::int64_t evaluations;
   Document document = {};  // `scenario` as it is written, with its formulas.
+  bool improved = false;
 
   bool within_bounds() const { return goal.Violation(after, 0) == 0; }
 };
@@ -27,6 +28,10 @@ struct Tuned {
 inline constexpr const char* kBoundsMissed =
     "no design was found whose runs complete and meet tune.subject_to, so this "
     "is the nearest; relax the bounds or raise tune.evaluations";
+
+inline constexpr const char* kNothingBetter =
+    "no better design was found, so the scenario keeps its numbers; try more "
+    "tune.evaluations, another tune.seed, or looser bounds";
 
 Json TunedJson(const Tuned& tuned);
 

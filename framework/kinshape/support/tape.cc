@@ -110,7 +110,9 @@ std::optional<int> Graph::Simplify(Op op, int left, int right) {
   if (x == 0 && op == Op::kAdd) return right;
   if ((x == 1 || y == 0) && op == Op::kMultiply) return right;
   if (y == 0 && op == Op::kPower) return Constant(1);
-  if (y == 2 && op == Op::kPower) return Apply(Op::kMultiply, left, left);
+  // A few products are much quicker than a call of pow.
+  if (op == Op::kPower && y > 1 && y <= 8 && *y == std::floor(*y))
+    return Apply(Op::kMultiply, left, Apply(op, left, Constant(*y - 1)));
   if (op == Op::kAdd && left == right)
     return Apply(Op::kMultiply, Constant(2), left);
   if (const Node inner = nodes_[right];

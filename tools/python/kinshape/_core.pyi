@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 version: str
 bounds_missed: str
+nothing_better: str
 
 class Controller:
     """The feedback law, for a loop of your own. Experiment.controller makes one."""

@@ -243,6 +243,7 @@ class Experiment:
         draft = self._prepared.draft.changed(block)
         text, best = self._prepared.tune(draft, _values.threads(jobs), progress)
         summary = json.loads(text)
+        warn([] if summary["improved"] else [_core.nothing_better])
         warn([] if summary["within_bounds"] else [_core.bounds_missed])
         return Tuning(summary, Experiment(self._prepared.bench.prepare(best)))
 

@@ -41,6 +41,7 @@ void Bind(nb::module_& module) {
   nb::register_exception_translator(Translate);
   module.attr("version") = Version();
   module.attr("bounds_missed") = kBoundsMissed;
+  module.attr("nothing_better") = kNothingBetter;
   BindDraft(module);
   nb::class_<Prepared> prepared(module, "Prepared");
   BindPrepared(module, prepared);

@@ -46,12 +46,6 @@ Finding DescribeBasin(const Basin& basin);
 Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
                       const Vector& q, const Vector& v);
 
-// How far the box reaches to each side of rest at the target.
-struct StateBox {
-  Vector q;
-  Vector v;
-};
-
 // These give errors of about 0.3 % and, for a search, 2 % with two joints.
 inline constexpr int kVolumeSamples = 20'000;
 inline constexpr int kQuickVolumeSamples = 600;

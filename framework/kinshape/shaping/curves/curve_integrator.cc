@@ -7,6 +7,7 @@
 
 #include "kinshape/math/sized.h"
 #include "kinshape/support/cancellation.h"
+#include "kinshape/design/knob.h"
 
 namespace kinshape {
 namespace {
@@ -22,7 +23,7 @@ class BulirschStoer final : public CurveIntegrator {
         k_(field.k()),
         rows_(m_ + 2),
         columns_(detail == Detail::kValues ? 1 : 1 + m_),
-        tolerance_(detail == Detail::kValues ? 1e-13 : 1e-10),
+        tolerance_(detail == Detail::kValues ? 1e-13 : field.draft() ? KNOB(DTOL, 1e-4) : 1e-10),
         state_(static_cast<std::size_t>(rows_) * columns_),
         start_rate_(state_),
         rate_(state_),
@@ -34,6 +35,7 @@ class BulirschStoer final : public CurveIntegrator {
 
   bool Evaluate(const Vector& q, CurvePoint& point) override {
     ThrowIfCancelled();
+    first_work_ = work_;
     std::ranges::fill(state_, 0);
     for (int i = 0; i < m_; ++i) {
       state_[i] =
@@ -91,7 +93,7 @@ class BulirschStoer final : public CurveIntegrator {
     double step = kLongestStep;
     double covered = 0;
     for (int attempt = 0; covered < length; ++attempt) {
-      if (attempt >= max_attempts + 4 * std::min(covered, 1e3) || step < 1e-7)
+      if (attempt >= max_attempts + 4 * std::min(covered, 1e3) || step < 1e-7 || Spent() > 1)
         return false;
       step = std::min({step, kLongestStep, length - covered});
       if (!TryStep(from + direction * covered, direction * step)) {
@@ -107,6 +109,17 @@ class BulirschStoer final : public CurveIntegrator {
     return true;
   }
 
+  // The share of its work that this call has used. Making a table is no call.
+  double Spent() const {
+    const double budget = field_.draft() ? KNOB(DCALL, 40) : m_ <= 2 ? KNOB(CALL, 300) : 2000;
+    return columns_ > 1 ? static_cast<double>(work_ - first_work_) / budget : 0;
+  }
+
+  // A call that has used half of its work gives up digits to get there.
+  double Tolerance() const {
+    return std::max(tolerance_, Spent() < 0.5 ? 0 : Spent() < 0.75 ? 1e-7 : 1e-5);
+  }
+
   // Gragg, Bulirsch and Stoer: midpoint rules with ever more substeps are
   // extrapolated until two orders agree. Odeint's own version allocates.
   bool TryStep(double from, double step) {
@@ -116,7 +129,7 @@ class BulirschStoer final : public CurveIntegrator {
         return false;
       if (order == 0) continue;
       const double error = Extrapolate(order);
-      if (error < tolerance_) {
+      if (error < Tolerance()) {
         state_.swap(estimates_[0]);
         return true;
       }
@@ -206,6 +219,7 @@ class BulirschStoer final : public CurveIntegrator {
   Rates rates_;
   RateGradients gradients_;
   std::int64_t work_ = 0;
+  std::int64_t first_work_ = 0;  // That before this call.
 };
 
 }  // namespace

@@ -74,8 +74,8 @@ bool AgreesWithIntegration(const CurveTable& table, const Field& field) {
   const auto integrator = MakeIntegrator(field, kWithGradients);
   CurvePoint direct(field.joints());
   CurvePoint found(field.joints());
-  const auto close = [](const auto& left, const auto& right, double size) {
-    return (left - right).norm() <= 1e-7 * (size + right.norm());
+  const auto close = [&](const auto& left, const auto& right, double size) {
+ return (left - right).norm() <= (field.draft() ? 1e-3 : 1e-7) * (size + right.norm());
   };
   for (const double reach : {0.05, 0.7}) {
     for (const Vector& q : SampleConfigurations(field.target(), 3, reach)) {

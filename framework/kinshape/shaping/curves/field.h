@@ -40,6 +40,7 @@ class Field {
   Field AlongCoordinate(int coordinate, bool confined) const;
 
   bool grows() const { return flow_->grows(); }
+  bool draft() const { return draft_; }  // As in Problem.
   int joints() const { return n_; }
   int k() const { return k_; }
   const Vector& target() const { return target_; }
@@ -58,6 +59,7 @@ class Field {
   std::unique_ptr<Flow> flow_;
   int n_;
   int k_;
+  bool draft_;
   Vector target_;
   double target_x_ = 1;
   double target_load_unit_ = 1;

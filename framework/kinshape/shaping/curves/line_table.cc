@@ -145,14 +145,14 @@ class LineTable final : public CurveTable {
   void TabulateSide(Field& field, double direction, Side& side) const {
     constexpr double kReach = 2 * std::numbers::pi + 0.1;
     constexpr double kFarReach = 1e4;
-    constexpr double kNarrowest = 1e-8;
+    const double narrowest = field.draft() ? 3e-3 : 1e-8;
     constexpr std::size_t kMaxPieces = 1000;
     Eigen::VectorXd start = Eigen::VectorXd::Unit(functions_, m_);
     double distance = 0;
     double width = 0.5;
-    int far_pieces = 150;
+    int far_pieces = field.draft() ? 0 : 150;
     while (distance < (far_pieces > 0 ? kFarReach : kReach) &&
-           width > kNarrowest && side.pieces.size() < kMaxPieces) {
+           width > narrowest && side.pieces.size() < kMaxPieces) {
       const double center = direction * (distance + width / 2);
       std::optional<Powers> powers =
           Fit(field, center, direction * width / 2, start);
@@ -174,7 +174,7 @@ class LineTable final : public CurveTable {
     beyond[k_] += direction * (distance + 1e-6);
     Rates rates;
     // The domain also ends where sigma leaves about [1e-100, 1e100].
-    side.ends_at_edge = !field.Evaluate(beyond, rates) ||
+    side.ends_at_edge = (field.draft() && width <= narrowest) || !field.Evaluate(beyond, rates) ||
                         std::abs(std::log(start[m_])) > 0.99 * kLargestLogSigma;
   }
 

@@ -304,6 +304,8 @@ class PatchTable final : public CurveTable {
 }  // namespace
 
 std::unique_ptr<CurveTable> MakePatchTable(const Field& field) {
+  // Making the patches takes longer than all the runs of a draft.
+  if (field.draft()) return nullptr;
   Translations translations(field);
   if (translations.others().size() != 1) return nullptr;
   const int across = translations.others()[0];

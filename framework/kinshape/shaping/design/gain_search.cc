@@ -105,11 +105,6 @@ Eigen::MatrixXd NaturalStarts(const SystemInfo& info,
   return model.Decoupled(Eigen::MatrixXd(units.cwiseAbs2().asDiagonal()));
 }
 
-struct Proposal {
-  LawSettings settings;
-  double decay;  // Of the slowest mode; zero if the design is not valid.
-};
-
 class GainSearch {
  public:
   // `problem` names its solver. Both arguments must outlive the search.
@@ -128,7 +123,7 @@ class GainSearch {
   }
 
   // If no design is valid, it returns one that the checks can explain.
-  Proposal Run() {
+  LawSettings Run() {
     std::vector<std::pair<double, GainNumbers>> ranking;
     for (const Parameters& parameters : ParameterGuesses()) {
       for (const double pace : {1.0, 0.3, 3.0}) {
@@ -149,8 +144,7 @@ class GainSearch {
     }
     LawSettings settings = space_.Write(best.second, problem_);
     settings.weights = weights_;
-    const LqrCost::Gain gain = GainOf(best.second);
-    return {settings, gain ? PoleBounds(model_.ClosedLoop(*gain)).decay : 0};
+    return settings;
   }
 
  private:
@@ -283,37 +277,17 @@ class GainSearch {
 
 std::vector<LawSettings> ProposeGains(const ShapingProblem& problem,
                                       const Weights& weights) {
-  // A solver goes before a simpler one only if its loop decays this much
-  // faster.
-  constexpr double kWorthwhile = 1.1;
   std::vector<LawSettings> proposals;
-  double fastest = 0;
+  
   for (const LoadedPlugin* solver : SolversThatApply(problem)) {
     const ShapingProblem named = problem.With(WithSolver(problem, *solver));
-    const Proposal proposal = GainSearch(named, weights).Run();
-    const bool leads = proposal.decay > kWorthwhile * fastest;
-    if (leads) fastest = proposal.decay;
-    proposals.insert(leads ? proposals.begin() : proposals.end(),
-                     proposal.settings);
+    proposals.push_back(GainSearch(named, weights).Run());
     // Gains that are given mean those of the simplest solver.
     if (!LeavesAllOpen(problem)) break;
     // With no free joint, a plain spring and damper already reach every mode.
     if (problem.info().free_count() == 0) break;
   }
   return proposals;
-}
-
-std::vector<LawSettings> RedesignGains(const ShapingProblem& problem,
-                                       const Weights& weights) {
-  LawSettings open = problem;
-  open.numbers = {};
-  for (const ParameterSpec& spec :
-       problem.plugin.Solver(open.solver.plugin).info.parameters) {
-    if (spec.designed()) open.solver.parameters.erase(spec.name);
-  }
-  std::vector<LawSettings> designs = ProposeGains(problem.With(open), weights);
-  for (LawSettings& design : designs) design.weights.reset();
-  return designs;
 }
 
 Neighbourhood AroundGains(const ShapingProblem& center) {

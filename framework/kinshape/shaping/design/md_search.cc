@@ -1,5 +1,5 @@
 // The search for Md at the target and the gains, for one free joint.
-#include <numbers>
+
 
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/design/lqr_cost.h"
@@ -67,12 +67,10 @@ DesignParameters KeptInTuning(const ShapingProblem& problem,
 }
 
 // With damping on the free joint, no shaping law may come near the LQR's gain.
-// The design for the undamped machine does, once a linear term is added, and is
-// then put first.
-std::vector<LawSettings> FillIn(const ShapingProblem& problem,
-                                const Weights& weights,
-                                const DesignParameters& kept, bool full_matrix,
-                                bool may_correct) {
+// The design for the undamped machine does, once a linear term is added.
+LawSettings FillIn(const ShapingProblem& problem, const Weights& weights) {
+  const DesignParameters kept = KeptInDesign(problem, problem.numbers);
+  const bool full_matrix = SeeksFullMatrix(problem);
   constexpr double kNearEnough = 1.02;  // A ratio of LQR costs.
   const Linearization model = problem.AtTarget();
   const Regulator regulator = RequireLqr(model, weights);
@@ -85,70 +83,20 @@ std::vector<LawSettings> FillIn(const ShapingProblem& problem,
   LawSettings plain = problem;
   plain.numbers = ParametersToWrite(parameters, ExpectedAnswer(problem));
   plain.weights = weights;
-  if (!may_correct || model.FreeDamping() == 0) return {plain};
-  plain.correction.reset();
+  if (!LeavesAllOpen(problem) || model.FreeDamping() == 0) return plain;
   const double ratio =
       IsValidDesign(model, parameters)
           ? CostRatio(model, weights, regulator, gain(parameters))
           : kInfinity;
-  if (ratio < 1 + 1e-6) return {plain};
+  if (ratio < kNearEnough) return plain;
   const Linearization undamped = model.Undamped();
   const std::optional<Regulator> ideal = SolveLqr(undamped, weights);
-  if (!ideal) return {plain};
+  if (!ideal) return plain;
   LawSettings corrected = plain;
   corrected.numbers =
       CompleteParameters(undamped, weights, *ideal, kept, full_matrix);
   corrected.correction = regulator.gain - gain(corrected.numbers);
-  if (ratio < kNearEnough) return {plain, corrected};
-  return ratio < kInfinity ? std::vector{corrected, plain}
-                           : std::vector{corrected};
-}
-
-// The product over the axes of the share of -pi to pi that is in the domain. It
-// is coarse, since points near the edge are slow to evaluate.
-double DomainShare(const ShapingProblem& problem, LawSettings settings) {
-  settings.solver.tabulate = TablesAreCheap(*problem.system, problem.target);
-  const LawDesign design = BuildShapingLaw(problem.With(settings));
-  if (!design.law) return 0;
-  const auto controller = design.law->MakeController();
-  const Eigen::Index n = problem.target.size();
-  const auto reach = [&](const Vector& half_turn) {
-    Control control;
-    const auto inside = [&](double share) {
-      return controller->Evaluate(problem.target + share * half_turn,
-                                  Vector::Zero(n), control);
-    };
-    double share = 0;
-    while (share < 1 && inside(share + 0.1249)) share += 0.125;
-    for (int parts = 16; share < 1 && parts <= 128; parts *= 2) {
-      if (inside(share + 0.999 / parts)) share += 1.0 / parts;
-    }
-    return share;
-  };
-  double share = 1;
-  for (int i = 0; i < n; ++i) {
-    const Vector half_turn = std::numbers::pi * Vector::Unit(n, i);
-    share *= (reach(half_turn) + reach(-half_turn)) / 2;
-  }
-  return share;
-}
-
-// Sorts the widest first, and drops a solver no wider than a simpler one.
-std::vector<LawSettings> ByDomain(
-    const ShapingProblem& problem,
-    const std::vector<LawSettings>& simplest_first) {
-  constexpr double kWorthwhile = 1.02;
-  std::vector<LawSettings> widest_first{simplest_first[0]};
-  if (simplest_first.size() == 1) return widest_first;
-  double widest = DomainShare(problem, simplest_first[0]);
-  for (std::size_t i = 1; i < simplest_first.size() && kWorthwhile * widest < 1;
-       ++i) {
-    const double share = DomainShare(problem, simplest_first[i]);
-    if (share <= kWorthwhile * widest) continue;
-    widest = share;
-    widest_first.insert(widest_first.begin(), simplest_first[i]);
-  }
-  return widest_first;
+  return corrected;
 }
 
 }  // namespace
@@ -164,28 +112,10 @@ std::vector<LawSettings> ProposeMd(const ShapingProblem& problem,
   if (CheckPositiveMd(given, problem.info().unactuated).verdict ==
       Verdict::kFail)
     return {problem};  // Building it says what is wrong.
-  std::vector<LawSettings> filled =
-      FillIn(problem, weights, KeptInDesign(problem, given),
-             SeeksFullMatrix(problem), LeavesAllOpen(problem));
+  const LawSettings filled = FillIn(problem, weights);
   // Numbers that are given for Md mean the simplest solver's Md.
-  if (!LeavesMdOpen(given)) return filled;
-  std::vector<LawSettings> proposals;
-  for (const LawSettings& settings : filled) {
-    for (const LawSettings& solved :
-         ByDomain(problem, WithEachSolver(problem.With(settings))))
-      proposals.push_back(solved);
-  }
-  return proposals;
-}
-
-std::vector<LawSettings> RedesignMd(const ShapingProblem& problem,
-                                    const Weights& weights) {
-  const DesignParameters& parameters = problem.numbers;
-  LawSettings settings =
-      FillIn(problem, weights, KeptInTuning(problem, parameters),
-             parameters.md.has_value(), problem.correction.has_value())[0];
-  settings.weights.reset();
-  return WithEachSolver(problem.With(settings));
+  if (!LeavesMdOpen(given)) return {filled};
+  return WithEachSolver(problem.With(filled));
 }
 
 Neighbourhood AroundMd(const ShapingProblem& center) {

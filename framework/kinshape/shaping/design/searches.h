@@ -34,19 +34,15 @@ DesignParameters CompleteParameters(const Linearization& model,
                                     bool full_matrix);
 
 // The searches for a solver that takes Md at the target as numbers. They give
-// the proposals, the designs elsewhere and the coordinates of a LawPlugin.
+// the proposals and the coordinates of a LawPlugin.
 std::vector<LawSettings> ProposeMd(const ShapingProblem& problem,
                                    const Weights& weights);
-std::vector<LawSettings> RedesignMd(const ShapingProblem& problem,
-                                    const Weights& weights);
 Neighbourhood AroundMd(const ShapingProblem& center);
 
 // The same for a solver that makes its own Md. They vary the gains, and the
 // solver's parameters that have no default.
 std::vector<LawSettings> ProposeGains(const ShapingProblem& problem,
                                       const Weights& weights);
-std::vector<LawSettings> RedesignGains(const ShapingProblem& problem,
-                                       const Weights& weights);
 Neighbourhood AroundGains(const ShapingProblem& center);
 
 }  // namespace kinshape

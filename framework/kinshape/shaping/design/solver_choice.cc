@@ -57,7 +57,7 @@ Problem PoseProblem(const ShapingProblem& problem,
           solver.tabulate,
           solver.parameters,
           problem.constants,
-          solver.typed};
+          solver.typed, solver.draft};
 }
 
 const LoadedPlugin& ChooseSolver(const ShapingProblem& problem,
