@@ -49,6 +49,36 @@ TEST(Tune, TakesTheWideSolverWhereItDoesBetterUnlessOneIsNamed) {
   EXPECT_THAT(sandbox.Read("named.yaml"), ::testing::HasSubstr("plugin: ode"));
 }
 
+TEST(Tune, LeavesTheLimitOfAnInputAndKeepsABoundOnAMargin) {
+  const Sandbox sandbox;
+  const std::string tune =
+      "kinshape tune " + InputFile("limited_cart.yaml") + " --json --out ";
+  const auto free =
+      nlohmann::json::parse(sandbox.Shell(tune + "free.yaml").out);
+  EXPECT_EQ(free["before"]["peak_input"][0], 10);
+  EXPECT_LT(free["after"]["peak_input"][0], 9.9);
+  EXPECT_LT(free["after"]["settling_time"], 1.5);
+  const auto margin = [&](const std::string& file) -> double {
+    return nlohmann::json::parse(
+        sandbox.Shell("kinshape check --json " + file).out)["delay_margin"];
+  };
+  const double wanted = 1.3 * margin("free.yaml");
+  const Outcome bounded =
+      sandbox.Shell(tune + "bounded.yaml --set tune.subject_to.delay_margin=" +
+                    std::to_string(wanted));
+  ASSERT_EQ(bounded.status, 0) << bounded.err;
+  EXPECT_GE(margin("bounded.yaml"), wanted - 1e-6);
+}
+
+TEST(Tune, SaysWhenItFindsNothingBetter) {
+  const Outcome outcome = Sandbox().Shell(
+      "kinshape tune pendubot/paper.yaml --json --out same.yaml --set "
+      "'tune={minimize: time_obstructed, evaluations: 20}'");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_EQ(nlohmann::json::parse(outcome.out)["improved"], false);
+  EXPECT_THAT(outcome.err, ::testing::HasSubstr("no better design"));
+}
+
 TEST(Tune, VariesOnlyTheGainsOfATypedDesign) {
   const Sandbox sandbox;
   const Outcome outcome = sandbox.Shell(

@@ -30,6 +30,14 @@ double Largest(const Recording& run, Vector Sample::*signal, int joint) {
   return most;
 }
 
+TEST(ManySwings, AWeakCartGetsItsPoleUp) {
+  const Recording run = Record(Prepare(
+      "{system: {plugin: scene}, scene: ../inputs/weak_cart.xml, controller: "
+      "{swing_up: true}, initial: {q: [0, pi]}, simulation: {duration: 50}}"));
+  EXPECT_LT(run["swing_up_time"], 35);
+  EXPECT_TRUE(run.summary.settled());
+}
+
 TEST(Replanning, GetsDfkisMachinesUpFromAnywhereWithoutCalming) {
   for (const char* machine : {"pendubot", "acrobot"}) {
     Experiment experiment =

@@ -8,6 +8,11 @@ target_link_libraries(kinshape-benchmarks PRIVATE kinshape::simulation kinshape_
 add_dependencies(kinshape-benchmarks kinshape_main)
 kinshape_optimise_lightly(kinshape-benchmarks)
 
+add_executable(kinshape-rollouts rollouts.cc)
+target_link_libraries(kinshape-rollouts PRIVATE kinshape::simulation)
+add_dependencies(kinshape-rollouts kinshape_main)
+kinshape_optimise_lightly(kinshape-rollouts)
+
 # A peer, so it has the flags that suit it best.
 add_executable(kinshape-closed-forms closed_forms.cc)
 target_link_libraries(kinshape-closed-forms PRIVATE Boost::headers)

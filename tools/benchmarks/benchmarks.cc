@@ -1,6 +1,7 @@
 // The cost of the controller beside MuJoCo's. measure.py takes the ratios.
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <filesystem>
 #include <numeric>
 #include <optional>
@@ -122,6 +123,31 @@ void ControlTail(benchmark::State& timer, Subject& subject) {
   timer.counters["by_state"] = TailOverMean(least);
 }
 
+// The states lie at random, from a tenth of a radian or a metre to a hundred
+// from the target, so most are outside the tables and many outside the domain.
+void WorstCall(benchmark::State& timer, Subject& subject) {
+  constexpr int kPasses = 3;
+  constexpr int kStates = 5000;
+  const Law& law = *subject.experiment().laws[0];
+  const auto controller = law.MakeController();
+  double longest = 0;
+  while (timer.KeepRunning()) {
+    Random random(1);
+    Sample state;
+    for (int i = 0; i < kStates; ++i) {
+      state.q = state.v = law.target();
+      const double reach = std::pow(10, random.Uniform(-1, 2));
+      for (double& q : state.q) q += random.Uniform(-reach, reach);
+      for (double& v : state.v) v = random.Uniform(-reach, reach);
+      double least = kInfinity;
+      for (int pass = 0; pass < kPasses; ++pass)
+        least = std::min(least, Microseconds(*controller, state));
+      longest = std::max(longest, least);
+    }
+  }
+  timer.counters["longest_us"] = longest;
+}
+
 // A run repeats exactly, so each call's least time over the passes is free of
 // interrupts.
 void LongestCall(benchmark::State& timer, Subject& subject) {
@@ -200,7 +226,8 @@ void Register(const std::string& name, Document document,
         [subject, measure = measure](benchmark::State& timer) {
           measure(timer, *subject);
         });
-    if (measure == DesignTime) registered->Repetitions(2);
+    if (measure == DesignTime || measure == WorstCall)
+      registered->Repetitions(2);
   }
 }
 
@@ -221,8 +248,13 @@ int main(int argc, char** argv) {
               {"closed_loop", ClosedLoopStep},
               {"control", ControlLaw},
               {"tail", ControlTail},
+              {"worst", WorstCall},
               {"design", DesignTime}});
   }
+  for (const std::string machine :
+       {"furuta", "cube", "two_wheeler", "gantry", "puck", "quadrotor"})
+    Register(machine, shipped(machine + "/automatic.yaml"),
+             {{"worst", WorstCall}, {"design", DesignTime}});
   for (const std::string machine : {"pendubot", "acrobot"})
     Register(machine, shipped(machine + "/dfki_contest.yaml"),
              {{"replanning", LongestCall}});
@@ -234,6 +266,7 @@ int main(int argc, char** argv) {
     Register(name, chain,
              {{"euler", BareStep<mjINT_EULER>},
               {"control", ControlLaw},
+              {"worst", WorstCall},
               {"design", DesignTime}});
     chain.Set("solver.tabulate", Node::Text("false"));
     Register(name, chain, {{"untabulated", ControlLaw}});

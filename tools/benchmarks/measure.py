@@ -67,9 +67,10 @@ def least_in_turns(timers: dict[str, Callable[[], float]]) -> dict[str, float]:
     return {name: min(times[name] for times in rounds) for name in timers}
 
 
-def measure_steps(_folder: Path) -> None:
-    """The C++ benchmarks, interleaved at random."""
+def run_benchmarks(names: str) -> Callable[..., Any]:
+    """Runs the C++ benchmarks that match, interleaved at random. Returns a reader of rows."""
     flags = ["format=json", "repetitions=21", "min_time=0.02", "enable_random_interleaving=true"]
+    flags.append(f"filter=^({names})/")
     line = [str(ROOT / "build/bin/kinshape-benchmarks"), *(f"--benchmark_{flag}" for flag in flags)]
     result = json.loads(subprocess.run(line, check=True, capture_output=True).stdout)
     runs = [entry for entry in result["benchmarks"] if entry["run_type"] == "iteration"]
@@ -80,6 +81,23 @@ def measure_steps(_folder: Path) -> None:
             for name in names
         ]
         return np.array([min(each) if field == "cpu_time" else np.median(each) for each in found])
+
+    return row
+
+
+def measure_designs(_folder: Path) -> None:
+    """The time of each automatic design, and the longest call of its law."""
+    row = run_benchmarks("design|worst")
+    names = ["cartpole", "acrobot", "furuta", "cube", "two_wheeler", "chain3_1", "chain3_2"]
+    names += ["chain3_3", "gantry", "puck", "chain4_4", "quadrotor", "chain6_6", "chain8_8"]
+    names += SYSTEMS
+    figures = zip(row("design", names) / 1e9, row("worst", names, "longest_us"), strict=True)
+    print_table(["", "design (s)", "longest call (µs)"], zip(names, figures, strict=True))
+
+
+def measure_steps(_folder: Path) -> None:
+    """The cost of a control evaluation and of a step."""
+    row = run_benchmarks("euler|rk4|closed_loop|control|tail|untabulated")
 
     def control_rows(names: list[str]) -> list[tuple[str, Any]]:
         return [
@@ -108,8 +126,7 @@ def measure_steps(_folder: Path) -> None:
                 "99.9th percentile ÷ mean of the least time at each state",
                 row("tail", names, "by_state"),
             ),
-            ("from a scenario's text to a checked law (ms)", row("design", names) / 1e6),
-        ],
+            ],
     )
     shapes = [(3, 1), (3, 2), (3, 3), (4, 4), (6, 6), (8, 8)]
     chains = [f"chain{joints}_{free}" for joints, free in shapes]
@@ -121,8 +138,7 @@ def measure_steps(_folder: Path) -> None:
                 "a control evaluation with no table ÷ a bare Euler `mj_step`",
                 row("untabulated", chains) / row("euler", chains),
             ),
-            ("the automatic design, with its trials and checks (s)", row("design", chains) / 1e9),
-        ],
+            ],
     )
 
 
@@ -191,7 +207,8 @@ def compare_sweep(system: str, folder: Path) -> dict[str, float]:
     tolerance = next(t for t in TOLERANCES if error(trial_runs(t), reference) < ALLOWED_ERROR)
     times = LOG_PERIOD * np.arange(reference.shape[1])
     rivals = {
-        "hand-written C++": peers.by_hand(system, times, ROOT / "build/bin/kinshape-closed-forms"),
+        "lean": peers.self_timed(system, times, ROOT / "build/bin/kinshape-rollouts"),
+        "by hand": peers.self_timed(system, times, ROOT / "build/bin/kinshape-closed-forms"),
         "JAX with Diffrax": peers.diffrax(system, times),
         "CasADi": peers.cvodes(system, times, folder),
         "SciPy": peers.scipy(system, times),
@@ -204,13 +221,14 @@ def compare_sweep(system: str, folder: Path) -> dict[str, float]:
             **{name: best_mode(peer, reference) for name, peer in rivals.items()},
         }
     )
-    ours = least.pop("ours")
-    limit = least.pop("hand-written C++")
+    ours, lean, limit = (least.pop(name) for name in ("ours", "lean", "by hand"))
     return {
-        "the `simulation.tolerance` that kinshape needs": tolerance,
-        "a run of kinshape's adaptive sweep (ms)": 1000 * ours,
-        **{f"a run in {name} ÷ one in kinshape": seconds / ours for name, seconds in least.items()},
-        "a run in kinshape ÷ one in hand-written C++": ours / limit,
+        "a run of the lean loop (ms)": 1000 * lean,
+        "a run in JAX with Diffrax ÷ one of the lean loop": least["JAX with Diffrax"] / lean,
+        "a run of the lean loop ÷ one in hand-written C++": lean / limit,
+        "a run of a full sweep (ms)": 1000 * ours,
+        "the `simulation.tolerance` that it needs": tolerance,
+        **{f"a run in {name} ÷ one of a full sweep": time / ours for name, time in least.items()},
     }
 
 
@@ -265,6 +283,7 @@ def main() -> None:
     """Prints the parts asked for."""
     parts: dict[str, Callable[[Path], None]] = {
         "steps": measure_steps,
+        "designs": measure_designs,
         "run": partial(for_each_system, compare_run),
         "sweep": partial(for_each_system, compare_sweep),
         "check": measure_checks,

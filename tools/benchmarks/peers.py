@@ -191,8 +191,8 @@ def diffrax(name: str, times: Array) -> Peer:
     return lambda tolerance: [build(mode, tolerance) for mode in modes]
 
 
-def by_hand(name: str, times: Array, program: Path) -> Peer:
-    """closed_forms.cc, which times itself."""
+def self_timed(name: str, times: Array, program: Path) -> Peer:
+    """The program of closed_forms.cc or of rollouts.cc."""
 
     def sweep(tolerance: float, starts: Array) -> tuple[Array, float]:
         line = [str(word) for word in (program, name, tolerance, times[1], len(times))]

@@ -2,13 +2,13 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
+#include "kinshape/experiment/explanation.h"
 #include "kinshape/experiment/first_scenario.h"
 #include "kinshape/experiment/target_notes.h"
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
-#include "kinshape/experiment/explanation.h"
 
 namespace kinshape::cli {
 namespace {
@@ -120,7 +120,8 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
   const Scenario& scenario = experiment.scenario;
   const TargetNotes notes = DescribeTarget(experiment);
   const Base& base = experiment.model.scene->base();
-  const std::vector<Finding> rows = WithProgress("checking", [&] { return ExplainDesign(experiment); });
+  const std::vector<Finding> rows =
+      WithProgress("checking", [&] { return ExplainDesign(experiment); });
   if (options.json) {
     std::vector<Finding> checks = experiment.findings;
     checks.insert(checks.end(), rows.begin(), rows.end());
@@ -131,13 +132,11 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
                                         ? Json()
                                         : Json(CommandFor(options, other))}});
     }
-    Json json{{"scenario", options.out.string()},
-              {"solver", scenario.solver.plugin},
-              {"base", Name(base.kind)},
-              {"stance", notes.stance},
-              {"other_targets", others},
-              {"warnings", experiment.warnings},
-              {"checks", FindingsJson(checks)}};
+    Json json{
+        {"scenario", options.out.string()}, {"solver", scenario.solver.plugin},
+        {"base", Name(base.kind)},          {"stance", notes.stance},
+        {"other_targets", others},          {"warnings", experiment.warnings},
+        {"checks", FindingsJson(checks)}};
     json.update(LawJson(scenario));
     PrintJson(json);
     return;

@@ -6,6 +6,7 @@
 #include <condition_variable>
 #include <cstdio>
 #include <functional>
+#include <limits>
 
 #include <fmt/format.h>
 
@@ -15,28 +16,21 @@ Progress::Progress(std::string label, std::int64_t total, Show show)
     : label_(std::move(label)),
       show_(show),
       terminal_(isatty(STDERR_FILENO) == 1),
-      total_(total) {
-  if (terminal_)
-    drawer_ = std::jthread(std::bind_front(&Progress::KeepDrawing, this));
-}
+      total_(total),
+      drawer_(std::bind_front(&Progress::KeepDrawing, this)) {}
 
 void Progress::Update(std::int64_t done, std::int64_t total) {
   const std::lock_guard lock(mutex_);
   total_ = std::max<std::int64_t>(total, 1);
   done_ = std::min(done, total_);
-  if (terminal_ || done_ * 10 / total_ == tenth_) return;
+  if (terminal_ || show_ != Show::kAtOnce || done_ * 10 / total_ == tenth_)
+    return;
   tenth_ = done_ * 10 / total_;
-  if (IsDue()) std::fputs((Line() + "\n").c_str(), stderr);
+  std::fputs((Line() + "\n").c_str(), stderr);
 }
 
 double Progress::Seconds() const {
   return std::chrono::duration<double>(Clock::now() - start_).count();
-}
-
-// A command may be silent on a terminal for 2 s in all. It has several phases,
-// so each one shows after 0.7 s.
-bool Progress::IsDue() const {
-  return show_ == Show::kAtOnce || Seconds() > (terminal_ ? 0.7 : 2);
 }
 
 std::string Progress::Line() const {
@@ -51,12 +45,19 @@ void Progress::KeepDrawing(const std::stop_token& stop) {
   constexpr const char* kEraseLine = "\r\033[K";
   std::condition_variable_any timer;
   std::unique_lock lock(mutex_);
+  // A command may be silent on a terminal for 2 s in all. It has several
+  // phases, so each one shows after 0.7 s.
+  double due = terminal_ ? 0.7 : 2;
+  if (show_ == Show::kAtOnce)
+    due = terminal_ ? 0 : std::numeric_limits<double>::infinity();
   bool drawn = false;
   while (!timer.wait_for(lock, stop, std::chrono::milliseconds(100),
                          [&] { return stop.stop_requested(); })) {
-    if (!IsDue()) continue;
-    std::fputs((kEraseLine + Line()).c_str(), stderr);
-    drawn = true;
+    if (Seconds() < due) continue;
+    std::fputs((terminal_ ? kEraseLine + Line() : Line() + "\n").c_str(),
+               stderr);
+    drawn = terminal_;
+    if (!terminal_) due = Seconds() + 2 + due / 4;
   }
   if (drawn) std::fputs(kEraseLine, stderr);
 }

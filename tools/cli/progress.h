@@ -9,7 +9,8 @@
 namespace kinshape::cli {
 
 // Shows progress on standard error for as long as it exists. A terminal gets
-// one line with a clock, erased at the end; a file gets a line at every 10 %.
+// one line with a clock, erased at the end; a file gets a line at every 10 %,
+// or every few seconds if the progress is shown only for slow work.
 // Print nothing else meanwhile.
 class Progress {
  public:
@@ -31,7 +32,7 @@ class Progress {
   using Clock = std::chrono::steady_clock;
 
   double Seconds() const;
-  bool IsDue() const;
+
   std::string Line() const;
   void KeepDrawing(const std::stop_token& stop);
 

@@ -18,7 +18,8 @@ void PrintTuneTable(const Tuned& tuned) {
                  : "",
              "", "before");
   const auto cell = [](const Json& value) {
-    const std::vector<double> values = value.is_array() ? value : Json::array({value});
+    const std::vector<double> values =
+        value.is_array() ? value : Json::array({value});
     return MetricText({"", "", values});
   };
   const Json json = TunedJson(tuned);

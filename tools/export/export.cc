@@ -49,8 +49,11 @@ bool DropReplanning(Document& document) {
   return true;
 }
 
-Export ExportController(const Experiment& experiment, const Naming& naming) {
-  const Parts parts(experiment);
+Export ExportController(
+    const Experiment& experiment, const Naming& naming,
+    const std::function<void(std::int64_t, std::int64_t)>& progress) {
+  Parts parts(experiment);
+  parts.progress = progress;
   const LibraryRun library_run = RollOutLibrary(parts, naming);
   const Tables tables = Tabulate(parts, naming, library_run);
   const Sources sources =

@@ -59,7 +59,9 @@ inline constexpr const char* kNoReplanning =
     "machine and then follows the stored plan";
 
 // Throws InputError if the controller cannot be exported, or not be compiled.
-Export ExportController(const Experiment& experiment, const Naming& naming);
+Export ExportController(
+    const Experiment& experiment, const Naming& naming,
+    const std::function<void(std::int64_t, std::int64_t)>& progress = nullptr);
 
 // The exported controller as a co-simulation unit of FMI 2.0. The archive holds
 // the C source, and a library that is compiled for this computer.

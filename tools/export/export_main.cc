@@ -150,9 +150,10 @@ int ExportCommand(const Options& options, Workbench& workbench) {
   if (exporting::DropReplanning(document))
     spdlog::warn("{}", exporting::kNoReplanning);
   const Experiment experiment = PrepareValid(document, workbench);
-  const exporting::Export made = WithProgress("exporting", [&] {
-    return exporting::ExportController(experiment, naming);
-  });
+  const exporting::Export made = [&] {
+    cli::Progress bar("exporting");
+    return exporting::ExportController(experiment, naming, bar.Callback());
+  }();
   if (made.library_run.status != Status::kCompleted) {
     spdlog::warn(
         "with its input held for {:g} s, the scenario's own run fails: {}",

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "kinshape/experiment/experiment.h"
@@ -43,7 +45,7 @@ struct Parts {
     std::vector<Parts> all{*this};
     if (law.schedule() == nullptr) return all;
     for (const auto& later : law.schedule()->later_designs)
-      all.emplace_back(experiment, later);
+      all.emplace_back(experiment, later).progress = progress;
     return all;
   }
 
@@ -99,6 +101,8 @@ struct Parts {
   Vector command_unit;
   std::vector<Interval> domain;  // Along each axis through the target.
   std::vector<int> pendulums;
+  // Hears how far each table has come.
+  std::function<void(std::int64_t, std::int64_t)> progress = nullptr;
 };
 
 }  // namespace kinshape::exporting

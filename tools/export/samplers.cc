@@ -110,8 +110,14 @@ void RequireQuadratic(const Parts& parts, Controller& controller,
 TableRequest RequestFor(const char* what, const Parts& parts,
                         const std::vector<Vector>& needed, double turns,
                         bool single) {
-  TableRequest request{
-      what, {}, parts.info().coordinates, parts.scale.position, {}, {}, single};
+  TableRequest request{what,
+                       {},
+                       parts.info().coordinates,
+                       parts.scale.position,
+                       {},
+                       {},
+                       single,
+                       parts.progress};
   for (int i = 0; i < parts.joints(); ++i) {
     const double unit = parts.scale.position[i];
     const Interval& limit = parts.experiment.limits.joints[i];

@@ -70,14 +70,19 @@ class TableBuilder {
   Table Build() {
     const std::int64_t room =
         (request_.single ? 12'000 : 40'000) * (bounded_.size() > 2 ? 4 : 1);
-    constexpr std::int64_t kMostSamples = 300'000;
+    // From four joints on each sample integrates a curve, which takes far
+    // longer.
+    const std::int64_t most_samples =
+        table_.axes.size() <= 3 ? 300'000 : 100'000;
     Add(table_.axes);
     while (!pending_.empty()) {
       const auto [urgency, index] = pending_.top();
       pending_.pop();
       const int allowance = urgency > 1 ? 3 : 1;
-      if (numbers_ > allowance * room || samples_ > allowance * kMostSamples)
+      if (numbers_ > allowance * room || samples_ > allowance * most_samples)
         break;
+      if (request_.progress)
+        request_.progress(samples_, allowance * most_samples);
       const SeriesAxes box = extents_[index];
       const int axis = Fit(box, table_.boxes[index]);
       if (axis >= 0 && Width(box, axis) > kNarrowest) Split(index, box, axis);

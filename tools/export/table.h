@@ -3,6 +3,8 @@
 // not at hand, and no solver should owe a code generator.
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -19,6 +21,8 @@ struct TableRequest {
   std::vector<Interval> reach;  // The offsets that can occur.
   std::vector<Vector> needed;   // Those that are covered before all others.
   bool single = false;          // The precision.
+  // It is told the samples so far, and the most that the table may take.
+  std::function<void(std::int64_t, std::int64_t)> progress = nullptr;
 };
 
 struct Table {

@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "kinshape/design/design.h"
-#include "kinshape/design/knob.h"
 #include "kinshape/design/search.h"
 #include "kinshape/design/steps.h"
 #include "kinshape/model/locking.h"
@@ -43,12 +42,28 @@ bool AssumesFlaws(const DesignProblem& problem) {
          !(assume.viscous_friction + DryFriction(problem)).isZero(0);
 }
 
-// The designs that one search tries. Each takes far longer with more joints.
+// Bryson's rule in the machine's natural units.
+Weights NaturalWeights(const DesignProblem& problem) {
+  const NaturalScale scale(problem.info(), problem.AtTarget());
+  Weights weights;
+  for (const double pace : {1.0, scale.frequency}) {
+    for (const double unit : scale.position)
+      weights.state.push_back(std::pow(pace * unit, -2));
+  }
+  for (const double unit : scale.input)
+    weights.input.push_back(std::pow(unit, -2));
+  return weights;
+}
+
+// The designs that one search tries. Following the curves of one free joint
+// takes far longer with each further joint.
 int Budget(const DesignProblem& problem) {
   const int joints = problem.info().joints();
   if (problem.weights) return 0;
-  if (problem.law == kLqrLaw) return KNOB(BLQR, 40);
-  return joints <= 2 ? KNOB(B2, 100) : joints == 3 ? KNOB(B3, 24) : joints == 4 ? KNOB(B4, 12) : 0;
+  if (problem.law == kLqrLaw) return joints >= 3 && joints <= 6 ? 150 : 40;
+  if (joints <= 2) return 100;
+  if (problem.info().free_count() != 1) return 40;
+  return joints == 3 ? 24 : joints == 4 ? 12 : 0;
 }
 
 class Designer {
@@ -63,22 +78,35 @@ class Designer {
 
   // The LQR is quick to try, so its best weights are where other laws start.
   SearchRecord SearchBox() && {
-    const bool has_own = problem_.law != kLqrLaw &&
+    const bool has_own =
+        problem_.law != kLqrLaw &&
         !(MayFallBack() &&
           !problem_.registry.shaping().Obstacle(problem_.ForLaw()).empty());
+    constexpr double kPoorScore = 2;
     Weights weights = problem_.weights.value_or(record_.box.BrysonWeights());
     std::vector<Candidate> all;
     for (const DesignProblem* open : {&std::as_const(linear_), &problem_}) {
       if (open == &problem_ ? !has_own : has_own && problem_.weights) continue;
       std::vector<Candidate> found = Proposals(*open, weights, Scorer());
-      ImproveProposals(*open, found, Scorer(), Budget(*open));
+      // A law may only come near the LQR's gain, and then the LQR's best
+      // weights can suit it far less than plain ones.
+      const auto best = [](const std::vector<Candidate>& proposals) {
+        return std::ranges::min(proposals, {}, &Candidate::score).score;
+      };
+      if (!all.empty() && best(found) > kPoorScore)
+        found = std::min(found,
+                         Proposals(*open, NaturalWeights(problem_), Scorer()),
+                         [&](const auto& left, const auto& right) {
+                           return best(left) < best(right);
+                         });
+      ImproveProposals(*open, found, Scorer(), {Budget(*open)});
       weights = found[0].settings.weights.value_or(weights);
       all.insert(all.begin(), found.begin(), found.end());
     }
     Rank(all);
     // The ideal loop does not show a slipping wheel or a sway under friction.
     if (AssumesFlaws(problem_) && !problem_.weights) {
-      const double kNudge = KNOB(NUDGE, 0.25);  // As a share of the box.
+      constexpr double kNudge = 0.25;  // As a share of the box.
       Start nudged{problem_.target, 0 * problem_.target};
       for (const int i : CriticalJoints(problem_.info()))
         nudged.q[i] += kNudge * record_.box.reach().q[i];
@@ -101,11 +129,14 @@ class Designer {
       (tried.settings.law == kLqrLaw ? linear : own)
           .push_back({tried.settings, score(tried.settings, kInfinity)});
     // A run with flaws takes as long as ten designs without.
-    const int parts = AssumesFlaws(problem_) ? KNOB(PARTS, 4) : 1;
-      ImproveProposals(problem_, own, score, Budget(problem_) / parts);
-    const auto falls = [&](const Candidate& candidate) { return std::isinf(TrialOf(candidate.settings, start)); };
+    const int parts = AssumesFlaws(problem_) ? 4 : 1;
+    ImproveProposals(problem_, own, score, {Budget(problem_) / parts});
+    const auto falls = [&](const Candidate& candidate) {
+      return std::isinf(TrialOf(candidate.settings, start));
+    };
     if (own.empty() || (MayFallBack() && std::ranges::all_of(own, falls)))
-      ImproveProposals(linear_, linear, score, Budget(linear_) / std::min(parts, 2));
+      ImproveProposals(linear_, linear, score,
+                       {Budget(linear_) / std::min(parts, 2)});
     own.insert(own.end(), linear.begin(), linear.end());
     Rank(own, &start);
     const double after = TrialOf(record_.tried[0].settings, start);
@@ -146,7 +177,11 @@ class Designer {
     whole.solver.draft = false;
     whole.rig.integral = false;
     whole.start = {whole.target, 0 * whole.target};
-    try { return BuildController(whole).valid(); } catch (const InputError&) { return false; }
+    try {
+      return BuildController(whole).valid();
+    } catch (const InputError&) {
+      return false;
+    }
   }
 
   // The error that lasts in a run with the assumed flaws, as Trial has it.
@@ -161,15 +196,17 @@ class Designer {
   // The factor is 1 if the loop bears the delay that is wanted beyond the
   // assumed one, and 20 if it bears none.
   double MarginFactor(const DesignProblem& draft, const Law& law) const {
-    const double kWantedDelay = KNOB(DM, 0.2);  // In natural units.
-    const double wanted = kWantedDelay / std::max(record_.box.pace(), KNOB(POLE, 1) * growth_);
-    const double lack = 1 - problem_.model.delay_margin(draft, law, wanted) / wanted;
-    return std::exp(KNOB(DMP, 3) * std::min(1.0, lack)) * std::max(1.0, lack);
+    constexpr double kWantedDelay = 0.18;  // In natural units.
+    const double wanted = kWantedDelay / std::max(record_.box.pace(), growth_);
+    const double lack =
+        1 - problem_.model.delay_margin(draft, law, wanted) / wanted;
+    return std::exp(3 * std::min(1.0, lack)) * std::max(1.0, lack);
   }
 
   // The score is the box's cost, and 1 to 3 more if a run from `start` does not
   // settle, all times the factor for the margin.
-  TriedDesign Assess(const ControllerSettings& settings, const Start* start, StartBox::Stretch starts, double bound) const {
+  TriedDesign Assess(const ControllerSettings& settings, const Start* start,
+                     StartBox::Stretch starts, double bound) const {
     DesignProblem draft = Draft(settings);
     draft.rig.integral = false;  // Its pace is chosen to suit the law.
     const std::shared_ptr<const Law> law = LawOf(draft);
@@ -180,12 +217,15 @@ class Designer {
       const double error = TrialOf(settings, *start);
       if (error > 0) cost += std::clamp(2.6 + 0.3 * std::log(error), 1.0, 3.0);
     }
-    return {settings, factor * cost, share};
+    // A design that recovers next to nothing must not win by its margin.
+    constexpr double kLeastShare = 0.1;
+    return {settings,
+            factor * cost / std::clamp(share / kLeastShare, 0.02, 1.0), share};
   }
 
   Score Scorer(const Start* start = nullptr) const {
     return [this, start](const ControllerSettings& settings, double bound) {
-      return Assess(settings, start, {0, int(KNOB(NS, 32))}, bound).score;
+      return Assess(settings, start, StartBox::kSearchStarts, bound).score;
     };
   }
 
@@ -193,11 +233,12 @@ class Designer {
   // the LQR last. The LQR is chosen only where energy shaping does not work.
   void Rank(std::vector<Candidate> found, const Start* start = nullptr) {
     // A less simple solver has to score under this share of a simpler one.
-    const double kWorthwhile = KNOB(WORTH, 0.95);
+    constexpr double kWorthwhile = 0.95;
     std::vector<TriedDesign>& tried = record_.tried;
     tried.clear();
     for (Candidate& candidate : found) {
-      // A draft skips the slow checks, and a search can stray to where they fail.
+      // A draft skips the slow checks, and a search can stray to where they
+      // fail.
       bool sound = PassesChecks(candidate.settings);
       while (!sound && candidate.previous) {
         candidate = Candidate(*candidate.previous);
@@ -205,7 +246,9 @@ class Designer {
       }
       // A search with more coordinates fits its own starts more closely, so the
       // results are compared on others.
-      tried.push_back(sound ? Assess(candidate.settings, start, StartBox::kFreshStarts, kInfinity) : TriedDesign{candidate.settings, kUnusable, 0});
+      tried.push_back(sound ? Assess(candidate.settings, start,
+                                     StartBox::kFreshStarts, kInfinity)
+                            : TriedDesign{candidate.settings, kUnusable, 0});
       if (tried.back().settings.law == tried[0].settings.law &&
           tried.back().score < kWorthwhile * tried[0].score)
         std::swap(tried[0], tried.back());
@@ -225,7 +268,9 @@ class Designer {
   // The rate at which the machine falls without control, in 1/s.
   double growth_ = [this] {
     const Linearization model = problem_.AtTarget();
-    return -PoleBounds(model.ClosedLoop(Eigen::MatrixXd::Zero(model.holding_input.size(), 2 * model.joints()))).decay;
+    return -PoleBounds(model.ClosedLoop(Eigen::MatrixXd::Zero(
+                           model.holding_input.size(), 2 * model.joints())))
+                .decay;
   }();
 };
 
@@ -260,8 +305,9 @@ ControllerDesign ChooseOpenParameters(const DesignProblem& problem) {
       problem.box_search
           ? problem.box_search
           : std::make_shared<SearchRecord>(
-                Designer(problem, {StartBox(problem.model.system, problem.target,
-                                            problem.limits, problem.region)})
+                Designer(problem,
+                         {StartBox(problem.model.system, problem.target,
+                                   problem.limits, problem.region)})
                     .SearchBox());
   Designer designer(problem, *design.box_search);
   // A sway that the flaws cause from anywhere is no failure of this start.
@@ -276,7 +322,8 @@ ControllerDesign ChooseOpenParameters(const DesignProblem& problem) {
   if (design.search->box.widened())
     design.warnings.emplace_back(
         "the design for the usual box of starts failed from this start, so the "
-        "box was widened to hold it; to design for any other box, give `region`");
+        "box was widened to hold it; to design for any other box, give "
+        "`region`");
   if (error > 0 && !problem.weights)
     design.warnings.push_back(UnsettledWarning(problem, error));
   return design;

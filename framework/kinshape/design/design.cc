@@ -110,7 +110,8 @@ std::string FallbackWarning(const DesignProblem& problem) {
       "the controller is {}: {}", LawLabel(problem),
       !obstacle.empty()
           ? obstacle
-          : "no shaping design was found that recovers nearly as well; set controller.law: shaping to have one all the same");
+          : "no shaping design was found that recovers nearly as well; set "
+            "controller.law: shaping to have one all the same");
 }
 
 // Takes `next`, with the findings and warnings so far before its own.
@@ -165,7 +166,8 @@ ControllerDesign MakeDesign(const DesignProblem& problem) {
   ControllerDesign design = SettleTargets(problem);
   if (!design.valid()) return design;
   const auto so_far = [&] { return problem.With(design.settings); };
-  if (problem.plugin().law().Propose(so_far().ForLaw())) Continue(design, ChooseOpenParameters(so_far()));
+  if (problem.plugin().law().Propose(so_far().ForLaw()))
+    Continue(design, ChooseOpenParameters(so_far()));
   if (!design.settings.fallback_from.empty())
     design.warnings.push_back(FallbackWarning(so_far()));
   if (design.valid()) Continue(design, BuildController(so_far()));
@@ -173,7 +175,7 @@ ControllerDesign MakeDesign(const DesignProblem& problem) {
     if (finding.verdict == Verdict::kFail && problem.law == kShapingLaw)
       AdviseOnShaping(problem, finding);
   }
-  
+
   return design;
 }
 

@@ -9,11 +9,11 @@
 #include <vector>
 
 #include "kinshape/design/settings.h"
+#include "kinshape/design/start_box.h"
 #include "kinshape/host/registry.h"
 #include "kinshape/model/limits.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/support/parallel.h"
-#include "kinshape/design/start_box.h"
 
 namespace kinshape {
 
@@ -28,7 +28,7 @@ struct KnownModel {
   Vector dry_friction;               // That which a model file states.
   bool on_floor = false;             // It rolls, or stands on a pivot.
   int wheels = 0;
-  
+
   std::vector<int> lockable;  // The coordinates that system.locked could hold.
 
   // The result serves one thread, and is null if there are no obstacles.
@@ -37,7 +37,8 @@ struct KnownModel {
   std::function<std::vector<Finding>(const Vector&, bool first)> check_scene;
   // Simulates the model under the problem's assumptions, from its start and for
   // at least this many seconds. Returns the error that lasts, as Trial has it.
-  std::function<double(const DesignProblem&, std::shared_ptr<const Law>, double)>
+  std::function<double(const DesignProblem&, std::shared_ptr<const Law>,
+                       double)>
       simulate;
   // The delay that the loop bears beyond the assumed one, up to `enough`. It is
   // negative if the loop is unstable.

@@ -4,10 +4,11 @@
 #include <cmath>
 #include <map>
 
+#include <Eigen/LU>
+
 #include "kinshape/design/design.h"
-#include "kinshape/design/knob.h"
-#include "kinshape/math/minimize.h"
-#include "kinshape/support/random.h"
+#include "kinshape/math/evolution.h"
+#include "kinshape/support/interrupt.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape {
@@ -18,11 +19,12 @@ constexpr int kSearchedDigits = 4;
 constexpr int kWeightFactors = 4;
 
 // The factors are on the inputs, the driven positions, the driven speeds and
-// the free speeds. The free positions keep their weights.
+// the free speeds. Any further ones are on the weights of the state, one by
+// one.
 Weights WithFactors(Weights weights, const SystemInfo& info,
                     const std::vector<double>& x) {
   const auto scale = [](double& weight, double steps) {
-    weight = RoundToDigits(weight * std::exp(KNOB(WSTEP, 2) * steps), kSearchedDigits);
+    weight = RoundToDigits(weight * std::exp(2 * steps), kSearchedDigits);
   };
   for (double& weight : weights.input) scale(weight, x[0]);
   for (int i = 0; i < info.joints(); ++i) {
@@ -30,6 +32,8 @@ Weights WithFactors(Weights weights, const SystemInfo& info,
     scale(weights.state[i], free ? 0 : x[1]);
     scale(weights.state[info.joints() + i], x[free ? 3 : 2]);
   }
+  for (std::size_t i = kWeightFactors; i < x.size(); ++i)
+    scale(weights.state[i - kWeightFactors], x[i]);
   return weights;
 }
 
@@ -46,6 +50,75 @@ std::vector<ParameterSpec> OpenParameters(const DesignProblem& open) {
            std::ranges::count(open.given_parameters, spec.name) > 0;
   });
   return specs;
+}
+
+// Returns nullopt if the law has no design at `x`.
+std::optional<ControllerSettings> DesignAt(const Neighbourhood& space,
+                                           const Candidate& base,
+                                           const std::vector<double>& x) try {
+  return WithLaw(base.settings, space.at(x));
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
+// This is a compass search, which tries each axis in turn.
+Candidate Descend(const Neighbourhood& space, Candidate best,
+                  const Score& score, int evaluations) {
+  constexpr double kLeastGain = 1e-3;
+  constexpr double kShortestStep = 0.02;
+  Eigen::MatrixXd axes = Eigen::MatrixXd::Identity(space.size, space.size);
+  Eigen::VectorXd x = Eigen::VectorXd::Zero(space.size);
+  const auto improves = [&](const Eigen::VectorXd& step) {
+    if (evaluations-- <= 0) return false;
+    const Eigen::VectorXd next = x + step;
+    const auto settings = DesignAt(space, best, {next.begin(), next.end()});
+    const double bound =
+        best.score - kLeastGain * std::min(1.0, std::abs(best.score));
+    const double found = settings ? score(*settings, bound) : kUnusable;
+    if (!(found < bound)) return false;
+    best = {*settings, found, std::make_shared<Candidate>(best)};
+    x = next;
+    return true;
+  };
+  while (evaluations > 0 && axes.cwiseAbs().maxCoeff() >= kShortestStep) {
+    const Eigen::VectorXd before = x;
+    int moves = 0;
+    for (auto axis : axes.colwise()) {
+      const bool moved = improves(axis) || improves(axis *= -1);
+      axis *= moved ? 1.2 : 0.5;
+      moves += moved ? 1 : 0;
+    }
+    // The way of the whole round may follow a valley that no axis does.
+    while (moves > 1 && improves(0.5 * (x - before))) {
+    }
+  }
+  return best;
+}
+
+Candidate Evolve(const Neighbourhood& space, Candidate best, const Score& score,
+                 const Effort& effort) {
+  constexpr double kFinestSpread = 0.003;
+  constexpr double kFirstSpread = 0.8;
+  Evolution evolution(space.size, kFirstSpread, effort.seed);
+  for (int left = effort.evaluations;
+       evolution.spread() > kFinestSpread && !Interrupted();) {
+    std::vector<std::optional<ControllerSettings>> generation;
+    for (const std::vector<double>& x : evolution.Draw())
+      generation.push_back(DesignAt(space, best, x));
+    left -= static_cast<int>(generation.size());
+    if (left < 0) break;
+    std::vector<double> scores(generation.size(), kUnusable);
+    ForEach(std::ssize(scores), effort.jobs,
+            [&](std::int64_t i, int /*worker*/) {
+              if (generation[i]) scores[i] = score(*generation[i], kInfinity);
+            });
+    const auto least = std::ranges::min_element(scores);
+    if (*least < best.score)
+      best = {*generation[least - scores.begin()], *least,
+              std::make_shared<Candidate>(best)};
+    evolution.Learn(scores);
+  }
+  return best;
 }
 
 }  // namespace
@@ -71,12 +144,17 @@ Neighbourhood AroundProposal(const DesignProblem& open,
   const std::vector<ParameterSpec> varied = OpenParameters(named);
   const Proposer propose = named.plugin().law().Propose(named.ForLaw());
   if (!propose || !center.weights) return {};
+  // The LQR is quick enough to try that each of its joints can have its own.
+  const int joints = open.info().joints();
+  const int count =
+      kWeightFactors + (center.law == kLqrLaw && joints > 2 ? 2 * joints : 0);
   // A proposal may take a search of its own, and does not depend on `varied`.
   const auto known =
       std::make_shared<std::map<std::vector<double>, LawSettings>>();
-  known->emplace(std::vector<double>(kWeightFactors), center);
-  const auto at = [=, system = open.model.system](const std::vector<double>& x) {
-    const std::vector<double> factors(x.begin(), x.begin() + kWeightFactors);
+  known->emplace(std::vector<double>(count), center);
+  const auto at = [=,
+                   system = open.model.system](const std::vector<double>& x) {
+    const std::vector<double> factors(x.begin(), x.begin() + count);
     if (!known->contains(factors))
       known->emplace(factors, propose(WithFactors(*center.weights,
                                                   system->info(), factors))[0]);
@@ -84,17 +162,19 @@ Neighbourhood AroundProposal(const DesignProblem& open,
     near.solver.named = center.solver.named;
     const bool shapes = center.law == kShapingLaw;
     Parameters& parameters = shapes ? near.solver.parameters : near.parameters;
-    const Parameters& first = shapes ? center.solver.parameters : center.parameters;
+    const Parameters& first =
+        shapes ? center.solver.parameters : center.parameters;
     for (std::size_t i = 0; i < varied.size(); ++i) {
       const ParameterSpec& spec = varied[i];
       double& value = parameters[spec.name];
-      value = first.contains(spec.name) ? first.at(spec.name) : spec.default_value;
-      MoveParameter(spec, KNOB(PSTEP, 1) * x[kWeightFactors + i], parameters);
+      value =
+          first.contains(spec.name) ? first.at(spec.name) : spec.default_value;
+      MoveParameter(spec, x[count + i], parameters);
       value = RoundToDigits(value, kSearchedDigits);
     }
     return near;
   };
-  return {kWeightFactors + static_cast<int>(varied.size()), at};
+  return {count + static_cast<int>(varied.size()), at};
 }
 
 Neighbourhood AroundNumbers(const DesignProblem& center) {
@@ -119,69 +199,20 @@ Neighbourhood AroundNumbers(const DesignProblem& center) {
           }};
 }
 
-Candidate Descend(const Neighbourhood& space, Candidate start,
-                  const Score& score, int evaluations, std::uint64_t turn) {
+Candidate Improve(const Neighbourhood& space, const Candidate& start,
+                  const Score& score, const Effort& effort) {
+  // With fewer evaluations, an evolution has no time to learn its steps.
+  constexpr int kLeastPerCoordinate = 16;
   if (space.size == 0) return start;
-  Eigen::MatrixXd axes = Eigen::MatrixXd::Identity(space.size, space.size);
-  Random random(turn);
-  const auto rotate = [&] {
-    for (double& entry : axes.reshaped()) entry = random.Normal();
-    for (int i = 0; i < space.size; ++i) {
-      for (int j = 0; j < i; ++j)
-        axes.col(i) -= axes.col(i).dot(axes.col(j)) * axes.col(j);
-      axes.col(i).normalize();
-    }
-    axes *= random.Uniform(0.1, 1);
-  };
-  if (turn != 0) rotate();
-  else if (KNOB(REV, 0)) axes = axes.rowwise().reverse().eval();
-  Eigen::VectorXd x = Eigen::VectorXd::Zero(space.size);
-  const auto improves = [&](const Eigen::VectorXd& step) {
-    if (evaluations-- <= 0) return false;
-    const Eigen::VectorXd next = x + step;
-    try {
-      const ControllerSettings settings =
-          WithLaw(start.settings, space.at({next.begin(), next.end()}));
-      const double bound = start.score - KNOB(GAIN, 1e-3) * std::min(1.0, std::abs(start.score));
-      const double found = score(settings, bound);
-      if (!(found < bound)) return false;
-      start = {settings, found, std::make_shared<Candidate>(start)};
-    } catch (const InputError&) {
-      return false;  // The law has no design there.
-    }
-    x = next;
-    return true;
-  };
-  if (turn != 0 && KNOB(NM, 0)) {
-    const Candidate origin = start;
-    const auto at = [&](const std::vector<double>& y) {
-      const Eigen::VectorXd t = axes * Eigen::Map<const Eigen::VectorXd>(y.data(), space.size);
-      return WithLaw(origin.settings, space.at({t.begin(), t.end()}));
-    };
-    const Minimum m = Minimize([&](const std::vector<double>& y, std::vector<double>&) { return score(at(y), kInfinity); },
-        std::vector<double>(space.size), {Search::kSimplex, evaluations, 0.8});
-    return m.cost < start.score ? Candidate{at(m.x), m.cost} : start;
-  }
-  while (evaluations > 0) {
-    const Eigen::VectorXd before = x;
-    int moves = 0;
-    for (auto axis : axes.colwise()) {
-      const bool moved = improves(axis) || improves(axis *= -1);
-      axis *= moved ? KNOB(GROW, 1.2) : KNOB(SHRINK, 0.5);
-      moves += moved ? 1 : 0;
-    }
-    // The way of the whole round may follow a valley that no axis does.
-    while (moves > 1 && improves(KNOB(PATT, 0.5) * (x - before))) {
-    }
-    if (axes.cwiseAbs().maxCoeff() < KNOB(SMALL, 0.02)) rotate();
-  }
-  return start;
+  return effort.evaluations < kLeastPerCoordinate * space.size
+             ? Descend(space, start, score, effort.evaluations)
+             : Evolve(space, start, score, effort);
 }
 
 void ImproveProposals(const DesignProblem& open,
                       std::vector<Candidate>& proposals, const Score& score,
-                      int evaluations) {
-  if (evaluations <= 0) return;
+                      const Effort& effort) {
+  if (effort.evaluations <= 0) return;
   // A search needs a number of steps that grows as the square of its size.
   std::vector<Neighbourhood> spaces;
   int squares = 0;
@@ -190,8 +221,10 @@ void ImproveProposals(const DesignProblem& open,
     squares += spaces.back().size * spaces.back().size;
   }
   for (std::size_t i = 0; i < proposals.size(); ++i) {
-    const int size = spaces[i].size;
-    proposals[i] = Descend(spaces[i], proposals[i], score, evaluations * size * size / std::max(1, squares));
+    Effort part = effort;
+    part.evaluations = effort.evaluations * spaces[i].size * spaces[i].size /
+                       std::max(1, squares);
+    proposals[i] = Improve(spaces[i], proposals[i], score, part);
   }
 }
 

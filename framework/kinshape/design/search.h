@@ -16,7 +16,8 @@ inline constexpr double kUnusable = 1e6;
 struct Candidate {
   ControllerSettings settings;  // They leave no number of the law open.
   double score = kUnusable;     // Lower is better.
-  std::shared_ptr<const Candidate> previous = {};  // The one that it improved on.
+  std::shared_ptr<const Candidate> previous =
+      {};  // The one that it improved on.
 };
 
 // Once it is sure to reach `bound`, a score may return any number from there
@@ -36,15 +37,21 @@ Neighbourhood AroundProposal(const DesignProblem& open,
 // Coordinates for all the numbers of a complete design.
 Neighbourhood AroundNumbers(const DesignProblem& center);
 
-// A compass search from `start`, which is at the origin of `space`. Scores jump
-// where a start is lost, so it uses no derivatives. A `turn` other than zero
-// seeds a rotation of the axes, with which a search finds new ways down.
-Candidate Descend(const Neighbourhood& space, Candidate start,
-                  const Score& score, int evaluations, std::uint64_t turn = 0);
+struct Effort {
+  int evaluations;
+  std::uint64_t seed = 0;
+  int jobs = 1;  // The result does not depend on it.
+};
 
-// Descends from each proposal, and shares the evaluations among them.
+// Searches from `start`, which is at the origin of `space`. Scores jump where a
+// start is lost, so it uses no derivatives: a small effort goes into a compass
+// search, and a large one into an evolution strategy.
+Candidate Improve(const Neighbourhood& space, const Candidate& start,
+                  const Score& score, const Effort& effort);
+
+// Improves each proposal, and shares the evaluations among them.
 void ImproveProposals(const DesignProblem& open,
                       std::vector<Candidate>& proposals, const Score& score,
-                      int evaluations);
+                      const Effort& effort);
 
 }  // namespace kinshape

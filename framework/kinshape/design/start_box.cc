@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "kinshape/design/knob.h"
 #include "kinshape/model/ideal_loop.h"
 #include "kinshape/model/lqr.h"
 #include "kinshape/model/natural_scale.h"
@@ -19,7 +18,7 @@ StartBox::StartBox(std::shared_ptr<const System> system, const Vector& target,
       limits_(std::move(limits)),
       room_(model_.holding_input.size()) {
   // With no limit on an input, the quickest design would be a violent one.
-  const double kAssumedLimit = KNOB(LIM, 4);  // In natural units.
+  constexpr double kAssumedLimit = 6;  // In natural units.
   const NaturalScale scale(system_->info(), model_);
   for (int i = 0; i < room_.size(); ++i) {
     const double holding = model_.holding_input[i];
@@ -33,7 +32,7 @@ StartBox::StartBox(std::shared_ptr<const System> system, const Vector& target,
   }
   frequency_ = scale.frequency;
   pace_ = scale.frequency *
-          std::pow(std::min(1.0, room_.cwiseQuotient(scale.input).minCoeff()), KNOB(PACE, 0.5));
+          std::sqrt(std::min(1.0, room_.cwiseQuotient(scale.input).minCoeff()));
   if (region) {
     reach_ = *region;
   } else {
@@ -43,26 +42,40 @@ StartBox::StartBox(std::shared_ptr<const System> system, const Vector& target,
 }
 
 double StartBox::horizon() const {
-  const double kHorizon = KNOB(HOR, 35);  // In natural units, so about eight swings.
+  constexpr double kHorizon = 35;  // In natural units, so about eight swings.
   return kHorizon / pace_;
 }
 
+// A cart or a wheel can be anywhere, so it starts further off than a pendulum.
+double StartBox::CyclicReach(int joint, const Vector& units) const {
+  constexpr double kUsual = 3;        // In natural units.
+  constexpr double kLeastTravel = 1;  // In metres.
+  constexpr double kMostAngle = 20;   // In radians.
+  constexpr double kSmallLean = 0.1;  // In natural units.
+  double reach = kUsual * units[joint];
+  if (!system_->info().coordinates[joint].is_hinge())
+    return std::max(reach, kLeastTravel);
+  // A light wheel has to turn a long way to move a free joint by a little.
+  for (const int k : model_.free_joints) {
+    if (model_.inertia(k, joint) == 0) continue;
+    const double ratio =
+        std::abs(model_.inertia(k, k) / model_.inertia(k, joint));
+    reach =
+        std::max(reach, std::min(kMostAngle, kSmallLean * ratio * units[k]));
+  }
+  return reach;
+}
+
 void StartBox::ChooseReach(const Vector& units) {
-  const double kCyclicReach = KNOB(CYC, 3);  // Such as that of a cart, in natural units.
-  const double kOfRange = KNOB(RANGE, 0.8);
-  const double kSpeed = KNOB(SPEED, 0.3);  // Of that of a swing through the whole reach.
+  constexpr double kOfRange = 0.8;
+  constexpr double kSpeed = 0.3;  // Of that of a swing through the whole reach.
   reach_ = {units, units};
   for (int i = 0; i < units.size(); ++i) {
     double& reach = reach_.q[i];
-    if (IsCyclic(*system_, model_.target, i)) {
-      reach *= kCyclicReach;
-      if (!system_->info().coordinates[i].is_hinge()) reach = std::max(reach, KNOB(SLIDE, 1));
-      else for (const int k : model_.free_joints) if (model_.inertia(k, i) != 0)
-        reach = std::max(reach, std::min(20.0, KNOB(COUPLE, 0) * std::abs(model_.inertia(k, k) / model_.inertia(k, i)) * units[k]));
-    }
-    reach = std::clamp(
-        kOfRange * RoomAround(limits_.joints[i], model_.target[i]),
-        0.01 * units[i], reach);
+    if (IsCyclic(*system_, model_.target, i)) reach = CyclicReach(i, units);
+    reach =
+        std::clamp(kOfRange * RoomAround(limits_.joints[i], model_.target[i]),
+                   0.01 * units[i], reach);
     reach_.v[i] = kSpeed * pace_ * reach;
     if (!limits_.speeds.empty())
       reach_.v[i] =
@@ -73,37 +86,43 @@ void StartBox::ChooseReach(const Vector& units) {
 void StartBox::FitReachToInputs() {
   // The LQR with almost no weight on the state only mirrors the unstable poles.
   // No law brings a mode back from where that gain asks for twice the limit.
-  const double kOfRecoverable = KNOB(REC, 0.7);
+  constexpr double kOfRecoverable = 0.7;
   Weights frugal = BrysonWeights();
   for (double& weight : frugal.state) weight *= 1e-7;
   if (const std::optional<Regulator> least = SolveLqr(model_, frugal)) {
     const Eigen::Index n = reach_.q.size();
     for (Eigen::Index j = 0; j < 2 * n; ++j) {
       double& reach = j < n ? reach_.q[j] : reach_.v[j - n];
-      reach = std::min(reach, 2 * kOfRecoverable /
-                                  least->gain.col(j).cwiseQuotient(room_).norm());
+      reach =
+          std::min(reach, 2 * kOfRecoverable /
+                              least->gain.col(j).cwiseQuotient(room_).norm());
     }
   }
   // With many joints the demands add up, and a box from which hardly anything
   // is recovered cannot tell designs apart.
-  const double kLeastShare = KNOB(LEAST, 0.3);
+  constexpr double kHighestCost = 0.85;
   for (int round = 0; round < 12; ++round) {
     const std::optional<Regulator> usual = SolveLqr(model_, BrysonWeights());
     if (!usual) return;
-    if (Try(*MakeLqrLaw(system_, model_, *usual)).cost < 1 - 0.5 * kLeastShare) return;
+    if (Try(*MakeLqrLaw(system_, model_, *usual)).cost < kHighestCost) return;
     reach_ = {0.75 * reach_.q, 0.75 * reach_.v};
   }
 }
 
 Weights StartBox::BrysonWeights() const {
   // A light joint with a strong input would get a pole that no rig can follow.
-  const double fastest = KNOB(FAST, 4) * frequency_;
+  constexpr double kFastestPole = 4;  // In natural units.
+  const double fastest = kFastestPole * frequency_;
   const Eigen::VectorXd authority =
-      (model_.b.bottomRows(model_.joints()) * room_.asDiagonal()).rowwise().norm();
+      (model_.b.bottomRows(model_.joints()) * room_.asDiagonal())
+          .rowwise()
+          .norm();
   Weights weights;
-  for (const auto& [pace, pole] : {std::pair(1.0, fastest * fastest), std::pair(pace_, fastest)}) {
+  for (const auto& [pace, pole] :
+       {std::pair(1.0, fastest * fastest), std::pair(pace_, fastest)}) {
     for (int i = 0; i < model_.joints(); ++i)
-      weights.state.push_back(std::pow(std::max(pace * reach_.q[i], authority[i] / pole), -2));
+      weights.state.push_back(
+          std::pow(std::max(pace * reach_.q[i], authority[i] / pole), -2));
   }
   for (const double room : room_) weights.input.push_back(std::pow(room, -2));
   return weights;
@@ -136,28 +155,33 @@ Start StartBox::StartAt(int index) const {
 
 Recovery StartBox::Try(const Law& law, Stretch starts, double bound) const {
   const auto [first, count] = starts;
-  const double kBand = KNOB(BAND, 0.03);  // As a share of the reach.
+  constexpr double kBand = 0.03;  // As a share of the reach.
   const RunRules rules{.unit = reach_.q,
                        .frequency = pace_,
                        .band = kBand * reach_.q,
                        .duration = 3 * horizon(),
-                       .tolerance = KNOB(TOL, 1e-3),
-                       .converged_share = KNOB(CONV, 0.3),
-                       .energy_rise = KNOB(RISE, 10),
-                       .most_steps = int(KNOB(STEPS, 400))};
+                       .tolerance = 1e-3,
+                       .converged_share = 0.3,
+                       .energy_rise = 10,
+                       .most_steps = 400};
   const auto loop = MakeIdealLoop(*system_, law, limits_, rules);
   Recovery recovery{0, 0};
   for (int i = 0; i < count; ++i) {
     // The mean so far misses the whole one by less than this, nearly always.
-    const double doubt = KNOB(DOUBT, 0.6) * std::sqrt(1.0 / i - 1.0 / count);
-    if (recovery.cost >= bound || (i >= 4 && recovery.cost * count / i > bound + doubt)) return {std::max(bound, 1.0), 0};
+    const double doubt = 0.6 * std::sqrt(1.0 / i - 1.0 / count);
+    if (recovery.cost >= bound ||
+        (i >= 4 && recovery.cost * count / i > bound + doubt))
+      return {std::max(bound, 1.0), 0};
     const Start start = StartAt(first + i);
     const RunOutcome run = loop->Run(start.q, start.v);
     const bool converged = run.end == RunEnd::kConverged;
-    const double strain = KNOB(STRAIN, 0.05) * std::log(std::max(1.0, run.peak_demand / KNOB(DEM, 1)));
+    // Of two laws that recover alike, the one that saturates less is better.
+    const double strain = 0.05 * std::log(std::max(1.0, run.peak_demand));
     recovery.cost +=
-        (converged ? std::tanh(run.time_off_target / horizon() + strain) : 1) / count;
-    if (converged && run.settling_time < horizon()) recovery.share += 1.0 / count;
+        (converged ? std::tanh(run.time_off_target / horizon() + strain) : 1) /
+        count;
+    if (converged && run.settling_time < horizon())
+      recovery.share += 1.0 / count;
   }
   return recovery;
 }

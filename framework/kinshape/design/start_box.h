@@ -27,9 +27,13 @@ struct Recovery {
 class StartBox {
  public:
   // A part of the endless sequence of starts that fills the box.
-  struct Stretch { int first; int count; };
+  struct Stretch {
+    int first;
+    int count;
+  };
   static constexpr Stretch kSearchStarts{0, 32};
-  static constexpr Stretch kFreshStarts{100, 100};  // These choose among its results.
+  static constexpr Stretch kFreshStarts{
+      100, 100};  // These choose among its results.
 
   // Without a `region`, the box follows from the machine's scales and limits.
   // The target must be one that can be stabilised.
@@ -52,10 +56,12 @@ class StartBox {
 
   // Runs the ideal loop from each start. Once the cost is all but sure to pass
   // `bound`, it gives up and returns a cost that does.
-  Recovery Try(const Law& law, Stretch starts = kSearchStarts, double bound = kInfinity) const;
+  Recovery Try(const Law& law, Stretch starts = kSearchStarts,
+               double bound = kInfinity) const;
 
  private:
   Start StartAt(int index) const;
+  double CyclicReach(int joint, const Vector& units) const;
   void ChooseReach(const Vector& units);
   void FitReachToInputs();
 

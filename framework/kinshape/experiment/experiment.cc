@@ -5,6 +5,7 @@
 #include "kinshape/design/checks/checks.h"
 #include "kinshape/design/design.h"
 #include "kinshape/experiment/claims.h"
+#include "kinshape/experiment/explanation.h"
 #include "kinshape/experiment/loop_checks.h"
 #include "kinshape/experiment/machines.h"
 #include "kinshape/experiment/rounding.h"
@@ -12,7 +13,6 @@
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/support/text.h"
-#include "kinshape/experiment/explanation.h"
 
 namespace kinshape {
 namespace {
@@ -336,7 +336,7 @@ std::vector<Finding> FullCheck(const Experiment& experiment) {
       loop->Warn(loop->message, ideal.advice);
     ideal = *loop;
   }
-  
+
   for (const Finding& row : ExplainDesign(experiment)) findings.push_back(row);
   if (const ShapingLaw* law = experiment.shaping_law();
       HasSafeLevel(*experiment.laws[0])) {

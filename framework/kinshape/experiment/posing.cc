@@ -2,10 +2,10 @@
 #include <fmt/format.h>
 
 #include "kinshape/experiment/experiment.h"
+#include "kinshape/loop/linear_loop.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/support/names.h"
-#include "kinshape/loop/linear_loop.h"
 
 namespace kinshape {
 namespace {
@@ -77,7 +77,7 @@ KnownModel Known(const std::string& name, const Machine& machine,
   model.on_floor = machine.unreduced_system != nullptr;
   if (model.on_floor)
     model.wheels = static_cast<int>(scene->base().wheels.size());
-  
+
   if (scene != nullptr && machine.system->scene().base) {
     // The coordinates of a base are no joints of the file.
     const std::vector<Coordinate>& own = machine.system->info().coordinates;
@@ -133,7 +133,9 @@ DesignProblem ProblemOf(const Registry& registry, const Scenario& scenario,
        stepping.integrator == Integrator::kAdaptive,
        scenario.effects.estimates_velocity, seams},
       scenario.region,
-{q - TurnsToTarget(*model.system, limits, q, scenario.target, seams), scenario.initial_v}, stepping.settling_band,
+      {q - TurnsToTarget(*model.system, limits, q, scenario.target, seams),
+       scenario.initial_v},
+      stepping.settling_band,
       scenario.path ? stepping.duration : 0};
   problem.model.constants = scenario.constants;
   if (const auto& typed = scenario.system.request.typed)

@@ -351,7 +351,8 @@ double RoughDelayMargin(RunSetup setup, double enough) {
   if (loop.IsStable(stated + enough)) return enough;
   double margin = 0;
   for (int parts = 2; parts <= 64; parts *= 2) {
-    if (loop.IsStable(stated + margin + enough / parts)) margin += enough / parts;
+    if (loop.IsStable(stated + margin + enough / parts))
+      margin += enough / parts;
   }
   return margin;
 }

@@ -45,4 +45,3 @@ class LinearLoop {
 double RoughDelayMargin(RunSetup setup, double enough);
 
 }  // namespace kinshape
-

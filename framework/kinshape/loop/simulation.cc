@@ -7,10 +7,10 @@
 #include <fmt/format.h>
 
 #include "kinshape/loop/closed_loop.h"
-#include "kinshape/math/adaptive_integrator.h"
 #include "kinshape/loop/limit_monitor.h"
 #include "kinshape/loop/metrics.h"
 #include "kinshape/loop/setup.h"
+#include "kinshape/math/adaptive_integrator.h"
 #include "kinshape/runtime/schedule.h"
 #include "kinshape/support/cancellation.h"
 #include "kinshape/support/interrupt.h"
@@ -24,7 +24,8 @@ class Simulation::Loop {
       : setup_(std::move(setup)),
         stepping_(setup_.stepping),
         loop_(setup_),
-        adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6), /*smallest_step=*/1e-7),
+        adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6),
+                  /*smallest_step=*/1e-7),
         metrics_(setup_.law->system().info(), setup_.law->shaping() != nullptr,
                  loop_.mode().has_value(), SettlingBandOf(setup_)),
         last_step_(stepping_.Steps(stepping_.duration)),
@@ -206,7 +207,10 @@ class Simulation::Loop {
   }
 
   void StepFixed() {
-    const auto right_side = [this](const ClosedLoop::State& state, ClosedLoop::State& rate, double /*time*/) { loop_.Differentiate(state, rate); };
+    const auto right_side = [this](const ClosedLoop::State& state,
+                                   ClosedLoop::State& rate, double /*time*/) {
+      loop_.Differentiate(state, rate);
+    };
     for (int part = 0; part < substeps_; ++part) {
       if (part > 0) loop_.Differentiate(state_, rate_);
       fixed_.do_step(right_side, state_, rate_, 0,

@@ -25,8 +25,8 @@ Stepping TrialStepping(const RunSetup& setup, double duration) {
   if (sticks || setup.sampled() || !setup.effects.coulomb_friction.isZero(0) ||
       setup.effects.has_dead_zone()) {
     stepping.integrator = Integrator::kRk4;
-    stepping.duration = stepping.Time(std::clamp<std::int64_t>(
-        stepping.Steps(duration), 1, kMostSteps));
+    stepping.duration = stepping.Time(
+        std::clamp<std::int64_t>(stepping.Steps(duration), 1, kMostSteps));
     return stepping;
   }
   stepping.integrator = Integrator::kAdaptive;
@@ -81,10 +81,9 @@ Trial TryFromStart(RunSetup setup, double seconds) {
     held[i] = {-lost, lost};
   }
   double late_error = 0;
-  
+
   while (samples_left-- > 0 && IsWithin(held, sample.q - sample.target) &&
          simulation.Step()) {
-    
     if (2 * sample.time < setup.stepping.duration) continue;
     late_error = std::max(late_error, (sample.q - sample.target)
                                           .cwiseQuotient(scale.position)

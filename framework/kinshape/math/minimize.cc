@@ -40,16 +40,13 @@ double EvaluateForNlopt(unsigned size, const double* point, double* slope,
 }  // namespace
 
 Minimum Minimize(const Objective& objective, const std::vector<double>& start,
-                 const SearchOptions& options) {
-  const bool smooth = options.method == Search::kQuasiNewton;
+                 int evaluations) {
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimizer(
-      nlopt_create(smooth ? NLOPT_LD_SLSQP : NLOPT_LN_NELDERMEAD, start.size()),
-      nlopt_destroy);
+      nlopt_create(NLOPT_LD_SLSQP, start.size()), nlopt_destroy);
   SearchState state{objective, optimizer.get(), {start, kInfinity}, nullptr};
   nlopt_set_min_objective(optimizer.get(), EvaluateForNlopt, &state);
-  nlopt_set_maxeval(optimizer.get(), options.evaluations);
-  nlopt_set_initial_step1(optimizer.get(), options.first_step);
-  nlopt_set_xtol_abs1(optimizer.get(), smooth ? 1e-8 : 1e-3);
+  nlopt_set_maxeval(optimizer.get(), evaluations);
+  nlopt_set_xtol_abs1(optimizer.get(), 1e-8);
   std::vector<double> x = start;
   double cost = 0;
   // Whatever stops the search, the best point met so far is the answer.

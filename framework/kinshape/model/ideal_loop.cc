@@ -164,7 +164,8 @@ class SizedIdealLoop final : public IdealLoop {
       const Interval& range = limits_.inputs[i];
       const double change = control_.u[i] - holding_[i];
       share = std::max(
-          share, change / ((change > 0 ? range.upper : range.lower) - holding_[i]));
+          share,
+          change / ((change > 0 ? range.upper : range.lower) - holding_[i]));
     }
     return share;
   }

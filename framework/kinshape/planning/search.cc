@@ -84,7 +84,8 @@ Finalist Finish(const MotionTask& task, const Motion& rough) {
 }
 
 // Picks the cheapest few. One within 2 % of the last is taken for its twin.
-std::vector<Draft> Shortlist(std::vector<Draft> drafts, const Planner& planner) {
+std::vector<Draft> Shortlist(std::vector<Draft> drafts,
+                             const Planner& planner) {
   constexpr double kMostUnmet = 0.02;
   std::erase_if(drafts, [&](const Draft& draft) {
     return !(draft.unmet < kMostUnmet && draft.cost < kInfinity);
@@ -118,13 +119,16 @@ std::optional<Motion> Planner::Search(const Calming& calming) const {
   const double frequency = task.scale.frequency;
   Workload workload(parallel);
   workload.Expect(kPumpedGuesses + kFinalists * (kCuts + 1));
-  std::vector<Draft> drafts = workload.Map<Draft>(kPumpedGuesses, [&](int index) {
-    Random random(kPumpedGuesses, index);
-    const double horizon =
-        kShortestPumping * std::pow(kLongestPumping / kShortestPumping,
-                                    (index + 0.5) / kPumpedGuesses);
-    return Optimize(task, PumpedGuess(task, calming, horizon / frequency, random), false);
-  });
+  std::vector<Draft> drafts =
+      workload.Map<Draft>(kPumpedGuesses, [&](int index) {
+        Random random(kPumpedGuesses, index);
+        const double horizon =
+            kShortestPumping * std::pow(kLongestPumping / kShortestPumping,
+                                        (index + 0.5) / kPumpedGuesses);
+        return Optimize(task,
+                        PumpedGuess(task, calming, horizon / frequency, random),
+                        false);
+      });
   drafts = Shortlist(drafts, *this);
   const auto shortened =
       workload.Map<Draft>(std::ssize(drafts) * kCuts, [&](int index) {
@@ -144,10 +148,13 @@ std::optional<Motion> Planner::Search(const Calming& calming) const {
         best = finalist;
     }
   };
-  keep_best(workload.Map<Finalist>(std::ssize(drafts), [&](int index) { return Finish(task, drafts[index].motion); }));
+  keep_best(workload.Map<Finalist>(std::ssize(drafts), [&](int index) {
+    return Finish(task, drafts[index].motion);
+  }));
   // A machine that needs more swings than those guesses have is lifted by the
   // replanner. That gives real motions, which only need refining.
-  if (std::isinf(best.Score()) || best.draft.motion.duration * frequency > 1.5 * kLongestPumping) {
+  if (std::isinf(best.Score()) ||
+      best.draft.motion.duration * frequency > 1.5 * kLongestPumping) {
     workload.Expect(kStrengths.size());
     keep_best(workload.Map<Finalist>(kStrengths.size(), [&](int index) {
       const auto motion = ReplannedGuess(task, calming, kStrengths[index]);

@@ -21,8 +21,8 @@ struct ParameterSpec {
   std::string unit;
   std::string meaning;
   Range range = Range::kAny;
-  // If this is not zero, `tune` varies this parameter of a solver or a law, and
-  // takes a change of this size as a large one.
+  // If this is not zero, the automatic design and `tune` vary this parameter of
+  // a solver or a law, and take a change of this size as a large one.
   double tuning_step = 0;
 
   bool designed() const { return std::isnan(default_value); }

@@ -5,7 +5,6 @@
 
 #include "kinshape/scenario/value.h"
 #include "kinshape/support/limits.h"
-#include "kinshape/design/knob.h"
 
 namespace kinshape {
 
@@ -51,7 +50,8 @@ Goal::Goal(const Document& document, const SystemInfo& info, bool swing_up) {
     objective = metrics[metric.Choice(metrics)];
   }
   std::vector<std::string> bounded = metrics;
-  const auto figures = {kDecayRate, "delay_margin", kLowerGainMargin, kUpperGainMargin};
+  const auto figures = {kDecayRate, "delay_margin", kLowerGainMargin,
+                        kUpperGainMargin};
   bounded.insert(bounded.end(), figures.begin(), figures.end());
   bounded.emplace_back(kSettledShare);
   if (const Value share =
@@ -87,10 +87,12 @@ double Goal::Objective(const Performance& performance) const {
 }
 
 double Goal::Violation(const Performance& performance, double margin) const {
+  constexpr double kLeastViolation = 0.04;
   double violation = 0;
   for (const auto& [name, bound] : figure_bounds) {
     const double ratio = performance.figures.at(name) / bound;
-    violation += std::max(0.0, margin + (name == kLowerGainMargin ? ratio - 1 : 1 - ratio));
+    violation += std::max(
+        0.0, margin + (name == kLowerGainMargin ? ratio - 1 : 1 - ratio));
   }
   if (!NeedsRuns()) return violation;
   violation += std::max(0.0, least_settled_share - performance.settled_share());
@@ -109,10 +111,14 @@ double Goal::Violation(const Performance& performance, double margin) const {
           (limit == 0 ? 0 : margin);
       violation += std::isnan(values[i]) ? 1 : 0;
       violation += excess > 0 ? std::log1p(excess) : 0;
+      // A bound of zero has no margin, so any excess must cost something.
+      if (limit == 0 && excess > 0) violation += kLeastViolation;
       // A clipped input has the same peak however much is asked of it, so the
       // time that it is clipped for has to show the way back.
       if (name == "peak_input" && excess > 0)
-        violation += std::log1p(100 * performance.worst().metric("time_saturated").values[0] / performance.duration());
+        violation += std::log1p(
+            100 * performance.worst().metric("time_saturated").values[0] /
+            performance.duration());
     }
   }
   return violation;
@@ -135,7 +141,7 @@ double Goal::Cost(const Performance& performance, double margin) const {
     cost = std::isnan(value) ? 1e3 : std::asinh(1e12 * value);
   }
   const double violation = Violation(performance, margin);
-  return cost + kPenalty * violation + (violation > 0 ? KNOB(WALL, 0) : 0);
+  return cost + kPenalty * violation;
 }
 
 }  // namespace kinshape

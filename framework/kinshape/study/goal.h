@@ -2,12 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "kinshape/loop/summary.h"
 #include "kinshape/scenario/scenario.h"
-#include <map>
 
 namespace kinshape {
 
@@ -59,7 +59,6 @@ struct Goal {
   // Lower is better. Smooth enough to search on.
   double Cost(const Performance& performance, double margin) const;
 
-  
   bool NeedsRuns() const;
 
   std::string

@@ -5,13 +5,13 @@
 
 #include "kinshape/design/checks/checks.h"
 #include "kinshape/design/design.h"
+#include "kinshape/experiment/loop_checks.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/loop/trial.h"
 #include "kinshape/shaping/checks/basin.h"
 #include "kinshape/study/sweep.h"
-#include "kinshape/support/parallel.h"
-#include "kinshape/experiment/loop_checks.h"
 #include "kinshape/study/verdict.h"
+#include "kinshape/support/parallel.h"
 
 namespace kinshape {
 namespace {
@@ -83,7 +83,8 @@ Summary RunUntilDecided(const RunSetup& run) {
   const Sample& sample = simulation.sample();
   const double first_energy = sample.shaped_energy;
   for (std::int64_t samples = 0; simulation.Step(); ++samples) {
-    if ((stepping.integrator == Integrator::kAdaptive && samples > most_samples) ||
+    if ((stepping.integrator == Integrator::kAdaptive &&
+         samples > most_samples) ||
         (undisturbed && sample.shaped_energy > 100 * first_energy &&
          (sample.q - sample.target).norm() > 2 * std::numbers::pi))
       simulation.Interrupt();
@@ -94,12 +95,16 @@ Summary RunUntilDecided(const RunSetup& run) {
 DesignFigures FiguresOf(const Experiment& base, const Goal& goal, bool quick) {
   const Law& law = base.laws[0]->local();
   DesignFigures figures;
-  if (goal.figure_bounds.contains(kDecayRate) || goal.objective == kRegionVolume)
+  if (goal.figure_bounds.contains(kDecayRate) ||
+      goal.objective == kRegionVolume)
     figures[kDecayRate] = -ClosedLoopPoles(law)[0].real();
-  if (std::ranges::any_of(goal.figure_bounds, [](const auto& bound) { return bound.first != kDecayRate; })) {
+  if (std::ranges::any_of(goal.figure_bounds, [](const auto& bound) {
+        return bound.first != kDecayRate;
+      })) {
     // An unstable loop has no gain margins, and so bears only its own gain.
     figures[kLowerGainMargin] = figures[kUpperGainMargin] = 1;
-    for (const Finding& margin : CheckMargins(base)) figures[margin.name] = margin.figure;
+    for (const Finding& margin : CheckMargins(base))
+      figures[margin.name] = margin.figure;
   }
   if (goal.objective != kRegionVolume) return figures;
   figures[kRegionVolume] = 0;
@@ -134,7 +139,8 @@ Judge::Judge(const Document& document, Workbench& workbench)
 }
 
 double Judge::Score(const ControllerSettings& candidate) const {
-  const bool outcome_only = goal_.objective == kSettledShare && goal_.bounds.empty();
+  const bool outcome_only =
+      goal_.objective == kSettledShare && goal_.bounds.empty();
   Experiment design = base_;
   Performance performance(base_.scenario.simulation.duration);
   try {
@@ -142,7 +148,8 @@ double Judge::Score(const ControllerSettings& candidate) const {
     draft.solver.draft = outcome_only;
     const ControllerDesign built = BuildController(draft, &motions_);
     // A correction would cost the design its Lyapunov function.
-    if (!built.valid() || (candidate.correction && !problem_.correction)) return kUnusable;
+    if (!built.valid() || (candidate.correction && !problem_.correction))
+      return kUnusable;
     design.laws = built.laws;
     const Law& law = design.laws[0]->local();
     if (CheckPoles(law, problem_.sampling.period()).verdict != Verdict::kPass)
@@ -152,10 +159,10 @@ double Judge::Score(const ControllerSettings& candidate) const {
   } catch (const InputError&) {
     return kUnusable;
   }
-  
+
   for (Experiment prepared : runs_) {
- prepared.laws = design.laws;
- RunSetup run = prepared;
+    prepared.laws = design.laws;
+    RunSetup run = prepared;
     if (!HasSceneFriction(run.plant, run.stepping))
       run.stepping = QuickStepping(prepared.scenario, outcome_only);
     const std::optional<Summary> verdict =

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
+#include "kinshape/design/search.h"
 #include "kinshape/experiment/experiment.h"
 #include "kinshape/study/goal.h"
-#include "kinshape/design/search.h"
 
 namespace kinshape {
 

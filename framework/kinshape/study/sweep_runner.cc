@@ -11,12 +11,12 @@
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/loop/simulation.h"
 #include "kinshape/study/settling.h"
+#include "kinshape/study/verdict.h"
 #include "kinshape/support/csv.h"
 #include "kinshape/support/files.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/parallel.h"
 #include "kinshape/support/text.h"
-#include "kinshape/study/verdict.h"
 
 namespace kinshape {
 namespace {
@@ -82,7 +82,8 @@ std::string SweepLine(const Sweep& sweep, Workbench& workbench,
     ConvergenceWatch watch(*setup);
     std::optional<Summary> verdict =
         sweep.verdicts() ? QuickVerdict(*setup) : std::nullopt;
-    Summary summary = verdict ? std::move(*verdict) : RunInFull(std::move(*setup), watch);
+    Summary summary =
+        verdict ? std::move(*verdict) : RunInFull(std::move(*setup), watch);
     if (summary.status == Status::kInterrupted) return "";
     line += fmt::format(",{},{:d}", Name(summary.status), summary.settled());
     for (const Metric& metric : summary.figures) {

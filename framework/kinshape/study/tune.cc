@@ -4,7 +4,6 @@
 #include <cmath>
 #include <mutex>
 
-
 #include <nlohmann/json.hpp>
 
 #include "kinshape/design/design.h"
@@ -12,7 +11,6 @@
 #include "kinshape/study/judge.h"
 #include "kinshape/support/interrupt.h"
 #include "kinshape/support/parallel.h"
-#include "kinshape/design/knob.h"
 
 namespace kinshape {
 namespace {
@@ -27,8 +25,9 @@ DesignProblem Reopened(DesignProblem problem) {
   problem.correction.reset();
   problem.given_parameters.clear();
   DesignParameters& numbers = problem.numbers;
-  numbers = {.schur = numbers.schur_formula.empty() ? std::nullopt : numbers.schur,
-             .schur_formula = numbers.schur_formula};
+  numbers = {
+      .schur = numbers.schur_formula.empty() ? std::nullopt : numbers.schur,
+      .schur_formula = numbers.schur_formula};
   SolverChoice& solver = problem.solver;
   if (!solver.named) solver = {.tabulate = solver.tabulate};
   if (solver.named) {
@@ -47,8 +46,6 @@ class Tuner {
 
   Tuned Run(int jobs,
             const std::function<void(std::int64_t, std::int64_t)>& progress) {
-    const int kChains = KNOB(CHAINS, 4);
- const int kRounds = KNOB(ROUNDS, 5);
     Candidate original{base_.scenario};
     const Performance before = *judge_.Confirm(original.settings, jobs);
     const int size = Around(original).size;
@@ -65,21 +62,19 @@ class Tuner {
 
     original.score = score_(original.settings, kInfinity);
     if (original.settings.swing_up) original = TradeSwingUp(original);
-    std::vector<Candidate> pool = Redesigns(original.settings);
+    std::vector<Candidate> pool = Redesigns(original.settings, jobs);
     pool.push_back(original);
-    SortByScore(pool);
-    const int each = static_cast<int>((total_ - done_) / (kChains * kRounds));
-    std::vector<Candidate> chains = pool;
-    chains.resize(kChains, pool[0]);
-    for (int round = 0; round < kRounds && each > 0 && !Interrupted();
-         ++round) {
-      ForEach(kChains, jobs, [&](std::int64_t chain, int /*worker*/) {
-        chains[chain] = Descend(Around(chains[chain]), chains[chain], score_, each,
-                                (goal_.seed * kRounds + round) * kChains + chain);
-      });
-      SortByScore(chains);
-      pool.insert(pool.end(), chains.begin(), chains.end());
-      if (round >= 1) chains.back() = chains.front();
+    // A search that ends early is begun again from the best so far.
+    for (std::uint64_t round = 1; !Interrupted(); ++round) {
+      SortByScore(pool);
+      const std::int64_t left = total_ - done_;
+      pool.push_back(
+          Improve(Around(pool[0]), pool[0], score_,
+                  {static_cast<int>(left), goal_.seed + (round << 32), jobs}));
+      if (total_ - done_ == left || total_ - done_ < 20 * size) break;
+    }
+    for (std::size_t i = 0; i < pool.size(); ++i) {
+      if (const auto previous = pool[i].previous) pool.push_back(*previous);
     }
 
     SortByScore(pool);
@@ -119,7 +114,6 @@ class Tuner {
   // Each other weight needs a search for a plan, so they are tried in a few
   // large steps, before the law is tuned. Only their ratios matter.
   Candidate TradeSwingUp(Candidate best) {
-    
     const auto improves = [&](double SwingWeights::*weight, double factor) {
       ControllerSettings next = best.settings;
       const double value = next.swing_up->weights.*weight *= factor;
@@ -145,8 +139,9 @@ class Tuner {
   }
 
   // The search of the automatic design, under this goal. It reaches quite other
-  // parts of the space than a descent from the given numbers, and other solvers.
-  std::vector<Candidate> Redesigns(const ControllerSettings& given) {
+  // parts of the space than a descent from the given numbers, and other
+  // solvers.
+  std::vector<Candidate> Redesigns(const ControllerSettings& given, int jobs) {
     const DesignProblem open = Reopened(judge_.problem().With(given));
     if (!UsesWeights(open)) return {};
     try {
@@ -157,8 +152,11 @@ class Tuner {
                   .BrysonWeights()),
           score_);
       // With more than two joints each proposal takes a search of its own.
-      const std::int64_t most = open.info().joints() <= 2 ? 200 : 40;
-      ImproveProposals(open, found, score_, static_cast<int>(std::min<std::int64_t>(most, total_ / KNOB(FIRST, 3))));
+      const std::int64_t most = open.info().joints() <= 2 ? 600 : 40;
+      ImproveProposals(
+          open, found, score_,
+          {static_cast<int>(std::min<std::int64_t>(most, total_ * 4 / 5)),
+           goal_.seed, jobs});
       return found;
     } catch (const InputError&) {
       return {};  // The given numbers may still be tuned.
@@ -168,7 +166,8 @@ class Tuner {
   Judge judge_;
   const Experiment& base_ = judge_.base();
   const Goal& goal_ = judge_.goal();
-  const Score score_ = [this](const ControllerSettings& candidate, double /*bound*/) {
+  const Score score_ = [this](const ControllerSettings& candidate,
+                              double /*bound*/) {
     if (Interrupted()) return kUnusable;
     {
       const std::lock_guard lock(mutex_);
@@ -194,7 +193,8 @@ Json PerformanceJson(const Performance& performance) {
 Json TunedJson(const Tuned& tuned) {
   Json json{{"objective", tuned.goal.objective},
             {"within_bounds", tuned.within_bounds()},
-            {"improved", tuned.improved}, {"evaluations", tuned.evaluations},
+            {"improved", tuned.improved},
+            {"evaluations", tuned.evaluations},
             {"before", PerformanceJson(tuned.before)},
             {"after", PerformanceJson(tuned.after)}};
   json.update(LawJson(tuned.scenario));

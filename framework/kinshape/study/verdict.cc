@@ -34,9 +34,9 @@ std::optional<Summary> QuickVerdict(const RunSetup& setup) {
   if (!IsIdeal(setup)) return std::nullopt;
   const Law& law = *setup.law;
   const SystemInfo& info = law.system().info();
-  const Vector q = setup.initial_q - TurnsToTarget(law.system(), setup.limits,
-                                                   setup.initial_q,
-                                                   law.target(), {});
+  const Vector q =
+      setup.initial_q - TurnsToTarget(law.system(), setup.limits,
+                                      setup.initial_q, law.target(), {});
   Vector error = (q - law.target()).cwiseAbs();
   for (const int joint : SpeedOnlyJoints(info)) error[joint] = 0;
   const SettlingBand asked = SettlingBandOf(setup);
@@ -46,8 +46,8 @@ std::optional<Summary> QuickVerdict(const RunSetup& setup) {
   if (!((error - band).maxCoeff() > 1e-6)) return std::nullopt;
   const RunRules rules{
       .unit = band / 0.02,
-      .frequency =
-          NaturalScale(info, Linearization(law.system(), law.target())).frequency,
+      .frequency = NaturalScale(info, Linearization(law.system(), law.target()))
+                       .frequency,
       .band = band,
       .duration = setup.stepping.duration,
       .tolerance = 1e-5,

@@ -15,7 +15,8 @@ const char* Name(PluginKind kind) {
 
 void MoveParameter(const ParameterSpec& spec, double x,
                    Parameters& parameters) {
-  double& value = parameters.try_emplace(spec.name, spec.default_value).first->second;
+  double& value =
+      parameters.try_emplace(spec.name, spec.default_value).first->second;
   value = spec.tuning_step == 0 ? value * std::exp(x)
                                 : value + spec.tuning_step * x;
   if (spec.range != Range::kAny) value = std::abs(value);

@@ -33,7 +33,7 @@ std::optional<Vector> Sink(const MotionTask& task,
     return terms.potential / energy;
   };
   std::vector<double> slopes(loose.size());
-  height(Minimize(height, slopes, {}).x, slopes);
+  height(Minimize(height, slopes, /*evaluations=*/1000).x, slopes);
   if (!std::ranges::all_of(slopes,
                            [](double slope) { return std::abs(slope) < 1e-5; }))
     return std::nullopt;

@@ -7,10 +7,16 @@
 
 #include "kinshape/math/sized.h"
 #include "kinshape/support/cancellation.h"
-#include "kinshape/design/knob.h"
 
 namespace kinshape {
 namespace {
+
+// The evaluations of the field that one call may take. For up to three joints
+// they fit into half a millisecond.
+double CallBudget(const Field& field) {
+  if (field.draft()) return 40;
+  return field.joints() == 2 ? 400 : field.joints() == 3 ? 240 : 2000;
+}
 
 // The state is a matrix. Its rows are the m actuated coordinates less their
 // targets, ln sigma and P, the last two relative to the starting point. Column
@@ -23,7 +29,11 @@ class BulirschStoer final : public CurveIntegrator {
         k_(field.k()),
         rows_(m_ + 2),
         columns_(detail == Detail::kValues ? 1 : 1 + m_),
-        tolerance_(detail == Detail::kValues ? 1e-13 : field.draft() ? KNOB(DTOL, 1e-4) : 1e-10),
+        tolerance_(detail == Detail::kValues ? 1e-13
+                   : field.draft()           ? 1e-4
+                                             : 1e-10),
+        budget_(detail == Detail::kWithinBudget ? CallBudget(field)
+                                                : kInfinity),
         state_(static_cast<std::size_t>(rows_) * columns_),
         start_rate_(state_),
         rate_(state_),
@@ -93,7 +103,8 @@ class BulirschStoer final : public CurveIntegrator {
     double step = kLongestStep;
     double covered = 0;
     for (int attempt = 0; covered < length; ++attempt) {
-      if (attempt >= max_attempts + 4 * std::min(covered, 1e3) || step < 1e-7 || Spent() > 1)
+      if (attempt >= max_attempts + 4 * std::min(covered, 1e3) || step < 1e-7 ||
+          Spent() > 1)
         return false;
       step = std::min({step, kLongestStep, length - covered});
       if (!TryStep(from + direction * covered, direction * step)) {
@@ -109,15 +120,16 @@ class BulirschStoer final : public CurveIntegrator {
     return true;
   }
 
-  // The share of its work that this call has used. Making a table is no call.
+  // The share of its budget that this call has used.
   double Spent() const {
-    const double budget = field_.draft() ? KNOB(DCALL, 40) : m_ <= 2 ? KNOB(CALL, 300) : 2000;
-    return columns_ > 1 ? static_cast<double>(work_ - first_work_) / budget : 0;
+    return static_cast<double>(work_ - first_work_) / budget_;
   }
 
   // A call that has used half of its work gives up digits to get there.
   double Tolerance() const {
-    return std::max(tolerance_, Spent() < 0.5 ? 0 : Spent() < 0.75 ? 1e-7 : 1e-5);
+    return std::max(tolerance_, Spent() < 0.5    ? 0
+                                : Spent() < 0.75 ? 1e-7
+                                                 : 1e-5);
   }
 
   // Gragg, Bulirsch and Stoer: midpoint rules with ever more substeps are
@@ -209,6 +221,7 @@ class BulirschStoer final : public CurveIntegrator {
   int rows_;
   int columns_;
   double tolerance_;
+  double budget_;
   State state_;
   State start_rate_;
   State rate_;

@@ -12,7 +12,13 @@ namespace kinshape {
 // has its own; it allocates only when constructed.
 class CurveIntegrator {
  public:
-  enum class Detail { kValues, kValuesAndGradients };
+  enum class Detail {
+    kValues,
+    kValuesAndGradients,
+    // The same within a budget of work, as a controller's call needs. It gives
+    // up digits as the budget runs out, and then counts as outside the domain.
+    kWithinBudget
+  };
 
   virtual ~CurveIntegrator() = default;
 

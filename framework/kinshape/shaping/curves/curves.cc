@@ -17,8 +17,6 @@
 namespace kinshape {
 namespace {
 
-constexpr auto kWithGradients = CurveIntegrator::Detail::kValuesAndGradients;
-
 template <int N>
 class CurveEvaluator final : public Evaluator {
  public:
@@ -26,7 +24,8 @@ class CurveEvaluator final : public Evaluator {
                  const Formula* formula)
       : n_(field.joints()),
         table_(table),
-        integrator_(MakeIntegrator(field, kWithGradients)),
+        integrator_(
+            MakeIntegrator(field, CurveIntegrator::Detail::kWithinBudget)),
         schur_(schur),
         formula_(formula) {}
 
@@ -71,11 +70,13 @@ class CurveEvaluator final : public Evaluator {
 };
 
 bool AgreesWithIntegration(const CurveTable& table, const Field& field) {
-  const auto integrator = MakeIntegrator(field, kWithGradients);
+  const auto integrator =
+      MakeIntegrator(field, CurveIntegrator::Detail::kValuesAndGradients);
   CurvePoint direct(field.joints());
   CurvePoint found(field.joints());
   const auto close = [&](const auto& left, const auto& right, double size) {
- return (left - right).norm() <= (field.draft() ? 1e-3 : 1e-7) * (size + right.norm());
+    return (left - right).norm() <=
+           (field.draft() ? 1e-3 : 1e-7) * (size + right.norm());
   };
   for (const double reach : {0.05, 0.7}) {
     for (const Vector& q : SampleConfigurations(field.target(), 3, reach)) {

@@ -12,7 +12,8 @@ Field::Field(const Problem& problem, std::unique_ptr<Flow> flow)
     : flow_(std::move(flow)),
       n_(problem.system->info().joints()),
       k_(problem.system->info().unactuated),
-      draft_(problem.draft), target_(problem.target) {
+      draft_(problem.draft),
+      target_(problem.target) {
   Calibrate();
 }
 
@@ -20,7 +21,8 @@ Field::Field(const Field& other)
     : flow_(other.flow_->Clone()),
       n_(other.n_),
       k_(other.k_),
-      draft_(other.draft_), target_(other.target_),
+      draft_(other.draft_),
+      target_(other.target_),
       target_x_(other.target_x_),
       target_load_unit_(other.target_load_unit_),
       load_scale_(other.load_scale_),

@@ -174,7 +174,8 @@ class LineTable final : public CurveTable {
     beyond[k_] += direction * (distance + 1e-6);
     Rates rates;
     // The domain also ends where sigma leaves about [1e-100, 1e100].
-    side.ends_at_edge = (field.draft() && width <= narrowest) || !field.Evaluate(beyond, rates) ||
+    side.ends_at_edge = (field.draft() && width <= narrowest) ||
+                        !field.Evaluate(beyond, rates) ||
                         std::abs(std::log(start[m_])) > 0.99 * kLargestLogSigma;
   }
 

@@ -278,7 +278,7 @@ class GainSearch {
 std::vector<LawSettings> ProposeGains(const ShapingProblem& problem,
                                       const Weights& weights) {
   std::vector<LawSettings> proposals;
-  
+
   for (const LoadedPlugin* solver : SolversThatApply(problem)) {
     const ShapingProblem named = problem.With(WithSolver(problem, *solver));
     proposals.push_back(GainSearch(named, weights).Run());

@@ -74,7 +74,7 @@ std::vector<double> LqrCost::Descend(
   std::vector<double> slope = origin;
   objective(origin, slope);
   unit = std::max(1.0, Eigen::Map<Eigen::VectorXd>(slope.data(), size).norm());
-  return Minimize(objective, origin, {.evaluations = 150}).x;
+  return Minimize(objective, origin, /*evaluations=*/150).x;
 }
 
 double CostRatio(const Linearization& model, const Weights& weights,

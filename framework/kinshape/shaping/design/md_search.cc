@@ -1,6 +1,5 @@
 // The search for Md at the target and the gains, for one free joint.
 
-
 #include "kinshape/shaping/checks/checks.h"
 #include "kinshape/shaping/design/lqr_cost.h"
 #include "kinshape/shaping/design/searches.h"

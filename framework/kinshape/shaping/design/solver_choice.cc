@@ -57,7 +57,8 @@ Problem PoseProblem(const ShapingProblem& problem,
           solver.tabulate,
           solver.parameters,
           problem.constants,
-          solver.typed, solver.draft};
+          solver.typed,
+          solver.draft};
 }
 
 const LoadedPlugin& ChooseSolver(const ShapingProblem& problem,
