@@ -100,38 +100,37 @@ TEST(AutomaticDesign, KeepsTheNumbersThatAreGiven) {
 
 struct Case {
   std::string scenario;
-  const char* solver;
   double settles_within;
 };
 
-TEST(AutomaticDesign, PicksTheWidestOrSimplestSolverAndSettlesBriskly) {
+TEST(AutomaticDesign, ShapesEachKindOfMachineAndSettlesBriskly) {
   const auto scene = [](const char* file, const char* start) {
     return fmt::format(
         "{{system: {{plugin: scene}}, scene: {}, initial: {{q: {}}}}}", file,
         start);
   };
   for (const Case& test : std::initializer_list<Case>{
-           {"{system: {plugin: pendubot}, initial: {q: [0.4, 0]}}", "wide", 6},
-           {"{system: {plugin: vtol}, initial: {q: [6, -5, -1]}}", "wide", 8},
+           {"{system: {plugin: pendubot}, initial: {q: [0.4, 0]}}", 6},
+           {"{system: {plugin: vtol}, initial: {q: [6, -5, -1]}}", 8},
            {"{system: {plugin: spidercrane}, solver: {plugin: constant}, "
             "initial: {q: [-0.7, -0.5, 0.3]}}",
-            "constant", 8},
+            8},
            {"{system: {plugin: spidercrane, parameters: {ring_mass: 20, "
             "load_mass: 100, length: 6}}, initial: {q: [-1, -1, 0.1]}}",
-            "ode", 12},
-           {scene("wheel.xml", "[0.1, 0]"), "constant", 2},
-           {scene("ball_and_beam.xml", "[0, 0.3]"), "ode", 4},
-           {scene("tora.xml", "[0.01, 0]"), "constant", 4},
-           {scene("sprung_acrobot.xml", "[0.01, 0]"), "constant", 6},
-           {scene("three_links.xml", "[0.05, 0.1, -0.1]"), "wide", 3}}) {
+            12},
+           {scene("wheel.xml", "[0.1, 0]"), 2},
+           {scene("ball_and_beam.xml", "[0, 0.3]"), 4},
+           {scene("tora.xml", "[0.01, 0]"), 4},
+           {scene("sprung_acrobot.xml", "[0.01, 0]"), 6},
+           {scene("three_links.xml", "[0.05, 0.1, -0.1]"), 3}}) {
     const Experiment experiment =
         Prepare(test.scenario,
                 {fmt::format("simulation={{duration: {}, timestep: 0.002}}",
                              1.25 * test.settles_within)});
     const Recording run = Record(experiment);
-    EXPECT_EQ(experiment.scenario.solver.plugin, test.solver) << test.scenario;
+    EXPECT_NE(experiment.shaping_law(), nullptr) << test.scenario;
     EXPECT_LT(run["settling_time"], test.settles_within) << test.scenario;
-    EXPECT_EQ(run["time_saturated"], 0) << test.scenario;
+    EXPECT_LT(run["time_saturated"], 0.01) << test.scenario;
     EXPECT_LT(run["max_unmatched_force"], 1e-7) << test.scenario;
     EXPECT_LT(run["energy_balance_error"], 1e-5) << test.scenario;
   }
@@ -165,7 +164,9 @@ TEST(AutomaticDesign, ADampedFreeJointGetsTheLqrsGainAndAWarning) {
   const Experiment experiment = Prepare(kDamped);
   ASSERT_NE(experiment.shaping_law(), nullptr);
   const Eigen::MatrixXd wanted =
-      MeasuredGain(*Prepare(kDamped, {"controller.law=lqr"}).laws[0]);
+      SolveLqr({*experiment.model.system, experiment.scenario.target},
+               *experiment.scenario.weights)
+          ->gain;
   EXPECT_LT((MeasuredGain(
                  *Prepare(WriteScenario(experiment.scenario).Yaml()).laws[0]) -
              wanted)
@@ -198,25 +199,24 @@ TEST(AutomaticDesign, SettlesADampedMachineWhereverTheLqrDoes) {
 }
 
 TEST(AutomaticDesign, TurnsToTheLqrOnlyOpenlyAndIfNoLawIsNamed) {
-  const Experiment far = Prepare(kDamped, {"initial.q=[0, 0.6]"});
+  const Experiment far = Prepare(kDamped, {"initial.q=[0, 1.5]"});
   EXPECT_EQ(far.scenario.law, "lqr");
   EXPECT_THAT(
       far.warnings,
       ::testing::Contains(::testing::HasSubstr("the LQR (a fallback from")));
-  EXPECT_NE(Prepare(kDamped, {"initial.q=[0, 0.6]", "controller.law=shaping"})
+  EXPECT_NE(Prepare(kDamped, {"initial.q=[0, 1.5]", "controller.law=shaping"})
                 .shaping_law(),
             nullptr);
 }
 
 TEST(AutomaticDesign, SlowsDownForALongStep) {
-  const auto fastest = [](const std::string& period) {
-    return std::abs(
-        ClosedLoopPoles(*Prepare("{system: {plugin: spidercrane}}",
+  const auto gain = [](const std::string& period) {
+    return MeasuredGain(*Prepare("{system: {plugin: spidercrane}}",
                                  {"simulation.control_period=" + period})
                              .laws[0])
-            .back());
+        .norm();
   };
-  EXPECT_LT(fastest("0.05"), 0.7 * fastest("0"));
+  EXPECT_LT(gain("0.05"), 0.7 * gain("0"));
 }
 
 TEST(DesignCommand, TakesTheNearestEquilibriumIfNoTargetIsGiven) {

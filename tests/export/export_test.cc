@@ -255,7 +255,7 @@ INSTANTIATE_TEST_SUITE_P(
         ExportCase{"Acrobot", "acrobot/automatic.yaml"},
         ExportCase{"CartPole", "cartpole/automatic.yaml"},
         ExportCase{"Furuta", "furuta/swing_up.yaml", {"simulation.duration=5"}},
-        ExportCase{"Puck", "puck/automatic.yaml", {"simulation.duration=5"}},
+        ExportCase{"Puck", "puck/automatic.yaml", {"simulation.duration=7"}},
         ExportCase{"Wheel", "published/wheel.yaml", {"simulation.duration=5"}},
         ExportCase{"BallAndBeam", "published/ball_beam.yaml"}),
     CaseName);

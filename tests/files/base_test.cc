@@ -206,22 +206,23 @@ TEST_F(FreeBase, BalancersRecoverAndReturnInAPlainLoop) {
 
 TEST_F(FreeBase, ARunWarnsOfSlipAndLiftOnlyWhenTheyHappen) {
   const std::string scenario = On("two_wheeler.xml");
-  EXPECT_THAT(Record(Prepare(scenario,
-                             {"initial.q=[0, 0.2, 0.1]", "controller.law=lqr"}))
+  EXPECT_THAT(Record(PreparePlain(scenario, {"initial.q=[0, 0.2, 0.1]",
+                                             "controller.law=lqr"}))
                   .summary.warnings,
               IsEmpty());
   EXPECT_THAT(
-      Record(Prepare(scenario,
-                     {"controller.law=lqr", "simulation.duration=0.3",
-                      "pushes=[{time: 0, duration: 0.1, force: [25, 0, 0]}]"}))
+      Record(PreparePlain(
+                 scenario,
+                 {"controller.law=lqr", "simulation.duration=0.3",
+                  "pushes=[{time: 0, duration: 0.1, force: [25, 0, 0]}]"}))
           .summary.warnings,
       Contains(HasSubstr("' slipped")));
   // A tall machine that turns at speed tips outwards.
-  EXPECT_THAT(
-      Record(Prepare(scenario, {"controller.law=lqr", "simulation.duration=0.3",
-                                "initial.v=[3, 12, 0]"}))
-          .summary.warnings,
-      Contains(HasSubstr("' lifted off the floor")));
+  EXPECT_THAT(Record(PreparePlain(scenario, {"controller.law=lqr",
+                                             "simulation.duration=0.3",
+                                             "initial.v=[3, 12, 0]"}))
+                  .summary.warnings,
+              Contains(HasSubstr("' lifted off the floor")));
 }
 
 TEST_F(FreeBase, AUrdfIsPutOnItsWheels) {

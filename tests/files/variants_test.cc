@@ -171,12 +171,12 @@ TEST_F(Variants, AnAircraftHoversDownwindOrOnTargetWithIntegralAction) {
 TEST_F(Variants, AFloorInAMocapBodyIsAFloor) {
   const std::vector<std::string> settings{
       "controller.law=lqr", "initial.q=[0, 0, 0.1]", "simulation.duration=1"};
-  const Experiment plain = Prepare(Of("two_wheeler.xml"), settings);
+  const Experiment plain = PreparePlain(Of("two_wheeler.xml"), settings);
   const Experiment mocap =
-      Prepare(Of("two_wheeler.xml",
-                 {{"<worldbody>", R"(<worldbody><body mocap="true">)"},
-                  {"<body name=", "</body><body name="}}),
-              settings);
+      PreparePlain(Of("two_wheeler.xml",
+                      {{"<worldbody>", R"(<worldbody><body mocap="true">)"},
+                       {"<body name=", "</body><body name="}}),
+                   settings);
   EXPECT_EQ(mocap.model.scene->model()->ngeom,
             plain.model.scene->model()->ngeom);
   const Recording run = Record(mocap);

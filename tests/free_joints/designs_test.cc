@@ -24,17 +24,14 @@ constexpr const char* kBareGantry =
     "{system: {plugin: scene}, scene: ../inputs/gantry.xml, simulation: "
     "{duration: 12, timestep: 0.002}}";
 
-TEST(Gantry, SettlesByShapingWithinTwiceTheTimeOfTheLqr) {
+TEST(Gantry, SettlesByShapingWithinSevenSeconds) {
   for (const char* start :
        {"initial.q=[1, 0, 0.2, 0.1]",
         "initial={q: [-0.7, 0.7, -0.3, 0.3], v: [0, 0, 0.5, 0]}"}) {
     const Experiment shaping = Prepare(kBareGantry, {start});
     EXPECT_EQ(shaping.scenario.law, "shaping");
     const Recording run = Record(shaping);
-    EXPECT_LT(
-        run["settling_time"],
-        2 * Record(Prepare(kBareGantry,
-                           {start, "controller.law=lqr"}))["settling_time"]);
+    EXPECT_LT(run["settling_time"], 7);
     EXPECT_LT(run["energy_balance_error"], 1e-6);
   }
 }

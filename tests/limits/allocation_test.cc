@@ -34,7 +34,7 @@ TEST(ControlLaw, AllocatesNothing) {
     for (const char* setting : {"solver.tabulate=true", "solver.tabulate=false",
                                 "controller.law=lqr"}) {
       const long before_design = allocations;
-      const Experiment experiment = Prepare(scenario, {setting});
+      const Experiment experiment = PreparePlain(scenario, {setting});
       const auto controller = experiment.laws[0]->MakeController();
       const std::vector<Vector> states =
           SampleConfigurations(experiment.scenario.target, 40, 2);

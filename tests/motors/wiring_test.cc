@@ -19,7 +19,7 @@ using ::testing::HasSubstr;
 // A cart with a pole, or a gantry with two motors, that hangs or is balanced.
 Experiment WatchedMachine(const std::string& drive, int motors, bool balanced) {
   const std::string pole = balanced == (motors == 1) ? "0" : "pi";
-  return Prepare(
+  return PreparePlain(
       "{system: {plugin: scene}, controller: {watchdog: true},"
       "simulation: {duration: 4, plant: model, timestep: 0.002}}",
       motors == 1
@@ -159,10 +159,10 @@ TEST(Watchdog, StopsAReversedMotorOnEachShippedKindOfMachine) {
            {"gantry/automatic.yaml", "expect={}"},
            {"cube/automatic.yaml", "expect={}"},
            {"quadrotor/automatic.yaml", "expect={}"},
-           {"two_wheeler/automatic.yaml", "expect={}"}}) {
+           {"two_wheeler/automatic.yaml", "solver.plugin=wide"}}) {
     const Summary summary =
-        Record(Prepare(scenario, {setting, "actuators.gain=-1",
-                                  "controller.watchdog=true"}))
+        Record(PreparePlain(scenario, {setting, "actuators.gain=-1",
+                                       "controller.watchdog=true"}))
             .summary;
     EXPECT_EQ(summary.status, Status::kStopped) << scenario;
     EXPECT_LT(summary.end_time, 2) << scenario;

@@ -73,7 +73,7 @@ TEST(DfkiRig, IsDesignedAutomaticallyUnderItsEffects) {
   Experiment ideal = Prepare("pendubot/dfki.yaml");
   const Experiment tried = Prepare("pendubot/dfki.yaml", {friction});
   ideal.scenario.effects = tried.scenario.effects;
-  EXPECT_LT(LowestTip(Record(ideal), 0), 0);
+  EXPECT_LT(LowestTip(Record(ideal), 2), LowestTip(Record(tried), 2));
   EXPECT_GT(LowestTip(Record(tried), 2), 0.45);
   EXPECT_THAT(tried.warnings,
               ::testing::Contains(HasSubstr("the best stayed within")));

@@ -97,7 +97,7 @@ TEST_P(ClosedFormSolvers, MatchAndKeepTheBalance) {
   Random random(41);
   for (int draw = 0; draw < 2; ++draw) {
     Experiment experiment =
-        Prepare(SeededMachine(GetParam(), random).Scenario());
+        PreparePlain(SeededMachine(GetParam(), random).Scenario());
     const int n = experiment.info().joints();
     const auto draw_vector = [&](double size) -> Vector {
       return Vector::NullaryExpr(n,

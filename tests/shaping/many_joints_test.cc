@@ -87,8 +87,8 @@ TEST_P(ThreeJointTables, AgreeWithDirectIntegration) {
           "<mujoco><worldbody>{}</worldbody><actuator>{}</actuator></mujoco>",
           bodies, motors));
   const Experiment tabulated =
-      Prepare(SceneScenario(sandbox.Path("rods.xml").string()),
-              {std::string("solver.plugin=") + solver});
+      PreparePlain(SceneScenario(sandbox.Path("rods.xml").string()),
+                   {std::string("solver.plugin=") + solver});
   ASSERT_TRUE(tabulated.valid());
   EXPECT_THAT(tabulated.shaping_law()->solution().method(),
               ::testing::HasSubstr("patches"));

@@ -114,7 +114,7 @@ TEST_F(LeanLoop, ClipsTheInputAndEndsAtALimit) {
   limits().joints[0] = {-9, 4.1};
   EXPECT_EQ(From(0, 2).end, RunEnd::kConverged);
   EXPECT_GT(From(0, 2).peak_demand, 8);
-  limits().joints[0] = {-9, 3.5};
+  limits().joints[0] = {-9, 3.9};
   EXPECT_EQ(From(0, 2).end, RunEnd::kMetLimit);
 }
 

@@ -221,17 +221,17 @@ TEST(Checks, TheLeastKpIsExact) {
               ::testing::HasSubstr("more than 2.5 times larger"));
 }
 
-// A valid design at a random distance from the automatic one, with random
+// A valid design at a random distance from a plain one, with random
 // parameters.
 Experiment RandomDesign(const std::string& scenario, Random& random) {
-  Scenario drawn = Prepare(scenario, {"solver.tabulate=false"}).scenario;
+  Scenario drawn = PreparePlain(scenario, {"solver.tabulate=false"}).scenario;
   for (auto& [name, value] : drawn.system.request.parameters)
     value *= std::exp(0.3 * random.Normal());
   Document open = WriteScenario(drawn);
   for (const char* key : {"solver", "controller.kp", "controller.kv"})
     open.Erase(key);
   open.Set("solver.plugin", Node::Text(drawn.solver.plugin));
-  const Experiment automatic = Prepare(open.Yaml());
+  const Experiment automatic = PreparePlain(open.Yaml());
   const Linearization model(*automatic.model.system, automatic.scenario.target);
   const ParameterSpace space(model, {}, automatic.scenario.numbers);
   drawn = automatic.scenario;

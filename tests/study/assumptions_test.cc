@@ -171,9 +171,9 @@ TEST(Assumptions, ArePrintedAndFilledIn) {
 TEST(ARun, OnAWrongPlantFailsAsItsRowOfASweepDoes) {
   const Sandbox sandbox;
   const Outcome outcome = AmongInputs(sandbox, R"(set -e
-      kinshape sweep derived.yaml --set 'sweep={vary: {plant.constants.M: {values: [2]}}}' --out sweep
+      kinshape sweep derived.yaml --set 'sweep={vary: {plant.constants.M: {values: [1.2]}}}' --out sweep
       kinshape run sweep --row 0 --out row
-      kinshape run derived.yaml --set plant.constants.M=2 --out alone
+      kinshape run derived.yaml --set plant.constants.M=1.2 --out alone
       cmp row/log.csv alone/log.csv)");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_TRUE(

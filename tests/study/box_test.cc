@@ -27,7 +27,7 @@ nlohmann::json CheckRows(const std::string& arguments) {
 TEST(BoxOfStarts, TheScenariosStartDoesNotChangeTheDesign) {
   const auto gain = [](const std::string& start) {
     return MeasuredGain(
-        *Prepare(InputFile("free_cart.yaml"), {"initial.q=" + start}).laws[0]);
+        *Prepare(InputFile("free_cart"), {"initial.q=" + start}).laws[0]);
   };
   const Eigen::MatrixXd at_rest = gain("[0, 0]");
   for (const char* start : {"[1, 0]", "[2, 0]", "[0, 0.5]"})
@@ -35,7 +35,7 @@ TEST(BoxOfStarts, TheScenariosStartDoesNotChangeTheDesign) {
 }
 
 TEST(BoxOfStarts, IsWidenedOpenlyForAStartThatFails) {
-  const std::string cart = InputFile("limited_cart.yaml");
+  const std::string cart = InputFile("limited_cart");
   const Experiment far =
       Prepare(cart, {"initial.q=[15, 0]", "simulation.duration=30"});
   EXPECT_THAT(far.warnings, ::testing::Contains(HasSubstr("widened")));
@@ -47,7 +47,7 @@ TEST(BoxOfStarts, IsWidenedOpenlyForAStartThatFails) {
 }
 
 TEST(BoxOfStarts, ADesignForARegionDoesBestInThatRegion) {
-  const std::string cart = InputFile("limited_cart.yaml");
+  const std::string cart = InputFile("limited_cart");
   const Experiment near = Prepare(
       cart, {"initial.q=[0, 0]", "region={q: [0.1, 0.1], v: [0.1, 0.1]}"});
   const Experiment far =
@@ -61,7 +61,7 @@ TEST(BoxOfStarts, ADesignForARegionDoesBestInThatRegion) {
 
 TEST(BoxOfStarts, KeepsAMarginBeyondTheAssumedDelay) {
   const std::string cart =
-      InputFile("limited_cart.yaml") + " --set 'initial.q=[0, 0]'";
+      InputFile("limited_cart") + " --set 'initial.q=[0, 0]'";
   const double usual = CheckRows(cart)["delay_margin"]["figure"];
   const std::string delayed =
       fmt::format("{} --set actuators.delay={:.3f}", cart, usual + 0.002);
@@ -69,7 +69,7 @@ TEST(BoxOfStarts, KeepsAMarginBeyondTheAssumedDelay) {
 }
 
 TEST(BoxOfStarts, ACraneWithAHoistSettles) {
-  const Experiment crane = Prepare(InputFile("hoist_crane.yaml"));
+  const Experiment crane = Prepare(InputFile("hoist_crane"));
   EXPECT_NE(crane.shaping_law(), nullptr);
   EXPECT_TRUE(Record(crane).summary.settled());
 }
@@ -86,8 +86,8 @@ TEST(BoxOfStarts, CheckGivesEachScoreAndSaysWhereTheLqrIsBetter) {
 }
 
 TEST(QuickVerdict, AgreesWithTheFullLoop) {
-  Experiment run = Prepare(InputFile("limited_cart.yaml"),
-                           {"simulation.settling_band=0.02"});
+  Experiment run =
+      Prepare(InputFile("limited_cart"), {"simulation.settling_band=0.02"});
   Random random(4);
   int settled = 0;
   int lost = 0;
@@ -101,7 +101,7 @@ TEST(QuickVerdict, AgreesWithTheFullLoop) {
   EXPECT_GE(settled, 10);
   EXPECT_GE(lost, 5);
   EXPECT_FALSE(QuickVerdict(
-      Prepare(InputFile("limited_cart.yaml"), {"actuators.delay=0.002"})));
+      Prepare(InputFile("limited_cart"), {"actuators.delay=0.002"})));
 }
 
 TEST(QuickVerdict, ASweepOfVerdictsCountsTheSameRuns) {
@@ -111,7 +111,7 @@ TEST(QuickVerdict, ASweepOfVerdictsCountsTheSameRuns) {
         fmt::format("kinshape sweep {} --json --out {} --set "
                     "'sweep={{verdicts: {}, samples: 30, "
                     "vary: {{initial.q.1: {{uniform: [-1.4, 1.4]}}}}}}'",
-                    InputFile("limited_cart.yaml"), verdicts, verdicts));
+                    InputFile("limited_cart"), verdicts, verdicts));
     return nlohmann::json::parse(outcome.out)["settled"].get<int>();
   };
   const int full = settled("false");

@@ -165,12 +165,16 @@ TEST(Sweep, DesignsTheObserversAnewForEachMachine) {
 }
 
 TEST(Sweep, GivesEachMachineTheRunThatItHasAlone) {
+  std::vector<double> times;
   for (const char* own : {"constants.L=0.05", "constants.L=1"}) {
     Workbench workbench(ShippedPlugins());
     const Sweep sweep(MakeDocument(InputFile("stale_sweep"), {own}), workbench);
-    EXPECT_NEAR(Record(workbench.Prepare(sweep.Scenario(2)))["settling_time"],
-                16.1, 0.05);
+    times.push_back(
+        Record(workbench.Prepare(sweep.Scenario(2)))["settling_time"]);
   }
+  const double alone = Record(
+      Prepare(InputFile("stale_sweep"), {"constants.L=8"}))["settling_time"];
+  EXPECT_THAT(times, ::testing::Each(::testing::DoubleNear(alone, 0.05)));
 }
 
 TEST(Sweep, ReadsAnIncludedFileAgainOnceItIsEdited) {

@@ -11,11 +11,12 @@ namespace {
 TEST(ManyJoints, TheAutomaticDesignIsTriedFromTheStart) {
   const auto warnings = [](const std::string& speed) {
     return Prepare("{system: {plugin: scene}, scene: four_links.xml}",
-                   {"actuators.limit=5", "initial.v=[0, 0, " + speed + ", 0]"})
+                   {"actuators.limit=5", "controller.law=lqr",
+                    "initial.v=[0, 0, " + speed + ", 0]"})
         .warnings;
   };
   const auto gives_up =
-      ::testing::Contains(::testing::HasSubstr("none of the default weights"));
+      ::testing::Contains(::testing::HasSubstr("no design was found"));
   EXPECT_THAT(warnings("0.01"), ::testing::Not(gives_up));
   EXPECT_THAT(warnings("100"), gives_up);
 }

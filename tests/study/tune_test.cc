@@ -52,7 +52,7 @@ TEST(Tune, TakesTheWideSolverWhereItDoesBetterUnlessOneIsNamed) {
 TEST(Tune, LeavesTheLimitOfAnInputAndKeepsABoundOnAMargin) {
   const Sandbox sandbox;
   const std::string tune =
-      "kinshape tune " + InputFile("limited_cart.yaml") + " --json --out ";
+      "kinshape tune " + InputFile("limited_cart") + " --json --out ";
   const auto free =
       nlohmann::json::parse(sandbox.Shell(tune + "free.yaml").out);
   EXPECT_EQ(free["before"]["peak_input"][0], 10);

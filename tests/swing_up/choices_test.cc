@@ -1,6 +1,7 @@
 // What the user can ask of a swing-up, and what they are told.
 #include <cmath>
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
@@ -137,13 +138,15 @@ TEST(SwingUpFiles, APlanThatNoLongerSuitsIsMadeAgain) {
 }
 
 TEST(SwingUpWeights, NeverMakeAFeasibleSwingUpFail) {
-  const std::string rail =
-      "{system: {plugin: scene}, scene: long_pole.xml, initial: {q: [0, pi]}}";
   int replaced = 0;
-  for (const std::string weights :
-       {"{time: 100, reserve: 0.05}", "{reserve: 0.9}"}) {
-    const Experiment experiment =
-        Prepare(rail, {"controller.swing_up=" + weights});
+  for (const auto& [machine, weights] :
+       {std::pair("scene: long_pole.xml, initial: {q: [0, pi]}",
+                  "{time: 100, reserve: 0.05}"),
+        {"scene: ../inputs/weak_wheel.xml, initial: {q: [pi, 0]}",
+         "{reserve: 0.9}"}}) {
+    const Experiment experiment = Prepare(fmt::format(
+        "{{system: {{plugin: scene}}, {}, controller: {{swing_up: {}}}}}",
+        machine, weights));
     replaced += static_cast<int>(std::ranges::count_if(
         experiment.warnings, [](const std::string& warning) {
           return warning.find("so the plan is one for") != std::string::npos;

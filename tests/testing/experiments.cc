@@ -1,5 +1,9 @@
 #include "testing/experiments.h"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "kinshape/model/natural_scale.h"
 #include "testing/program.h"
 
 namespace kinshape::testing {
@@ -26,6 +30,19 @@ Experiment Prepare(const std::string& scenario,
       Workbench(ShippedPlugins()).Prepare(MakeDocument(scenario, overrides));
   experiment.RequireValid();
   return experiment;
+}
+
+Experiment PreparePlain(const std::string& scenario,
+                        const std::vector<std::string>& overrides) {
+  const Experiment loaded =
+      Workbench(ShippedPlugins()).Load(MakeDocument(scenario, overrides));
+  const Weights weights = NaturalWeights(
+      {loaded.info(), loaded.ProblemFor(ShippedPlugins()).AtTarget()});
+  std::vector<std::string> all = overrides;
+  all.push_back(fmt::format("controller.weights={{state: [{}], input: [{}]}}",
+                            fmt::join(weights.state, ", "),
+                            fmt::join(weights.input, ", ")));
+  return Prepare(scenario, all);
 }
 
 std::string Refusal(const std::string& scenario,

@@ -20,6 +20,11 @@ Document MakeDocument(const std::string& scenario,
 Experiment Prepare(const std::string& scenario,
                    const std::vector<std::string>& overrides = {});
 
+// The same with the weights of Bryson's rule in natural units. That skips the
+// search, for tests that need only some good design.
+Experiment PreparePlain(const std::string& scenario,
+                        const std::vector<std::string>& overrides = {});
+
 // The message of that error; empty if there is none.
 std::string Refusal(const std::string& scenario,
                     const std::vector<std::string>& overrides = {});

@@ -42,19 +42,6 @@ bool AssumesFlaws(const DesignProblem& problem) {
          !(assume.viscous_friction + DryFriction(problem)).isZero(0);
 }
 
-// Bryson's rule in the machine's natural units.
-Weights NaturalWeights(const DesignProblem& problem) {
-  const NaturalScale scale(problem.info(), problem.AtTarget());
-  Weights weights;
-  for (const double pace : {1.0, scale.frequency}) {
-    for (const double unit : scale.position)
-      weights.state.push_back(std::pow(pace * unit, -2));
-  }
-  for (const double unit : scale.input)
-    weights.input.push_back(std::pow(unit, -2));
-  return weights;
-}
-
 // The designs that one search tries. Following the curves of one free joint
 // takes far longer with each further joint.
 int Budget(const DesignProblem& problem) {
@@ -62,7 +49,7 @@ int Budget(const DesignProblem& problem) {
   if (problem.weights) return 0;
   if (problem.law == kLqrLaw) return joints >= 3 && joints <= 6 ? 150 : 40;
   if (joints <= 2) return 100;
-  if (problem.info().free_count() != 1) return 40;
+  if (problem.info().free_count() != 1 && joints <= 4) return 40;
   return joints == 3 ? 24 : joints == 4 ? 12 : 0;
 }
 
@@ -94,11 +81,14 @@ class Designer {
         return std::ranges::min(proposals, {}, &Candidate::score).score;
       };
       if (!all.empty() && best(found) > kPoorScore)
-        found = std::min(found,
-                         Proposals(*open, NaturalWeights(problem_), Scorer()),
-                         [&](const auto& left, const auto& right) {
-                           return best(left) < best(right);
-                         });
+        found = std::min(
+            found,
+            Proposals(*open,
+                      NaturalWeights({problem_.info(), problem_.AtTarget()}),
+                      Scorer()),
+            [&](const auto& left, const auto& right) {
+              return best(left) < best(right);
+            });
       ImproveProposals(*open, found, Scorer(), {Budget(*open)});
       weights = found[0].settings.weights.value_or(weights);
       all.insert(all.begin(), found.begin(), found.end());
@@ -203,8 +193,8 @@ class Designer {
     return std::exp(3 * std::min(1.0, lack)) * std::max(1.0, lack);
   }
 
-  // The score is the box's cost, and 1 to 3 more if a run from `start` does not
-  // settle, all times the factor for the margin.
+  // The score is the box's cost times the factor for the margin, and 1 to 5
+  // more if a run from `start` does not settle.
   TriedDesign Assess(const ControllerSettings& settings, const Start* start,
                      StartBox::Stretch starts, double bound) const {
     DesignProblem draft = Draft(settings);
@@ -212,15 +202,16 @@ class Designer {
     const std::shared_ptr<const Law> law = LawOf(draft);
     if (!law) return {settings, kUnusable, 0};
     const double factor = MarginFactor(draft, *law);
-    auto [cost, share] = record_.box.Try(*law, starts, bound / factor);
-    if (start != nullptr && factor * cost < bound) {
-      const double error = TrialOf(settings, *start);
-      if (error > 0) cost += std::clamp(2.6 + 0.3 * std::log(error), 1.0, 3.0);
-    }
+    const auto [cost, share] = record_.box.Try(*law, starts, bound / factor);
     // A design that recovers next to nothing must not win by its margin.
     constexpr double kLeastShare = 0.1;
-    return {settings,
-            factor * cost / std::clamp(share / kLeastShare, 0.02, 1.0), share};
+    double score = factor * cost / std::clamp(share / kLeastShare, 0.02, 1.0);
+    const double error =
+        start != nullptr && score < bound ? TrialOf(settings, *start) : 0;
+    if (error > 0)
+      score += std::clamp(2.6 + 0.3 * std::log(error), 1.0, 3.0) +
+               2 * std::min(error, 1.0);
+    return {settings, score, share};
   }
 
   Score Scorer(const Start* start = nullptr) const {

@@ -52,14 +52,16 @@ double StartBox::CyclicReach(int joint, const Vector& units) const {
   constexpr double kLeastTravel = 1;  // In metres.
   constexpr double kMostAngle = 20;   // In radians.
   constexpr double kSmallLean = 0.1;  // In natural units.
+  constexpr double kLeastCoupling = 1e-3;
   double reach = kUsual * units[joint];
   if (!system_->info().coordinates[joint].is_hinge())
     return std::max(reach, kLeastTravel);
   // A light wheel has to turn a long way to move a free joint by a little.
   for (const int k : model_.free_joints) {
-    if (model_.inertia(k, joint) == 0) continue;
-    const double ratio =
-        std::abs(model_.inertia(k, k) / model_.inertia(k, joint));
+    const Matrix& m = model_.inertia;
+    if (m(k, joint) * m(k, joint) < kLeastCoupling * m(k, k) * m(joint, joint))
+      continue;
+    const double ratio = std::abs(m(k, k) / m(k, joint));
     reach =
         std::max(reach, std::min(kMostAngle, kSmallLean * ratio * units[k]));
   }

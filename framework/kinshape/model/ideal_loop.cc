@@ -79,6 +79,8 @@ class SizedIdealLoop final : public IdealLoop {
         Unpack(middle);
         wanted = observer(wanted, q_, v_);
       }
+      if (TurnsOutsideLimit(integrator, from, state, middle))
+        fault_ = RunEnd::kMetLimit;
       // Simpson's rule needs the middle of the step.
       integrator.Interpolate((from + to) / 2, middle);
       const bool outside = IsOutsideBand(state) || IsOutsideBand(middle);
@@ -154,6 +156,26 @@ class SizedIdealLoop final : public IdealLoop {
   bool IsOutsideBand(const State& state) const {
     for (int i = 0; i < joints(); ++i) {
       if (std::abs(state[i]) * per_band_[i] > 1) return true;
+    }
+    return false;
+  }
+
+  // Under a clipped input the steps are long, and a joint may leave its range
+  // and return within one. `start` is the state at `from`.
+  bool TurnsOutsideLimit(const AdaptiveIntegrator<State>& integrator,
+                         double from, const State& start,
+                         State& scratch) const {
+    for (int i = 0; i < joints(); ++i) {
+      const double before = start[joints() + i];
+      const double after = integrator.final_rate()[i] / rules_.frequency;
+      if (before * after >= 0) continue;
+      const Interval& range = limits_.joints[i];
+      if (std::isinf(before > 0 ? range.upper : range.lower)) continue;
+      integrator.Interpolate(
+          std::lerp(from, integrator.reached(), before / (before - after)),
+          scratch);
+      if (RoomAround(range, target_[i] + rules_.unit[i] * scratch[i]) < 0)
+        return true;
     }
     return false;
   }

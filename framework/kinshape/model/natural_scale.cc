@@ -86,6 +86,17 @@ NaturalScale::NaturalScale(const SystemInfo& info, const Linearization& model)
   FitInputs(model);
 }
 
+Weights NaturalWeights(const NaturalScale& scale) {
+  Weights weights;
+  for (const double pace : {1.0, scale.frequency}) {
+    for (const double unit : scale.position)
+      weights.state.push_back(std::pow(pace * unit, -2));
+  }
+  for (const double unit : scale.input)
+    weights.input.push_back(std::pow(unit, -2));
+  return weights;
+}
+
 void NaturalScale::FitInputs(const Linearization& model) {
   const Eigen::MatrixXd reach =
       Times(PseudoInverse(model.input_matrix), model.inertia) *

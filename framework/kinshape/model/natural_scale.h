@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kinshape/model/mechanics.h"
+#include "kinshape/sdk/law_settings.h"
 
 namespace kinshape {
 
@@ -16,6 +17,9 @@ struct NaturalScale {
   // The input that gives an acceleration of position * frequency^2.
   Vector input;
 };
+
+// Bryson's rule in these units.
+Weights NaturalWeights(const NaturalScale& scale);
 
 // No real rig could follow an input above this many NaturalScale::input.
 inline constexpr double kViolentInput = 10;

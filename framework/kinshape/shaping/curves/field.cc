@@ -13,6 +13,7 @@ Field::Field(const Problem& problem, std::unique_ptr<Flow> flow)
       n_(problem.system->info().joints()),
       k_(problem.system->info().unactuated),
       draft_(problem.draft),
+      tabulate_(problem.tabulate),
       target_(problem.target) {
   Calibrate();
 }
@@ -22,6 +23,7 @@ Field::Field(const Field& other)
       n_(other.n_),
       k_(other.k_),
       draft_(other.draft_),
+      tabulate_(other.tabulate_),
       target_(other.target_),
       target_x_(other.target_x_),
       target_load_unit_(other.target_load_unit_),

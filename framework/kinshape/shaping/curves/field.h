@@ -41,6 +41,7 @@ class Field {
 
   bool grows() const { return flow_->grows(); }
   bool draft() const { return draft_; }  // As in Problem.
+  bool tabulate() const { return tabulate_; }
   int joints() const { return n_; }
   int k() const { return k_; }
   const Vector& target() const { return target_; }
@@ -60,6 +61,7 @@ class Field {
   int n_;
   int k_;
   bool draft_;
+  bool tabulate_;
   Vector target_;
   double target_x_ = 1;
   double target_load_unit_ = 1;
