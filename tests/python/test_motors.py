@@ -101,8 +101,9 @@ def test_the_watchdog_stops_a_reversed_motor(source, program):
 
 
 def test_the_law_is_in_the_servos_unit(source):
-    experiment = kinshape.design(source / "tests/inputs/servo_position.xml")
-    plain = kinshape.design(source / "tests/inputs/stepper_velocity.xml")
+    same = {"controller.weights": {"state": [1, 1, 0.02, 0.02], "input": [100]}}
+    experiment = kinshape.design(source / "tests/inputs/servo_position.xml", set=same)
+    plain = kinshape.design(source / "tests/inputs/stepper_velocity.xml", set=same)
     q, v = [0.2, 0.01], [0.5, -0.1]
     torque = 2 * (experiment.law(q, v)[0] - q[0]) - 0.05 * v[0]
     assert torque == pytest.approx(0.2 * (plain.law(q, v)[0] - v[0]), rel=1e-6)

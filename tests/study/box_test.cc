@@ -34,6 +34,27 @@ TEST(BoxOfStarts, TheScenariosStartDoesNotChangeTheDesign) {
     EXPECT_EQ(gain(start), at_rest) << start;
 }
 
+TEST(BoxOfStarts, TheDesignIsTheSameForAMirroredJointOrASmallerMachine) {
+  // Gravity shrinks with the lengths, so that the times stay the same.
+  const auto poles = [](double size, int side) {
+    return ClosedLoopPoles(
+        *Prepare(
+             fmt::format(
+                 "{{constants: {{s: {0}, d: {1}}}, system: {{plugin: formula, "
+                 "coordinates: [x, t], units: [m, rad], free: t, "
+                 "inertia: [[1.3, 0.12*s*d*cos(t)], [0.12*s*d*cos(t), "
+                 "0.064*s^2]], potential: 1.177*s^2*cos(t), "
+                 "input_matrix: [1, 0], inputs: [F], limits: {{F: {2}}}}}}}",
+                 size, side, 15 * size))
+             .laws[0]);
+  };
+  const auto usual = poles(1, 1);
+  for (const auto& other : {poles(1, -1), poles(0.1, 1)}) {
+    for (std::size_t i = 0; i < usual.size(); ++i)
+      EXPECT_NEAR(other[i].real() / usual[i].real(), 1, 0.01);
+  }
+}
+
 TEST(BoxOfStarts, IsWidenedOpenlyForAStartThatFails) {
   const std::string cart = InputFile("limited_cart");
   const Experiment far =

@@ -263,6 +263,7 @@ int main(int argc, char** argv) {
        {std::pair{3, 1}, {3, 2}, {3, 3}, {4, 4}, {6, 6}, {8, 8}}) {
     const std::string name = fmt::format("chain{}_{}", joints, free);
     Document chain = Chain(joints, free, folder.path());
+    chain.Set("controller.law", Node::Text("shaping"));
     Register(name, chain,
              {{"euler", BareStep<mjINT_EULER>},
               {"control", ControlLaw},

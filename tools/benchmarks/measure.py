@@ -27,7 +27,8 @@ STARTS: dict[str, list[tuple[float, float]]] = {
     "spidercrane": [(-0.7, 0.7), (-0.5, 0.5), (-0.3, 0.3)],
 }
 ALLOWED_ERROR = 1e-6
-TOLERANCES = [10 ** (-exponent / 2) for exponent in range(12, 27)]
+ROUGH_ERROR = 1e-3  # About that of a verdict.
+TOLERANCES = [10 ** (-exponent / 4) for exponent in range(24, 53)]
 LOG_PERIOD = 0.1
 TRIAL_RUNS = 20
 SWEEP_RUNS = 1000
@@ -162,14 +163,16 @@ def compare_run(system: str, folder: Path) -> dict[str, float]:
     }
 
 
-def best_mode(peer: peers.Peer, reference: Any) -> Callable[[], float]:
+def best_mode(
+    peer: peers.Peer, reference: Any, allowed: float = ALLOWED_ERROR
+) -> Callable[[], float]:
     """Times a run in the peer's fastest mode, each at its loosest tolerance that will do."""
     starts = reference[:, 0]
     accurate: dict[int, peers.Sweeper] = {}
     for tolerance in TOLERANCES:
-        modes = peer(tolerance)
+        modes = peer(tolerance * allowed / ALLOWED_ERROR)
         for mode, sweep in enumerate(modes):
-            if mode not in accurate and error(sweep(starts)[0], reference) < ALLOWED_ERROR:
+            if mode not in accurate and error(sweep(starts)[0], reference) < allowed:
                 accurate[mode] = sweep
         if len(accurate) == len(modes):
             break
@@ -221,10 +224,17 @@ def compare_sweep(system: str, folder: Path) -> dict[str, float]:
             **{name: best_mode(peer, reference) for name, peer in rivals.items()},
         }
     )
+    rough = least_in_turns(
+        {
+            name: best_mode(rivals[name], reference, ROUGH_ERROR)
+            for name in ("lean", "JAX with Diffrax")
+        }
+    )
     ours, lean, limit = (least.pop(name) for name in ("ours", "lean", "by hand"))
     return {
         "a run of the lean loop (ms)": 1000 * lean,
         "a run in JAX with Diffrax ÷ one of the lean loop": least["JAX with Diffrax"] / lean,
+        "the same at an error of 1e-3": rough["JAX with Diffrax"] / rough["lean"],
         "a run of the lean loop ÷ one in hand-written C++": lean / limit,
         "a run of a full sweep (ms)": 1000 * ours,
         "the `simulation.tolerance` that it needs": tolerance,
@@ -263,11 +273,11 @@ def measure_checks(folder: Path) -> None:
                 f"{{system: {{plugin: scene}}, scene: {model}}}"
             )
     for scenario in sorted([*folder.glob("*.yaml"), *(ROOT / "scenes").glob("*/*.yaml")]):
-        if re.search("vtol|crane|swing_up", scenario.read_text()):
+        if re.search("vtol|crane|swing_up|gantry|puck|base:", scenario.read_text()):
             continue
         line = [str(ROOT / "build/bin/kinshape"), "check", str(scenario)]
         work = partial(subprocess.run, line, capture_output=True, check=False)
-        seconds[scenario.name] = min(timeit.repeat(work, number=1, repeat=3))
+        seconds[str(Path(*scenario.parts[-2:]))] = min(timeit.repeat(work, number=1, repeat=3))
     slowest = sorted(seconds, key=seconds.__getitem__)[-3:]
     print_table(["", *slowest], [("`kinshape check` (s)", [seconds[name] for name in slowest])])
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compares energy shaping with the LQR, and prints the table of docs/comparison.md."""
+"""Compares energy shaping with the LQR, and prints the tuned table of docs/comparison.md."""
 
 import argparse
 import tempfile
@@ -9,7 +9,8 @@ from study import Study
 
 HERE = Path(__file__).resolve().parent
 MACHINES = ["pendubot", "acrobot", "cartpole", "furuta"]
-TEST_STARTS = ["sweep.seed=2", "sweep.samples=1000"]  # Not the starts that were tuned on.
+# These are not the starts that were tuned on.
+TEST_STARTS = ["sweep.seed=2", "sweep.samples=1000", "sweep.verdicts=true"]
 
 
 def metrics(study: Study, scenario: Path, settings: list[str]) -> list[str]:
@@ -38,8 +39,8 @@ def main() -> None:
         study = Study(options.program, options.keep or Path(scratch))
         for machine in options.machines:
             scenario = HERE / f"{machine}.yaml"
-            rows = {"LQR, default weights": metrics(study, scenario, ["controller.law=lqr"])}
-            rows["energy shaping, default"] = metrics(study, scenario, [])
+            rows = {"LQR, automatic": metrics(study, scenario, ["controller.law=lqr"])}
+            rows["energy shaping, automatic"] = metrics(study, scenario, [])
             for law, label in (("lqr", "LQR, tuned"), ("shaping", "energy shaping, tuned")):
                 tuned = study.folder / f"{machine}-{law}.yaml"
                 study.call("tune", scenario, tuned, [f"controller.law={law}"])

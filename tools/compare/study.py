@@ -26,6 +26,11 @@ class Study:
             raise SystemExit(done.stderr)
         return json.loads(done.stdout)
 
+    def check(self, scenario: Path) -> Any:
+        """Returns the JSON result of `check`."""
+        line = [str(self.program), "check", str(scenario), "--json"]
+        return json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
+
     def sweep(self, scenario: Path, settings: list[str]) -> list[Row]:
         """Returns the rows of the sweep's runs.csv."""
         self.call("sweep", scenario, self.folder / "sweep", settings)

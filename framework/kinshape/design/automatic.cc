@@ -8,6 +8,8 @@
 #include "kinshape/design/search.h"
 #include "kinshape/design/steps.h"
 #include "kinshape/model/locking.h"
+#include "kinshape/shaping/curves/field.h"
+#include "kinshape/shaping/law/shaping_law.h"
 #include "kinshape/support/names.h"
 
 namespace kinshape {
@@ -42,17 +44,6 @@ bool AssumesFlaws(const DesignProblem& problem) {
          !(assume.viscous_friction + DryFriction(problem)).isZero(0);
 }
 
-// The designs that one search tries. Following the curves of one free joint
-// takes far longer with each further joint.
-int Budget(const DesignProblem& problem) {
-  const int joints = problem.info().joints();
-  if (problem.weights) return 0;
-  if (problem.law == kLqrLaw) return joints >= 3 && joints <= 6 ? 150 : 40;
-  if (joints <= 2) return 100;
-  if (problem.info().free_count() != 1 && joints <= 4) return 40;
-  return joints == 3 ? 24 : joints == 4 ? 12 : 0;
-}
-
 class Designer {
  public:
   Designer(const DesignProblem& problem, SearchRecord record)
@@ -80,16 +71,13 @@ class Designer {
       const auto best = [](const std::vector<Candidate>& proposals) {
         return std::ranges::min(proposals, {}, &Candidate::score).score;
       };
-      if (!all.empty() && best(found) > kPoorScore)
-        found = std::min(
-            found,
-            Proposals(*open,
-                      NaturalWeights({problem_.info(), problem_.AtTarget()}),
-                      Scorer()),
-            [&](const auto& left, const auto& right) {
-              return best(left) < best(right);
-            });
-      ImproveProposals(*open, found, Scorer(), {Budget(*open)});
+      if (!all.empty() && best(found) > kPoorScore) {
+        std::vector<Candidate> plain = Proposals(
+            *open, NaturalWeights({problem_.info(), problem_.AtTarget()}),
+            Scorer());
+        if (best(plain) <= best(found)) found = std::move(plain);
+      }
+      ImproveProposals(*open, found, Scorer(), {Budget(*open, found)});
       weights = found[0].settings.weights.value_or(weights);
       all.insert(all.begin(), found.begin(), found.end());
     }
@@ -99,7 +87,8 @@ class Designer {
       constexpr double kNudge = 0.25;  // As a share of the box.
       Start nudged{problem_.target, 0 * problem_.target};
       for (const int i : CriticalJoints(problem_.info()))
-        nudged.q[i] += kNudge * record_.box.reach().q[i];
+        nudged.q[i] +=
+            kNudge * record_.box.signs()[i] * record_.box.reach().q[i];
       record_.sway = Serve(nudged, 0, false);
     }
     return std::move(record_);
@@ -120,13 +109,13 @@ class Designer {
           .push_back({tried.settings, score(tried.settings, kInfinity)});
     // A run with flaws takes as long as ten designs without.
     const int parts = AssumesFlaws(problem_) ? 4 : 1;
-    ImproveProposals(problem_, own, score, {Budget(problem_) / parts});
+    ImproveProposals(problem_, own, score, {Budget(problem_, own) / parts});
     const auto falls = [&](const Candidate& candidate) {
       return std::isinf(TrialOf(candidate.settings, start));
     };
     if (own.empty() || (MayFallBack() && std::ranges::all_of(own, falls)))
       ImproveProposals(linear_, linear, score,
-                       {Budget(linear_) / std::min(parts, 2)});
+                       {Budget(linear_, linear) / std::min(parts, 2)});
     own.insert(own.end(), linear.begin(), linear.end());
     Rank(own, &start);
     const double after = TrialOf(record_.tried[0].settings, start);
@@ -142,10 +131,29 @@ class Designer {
            !problem_.solver.named && LeavesAllOpen(problem_);
   }
 
+  // The designs that one search tries. Each takes far longer if its calls
+  // follow a curve in place of a table, and more so with each further joint.
+  int Budget(const DesignProblem& open,
+             const std::vector<Candidate>& proposals) const {
+    const int joints = open.info().joints();
+    if (open.weights) return 0;
+    if (open.law == kLqrLaw) return joints >= 3 && joints <= 6 ? 150 : 40;
+    if (open.info().free_count() != 1 && joints <= 4)
+      return joints <= 2 ? 100 : 40;
+    if (joints > 2) return joints == 3 ? 24 : joints == 4 ? 12 : 0;
+    const auto integrates = [&](const Candidate& proposal) {
+      const std::shared_ptr<const Law> law = LawOf(Draft(proposal.settings));
+      return law && law->local().shaping() != nullptr &&
+             law->local().shaping()->solution().method() == kDirectIntegration;
+    };
+    return std::ranges::any_of(proposals, integrates) ? 8 : 100;
+  }
+
   // The problem with these numbers, and without what no score depends on.
   DesignProblem Draft(const ControllerSettings& settings) const {
     DesignProblem draft = problem_.With(settings);
     draft.solver.draft = true;
+    draft.solver.tabulate = true;
     draft.schedule.clear();
     draft.path.reset();
     draft.swing_up.reset();
@@ -164,7 +172,7 @@ class Designer {
 
   bool PassesChecks(const ControllerSettings& settings) const {
     DesignProblem whole = Draft(settings);
-    whole.solver.draft = false;
+    whole.solver = settings.solver;
     whole.rig.integral = false;
     whole.start = {whole.target, 0 * whole.target};
     try {
@@ -205,7 +213,10 @@ class Designer {
     const auto [cost, share] = record_.box.Try(*law, starts, bound / factor);
     // A design that recovers next to nothing must not win by its margin.
     constexpr double kLeastShare = 0.1;
-    double score = factor * cost / std::clamp(share / kLeastShare, 0.02, 1.0);
+    constexpr double kWorstScore = 50;
+    double score = std::min(
+        kWorstScore,
+        factor * cost / std::clamp(share / kLeastShare, 1 / kWorstScore, 1.0));
     const double error =
         start != nullptr && score < bound ? TrialOf(settings, *start) : 0;
     if (error > 0)

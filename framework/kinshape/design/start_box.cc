@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/ideal_loop.h"
 #include "kinshape/model/lqr.h"
 #include "kinshape/model/natural_scale.h"
@@ -33,12 +34,12 @@ StartBox::StartBox(std::shared_ptr<const System> system, const Vector& target,
   frequency_ = scale.frequency;
   pace_ = scale.frequency *
           std::sqrt(std::min(1.0, room_.cwiseQuotient(scale.input).minCoeff()));
-  if (region) {
+  if (region)
     reach_ = *region;
-  } else {
+  else
     ChooseReach(scale.position);
-    FitReachToInputs();
-  }
+  Orient();
+  if (!region) FitReachToInputs();
 }
 
 double StartBox::horizon() const {
@@ -48,14 +49,13 @@ double StartBox::horizon() const {
 
 // A cart or a wheel can be anywhere, so it starts further off than a pendulum.
 double StartBox::CyclicReach(int joint, const Vector& units) const {
-  constexpr double kUsual = 3;        // In natural units.
-  constexpr double kLeastTravel = 1;  // In metres.
+  constexpr double kUsual = 3;  // In natural units.
+
   constexpr double kMostAngle = 20;   // In radians.
   constexpr double kSmallLean = 0.1;  // In natural units.
   constexpr double kLeastCoupling = 1e-3;
   double reach = kUsual * units[joint];
-  if (!system_->info().coordinates[joint].is_hinge())
-    return std::max(reach, kLeastTravel);
+  if (!system_->info().coordinates[joint].is_hinge()) return reach;
   // A light wheel has to turn a long way to move a free joint by a little.
   for (const int k : model_.free_joints) {
     const Matrix& m = model_.inertia;
@@ -82,6 +82,27 @@ void StartBox::ChooseReach(const Vector& units) {
     if (!limits_.speeds.empty())
       reach_.v[i] =
           std::min(reach_.v[i], kSpeed * RoomAround(limits_.speeds[i], 0));
+  }
+}
+
+// The design must not depend on which way a joint's axis is drawn. So each
+// joint is oriented by its coupling to an earlier one, or else by its load or
+// the wider side of its range.
+void StartBox::Orient() {
+  const Vector load = Times(model_.input_matrix, model_.holding_input);
+  signs_ = Vector::Ones(load.size());
+  const std::optional<Regulator> usual = SolveLqr(model_, BrysonWeights());
+  for (int j = 0; usual && j < load.size(); ++j) {
+    const Eigen::MatrixXd& p = usual->cost_to_go;
+    const Interval& range = limits_.joints[j];
+    if (std::abs(load[j]) > 1e-9 * load.norm()
+            ? load[j] < 0
+            : range.lower + range.upper < 2 * model_.target[j] - 1e-9)
+      signs_[j] = -1;
+    for (int i = j - 1; i >= 0; --i) {
+      if (p(i, j) * p(i, j) > 1e-6 * p(i, i) * p(j, j))
+        signs_[j] = p(i, j) > 0 ? signs_[i] : -signs_[i];
+    }
   }
 }
 
@@ -151,8 +172,9 @@ Start StartBox::StartAt(int index) const {
     return {model_.target + share * (held_->q - model_.target),
             share * held_->v};
   }
-  return {model_.target + reach_.q.cwiseProduct(place.head(n)),
-          reach_.v.cwiseProduct(place.tail(n))};
+  return {
+      model_.target + signs_.cwiseProduct(reach_.q).cwiseProduct(place.head(n)),
+      signs_.cwiseProduct(reach_.v).cwiseProduct(place.tail(n))};
 }
 
 Recovery StartBox::Try(const Law& law, Stretch starts, double bound) const {

@@ -41,6 +41,7 @@ class StartBox {
            Limits limits, const std::optional<StateBox>& region);
 
   const StateBox& reach() const { return reach_; }
+  const Vector& signs() const { return signs_; }
   // The natural frequency, and less if the inputs are weak, in rad/s.
   double pace() const { return pace_; }
   double horizon() const;
@@ -63,6 +64,7 @@ class StartBox {
   Start StartAt(int index) const;
   double CyclicReach(int joint, const Vector& units) const;
   void ChooseReach(const Vector& units);
+  void Orient();
   void FitReachToInputs();
 
   std::shared_ptr<const System> system_;
@@ -72,6 +74,7 @@ class StartBox {
   double frequency_;
   double pace_;
   StateBox reach_;
+  Vector signs_;  // The side of each joint that counts as positive.
   std::optional<Start> held_;
 };
 

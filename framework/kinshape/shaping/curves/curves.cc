@@ -142,13 +142,10 @@ std::shared_ptr<const Solution> SolveAlongFlow(const Problem& problem,
   }
   const std::shared_ptr<const CurveTable> table =
       problem.tabulate ? TabulateCurves(field) : nullptr;
-  return MakeSolution(
-      table ? table->method()
-            : "direct integration along the characteristic curves",
-      [=] {
-        return MakeSized<Evaluator, CurveEvaluator>(
-            field.joints(), field, table.get(), schur, formula.get());
-      });
+  return MakeSolution(table ? table->method() : kDirectIntegration, [=] {
+    return MakeSized<Evaluator, CurveEvaluator>(
+        field.joints(), field, table.get(), schur, formula.get());
+  });
 }
 
 std::string ArrowObstacle(const Problem& problem) {

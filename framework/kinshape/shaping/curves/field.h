@@ -7,6 +7,10 @@
 
 namespace kinshape {
 
+// The method of a solution that has no table.
+inline constexpr const char* kDirectIntegration =
+    "direct integration along the characteristic curves";
+
 // Along a curve of X with q_k as its parameter, write s = phi(z) sigma(q) and
 // Vp = phi(z) P(q), with sigma = 1 and P = 0 on the section. Then
 //   d q_a / d q_k = slope
