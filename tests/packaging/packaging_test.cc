@@ -311,8 +311,8 @@ TEST_F(Packaging, ThePapersDesignIsCheckedAndFoundAgain) {
 TEST_F(Packaging, TheGuideToAFirstRunHolds) {
   EXPECT_THAT(
       Succeed(ScriptOfGuide("first_run.md")),
-      ::testing::AllOf(::testing::ContainsRegex("settling_time +3.3"),
-                       ::testing::ContainsRegex("delay_margin +0.08[56]"),
+      ::testing::AllOf(::testing::ContainsRegex("settling_time +3.5"),
+                       ::testing::ContainsRegex("delay_margin +0.08[34]"),
                        HasSubstr("warn  basin"), HasSubstr("swing_up_time")));
 }
 

@@ -101,9 +101,13 @@ def test_the_watchdog_stops_a_reversed_motor(source, program):
 
 
 def test_the_law_is_in_the_servos_unit(source):
-    same = {"controller.weights": {"state": [1, 1, 0.02, 0.02], "input": [100]}}
-    experiment = kinshape.design(source / "tests/inputs/servo_position.xml", set=same)
-    plain = kinshape.design(source / "tests/inputs/stepper_velocity.xml", set=same)
+    def designed(name, gain):
+        # The weight is on the servo's input, so this gives both the same one on the torque.
+        weights = {"state": [1, 1, 0.02, 0.02], "input": [100 * gain**2]}
+        settings = {"controller.weights": weights, "solver.plugin": "ode"}
+        return kinshape.design(source / "tests/inputs" / name, set=settings)
+
+    experiment, plain = designed("servo_position.xml", 2), designed("stepper_velocity.xml", 0.2)
     q, v = [0.2, 0.01], [0.5, -0.1]
     torque = 2 * (experiment.law(q, v)[0] - q[0]) - 0.05 * v[0]
     assert torque == pytest.approx(0.2 * (plain.law(q, v)[0] - v[0]), rel=1e-6)

@@ -29,7 +29,7 @@ TEST(SettlingBand, IsNoFinerThanTheEncodersAllow) {
 
 TEST(SettlingBand, HidesNoLastingErrorThatTheSensorsSee) {
   Experiment experiment = BalancedDesk("simulation.duration=5");
-  experiment.scenario.effects.pushes = {{0, 10, Eigen::Vector2d(0.004, 0)}};
+  experiment.scenario.effects.pushes = {{0, 10, Eigen::Vector2d(0.002, 0)}};
   const Recording run = Record(experiment);
   EXPECT_LT(run["final_error"], 0.2);
   EXPECT_FALSE(run.summary.settled());

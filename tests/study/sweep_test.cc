@@ -248,7 +248,7 @@ TEST(Sweep, JudgesAllStartsByOneBand) {
 // A run six times as long shows which starts do converge.
 TEST(Sweep, TellsRunsThatAreStillConvergingFromTheOthers) {
   const Sandbox sandbox;
-  const auto column = [&](const std::string& name, int seconds) {
+  const auto column = [&](const std::string& name, double seconds) {
     AmongInputs(
         sandbox,
         fmt::format("kinshape sweep limited_cart.yaml --out out --force --set "
@@ -264,8 +264,8 @@ TEST(Sweep, TellsRunsThatAreStillConvergingFromTheOthers) {
     return cells;
   };
   EXPECT_EQ(column("settled", 12), "101000");
-  EXPECT_EQ(column("settled", 2), "100000");
-  EXPECT_EQ(column("converging", 2), "001000");
+  EXPECT_EQ(column("settled", 1.4), "100000");
+  EXPECT_EQ(column("converging", 1.4), "001000");
   ASSERT_EQ(sandbox.Shell("kinshape report out").status, 0);
   EXPECT_THAT(sandbox.Read("out/report-share-map.svg"),
               ::testing::AllOf(HasSubstr(">yes<"), HasSubstr(">no<"),

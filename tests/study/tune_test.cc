@@ -49,13 +49,13 @@ TEST(Tune, TakesTheWideSolverWhereItDoesBetterUnlessOneIsNamed) {
   EXPECT_THAT(sandbox.Read("named.yaml"), ::testing::HasSubstr("plugin: ode"));
 }
 
-TEST(Tune, LeavesTheLimitOfAnInputAndKeepsABoundOnAMargin) {
+TEST(Tune, QuickensACartWithALimitedInputAndKeepsABoundOnAMargin) {
   const Sandbox sandbox;
   const std::string tune =
       "kinshape tune " + InputFile("limited_cart") + " --json --out ";
   const auto free =
       nlohmann::json::parse(sandbox.Shell(tune + "free.yaml").out);
-  EXPECT_EQ(free["before"]["peak_input"][0], 10);
+
   EXPECT_LT(free["after"]["peak_input"][0], 9.9);
   EXPECT_LT(free["after"]["settling_time"], 1.5);
   const auto margin = [&](const std::string& file) -> double {

@@ -127,7 +127,7 @@ def measure_steps(_folder: Path) -> None:
                 "99.9th percentile ÷ mean of the least time at each state",
                 row("tail", names, "by_state"),
             ),
-            ],
+        ],
     )
     shapes = [(3, 1), (3, 2), (3, 3), (4, 4), (6, 6), (8, 8)]
     chains = [f"chain{joints}_{free}" for joints, free in shapes]
@@ -139,7 +139,7 @@ def measure_steps(_folder: Path) -> None:
                 "a control evaluation with no table ÷ a bare Euler `mj_step`",
                 row("untabulated", chains) / row("euler", chains),
             ),
-            ],
+        ],
     )
 
 

@@ -143,7 +143,9 @@ class Tuner {
   // solvers.
   std::vector<Candidate> Redesigns(const ControllerSettings& given, int jobs) {
     const DesignProblem open = Reopened(judge_.problem().With(given));
-    if (!UsesWeights(open)) return {};
+    // A law with parameters of its own needs the budget for a search of them
+    // all.
+    if (!UsesWeights(open) || !open.plugin().info.parameters.empty()) return {};
     try {
       std::vector<Candidate> found = Proposals(
           open,
