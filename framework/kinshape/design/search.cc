@@ -81,7 +81,7 @@ Candidate Descend(const Neighbourhood& space, Candidate best,
     return true;
   };
   while (evaluations > 0 && axes.cwiseAbs().maxCoeff() >= kShortestStep) {
-    const Eigen::VectorXd before = x;
+    const Eigen::VectorXd back = -x;
     int moves = 0;
     for (auto axis : axes.colwise()) {
       const bool moved = improves(axis) || improves(axis *= -1);
@@ -89,7 +89,7 @@ Candidate Descend(const Neighbourhood& space, Candidate best,
       moves += moved ? 1 : 0;
     }
     // The way of the whole round may follow a valley that no axis does.
-    while (moves > 1 && improves(0.5 * (x - before))) {
+    while (moves > 1 && improves(0.5 * (x + back))) {
     }
   }
   return best;

@@ -197,7 +197,7 @@ Recovery StartBox::Try(const Law& law, Stretch starts, double bound) const {
         (i >= 4 && recovery.cost * count / i > bound + doubt))
       return {std::max(bound, 1.0), 0};
     const Start start = StartAt(first + i);
-    const RunOutcome run = loop->Run(start.q, start.v);
+    const RunOutcome run = loop->Run(start.q, start.v, nullptr);
     const bool converged = run.end == RunEnd::kConverged;
     // Of two laws that recover alike, the one that saturates less is better.
     const double strain = 0.05 * std::log(std::max(1.0, run.peak_demand));

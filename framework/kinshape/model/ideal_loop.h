@@ -54,8 +54,9 @@ class IdealLoop {
   using Observer = std::function<double(double, const Vector&, const Vector&)>;
 
   virtual ~IdealLoop() = default;
+  // The observer may be null.
   virtual RunOutcome Run(const Vector& q, const Vector& v,
-                         const Observer& observer = nullptr) = 0;
+                         const Observer& observer) = 0;
 };
 
 // The arguments are not copied, and must outlive the loop.

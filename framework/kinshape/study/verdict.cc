@@ -56,7 +56,7 @@ std::optional<Summary> QuickVerdict(const RunSetup& setup) {
       .most_steps = 3000};
   const RunOutcome run =
       MakeIdealLoop(*setup.plant.system, law, setup.limits, rules)
-          ->Run(q, setup.initial_v);
+          ->Run(q, setup.initial_v, nullptr);
   if (run.end == RunEnd::kUndecided || run.end == RunEnd::kMetLimit)
     return std::nullopt;
   Summary summary{Status::kCompleted, "", run.end_time,
