@@ -146,7 +146,7 @@ class Designer {
       return law && law->local().shaping() != nullptr &&
              law->local().shaping()->solution().method() == kDirectIntegration;
     };
-    return std::ranges::any_of(proposals, integrates) ? 8 : 100;
+    return std::ranges::all_of(proposals, integrates) ? 8 : 100;
   }
 
   // The problem with these numbers, and without what no score depends on.
