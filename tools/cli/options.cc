@@ -104,12 +104,15 @@ void AddCommands(CLI::App& app, Options& options) {
   exporting->add_option("--name", options.name,
                         "Of the files, and the start of each name in them; "
                         "default: controller, or excitation");
-  exporting->add_option("--precision", options.precision, "Of every number")
-      ->capture_default_str()
+  exporting
+      ->add_option("--precision", options.precision,
+                   "Of every number; default: double, or single for a sketch")
       ->check(CLI::IsMember({"double", "single"}));
   exporting->add_flag(
       "--excitation", options.excitation,
       "Write an excitation that prints a log for fit, and no controller");
+  exporting->add_flag("--arduino", options.arduino,
+                      "Also write an Arduino sketch that runs it");
   exporting
       ->add_flag("--fmu", options.fmu,
                  "Also write the controller as an FMI 2.0 unit, for Simulink "
@@ -226,6 +229,9 @@ int Main(int argc, char** argv,
     TakeLogs(options);
     if (app.get_subcommand("export")->count("--name") == 0)
       options.name = options.excitation ? "excitation" : "controller";
+    if (options.arduino &&
+        app.get_subcommand("export")->count("--precision") == 0)
+      options.precision = "single";
     if (first != nullptr) first(options, argv);
     const Registry registry(options.plugin_path);
     Warn(registry.problems());

@@ -33,6 +33,7 @@ struct Options {
   std::string precision = "double";
   bool excitation = false;
   bool fmu = false;
+  bool arduino = false;
   // For `render`.
   int width = 960;
   int height = 540;

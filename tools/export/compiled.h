@@ -16,6 +16,20 @@ namespace kinshape::exporting {
 // it fails.
 std::string CompileLibrary(const std::vector<SourceFile>& files);
 
+// The bytes that exported C needs, with its state, its stack and its part of
+// libm.
+struct Footprint {
+  double flash;  // These two are for a 32-bit processor.
+  double ram;
+  double avr_flash;
+  double avr_ram;
+};
+
+// Estimates that from this computer's build of `name`.c. Returns nullopt if its
+// tools cannot tell.
+std::optional<Footprint> EstimateFootprint(const std::vector<SourceFile>& files,
+                                           const std::string& name);
+
 // C files, built by this computer's compiler and loaded.
 class CompiledFiles {
  public:
@@ -48,8 +62,8 @@ class CompiledController {
  private:
   const Parts& parts_;
   CompiledFiles files_;
-  int (*step_)(void*, int, int, const double*, const double*, double*, double*,
-               int*) = nullptr;
+  int (*step_)(void*, int, int, int, const double*, const double*, double*,
+               double*, int*) = nullptr;
   std::size_t state_bytes_ = 0;
   std::vector<double> state_;
 };
@@ -87,6 +101,7 @@ class CompiledLaw final : public Law {
     }
     void Update(double /*seconds*/, const Vector& q, const Vector& v) override {
       call_ = {q, v, call_.q.size() == 0};
+      call_.waits = true;
       law_.step_(call_);
     }
     bool Peek(double /*seconds*/, const Vector& /*q*/, const Vector& /*v*/,

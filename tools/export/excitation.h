@@ -15,10 +15,14 @@ struct ExportedExcitation {
   Summary run = {};
   Vector moved = {};  // The farthest that each joint went from its rest.
   bool stopped = false;
+  int baud = 0;  // The least common rate that carries the log.
 };
 
-// `experiment` needs no design. Throws InputError if the machine cannot be
-// excited, or the C not be compiled.
+// Gives a balancer's scenario what its excitation needs of the controller.
+void AskForExcitation(Document& document);
+
+// `experiment` needs a design only if it is a balancer's. Throws InputError if
+// the machine cannot be excited, or the C not be compiled.
 ExportedExcitation ExportExcitation(const Experiment& experiment,
                                     const Naming& naming);
 

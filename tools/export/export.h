@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -62,6 +63,14 @@ inline constexpr const char* kNoReplanning =
 Export ExportController(
     const Experiment& experiment, const Naming& naming,
     const std::function<void(std::int64_t, std::int64_t)>& progress = nullptr);
+
+// An Arduino sketch for the folder `sketch`, and then the file of the three
+// functions that the user fills in. It runs the controller, or with `log_baud`
+// the excitation.
+std::vector<SourceFile> MakeSketch(const Experiment& experiment,
+                                   const Naming& naming,
+                                   const std::string& sketch,
+                                   std::optional<int> log_baud);
 
 // The exported controller as a co-simulation unit of FMI 2.0. The archive holds
 // the C source, and a library that is compiled for this computer.

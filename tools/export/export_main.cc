@@ -12,6 +12,59 @@
 namespace kinshape::cli {
 namespace {
 
+// The Arduino IDE opens a sketch only if it has the name of its folder.
+std::string SketchName(const Options& options) {
+  return std::filesystem::weakly_canonical(
+             std::filesystem::absolute(options.out) / "x")
+      .parent_path()
+      .filename();
+}
+
+// The user's own functions are never replaced, not even with --force.
+void AddSketch(const Options& options, const Experiment& experiment,
+               const exporting::Naming& naming, std::optional<int> log_baud,
+               std::vector<exporting::SourceFile>& files) {
+  if (!options.arduino) return;
+  const auto sketch =
+      exporting::MakeSketch(experiment, naming, SketchName(options), log_baud);
+  files.push_back(sketch[0]);
+  if (!std::filesystem::exists(options.out / sketch[1].name))
+    files.push_back(sketch[1]);
+}
+
+// Adds it to `json`, and returns the lines that tell of it and of the sketch.
+std::string DescribeFootprint(const Options& options,
+                              const std::vector<exporting::SourceFile>& files,
+                              Json& json) {
+  std::string lines;
+  if (const auto bytes = exporting::EstimateFootprint(files, options.name)) {
+    json["flash_bytes"] = std::lround(bytes->flash);
+    json["ram_bytes"] = std::lround(bytes->ram);
+    lines = fmt::format(
+        "  it needs     about {:.0f} kB of flash and {:.1f} kB of RAM on a "
+        "32-bit board",
+        bytes->flash / 1000, bytes->ram / 1000);
+    if (options.precision == "single") {
+      json["avr_flash_bytes"] = std::lround(bytes->avr_flash);
+      json["avr_ram_bytes"] = std::lround(bytes->avr_ram);
+      // An Uno has 32,256 and 2,048 bytes, and the sketch takes some of each.
+      lines += fmt::format(
+          ",\n               or {:.0f} kB and {:.1f} kB on an AVR, which is {} "
+          "an Uno",
+          bytes->avr_flash / 1000, bytes->avr_ram / 1000,
+          bytes->avr_flash < 29'000 && bytes->avr_ram < 1800 ? "within"
+                                                             : "too much for");
+    }
+    lines += '\n';
+  }
+  if (options.arduino)
+    lines += fmt::format(
+        "  sketch       {}.ino; fill in the three functions of "
+        "my_hardware.ino\n",
+        SketchName(options));
+  return lines;
+}
+
 OutputFiles FilesOfExport(const Options& options, const Workbench& workbench) {
   if (options.out.empty())
     throw InputError("name the folder to write: export FILE --out DIR");
@@ -20,6 +73,8 @@ OutputFiles FilesOfExport(const Options& options, const Workbench& workbench) {
        {".h", ".c", options.excitation ? ".csv" : "_test.c",
         options.fmu ? ".fmu" : ".h"})
     outputs.Require(options.out / (options.name + ending));
+  if (options.arduino)
+    outputs.Require(options.out / (SketchName(options) + ".ino"));
   return outputs;
 }
 
@@ -48,7 +103,7 @@ Json ExportJson(const Options& options, const Experiment& experiment,
 }
 
 void PrintExport(const Options& options, const Experiment& experiment,
-                 const exporting::Export& made) {
+                 const exporting::Export& made, const std::string& footprint) {
   const exporting::Verification& verified = made.verification;
   fmt::print(
       "wrote {0}.h, {0}.c and {0}_test.c in {1}: {2} precision, a step every "
@@ -69,11 +124,7 @@ void PrintExport(const Options& options, const Experiment& experiment,
       "it\n",
       Name(verified.closed_loop.status), FinalError(verified.closed_loop),
       FinalError(made.library_run));
-  fmt::print(
-      "  size         {:.1f} kB of constants and {} B of state, in {:.0f} kB "
-      "of source\n",
-      static_cast<double>(made.sources.constant_bytes) / 1000, made.state_bytes,
-      static_cast<double>(made.sources.files[1].text.size()) / 1000);
+  fmt::print("{}", footprint);
   if (options.fmu)
     fmt::print("  {}.fmu       holds the same C, for FMI 2.0 co-simulation\n",
                options.name);
@@ -103,31 +154,35 @@ int ExportExcitation(const Options& options, const exporting::Naming& naming,
         "nothing was written, since the excitation's run on the scenario's "
         "plant failed: " +
         made.run.reason);
-  const Json files = WriteFiles(options, made.files, outputs);
+  std::vector<exporting::SourceFile> sources = made.files;
+  AddSketch(options, experiment, naming, made.baud, sources);
+  Json json{{"files", WriteFiles(options, sources, outputs)}};
+  const std::string footprint = DescribeFootprint(options, made.files, json);
   const fit::Excitation& design = made.design;
   const std::vector<double>& peaks = made.run.metric("peak_input").values;
   if (options.json) {
-    PrintJson({{"files", files},
-               {"precision", options.precision},
-               {"period", design.period},
-               {"duration", design.duration},
-               {"rest", Span(design.rest)},
-               {"travel", Span(design.travel)},
-               {"stop", Span(design.stop)},
-               {"moved", Span(made.moved)},
-               {"peak_input", peaks},
-               {"stopped", made.stopped}});
+    json.update({{"precision", options.precision},
+                 {"baud", made.baud},
+                 {"period", design.period},
+                 {"duration", design.duration},
+                 {"rest", Span(design.rest)},
+                 {"travel", Span(design.travel)},
+                 {"stop", Span(design.stop)},
+                 {"moved", Span(made.moved)},
+                 {"peak_input", peaks},
+                 {"stopped", made.stopped}});
+    PrintJson(json);
   } else {
     fmt::print(
         "wrote {0}.h and {0}.c in {1}: {2:g} s about q = {3}, a step every "
         "{4:g} s\n"
         "  it stops at   {5} from its start\n"
         "  in simulation it moved by {6}, with inputs up to {7}\n"
-        "  {0}.csv is the log that it printed there\n",
+        "  {0}.csv is the log that it printed there, which needs {8} baud\n{9}",
         options.name, options.out.string(), design.duration,
         ShortList(Span(design.rest), 4), design.period,
         ShortList(Span(design.stop), 3), ShortList(Span(made.moved), 3),
-        ShortList(peaks, 3));
+        ShortList(peaks, 3), made.baud, footprint);
   }
   std::fflush(stdout);
   Warn(made.run.warnings);
@@ -145,8 +200,14 @@ int ExportCommand(const Options& options, Workbench& workbench) {
   Document document = LoadScenario(options, workbench);
   ProtectInputs(document, workbench, outputs);
   const exporting::Naming naming{options.name, options.precision == "single"};
-  if (options.excitation)
-    return ExportExcitation(options, naming, workbench.Load(document), outputs);
+  if (options.excitation) {
+    const Experiment loaded = workbench.Load(document);
+    if (loaded.model.odometry() == nullptr)
+      return ExportExcitation(options, naming, loaded, outputs);
+    exporting::AskForExcitation(document);
+    return ExportExcitation(options, naming, PrepareValid(document, workbench),
+                            outputs);
+  }
   if (exporting::DropReplanning(document))
     spdlog::warn("{}", exporting::kNoReplanning);
   const Experiment experiment = PrepareValid(document, workbench);
@@ -172,11 +233,15 @@ int ExportCommand(const Options& options, Workbench& workbench) {
   if (options.fmu)
     sources.push_back(
         exporting::MakeFmu(exporting::Parts(experiment), naming, made.sources));
-  const Json files = WriteFiles(options, sources, outputs);
+  AddSketch(options, experiment, naming, std::nullopt, sources);
+  Json json = ExportJson(options, experiment, made,
+                         WriteFiles(options, sources, outputs));
+  const std::string footprint =
+      DescribeFootprint(options, made.sources.files, json);
   if (options.json) {
-    PrintJson(ExportJson(options, experiment, made, files));
+    PrintJson(json);
   } else {
-    PrintExport(options, experiment, made);
+    PrintExport(options, experiment, made, footprint);
   }
   return kExitDone;
 }

@@ -137,7 +137,8 @@ void SetVariables(const Parts& parts, CText& text) {
       outputs += fmt::format(
           "      <Unknown index=\"{}\" dependencies=\"\"/>\n", count);
   };
-  const std::vector<Coordinate> measured = MeasuredJoints(parts);
+  const std::vector<Coordinate> measured =
+      parts.experiment.model.MeasuredJoints();
   for (int i = 0; i < n; ++i)
     add("q_" + measured[i].name, i, "measured position", measured[i].unit);
   for (int i = 0; i < n && !parts.estimates(); ++i)

@@ -56,19 +56,9 @@ struct Parts {
   bool estimates() const { return law.parameters().estimator.on != 0; }
 
   bool has_drives() const { return law.parameters().drives.on != 0; }
-  // Null unless the C code takes a balancer's lean and wheels. It is then what
-  // gives the law's coordinates from those.
-  const Reduction* odometry() const {
-    const SceneModel* scene = experiment.model.scene.get();
-    return scene != nullptr && scene->base().kind == BaseKind::kRolling
-               ? scene->reduction()
-               : nullptr;
-  }
-  // What the C code is given for a position or a velocity of the law's.
+  const Reduction* odometry() const { return experiment.model.odometry(); }
   Vector Measured(const Vector& joints) const {
-    return odometry() == nullptr
-               ? joints
-               : Times(odometry()->spread.bottomRows(joints.size()), joints);
+    return experiment.model.Measured(joints);
   }
   // C has no empty arrays.
   int suspects() const {
@@ -80,11 +70,12 @@ struct Parts {
                                          u.size());
     return u - u.cwiseMin(width).cwiseMax(-width);
   }
-  // Any stage but those for angles, a dead zone and steps of the target may ask
-  // for the model.
+  // Any stage but those for angles, a dead zone, the start, the lean and steps
+  // of the target may ask for the model.
   bool needs_model() const {
     return std::ssize(law.Stages()) >
            law.parameters().angles.on + law.parameters().dead_zone.on +
+               law.parameters().start_up.on + law.parameters().imu.on +
                (law.schedule() != nullptr && law.schedule()->moves.empty() ? 1
                                                                            : 0);
   }

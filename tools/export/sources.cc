@@ -42,7 +42,8 @@ std::string DescribeInputs(const Experiment& experiment) {
 
 std::string DescribeSignals(const Parts& parts) {
   std::vector<std::string> lines;
-  const std::vector<Coordinate> joints = MeasuredJoints(parts);
+  const std::vector<Coordinate> joints =
+      parts.experiment.model.MeasuredJoints();
   lines.reserve(3 * joints.size());
   for (int i = 0; i < parts.joints(); ++i) {
     lines.push_back(
@@ -179,6 +180,14 @@ void SetHeader(const Parts& parts, const Naming& naming, const ExportedLaw& law,
   text.Enable("double", !naming.single);
   text.Enable("swing_up", parts.swings_up());
   text.Enable("estimator", parts.estimates());
+  text.Enable("zeroing", parts.experiment.scenario.rig.zeroing);
+  text.Enable("standby", parts.experiment.scenario.rig.stands_by());
+  text.Enable("imu", parts.law.parameters().imu.on != 0);
+  const runtime::StartUpParameters& start = parts.law.parameters().start_up;
+  text.Set("pose", ShortList({start.pose, start.pose + parts.joints()}, 4));
+  text.Set("wait", fmt::format("{:.2g}", start.duration));
+  text.Set("upright", fmt::format("{:.2g}", start.upright));
+  text.Set("fallen", fmt::format("{:.2g}", start.fallen));
 
   text.Enable("drives", parts.has_drives());
   text.Enable("model", parts.needs_model());
@@ -262,14 +271,6 @@ void SetSelfTest(const Parts& parts, const Naming& naming,
 }
 
 }  // namespace
-
-std::vector<Coordinate> MeasuredJoints(const Parts& parts) {
-  if (parts.odometry() == nullptr) return parts.info().coordinates;
-  const auto& all = parts.experiment.model.scene->info().coordinates;
-  std::vector<Coordinate> joints(all.end() - parts.joints(), all.end());
-  joints[0] = parts.info().coordinates[kLean];
-  return joints;
-}
 
 std::string SetNames(const Experiment& experiment, const Naming& naming,
                      CText& text) {

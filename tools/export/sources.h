@@ -33,6 +33,8 @@ struct Call {
   bool forgetting = false;
   Vector target = {};  // Where the machine should be.
   int design = 0;
+  // After a reset, it waits for the machine to be ready, as it does on a rig.
+  bool waits = false;
 };
 
 struct Tables {
@@ -63,10 +65,6 @@ struct Sources {
   SourceFile probe;               // What `export` calls them through.
   std::size_t constant_bytes = 0;
 };
-
-// What the C is given. For a balancer that is the lean, and then the file's own
-// joints.
-std::vector<Coordinate> MeasuredJoints(const Parts& parts);
 
 // Sets what every exported header states, and returns the name in capitals.
 std::string SetNames(const Experiment& experiment, const Naming& naming,

@@ -62,15 +62,18 @@ std::vector<Call> SampleCalls(const Parts& parts, const Naming& naming,
   return calls;
 }
 
-// The library's controller, called as the exported one is.
+// The library's controller, called as the exported one is. Neither waits for
+// its start, since both would then only give zeros.
 class LibraryController {
  public:
   explicit LibraryController(const Parts& parts)
-      : parts_(parts), controller_(parts.law.MakeController()) {}
+      : parts_(parts),
+        law_(WithoutStartUp(parts.law)),
+        controller_(law_->MakeController()) {}
 
   Call Step(Call call) {
     if (call.after_reset) controller_->Reset();
-    if (call.forgetting) controller_->TakeOver(*parts_.law.MakeController());
+    if (call.forgetting) controller_->TakeOver(*law_->MakeController());
     Control control;
     const bool valid =
         controller_->Evaluate(call.q, call.v, control) && control.u.allFinite();
@@ -85,7 +88,15 @@ class LibraryController {
   }
 
  private:
+  static std::shared_ptr<const RuntimeLaw> WithoutStartUp(
+      const RuntimeLaw& law) {
+    runtime::Parameters parameters = law.parameters();
+    parameters.start_up.on = 0;
+    return law.With(parameters, nullptr)->WithReferencesOf(law);
+  }
+
   const Parts& parts_;
+  std::shared_ptr<const RuntimeLaw> law_;
   std::unique_ptr<Controller> controller_;
 };
 

@@ -13,11 +13,17 @@ namespace {
 
 using fit::Estimate;
 
+// A log whose zero is that of the others needs no line.
+bool IsCommonZero(const Estimate& estimate) {
+  return estimate.value == 0 &&
+         estimate.name.find(".offset.log") != std::string::npos;
+}
+
 std::vector<std::string> NamesWith(const fit::Fit& fit, Estimate::Status status,
                                    bool changed = false) {
   std::vector<std::string> names;
   for (const Estimate& estimate : fit.estimates) {
-    if (estimate.status == status &&
+    if (estimate.status == status && !IsCommonZero(estimate) &&
         (estimate.value != estimate.before) == changed)
       names.push_back(estimate.name);
   }
@@ -31,7 +37,9 @@ void PrintEstimates(const fit::Fit& fit) {
     width = std::max(width, estimate.name.size() + 2);
   fmt::print("{:{}}{:<11}{:<11}95 % interval\n", "", width, "before", "after");
   for (const Estimate& estimate : fit.estimates) {
-    if (estimate.status == kHeld || estimate.status == kNoEffect) continue;
+    if (estimate.status == kHeld || estimate.status == kNoEffect ||
+        IsCommonZero(estimate))
+      continue;
     const std::string line = fmt::format(
         "{:{}}{:<11.4g}{:<11.4g}{:<32}{}", estimate.name, width,
         estimate.before, estimate.value,

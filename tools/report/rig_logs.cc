@@ -76,9 +76,10 @@ void AddRigLog(const fit::Unknowns& unknowns, const fit::RigLog& log,
     throw InputError(
         fmt::format("{} has no {} rows without a gap; record for longer",
                     log.file, fit::kLeastRows));
-  const fit::Shooting shooting(unknowns, fit::Cut(pieces, experiment),
-                               fit::Starts::kFitted,
-                               Eigen::VectorXd::Zero(unknowns.size()), 1);
+  fit::Shooting shooting(unknowns, fit::Cut(pieces, experiment),
+                         fit::Starts::kFitted,
+                         Eigen::VectorXd::Zero(unknowns.size()), 1);
+  shooting.Solve(unknowns.Fitted(fit::ParameterKind::kLogOffset), 10);
   const fit::Errors errors = shooting.errors();
   page.AddHeading(std::filesystem::path(log.file).filename());
   page.AddVerdict(!errors.Good()                            ? Verdict::kFail
@@ -115,14 +116,15 @@ void AddRigLog(const fit::Unknowns& unknowns, const fit::RigLog& log,
 
 void AddRigLogs(const Experiment& experiment, const Registry& registry,
                 const std::vector<std::filesystem::path>& files, Page& page) {
-  const fit::Settings settings(experiment.document, experiment.info());
+  const fit::Settings settings(experiment);
   const std::vector<fit::RigLog> logs = fit::ReadRigLogs(files, experiment);
   const fit::Unknowns unknowns(experiment, registry, settings, logs);
   const double duration =
       fit::StretchDuration(settings, unknowns.scale().frequency, logs);
   page.AddText(fmt::format(
       "The model of {} is simulated under the logged inputs, in stretches of "
-      "about {:.2g} s. Each stretch starts from the state that suits it best.",
+      "about {:.2g} s. Each stretch starts from the state that suits it best, "
+      "and of several logs each has its own zeros.",
       experiment.document.file().filename().string(), duration));
   for (std::size_t i = 0; i < logs.size(); ++i)
     AddRigLog(unknowns, logs[i], duration,

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "kinshape/design/stages/stages.h"
 #include "kinshape/design/steps.h"
@@ -14,6 +15,28 @@ namespace kinshape {
 namespace {
 
 using runtime::Copy;
+
+// At this rate the inputs' limits suffice to stop a joint that they have sped
+// up over half of its range.
+void SetBraking(const MotionTask& task, double* rates) {
+  constexpr double kMostPerPeriod = 0.15;
+  constexpr double kMostPerFrequency = 5;
+  const Matrix effect =
+      Times(task.model.inertia_inverse, task.model.input_matrix);
+  for (const int i : task.model.driven_joints) {
+    const Interval& range = task.limits.joints[i];
+    if (!std::isfinite(range.upper - range.lower)) continue;
+    double most = 0;
+    for (int j = 0; j < task.inputs(); ++j) {
+      if (effect(i, j) != 0)
+        most += std::abs(effect(i, j)) *
+                RoomAround(task.limits.inputs[j], task.model.holding_input[j]);
+    }
+    rates[i] = std::min({2 * std::sqrt(2 * most / (range.upper - range.lower)),
+                         kMostPerFrequency * task.scale.frequency,
+                         kMostPerPeriod / task.period});
+  }
+}
 
 void SetSwingUp(const TrajectoryLibrary& library, bool replans, const Law& law,
                 runtime::SwingUpParameters& p) {
@@ -43,6 +66,7 @@ void SetSwingUp(const TrajectoryLibrary& library, bool replans, const Law& law,
     p.highest_demand[i] =
         holding + std::min(violent, overdraft * (limit.upper - holding));
   }
+  SetBraking(task, p.braking);
   Copy(MeasuredGain(law).transpose(), p.righting_gain);
   Copy(region.cost_to_go, p.cost_to_go);
   p.catch_level = region.level;
@@ -125,11 +149,15 @@ std::shared_ptr<const RuntimeLaw> Assemble(
     Copy(*rig.dead_zone, p.dead_zone.width);
   }
   p.watchdog.on = rig.watchdog;
+  p.start_up.on = rig.zeroing || rig.stands_by();
+  if (const std::optional<double> height = problem.sampling.imu_height)
+    p.imu = {1, problem.model.wheel_radius, *height};
   // Finding the wheels samples poses that a plain law may never be asked for.
   if (runtime::HasMemory(&p))
     Copy(ScaleWithWheels(system, model).position, p.machine.q_unit);
   if (rig.watchdog)
     p.watchdog = DesignWatchdog(problem.With(settings), *law, p.machine);
+  if (p.start_up.on) p.start_up = DesignStartUp(problem, p.machine);
   p.angles = ChooseAngleRules(system, problem.limits, law->target(),
                               problem.sampling.seams);
   return std::make_shared<RuntimeLaw>(

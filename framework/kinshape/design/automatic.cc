@@ -157,7 +157,8 @@ class Designer {
     draft.schedule.clear();
     draft.path.reset();
     draft.swing_up.reset();
-    draft.rig.watchdog = false;
+    draft.rig.watchdog = draft.rig.zeroing = false;
+    draft.rig.standby.reset();
     return draft;
   }
 

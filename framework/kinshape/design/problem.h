@@ -28,6 +28,8 @@ struct KnownModel {
   Vector dry_friction;               // That which a model file states.
   bool on_floor = false;             // It rolls, or stands on a pivot.
   int wheels = 0;
+  double wheel_radius = 0;
+  int lean = 0;  // The index of that coordinate, if it has wheels.
 
   std::vector<int> lockable;  // The coordinates that system.locked could hold.
 
@@ -52,7 +54,8 @@ struct Sampling {
   double control_period = 0;  // Zero if the scenario states none.
   bool adaptive = false;      // Whether steps are shortened where they must be.
   bool estimates_velocity = false;
-  Vector seams = {};  // As sensors.wrap gives them.
+  Vector seams = {};                      // As sensors.wrap gives them.
+  std::optional<double> imu_height = {};  // If the lean comes from an IMU.
 
   // How often the input can change.
   double period() const { return std::max(timestep, control_period); }

@@ -293,7 +293,9 @@ void PlanMotions(const DesignProblem& problem, ControllerDesign& design) {
   if (!design.valid()) return;
   design.clocked_law =
       Following(problem, *design.clocked_law, std::move(schedule));
-  if (problem.PlansMotions()) design.laws[0] = design.clocked_law;
+  // After zeroing, the times of a schedule count from the controller's start.
+  if (problem.PlansMotions() || problem.rig.zeroing)
+    design.laws[0] = design.clocked_law;
 }
 
 }  // namespace kinshape

@@ -40,6 +40,8 @@ struct FrictionChoice {
   std::optional<double> share = {};
 };
 
+inline constexpr double kDefaultStandby = 0.25;  // rad
+
 struct RigChoice {
   bool integral = false;
   std::optional<double> time_constant = {};
@@ -47,6 +49,11 @@ struct RigChoice {
   std::optional<FrictionChoice> friction = {};
   std::optional<Vector> dead_zone = {};
   bool watchdog = false;
+  bool zeroing = false;
+  // The lean within which a balancer starts. At zero it never waits.
+  std::optional<double> standby = {};
+
+  bool stands_by() const { return standby.value_or(0) > 0; }
 };
 
 struct SwingUpChoice {

@@ -92,6 +92,25 @@ void SettleBase(const Document& document, const SceneModel& scene,
                   "model leaves out; remove this");
 }
 
+// Refuses the additions that only a balancer can have. One that is meant for a
+// rig stands by unless the scenario says otherwise, or gives the gains with
+// which an earlier release ran it.
+void SettleBalancer(const Document& document, const Machine& model,
+                    Scenario& scenario) {
+  RigChoice& rig = scenario.rig;
+  if (model.scene && model.scene->base().kind == BaseKind::kRolling) {
+    if (!rig.standby && (scenario.effects.imu ||
+                         (rig.watchdog && !scenario.system.gains_given)))
+      rig.standby = kDefaultStandby;
+    if (rig.zeroing)
+      document.Fail("controller.zeroing",
+                    "a balancer does not hang; use controller.standby");
+  } else if (rig.stands_by() || scenario.effects.imu) {
+    document.Fail(rig.stands_by() ? "controller.standby" : "sensors.imu",
+                  "this is for a robot that balances on two wheels; remove it");
+  }
+}
+
 // Says what became of each interface that a URDF names and the scenario does
 // not.
 void WarnOfInterfaces(Experiment& experiment) {
@@ -166,6 +185,7 @@ Experiment Workbench::ReadModel(const Document& document) {
   Scenario scenario =
       ReadScenario(document, *registry_, model.system->info(), model_.home);
   if (model.scene) SettleBase(document, *model.scene, scenario);
+  SettleBalancer(document, model, scenario);
   scenario.system.drives = model_.drives;
   WithBlame(document, "system",
             [&] { RequireSoundModel(*model.system, scenario); });

@@ -95,7 +95,8 @@ LoadedMachine LoadPlant(const Registry& registry, SystemChoice choice,
   if (choice.plugin == "scene" && !choice.drives.empty()) {
     const SystemInfo plain =
         CreateSystem(registry.Find(choice.plugin), choice.request)->info();
-    RequireSameJoints(plain, model);
+    if (plain.input_count() != model.input_count())
+      RequireSameJoints(plain, model);
     std::vector<DriveChoice> drives;
     for (const DriveChoice& drive : choice.drives) {
       const Input& input = plain.inputs[PlaceOf(model.inputs, drive.input)];

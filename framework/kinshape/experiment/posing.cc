@@ -75,8 +75,11 @@ KnownModel Known(const std::string& name, const Machine& machine,
                            ? scene->DryFriction()
                            : Vector::Zero(machine.system->info().joints());
   model.on_floor = machine.unreduced_system != nullptr;
-  if (model.on_floor)
+  if (model.on_floor) {
     model.wheels = static_cast<int>(scene->base().wheels.size());
+    model.wheel_radius = scene->base().size;
+    model.lean = model.wheels > 0 ? kLean : 0;
+  }
 
   if (scene != nullptr && machine.system->scene().base) {
     // The coordinates of a base are no joints of the file.
@@ -137,6 +140,8 @@ DesignProblem ProblemOf(const Registry& registry, const Scenario& scenario,
        scenario.initial_v},
       stepping.settling_band,
       scenario.path ? stepping.duration : 0};
+  if (scenario.effects.imu)
+    problem.sampling.imu_height = scenario.effects.imu->height;
   problem.model.constants = scenario.constants;
   if (const auto& typed = scenario.system.request.typed)
     problem.model.formulas = typed->formulas();

@@ -75,6 +75,48 @@ std::vector<Rows> SplitAtGaps(std::vector<double>& time) {
   return spans;
 }
 
+std::vector<double> Resampled(const std::vector<double>& from,
+                              const std::vector<double>& values,
+                              const std::vector<double>& to, bool held) {
+  std::vector<double> result(to.size());
+  std::size_t last = 0;  // The last value at or before the present time.
+  for (std::size_t row = 0; row < to.size(); ++row) {
+    while (last + 1 < from.size() && from[last + 1] <= to[row]) ++last;
+    result[row] = values[last];
+    const double end = to[std::min(row + 1, to.size() - 1)];
+    for (std::size_t next = last + 1; next < from.size(); ++next) {
+      const double change = values[next] - values[next - 1];
+      if (!held && to[row] > from[last])
+        result[row] +=
+            change * (to[row] - from[last]) / (from[next] - from[last]);
+      if (!held || from[next] >= end || from[next] <= to[row]) break;
+      result[row] += change * (end - from[next]) / (end - to[row]);
+    }
+  }
+  return result;
+}
+
+int UnwrapCounter(std::vector<double>& position) {
+  const auto [least, most] = std::ranges::minmax(position);
+  double count = kInfinity;
+  std::vector<double> jumps;
+  for (std::size_t row = 2; row < position.size(); ++row) {
+    const double step = position[row] - position[row - 1];
+    const double before = position[row - 1] - position[row - 2];
+    if (step != 0) count = std::min(count, std::abs(step));
+    if (std::abs(step) > (most - least) / 2 &&
+        std::abs(before) < (most - least) / 2)
+      jumps.push_back(std::abs(step - before));
+  }
+  if (jumps.empty()) return 0;
+  const double span = Quantile(jumps, 0.5);
+  const double bits = std::log2(span / count);
+  if (bits < 15 || std::abs(std::remainder(bits, 8)) > 0.01) return 0;
+  for (double before = 0; double& value : position)
+    before = value -= span * std::round((value - before) / span);
+  return static_cast<int>(std::lround(bits));
+}
+
 bool Unwrap(std::vector<double>& angle) {
   int wraps = 0;
   for (int row = 1; row < std::ssize(angle); ++row) {

@@ -19,6 +19,16 @@ int MendRepeatedTimes(std::vector<std::vector<double>>& columns);
 // so that they start at zero and rise.
 std::vector<Rows> SplitAtGaps(std::vector<double>& time);
 
+// Returns `values`, which were logged at `from`, at the times `to`. If they are
+// `held`, each result is their mean until the next of those times.
+std::vector<double> Resampled(const std::vector<double>& from,
+                              const std::vector<double>& values,
+                              const std::vector<double>& to, bool held);
+
+// Takes out the overflows of a counter of 16, 24 or 32 bits. Returns its bits,
+// or zero if there were none.
+int UnwrapCounter(std::vector<double>& position);
+
 // Takes out jumps of whole turns. Returns whether there were any.
 bool Unwrap(std::vector<double>& angle);
 

@@ -8,6 +8,7 @@
 #include "kinshape/fit/rig_log.h"
 #include "kinshape/fit/settings.h"
 #include "kinshape/fit/stretch.h"
+#include "kinshape/model/feedback.h"
 #include "kinshape/model/limits.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/model/poses.h"
@@ -18,7 +19,8 @@ namespace {
 constexpr int kTones = 7;
 
 Vector HangingRest(const Experiment& experiment) {
-  RequireFixedBase(experiment);
+  RequireFittableBase(experiment);
+  if (experiment.model.odometry() != nullptr) return experiment.scenario.target;
   const System& system = *experiment.model.system;
   const Vector& target = experiment.scenario.target;
   Vector rest = TurnOver(system, target, false).value_or(target);
@@ -79,7 +81,13 @@ void ChooseTravel(const Experiment& experiment, const Settings& settings,
                       "{:.3g}",
                       joint.name, 0.5 * room));
     }
-    made.stop[i] = std::min(3 * made.travel[i], 0.75 * room);
+    // A balancer must stay nearly upright, and a wrong zero of its lean makes
+    // it wander far.
+    constexpr double kLargestLean = 0.12;
+    if (made.balances && i == kLean && !settings.travel)
+      made.travel[i] = kLargestLean;
+    made.stop[i] = std::min(
+        (made.balances && i < kLean ? 30 : 3) * made.travel[i], 0.75 * room);
   }
 }
 
@@ -133,12 +141,14 @@ Vector Response(const SystemInfo& info, const Linearization& model,
   loop.diagonal() += s * model.damping;
   Eigen::VectorXcd force;
   for (int j = 0; j < info.input_count(); ++j) {
-    const std::optional<Drive>& drive = info.inputs[j].drive;
+    // A controller commands the effort, whatever the drive is.
+    const std::optional<Drive>& own = info.inputs[j].drive;
+    const Drive* drive = own && !made.balances ? &*own : nullptr;
     const Complex filter =
-        drive && drive->integrates ? 1.0 / (s + made.ks[j]) : 1.0;
+        drive != nullptr && drive->integrates ? 1.0 / (s + made.ks[j]) : 1.0;
     Eigen::RowVectorXcd feedback =
         filter * (made.kp.row(j) + s * made.kd.row(j));
-    if (drive)
+    if (drive != nullptr)
       feedback[drive->joint] += drive->per_position + s * drive->per_speed;
     for (int i = 0; i < n; ++i)
       loop.row(i) += model.input_matrix(i, j) * feedback;
@@ -172,7 +182,8 @@ void ChooseTones(const Experiment& experiment, const Linearization& model,
       made.amplitudes(j, tone) =
           0.3 / (reach * std::max(1.0, std::pow(rate / made.frequency, 2) / 2));
     }
-    const Interval& range = experiment.limits.OfCommands()[j];
+    const Interval& range = (made.balances ? experiment.limits.inputs
+                                           : experiment.limits.OfCommands())[j];
     const double room = made.by_start.row(j).isZero()
                             ? RoomAround(range, made.bias[j])
                             : kInfinity;
@@ -190,9 +201,10 @@ void ChooseTones(const Experiment& experiment, const Linearization& model,
 }  // namespace
 
 Excitation::Excitation(const Experiment& experiment)
-    : rest(HangingRest(experiment)),
+    : balances(experiment.model.odometry() != nullptr),
+      rest(HangingRest(experiment)),
       period(experiment.scenario.simulation.InputPeriod()) {
-  const Settings settings(experiment.document, experiment.info());
+  const Settings settings(experiment);
   const Linearization model(*experiment.model.system, rest);
   const NaturalScale scale(experiment.info(), model);
   frequency = scale.frequency;
@@ -201,6 +213,11 @@ Excitation::Excitation(const Experiment& experiment)
   RequireUsableDuration(experiment, *this);
   ChooseTravel(experiment, settings, scale, *this);
   ChooseFeedback(experiment.info(), model, *this);
+  if (balances) {
+    const Eigen::MatrixXd gain = MeasuredGain(experiment.laws[0]->local());
+    kp = gain.leftCols(rest.size());
+    kd = gain.rightCols(rest.size());
+  }
   ChooseTones(experiment, model, *this);
 }
 

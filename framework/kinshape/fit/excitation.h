@@ -1,4 +1,5 @@
-// A safe motion about the hanging rest, for recording a log to fit.
+// A safe motion about the hanging rest, or a balancer's target, for recording a
+// log to fit.
 #pragma once
 
 #include "kinshape/experiment/experiment.h"
@@ -9,9 +10,11 @@ namespace kinshape::fit {
 //   u = bias + by_start q(0) + level tones(t) - kp e - kd de/dt - ks s.
 // The level starts low, and rises until some joint moves by its `travel`.
 struct Excitation {
-  // `experiment` needs no design. Throws InputError if the machine cannot hang.
+  // `experiment` needs a design only for a balancer, whose controller takes the
+  // place of all but the tones. Throws InputError if the machine cannot hang.
   explicit Excitation(const Experiment& experiment);
 
+  bool balances;
   Vector rest;
   double frequency;  // The natural one, rad/s.
   double period;     // s

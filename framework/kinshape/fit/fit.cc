@@ -7,7 +7,9 @@
 
 #include "kinshape/fit/columns.h"
 #include "kinshape/fit/uncertainty.h"
+#include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
+#include "kinshape/fit/cleaning.h"
 
 namespace kinshape::fit {
 namespace {
@@ -48,6 +50,17 @@ void RefuseOtherUnits(const Wiring& wiring, const SystemInfo& info,
     const auto source = log.sources.find(quantity);
     if (size == 1 || source == log.sources.end()) continue;
     const bool hinge = info.coordinates[i].is_hinge();
+    if (size > 0.1) {
+      slips.push_back(fmt::format(
+          "the column '{}' fits the model only if it is {} by {:g}, as when an "
+          "encoder's lines and "
+          "its counts are mixed up, so correct it on the rig, and {}",
+          source->second.column, size < 1 ? "divided" : "multiplied",
+          std::max(size, 1 / size),
+          ScaleAdvice(quantity, source->second.column,
+                      ExactNumber(size * *source->second.scale))));
+      continue;
+    }
     slips.push_back(
         fmt::format("the column '{}' fits the model only as {}, so {}",
                     source->second.column,
@@ -103,22 +116,32 @@ std::vector<int> MakeBodiesRigid(const Unknowns& unknowns, Eigen::VectorXd& x) {
   return decided;
 }
 
-// Puts back what the logs leave open, and fits the rest again. Returns those
-// that were put back.
-std::vector<int> KeepUsersValues(const Unknowns& unknowns,
-                                 const Posterior& posterior,
-                                 Shooting& shooting) {
+// Adds to `kept` what DropUnproven drops, and fits the rest of `free` again.
+void KeepProven(const Unknowns& unknowns, Posterior posterior,
+                const std::vector<int>& free, std::vector<int>& kept,
+                Shooting& shooting) {
+  for (const int i : DropUnproven(unknowns, posterior)) kept.push_back(i);
+  shooting.MoveTo(unknowns.Physical(posterior.mean));
+  shooting.Solve(Without(free, kept), 20);
+}
+
+// Puts back those of `all` that the logs leave open, adds them to `put_back`, and
+// fits the rest again.
+void KeepUsersValues(const Unknowns& unknowns, const std::vector<int>& all,
+                     std::vector<int>& put_back, Shooting& shooting) {
+  const Posterior posterior(shooting, all);
   const double cost = shooting.cost();
   Posterior narrowed = posterior;
   std::vector<int> kept = KeepUndetermined(
       unknowns, shooting.starts() == Starts::kMeasured, narrowed);
+  
   const auto refit = [&](const Eigen::VectorXd& x) {
     shooting.MoveTo(unknowns.Physical(x));
-    shooting.Solve(Without(unknowns.Fitted(), kept), 20);
+    shooting.Solve(Without(all, kept), 20);
   };
   refit(narrowed.mean);
   // The others could not make up for them, so only those stay that never moved.
-  if (shooting.cost() > cost + 60 + 4.0 * static_cast<double>(kept.size())) {
+ if (shooting.cost() > cost + 60 + 4.0 * static_cast<double>(kept.size())) {
     std::erase_if(kept, [&](int i) {
       return std::abs(posterior.mean[i]) > 0.1 * posterior.Deviation(i);
     });
@@ -126,7 +149,7 @@ std::vector<int> KeepUsersValues(const Unknowns& unknowns,
     x(kept).setZero();
     refit(x);
   }
-  std::vector<int> free = Without(unknowns.Fitted(), kept);
+  std::vector<int> free = Without(all, kept);
   for (int pass = 0; pass < 3; ++pass) {
     Eigen::VectorXd x = shooting.x();
     const std::vector<int> decided = MakeBodiesRigid(unknowns, x);
@@ -135,11 +158,30 @@ std::vector<int> KeepUsersValues(const Unknowns& unknowns,
     free = Without(free, decided);
     shooting.Solve(free, 20);
   }
-  return kept;
+  put_back.insert(put_back.end(), kept.begin(), kept.end());
+}
+
+// Each stretch of a balancer has had an offset of its own for the lean. Their
+// median is the sensor's, and their spread is its uncertainty.
+void TakeMedianDrift(const Unknowns& unknowns, Posterior& posterior,
+                     std::vector<int>& kept, Shooting& shooting) {
+  for (const int i : unknowns.Fitted(ParameterKind::kOffset)) {
+    if (unknowns.list()[i].index != kLean) continue;
+    Eigen::VectorXd x = shooting.x();
+    const std::vector<double> drifts = Mapped(shooting.stretches(), [&](const Stretch& one) {
+      return x[i] + one.state[one.state.size() - 1] / unknowns.list()[i].spread;
+    });
+    const double spread = (Quantile(drifts, 0.75) - Quantile(drifts, 0.25)) / 2;
+    posterior.Fix(i, Quantile(drifts, 0.5));
+    posterior.covariance(i, i) = spread * spread;
+    x[i] = std::abs(posterior.mean[i]) > spread ? posterior.mean[i] : 0;
+    if (x[i] != 0) std::erase(kept, i);
+    shooting.MoveTo(x);
+  }
 }
 
 Estimate EstimateOf(const Unknown& unknown, double x, double mean,
-                    double deviation, bool kept) {
+                    double deviation, bool known, bool kept) {
   using enum Estimate::Status;
   Estimate estimate{unknown.name,         unknown.unit, unknown.guess,
                     unknown.RoundedAt(x), {},           kFitted};
@@ -153,7 +195,7 @@ Estimate EstimateOf(const Unknown& unknown, double x, double mean,
       std::minmax({unknown.ValueAt(mean - reach), unknown.ValueAt(mean + reach),
                    estimate.value});
   estimate.interval = {lower, upper};
-  const bool known = deviation < 0.2;
+
   if (kept && x == 0) {
     estimate.status = known ? kUnchanged : kUndetermined;
   } else if (!known) {
@@ -180,6 +222,53 @@ void WarnOfInputs(const Experiment& experiment, const RigLog& log,
   }
 }
 
+void WarnOfLittleMotion(const Unknowns& unknowns, const std::vector<Stretch>& stretches,
+                        std::vector<std::string>& warnings) {
+  // A swing bends a stretch by about 6 % of its amplitude. In a third of the stretches
+  // that should be this many times the noise, and this many natural units.
+  constexpr double kLeastOverNoise = 2;
+  constexpr double kLeastBend = 0.0005;
+  std::vector<int> joints;
+  for (int i = 0; i < stretches[0].q.rows(); ++i) {
+    const auto moves = [&](const Stretch& one) {
+      return Detrended(one.time, one.q.row(i)).norm() / std::sqrt(one.q.cols()) >
+             std::max(kLeastOverNoise * one.noise[i], kLeastBend * unknowns.scale().position[i]);
+    };
+    if (getenv("DBG")) fmt::print(stderr,"motion {}\n", 1.0*std::ranges::count_if(stretches, moves)/stretches.size()); //TEMP
+    if (3 * std::ranges::count_if(stretches, moves) < std::ssize(stretches)) joints.push_back(i);
+  }
+  if (joints.empty()) return;
+  warnings.push_back(fmt::format(
+      "the logs hold little motion of {}, so the fit may be far off; record "
+      "larger and faster swings",
+      QuotedNames(unknowns.experiment().info().coordinates, joints)));
+}
+
+void WarnOfEarlyMotion(const Estimate& delay, const Experiment& experiment,
+                       std::vector<std::string>& warnings) {
+  if (delay.value > -experiment.scenario.simulation.timestep / 2) return;
+  warnings.push_back(fmt::format(
+      "the best delay is negative, {:.2g} s, so the result has none; log each "
+      "input in the row of the readings that it was computed from, and not in "
+      "a later one",
+      delay.value));
+}
+
+// Two fits to different logs differ by sqrt(2) standard deviations. And the
+// errors of a model do not average out as noise does, so however long the logs
+// are, they count as no more than this many independent errors.
+double Widening(const Shooting& shooting) {
+  const double kIndependentErrors = EnvOr("KIND",10);
+  const double kWidest = EnvOr("WIDE",5);
+  const Errors errors = shooting.errors();
+  // This share of the squared error is clearly more than noise.
+  const double share =
+      1 - 9 * errors.noise.cwiseQuotient(errors.error).cwiseAbs2().minCoeff();
+  const double count = shooting.cost() - shooting.x().squaredNorm();
+  if (getenv("DBG")) fmt::print(stderr,"errors {} {} {}\n", count, share, shooting.starts() == Starts::kMeasured); //TEMP
+  return std::min(kWidest, std::sqrt(std::max(2.0, share * count / kIndependentErrors)));
+}
+
 }  // namespace
 
 const char* Name(Estimate::Status status) {
@@ -204,7 +293,7 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
   const double frequency = unknowns.scale().frequency;
   const double duration = StretchDuration(settings, frequency, logs);
   const Partition split = SplitLogs(logs, duration);
-  const std::vector<int> free = unknowns.Fitted();
+  std::vector<int> free = unknowns.Fitted();
   const int jobs = parallel.jobs;
   std::int64_t done = 0;
   const auto advance = [&] {
@@ -232,37 +321,70 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
   const Errors before = Shooting(unknowns, Cut(split.tested, experiment),
                                  Starts::kFitted, 0 * rough.x, jobs)
                             .errors();
-  const Errors after = shoot(split.tested, Starts::kFitted, trial.x()).errors();
+  
   advance();
   // With measured starts, the result depends less on where the stretches are
   // cut if they overlap.
   const Errors left = trial.errors();
+  const bool drifts = experiment.model.odometry() != nullptr;
   const bool model_errs =
       (left.error.array() > 5 * left.noise.array() + 0.02 * left.motion.array())
           .any();
   const int overlap =
       std::clamp(320 / static_cast<int>(split.all.size()), 1, 4);
-  Shooting shooting = model_errs ? shoot(Overlapped(split.all, overlap),
-                                         Starts::kMeasured, trial.x())
-                                 : shoot(split.all, Starts::kFitted, trial.x());
+  // Where the model errs, zeros of their own would hide that it cannot tell a
+  // wrong zero from friction. The rig's next zero will be wrong too, so the model
+  // is then fitted with one zero, and those of the logs are found afterwards.
+  const std::vector<int> later = model_errs ? unknowns.Fitted(ParameterKind::kLogOffset) : std::vector<int>();
+  if (model_errs) free = Without(unknowns.Sturdy(), later);
+  Eigen::VectorXd x = 0 * trial.x();
+  x(free) = trial.x()(free);
+  Shooting shooting = model_errs && !drifts ? shoot(Overlapped(split.all, overlap), Starts::kMeasured, x)
+                                 : shoot(split.all, Starts::kFitted, x);
   shooting.Solve(free, 4);
   advance();
   shooting.Reweigh();
   shooting.SetRedundancy(std::max(
       1.0, shooting.redundancy() * Posterior(shooting, free).overconfidence));
   shooting.Solve(free, 20);
+  const double widening = Widening(shooting);
   Posterior posterior(shooting, free);
+  std::vector<int> kept = PinMedianZeros(unknowns, posterior);
+  const Posterior narrow = posterior;
+  posterior.Widen(widening);
   advance();
-  const std::vector<int> kept = KeepUsersValues(unknowns, posterior, shooting);
+  KeepProven(unknowns, posterior, free, kept, shooting);
+  KeepUsersValues(unknowns, Without(free, kept), kept, shooting);
+  // The verdict is on a model of this same form, fitted without the tested stretches.
+  trial.MoveTo(shooting.x());
+  trial.Solve(Without(free, kept), 8);
+  const Errors after = shoot(split.tested, Starts::kFitted, trial.x()).errors();
+  if (!later.empty()) {
+    shooting.Solve(later, 10);
+    Posterior zeros(shooting, later);
+    zeros.Widen(widening);
+    posterior.mean(later) = zeros.mean(later);
+    posterior.covariance += zeros.covariance;
+    KeepProven(unknowns, zeros, later, kept, shooting);
+  }
+
+  if (drifts) TakeMedianDrift(unknowns, posterior, kept, shooting);
 
   Fit fit{
       shooting.x(),        rough.wiring,        {}, {}, before, after, duration,
       split.fitted.size(), split.tested.size(), {}};
+  
   for (int i = 0; i < unknowns.size(); ++i) {
     const Unknown& unknown = unknowns.list()[i];
     Estimate estimate =
         EstimateOf(unknown, fit.x[i], posterior.mean[i], posterior.Deviation(i),
-                   std::ranges::count(kept, i) > 0);
+                   std::min(narrow.Deviation(i), posterior.Deviation(i)) < 0.2, std::ranges::count(kept, i) > 0);
+    if (unknown.delicate && model_errs) estimate = {unknown.name, unknown.unit, unknown.guess, unknown.guess, {}, Estimate::Status::kHeld};
+ else if (unknown.use == Unknown::Use::kFitted && unknowns.IsIdle(i, fit.x))
+      estimate = {unknown.name,  unknown.unit, unknown.guess,
+                  unknown.guess, {},           Estimate::Status::kNoEffect};
+    if (unknown.kind == ParameterKind::kDelay)
+      WarnOfEarlyMotion(estimate, experiment, fit.warnings);
     if (unknown.kind == ParameterKind::kOffset &&
         fit.wiring.zero[unknown.index] != 0) {
       for (double* value : {&estimate.value, &estimate.interval.lower,
@@ -284,6 +406,7 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
       fit.warnings.push_back(fmt::format("{}: {}", log.file, note));
     WarnOfInputs(experiment, log, fit.warnings);
   }
+  WarnOfLittleMotion(unknowns, shooting.stretches(), fit.warnings);
   advance();
   return fit;
 }
@@ -302,7 +425,7 @@ std::string Judgement(const Errors& errors, const SystemInfo& info) {
   if (share <= kRoughShare) return measure + ", and no more of any other joint";
   if (share <= kPoorShare)
     return "the fit is rough, as " + measure +
-           "; the intervals do not cover what the model lacks";
+           "; the rig may have what the model lacks, such as backlash";
   return "the fit is poor, as " + measure +
          "; check the columns and their units, and whether the rig has what "
          "the model lacks, such as a cable, a stop or backlash";

@@ -5,42 +5,15 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/fit/fitted_sweep.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/scenario/constants.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::fit {
 namespace {
 
-// The key that changes the number in the plant alone.
-std::string PlantKey(const Unknown& unknown, const SystemInfo& info) {
-  const SceneEdit& place = unknown.place;
-  const std::string entry = "." + std::to_string(unknown.index);
-  switch (unknown.kind) {
-    case ParameterKind::kParameter:
-      return "plant.parameters." + unknown.name;
-    case ParameterKind::kConstant:
-      return "plant.constants." + unknown.name;
-    case ParameterKind::kDamping:
-      return fmt::format("plant.joints.{}.damping",
-                         info.coordinates[unknown.index].name);
-    case ParameterKind::kViscous:
-      return "plant.viscous_friction" + entry;
-    case ParameterKind::kCoulomb:
-      return "plant.coulomb_friction" + entry;
-    case ParameterKind::kDelay:
-      return "actuators.delay";
-    case ParameterKind::kOffset:
-      return "sensors.position_offset" + entry;
-    default:
-      return fmt::format("plant.{}.{}.{}{}", place.element, place.name,
-                         place.attribute, place.values.size() > 1 ? entry : "");
-  }
-}
-
-// A scenario's delay is a whole number of time steps.
-double WholeDelay(double delay, const Stepping& stepping) {
-  return stepping.Time(stepping.Steps(std::max(delay, 0.0)));
-}
+constexpr double kNegligibleOffset = 0.002;  // In natural units.
 
 void CopyKey(const Document& from, const std::string& key, Document& to) {
   if (const Node* node = from.Find(key)) to.Set(key, *node);
@@ -109,13 +82,15 @@ void SetModel(const Unknowns& unknowns, const Eigen::VectorXd& x,
 
 // Friction that the model has no place for is known to the controller only if
 // it is compensated.
-void CompensateFriction(const RigModel& model, Document& document) {
+void CompensateFriction(const RigModel& model, const Vector& target,
+                        Document& document) {
   const SystemInfo& info = model.system->info();
   bool found = false;
-  for (int i = 0; i < info.joints(); ++i) {
-    found = found || (!info.IsFree(i) &&
-                      (model.friction[i].limit > 0 ||
-                       model.damping[i] > info.coordinates[i].damping));
+  for (const int i : Linearization(*model.system, target).driven_joints) {
+    found = found || model.damping[i] > info.coordinates[i].damping ||
+            std::ranges::any_of(model.friction, [&](const DryFriction& law) {
+              return law.along[i] != 0;
+            });
   }
   document.Erase("controller.friction.viscous");
   document.Erase("controller.friction.coulomb");
@@ -125,15 +100,85 @@ void CompensateFriction(const RigModel& model, Document& document) {
   document.Set("controller.friction", flag);
 }
 
+void CompensateDeadZone(const Unknowns& unknowns, const Fit& fit,
+                        Document& document) {
+  std::vector<double> widths;
+  bool changed = false;
+  for (int i = 0; i < unknowns.size(); ++i) {
+    if (unknowns.list()[i].kind != ParameterKind::kDeadZone) continue;
+    widths.push_back(unknowns.list()[i].RoundedAt(fit.x[i]));
+    changed = changed || fit.x[i] != 0;
+  }
+  if (!changed) return;
+  document.Set("actuators.dead_zone", Node::Numbers(widths));
+  const Node* choice = document.Find("controller.dead_zone");
+  if (choice == nullptr || unknowns.experiment().scenario.rig.dead_zone)
+    document.Set("controller.dead_zone", Node::Text("true"));
+}
+
+void WarnOfSprings(const Unknowns& unknowns, Fit& fit) {
+  for (int i = 0; i < unknowns.size(); ++i) {
+    const Unknown& unknown = unknowns.list()[i];
+    if (unknown.place.attribute != "stiffness" || unknown.guess != 0 ||
+        unknown.ValueAt(fit.x[i]) == 0)
+      continue;
+    fit.warnings.push_back(fmt::format(
+        "'{}' has a spring, as of a cable, so it takes no live target and its "
+        "turns count; to leave the spring out, add {} to fit.hold",
+        unknown.place.name, unknown.name));
+  }
+}
+
+// Returns whether the joint's zero differs between the logs, and warns if so.
+bool WarnOfUnequalZeros(const Unknowns& unknowns, const RigModel& model,
+                        const std::vector<RigLog>& logs, int joint, Fit& fit) {
+  int least = 0;
+  int most = 0;
+  const Eigen::VectorXd zeros = model.log_offsets.row(joint).array() +
+                                model.offset[joint] + fit.wiring.zero[joint];
+  if (zeros.maxCoeff(&most) - zeros.minCoeff(&least) <=
+      kNegligibleOffset * unknowns.scale().position[joint])
+    return false;
+  const Coordinate& coordinate =
+      unknowns.experiment().info().coordinates[joint];
+  fit.warnings.push_back(fmt::format(
+      "the zero of '{}' differs between the logs, from {:.3g} in {} to {:.3g} "
+      "in {}, so no one offset suits the rig; take the zero at each start, as "
+      "controller.zeroing does",
+      coordinate.name, zeros[least], logs[least].file, zeros[most],
+      logs[most].file));
+  return true;
+}
+
+// Says what to do with a reading, such as "multiply column 2 by -1".
+std::string Correction(const std::string& column, double scale, double offset) {
+  const std::string name =
+      ParseNumber(column) ? "column " + column : "'" + column + "'";
+  std::vector<std::string> steps;
+  if (scale != 1) steps.push_back(fmt::format("multiply it by {:.6g}", scale));
+  if (offset != 0)
+    steps.push_back(fmt::format("{} {:.4g}", offset < 0 ? "subtract" : "add",
+                                std::abs(offset)));
+  return fmt::format(
+      "on the rig, take the reading that is logged as {}, and {}", name,
+      steps.empty() ? "use it as it is" : Join(steps, " and then "));
+}
+
 // Makes fit.columns read the logs in the model's own signs and zeros.
 void CorrectColumns(const Unknowns& unknowns, const RigModel& model,
-                    const RigLog& log, Fit& fit, Document& document) {
+                    const std::vector<RigLog>& logs, Fit& fit,
+                    Document& document) {
+  const RigLog& log = logs[0];
   const SystemInfo& info = unknowns.experiment().info();
   const std::vector<std::string> signals = SignalNames(info);
   const Eigen::VectorXd signs = fit.wiring.Signs();
   Eigen::VectorXd zeros = Eigen::VectorXd::Zero(signs.size());
   zeros.head(info.joints()) = fit.wiring.zero + model.offset;
   for (int i = 0; i < signs.size(); ++i) {
+    // An offset that changes at each start is of no use on the rig.
+    const bool passing = i < info.joints() &&
+                         (WarnOfUnequalZeros(unknowns, model, logs, i, fit) ||
+                          unknowns.experiment().scenario.rig.zeroing);
     if (signs[i] > 0 && zeros[i] == 0) continue;
     std::string signal = signals[i];
     if (!log.sources.contains(signal)) signal[0] = 'v';
@@ -157,57 +202,14 @@ void CorrectColumns(const Unknowns& unknowns, const RigModel& model,
                           ? ": on the rig, send the motor -u, or swap its wires"
                           : ""));
     } else if (signs[i] < 0 ||
-               std::abs(zeros[i]) > 0.002 * unknowns.scale().position[i]) {
-      fit.warnings.push_back(fmt::format(
-          "{}: on the rig, give the controller {:.6g} * {} {} {:.4g}",
-          signs[i] < 0 ? reversed : signal + " has an offset", scale,
-          source->second.column, offset < 0 ? '-' : '+', std::abs(offset)));
+               (!passing &&
+                std::abs(zeros[i]) >
+                    kNegligibleOffset * unknowns.scale().position[i])) {
+      fit.warnings.push_back(
+          (signs[i] < 0 ? reversed : signal + " has an offset") + ": " +
+          Correction(source->second.column, scale, passing ? 0 : offset));
     }
   }
-}
-
-Node SweepOver(const Unknowns& unknowns, const Fit& fit,
-               const Document& document) {
-  const Stepping& stepping = unknowns.experiment().scenario.simulation;
-  Node vary = Node::Map();
-  for (int i = 0; i < unknowns.size(); ++i) {
-    const Unknown& unknown = unknowns.list()[i];
-    if (unknown.kind == ParameterKind::kForceDelay ||
-        !WhyConstantIsIdle(document,
-                           PlantKey(unknown, unknowns.experiment().info()))
-             .empty())
-      continue;
-    const auto value = [&](double x) {
-      if (unknown.kind == ParameterKind::kDelay)
-        return WholeDelay(unknown.ValueAt(x), stepping);
-      // The rig's readings are corrected by the fitted offset.
-      return unknown.ValueAt(x) - (unknown.kind == ParameterKind::kOffset
-                                       ? unknown.ValueAt(fit.x[i])
-                                       : 0);
-    };
-    if (unknown.use != Unknown::Use::kFitted ||
-        std::ranges::all_of(fit.draws, [&](const Eigen::VectorXd& draw) {
-          return value(draw[i]) == value(fit.x[i]);
-        }))
-      continue;
-    const auto add = [&](const Unknown& entry, double factor) {
-      std::vector<double> values(fit.draws.size());
-      for (std::size_t draw = 0; draw < values.size(); ++draw)
-        values[draw] = RoundToDigits(factor * value(fit.draws[draw][i]), 5);
-      vary.Add(PlantKey(entry, unknowns.experiment().info()), Node::Map())
-          .Add("draws", Node::Numbers(values));
-    };
-    add(unknown, 1);
-    if (unknown.twin < 0) continue;
-    Unknown twin = unknown;
-    twin.index = unknown.twin;
-    add(twin, unknown.TwinOf(1));
-  }
-  Node sweep = Node::Map();
-  sweep.comment = "machines that explain the logs about as well";
-  sweep.Add("samples", Node::Number(static_cast<double>(fit.draws.size())));
-  sweep.Add("vary", vary);
-  return sweep;
 }
 
 }  // namespace
@@ -222,7 +224,7 @@ bool EraseAll(Document& document, std::initializer_list<const char*> keys) {
 }
 
 Document WithFittedKeys(const Unknowns& unknowns, const Registry& registry,
-                        const RigLog& log, Fit& fit) {
+                        const std::vector<RigLog>& logs, Fit& fit) {
   const Experiment& experiment = unknowns.experiment();
   Document document = experiment.document;
   EraseGuessedPlant(document, fit.warnings);
@@ -237,12 +239,14 @@ Document WithFittedKeys(const Unknowns& unknowns, const Registry& registry,
   // A delay or an encoder's offset needs fixed steps.
   document.Erase("simulation.integrator");
   const RigModel model = unknowns.ModelAt(fit.x);
-  CompensateFriction(model, document);
-  CorrectColumns(unknowns, model, log, fit, document);
+  CompensateFriction(model, experiment.scenario.target, document);
+  CompensateDeadZone(unknowns, fit, document);
+  WarnOfSprings(unknowns, fit);
+  CorrectColumns(unknowns, model, logs, fit, document);
   if (const Node* plant = document.Find("plant");
       plant != nullptr && plant->children.empty())
     document.Erase("plant");
-  document.Set("sweep", SweepOver(unknowns, fit, document));
+  AddSweep(unknowns, fit, document);
   return document;
 }
 

@@ -11,7 +11,7 @@ namespace kinshape::fit {
 // columns, a sweep over the draws, and absolute paths. What else it changes
 // goes into the fit's warnings.
 Document WithFittedKeys(const Unknowns& unknowns, const Registry& registry,
-                        const RigLog& log, Fit& fit);
+                        const std::vector<RigLog>& logs, Fit& fit);
 
 // Returns whether the document had any of these keys.
 bool EraseAll(Document& document, std::initializer_list<const char*> keys);

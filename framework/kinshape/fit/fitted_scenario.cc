@@ -166,11 +166,11 @@ FittedScenario FitScenario(const Document& document,
         registry.Find(guessed.scenario.system.plugin).system().reads_scene(),
         std::move(outputs));
   }
-  const Settings settings(document, guessed.info());
+  const Settings settings(guessed);
   const std::vector<RigLog> read = ReadRigLogs(logs, guessed);
   const Unknowns unknowns(guessed, registry, settings, read);
   Fit fit = FitLogs(unknowns, settings, read, parallel);
-  Document fitted = WithFittedKeys(unknowns, registry, read[0], fit);
+  Document fitted = WithFittedKeys(unknowns, registry, read, fit);
   EraseRepeatedAssumptions(guessed.scenario, fitted);
   const auto write = [&](const Document& scenario) {
     if (files) files->Write(scenario);

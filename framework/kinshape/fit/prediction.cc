@@ -41,6 +41,8 @@ class RigSimulator {
     ForwardDynamics<N, kInputsOf<N>> forward(
         terms_, v, View<kInputsOf<N>>(effort_), model_.damping);
     for (int i = 0; i < forces; ++i) forward.force[i] += u[m + i];
+    for (int i = 0; i < model_.cross_damping.rows(); ++i)
+      forward.force[i] -= model_.cross_damping.col(i).dot(v_);
     Joints a = forward.acceleration();
     AddDryFriction(forward.mobility, v, a);
     return Stacked<N>(v, a);
@@ -75,22 +77,25 @@ class RigSimulator {
   // Gauss-Seidel passes, which end at once while every joint slips.
   void AddDryFriction(const Sized<N, N>& mobility, const View<N>& v,
                       Joints& a) const {
-    Joints force = Joints::Zero(n_);
+    std::array<double, std::size_t{2} * kMaxJoints> force;
+    std::fill_n(force.begin(), model_.friction.size(), 0);
     for (int pass = 0; pass < 8; ++pass) {
       bool settled = true;
-      for (int i = 0; i < v.rows(); ++i) {
+      for (std::size_t i = 0; i < model_.friction.size(); ++i) {
         const DryFriction& law = model_.friction[i];
-        if (law.limit == 0) continue;
-        const double own = mobility(i, i);
+        const View<N> along(law.along);
+        const Joints effect = mobility * along;
+        const double own = Dot(along, effect);
         // Looking this far ahead keeps a steep law stable at the step.
         const double lead =
             std::max(law.lead, least_lead_ - 1 / (law.slope * own));
-        const double wanted = -(v[i] + lead * (a[i] - own * force[i])) /
-                              (1 / law.slope + lead * own);
+        const double wanted =
+            -(Dot(along, v) + lead * (Dot(along, a) - own * force[i])) /
+            (1 / law.slope + lead * own);
         const double change =
             std::clamp(wanted, -law.limit, law.limit) - force[i];
         force[i] += change;
-        a += change * ColumnOf(mobility, i);
+        a += change * effect;
         settled = settled && (std::abs(wanted) > 4 * law.limit || change == 0);
       }
       if (settled) return;
@@ -112,8 +117,10 @@ Eigen::MatrixXd Integrate(const RigModel& model, const Stretch& stretch,
                           const Forcing& forcing,
                           const Eigen::VectorXd& state) {
   const int n = static_cast<int>(stretch.q.rows());
-  const Vector start = state.head(n) - model.offset;
-  const Vector speed = state.tail(n);
+  Vector offset = model.offset + model.log_offsets.col(stretch.log);
+  if (state.size() % 2 == 1) offset += state[state.size() - 1] * Vector::Unit(n, kLean);
+  const Vector start = state.head(n) - offset;
+  const Vector speed = state.segment(n, n);
   const std::vector<Input>& inputs = model.system->info().inputs;
   Vector setpoint = Vector::Zero(std::ssize(inputs));
   for (int j = 0; j < setpoint.size(); ++j) {
@@ -127,7 +134,7 @@ Eigen::MatrixXd Integrate(const RigModel& model, const Stretch& stretch,
   Eigen::MatrixXd readings =
       Eigen::MatrixXd::Constant(n, stretch.q.cols(), kNaN);
   for (int row = 0, half = 0;; ++row) {
-    for (int i = 0; i < n; ++i) readings(i, row) = x[i] + model.offset[i];
+    for (int i = 0; i < n; ++i) readings(i, row) = x[i] + offset[i];
     if (row == std::ssize(forcing.steps) || !(Dot(v, v) < 1e16))
       return readings;
     const int steps = forcing.steps[row];
@@ -141,7 +148,7 @@ Eigen::MatrixXd Integrate(const RigModel& model, const Stretch& stretch,
 // Fills in one signal's mean between each pair of `edges`, moved by `delay`.
 void AverageSignal(const Stretch& stretch, int signal,
                    const std::vector<double>& edges, double delay,
-                   Eigen::MatrixXd& means) {
+                   double dead_zone, Eigen::MatrixXd& means) {
   const std::vector<double>& time = stretch.input_time;
   const int count = static_cast<int>(time.size());
   int next = 0;  // The first row after the present instant.
@@ -156,7 +163,7 @@ void AverageSignal(const Stretch& stretch, int signal,
         value += (stretch.input(signal, next) - value) *
                  ((from + to) / 2 - time[next - 1]) /
                  (time[next] - time[next - 1]);
-      sum += value * (to - from);
+      sum += (value - std::clamp(value, -dead_zone, dead_zone)) * (to - from);
       from = to;
     }
     means(signal, i) = sum / (edges[i + 1] - edges[i]);
@@ -207,12 +214,12 @@ Forcing::Forcing(const Stretch& stretch, const RigModel& model,
       edges.push_back(from + length * half / (2 * count));
   }
   means.resize(stretch.input.rows(), std::ssize(edges) - 1);
-  for (int signal = 0; signal < means.rows(); ++signal)
+  for (int signal = 0; signal < means.rows(); ++signal) {
+    const bool is_input = signal < model.dead_zone.size();
     AverageSignal(stretch, signal, edges,
-                  signal < model.system->info().input_count()
-                      ? model.delay
-                      : model.force_delay,
-                  means);
+                  is_input ? model.delay : model.force_delay,
+                  is_input ? model.dead_zone[signal] : 0, means);
+  }
 }
 
 Eigen::MatrixXd Predict(const RigModel& model, const Stretch& stretch,

@@ -12,6 +12,7 @@ namespace kinshape::fit {
 // Dry friction is the force -slope (v + lead a), clipped to +-limit. With the
 // right numbers that is MuJoCo's law, and close to the plant's tanh.
 struct DryFriction {
+  Vector along;  // The speed that it opposes is this times the velocities.
   double limit = 0;
   double slope = 0;
   double lead = 0;  // s
@@ -20,10 +21,14 @@ struct DryFriction {
 struct RigModel {
   std::shared_ptr<const System> system;
   Vector damping;  // With the system's own.
+  // Off the diagonal, as between a balancer's unequal wheels. It may be empty.
+  Matrix cross_damping;
   std::vector<DryFriction> friction;
+  Vector dead_zone;
   double delay = 0;
   double force_delay = 0;
-  Vector offset;  // What the encoders read at q = 0.
+  Vector offset;                // What the encoders read at q = 0.
+  Eigen::MatrixXd log_offsets;  // What each log, by column, adds to that.
 };
 
 // A state with the input, or for a drive the setpoint, that acts in it.
@@ -40,7 +45,8 @@ Eigen::VectorXd Accelerations(const RigModel& model,
 // The longest Runge-Kutta step that is stable and accurate for this model.
 double LongestStep(const RigModel& model, const Vector& q, double frequency);
 
-// The integration steps of a stretch, with the delayed inputs during them.
+// The integration steps of a stretch, with the inputs during them, after
+// their delay and dead zone.
 struct Forcing {
   Forcing(const Stretch& stretch, const RigModel& model, double longest_step);
 

@@ -31,7 +31,7 @@ void HoldAtBounds(const Eigen::VectorXd& room, Quadratic& equations) {
 }
 
 Eigen::MatrixXd FunctionOf(const Eigen::MatrixXd& symmetric,
-                           double (*function)(double)) {
+                           const std::function<double(double)>& function) {
   if (symmetric.size() == 0) return symmetric;
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(symmetric);
   const Eigen::VectorXd values = solver.eigenvalues().unaryExpr(function);

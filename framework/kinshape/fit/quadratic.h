@@ -1,6 +1,8 @@
 // The quadratic that a sum of squares is near its minimum.
 #pragma once
 
+#include <functional>
+
 #include <Eigen/Core>
 
 namespace kinshape::fit {
@@ -17,7 +19,7 @@ void HoldAtBounds(const Eigen::VectorXd& room, Quadratic& equations);
 
 // Returns V f(D) V' for a symmetric matrix V D V'.
 Eigen::MatrixXd FunctionOf(const Eigen::MatrixXd& symmetric,
-                           double (*function)(double));
+                           const std::function<double(double)>& function);
 Eigen::MatrixXd SquareRoot(const Eigen::MatrixXd& symmetric);
 // For a matrix that is the identity plus a positive semi-definite one.
 Eigen::MatrixXd InverseOfInformation(const Eigen::MatrixXd& information);

@@ -27,23 +27,31 @@ struct Wanted {
   std::optional<Column> column = {};
 };
 
-std::vector<Wanted> WantedOf(const Experiment& experiment) {
+// With `wheels`, the positions are a balancer's lean and its wheels' angles.
+std::vector<Wanted> WantedOf(const Experiment& experiment, bool wheels) {
   const SystemInfo& info = experiment.info();
   std::vector<Wanted> wanted{{Role::kTime, 0, {"time", "s"}}};
+  const std::vector<Coordinate> joints =
+      wheels ? experiment.model.MeasuredJoints() : info.coordinates;
+  Vector resolution = experiment.scenario.effects.position_resolution;
+  if (wheels) {
+    resolution[kHeading] = 0;
+    resolution = experiment.model.Measured(resolution).cwiseAbs();
+  }
   for (int i = 0; i < info.joints(); ++i) {
-    const Coordinate& joint = info.coordinates[i];
+    const Coordinate& joint = joints[i];
     const std::string& unit = joint.unit;
     const bool stated = !unit.empty();
     wanted.insert(
         wanted.end(),
         {{Role::kPosition,
           i,
-          {"q_" + joint.name, unit,
-           experiment.scenario.effects.position_resolution[i], joint.name}},
+          {"q_" + joint.name, unit, resolution[i], joint.name}},
          {Role::kVelocity, i, {"v_" + joint.name, stated ? unit + "/s" : ""}},
          {Role::kForce,
           i,
-          {"force_" + joint.name, stated ? ForceUnit(joint) : ""}}});
+          {"force_" + info.coordinates[i].name,
+           stated ? ForceUnit(info.coordinates[i]) : ""}}});
   }
   for (int i = 0; i < info.input_count(); ++i) {
     const Input& input = info.inputs[i];
@@ -101,11 +109,34 @@ class LogBuilder {
     return wanted;
   }
 
+  // A logger may give each topic rows of its own, so that hardly any row is
+  // whole. The rows are then those of the first position.
+  std::vector<std::vector<double>> Read(const std::vector<Wanted>& wanted) {
+    const std::vector<int> places =
+        Mapped(wanted, [](const Wanted& one) { return one.column->index; });
+    try {
+      std::vector<std::vector<double>> columns = table_.Read(places);
+      if (const auto skipped = table_.lines() - std::ssize(columns[0]))
+        Note("{} lines without the numbers of a row were skipped", skipped);
+      return columns;
+    } catch (const InputError&) {
+      std::vector<std::vector<double>> columns =
+          table_.Read({places[0], places[1]});
+      for (std::size_t i = 2; i < places.size(); ++i) {
+        const auto own = table_.Read({places[0], places[i]});
+        columns.push_back(Resampled(
+            own[0], own[1], columns[0],
+            wanted[i].role == Role::kInput || wanted[i].role == Role::kForce));
+      }
+      Note(
+          "its columns have rows of their own, and were merged by their times");
+      return columns;
+    }
+  }
+
   void Fill(const std::vector<Wanted>& wanted,
             std::vector<std::vector<double>> columns) {
     const SystemInfo& info = experiment_.info();
-    if (const auto skipped = table_.lines() - std::ssize(columns[0]))
-      Note("{} lines without the numbers of a row were skipped", skipped);
     for (std::size_t i = 0; i < wanted.size(); ++i) {
       const Column& column = *wanted[i].column;
       if (wanted[i].role == Role::kPosition)
@@ -209,6 +240,11 @@ class LogBuilder {
         values[row] = values[row - 1] + (log_.time[row] - log_.time[row - 1]) *
                                             (speed[row] + speed[row - 1]) / 2;
     } else if (one.role == Role::kPosition) {
+      if (const int bits = UnwrapCounter(values))
+        Note(
+            "the column '{}' overflows as a counter of {} bits, and was "
+            "unwrapped",
+            one.column->heading.text, bits);
       if (one.quantity.unit != "m") UnwrapIfWrapped(one.index, values);
       for (const Rows& span : log_.spans)
         spikes += RemovePositionSpikes(log_.time, span, values);
@@ -255,14 +291,16 @@ void RequireSmallEnough(const std::vector<std::filesystem::path>& files) {
 
 }  // namespace
 
-void RequireFixedBase(const Experiment& experiment) {
+void RequireFittableBase(const Experiment& experiment) {
   const Machine& model = experiment.model;
-  if (!model.unreduced_system &&
-      !(model.scene && model.scene->base().has_free_joint()))
+  if (model.odometry() != nullptr ||
+      (!model.unreduced_system &&
+       !(model.scene && model.scene->base().has_free_joint())))
     return;
   experiment.document.Fail(
       "system.base",
-      "a machine that rolls, flies or stands on a floor cannot be excited or "
+      "a machine that flies, or stands on an edge or a corner, cannot be "
+      "excited or "
       "fitted; hold its base on a stand, and set this to fixed");
 }
 
@@ -281,24 +319,34 @@ NaturalScale ScaleOf(const Experiment& experiment) {
 std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
                                 const Experiment& experiment) {
   RequireSmallEnough(files);
-  const Settings settings(experiment.document, experiment.info());
-  const std::vector<Wanted> all = WantedOf(experiment);
+  const Settings settings(experiment);
+  const Reduction* odometry = experiment.model.odometry();
   std::vector<std::string> expected;
-  for (const Wanted& one : all) {
-    for (const std::string& name : NamesFor(one.quantity, settings))
-      expected.push_back(name);
+  for (const bool wheels : {false, odometry != nullptr}) {
+    for (const Wanted& one : WantedOf(experiment, wheels)) {
+      for (const std::string& name : NamesFor(one.quantity, settings))
+        expected.push_back(name);
+    }
   }
   std::vector<RigLog> logs;
   for (const std::filesystem::path& file : files) {
     RigLog& log = logs.emplace_back();
     log.file = file;
+    log.index = static_cast<int>(logs.size()) - 1;
     const tabular::TextTable table(file, expected);
     try {
+      // A run's own log of a balancer has the travel in place of the wheels.
+      const bool wheels =
+          odometry != nullptr &&
+          !FindColumn(table, WantedOf(experiment, false)[1].quantity, settings);
       LogBuilder builder(experiment, settings, table, log);
-      const std::vector<Wanted> wanted = builder.Match(all);
-      const std::vector<int> columns =
-          Mapped(wanted, [](const Wanted& one) { return one.column->index; });
-      builder.Fill(wanted, table.Read(columns));
+      const std::vector<Wanted> wanted =
+          builder.Match(WantedOf(experiment, wheels));
+      builder.Fill(wanted, builder.Read(wanted));
+      if (!wheels) continue;
+      const Eigen::MatrixXd gather = odometry->gather.rightCols(log.q.rows());
+      log.q = Times(gather, log.q);
+      log.noise = Times(gather.cwiseAbs2(), log.noise.cwiseAbs2()).cwiseSqrt();
     } catch (const InputError& error) {
       if (std::string_view(error.what()).starts_with(log.file)) throw;
       throw InputError(log.file + ": " + error.what());

@@ -22,6 +22,7 @@ struct Rows {
 // Each matrix has a column for each row of the log.
 struct RigLog {
   std::string file;
+  int index = 0;             // Among the logs of the fit.
   std::vector<double> time;  // It starts at zero, and rises.
   Eigen::MatrixXd q;
   Eigen::MatrixXd u;
@@ -43,7 +44,7 @@ std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
 // The scale of the machine's motions about its target.
 NaturalScale ScaleOf(const Experiment& experiment);
 
-// Throws InputError if the base has a free joint or stands on a corner.
-void RequireFixedBase(const Experiment& experiment);
+// Throws InputError if the base is neither fixed nor rolling.
+void RequireFittableBase(const Experiment& experiment);
 
 }  // namespace kinshape::fit

@@ -1,5 +1,7 @@
 #include "kinshape/fit/settings.h"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "kinshape/scenario/value.h"
@@ -8,11 +10,16 @@
 namespace kinshape::fit {
 namespace {
 
-std::vector<std::string> Quantities(const SystemInfo& info) {
+std::vector<std::string> Quantities(const Machine& machine) {
+  const SystemInfo& info = machine.system->info();
   std::vector<std::string> names{"time"};
   for (const char* prefix : {"q_", "v_", "force_"}) {
     for (const Coordinate& joint : info.coordinates)
       names.push_back(prefix + joint.name);
+  }
+  for (const Coordinate& joint : machine.MeasuredJoints()) {
+    if (std::ranges::count(names, "q_" + joint.name) == 0)
+      names.insert(names.end(), {"q_" + joint.name, "v_" + joint.name});
   }
   for (const Input& input : info.inputs) names.push_back("u_" + input.name);
   return names;
@@ -33,11 +40,11 @@ ColumnChoice ReadColumnChoice(const Value& value) {
 
 }  // namespace
 
-Settings::Settings(const Document& document, const SystemInfo& info) {
-  const Value block =
-      Value(document)["fit"].WithKeys({"columns", "only", "also", "hold",
-                                       "uncertainty", "stretch", "excitation"});
-  const Value named = block["columns"].WithKeys(Quantities(info));
+Settings::Settings(const Experiment& experiment) {
+  const Value block = Value(experiment.document)["fit"].WithKeys(
+      {"columns", "only", "also", "hold", "uncertainty", "stretch",
+       "excitation"});
+  const Value named = block["columns"].WithKeys(Quantities(experiment.model));
   for (const std::string& name : named.Keys()) {
     if (named[name]) columns[name] = ReadColumnChoice(named[name]);
   }
@@ -61,8 +68,8 @@ Settings::Settings(const Document& document, const SystemInfo& info) {
           kLongest));
   }
   if (excitation["travel"])
-    travel =
-        excitation["travel"].Each(NamesOf(info.coordinates), Range::kPositive);
+    travel = excitation["travel"].Each(NamesOf(experiment.info().coordinates),
+                                       Range::kPositive);
 }
 
 }  // namespace kinshape::fit

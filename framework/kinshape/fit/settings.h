@@ -6,8 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "kinshape/scenario/document.h"
-#include "kinshape/sdk/system.h"
+#include "kinshape/experiment/experiment.h"
 
 namespace kinshape::fit {
 
@@ -24,7 +23,7 @@ inline constexpr const char* kNoColumn = "none";
 
 struct Settings {
   // Throws InputError if the block cannot be used.
-  Settings(const Document& document, const SystemInfo& info);
+  explicit Settings(const Experiment& experiment);
 
   std::map<std::string, ColumnChoice> columns;
   // Each entry is a parameter's name, or some of the words in it.

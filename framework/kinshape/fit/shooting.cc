@@ -177,8 +177,8 @@ Eigen::MatrixXd Shooting::ProjectOutState(const Stretch& stretch,
                                           const Forcing& forcing,
                                           Eigen::MatrixXd& columns) const {
   const NaturalScale& scale = unknowns_.scale();
-  Eigen::VectorXd units(stretch.state.size());
-  units << scale.position, scale.frequency * scale.position;
+  Eigen::VectorXd units = Eigen::VectorXd::Ones(stretch.state.size());
+  units.head(2 * scale.position.size()) << scale.position, scale.frequency * scale.position;
   Eigen::MatrixXd by_state(columns.rows(), units.size());
   for (int i = 0; i < units.size(); ++i) {
     Eigen::VectorXd state = stretch.state;
@@ -206,8 +206,15 @@ void Shooting::LinearizeStretch(std::size_t k,
   Eigen::MatrixXd columns(residuals.size(), count + 1);
   for (int i = 0; i < count; ++i) {
     const RigModel& model = moved[i];
-    const bool retimed =
-        model.delay != model_.delay || model.force_delay != model_.force_delay;
+    if (model.log_offsets != model_.log_offsets &&
+        model.log_offsets.col(stretch.log) ==
+            model_.log_offsets.col(stretch.log)) {
+      columns.col(i).setZero();  // This is the zero of another log.
+      continue;
+    }
+    const bool retimed = model.delay != model_.delay ||
+                         model.force_delay != model_.force_delay ||
+                         model.dead_zone != model_.dead_zone;
     columns.col(i) =
         ((retimed ? Residuals(model, stretch, Forcing(stretch, model, step_),
                               stretch.state)

@@ -77,11 +77,6 @@ void CutInputs(const Piece& piece, const Experiment& experiment,
             .eval();
   }
   if (effects.lag > 0) ApplyLag(effects.lag, m, stretch);
-  for (int i = 0; i < effects.dead_zone.size(); ++i) {
-    const double width = effects.dead_zone[i];
-    stretch.input.row(i) -=
-        stretch.input.row(i).cwiseMin(width).cwiseMax(-width).eval();
-  }
 }
 
 // The positions and velocities of a cubic through the rows around the start.
@@ -166,6 +161,7 @@ std::vector<Stretch> Cut(const std::vector<Piece>& pieces,
                    piece.rows.size() / kLeastRows);
     Stretch& stretch = stretches.emplace_back();
     stretch.noise = log.noise;
+    stretch.log = log.index;
     stretch.q.resize(log.q.rows(), (piece.rows.size() - 1) / stride + 1);
     for (int i = 0; i < stretch.q.cols(); ++i) {
       stretch.time.push_back(log.time[piece.rows.begin + i * stride]);
@@ -173,6 +169,8 @@ std::vector<Stretch> Cut(const std::vector<Piece>& pieces,
     }
     CutInputs(piece, experiment, frequency, stretch);
     stretch.state = MeasureState(piece, frequency);
+    if (experiment.model.odometry() != nullptr)
+      stretch.state.conservativeResizeLike(Eigen::VectorXd::Zero(stretch.state.size() + 1));
   }
   return stretches;
 }

@@ -16,12 +16,14 @@ struct Stretch {
   std::vector<double> time;
   Eigen::MatrixXd q;
   Vector noise;
+  int log = 0;  // Its index.
   // The inputs and then the known forces, from before the start until after the
-  // end. They have been through the stated limits, lag and dead zone.
+  // end. They have been through the stated limits and lag.
   std::vector<double> input_time;
   Eigen::MatrixXd input;
   bool held = false;  // If not, the inputs are interpolated.
   // The positions and velocities at the start, as the encoders would read them.
+  // A balancer's lean drifts, so for that one more entry adds to its offset.
   Eigen::VectorXd state;
 };
 

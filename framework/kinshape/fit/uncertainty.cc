@@ -145,6 +145,16 @@ double Posterior::Deviation(int i) const {
   return std::sqrt(std::max(covariance(i, i), 0.0));
 }
 
+void Posterior::Widen(double factor) {
+  const Eigen::VectorXd varies = covariance.diagonal().cwiseSign();
+  const double squared = factor * factor;
+  covariance = FunctionOf(covariance, [&](double variance) {
+    return variance >= 1 ? variance
+                         : squared * variance / (1 + (squared - 1) * variance);
+  });
+  covariance = (varies.asDiagonal() * covariance * varies.asDiagonal()).eval();
+}
+
 void Posterior::Fix(int i, double value) {
   const Eigen::MatrixXd column = covariance.col(i);
   if (column(i) > 0) {
@@ -154,6 +164,46 @@ void Posterior::Fix(int i, double value) {
   mean[i] = value;
   covariance.row(i).setZero();
   covariance.col(i).setZero();
+}
+
+std::vector<int> PinMedianZeros(const Unknowns& unknowns, Posterior& posterior) {
+  std::vector<int> pinned;
+  for (int joint = 0; joint < unknowns.experiment().info().joints(); ++joint) {
+    std::vector<int> own = unknowns.Fitted(ParameterKind::kLogOffset);
+    std::erase_if(own, [&](int i) {
+      return unknowns.list()[i].index != joint || posterior.Deviation(i) == 0;
+    });
+    if (own.empty()) continue;
+    std::ranges::sort(own, {}, [&](int i) { return posterior.mean[i]; });
+    pinned.push_back(own[own.size() / 2]);
+    posterior.Fix(pinned.back(), 0);
+  }
+  return pinned;
+}
+
+std::vector<int> DropUnproven(const Unknowns& unknowns, Posterior& posterior) {
+  const double kNeededDeviations = EnvOr("NEED", 3);
+  const std::vector<Unknown>& list = unknowns.list();
+  std::vector<int> dropped;
+  
+  const auto evidence = [&](int i) {
+    const bool added = list[i].kind == ParameterKind::kLogOffset ||
+                       list[i].kind == ParameterKind::kDeadZone ||
+                       list[i].place.attribute == "stiffness";
+    const double variance = posterior.covariance(i, i);
+    if (!added || list[i].guess != 0 || !(variance > 0)) return kInfinity;
+    // No log tells a machine from one whose masses and forces are all larger. That
+    // part of the variance, C^2 of C, casts no doubt on whether a force is there.
+    const double unseen = posterior.covariance.col(i).squaredNorm();
+    return std::abs(posterior.mean[i]) / std::sqrt(std::max(variance - unseen, variance / 20));
+  };
+  for (const std::vector<int> fitted = unknowns.Fitted(); !fitted.empty();) {
+    const int weakest = std::ranges::min(fitted, {}, evidence);
+    if (evidence(weakest) >= kNeededDeviations) break;
+    posterior.Fix(weakest, 0);
+    dropped.push_back(weakest);
+  }
+  return dropped;
 }
 
 std::vector<int> KeepUndetermined(const Unknowns& unknowns, bool model_errs,
@@ -166,13 +216,12 @@ std::vector<int> KeepUndetermined(const Unknowns& unknowns, bool model_errs,
       const double deviation = posterior.Deviation(i);
       if (deviation == 0) continue;
       const double distance = std::abs(posterior.mean[i]) / deviation;
-      // A constant force that the model lacks, as of a cable, looks like an
-      // offset.
+      // A constant force that the model lacks looks like an offset.
+      const Unknown& unknown = unknowns.list()[i];
       const double needed =
-          model_errs && unknowns.list()[i].kind == ParameterKind::kOffset ? 7
-                                                                          : 2.5;
+          model_errs && unknown.kind == ParameterKind::kOffset ? 7 : 2.5;
       const double claim =
-          unknowns.list()[i].guess == 0
+          unknown.guess == 0 && unknown.spring < 0
               ? (distance < needed ? 10 - distance : 0)
               : (distance < 2 && deviation > 0.5 ? deviation : 0);
       if (claim <= most) continue;

@@ -15,6 +15,9 @@ struct Posterior {
   Posterior(Shooting& shooting, const std::vector<int>& free);
 
   double Deviation(int i) const;
+  // Divides the logs' information by the square of `factor`. What they leave
+  // open stays as uncertain as the user's own numbers.
+  void Widen(double factor);
   // Conditions on x[i] = value.
   void Fix(int i, double value);
 
@@ -23,6 +26,15 @@ struct Posterior {
   // By this factor the groups disagree more than their weights expect.
   double overconfidence = 1;
 };
+
+// A log shows only the sum of the common offset and its own. This takes the median
+// log's zero as the common one, and returns the unknowns that it has fixed.
+std::vector<int> PinMedianZeros(const Unknowns& unknowns, Posterior& posterior);
+
+// What the model lacks can pass for a spring, a dead zone or a log's own zero,
+// and these change what the controller or the user does. So this returns those
+// that are not clearly there, and fixes them at zero in `posterior`.
+std::vector<int> DropUnproven(const Unknowns& unknowns, Posterior& posterior);
 
 // Returns the unknowns that can stay at the user's values: zeros that the logs
 // do not contradict, and then those that the logs leave open. It fixes them in

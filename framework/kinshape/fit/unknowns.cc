@@ -28,10 +28,11 @@ void SetChange(const Unknown& unknown, double value,
 }
 
 // MuJoCo's law with its default solreffriction and solimpfriction.
-DryFriction MujocoFriction(double limit, double mobility) {
+DryFriction MujocoFriction(const Vector& along, double limit, double mobility) {
   constexpr double kLead = 0.95 * 0.02 / 2;
   constexpr double kImpedance = 0.9;
-  return {limit, kImpedance / ((1 - kImpedance) * mobility * kLead), kLead};
+  return {along, limit, kImpedance / ((1 - kImpedance) * mobility * kLead),
+          kLead};
 }
 
 // States and inputs of a natural size, which no log is needed for.
@@ -78,12 +79,18 @@ double Unknown::LeastX() const {
                                                       : -kInfinity;
 }
 
-std::vector<int> Unknowns::Fitted() const {
+std::vector<int> Unknowns::Fitted(std::optional<ParameterKind> kind) const {
   std::vector<int> fitted;
   for (int i = 0; i < size(); ++i) {
-    if (list_[i].use == Unknown::Use::kFitted) fitted.push_back(i);
+    if (list_[i].use == Unknown::Use::kFitted && list_[i].kind == kind.value_or(list_[i].kind)) fitted.push_back(i);
   }
   return fitted;
+}
+
+std::vector<int> Unknowns::Sturdy() const {
+  std::vector<int> sturdy = Fitted();
+  std::erase_if(sturdy, [&](int i) { return list_[i].delicate; });
+  return sturdy;
 }
 
 Eigen::VectorXd Unknowns::Physical(Eigen::VectorXd x) const {
@@ -112,7 +119,7 @@ SystemChoice Unknowns::ChoiceAt(const Eigen::VectorXd& x, bool rounded) const {
       request.parameters[unknown.name] = value;
     } else if (unknown.kind == ParameterKind::kDamping) {
       request.typed->info.coordinates[unknown.index].damping = value;
-    } else if (unknown.kind == ParameterKind::kScene) {
+    } else if (unknown.kind == ParameterKind::kScene && !IsIdle(i, x)) {
       SetChange(unknown, value, request.changes);
     } else if (unknown.kind == ParameterKind::kDrive) {
       std::ranges::find(choice.drives, unknown.place.name, &DriveChoice::input)
@@ -133,24 +140,41 @@ RigModel Unknowns::ModelAt(const Eigen::VectorXd& x) const {
       changes.push_back(FitDrive(*model.system, drive, info));
     model.system = Refit(model.system, info, changes);
   }
-  model.damping = Damping(info);
-  model.friction.resize(info.joints());
-  model.offset.setZero(info.joints());
   Terms terms(info);
+  model.system->Evaluate(Vector::Zero(info.joints()), terms);
+  const int n = experiment_.info().joints();
+  // It takes the velocities to those of the file's joints.
+  Matrix spread = Matrix::Identity(n, n);
+  if (const Reduction* odometry = experiment_.model.odometry()) {
+    spread = odometry->spread;
+    model.system = Reduce(model.system, experiment_.model.scene->base());
+    model.cross_damping =
+        Times(spread.transpose(), Matrix(Damping(info).asDiagonal() * spread));
+    model.cross_damping.diagonal().setZero();
+  }
+  model.damping = Damping(model.system->info());
+  model.dead_zone.setZero(info.input_count());
+  model.offset.setZero(n);
+  model.log_offsets.setZero(n, logs_);
   for (int i = 0; i < size(); ++i) {
     const Unknown& unknown = list_[i];
     const double value = unknown.ValueAt(x[i]);
+    if (value == 0) continue;
     if (unknown.kind == ParameterKind::kScene &&
         unknown.place.attribute == "friction") {
       const int j = PlaceOf(info.coordinates, unknown.place.name);
-      model.system->Evaluate(Vector::Zero(info.joints()), terms);
-      model.friction[j] =
-          MujocoFriction(value, InvertPositive(terms.inertia)(j, j));
+      model.friction.push_back(MujocoFriction(
+          spread.row(j), value, InvertPositive(terms.inertia)(j, j)));
     } else if (unknown.kind == ParameterKind::kCoulomb) {
       // This ramp lacks as much of the full force as the plant's tanh does.
       const double ramp = 2 * std::numbers::ln2 *
                           experiment_.scenario.effects.friction_velocity;
-      model.friction[unknown.index] = {value, value / ramp, 0};
+      model.friction.push_back(
+          {Vector::Unit(n, unknown.index), value, value / ramp, 0});
+    } else if (unknown.kind == ParameterKind::kDeadZone) {
+      model.dead_zone[unknown.index] = value;
+    } else if (unknown.kind == ParameterKind::kLogOffset) {
+      model.log_offsets(unknown.index, unknown.log) = value;
     } else if (unknown.kind == ParameterKind::kViscous) {
       model.damping[unknown.index] += value;
     } else if (unknown.kind == ParameterKind::kDelay) {
@@ -181,8 +205,11 @@ void Unknowns::Probe(double uncertainty) {
   const Eigen::VectorXd base = respond(ModelAt(Eigen::VectorXd::Zero(size())));
   for (int i = 0; i < size(); ++i) {
     Unknown& unknown = list_[i];
+    // These come with a spread, and act only together with others or in time.
     if (unknown.kind == ParameterKind::kDelay ||
-        unknown.kind == ParameterKind::kForceDelay)
+        unknown.kind == ParameterKind::kForceDelay ||
+        unknown.kind == ParameterKind::kDeadZone ||
+        unknown.kind == ParameterKind::kLogOffset || unknown.spring >= 0)
       continue;
     const std::string& attribute = unknown.place.attribute;
     // Moments and servos' gains are guessed worse than masses, a torque better.

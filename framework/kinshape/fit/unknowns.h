@@ -7,9 +7,14 @@
 
 #include "kinshape/fit/prediction.h"
 #include "kinshape/fit/settings.h"
+#include <optional>
 
 namespace kinshape::fit {
 
+inline double EnvOr(const char* n, double d) {
+  const char* e = getenv(n);
+  return e ? atof(e) : d;
+}  // TEMP
 // Where a number stands in a scenario.
 enum class ParameterKind {
   kParameter,  // system.parameters
@@ -21,7 +26,9 @@ enum class ParameterKind {
   kCoulomb,    // plant.coulomb_friction
   kDelay,      // actuators.delay
   kForceDelay,
-  kOffset  // fit.columns
+  kDeadZone,  // actuators.dead_zone
+  kOffset,    // fit.columns
+  kLogOffset  // The part of an offset that one log has alone.
 };
 
 struct Unknown {
@@ -48,7 +55,17 @@ struct Unknown {
   Use use = Use::kFitted;
   double spread = 0;
   int twin = -1;  // Another entry of that list, which keeps its ratio to this.
+  int log = 0;    // For the offset of one log.
+  int spring = -1;  // For a spring's rest, the place of its stiffness.
+  // What the model lacks could well pass for this, so it is fitted only where
+  // little more than noise is left.
+  bool delicate = false;
 };
+
+// Whether the input is a servo's setpoint, and no voltage or force.
+inline bool IsServo(const Input& input) {
+  return input.drive && input.unit != "V";
+}
 
 class Unknowns {
  public:
@@ -61,9 +78,16 @@ class Unknowns {
   const std::vector<Unknown>& list() const { return list_; }
   int size() const { return static_cast<int>(list_.size()); }
   // The places in list() of those that are fitted.
-  std::vector<int> Fitted() const;
+  std::vector<int> Fitted(std::optional<ParameterKind> kind = {}) const;
+  // The same without the delicate ones.
+  std::vector<int> Sturdy() const;
   // For each body but a thin rod, the places of its three principal moments.
   const std::vector<std::array<int, 3>>& moments() const { return moments_; }
+  // Whether the unknown is the rest of a spring that has no stiffness at `x`.
+  bool IsIdle(int i, const Eigen::VectorXd& x) const {
+    const int spring = list_[i].spring;
+    return spring >= 0 && list_[spring].ValueAt(x[spring]) == 0;
+  }
   bool checks_wiring() const { return checks_wiring_; }
 
   // Raises each entry of x to the least that its unknown allows.
@@ -75,12 +99,15 @@ class Unknowns {
  private:
   void AddParameters();
   void AddConstants();
-  void AddScene();
+  void AddScene(const RigLog& log);
+  void AddSpring(const SceneEdit& stiffness, const SceneEdit& rest,
+                 const RigLog& log);
   void AddBody(const SceneEdit& mass, const SceneEdit& com,
                const SceneEdit& inertia);
   void AddDrives();
   void AddFriction();
-  void AddTimingAndOffsets(bool has_forces);
+  void AddDeadZones();
+  void AddTimingAndOffsets(const std::vector<RigLog>& logs);
   void Select(const Settings& settings);
   void Probe(double uncertainty);
 
@@ -90,7 +117,9 @@ class Unknowns {
   SystemChoice choice_;
   std::vector<Unknown> list_;
   std::vector<std::array<int, 3>> moments_;
-  bool checks_wiring_ = true;
+  int logs_;
+  // A balancer that has balanced is wired as its model is.
+  bool checks_wiring_ = experiment_.model.odometry() == nullptr;
 };
 
 }  // namespace kinshape::fit

@@ -5,6 +5,8 @@
 #include <fmt/format.h>
 
 #include "kinshape/fit/unknowns.h"
+#include "kinshape/model/poses.h"
+#include "kinshape/model/turns.h"
 #include "kinshape/scenario/value.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
@@ -25,6 +27,7 @@ std::string UnitOn(const Coordinate& joint, const std::string& attribute) {
   if (joint.unit.empty()) return "";
   const bool hinge = joint.is_hinge();
   if (attribute == "armature") return hinge ? "kg m^2" : "kg";
+  if (attribute == "stiffness") return hinge ? "N m/rad" : "N/m";
   if (attribute == "damping") return hinge ? "N m s" : "N s/m";
   return ForceUnit(joint);
 }
@@ -52,22 +55,23 @@ Unknowns::Unknowns(const Experiment& experiment, const Registry& registry,
     : experiment_(experiment),
       registry_(registry),
       scale_(ScaleOf(experiment)),
-      choice_(experiment.scenario.system) {
-  RequireFixedBase(experiment);
+      choice_(experiment.scenario.system),
+      logs_(static_cast<int>(logs.size())) {
+  RequireFittableBase(experiment);
   // A servo keeps its gains when the inertia that they were made for changes.
   if (!choice_.drives.empty())
     choice_.drives = LoadMachine(registry, choice_).fitted_drives;
   if (registry.Find(choice_.plugin).system().reads_scene()) {
     choice_.request.compiled = Precompile(experiment.model.system->scene());
-    AddScene();
+    AddScene(logs[0]);
   } else {
     AddParameters();
     if (choice_.request.typed) AddConstants();
   }
   AddDrives();
   AddFriction();
-  AddTimingAndOffsets(std::ranges::any_of(
-      logs, [](const RigLog& log) { return log.force.size() > 0; }));
+  AddDeadZones();
+  AddTimingAndOffsets(logs);
   Select(settings);
   Probe(settings.uncertainty);
 }
@@ -109,7 +113,7 @@ void Unknowns::AddConstants() {
   }
 }
 
-void Unknowns::AddScene() {
+void Unknowns::AddScene(const RigLog& log) {
   // The experiment's own scene has been changed for its drives.
   const SceneModel scene(experiment_.model.system->scene());
   const std::vector<SceneEdit>& numbers = scene.numbers();
@@ -123,15 +127,20 @@ void Unknowns::AddScene() {
         AddBody(number, numbers[i + 1], numbers[i + 2]);
       continue;
     }
+    if (number.attribute == "stiffness") AddSpring(number, numbers[i + 1], log);
+    if (number.attribute == "stiffness" || number.attribute == "springref")
+      continue;
     if (number.element == "joints") {
       const int joint = PlaceOf(scene.info().coordinates, number.name);
       unknown.unit = UnitOn(scene.info().coordinates[joint], number.attribute);
-      if (number.attribute == "damping")
-        unknown.guess += effects.viscous_friction[joint];
-      if (number.attribute == "friction") {
-        if (!scene.AllowsDryFriction()) continue;
-        unknown.guess += effects.coulomb_friction[joint];
-      }
+      if (number.attribute == "friction" && !scene.AllowsDryFriction())
+        continue;
+      // A wheel is no coordinate, so the scenario states no friction for it.
+      const int own = PlaceOf(experiment_.info().coordinates, number.name);
+      if (own < experiment_.info().joints() && number.attribute != "armature")
+        unknown.guess +=
+            (number.attribute == "damping" ? effects.viscous_friction
+                                           : effects.coulomb_friction)[own];
     } else {
       if (unknown.guess != 0) unknown.domain = Domain::kSameSign;
       // Of a servo or a DC motor, the gear is known and the gain is not.
@@ -145,6 +154,36 @@ void Unknowns::AddScene() {
     }
     list_.push_back(unknown);
   }
+}
+
+void Unknowns::AddSpring(const SceneEdit& stiffness, const SceneEdit& rest,
+                         const RigLog& log) {
+  const System& system = *experiment_.model.system;
+  const Vector& target = experiment_.scenario.target;
+  const int i = PlaceOf(system.info().coordinates, stiffness.name);
+  if (i == system.info().joints()) return;  // It is a balancer's wheel.
+  const Coordinate& joint = system.info().coordinates[i];
+  Unknown spring = EntryOf(stiffness, 0, "", "", Domain::kNonNegative);
+  Unknown place = EntryOf(rest, 0, "", "", Domain::kAny);
+  spring.unit = UnitOn(joint, "stiffness");
+  place.unit = joint.unit;
+  place.spread = scale_.position[i];
+  place.spring = size();
+  // A swing-up needs a pendulum whose turns are all alike.
+  spring.use = place.use =
+      FittedIf(!joint.speed_only && !(experiment_.scenario.swing_up &&
+                                      IsPendulum(system, target, i)));
+  // In small swings its spring acts as its weight does, but not so upright.
+  spring.delicate = place.delicate = spring.guess == 0 && IsPendulum(system, target, i);
+  // A cable is most likely slack where the machine hangs.
+  if (spring.guess == 0) {
+    place.guess = TurnOver(system, target, false).value_or(target)[i];
+    if (IsPendulum(system, target, i))
+      place.guess +=
+          kFullTurn *
+          std::round((log.q.row(i).mean() - place.guess) / kFullTurn);
+  }
+  list_.insert(list_.end(), {spring, place});
 }
 
 void Unknowns::AddBody(const SceneEdit& mass, const SceneEdit& com,
@@ -209,7 +248,9 @@ void Unknowns::AddFriction() {
       if (std::ranges::count(list_, name, &Unknown::name) > 0) return;
       list_.push_back({name, UnitOn(joint, attribute), kind, guess,
                        Domain::kNonNegative, i});
-      list_.back().use = FittedIf(fitted);
+      // A balancer's wheels have the friction, but its tyres scrub in a turn.
+      list_.back().use = FittedIf(
+          fitted && (experiment_.model.odometry() == nullptr || i == kHeading));
     };
     const std::optional<TypedModel>& typed = choice_.request.typed;
     if (typed && !follows_constants) {
@@ -223,7 +264,21 @@ void Unknowns::AddFriction() {
   }
 }
 
-void Unknowns::AddTimingAndOffsets(bool has_forces) {
+void Unknowns::AddDeadZones() {
+  const Vector& stated = experiment_.scenario.effects.dead_zone;
+  for (int j = 0; j < experiment_.info().input_count(); ++j) {
+    const Input& input = experiment_.info().inputs[j];
+    list_.push_back(
+        {input.name + ".dead_zone", input.unit, ParameterKind::kDeadZone,
+         j < stated.size() ? stated[j] : 0, Domain::kNonNegative, j});
+    list_.back().use = FittedIf(!IsServo(input));
+    // A driver that takes volts usually has one, and one that takes a force has none.
+    list_.back().delicate = input.unit != "V" && list_.back().guess == 0;
+    list_.back().spread = 0.3 * list_.back().guess + 0.1 * scale_.input[j];
+  }
+}
+
+void Unknowns::AddTimingAndOffsets(const std::vector<RigLog>& logs) {
   const auto add = [&](const std::string& name, const std::string& unit,
                        ParameterKind kind, double guess, int index,
                        double spread) {
@@ -232,13 +287,19 @@ void Unknowns::AddTimingAndOffsets(bool has_forces) {
   };
   const double delay = experiment_.scenario.effects.delay;
   add("delay", "s", ParameterKind::kDelay, delay, 0, 0.2 / scale_.frequency);
-  if (has_forces)
+  if (std::ranges::any_of(
+          logs, [](const RigLog& log) { return log.force.size() > 0; }))
     add("force_delay", "s", ParameterKind::kForceDelay, 0, 0,
         0.2 / scale_.frequency);
   for (int i = 0; i < experiment_.info().joints(); ++i) {
     const Coordinate& joint = experiment_.info().coordinates[i];
     add(joint.name + ".offset", joint.unit, ParameterKind::kOffset, 0, i,
         0.2 * scale_.position[i]);
+    for (int log = 0; logs_ > 1 && log < logs_; ++log) {
+      add(fmt::format("{}.offset.log{}", joint.name, log + 1), joint.unit,
+          ParameterKind::kLogOffset, 0, i, 0.2 * scale_.position[i]);
+      list_.back().log = log;
+    }
   }
 }
 

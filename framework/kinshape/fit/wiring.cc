@@ -7,6 +7,8 @@
 #include <numbers>
 #include <set>
 
+#include <fmt/format.h>  //TEMP
+
 #include "kinshape/model/poses.h"
 #include "kinshape/model/turns.h"
 #include "kinshape/support/cancellation.h"
@@ -181,7 +183,7 @@ std::vector<Stretch> Wiring::Applied(std::vector<Stretch> stretches) const {
     stretch.q = (gain.asDiagonal() * stretch.q).colwise() - zero;
     stretch.noise = stretch.noise.cwiseProduct(gain.cwiseAbs());
     stretch.state.head(n) = stretch.state.head(n).cwiseProduct(gain) - zero;
-    stretch.state.tail(n).array() *= gain.array();
+    stretch.state.segment(n, n).array() *= gain.array();
     stretch.input.array().colwise() *= sign.head(stretch.input.rows()).array();
   }
   return stretches;
@@ -209,26 +211,44 @@ RoughFit FitWithWiring(const Unknowns& unknowns,
   RoughFit best{wirings[0], Eigen::VectorXd::Zero(unknowns.size())};
   double least = kInfinity;
   double share = 1;
-  // The likeliest is always tried, since odd numbers can hide a mistake.
-  for (std::size_t i = 0;
-       i < wirings.size() && (i < 2 || share > 3 * kRoughShare); ++i) {
-    if (i > 0 && wirings[i].Mistakes() == 0) continue;
-    Shooting shooting(unknowns, wirings[i].Applied(stretches), Starts::kFitted,
+  const auto consider = [&](const Wiring& wiring, double handicap) {
+    Shooting shooting(unknowns, wiring.Applied(stretches), Starts::kFitted,
                       Eigen::VectorXd::Zero(unknowns.size()), jobs);
-    shooting.Solve(unknowns.Fitted(), 5);
+    shooting.Solve(unknowns.Sturdy(), 5);
     shooting.Reweigh();
-    shooting.Solve(unknowns.Fitted(), 5);
+    shooting.Solve(unknowns.Sturdy(), 5);
     const Errors errors = shooting.errors();
-    // A mistake must pay for itself with a tenth less error, or nearer numbers.
+    // Each wiring fault adds 3 to the score, which equals 10 % more error.
     const double score =
         30 * (errors.error.array() / (errors.motion.array() + 1e-12) + 0.01)
                  .log()
                  .mean() +
-        shooting.x().squaredNorm() / 2 + 3 * wirings[i].Mistakes();
-    if (!(score < least)) continue;
+        shooting.x().squaredNorm() / 2 + 3 * wiring.Mistakes();
+    if (getenv("DBG"))
+      fmt::print(stderr, "wiring {} {} {}\n", handicap, score,
+                 errors.Unexplained());  // TEMP
+    if (!(score + handicap < least)) return;
     least = score;
     share = errors.Unexplained();
-    best = {wirings[i], shooting.x()};
+    best = {wiring, shooting.x()};
+  };
+  // The likeliest is always tried, since odd numbers can hide a mistake.
+  for (std::size_t i = 0;
+       i < wirings.size() && (i < 2 || share > 3 * kRoughShare); ++i) {
+    if (i == 0 || wirings[i].Mistakes() > 0) consider(wirings[i], 0);
+  }
+  // An encoder has two or four counts to a line. Other masses can make up for
+  // much of such a factor, so it is believed only if it leaves a third less error.
+  constexpr double kThirdLessError = 9;
+  const Wiring found = best.wiring;
+  for (int i = 0; unknowns.checks_wiring() && i < found.gain.size(); ++i) {
+    for (const double factor : {0.5, 2.0, 0.25, 4.0}) {
+      if (!(share > kRoughShare / 2) || std::abs(found.gain[i]) != 1) break;
+      Wiring wiring = found;
+      wiring.gain[i] *= factor;
+      wiring.zero[i] += (factor - 1) * found.gain[i] * stretches[0].q(i, 0);
+      consider(wiring, kThirdLessError);
+    }
   }
   return best;
 }

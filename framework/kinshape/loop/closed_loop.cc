@@ -35,7 +35,7 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
           setup.effects.measured() ? 1 : 0)),
       jitter_steps_(setup.stepping.Steps(setup.stepping.jitter)),
       jitter_(setup.effects.seed, 1),
-      sensors_(setup.effects, setup.law->system().info()),
+      sensors_(setup),
       controller_(setup),
       actuators_(setup, controller_.HoldingInput()),
       plant_(MakePlant(setup)),
@@ -185,7 +185,7 @@ void ClosedLoop::UpdateHeldCommand(std::int64_t step, const State& state) {
       next_control_ += std::llround(jitter_.Uniform(-reach, reach));
     }
     controller_.FollowTurns(q_);
-    sensors_.Measure(q_, v_);
+    sensors_.Measure(setup_.stepping.Time(step), idle(), q_, v_);
     if (remembers()) controller_.Update(state.back(), q_, v_);
     if (controller_.Consult(state.back(), q_, v_)) {
       const Vector& u = controller_.control().u;

@@ -50,6 +50,9 @@ class ClosedLoop {
   void UpdateMemory(const State& state);
   std::optional<Mode> mode() const { return controller_.mode(); }
 
+  // Whether the controller waits for the machine to be ready.
+  bool idle() const { return controller_.idle(); }
+
   // Why the watchdog has stopped the controller, or "". Motors that are
   // switched off by hand are no fault.
   std::string Alarm() const {

@@ -37,6 +37,11 @@ bool ControllerStage::Peek(double time, const Vector& q, const Vector& v) {
   return valid;
 }
 
+bool ControllerStage::idle() const {
+  return remembers_ && controller_->state() != nullptr &&
+         controller_->state()->idle != 0;
+}
+
 std::string ControllerStage::SetTarget(const Vector& q) {
   return remembers_ ? controller_->SetTarget(q)
                     : "this run was not set up for a live target";

@@ -50,6 +50,7 @@ class ControllerStage {
     return swings_ ? controller_->mode() : std::nullopt;
   }
   std::string fault() const { return remembers_ ? controller_->fault() : ""; }
+  bool idle() const;
   // The equations at the last Consult, or null unless they are the plant's too.
   const Equations* equations() const { return equations_; }
 

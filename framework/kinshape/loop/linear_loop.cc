@@ -39,6 +39,7 @@ class ControllerMap {
       p_.drives.highest_u[i] = kInfinity;
     }
     p_.angles = {};
+    p_.start_up = {};
     std::ranges::fill(p_.friction.coulomb, 0);
     runtime::Reset(&p_, &state_);
     // A first step at the target gives the memory its values at rest.

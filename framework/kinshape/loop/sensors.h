@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "kinshape/loop/setup.h"
+#include "kinshape/loop/simulated_imu.h"
 #include "kinshape/model/turns.h"
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/support/random.h"
@@ -20,11 +21,15 @@ inline void Misread(const Effects& effects, Vector& q, Vector& v) {
 }
 
 // The stage from the true state to what the controller reads: noise, the
-// gain and the offset, quantisation, then wrapping. `effects` must outlive it.
+// gain and the offset, quantisation, then wrapping. `setup` must outlive it.
 class Sensors {
  public:
-  Sensors(const Effects& effects, const SystemInfo& info)
-      : effects_(effects), seams_(effects.seams), random_(effects.seed) {
+  explicit Sensors(const RunSetup& setup)
+      : effects_(setup.effects),
+        seams_(effects_.seams),
+        random_(effects_.seed) {
+    const SystemInfo& info = setup.law->system().info();
+    if (effects_.imu) imu_.emplace(setup);
     // A position servo starts on the turn that it reads, and the controller
     // follows it from there.
     for (int i = 0; i < seams_.size(); ++i) {
@@ -32,7 +37,9 @@ class Sensors {
     }
   }
 
-  void Measure(Vector& q, Vector& v) {
+  // `idle` says whether the controller waits for its start.
+  void Measure(double time, bool idle, Vector& q, Vector& v) {
+    if (imu_) imu_->Measure(time, idle, q, v);
     AddNoise(effects_.position_noise, q);
     AddNoise(effects_.velocity_noise, v);
     Misread(effects_, q, v);
@@ -61,6 +68,7 @@ class Sensors {
   const Effects& effects_;
   Vector seams_;
   Random random_;
+  std::optional<SimulatedImu> imu_;
 };
 
 }  // namespace kinshape

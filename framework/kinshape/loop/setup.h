@@ -48,6 +48,14 @@ struct Stepping {
   double Time(std::int64_t steps) const;
 };
 
+// A balancer's gyroscope and accelerometer. Noise is a standard deviation.
+struct Imu {
+  double height = 0;  // Above the axle.
+  double gyro_bias = 0;
+  double gyro_noise = 0;
+  double accelerometer_noise = 0;
+};
+
 // How the rig differs from the ideal loop. Vectors are full size.
 struct Effects {
   // These override the system's parameters.
@@ -79,10 +87,11 @@ struct Effects {
   Parameters plant_constants = {};
   std::vector<SceneEdit> plant_changes = {};
   bool has_drives = false;  // Their references advance in steps.
+  std::optional<Imu> imu = {};
 
   // Whether the controller sees a measurement, and so must be sampled.
   bool measured() const {
-    return estimates_velocity || has_drives || misreads() || delay > 0 ||
+    return estimates_velocity || imu || has_drives || misreads() || delay > 0 ||
            seams.size() > 0 ||
            position_noise.sum() + velocity_noise.sum() > 0 ||
            position_resolution.sum() + velocity_resolution.sum() > 0;

@@ -82,6 +82,11 @@ class Simulation::Loop {
                             warnings_.end());
     for (const std::string& warning : loop_.PlantWarnings())
       summary.warnings.push_back(warning);
+    if (!has_started_ && status_ == Status::kCompleted)
+      summary.warnings.emplace_back(
+          "the controller never started, since the machine neither hung still "
+          "nor stood upright; change initial.q, controller.zeroing or "
+          "controller.standby");
     const Vector band = metrics_.Band();
     summary.settling_band.assign(band.begin(), band.end());
     summary.far_from_target =
@@ -271,6 +276,10 @@ class Simulation::Loop {
     if (const std::string alarm = loop_.Alarm(); !alarm.empty()) {
       Stop(Status::kStopped, "the watchdog stopped the controller: " + alarm);
     }
+    if (has_started_ && loop_.idle())
+      Stop(Status::kStopped,
+           "the machine had fallen, so the controller went idle");
+    has_started_ = has_started_ || !loop_.idle();
   }
 
   void TakeSample(double time, bool on_grid) {
@@ -352,6 +361,7 @@ class Simulation::Loop {
   Vector external_force_;
   bool inputs_changed_ = false;
   bool interfered_ = false;
+  bool has_started_ = false;  // Whether the controller has ever acted.
   LimitMonitor monitor_;
   std::vector<std::string> warnings_;
 };

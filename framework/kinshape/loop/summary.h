@@ -12,7 +12,7 @@ enum class Status {
   kLeftDomain,
   kDiverged,
   kInterrupted,
-  kStopped  // By the watchdog.
+  kStopped  // By the watchdog, or by the fall of a balancer.
 };
 
 const char* Name(Status status);

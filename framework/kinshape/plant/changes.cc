@@ -49,13 +49,20 @@ std::vector<Place> PlacesIn(mjModel* model,
          {"bodies", name, "inertia", i, {Row<3>(model->body_inertia, i), 3}}});
   }
   for (int i = 0; i < model->nv; ++i) {
-    if (model->jnt_type[model->dof_jntid[i]] == mjJNT_FREE) continue;
+    const int joint = model->dof_jntid[i];
+    if (model->jnt_type[joint] == mjJNT_FREE) continue;
     const std::string& name = joints[i].name;
     places.insert(
         places.end(),
         {{"joints", name, "damping", i, {model->dof_damping + i, 1}},
          {"joints", name, "friction", i, {model->dof_frictionloss + i, 1}},
-         {"joints", name, "armature", i, {model->dof_armature + i, 1}}});
+         {"joints", name, "armature", i, {model->dof_armature + i, 1}},
+         {"joints", name, "stiffness", i, {model->jnt_stiffness + joint, 1}},
+         {"joints",
+          name,
+          "springref",
+          i,
+          {model->qpos_spring + model->jnt_qposadr[joint], 1}}});
   }
   const std::vector<std::string> inputs = InputNames(model, joints);
   for (int i = 0; i < model->nu; ++i) AddActuator(model, inputs[i], i, places);

@@ -19,6 +19,13 @@ struct Machine {
   std::shared_ptr<const SceneModel> scene;  // Null if it has none.
   // If the scene has a Reduction, the system before it, and else null.
   std::shared_ptr<const System> unreduced_system = nullptr;
+
+  // A balancer measures its lean and then the file's own joints, which include
+  // its wheels. This is null for any other machine, which measures q itself.
+  const Reduction* odometry() const;
+  std::vector<Coordinate> MeasuredJoints() const;
+  // What is measured at this position or velocity.
+  Vector Measured(const Vector& joints) const;
 };
 
 // Each names a wheel or the pivot of a machine on a floor, or is empty.

@@ -67,13 +67,13 @@ class RuntimeController final : public Controller, private DesignHost {
     host_.control = &control;
     Vector u(u_.size());
     const bool has_v = v.size() == q.size();
-    // With estimated velocities, drives or a fault, the input is that of the
-    // last step, and `v` serves only to give Hd.
-    const bool held =
-        (p_->estimator.on || p_->drives.on || state_.fault != 0) &&
-        has_value_.has_value();
+    // With estimated velocities, drives, zeros or a fault, the input is that of
+    // the last step, and `v` serves only to give Hd.
+    const bool held = (p_->estimator.on || p_->drives.on || p_->start_up.on ||
+                       state_.fault != 0) &&
+                      has_value_.has_value();
     const bool steers =
-        (has_v || !held) &&
+        (has_v || !held) && !(held && state_.idle) &&
         runtime::Measure(p_, &state_, seconds, 0, q.data(),
                          has_v ? v.data() : state_.velocity,
                          &now_) == runtime::kOk &&
@@ -99,6 +99,7 @@ class RuntimeController final : public Controller, private DesignHost {
     Reset();
     TakeReference(before);
     state_.reference.joined = 0;
+    TakeZeros(before);
   }
 
   std::string SetTarget(const Vector& q) override {
@@ -121,6 +122,7 @@ class RuntimeController final : public Controller, private DesignHost {
     const runtime::controller_state* other = earlier.state();
     if (other == nullptr || plain_) return;
     TakeReference(*other);
+    TakeZeros(*other);
     runtime::ResetIntegral(&p_->machine, &state_);
     state_.prediction = other->prediction;
     state_.estimator = other->estimator;
@@ -180,6 +182,12 @@ class RuntimeController final : public Controller, private DesignHost {
     host_.library = workspace.law.library();
     host_.replanner = workspace.replanner ? &*workspace.replanner : nullptr;
     return *(p_ = &workspace.parameters);
+  }
+
+  void TakeZeros(const runtime::controller_state& other) {
+    if (!p_->start_up.on) return;
+    state_.idle = other.idle;
+    state_.start_up = other.start_up;
   }
 
   // A reference is dropped if it is for another equilibrium than this law's.

@@ -138,8 +138,21 @@ void ReadDeadZone(const Value& value, Reading& in) {
       value.IsFlag() ? in.assume.dead_zone : value.Each(in.Names(kInput));
 }
 
-MaybeNode WriteWatchdog(const Scenario& s) {
-  return s.rig.watchdog ? MaybeNode(ToNode(true)) : std::nullopt;
+// It is written only if it is true.
+KeyType Switch(Member<bool> at) {
+  return {Flag(at).read, [=](const Scenario& s) {
+            return at(const_cast<Scenario&>(s)) ? MaybeNode(ToNode(true))
+                                                : std::nullopt;
+          }};
+}
+
+void ReadStandby(const Value& value, Reading& in) {
+  if (!value) return;
+  in.rig.standby = !value.IsFlag() ? value.Number(kNonNegative)
+                   : value.Flag()  ? kDefaultStandby
+                                   : 0;
+  if (*in.rig.standby > 1)
+    value.Fail("give true, false, or a lean of at most 1 rad");
 }
 
 void ReadCorrection(const Value& value, Reading& in) {
@@ -305,9 +318,13 @@ std::vector<Key> ControllerKeys() {
       {"controller.dead_zone", kDesign,
        KeyType(ReadDeadZone, Written(AT(rig.dead_zone)), kInput, kOneOrEach),
        "known dead zone", "%", "it is compensated"},
-      {"controller.watchdog", kDesign,
-       KeyType(Flag(AT(rig.watchdog)).read, WriteWatchdog), "", "",
+      {"controller.watchdog", kDesign, Switch(AT(rig.watchdog)), "", "",
        "stops if the machine belies its model"},
+      {"controller.zeroing", kDesign, Switch(AT(rig.zeroing)), "", "",
+       "takes the encoders' zeros while the machine hangs still"},
+      {"controller.standby", kDesign,
+       KeyType(ReadStandby, Written(AT(rig.standby))), "lean for the start",
+       "rad", "idle until it is held within this lean"},
       {"controller.swing_up", kDesign,
        Stored(AT(swing_up), ReadSwingUp, kJoint), "", "",
        "weights, each relative to its default"}};

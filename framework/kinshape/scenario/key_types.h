@@ -56,7 +56,8 @@ Node ToNode(const TargetChange& change);
 Node ToNode(const Push& push);
 MaybeNode ToNode(const Node& block);
 inline Node ToNode(const SwingUpChoice& choice) { return SwingUpNode(choice); }
-// The keys under these two have rows of their own.
+// The keys under these three have rows of their own.
+inline Node ToNode(const Imu& /*imu*/) { return Node::Map(); }
 inline Node ToNode(const Weights& /*weights*/) { return Node::Map(); }
 inline Node ToNode(const FrictionChoice& /*choice*/) { return Node::Map(); }
 

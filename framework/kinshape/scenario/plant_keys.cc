@@ -8,7 +8,8 @@ namespace {
 Names AttributesOf(const std::string& element, const Value& entry,
                    const std::string& name, const Reading& in) {
   if (element == "bodies") return {"mass", "com", "inertia"};
-  if (element == "joints") return {"damping", "friction", "armature"};
+  if (element == "joints")
+    return {"damping", "friction", "armature", "stiffness", "springref"};
   if (element == "actuators") return {"gear", "gain", "kv"};
   const auto drive =
       std::ranges::find(in.system.drives, name, &DriveChoice::input);
@@ -26,9 +27,10 @@ std::vector<double> ReadAttribute(const std::string& element,
     return value.Numbers(
         {"the first principal moment", "the second", "the third"},
         kNonNegative);
-  return {value.Number(element == "actuators" ? Range::kAny
-                       : element == "drives"  ? kPositive
-                                              : kNonNegative)};
+  return {value.Number(element == "actuators" || attribute == "springref"
+                           ? Range::kAny
+                       : element == "drives" ? kPositive
+                                             : kNonNegative)};
 }
 
 void AddUnlessGiven(const SceneEdit& change, std::vector<SceneEdit>& changes) {

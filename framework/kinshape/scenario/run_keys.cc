@@ -118,6 +118,13 @@ void ReadSeams(const Value& value, Reading& in) {
   if (!seams.array().isNaN().all()) in.effects.seams = seams;
 }
 
+void ReadImu(const Value& value, Reading& in) {
+  if (!value) return;
+  if (value.node().kind != Node::Kind::kMap && !value.IsFlag())
+    value.Fail("give true, false, or a map such as {height: 0.05}");
+  if (!value.IsFlag() || value.Flag()) in.effects.imu = Imu();
+}
+
 void ReadPushes(const Value& value, Reading& in) {
   for (const Value& entry : ReadEvents(value, {"duration", "force"})) {
     const Push push{ReadInstant(entry["time"], in.simulation),
@@ -272,6 +279,21 @@ std::vector<Key> RunKeys() {
        KeyType(ReadSeams, WrittenIfAny(AT(effects.seams)), kJoint,
                KeyShape::kOneOrEach),
        "lowest reading", "%"},
+      {"sensors.imu", kDesign,
+       KeyType(ReadImu, Written(AT(effects.imu)), kNothing,
+               KeyShape::kFlagOrMap)},
+      {"sensors.imu.height", kDesign,
+       Number(AT(effects.imu->height), Range::kAny), "height of the IMU", "m",
+       "above the axle"},
+      {"sensors.imu.gyro_bias", kRun,
+       Number(AT(effects.imu->gyro_bias), Range::kAny), "bias of the gyroscope",
+       "rad/s"},
+      {"sensors.imu.gyro_noise", kRun,
+       Number(AT(effects.imu->gyro_noise), kNonNegative),
+       "noise of the gyroscope", "rad/s"},
+      {"sensors.imu.accelerometer_noise", kRun,
+       Number(AT(effects.imu->accelerometer_noise), kNonNegative),
+       "noise of the accelerometer", "m/s²"},
 
       {"pushes", kRun, KeyType(ReadPushes, Written(AT(effects.pushes)))},
       {"region", kDesign, KeyType(ReadRegion, WriteRegion)},

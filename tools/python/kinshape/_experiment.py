@@ -131,6 +131,7 @@ class Experiment:
         name: str = "controller",
         precision: str = "double",
         fmu: bool = False,
+        arduino: bool = False,
         force: bool = False,
     ) -> dict[str, Any]:
         """Writes the controller as C, and returns what `kinshape export --json` prints.
@@ -140,10 +141,12 @@ class Experiment:
             name: that of the files, and the start of each name in them.
             precision: "double" or "single".
             fmu: whether to write an FMI co-simulation unit too.
+            arduino: whether to write an Arduino sketch too. An AVR needs single precision.
             force: whether to overwrite an earlier export.
         """
         options = [f"--out={Path(out)}", f"--name={name}", f"--precision={precision}"]
-        options += [flag for flag, wanted in (("--fmu", fmu), ("--force", force)) if wanted]
+        flags = (("--fmu", fmu), ("--arduino", arduino), ("--force", force))
+        options += [flag for flag, wanted in flags if wanted]
         options += [f"--plugin-path={folder}" for folder in set(self._facts["plugin_folders"])]
         return _export.export(self.save, options, self._facts["warnings"])
 

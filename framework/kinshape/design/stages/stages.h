@@ -52,6 +52,11 @@ runtime::DriveParameters DesignDrives(const Law& law, const Limits& limits,
 runtime::LiveTargetParameters DesignLiveTarget(const MotionTask& task,
                                                const Obstacles& obstacles);
 
+// Chooses when the machine is ready to start, and the pose that it has then.
+// Throws InputError if it is to be zeroed and cannot hang.
+runtime::StartUpParameters DesignStartUp(const DesignProblem& problem,
+                                         const runtime::Machine& machine);
+
 // Chooses what the watchdog allows a sound machine, from the assumed flaws.
 runtime::WatchdogParameters DesignWatchdog(const DesignProblem& problem,
                                            const Law& law,

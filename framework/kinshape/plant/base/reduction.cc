@@ -5,6 +5,7 @@
 
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/mechanics.h"
+#include "kinshape/model/turns.h"
 
 namespace kinshape {
 namespace {
@@ -44,6 +45,8 @@ class ReducedSystem final : public System {
                        "it has more motors than ways to move on its base; "
                        "remove some, or name the others in system.actuated");
     }
+    for (int k = 0; base.kind == BaseKind::kRolling && info_.joints() == 3 && k < kLeans; ++k)
+      Project(k * kFullTurn / kLeans * Vector::Unit(3, kLean), at_leans_.emplace_back(info_));
     Terms terms(info_);
     Evaluate(Vector::Zero(info_.joints()), terms);
     for (const int joint :
@@ -55,6 +58,32 @@ class ReducedSystem final : public System {
   SceneSource scene() const override { return unreduced_->scene(); }
 
   void Evaluate(const Vector& q, Terms& terms) const override {
+    at_leans_.empty() ? Project(q, terms) : Interpolate(q[kLean], terms);
+  }
+
+ private:
+  // With no other joints, a balancer's terms are sums of the sines and cosines of
+  // once and twice its lean. So their values at five leans give them exactly.
+  static constexpr int kLeans = 5;
+  void Interpolate(double lean, Terms& terms) const {
+    terms.inertia.setZero();
+    terms.input_matrix.setZero();
+    terms.potential = 0;
+    terms.potential_gradient.setZero();
+    for (int i = 0; i < 3; ++i) terms.inertia_gradient[i].setZero();
+    for (int k = 0; k < kLeans; ++k) {
+      const double cosine = std::cos(lean - k * kFullTurn / kLeans);
+      const double weight = (4 * cosine * cosine + 2 * cosine - 1) / kLeans;
+      const Terms& known = at_leans_[k];
+      terms.inertia += weight * known.inertia;
+      terms.input_matrix += weight * known.input_matrix;
+      terms.potential += weight * known.potential;
+      terms.potential_gradient += weight * known.potential_gradient;
+      terms.inertia_gradient[kLean] += weight * known.inertia_gradient[kLean];
+    }
+  }
+
+  void Project(const Vector& q, Terms& terms) const {
     Vector pose = reduction_.rest;
     for (int i = 0; i < q.size(); ++i) {
       if (shapes_[i] >= 0) pose[shapes_[i]] = q[i];
@@ -79,8 +108,7 @@ class ReducedSystem final : public System {
     }
   }
 
- private:
-  // A wheel's angle is a sum of the travel and the heading.
+   // A wheel's angle is a sum of the travel and the heading.
   void Reduce(Drive& drive) const {
     const Vector along = reduction_.spread.row(drive.joint);
     drive.joint = 0;
@@ -97,6 +125,7 @@ class ReducedSystem final : public System {
   SystemInfo info_;
   // The scene's coordinate that each one sets, or -1 if it changes nothing.
   std::vector<int> shapes_;
+  std::vector<Terms> at_leans_;
 };
 
 }  // namespace

@@ -23,6 +23,8 @@ class MjcfEditor {
     for (xml::Element* world : xml::Children(root_, "worldbody")) {
       for (xml::Element* body : xml::Descendants(world, "body")) {
         bodies_.push_back(body);
+        for (xml::Element* joint : xml::Children(body, "freejoint"))
+          joints_.push_back(joint);
         for (xml::Element* joint : xml::Children(body, "joint")) {
           if (std::ranges::count(source.locked, xml::Attribute(joint, "name"),
                                  &JointLock::name) == 0)
@@ -65,10 +67,8 @@ class MjcfEditor {
           WriteInertial(body);
       }
     } else if (change.element == "joints") {
-      xml::SetNumbers(joints_[PlaceOf(info.coordinates, change.name)],
-                      change.attribute == "friction" ? "frictionloss"
-                                                     : change.attribute.c_str(),
-                      change.values);
+      WriteJoint(model_->dof_jntid[PlaceOf(info.coordinates, change.name)],
+                 change);
     } else {
       WriteActuator(PlaceOf(info.inputs, change.name), change);
     }
@@ -163,6 +163,16 @@ class MjcfEditor {
     xml::SetNumbers(inertial, "diaginertia", moments);
   }
 
+  void WriteJoint(int joint, SceneEdit change) {
+    bool degrees = model_->jnt_type[joint] == mjJNT_HINGE;
+    for (xml::Element* compiler : xml::Children(root_, "compiler"))
+      degrees = degrees && xml::Attribute(compiler, "angle") != "radian";
+    if (change.attribute == "springref" && degrees)
+      change.values[0] = RoundToDigits(change.values[0] * 180 / mjPI, 9);
+    if (change.attribute == "friction") change.attribute = "frictionloss";
+    xml::SetNumbers(joints_[joint], change.attribute.c_str(), change.values);
+  }
+
   void WriteActuator(int i, const SceneEdit& change) {
     xml::Element* actuator = actuators_[i];
     const double value = change.values[0];
@@ -234,7 +244,7 @@ std::string ChangedMjcf(SceneSource source, const std::filesystem::path& file) {
   source.mass_scale = source.tip_mass_scale = 1;
   source.compiled = Precompile(source);
   const SceneModel scene(source);
-  if (scene.base().kind != BaseKind::kFixed)
+  if (scene.base().kind != BaseKind::kFixed && source.compiled->urdf)
     throw InputError("its base is not fixed");
   MjcfEditor editor(source, scene);
   const bool urdf = source.compiled->urdf.has_value();

@@ -12,6 +12,8 @@ typedef struct controller_state {  // NOLINT
   int fault_part;  // The index of the input or the joint that it suspects.
   // Where the machine should be now.
   controller_real target[CONTROLLER_JOINTS];
+  int idle;  // It waits for the machine to hang still, or to be held upright.
+  controller_real lean_rate, gyro_bias;  // With a gyroscope, in rad/s.
   struct {
     int started;
     controller_real q[CONTROLLER_JOINTS], turns[CONTROLLER_JOINTS];
@@ -72,12 +74,25 @@ typedef struct controller_state {  // NOLINT
       controller_real range[CONTROLLER_INPUTS][2][2];
     } suspect[CONTROLLER_SUSPECTS];
   } watchdog;
-} controller_state;  // NOLINT
+  struct {
+    int started, bypassed;  // A test of the other stages bypasses this one.
+    controller_real still_for, zero[CONTROLLER_JOINTS];
+    controller_real least[CONTROLLER_JOINTS], most[CONTROLLER_JOINTS];
+  } start_up;
+  struct {
+    int started;
+    controller_real age, lean, speed, travel;
+  } imu;
+  controller_real excitation[CONTROLLER_INPUTS];  // It is added to the law.
+} controller_state;                               // NOLINT
 
 // clang-format off
 #include "kinshape/runtime/c99/common.h"
 #include "kinshape/runtime/c99/angles.h"
+#include "kinshape/runtime/c99/imu.h"
+#include "kinshape/runtime/c99/start_up.h"
 #include "kinshape/runtime/c99/friction.h"
+#include "kinshape/runtime/c99/braking.h"
 #include "kinshape/runtime/c99/prediction.h"
 #include "kinshape/runtime/c99/estimator.h"
 #include "kinshape/runtime/c99/integral.h"
@@ -111,7 +126,10 @@ typedef struct controller_state {  // NOLINT
         "references for its drives")                                          \
   STAGE(DeadZoneParameters, dead_zone, DEAD_ZONE_PARAMETERS,                  \
         "compensation of a dead zone")                                        \
-  STAGE(WatchdogParameters, watchdog, WATCHDOG_PARAMETERS, "a watchdog")
+  STAGE(WatchdogParameters, watchdog, WATCHDOG_PARAMETERS, "a watchdog")      \
+  STAGE(StartUpParameters, start_up, START_UP_PARAMETERS,                     \
+        "a wait for its start")                                               \
+  STAGE(ImuParameters, imu, IMU_PARAMETERS, "a filter for the lean")
 #define STAGE_FIELD(type, name, list, words) type name;
 typedef struct {  // NOLINT
   Machine machine;
@@ -130,7 +148,7 @@ enum { kOk = 0, kBadMeasurement = 1, kOutsideDomain = 2, kFault = 3 };
 static inline int HasMemory(const Parameters* p) {
   return IS_ON(p, angles) || IS_ON(p, swing_up) || IS_ON(p, integral) ||
          IS_ON(p, estimator) || IS_ON(p, drives) || IS_ON(p, watchdog) ||
-         IS_ON(p, schedule);
+         IS_ON(p, schedule) || IS_ON(p, start_up);
 }
 
 // Starts again as from rest, but keeps the turns and the estimated force.
@@ -141,7 +159,8 @@ static inline void ForgetMotion(const Parameters* p, controller_state* s) {
     s->velocity[i] = s->estimator.lead[i] = s->estimator.bias[i] = 0;
 }
 
-static inline void Reset(const Parameters* p, controller_state* s) {
+// Forgets all but what is known of the sensors.
+static inline void Restart(const Parameters* p, controller_state* s) {
   ForgetMotion(p, s);
   ResetSchedule(s);
   ResetReference(&p->machine, s);
@@ -150,6 +169,14 @@ static inline void Reset(const Parameters* p, controller_state* s) {
   ResetWatchdog(&p->machine, s);
   s->angles.started = s->swing_up.attempting = s->swing_up.failures = 0;
   s->mode = kHolding;
+  for (int i = 0; i < p->machine.inputs; ++i) s->excitation[i] = 0;
+}
+
+static inline void Reset(const Parameters* p, controller_state* s) {
+  Restart(p, s);
+  ResetStartUp(&p->machine, &p->start_up, s);
+  s->imu.started = 0;
+  s->lean_rate = s->gyro_bias = 0;
 }
 
 // In single precision, a wheel that keeps turning would lose the digits of its
@@ -219,9 +246,13 @@ static inline int Compensate(const Parameters* p, const controller_state* s,
       if (p->watchdog.nudge[i] != 0) now->law_acts = 0;
     }
   }
+  for (int i = 0; IS_ON(p, start_up) && i < machine->inputs; ++i)
+    u[i] += s->excitation[i];
   // The replanner has the friction in its model.
   if (IS_ON(p, friction) && !(IS_ON(p, swing_up) && s->swing_up.replanning))
     CompensateFriction(machine, &p->friction, now, u);
+  if (IS_ON(p, swing_up) && s->mode == kCalming)
+    BrakeBeforeStops(machine, p->swing_up.braking, &p->friction, now, u);
   if (now->outside_model || !AllFinite(machine->inputs, u)) return 0;
   for (int i = 0; i < machine->inputs; ++i)
     u[i] = Clamp(u[i], machine->lowest_u[i], machine->highest_u[i]);
@@ -278,12 +309,43 @@ static inline int SetTarget(const Parameters* p, controller_state* s,
   return code;
 }
 
+// A balancer that has fallen starts afresh when it is set up. A mistake in the
+// wiring stays on record, but a hand that lays it down is no fault.
+static inline void NoteFall(const Parameters* p, controller_state* s) {
+  if (IS_ON(p, watchdog) && s->fault == kNoFault && s->watchdog.evidence > 0)
+    NameCause(&p->machine, &p->watchdog, s);
+  if (s->fault == kNoFault || s->fault == kMisfit) Restart(p, s);
+}
+
+// Puts the readings less their zeros into `zeroed`. Returns kOk unless they are
+// not finite.
+static inline int StartUp(const Parameters* p, controller_state* s,
+                          real seconds, const real* q, real* zeroed) {
+  const int ran = !s->idle;
+  for (int i = 0; i < p->machine.joints; ++i) zeroed[i] = q[i];
+  if (!AllFinite(p->machine.joints, q)) return kBadMeasurement;
+  AwaitStart(&p->machine, &p->start_up, s, seconds, q);
+  if (ran && s->idle) NoteFall(p, s);
+  for (int i = 0; i < p->machine.joints; ++i) zeroed[i] -= s->start_up.zero[i];
+  return kOk;
+}
+
 // One step, `seconds` after the last. Returns kOk, or else a code with the
 // input that leaves the motors idle.
 static inline int Step(const Parameters* p, controller_state* s, Instant* now,
                        real seconds, const real* q, const real* v, real* u) {
   const int timed = AllFinite(1, &seconds) && seconds >= 0;
+  real zeroed[kN];
   s->reference.moving = 0;
+  if (IS_ON(p, start_up) && !s->start_up.bypassed) {
+    const int code = StartUp(p, s, timed ? seconds : 0, q, zeroed);
+    q = zeroed;
+    if (s->idle) {
+      Idle(p, s, u);
+      now->law_acts = 0;
+      return s->fault != kNoFault ? kFault : code;
+    }
+  }
   if (IS_ON(p, schedule))
     p = FollowSchedule(p, s, now->host, timed ? seconds : 0);
   const Machine* machine = &p->machine;

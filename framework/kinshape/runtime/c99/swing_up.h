@@ -16,6 +16,7 @@
   MANY(real, highest_u, kM)                                                  \
   MANY(real, lowest_demand, kM) /* A law that asks for more has failed. */   \
   MANY(real, highest_demand, kM)                                             \
+  MANY(real, braking, kN) /* The rates for BrakeBeforeStops. */              \
   MANY(real, righting_gain, kM * 2 * kN)                                     \
   MANY(real, cost_to_go, 4 * kN * kN) /* The law catches a state whose */    \
   ONE(real, catch_level)              /* cost is under this level. */

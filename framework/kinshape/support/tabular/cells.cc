@@ -31,9 +31,12 @@ bool GroupsThousands(std::string_view cell, char mark) {
   return true;
 }
 
-// A date before the time is skipped, so a log must not pass midnight.
+// A date before the time and a zone after it are skipped, so midnight looks
+// like a restart of the clock.
 std::optional<double> TimeOfDay(std::string_view cell) {
-  cell = Stripped(cell.substr(cell.find_last_of(" T") + 1), "Z");
+  const std::size_t colon = cell.find(':');
+  cell = cell.substr(0, cell.find_first_of("Z+- ", colon));
+  cell.remove_prefix(cell.find_last_of(" T") + 1);
   double seconds = 0;
   for (std::string part : Split(cell, ':')) {
     std::ranges::replace(part, ',', '.');

@@ -12,6 +12,7 @@
 #include "kinshape/support/files.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/names.h"
+#include "kinshape/support/tabular/pairs.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::tabular {
@@ -69,7 +70,8 @@ std::optional<double> FiniteIn(std::string_view cell, char decimal_mark) {
 TextTable::TextTable(const std::filesystem::path& file,
                      const std::vector<std::string>& expected)
     : file_(file),
-      text_(PlainSigns(PlainSpaces(ReadText(file, kMaxLogBytes)))),
+      text_(
+          PairsAsTable(PlainSigns(PlainSpaces(ReadText(file, kMaxLogBytes))))),
       expected_(Mapped(expected, ReadHeading)) {
   if (text_.starts_with("PK\3\4"))
     throw InputError(file_ + " is a workbook or an archive; save it as CSV");
