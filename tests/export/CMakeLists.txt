@@ -1,1 +1,1 @@
-kinshape_add_tests(export_tests export ${CMAKE_DL_LIBS})
+kinshape_add_tests(export_tests export kinshape_mujoco ${CMAKE_DL_LIBS})

@@ -49,7 +49,7 @@ TEST(MadeLogs, GiveTheAccelerationsAndHonestIntervals) {
       MadeRig rig = ShippedRig(name);
       rig.Perturb(++seed);
       const fit::FittedScenario fitted =
-          FitText(box, ScenarioOf(name), rig.Log());
+          FitText(box, ScenarioOf(name), {rig.Log()});
       EXPECT_GT(rig.ErrorOf(StockModel(ShippedScene(name)).get()), 0.1) << seed;
       EXPECT_LT(rig.ErrorOf(StockModel(fitted.model_file).get()), 0.03) << seed;
       EXPECT_LT(fitted.fit.after.error.norm(),
@@ -80,7 +80,7 @@ TEST(MadeLogs, GiveDryFrictionAndASweepOfMachinesThatMoveAlike) {
   rig.Perturb(1);
   rig.model->dof_frictionloss[0] = 0.004;
   const fit::FittedScenario fitted =
-      FitText(box, ScenarioOf("furuta"), rig.Log());
+      FitText(box, ScenarioOf("furuta"), {rig.Log()});
   EXPECT_LT(rig.ErrorOf(StockModel(fitted.model_file).get()), 0.03);
   EXPECT_TRUE(Holds(EstimateNamed(fitted, "arm.friction"), 0.004));
   EXPECT_GT(EstimateNamed(fitted, "arm.friction").interval.lower, 0.002);
@@ -103,7 +103,7 @@ TEST(MadeLogs, ShowMistakesInTheWiring) {
   MadeRig rig = ShippedRig("pendubot");
   rig.Perturb(2);
   const auto fit_rig = [&] {
-    return FitText(box, ScenarioOf("pendubot"), rig.Log());
+    return FitText(box, ScenarioOf("pendubot"), {rig.Log()});
   };
   rig.motor = -1;
   EXPECT_THAT(Join(fit_rig().fit.warnings),
@@ -117,7 +117,7 @@ TEST(MadeLogs, ShowMistakesInTheWiring) {
   EXPECT_LT(rig.ErrorOf(StockModel(fitted.model_file).get()), 0.03);
   // The result reads the same log in the model's own terms.
   const fit::RigLog log =
-      fit::ReadRigLogs({box.Path("log.csv")}, fitted.experiment)[0];
+      fit::ReadRigLogs({box.Path("log0.csv")}, fitted.experiment)[0];
   EXPECT_NEAR(log.q(0, 0), std::numbers::pi, 2e-3);
   EXPECT_EQ(log.sources.at("q_elbow").scale, -1);
 
@@ -133,7 +133,7 @@ TEST(MadeLogs, OfAFreeSwingLeaveTheMotorAsItWas) {
   rig.Perturb(3);
   rig.force = 0;
   const fit::FittedScenario fitted =
-      FitText(box, ScenarioOf("acrobot"), rig.Log());
+      FitText(box, ScenarioOf("acrobot"), {rig.Log()});
   EXPECT_LT(rig.ErrorOf(StockModel(fitted.model_file).get()), 0.03);
   for (const char* name : {"elbow.gear", "delay"}) {
     EXPECT_EQ(EstimateNamed(fitted, name).status, Outcomes::kUndetermined);
@@ -148,8 +148,8 @@ TEST(MadeLogs, GiveAPluginsParametersAndAFormulasConstants) {
   rig.model->dof_damping[1] = 0.2;
   const std::string log = rig.Log();
   const fit::FittedScenario plugin = FitText(
-      box, "{system: {plugin: pendubot, parameters: {m2: 1.6, r2: 0.6}}}", log,
-      {"fit={only: [m2, r2, l2, damping], hold: shoulder}"});
+      box, "{system: {plugin: pendubot, parameters: {m2: 1.6, r2: 0.6}}}",
+      {log}, {"fit={only: [m2, r2, l2, damping], hold: shoulder}"});
   const Scenario& scenario = plugin.experiment.scenario;
   EXPECT_NEAR(scenario.system.request.parameters.at("m2"), 1.25, 0.005);
   EXPECT_NEAR(scenario.system.request.parameters.at("r2"), 0.8, 0.005);
@@ -169,7 +169,7 @@ system:
   potential: "g * (c4*cos(shoulder) + c5*cos(shoulder + elbow))"
   input_matrix: [[1], [0]]
 )yaml",
-                                            log);
+                                            {log});
   for (const auto& [name, truth] :
        Parameters{{"c1", 4}, {"c2", 1}, {"c3", 1.5}, {"c4", 3}, {"c5", 1}})
     EXPECT_NEAR(typed.experiment.scenario.constants.at(name), truth,

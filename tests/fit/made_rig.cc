@@ -1,5 +1,6 @@
 #include "fit/made_rig.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -65,6 +66,7 @@ std::string MadeRig::Log() const {
   double u = 0;
   for (int step = 0; step < 8000; ++step) {
     if (step % 4 == 0) {
+      const double before = u;
       u = -inertia * frequency *
           (frequency / 4 * (data->qpos[driven] - hanging[driven]) +
            data->qvel[driven] / 2);
@@ -78,9 +80,9 @@ std::string MadeRig::Log() const {
             ",{:.7f}",
             gain[j] * count * std::round((data->qpos[j] + offset[j]) / count));
       }
-      text += fmt::format(",{:.7f}\n", u / motor);
+      text += fmt::format(",{:.7f}\n", (logs_late ? before : u) / motor);
     }
-    sent.push_back(u);
+    sent.push_back(u - std::clamp(u, -dead_zone, dead_zone));
     data->ctrl[0] = step < delay ? 0 : sent[step - delay];
     mj_step(model.get(), data.get());
   }
@@ -124,17 +126,20 @@ std::map<std::string, double> MadeRig::Numbers() const {
 }
 
 fit::FittedScenario FitText(const Sandbox& box, const std::string& scenario,
-                            const std::string& log,
+                            const std::vector<std::string>& logs,
                             const std::vector<std::string>& settings) {
   Document document = MakeDocument(scenario, settings);
   for (const char* setting :
        {"controller.law=lqr", "controller.friction=false",
         "simulation.control_period=0.004", "simulation.duration=1"})
     document.Override(setting);
-  box.Write("log.csv", log);
+  std::vector<std::filesystem::path> files;
+  for (const std::string& log : logs) {
+    files.push_back(box.Path(fmt::format("log{}.csv", files.size())));
+    box.Write(files.back().filename(), log);
+  }
   Workbench workbench(ShippedPlugins());
-  return fit::FitScenario(document, {box.Path("log.csv")},
-                          box.Path("out/out.yaml"),
+  return fit::FitScenario(document, files, box.Path("out/out.yaml"),
                           OutputFiles(/*overwrite=*/true), {1}, workbench);
 }
 

@@ -37,12 +37,14 @@ struct MadeRig {
   Eigen::Vector2d gain{1, 1};
   Eigen::Vector2d offset{0, 0};
   double motor = 1;
+  double dead_zone = 0;
+  bool logs_late = false;  // Each input is logged in the next row.
 };
 
 // Fits `scenario`, as MakeDocument takes it, and writes out.yaml. It designs
 // the LQR, which takes no time.
 fit::FittedScenario FitText(const Sandbox& box, const std::string& scenario,
-                            const std::string& log,
+                            const std::vector<std::string>& logs,
                             const std::vector<std::string>& settings = {});
 
 // Throws std::out_of_range for an unknown name.

@@ -93,6 +93,19 @@ class RigLogs : public ::testing::Test {
   Workbench workbench_{ShippedPlugins()};
 };
 
+TEST_F(RigLogs, UnwrapACounterThatOverflows) {
+  constexpr double kCount = 2 * kHalfTurn / 4000;
+  const fit::RigLog log = Read(
+      kPlainHeader + LogLines([&](const TrueRow& r) {
+        return fmt::format(
+            "{:.2f},{:.6f},{},{:.6f}\n", r.t, r.shoulder,
+            static_cast<std::uint16_t>(std::lround(r.elbow / kCount)), r.u);
+      }),
+      {"fit.columns.q_elbow={scale: 2 * pi / 4000}"});
+  EXPECT_LT(ErrorOf(log), 2 * kCount);
+  EXPECT_THAT(Join(log.notes), HasSubstr("16 bits"));
+}
+
 TEST_F(RigLogs, GiveTheSameNumbersInEveryForm) {
   const std::string plain = kPlainHeader + LogLines(PlainLine);
   std::string wide = "\xFF\xFE";
@@ -116,6 +129,37 @@ TEST_F(RigLogs, GiveTheSameNumbersInEveryForm) {
       {LogLines(degrees),
        {"fit.columns={time: {column: 1, scale: 1e-3}, q_shoulder: {column: 2, "
         "scale: pi/180}, q_elbow: {column: 3, scale: pi/180}, u_shoulder: 4}"}},
+      {kPlainHeader + LogLines([](const TrueRow& r) {
+         return fmt::format(
+             "2026-03-01T08:00:{:05.2f}-05:00,{:.6f},{:.6f},{:.6f}\n", r.t,
+             r.shoulder, r.elbow, r.u);
+       }),
+       {}},
+      {LogLines([](const TrueRow& r) {
+         return fmt::format(
+             "time: {:.2f} q_shoulder: {:.6f} rad q_elbow = {:.6f} u_shoulder: "
+             "{:.6f}\n",
+             r.t, r.shoulder, r.elbow, r.u);
+       }),
+       {}},
+      {LogLines([](const TrueRow& r) {
+         return fmt::format(
+             "time: {:.2f}\nq: [{:.6f}, {:.6f}]\nu_shoulder: {:.6f}\n---\n",
+             r.t, r.shoulder, r.elbow, r.u);
+       }),
+       {"fit.columns={q_shoulder: q.0, q_elbow: q.1}"}},
+      {LogLines([](const TrueRow& r) {
+         return fmt::format(
+             R"({{"t": {:.2f}, "note": "ok", "q": [{:.6f}, {:.6f}], "motor": {{"u": {:.6f}}}}})"
+             "\n",
+             r.t, r.shoulder, r.elbow, r.u);
+       }),
+       {"fit.columns={q_shoulder: q.0, q_elbow: q.1, u_shoulder: motor.u}"}},
+      {kPlainHeader + LogLines([](const TrueRow& r) {
+         return fmt::format("{0:.2f},{1:.6f},{2:.6f},\n{0:.2f},,,{3:.6f}\n",
+                            r.t, r.shoulder, r.elbow, r.u);
+       }),
+       {}},
       {"boot\n" + LogLines([](const TrueRow& r) {
          return fmt::format(
              "10:15:02.123 -> t:{:.2f}, a:{:.6f}, elbow:{:.6f}, u:{:.6f}\n{}",

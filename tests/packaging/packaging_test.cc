@@ -337,6 +337,19 @@ TEST_F(Packaging, TheGuideToARigHolds) {
         << mistake;
 }
 
+TEST_F(Packaging, TheGuideToABalancerHolds) {
+  EXPECT_THAT(Succeed(ScriptOfGuide("balancer.md")),
+              HasSubstr("too much for an Uno"));
+  EXPECT_TRUE(box().Has("robot/robot.ino"));
+  EXPECT_EQ(nlohmann::json::parse(box().Read("trial/summary.json"))["settled"],
+            8);
+  EXPECT_THAT(
+      box()
+          .Shell("exec 2>&1; " + Blocks("guides/balancer.md", "text").at(0))
+          .out,
+      HasSubstr("the motor 'right' seems to be reversed"));
+}
+
 TEST(Manual, EveryLinkLeadsToAFileAndAHeading) {
   std::vector<std::filesystem::path> pages{SourceFolder() / "README.md"};
   for (const auto& entry :

@@ -6,10 +6,9 @@
 #include <fmt/format.h>
 
 #include "kinshape/fit/columns.h"
-#include "kinshape/fit/uncertainty.h"
-#include "kinshape/support/names.h"
+#include "kinshape/fit/selection.h"
+#include "kinshape/fit/warnings.h"
 #include "kinshape/support/text.h"
-#include "kinshape/fit/cleaning.h"
 
 namespace kinshape::fit {
 namespace {
@@ -77,196 +76,45 @@ void RefuseOtherUnits(const Wiring& wiring, const SystemInfo& info,
                     log.file, Join(slips, "; ")));
 }
 
-std::vector<int> Without(std::vector<int> all, const std::vector<int>& some) {
-  std::erase_if(all, [&](int i) { return std::ranges::count(some, i) > 0; });
-  return all;
-}
-
-// No principal moment of a body exceeds the sum of the other two. This restores
-// that, and returns the moments that it had to decide.
-std::vector<int> MakeBodiesRigid(const Unknowns& unknowns, Eigen::VectorXd& x) {
-  std::vector<int> decided;
-  for (std::array<int, 3> order : unknowns.moments()) {
-    const auto value = [&](int i) { return unknowns.list()[i].ValueAt(x[i]); };
-    std::ranges::sort(order, {}, value);
-    const int least = order[0];
-    const int middle = order[1];
-    const int most = order[2];
-    const double excess = value(most) - value(middle) - value(least);
-    if (excess <= 1e-12 * value(most) ||
-        (x[least] == 0 && x[middle] == 0 && x[most] == 0))
-      continue;
-    const auto mended = [&](int i) {
-      return unknowns.list()[i].XAt(value(i) + (i == most ? -excess : excess));
-    };
-    // The change goes to a moment that no motion shows, or else where it is
-    // least.
-    const auto cost = [&](int i) {
-      const Unknown::Use use = unknowns.list()[i].use;
-      return std::abs(mended(i) - x[i]) * (use == Unknown::Use::kHeld ? 1e9
-                                           : use == Unknown::Use::kFitted
-                                               ? 1
-                                               : 1e-3);
-    };
-    const int changed = std::ranges::min(order, std::less(), cost);
-    x[changed] = mended(changed);
-    if (unknowns.list()[changed].use != Unknown::Use::kWithoutEffect)
-      decided.insert(decided.end(), order.begin(), order.end());
-  }
-  return decided;
-}
-
-// Adds to `kept` what DropUnproven drops, and fits the rest of `free` again.
-void KeepProven(const Unknowns& unknowns, Posterior posterior,
-                const std::vector<int>& free, std::vector<int>& kept,
-                Shooting& shooting) {
-  for (const int i : DropUnproven(unknowns, posterior)) kept.push_back(i);
-  shooting.MoveTo(unknowns.Physical(posterior.mean));
-  shooting.Solve(Without(free, kept), 20);
-}
-
-// Puts back those of `all` that the logs leave open, adds them to `put_back`, and
-// fits the rest again.
-void KeepUsersValues(const Unknowns& unknowns, const std::vector<int>& all,
-                     std::vector<int>& put_back, Shooting& shooting) {
-  const Posterior posterior(shooting, all);
-  const double cost = shooting.cost();
-  Posterior narrowed = posterior;
-  std::vector<int> kept = KeepUndetermined(
-      unknowns, shooting.starts() == Starts::kMeasured, narrowed);
-  
-  const auto refit = [&](const Eigen::VectorXd& x) {
-    shooting.MoveTo(unknowns.Physical(x));
-    shooting.Solve(Without(all, kept), 20);
-  };
-  refit(narrowed.mean);
-  // The others could not make up for them, so only those stay that never moved.
- if (shooting.cost() > cost + 60 + 4.0 * static_cast<double>(kept.size())) {
-    std::erase_if(kept, [&](int i) {
-      return std::abs(posterior.mean[i]) > 0.1 * posterior.Deviation(i);
-    });
-    Eigen::VectorXd x = posterior.mean;
-    x(kept).setZero();
-    refit(x);
-  }
-  std::vector<int> free = Without(all, kept);
-  for (int pass = 0; pass < 3; ++pass) {
-    Eigen::VectorXd x = shooting.x();
-    const std::vector<int> decided = MakeBodiesRigid(unknowns, x);
-    if (x != shooting.x()) shooting.MoveTo(x);
-    if (decided.empty() || pass == 2) break;
-    free = Without(free, decided);
-    shooting.Solve(free, 20);
-  }
-  put_back.insert(put_back.end(), kept.begin(), kept.end());
-}
-
-// Each stretch of a balancer has had an offset of its own for the lean. Their
-// median is the sensor's, and their spread is its uncertainty.
-void TakeMedianDrift(const Unknowns& unknowns, Posterior& posterior,
-                     std::vector<int>& kept, Shooting& shooting) {
-  for (const int i : unknowns.Fitted(ParameterKind::kOffset)) {
-    if (unknowns.list()[i].index != kLean) continue;
-    Eigen::VectorXd x = shooting.x();
-    const std::vector<double> drifts = Mapped(shooting.stretches(), [&](const Stretch& one) {
-      return x[i] + one.state[one.state.size() - 1] / unknowns.list()[i].spread;
-    });
-    const double spread = (Quantile(drifts, 0.75) - Quantile(drifts, 0.25)) / 2;
-    posterior.Fix(i, Quantile(drifts, 0.5));
-    posterior.covariance(i, i) = spread * spread;
-    x[i] = std::abs(posterior.mean[i]) > spread ? posterior.mean[i] : 0;
-    if (x[i] != 0) std::erase(kept, i);
-    shooting.MoveTo(x);
-  }
-}
-
-Estimate EstimateOf(const Unknown& unknown, double x, double mean,
-                    double deviation, bool known, bool kept) {
+// `fitted` says whether unknown `i` took part in the fit.
+Estimate EstimateOf(const Unknowns& unknowns, int i, bool fitted,
+                    const Fit& fit, const Selected& selected) {
   using enum Estimate::Status;
-  Estimate estimate{unknown.name,         unknown.unit, unknown.guess,
-                    unknown.RoundedAt(x), {},           kFitted};
-  if (unknown.use != Unknown::Use::kFitted) {
-    estimate.status = unknown.use == Unknown::Use::kHeld ? kHeld : kNoEffect;
+  const Unknown& unknown = unknowns.list()[i];
+  const bool idle = unknowns.IsIdle(i, fit.x);
+  Estimate estimate{unknown.name,
+                    unknown.unit,
+                    unknown.guess,
+                    unknown.RoundedAt(idle ? 0 : fit.x[i]),
+                    {},
+                    kFitted};
+  if (!fitted || idle) {
+    estimate.status = fitted || unknown.use == Unknown::Use::kWithoutEffect
+                          ? kNoEffect
+                          : kHeld;
     return estimate;
   }
+  const double mean = selected.posterior.mean[i];
   // The deviation is itself estimated, so this is a little more than 1.96.
-  const double reach = 2.1 * deviation;
+  const double reach = 2.1 * selected.posterior.Deviation(i);
   const auto [lower, upper] =
       std::minmax({unknown.ValueAt(mean - reach), unknown.ValueAt(mean + reach),
                    estimate.value});
   estimate.interval = {lower, upper};
 
-  if (kept && x == 0) {
-    estimate.status = known ? kUnchanged : kUndetermined;
-  } else if (!known) {
+  if (std::ranges::count(selected.kept, i) > 0 && fit.x[i] == 0) {
+    estimate.status = selected.determined[i] ? kUnchanged : kUndetermined;
+  } else if (!selected.determined[i]) {
     estimate.status = kCombined;
   }
+  if (unknown.kind == ParameterKind::kOffset &&
+      fit.wiring.zero[unknown.index] != 0) {
+    for (double* value :
+         {&estimate.value, &estimate.interval.lower, &estimate.interval.upper})
+      *value += fit.wiring.zero[unknown.index];
+    estimate.status = kFitted;
+  }
   return estimate;
-}
-
-void WarnOfInputs(const Experiment& experiment, const RigLog& log,
-                  std::vector<std::string>& warnings) {
-  for (int j = 0; j < log.u.rows(); ++j) {
-    const Interval& range = experiment.limits.OfCommands()[j];
-    const double slack = 0.02 * (range.upper - range.lower);
-    const auto beyond = (log.u.row(j).array() < range.lower - slack).count() +
-                        (log.u.row(j).array() > range.upper + slack).count();
-    if (100 * beyond < log.u.cols()) continue;
-    const std::string quantity = "u_" + experiment.info().inputs[j].name;
-    warnings.push_back(fmt::format(
-        "{}: {} % of the column '{}' is beyond the input's limits, and was "
-        "clipped; if it is in another unit, give fit.columns.{} a scale",
-        log.file, 100 * beyond / log.u.cols(),
-        log.sources.contains(quantity) ? log.sources.at(quantity).column : "",
-        quantity));
-  }
-}
-
-void WarnOfLittleMotion(const Unknowns& unknowns, const std::vector<Stretch>& stretches,
-                        std::vector<std::string>& warnings) {
-  // A swing bends a stretch by about 6 % of its amplitude. In a third of the stretches
-  // that should be this many times the noise, and this many natural units.
-  constexpr double kLeastOverNoise = 2;
-  constexpr double kLeastBend = 0.0005;
-  std::vector<int> joints;
-  for (int i = 0; i < stretches[0].q.rows(); ++i) {
-    const auto moves = [&](const Stretch& one) {
-      return Detrended(one.time, one.q.row(i)).norm() / std::sqrt(one.q.cols()) >
-             std::max(kLeastOverNoise * one.noise[i], kLeastBend * unknowns.scale().position[i]);
-    };
-    if (getenv("DBG")) fmt::print(stderr,"motion {}\n", 1.0*std::ranges::count_if(stretches, moves)/stretches.size()); //TEMP
-    if (3 * std::ranges::count_if(stretches, moves) < std::ssize(stretches)) joints.push_back(i);
-  }
-  if (joints.empty()) return;
-  warnings.push_back(fmt::format(
-      "the logs hold little motion of {}, so the fit may be far off; record "
-      "larger and faster swings",
-      QuotedNames(unknowns.experiment().info().coordinates, joints)));
-}
-
-void WarnOfEarlyMotion(const Estimate& delay, const Experiment& experiment,
-                       std::vector<std::string>& warnings) {
-  if (delay.value > -experiment.scenario.simulation.timestep / 2) return;
-  warnings.push_back(fmt::format(
-      "the best delay is negative, {:.2g} s, so the result has none; log each "
-      "input in the row of the readings that it was computed from, and not in "
-      "a later one",
-      delay.value));
-}
-
-// Two fits to different logs differ by sqrt(2) standard deviations. And the
-// errors of a model do not average out as noise does, so however long the logs
-// are, they count as no more than this many independent errors.
-double Widening(const Shooting& shooting) {
-  const double kIndependentErrors = EnvOr("KIND",10);
-  const double kWidest = EnvOr("WIDE",5);
-  const Errors errors = shooting.errors();
-  // This share of the squared error is clearly more than noise.
-  const double share =
-      1 - 9 * errors.noise.cwiseQuotient(errors.error).cwiseAbs2().minCoeff();
-  const double count = shooting.cost() - shooting.x().squaredNorm();
-  if (getenv("DBG")) fmt::print(stderr,"errors {} {} {}\n", count, share, shooting.starts() == Starts::kMeasured); //TEMP
-  return std::min(kWidest, std::sqrt(std::max(2.0, share * count / kIndependentErrors)));
 }
 
 }  // namespace
@@ -321,92 +169,63 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
   const Errors before = Shooting(unknowns, Cut(split.tested, experiment),
                                  Starts::kFitted, 0 * rough.x, jobs)
                             .errors();
-  
+
   advance();
-  // With measured starts, the result depends less on where the stretches are
-  // cut if they overlap.
   const Errors left = trial.errors();
-  const bool drifts = experiment.model.odometry() != nullptr;
   const bool model_errs =
       (left.error.array() > 5 * left.noise.array() + 0.02 * left.motion.array())
           .any();
+  // The rig's next zero will be as wrong as those of the logs. Where the model
+  // errs, it predicted other real logs better if it had to bear that itself. So
+  // the logs' own zeros are then found afterwards.
+  const std::vector<int> later =
+      model_errs ? unknowns.Fitted(ParameterKind::kLogOffset)
+                 : std::vector<int>();
+  if (model_errs) free = Without(unknowns.Sturdy(), later);
+  const auto only_free = [&](const Shooting& solved) {
+    Eigen::VectorXd x = Eigen::VectorXd::Zero(unknowns.size());
+    x(free) = solved.x()(free);
+    return x;
+  };
+  // With measured starts, the result depends less on where the stretches are
+  // cut if they overlap. The drift of a balancer's lean cannot be measured.
   const int overlap =
       std::clamp(320 / static_cast<int>(split.all.size()), 1, 4);
-  // Where the model errs, zeros of their own would hide that it cannot tell a
-  // wrong zero from friction. The rig's next zero will be wrong too, so the model
-  // is then fitted with one zero, and those of the logs are found afterwards.
-  const std::vector<int> later = model_errs ? unknowns.Fitted(ParameterKind::kLogOffset) : std::vector<int>();
-  if (model_errs) free = Without(unknowns.Sturdy(), later);
-  Eigen::VectorXd x = 0 * trial.x();
-  x(free) = trial.x()(free);
-  Shooting shooting = model_errs && !drifts ? shoot(Overlapped(split.all, overlap), Starts::kMeasured, x)
-                                 : shoot(split.all, Starts::kFitted, x);
+  Shooting shooting = model_errs && experiment.model.odometry() == nullptr
+                          ? shoot(Overlapped(split.all, overlap),
+                                  Starts::kMeasured, only_free(trial))
+                          : shoot(split.all, Starts::kFitted, only_free(trial));
   shooting.Solve(free, 4);
   advance();
   shooting.Reweigh();
   shooting.SetRedundancy(std::max(
       1.0, shooting.redundancy() * Posterior(shooting, free).overconfidence));
   shooting.Solve(free, 20);
-  const double widening = Widening(shooting);
-  Posterior posterior(shooting, free);
-  std::vector<int> kept = PinMedianZeros(unknowns, posterior);
-  const Posterior narrow = posterior;
-  posterior.Widen(widening);
+  Selected selected = SelectUnknowns(unknowns, free, later, shooting);
   advance();
-  KeepProven(unknowns, posterior, free, kept, shooting);
-  KeepUsersValues(unknowns, Without(free, kept), kept, shooting);
-  // The verdict is on a model of this same form, fitted without the tested stretches.
-  trial.MoveTo(shooting.x());
-  trial.Solve(Without(free, kept), 8);
+  // The verdict is on a model of this same form, fitted without the tested
+  // stretches.
+  trial.MoveTo(only_free(shooting));
+  trial.Solve(Without(free, selected.kept), 8);
   const Errors after = shoot(split.tested, Starts::kFitted, trial.x()).errors();
-  if (!later.empty()) {
-    shooting.Solve(later, 10);
-    Posterior zeros(shooting, later);
-    zeros.Widen(widening);
-    posterior.mean(later) = zeros.mean(later);
-    posterior.covariance += zeros.covariance;
-    KeepProven(unknowns, zeros, later, kept, shooting);
-  }
-
-  if (drifts) TakeMedianDrift(unknowns, posterior, kept, shooting);
 
   Fit fit{
       shooting.x(),        rough.wiring,        {}, {}, before, after, duration,
       split.fitted.size(), split.tested.size(), {}};
-  
   for (int i = 0; i < unknowns.size(); ++i) {
-    const Unknown& unknown = unknowns.list()[i];
-    Estimate estimate =
-        EstimateOf(unknown, fit.x[i], posterior.mean[i], posterior.Deviation(i),
-                   std::min(narrow.Deviation(i), posterior.Deviation(i)) < 0.2, std::ranges::count(kept, i) > 0);
-    if (unknown.delicate && model_errs) estimate = {unknown.name, unknown.unit, unknown.guess, unknown.guess, {}, Estimate::Status::kHeld};
- else if (unknown.use == Unknown::Use::kFitted && unknowns.IsIdle(i, fit.x))
-      estimate = {unknown.name,  unknown.unit, unknown.guess,
-                  unknown.guess, {},           Estimate::Status::kNoEffect};
-    if (unknown.kind == ParameterKind::kDelay)
-      WarnOfEarlyMotion(estimate, experiment, fit.warnings);
-    if (unknown.kind == ParameterKind::kOffset &&
-        fit.wiring.zero[unknown.index] != 0) {
-      for (double* value : {&estimate.value, &estimate.interval.lower,
-                            &estimate.interval.upper})
-        *value += fit.wiring.zero[unknown.index];
-      estimate.status = Estimate::Status::kFitted;
-    }
-    fit.estimates.push_back(estimate);
+    const bool fitted =
+        std::ranges::count(free, i) + std::ranges::count(later, i) > 0;
+    fit.estimates.push_back(EstimateOf(unknowns, i, fitted, fit, selected));
   }
   // A draw of what is zero would be clipped, and bring friction to no purpose.
-  for (const int i : kept) {
+  for (const int i : selected.kept) {
     if (unknowns.list()[i].guess == 0 &&
         unknowns.list()[i].domain == Unknown::Domain::kNonNegative)
-      posterior.Fix(i, 0);
+      selected.posterior.Fix(i, 0);
   }
-  fit.draws = Draw(unknowns, posterior, shooting.stretches(), kDraws, jobs);
-  for (const RigLog& log : logs) {
-    for (const std::string& note : log.notes)
-      fit.warnings.push_back(fmt::format("{}: {}", log.file, note));
-    WarnOfInputs(experiment, log, fit.warnings);
-  }
-  WarnOfLittleMotion(unknowns, shooting.stretches(), fit.warnings);
+  fit.draws =
+      Draw(unknowns, selected.posterior, shooting.stretches(), kDraws, jobs);
+  WarnOfLogs(unknowns, logs, shooting.stretches(), fit);
   advance();
   return fit;
 }

@@ -116,6 +116,37 @@ void CompensateDeadZone(const Unknowns& unknowns, const Fit& fit,
     document.Set("controller.dead_zone", Node::Text("true"));
 }
 
+// Backlash and much else that a model lacks make a motor's force come late. So
+// after a rough fit the design is told of more delay than was found, and is
+// gentler.
+void AssumeMoreDelay(const Unknowns& unknowns, const RigModel& model,
+                     const Fit& fit, Document& document) {
+  constexpr double kAddedDelay = 0.08;  // In natural units.
+  const Scenario& scenario = unknowns.experiment().scenario;
+  const double delay = WholeDelay(
+      std::max(model.delay, 0.0) + kAddedDelay / unknowns.scale().frequency,
+      scenario.simulation);
+  if (!(fit.after.Unexplained() > kRoughShare) ||
+      delay <= scenario.assume.delay)
+    return;
+  Node assumed = Node::Number(delay);
+  assumed.comment = "more than was found, since the fit is rough";
+  document.Set("controller.assume.delay", assumed);
+}
+
+// A real supply sags, and a swing-up that needs most of it then falls short.
+void KeepMoreInReserve(const Scenario& scenario, Document& document) {
+  constexpr double kReserve = 0.35;
+  if (!scenario.swing_up ||
+      document.Find("controller.swing_up.reserve") != nullptr)
+    return;
+  if (document.Find("controller.swing_up")->kind != Node::Kind::kMap)
+    document.Set("controller.swing_up", Node::Map());
+  Node reserve = Node::Number(kReserve);
+  reserve.comment = "leaves room for a weak supply";
+  document.Set("controller.swing_up.reserve", reserve);
+}
+
 void WarnOfSprings(const Unknowns& unknowns, Fit& fit) {
   for (int i = 0; i < unknowns.size(); ++i) {
     const Unknown& unknown = unknowns.list()[i];
@@ -241,6 +272,9 @@ Document WithFittedKeys(const Unknowns& unknowns, const Registry& registry,
   const RigModel model = unknowns.ModelAt(fit.x);
   CompensateFriction(model, experiment.scenario.target, document);
   CompensateDeadZone(unknowns, fit, document);
+  EraseRepeatedAssumptions(experiment.scenario, document);
+  AssumeMoreDelay(unknowns, model, fit, document);
+  KeepMoreInReserve(experiment.scenario, document);
   WarnOfSprings(unknowns, fit);
   CorrectColumns(unknowns, model, logs, fit, document);
   if (const Node* plant = document.Find("plant");

@@ -171,7 +171,7 @@ FittedScenario FitScenario(const Document& document,
   const Unknowns unknowns(guessed, registry, settings, read);
   Fit fit = FitLogs(unknowns, settings, read, parallel);
   Document fitted = WithFittedKeys(unknowns, registry, read, fit);
-  EraseRepeatedAssumptions(guessed.scenario, fitted);
+
   const auto write = [&](const Document& scenario) {
     if (files) files->Write(scenario);
   };

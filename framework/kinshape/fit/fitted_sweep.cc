@@ -72,7 +72,7 @@ Node EvenDraws(double from, double to, double step, std::size_t count) {
 void AddPush(const Unknowns& unknowns, const Fit& fit, Document& document,
              Node& vary) {
   constexpr double kStrongest =
-      0.12;  // Of the force that holds a pendulum level.
+      0.06;  // Of the force that holds a pendulum level.
   const Scenario& scenario = unknowns.experiment().scenario;
   const Stepping& stepping = scenario.simulation;
   const Linearization model(*unknowns.ModelAt(fit.x).system, scenario.target);
@@ -146,6 +146,18 @@ void AddSweep(const Unknowns& unknowns, const Fit& fit, Document& document) {
   sweep.comment =
       "machines that explain the logs, with a weak supply and a push";
   sweep.Add("samples", Node::Number(static_cast<double>(fit.draws.size())));
+  // Under dry friction a machine sways for ever, so it counts as settled while
+  // it stays up, and within these many natural units of its target.
+  constexpr double kFreeBand = 0.25;
+  constexpr double kDrivenBand = 1.5;
+  std::vector<double> band(experiment.info().joints());
+  for (int i = 0; i < std::ssize(band); ++i)
+    band[i] =
+        RoundToDigits((experiment.info().IsFree(i) ? kFreeBand : kDrivenBand) *
+                          unknowns.scale().position[i],
+                      2);
+  if (!experiment.scenario.simulation.settling_band)
+    sweep.Add("settling_band", Node::Numbers(band));
   sweep.Add("vary", vary);
   document.Set("sweep", sweep);
 }

@@ -118,7 +118,8 @@ Eigen::MatrixXd Integrate(const RigModel& model, const Stretch& stretch,
                           const Eigen::VectorXd& state) {
   const int n = static_cast<int>(stretch.q.rows());
   Vector offset = model.offset + model.log_offsets.col(stretch.log);
-  if (state.size() % 2 == 1) offset += state[state.size() - 1] * Vector::Unit(n, kLean);
+  if (state.size() % 2 == 1)
+    offset += state[state.size() - 1] * Vector::Unit(n, kLean);
   const Vector start = state.head(n) - offset;
   const Vector speed = state.segment(n, n);
   const std::vector<Input>& inputs = model.system->info().inputs;

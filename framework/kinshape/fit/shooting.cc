@@ -148,6 +148,13 @@ void Shooting::Reweigh() {
   });
   for (int i = 0; i < units.size(); ++i)
     sigma_[i] = std::sqrt(WeightedMedian(errors[i])) + 2e-5 * units[i];
+  // A stepper's logged position is mostly its own count of steps. No servo
+  // follows that exactly, and a fit that tried to would take the mass off it.
+  constexpr double kStepperError = 0.005;
+  for (const Input& input : unknowns_.experiment().info().inputs) {
+    if (input.drive && input.unit.starts_with("steps"))
+      sigma_[input.drive->joint] += kStepperError * units[input.drive->joint];
+  }
   FitStates();
 }
 
@@ -178,7 +185,8 @@ Eigen::MatrixXd Shooting::ProjectOutState(const Stretch& stretch,
                                           Eigen::MatrixXd& columns) const {
   const NaturalScale& scale = unknowns_.scale();
   Eigen::VectorXd units = Eigen::VectorXd::Ones(stretch.state.size());
-  units.head(2 * scale.position.size()) << scale.position, scale.frequency * scale.position;
+  units.head(2 * scale.position.size()) << scale.position,
+      scale.frequency * scale.position;
   Eigen::MatrixXd by_state(columns.rows(), units.size());
   for (int i = 0; i < units.size(); ++i) {
     Eigen::VectorXd state = stretch.state;

@@ -170,7 +170,8 @@ std::vector<Stretch> Cut(const std::vector<Piece>& pieces,
     CutInputs(piece, experiment, frequency, stretch);
     stretch.state = MeasureState(piece, frequency);
     if (experiment.model.odometry() != nullptr)
-      stretch.state.conservativeResizeLike(Eigen::VectorXd::Zero(stretch.state.size() + 1));
+      stretch.state.conservativeResizeLike(
+          Eigen::VectorXd::Zero(stretch.state.size() + 1));
   }
   return stretches;
 }

@@ -30,8 +30,9 @@ std::vector<Operation> LoggedOperations(const SystemInfo& info,
                            input - stretch.input_time.begin() - 1, 0))
                        .head(info.input_count())};
       for (int j = 0; j < info.input_count(); ++j) {
-        const std::optional<Drive>& drive = info.inputs[j].drive;
-        if (drive && drive->integrates) at.u[j] = drive->Feedback(at.q, at.v);
+        // A stiff servo would turn the noise of a speed into a vast force.
+        if (IsServo(info.inputs[j]))
+          at.u[j] = info.inputs[j].drive->Feedback(at.q, at.v);
       }
       operations.push_back(at);
     }
@@ -166,7 +167,8 @@ void Posterior::Fix(int i, double value) {
   covariance.col(i).setZero();
 }
 
-std::vector<int> PinMedianZeros(const Unknowns& unknowns, Posterior& posterior) {
+std::vector<int> PinMedianZeros(const Unknowns& unknowns,
+                                Posterior& posterior) {
   std::vector<int> pinned;
   for (int joint = 0; joint < unknowns.experiment().info().joints(); ++joint) {
     std::vector<int> own = unknowns.Fitted(ParameterKind::kLogOffset);
@@ -182,20 +184,22 @@ std::vector<int> PinMedianZeros(const Unknowns& unknowns, Posterior& posterior) 
 }
 
 std::vector<int> DropUnproven(const Unknowns& unknowns, Posterior& posterior) {
-  const double kNeededDeviations = EnvOr("NEED", 3);
+  constexpr double kNeededDeviations = 3;
   const std::vector<Unknown>& list = unknowns.list();
   std::vector<int> dropped;
-  
+
   const auto evidence = [&](int i) {
     const bool added = list[i].kind == ParameterKind::kLogOffset ||
                        list[i].kind == ParameterKind::kDeadZone ||
                        list[i].place.attribute == "stiffness";
     const double variance = posterior.covariance(i, i);
     if (!added || list[i].guess != 0 || !(variance > 0)) return kInfinity;
-    // No log tells a machine from one whose masses and forces are all larger. That
-    // part of the variance, C^2 of C, casts no doubt on whether a force is there.
+    // No log tells a machine from one whose masses and forces are all larger.
+    // That part of the variance, C^2 of C, casts no doubt on whether a force is
+    // there.
     const double unseen = posterior.covariance.col(i).squaredNorm();
-    return std::abs(posterior.mean[i]) / std::sqrt(std::max(variance - unseen, variance / 20));
+    return std::abs(posterior.mean[i]) /
+           std::sqrt(std::max(variance - unseen, variance / 20));
   };
   for (const std::vector<int> fitted = unknowns.Fitted(); !fitted.empty();) {
     const int weakest = std::ranges::min(fitted, {}, evidence);

@@ -27,8 +27,9 @@ struct Posterior {
   double overconfidence = 1;
 };
 
-// A log shows only the sum of the common offset and its own. This takes the median
-// log's zero as the common one, and returns the unknowns that it has fixed.
+// A log shows only the sum of the common offset and its own. This takes the
+// median log's zero as the common one, and returns the unknowns that it has
+// fixed.
 std::vector<int> PinMedianZeros(const Unknowns& unknowns, Posterior& posterior);
 
 // What the model lacks can pass for a spring, a dead zone or a log's own zero,

@@ -82,7 +82,9 @@ double Unknown::LeastX() const {
 std::vector<int> Unknowns::Fitted(std::optional<ParameterKind> kind) const {
   std::vector<int> fitted;
   for (int i = 0; i < size(); ++i) {
-    if (list_[i].use == Unknown::Use::kFitted && list_[i].kind == kind.value_or(list_[i].kind)) fitted.push_back(i);
+    if (list_[i].use == Unknown::Use::kFitted &&
+        list_[i].kind == kind.value_or(list_[i].kind))
+      fitted.push_back(i);
   }
   return fitted;
 }

@@ -2,19 +2,15 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "kinshape/fit/prediction.h"
 #include "kinshape/fit/settings.h"
-#include <optional>
 
 namespace kinshape::fit {
 
-inline double EnvOr(const char* n, double d) {
-  const char* e = getenv(n);
-  return e ? atof(e) : d;
-}  // TEMP
 // Where a number stands in a scenario.
 enum class ParameterKind {
   kParameter,  // system.parameters

@@ -174,7 +174,8 @@ void Unknowns::AddSpring(const SceneEdit& stiffness, const SceneEdit& rest,
       FittedIf(!joint.speed_only && !(experiment_.scenario.swing_up &&
                                       IsPendulum(system, target, i)));
   // In small swings its spring acts as its weight does, but not so upright.
-  spring.delicate = place.delicate = spring.guess == 0 && IsPendulum(system, target, i);
+  spring.delicate = place.delicate =
+      spring.guess == 0 && IsPendulum(system, target, i);
   // A cable is most likely slack where the machine hangs.
   if (spring.guess == 0) {
     place.guess = TurnOver(system, target, false).value_or(target)[i];
@@ -272,7 +273,8 @@ void Unknowns::AddDeadZones() {
         {input.name + ".dead_zone", input.unit, ParameterKind::kDeadZone,
          j < stated.size() ? stated[j] : 0, Domain::kNonNegative, j});
     list_.back().use = FittedIf(!IsServo(input));
-    // A driver that takes volts usually has one, and one that takes a force has none.
+    // A driver that takes volts usually has one, and one that takes a force has
+    // none.
     list_.back().delicate = input.unit != "V" && list_.back().guess == 0;
     list_.back().spread = 0.3 * list_.back().guess + 0.1 * scale_.input[j];
   }
@@ -312,6 +314,7 @@ void Unknowns::Select(const Settings& settings) {
       for (Unknown& unknown : list_) {
         if (!Matches(pattern, unknown.name)) continue;
         unknown.use = use;
+        unknown.delicate = false;
         found = true;
       }
       if (found) continue;
@@ -328,6 +331,17 @@ void Unknowns::Select(const Settings& settings) {
   }
   mark(settings.also, "fit.also", Use::kFitted);
   mark(settings.hold, "fit.hold", Use::kHeld);
+  // A spring's rest goes with its stiffness, unless it is held by name.
+  for (Unknown& rest : list_) {
+    const auto names_it = [&](const std::string& pattern) {
+      return Matches(pattern, rest.name);
+    };
+    if (rest.spring < 0 || list_[rest.spring].use != Use::kFitted ||
+        std::ranges::any_of(settings.hold, names_it))
+      continue;
+    rest.use = Use::kFitted;
+    rest.delicate = list_[rest.spring].delicate;
+  }
 }
 
 }  // namespace kinshape::fit

@@ -7,8 +7,6 @@
 #include <numbers>
 #include <set>
 
-#include <fmt/format.h>  //TEMP
-
 #include "kinshape/model/poses.h"
 #include "kinshape/model/turns.h"
 #include "kinshape/support/cancellation.h"
@@ -224,9 +222,6 @@ RoughFit FitWithWiring(const Unknowns& unknowns,
                  .log()
                  .mean() +
         shooting.x().squaredNorm() / 2 + 3 * wiring.Mistakes();
-    if (getenv("DBG"))
-      fmt::print(stderr, "wiring {} {} {}\n", handicap, score,
-                 errors.Unexplained());  // TEMP
     if (!(score + handicap < least)) return;
     least = score;
     share = errors.Unexplained();
@@ -238,7 +233,8 @@ RoughFit FitWithWiring(const Unknowns& unknowns,
     if (i == 0 || wirings[i].Mistakes() > 0) consider(wirings[i], 0);
   }
   // An encoder has two or four counts to a line. Other masses can make up for
-  // much of such a factor, so it is believed only if it leaves a third less error.
+  // much of such a factor, so it is believed only if it leaves a third less
+  // error.
   constexpr double kThirdLessError = 9;
   const Wiring found = best.wiring;
   for (int i = 0; unknowns.checks_wiring() && i < found.gain.size(); ++i) {

@@ -194,7 +194,7 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
   const Value block =
       Value(document)["sweep"]
           .Required("sweep: {vary: {initial.q.0: {linspace: [-0.5, 0.5, 11]}}}")
-          .WithKeys({"vary", "samples", "seed", "verdicts"});
+          .WithKeys({"vary", "samples", "seed", "verdicts", "settling_band"});
   if (block["samples"])
     size_ = samples_ = block["samples"].Whole(1, kMaxSweepRuns);
   if (block["seed"]) seed_ = block["seed"].Whole(0, kMaxSeed);
@@ -260,7 +260,11 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
     if (document_.Find(path) == nullptr) document_.Set(path, assumed);
   }
   for (const SweepAxis& axis : axes_) MakeRoomFor(axis.key, full, document_);
-  ShareOneBand(workbench.registry());
+  if (const Value band = block["settling_band"]) {
+    SetBand(band.Each(NamesOf(base_.info().coordinates), Range::kPositive));
+  } else {
+    ShareOneBand(workbench.registry());
+  }
   // A message then names a line of the sweep's own scenario.yaml.
   if (redesigns_) document_ = Document::Parse(document_.Yaml(), full.file());
   if (Varies("controller.weights") &&
@@ -323,10 +327,13 @@ void Sweep::ShareOneBand(const Registry& registry) {
       }
     }
   }
-  const std::optional<Vector> band = CommonBand(base_, probes);
-  if (!band) return;
+  if (const std::optional<Vector> band = CommonBand(base_, probes))
+    SetBand(*band);
+}
+
+void Sweep::SetBand(const Vector& band) {
   base_.scenario.simulation.settling_band = band;
-  document_.Set("simulation.settling_band", Node::Numbers(Span(*band)));
+  document_.Set("simulation.settling_band", Node::Numbers(Span(band)));
 }
 
 // Each run is then made from the request, and so is designed as it would be if

@@ -54,6 +54,7 @@ class Sweep {
   bool Varies(const std::string& key) const;
 
   void ShareOneBand(const Registry& registry);
+  void SetBand(const Vector& band);
   void ReopenDesign(const Document& written, const Document& full);
 
   Experiment base_;

@@ -45,8 +45,11 @@ class ReducedSystem final : public System {
                        "it has more motors than ways to move on its base; "
                        "remove some, or name the others in system.actuated");
     }
-    for (int k = 0; base.kind == BaseKind::kRolling && info_.joints() == 3 && k < kLeans; ++k)
-      Project(k * kFullTurn / kLeans * Vector::Unit(3, kLean), at_leans_.emplace_back(info_));
+    for (int k = 0;
+         base.kind == BaseKind::kRolling && info_.joints() == 3 && k < kLeans;
+         ++k)
+      Project(k * kFullTurn / kLeans * Vector::Unit(3, kLean),
+              at_leans_.emplace_back(info_));
     Terms terms(info_);
     Evaluate(Vector::Zero(info_.joints()), terms);
     for (const int joint :
@@ -62,8 +65,9 @@ class ReducedSystem final : public System {
   }
 
  private:
-  // With no other joints, a balancer's terms are sums of the sines and cosines of
-  // once and twice its lean. So their values at five leans give them exactly.
+  // With no other joints, a balancer's terms are sums of the sines and cosines
+  // of once and twice its lean. So their values at five leans give them
+  // exactly.
   static constexpr int kLeans = 5;
   void Interpolate(double lean, Terms& terms) const {
     terms.inertia.setZero();
@@ -108,7 +112,7 @@ class ReducedSystem final : public System {
     }
   }
 
-   // A wheel's angle is a sum of the travel and the heading.
+  // A wheel's angle is a sum of the travel and the heading.
   void Reduce(Drive& drive) const {
     const Vector along = reduction_.spread.row(drive.joint);
     drive.joint = 0;
