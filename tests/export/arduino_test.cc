@@ -76,7 +76,7 @@ TEST(Sketch, ReportsAnOverrunAndAFaultAndNeedsTheMemoryThatWasPrinted) {
   const Outcome exported =
       AmongInputs(box,
                   "kinshape export desk.yaml --arduino --out rig --json --set "
-                  "controller.zeroing=true");
+                  "controller.zeroing=true --set controller.watchdog=true");
   ASSERT_EQ(exported.status, 0) << exported.err;
   box.Write("rig/my_hardware.ino", StillRig(900));
   const Outcome built = box.Shell(BuildSketch("rig", "mega:cpu=atmega2560"));

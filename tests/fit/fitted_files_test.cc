@@ -74,7 +74,7 @@ TEST(FittedFiles, HaveTheNumbersOfADcMotor) {
   const fit::FittedScenario in_file = FitText(
       box,
       fmt::format("{{system: {{plugin: scene}}, scene: '{}'}}", desk.string()),
-      log, {"fit.only=volts", "fit.hold=gear"});
+      {log}, {"fit.only=volts", "fit.hold=gear"});
   const ModelPointer written = StockModel(in_file.model_file);
   EXPECT_NEAR(written->actuator_gainprm[0], 0.0065, 3e-5);
   EXPECT_NEAR(written->actuator_biasprm[2], -0.00012, 5e-6);
@@ -87,7 +87,7 @@ TEST(FittedFiles, HaveTheNumbersOfADcMotor) {
       FitText(box,
               fmt::format("{{system: {{plugin: scene}}, scene: '{}'}}",
                           box.Path("plain.xml").string()),
-              log,
+              {log},
               {"actuators.drives.volts={type: dc, resistance: 4, "
                "torque_constant: 0.03}",
                "fit.only=[resistance, torque_constant]"})

@@ -25,7 +25,7 @@ TEST(Zeroing, SwingsUpWhateverTheEncodersReadAtFirst) {
   EXPECT_TRUE(run.summary.settled()) << run.summary.reason;
   EXPECT_LT(run["final_error"], 0.03);
   for (const Sample& sample : run.log) {
-    if (sample.time < 0.6) ASSERT_EQ(sample.u[0], 0) << sample.time;
+    ASSERT_TRUE(sample.time > 0.6 || sample.u[0] == 0) << sample.time;
   }
 }
 
@@ -107,9 +107,16 @@ TEST(SimulatedImu, BalancesAnotherPlantThoughTheGyroscopeHasABias) {
 TEST(Standby, EndsARunInWhichTheRobotFalls) {
   const Recording run = Record(PreparePlain(
       "two_wheeler/automatic.yaml",
-      RobotWith({"pushes=[{time: 1, duration: 0.2, force: [0, 0, 1.5]}]"})));
+      RobotWith({"pushes=[{time: 3, duration: 0.2, force: [0, 0, 1.5]}]"})));
   EXPECT_EQ(run.summary.status, Status::kStopped);
   EXPECT_THAT(run.summary.reason, HasSubstr("had fallen"));
+}
+
+TEST(Standby, NamesTheMistakeThatFellsTheRobotAtOnce) {
+  EXPECT_THAT(Record(PreparePlain("two_wheeler/automatic.yaml",
+                                  RobotWith({"actuators.gain=[-1, 1]"})))
+                  .summary.reason,
+              HasSubstr("the motor 'left' seems to be reversed"));
 }
 
 TEST(Braking, KeepsAKnockedCartOffItsEndStops) {

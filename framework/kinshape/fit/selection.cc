@@ -9,16 +9,19 @@
 namespace kinshape::fit {
 namespace {
 
-// Two fits to different logs differ by sqrt(2) standard deviations. And the
+// The factor on the standard deviations, so that they cover a fit to other
+// logs. If more than noise is left, both fits err, which gives sqrt(2). And the
 // errors of a model do not average out as noise does, so however long the logs
-// are, they count as no more than this many independent errors.
+// are, they count as few independent ones. These constants were chosen on the
+// logs of two real rigs.
 double Widening(const Shooting& shooting) {
   constexpr double kIndependentErrors = 10;
   constexpr double kWidest = 5;
   const Errors errors = shooting.errors();
-  // This share of the squared error is clearly more than noise.
-  const double share =
-      1 - 9 * errors.noise.cwiseQuotient(errors.error).cwiseAbs2().minCoeff();
+  const double over_noise = errors.error.cwiseQuotient(errors.noise).maxCoeff();
+  if (!(over_noise > 1.5)) return 1;
+  // This share of the squared error is beyond three times the noise.
+  const double share = 1 - 9 / (over_noise * over_noise);
   const double count = shooting.cost() - shooting.x().squaredNorm();
   return std::min(kWidest,
                   std::sqrt(std::max(2.0, share * count / kIndependentErrors)));

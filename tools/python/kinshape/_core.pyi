@@ -39,6 +39,8 @@ class Controller:
     @property
     def fault(self) -> str | None: ...
     @property
+    def idle(self) -> bool: ...
+    @property
     def mode(self) -> str | None:
         """'holding', 'swinging up' or 'calming'; None without a swing-up."""
 

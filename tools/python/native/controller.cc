@@ -111,6 +111,9 @@ class LoopController {
     const std::string cause = controller_->fault();
     return cause.empty() ? nb::none() : nb::cast(cause.c_str());
   }
+  bool idle() const {
+    return controller_->state() != nullptr && controller_->state()->idle != 0;
+  }
   nb::object target() const {
     const std::optional<Reference> moved = controller_->reference();
     nb::object array = NewArray(moved ? moved->goal : law_->target());
@@ -304,6 +307,9 @@ void BindController(nb::module_& module, nb::class_<Prepared>& prepared) {
       .def_prop_ro(
           "mode", &LoopController::mode,
           "'holding', 'swinging up' or 'calming'; None without a swing-up.")
+      .def_prop_ro("idle", &LoopController::idle,
+                   "Whether it waits for the machine to hang still or to be "
+                   "held upright.")
       .def_prop_ro(
           "fault", &LoopController::fault,
           "Why the watchdog has stopped it until a reset; None if it has not.");

@@ -76,7 +76,7 @@ typedef struct controller_state {  // NOLINT
   } watchdog;
   struct {
     int started, bypassed;  // A test of the other stages bypasses this one.
-    controller_real still_for, zero[CONTROLLER_JOINTS];
+    controller_real still_for, running_for, zero[CONTROLLER_JOINTS];
     controller_real least[CONTROLLER_JOINTS], most[CONTROLLER_JOINTS];
   } start_up;
   struct {
@@ -309,12 +309,18 @@ static inline int SetTarget(const Parameters* p, controller_state* s,
   return code;
 }
 
-// A balancer that has fallen starts afresh when it is set up. A mistake in the
-// wiring stays on record, but a hand that lays it down is no fault.
+// A balancer that has fallen starts afresh. Wrong wiring fells it within a
+// second, which is too soon for the watchdog, so the cause of such a fall is
+// named here. A later fall is a knock, or a hand that lays it down.
 static inline void NoteFall(const Parameters* p, controller_state* s) {
-  if (IS_ON(p, watchdog) && s->fault == kNoFault && s->watchdog.evidence > 0)
+  if (IS_ON(p, watchdog) && s->fault == kNoFault && s->watchdog.evidence > 0 &&
+      s->start_up.running_for < 1)
     NameCause(&p->machine, &p->watchdog, s);
-  if (s->fault == kNoFault || s->fault == kMisfit) Restart(p, s);
+  const int fault = s->fault, part = s->fault_part;
+  Restart(p, s);
+  if (fault == kMisfit) return;
+  s->fault = fault;
+  s->fault_part = part;
 }
 
 // Puts the readings less their zeros into `zeroed`. Returns kOk unless they are
@@ -326,6 +332,9 @@ static inline int StartUp(const Parameters* p, controller_state* s,
   if (!AllFinite(p->machine.joints, q)) return kBadMeasurement;
   AwaitStart(&p->machine, &p->start_up, s, seconds, q);
   if (ran && s->idle) NoteFall(p, s);
+  // Setting it up again is as deliberate as a reset.
+  if (!ran && !s->idle) s->fault = s->fault_part = 0;
+  s->start_up.running_for = ran ? s->start_up.running_for + seconds : 0;
   for (int i = 0; i < p->machine.joints; ++i) zeroed[i] -= s->start_up.zero[i];
   return kOk;
 }

@@ -12,11 +12,12 @@ DECLARE_PARAMETERS(ImuParameters, IMU_PARAMETERS);
 
 // `imu` has the rate of the lean, and the accelerometer's readings along the
 // body's forward and upward axes. `travel` is that of the wheels against the
-// body. A reading that is not finite is returned, so that the step refuses it.
+// body. For a reading that is not finite, or absurd, the result is so too.
 static inline real EstimateLean(const ImuParameters* p, controller_state* s,
                                 real seconds, const real* imu, real travel) {
   const real sum = imu[0] + imu[1] + imu[2] + travel + seconds;
-  if (!AllFinite(1, &sum)) return sum;
+  if (!AllFinite(1, &sum) || !AllBelow(3, imu, MagnitudeBits(R(1e4))))
+    return sum;
   if (!s->imu.started) {
     s->imu.started = 1;
     s->imu.lean = MATH(atan2)(-imu[1], imu[2]);

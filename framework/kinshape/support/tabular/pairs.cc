@@ -17,7 +17,8 @@ constexpr std::size_t kLongestName = 200;
 // Pairs that commas or tabs part are a table already, with labels in its cells.
 bool HoldsPairs(std::string_view line) {
   return line.starts_with('{') ||
-         (line.find_first_of(",;\t|") == std::string_view::npos &&
+         (line.substr(0, line.find('[')).find_first_of(",;\t|") ==
+              std::string_view::npos &&
           (line.find(": ") != std::string_view::npos ||
            line.find(" = ") != std::string_view::npos));
 }
