@@ -65,7 +65,8 @@ struct Sampling {
 struct TriedDesign {
   ControllerSettings settings;
   double score;
-  double share;  // Of the search's own starts that it recovers.
+  double
+      share;  // Of the starts that it recovers, in a fresh sample of the box.
 };
 
 // How the open numbers were chosen.

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include <Eigen/LU>
-
 #include "kinshape/design/design.h"
 #include "kinshape/math/evolution.h"
 #include "kinshape/support/interrupt.h"
@@ -121,21 +119,8 @@ Candidate Evolve(const Neighbourhood& space, Candidate best, const Score& score,
   return best;
 }
 
-}  // namespace
-
-std::vector<Candidate> Proposals(const DesignProblem& open,
-                                 const Weights& weights, const Score& score) {
-  DesignProblem unweighted = open;
-  unweighted.weights.reset();
-  std::vector<Candidate> proposals;
-  for (const LawSettings& numbers :
-       open.plugin().law().Propose(unweighted.ForLaw())(weights)) {
-    const ControllerSettings settings = WithLaw(open, numbers);
-    proposals.push_back({settings, score(settings, kInfinity)});
-  }
-  return proposals;
-}
-
+// Coordinates round a proposal, which keep what `open` gives: four factors on
+// the weights, and each open parameter that has a tuning step.
 Neighbourhood AroundProposal(const DesignProblem& open,
                              const ControllerSettings& center) {
   DesignProblem named = open;
@@ -175,6 +160,21 @@ Neighbourhood AroundProposal(const DesignProblem& open,
     return near;
   };
   return {count + static_cast<int>(varied.size()), at};
+}
+
+}  // namespace
+
+std::vector<Candidate> Proposals(const DesignProblem& open,
+                                 const Weights& weights, const Score& score) {
+  DesignProblem unweighted = open;
+  unweighted.weights.reset();
+  std::vector<Candidate> proposals;
+  for (const LawSettings& numbers :
+       open.plugin().law().Propose(unweighted.ForLaw())(weights)) {
+    const ControllerSettings settings = WithLaw(open, numbers);
+    proposals.push_back({settings, score(settings, kInfinity)});
+  }
+  return proposals;
 }
 
 Neighbourhood AroundNumbers(const DesignProblem& center) {

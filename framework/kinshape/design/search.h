@@ -29,11 +29,6 @@ using Score = std::function<double(const ControllerSettings&, double bound)>;
 std::vector<Candidate> Proposals(const DesignProblem& open,
                                  const Weights& weights, const Score& score);
 
-// Coordinates round a proposal, which keep what `open` gives: four factors on
-// the weights, and each open parameter that has a tuning step.
-Neighbourhood AroundProposal(const DesignProblem& open,
-                             const ControllerSettings& center);
-
 // Coordinates for all the numbers of a complete design.
 Neighbourhood AroundNumbers(const DesignProblem& center);
 

@@ -46,7 +46,7 @@ struct Problem {
   Parameters parameters;
   Parameters constants = {};              // Named constants of the formulas.
   std::optional<TypedDesign> typed = {};  // If the solver reads_formulas().
-  // A search wants the solution only to score it, so five digits are enough.
+  // A search wants the solution only to score it, so four digits are enough.
   bool draft = false;
 };
 
