@@ -24,7 +24,7 @@ struct RobotNumbers {
 };
 
 constexpr RobotNumbers kTrueRobot{0.9, 0.16, 4, 8e-7};
-constexpr RobotNumbers kGuessedRobot{0.9 * 0.7, 0.16 * 1.3, 4 * 1.3,
+constexpr RobotNumbers kGuessedRobot{0.9 * 0.7, 0.16 * 1.3, 4 * 0.7,
                                      8e-7 * 0.7};
 constexpr double kRobotPeriod = 0.005;
 constexpr double kVoltsPerSpeed = 0.011 * 30;

@@ -183,7 +183,9 @@ RigModel Unknowns::ModelAt(const Eigen::VectorXd& x) const {
       model.delay = value;
     } else if (unknown.kind == ParameterKind::kForceDelay) {
       model.force_delay = value;
-    } else if (unknown.kind == ParameterKind::kOffset) {
+    } else if (unknown.kind == ParameterKind::kLeanDelay) {
+ model.lean_delay = value;
+ } else if (unknown.kind == ParameterKind::kOffset) {
       model.offset[unknown.index] = value;
     }
   }
@@ -208,11 +210,7 @@ void Unknowns::Probe(double uncertainty) {
   for (int i = 0; i < size(); ++i) {
     Unknown& unknown = list_[i];
     // These come with a spread, and act only together with others or in time.
-    if (unknown.kind == ParameterKind::kDelay ||
-        unknown.kind == ParameterKind::kForceDelay ||
-        unknown.kind == ParameterKind::kDeadZone ||
-        unknown.kind == ParameterKind::kLogOffset || unknown.spring >= 0)
-      continue;
+    if (unknown.spring >= 0 || !unknown.accelerates()) continue;
     const std::string& attribute = unknown.place.attribute;
     // Moments and servos' gains are guessed worse than masses, a torque better.
     const double share =

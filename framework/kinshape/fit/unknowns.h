@@ -22,6 +22,7 @@ enum class ParameterKind {
   kCoulomb,    // plant.coulomb_friction
   kDelay,      // actuators.delay
   kForceDelay,
+  kLeanDelay,
   kDeadZone,  // actuators.dead_zone
   kOffset,    // fit.columns
   kLogOffset  // The part of an offset that one log has alone.
@@ -37,6 +38,11 @@ struct Unknown {
   double RoundedAt(double x) const;  // As it is written into files.
   double XAt(double value) const;
   double LeastX() const;
+  // Whether it changes the accelerations at a given state and effort.
+  bool accelerates() const {
+    using enum ParameterKind;
+    return kind != kDelay && kind != kForceDelay && kind != kLeanDelay && kind != kDeadZone && kind != kLogOffset;
+  }
   double TwinOf(double value) const {
     return value * (place.values[twin] / guess);
   }

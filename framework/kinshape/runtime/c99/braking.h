@@ -11,7 +11,7 @@ static inline void BrakeBeforeStops(const Machine* machine, const real* rates,
   for (int i = 0; i < n; ++i) {
     if (rates[i] == 0) continue;
     const Model* model = ModelAt(machine, now);
-    real force[kN], mobility[kN], effect[kM];
+    real force[kN], mobility[kN], effect[kM] = {0};
     for (int j = 0; j < n; ++j) force[j] = j == i ? 1 : 0;
     DivideByInertia(n, model, force, mobility);
     for (int j = 0; j < m; ++j)
