@@ -51,6 +51,7 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
       {"actuators.dead_zone", "0.5"},
       {"controller.dead_zone", "0.5"},
       {"controller.watchdog", "true"},
+      {"controller.zeroing", "true"},
       {"sensors.position_offset", "0.01"},
       {"sensors.position_gain", "1.01"},
       {"controller.law", "lqr"},
@@ -122,15 +123,28 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
   const Document stepper = MakeDocument(
       "cartpole/stepper_swing_up.yaml",
       {"controller.swing_up=false", "expect={}", "initial.q=[0, 0.1]"});
-  Workbench with_stepper(ShippedPlugins());
-  with_stepper.Prepare(stepper);
-  for (const auto& [key, value] : on_stepper) {
-    Document document = stepper;
-    document.Set(key,
-                 Document::Parse("value: " + value, "").root().children[0]);
-    Workbench cold(ShippedPlugins());
-    EXPECT_EQ(Designed(with_stepper, document), Designed(cold, document))
-        << key;
+  const std::map<std::string, std::string> on_balancer{
+      {"controller.standby", "false"},
+      {"sensors.imu.height", "0.1"},
+      {"sensors.imu.gyro_bias", "0.1"},
+      {"sensors.imu.gyro_noise", "0.01"},
+      {"sensors.imu.accelerometer_noise", "0.1"}};
+  const Document balancer =
+      MakeDocument("two_wheeler/automatic.yaml",
+                   {"controller={law: lqr, weights: {state: [1, 1, 1, 1, 1, "
+                    "1], input: [1e3, 1e3]}}",
+                    "sensors.imu={height: 0}", "initial.q=[0, 0, 0.2]"});
+  for (const auto& [base, settings] :
+       {std::pair{stepper, on_stepper}, {balancer, on_balancer}}) {
+    Workbench warm(ShippedPlugins());
+    warm.Prepare(base);
+    for (const auto& [key, value] : settings) {
+      Document document = base;
+      document.Set(key,
+                   Document::Parse("value: " + value, "").root().children[0]);
+      Workbench cold(ShippedPlugins());
+      EXPECT_EQ(Designed(warm, document), Designed(cold, document)) << key;
+    }
   }
   for (const std::vector<std::string>& base :
        {std::vector<std::string>{},
@@ -139,7 +153,7 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
     used.Prepare(MakeDocument("pendubot/paper.yaml", base));
     for (const Key& key : Keys()) {
       if (key.step == Step::kMachine || IsSection(key) ||
-          on_stepper.contains(key.path))
+          on_stepper.contains(key.path) || on_balancer.contains(key.path))
         continue;
       // A key that does not suit this scenario must count for every design.
       if (changes.at(key.path).empty()) {

@@ -19,7 +19,8 @@ Node DrawnNumbers(const Unknowns& unknowns, const Fit& fit,
   Node vary = Node::Map();
   for (int i = 0; i < unknowns.size(); ++i) {
     const Unknown& unknown = unknowns.list()[i];
-    if (unknown.kind == ParameterKind::kForceDelay || unknown.kind == ParameterKind::kLeanDelay ||
+    if (unknown.kind == ParameterKind::kForceDelay ||
+        unknown.kind == ParameterKind::kLeanDelay ||
         unknown.kind == ParameterKind::kLogOffset ||
         unknowns.IsIdle(i, fit.x) ||
         !WhyConstantIsIdle(document,

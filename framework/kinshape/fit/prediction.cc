@@ -135,7 +135,9 @@ Eigen::MatrixXd Integrate(const RigModel& model, const Stretch& stretch,
   Eigen::MatrixXd readings =
       Eigen::MatrixXd::Constant(n, stretch.q.cols(), kNaN);
   for (int row = 0, half = 0;; ++row) {
-    for (int i = 0; i < n; ++i) readings(i, row) = x[i] + offset[i] - (i == kLean ? model.lean_delay * v[i] : 0);
+    for (int i = 0; i < n; ++i)
+      readings(i, row) =
+          x[i] + offset[i] - (i == kLean ? model.lean_delay * v[i] : 0);
     if (row == std::ssize(forcing.steps) || !(Dot(v, v) < 1e16))
       return readings;
     const int steps = forcing.steps[row];

@@ -27,8 +27,9 @@ struct RigModel {
   Vector dead_zone;
   double delay = 0;
   double force_delay = 0;
-  double lean_delay = 0;  // By which a balancer's lean is read later than its wheels.
-  Vector offset;                // What the encoders read at q = 0.
+  double lean_delay =
+      0;          // By which a balancer's lean is read later than its wheels.
+  Vector offset;  // What the encoders read at q = 0.
   Eigen::MatrixXd log_offsets;  // What each log, by column, adds to that.
 };
 

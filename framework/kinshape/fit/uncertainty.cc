@@ -184,7 +184,7 @@ std::vector<int> PinMedianZeros(const Unknowns& unknowns,
 }
 
 std::vector<int> DropUnproven(const Unknowns& unknowns, Posterior& posterior) {
-  constexpr double kNeededDeviations = 3;
+  constexpr double kNeededDeviations = 4;
   const std::vector<Unknown>& list = unknowns.list();
   std::vector<int> dropped;
 

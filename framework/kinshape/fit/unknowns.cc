@@ -184,8 +184,8 @@ RigModel Unknowns::ModelAt(const Eigen::VectorXd& x) const {
     } else if (unknown.kind == ParameterKind::kForceDelay) {
       model.force_delay = value;
     } else if (unknown.kind == ParameterKind::kLeanDelay) {
- model.lean_delay = value;
- } else if (unknown.kind == ParameterKind::kOffset) {
+      model.lean_delay = value;
+    } else if (unknown.kind == ParameterKind::kOffset) {
       model.offset[unknown.index] = value;
     }
   }

@@ -41,7 +41,8 @@ struct Unknown {
   // Whether it changes the accelerations at a given state and effort.
   bool accelerates() const {
     using enum ParameterKind;
-    return kind != kDelay && kind != kForceDelay && kind != kLeanDelay && kind != kDeadZone && kind != kLogOffset;
+    return kind != kDelay && kind != kForceDelay && kind != kLeanDelay &&
+           kind != kDeadZone && kind != kLogOffset;
   }
   double TwinOf(double value) const {
     return value * (place.values[twin] / guess);

@@ -294,7 +294,8 @@ void Unknowns::AddTimingAndOffsets(const std::vector<RigLog>& logs) {
     add("force_delay", "s", ParameterKind::kForceDelay, 0, 0,
         0.2 / scale_.frequency);
   if (experiment_.model.odometry() != nullptr)
-    add("lean.delay", "s", ParameterKind::kLeanDelay, 0, 0, 0.05 / scale_.frequency);
+    add("lean.delay", "s", ParameterKind::kLeanDelay, 0, 0,
+        0.05 / scale_.frequency);
   for (int i = 0; i < experiment_.info().joints(); ++i) {
     const Coordinate& joint = experiment_.info().coordinates[i];
     add(joint.name + ".offset", joint.unit, ParameterKind::kOffset, 0, i,

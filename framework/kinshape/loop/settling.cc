@@ -25,6 +25,11 @@ SettlingBand SettlingBandOf(const RunSetup& setup) {
   Eigen::VectorXd error(2 * n);
   error << effects.position_resolution / 2 + lasting * effects.position_noise,
       effects.velocity_resolution / 2 + lasting * effects.velocity_noise;
+  // The filter for a balancer's lean averages over about a second.
+  if (effects.imu)
+    error[kLean] += 6 * std::sqrt(setup.stepping.InputPeriod()) *
+                    std::hypot(effects.imu->gyro_noise,
+                               effects.imu->accelerometer_noise / 9.81);
   if (effects.estimates_velocity) error.tail(n).setZero();
   const Eigen::MatrixXd force = Times(model.input_matrix, MeasuredGain(law));
   Eigen::MatrixXd restoring = model.stiffness + force.leftCols(n);
