@@ -59,6 +59,8 @@ TEST(Sketch, RecordsALogOnAnUnoAndKeepsItsPeriod) {
   ASSERT_EQ(untouched.status, 0) << untouched.out << untouched.err;
   EXPECT_THAT(untouched.out, HasSubstr("115200 baud"));
   EXPECT_THAT(untouched.out, HasSubstr("within an Uno"));
+  EXPECT_THAT(box.Shell("kinshape export desk.yaml --arduino --out 'a b'").err,
+              HasSubstr("'a b' cannot name one"));
   box.Write("shake/my_hardware.ino", StillRig(300));
   ASSERT_EQ(box.Shell(exporting + "&& " + BuildSketch("shake", "uno")).status,
             0);

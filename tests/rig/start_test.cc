@@ -24,6 +24,8 @@ TEST(Zeroing, SwingsUpWhateverTheEncodersReadAtFirst) {
        "initial.q=[0, pi + 0.005]", "simulation.duration=5"}));
   EXPECT_TRUE(run.summary.settled()) << run.summary.reason;
   EXPECT_LT(run["final_error"], 0.03);
+  EXPECT_THAT(Join(run.summary.warnings),
+              ::testing::Not(HasSubstr("unstable")));
   for (const Sample& sample : run.log) {
     ASSERT_TRUE(sample.time > 0.6 || sample.u[0] == 0) << sample.time;
   }
@@ -102,6 +104,13 @@ TEST(SimulatedImu, BalancesAnotherPlantThoughTheGyroscopeHasABias) {
   // place.
   EXPECT_GT(std::abs(run.log[200].q[0]), 0.01);
   EXPECT_LT(run["final_error"], 0.002);
+}
+
+TEST(Standby, ComesWithTheWatchdogAndServesTheScenariosStart) {
+  const Experiment experiment =
+      PreparePlain("two_wheeler/automatic.yaml", {"controller.watchdog=true"});
+  EXPECT_TRUE(experiment.scenario.rig.stands_by());
+  EXPECT_TRUE(Record(experiment).summary.settled());
 }
 
 TEST(Standby, EndsARunInWhichTheRobotFalls) {

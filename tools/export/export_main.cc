@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <cctype>
 #include <cmath>
 
 #include <nlohmann/json.hpp>
@@ -14,10 +16,20 @@ namespace {
 
 // The Arduino IDE opens a sketch only if it has the name of its folder.
 std::string SketchName(const Options& options) {
-  return std::filesystem::weakly_canonical(
-             std::filesystem::absolute(options.out) / "x")
-      .parent_path()
-      .filename();
+  std::string name = std::filesystem::weakly_canonical(
+                         std::filesystem::absolute(options.out) / "x")
+                         .parent_path()
+                         .filename();
+  const auto allowed = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter == '_' || letter == '-' ||
+           letter == '.';
+  };
+  if (name.empty() || name == "my_hardware" ||
+      !std::ranges::all_of(name, allowed))
+    throw InputError(
+        "a sketch is named after its folder, and '" + name +
+        "' cannot name one; give --out another name, of letters, digits and _");
+  return name;
 }
 
 // The user's own functions are never replaced, not even with --force.

@@ -99,9 +99,15 @@ void SettleBalancer(const Document& document, const Machine& model,
                     Scenario& scenario) {
   RigChoice& rig = scenario.rig;
   if (model.scene && model.scene->base().kind == BaseKind::kRolling) {
+    // The default is widened to hold the scenario's start, unless that lies
+    // down.
+    constexpr double kWidestDefault = 0.8;
+    const double wanted = RoundToDigits(
+        1.2 * std::abs((scenario.initial_q - scenario.target)[kLean]), 2);
     if (!rig.standby && (scenario.effects.imu ||
                          (rig.watchdog && !scenario.system.gains_given)))
-      rig.standby = kDefaultStandby;
+      rig.standby =
+          std::max(kDefaultStandby, wanted < kWidestDefault ? wanted : 0);
     if (rig.zeroing)
       document.Fail("controller.zeroing",
                     "a balancer does not hang; use controller.standby");

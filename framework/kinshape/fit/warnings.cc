@@ -56,7 +56,8 @@ void WarnOfLittleMotion(const Unknowns& unknowns,
 
 void WarnOfEarlyMotion(const Estimate& delay, const Experiment& experiment,
                        std::vector<std::string>& warnings) {
-  if (delay.value > -experiment.scenario.simulation.timestep / 2) return;
+  // Less than half a period is within what a rough model explains.
+  if (delay.value > -experiment.scenario.simulation.InputPeriod() / 2) return;
   warnings.push_back(fmt::format(
       "the best delay is negative, {:.2g} s, so the result has none; log each "
       "input in the row of the readings that it was computed from, and not in "

@@ -233,16 +233,22 @@ LinearLoop::LinearLoop(const RunSetup& setup, const LinearLoop* near) {
   }
 
   ControllerMap controller(*law.assembled(), scale, period_);
+  Effects sensors = setup.effects;
+  const runtime::StartUpParameters& start_up =
+      law.assembled()->parameters().start_up;
+  for (int i = 0; !start_up.stands && i < sensors.position_offset.size(); ++i) {
+    if (start_up.zeroed[i]) sensors.position_offset[i] = 0;
+  }
   Vector misread = law.target();
   Vector gain = Vector::Ones(n);
-  Misread(setup.effects, misread, gain);
+  Misread(sensors, misread, gain);
   misread -= law.target();
   const auto step = [&](VectorXd x) {
-    if (!setup.effects.misreads()) return controller(x);
+    if (!sensors.misreads()) return controller(x);
     auto state = x.tail(2 * n);
     Vector q = law.target() + scale.position.cwiseProduct(state.head(n));
     Vector v = state.tail(n);
-    Misread(setup.effects, q, v);
+    Misread(sensors, q, v);
     q -= law.target();
     for (const int joint : model.speed_only) q[joint] -= misread[joint];
     state << q.cwiseQuotient(scale.position), v;
