@@ -4,6 +4,7 @@
 #include <cctype>
 #include <vector>
 
+#include "kinshape/support/limits.h"
 #include "kinshape/support/tabular/cells.h"
 #include "kinshape/support/text.h"
 
@@ -80,7 +81,9 @@ class PairReader {
   }
 
   void EndRow() {
-    if (!row_.empty()) rows_.emplace_back(Join(row_, ","), row_.size());
+    // A table of more rows is refused anyway.
+    if (!row_.empty() && rows_.size() <= kMaxLogLines)
+      rows_.emplace_back(Join(row_, ","), row_.size());
     row_.clear();
   }
 
@@ -93,8 +96,8 @@ class PairReader {
 
 std::string PairsAsTable(std::string text) {
   constexpr std::size_t kBytesSampled = 20'000;
-  const std::vector<std::string> sample = Split(
-      std::string_view(text).substr(text.size() / 2, kBytesSampled), '\n');
+  const std::vector<std::string> sample =
+      Split(text.substr(text.size() / 2, kBytesSampled), '\n');
   if (2 * std::ranges::count_if(sample, HoldsPairs) <= std::ssize(sample))
     return text;
   PairReader reader;
