@@ -100,6 +100,16 @@ def test_the_watchdog_stops_a_reversed_motor(source, program):
     assert_balanced(*drive(model, python, 4))
 
 
+def test_zeroing_waits_until_the_readings_are_still(source):
+    settings = {"controller.zeroing": True}
+    controller = kinshape.load(source / "tests/inputs/desk.yaml", set=settings).controller()
+    assert controller([0.4, 0.0])[0] == 0
+    assert controller.idle
+    inputs = [controller([0.4, 0.0])[0] for _ in range(500)]
+    assert not controller.idle
+    assert not any(inputs[:250]) and any(inputs)
+
+
 def test_the_law_is_in_the_servos_unit(source):
     def designed(name, gain):
         # The weight is on the servo's input, so this gives both the same one on the torque.

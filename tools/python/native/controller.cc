@@ -13,6 +13,7 @@
 
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/plant/base/state_reader.h"
+#include "kinshape/runtime/c99.h"
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
 #include "python/native/bindings.h"
