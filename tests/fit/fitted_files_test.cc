@@ -70,7 +70,7 @@ TEST(FittedFiles, HaveTheNumbersOfADcMotor) {
   MadeRig rig(desk, {0, std::numbers::pi}, 3, 10);
   rig.model->actuator_gainprm[0] = 0.0065;
   rig.model->actuator_biasprm[2] = -0.00012;
-  const std::string log = {rig.Log()};
+  const std::string log = rig.Log();
   const fit::FittedScenario in_file = FitText(
       box,
       fmt::format("{{system: {{plugin: scene}}, scene: '{}'}}", desk.string()),

@@ -16,7 +16,6 @@ std::vector<SourceFile> MakeSketch(const Experiment& experiment,
   text.Enable("excitation", log_baud.has_value());
   text.Enable("controls", !log_baud || balances);
   text.Enable("imu", effects.imu.has_value());
-  text.Enable("speeds", !effects.estimates_velocity);
   text.Set("controller", naming.name + (log_baud ? "_controller" : ""));
   text.Set("controller_state", log_baud ? "state.controller" : "state");
   text.Set("baud", std::to_string(log_baud.value_or(115'200)));
@@ -31,14 +30,15 @@ std::vector<SourceFile> MakeSketch(const Experiment& experiment,
            fmt::format("q{}{}", effects.estimates_velocity ? "" : ", v",
                        effects.imu ? ", imu" : ""));
   std::vector<std::string> lines;
-  for (int i = 0; const Coordinate& joint : experiment.model.MeasuredJoints()) {
-    if (i > 0 || !effects.imu)
-      lines.push_back(fmt::format(
-          "  q[{}] = 0;  // {}, in {}", i, CommentText(joint.name),
-          joint.unit.empty() ? "its unit" : CommentText(joint.unit)));
-    if ((i > 0 || !effects.imu) && !effects.estimates_velocity)
+  const std::vector<Coordinate> joints = experiment.model.MeasuredJoints();
+  // With an IMU, the first of them is the lean, which the sketch works out.
+  for (std::size_t i = effects.imu ? 1 : 0; i < joints.size(); ++i) {
+    const Coordinate& joint = joints[i];
+    lines.push_back(
+        fmt::format("  q[{}] = 0;  // {}, in {}", i, CommentText(joint.name),
+                    joint.unit.empty() ? "its unit" : CommentText(joint.unit)));
+    if (!effects.estimates_velocity)
       lines.push_back(fmt::format("  v[{}] = 0;  // Its rate.", i));
-    ++i;
   }
   text.Set("reading_lines", Join(lines, "\n"));
   return {{sketch + ".ino", text.Fill("sketch.in")},

@@ -98,7 +98,7 @@ void SettleBase(const Document& document, const SceneModel& scene,
 void SettleBalancer(const Document& document, const Machine& model,
                     Scenario& scenario) {
   RigChoice& rig = scenario.rig;
-  if (model.scene && model.scene->base().kind == BaseKind::kRolling) {
+  if (model.odometry() != nullptr) {
     // The default is widened to hold the scenario's start, unless that lies
     // down.
     constexpr double kWidestDefault = 0.8;

@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "kinshape/fit/fitted_sweep.h"
-#include "kinshape/model/mechanics.h"
 #include "kinshape/scenario/constants.h"
 #include "kinshape/support/text.h"
 
@@ -82,11 +81,10 @@ void SetModel(const Unknowns& unknowns, const Eigen::VectorXd& x,
 
 // Friction that the model has no place for is known to the controller only if
 // it is compensated.
-void CompensateFriction(const RigModel& model, const Vector& target,
-                        Document& document) {
+void CompensateFriction(const RigModel& model, Document& document) {
   const SystemInfo& info = model.system->info();
   bool found = false;
-  for (const int i : Linearization(*model.system, target).driven_joints) {
+  for (const int i : info.DrivenJoints()) {
     found = found || model.damping[i] > info.coordinates[i].damping ||
             std::ranges::any_of(model.friction, [&](const DryFriction& law) {
               return law.along[i] != 0;
@@ -270,7 +268,7 @@ Document WithFittedKeys(const Unknowns& unknowns, const Registry& registry,
   // A delay or an encoder's offset needs fixed steps.
   document.Erase("simulation.integrator");
   const RigModel model = unknowns.ModelAt(fit.x);
-  CompensateFriction(model, experiment.scenario.target, document);
+  CompensateFriction(model, document);
   CompensateDeadZone(unknowns, fit, document);
   EraseRepeatedAssumptions(experiment.scenario, document);
   AssumeMoreDelay(unknowns, model, fit, document);

@@ -321,9 +321,12 @@ std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
   RequireSmallEnough(files);
   const Settings settings(experiment);
   const Reduction* odometry = experiment.model.odometry();
+  const std::vector<Wanted> coordinates = WantedOf(experiment, false);
+  const std::vector<Wanted> measured =
+      odometry != nullptr ? WantedOf(experiment, true) : std::vector<Wanted>();
   std::vector<std::string> expected;
-  for (const bool wheels : {false, odometry != nullptr}) {
-    for (const Wanted& one : WantedOf(experiment, wheels)) {
+  for (const std::vector<Wanted>* all : {&coordinates, &measured}) {
+    for (const Wanted& one : *all) {
       for (const std::string& name : NamesFor(one.quantity, settings))
         expected.push_back(name);
     }
@@ -336,12 +339,11 @@ std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
     const tabular::TextTable table(file, expected);
     try {
       // A run's own log of a balancer has the travel in place of the wheels.
-      const bool wheels =
-          odometry != nullptr &&
-          !FindColumn(table, WantedOf(experiment, false)[1].quantity, settings);
+      const bool wheels = odometry != nullptr &&
+                          !FindColumn(table, coordinates[1].quantity, settings);
       LogBuilder builder(experiment, settings, table, log);
       const std::vector<Wanted> wanted =
-          builder.Match(WantedOf(experiment, wheels));
+          builder.Match(wheels ? measured : coordinates);
       builder.Fill(wanted, builder.Read(wanted));
       if (!wheels) continue;
       const Eigen::MatrixXd gather = odometry->gather.rightCols(log.q.rows());

@@ -169,17 +169,16 @@ void Unknowns::AddSpring(const SceneEdit& stiffness, const SceneEdit& rest,
   place.unit = joint.unit;
   place.spread = scale_.position[i];
   place.spring = size();
+  const bool pendulum = IsPendulum(system, target, i);
   // A swing-up needs a pendulum whose turns are all alike.
-  spring.use = place.use =
-      FittedIf(!joint.speed_only && !(experiment_.scenario.swing_up &&
-                                      IsPendulum(system, target, i)));
+  spring.use = place.use = FittedIf(
+      !joint.speed_only && !(experiment_.scenario.swing_up && pendulum));
   // In small swings its spring acts as its weight does, but not so upright.
-  spring.delicate = place.delicate =
-      spring.guess == 0 && IsPendulum(system, target, i);
+  spring.delicate = place.delicate = spring.guess == 0 && pendulum;
   // A cable is most likely slack where the machine hangs.
   if (spring.guess == 0) {
     place.guess = TurnOver(system, target, false).value_or(target)[i];
-    if (IsPendulum(system, target, i))
+    if (pendulum)
       place.guess +=
           kFullTurn *
           std::round((log.q.row(i).mean() - place.guess) / kFullTurn);

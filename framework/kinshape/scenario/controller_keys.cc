@@ -194,13 +194,6 @@ MaybeNode WriteIntegral(const Scenario& s) {
   return ToNode(s.rig.time_constant).value_or(ToNode(true));
 }
 
-void ReadFriction(const Value& value, Reading& in) {
-  if (!value) return;
-  if (value.node().kind != Node::Kind::kMap && !value.IsFlag())
-    value.Fail("give true, false, or a map such as {coulomb: 0.1, share: 0.8}");
-  if (!value.IsFlag() || value.Flag()) in.rig.friction = FrictionChoice();
-}
-
 }  // namespace
 
 std::vector<Key> ControllerKeys() {
@@ -304,8 +297,8 @@ std::vector<Key> ControllerKeys() {
       {"controller.integral", kDesign, KeyType(ReadIntegral, WriteIntegral),
        "time constant of the integral action", "s", "time constant, s"},
       {"controller.friction", kDesign,
-       KeyType(ReadFriction, Written(AT(rig.friction)), kNothing, kFlagOrMap),
-       "", "", "what is known of it, and compensated"},
+       FlagOrMap(AT(rig.friction), "{coulomb: 0.1, share: 0.8}"), "", "",
+       "what is known of it, and compensated"},
       {"controller.friction.viscous", kDesign,
        OneOrEach(AT(rig.friction->viscous), kJoint), "known viscous friction"},
       {"controller.friction.coulomb", kDesign,

@@ -139,6 +139,19 @@ KeyType OneOrEach(Member<Type> at, Per per, Range range = kNonNegative) {
   return List(at, per, range, KeyShape::kOneOrEach);
 }
 
+// True, false, or a map of further keys such as `example`. The member is an
+// optional.
+template <class Type>
+KeyType FlagOrMap(Member<std::optional<Type>> at, const std::string& example) {
+  const auto read = [=](const Value& value, Reading& in) {
+    if (!value) return;
+    if (value.node().kind != Node::Kind::kMap && !value.IsFlag())
+      value.Fail("give true, false, or a map such as " + example);
+    if (!value.IsFlag() || value.Flag()) at(in) = Type();
+  };
+  return {read, Written(at), kNothing, KeyShape::kFlagOrMap};
+}
+
 // A map of further keys.
 KeyType Section();
 

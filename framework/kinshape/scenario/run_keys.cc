@@ -118,13 +118,6 @@ void ReadSeams(const Value& value, Reading& in) {
   if (!seams.array().isNaN().all()) in.effects.seams = seams;
 }
 
-void ReadImu(const Value& value, Reading& in) {
-  if (!value) return;
-  if (value.node().kind != Node::Kind::kMap && !value.IsFlag())
-    value.Fail("give true, false, or a map such as {height: 0.05}");
-  if (!value.IsFlag() || value.Flag()) in.effects.imu = Imu();
-}
-
 void ReadPushes(const Value& value, Reading& in) {
   for (const Value& entry : ReadEvents(value, {"duration", "force"})) {
     const Push push{ReadInstant(entry["time"], in.simulation),
@@ -279,9 +272,7 @@ std::vector<Key> RunKeys() {
        KeyType(ReadSeams, WrittenIfAny(AT(effects.seams)), kJoint,
                KeyShape::kOneOrEach),
        "lowest reading", "%"},
-      {"sensors.imu", kDesign,
-       KeyType(ReadImu, Written(AT(effects.imu)), kNothing,
-               KeyShape::kFlagOrMap)},
+      {"sensors.imu", kDesign, FlagOrMap(AT(effects.imu), "{height: 0.05}")},
       {"sensors.imu.height", kDesign,
        Number(AT(effects.imu->height), Range::kAny), "height of the IMU", "m",
        "above the axle"},

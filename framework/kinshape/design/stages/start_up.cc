@@ -54,10 +54,11 @@ runtime::StartUpParameters DesignStartUp(const DesignProblem& problem,
   runtime::Copy(p.stands ? problem.target
                          : UnpoweredRest(*problem.model.system, problem.target),
                 p.pose);
+  const Vector noise = PositionNoise(problem);
   for (int i = 0; i < machine.joints; ++i) {
     p.stillness[i] =
         (p.stands ? kHeldStillness : kHangingStillness) * machine.q_unit[i] +
-        kNoiseWidth * PositionNoise(problem)[i];
+        kNoiseWidth * noise[i];
     // A balancer's travel and heading come before its lean. A position servo
     // has a zero of its own.
     p.zeroed[i] =
