@@ -33,8 +33,8 @@ endfunction()
 
 # The mathematics, the plugin host and the design, without MuJoCo.
 kinshape_add_library(core
-  LAYERS support math model shaping planning runtime host design
-  HOT "support/(tape|tabular/cells)|math/(sized|chebyshev|least_squares)|model/(dynamics|ideal_loop|lqr)|shaping/(curves|law)|planning/replan/(ilqr|replanner)|runtime/(callbacks|runtime_controller)|host/law_guards"
+  LAYERS support math model shaping symbolic planning runtime host design
+  HOT "support/(tape|tabular/cells)|math/(sized|chebyshev|least_squares)|model/(dynamics|ideal_loop|lqr)|shaping/(curves|law)|symbolic/(enclosure|box_evaluator|conditions)|planning/replan/(ilqr|replanner)|runtime/(callbacks|runtime_controller)|host/law_guards"
   PUBLIC kinshape_sdk
   PRIVATE PkgConfig::muparser PkgConfig::nlopt Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(kinshape_core_cold PRIVATE

@@ -37,10 +37,10 @@ void ForEachLine(const std::string& folder, const Take& take) {
 // The planners use the stages of the controller's C, whose host calls them.
 int LayerOf(const std::string& path) {
   const std::vector<std::string> layers{
-      "sdk/",        "support/",   "math/",     "model/",      "shaping/",
-      "runtime/c99", "planning/",  "runtime/",  "host/",       "design/",
-      "plant/",      "loop/",      "scenario/", "experiment/", "study/",
-      "fit/",        "simulation/"};
+      "sdk/",      "support/",    "math/",      "model/",    "shaping/",
+      "symbolic/", "runtime/c99", "planning/",  "runtime/",  "host/",
+      "design/",   "plant/",      "loop/",      "scenario/", "experiment/",
+      "study/",    "fit/",        "simulation/"};
   const auto layer = std::ranges::find_if(
       layers, [&](const std::string& name) { return path.starts_with(name); });
   EXPECT_NE(layer, layers.end()) << path;

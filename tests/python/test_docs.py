@@ -57,6 +57,10 @@ def test_the_plot(example):
     assert Path("vd.png").stat().st_size > 10_000
 
 
+def test_the_design_to_sympy(example):
+    assert example("To SymPy")["hessian"].is_positive_definite
+
+
 def test_the_model_from_sympy(example):
     experiment = example("From SymPy")["experiment"]
     assert experiment.run().summary["settling_time"] < 20

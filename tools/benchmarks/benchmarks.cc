@@ -187,6 +187,15 @@ void DesignTime(benchmark::State& timer, Subject& subject) {
   while (timer.KeepRunning()) benchmark::DoNotOptimize(subject.Prepare());
 }
 
+// This includes the sampling that finds where the level should be.
+void ProofTime(benchmark::State& timer, Subject& subject) {
+  const Experiment& experiment = subject.experiment();
+  while (timer.KeepRunning()) {
+    if (SafeBasin(experiment).evidence != Evidence::kProved)
+      timer.SkipWithError("the level is not proved");
+  }
+}
+
 // A hanging chain of rods. From three joints on, M depends on driven joints.
 Document Chain(int joints, int free, const std::filesystem::path& folder) {
   std::string bodies;
@@ -258,6 +267,11 @@ int main(int argc, char** argv) {
   for (const std::string machine : {"pendubot", "acrobot"})
     Register(machine, shipped(machine + "/dfki_contest.yaml"),
              {{"replanning", LongestCall}});
+  for (const std::string file :
+       {"cartpole/safe_region", "cartpole/safe_on_rail", "pendubot/paper",
+        "pendubot/dfki", "acrobot/automatic", "cartpole/automatic",
+        "furuta/automatic", "vtol/paper"})
+    Register(file, shipped(file + ".yaml"), {{"proof", ProofTime}});
   const ScratchFolder folder;
   for (const auto& [joints, free] :
        {std::pair{3, 1}, {3, 2}, {3, 3}, {4, 4}, {6, 6}, {8, 8}}) {

@@ -96,6 +96,14 @@ def measure_designs(_folder: Path) -> None:
     print_table(["", "design (s)", "longest call (µs)"], zip(names, figures, strict=True))
 
 
+def measure_proofs(_folder: Path) -> None:
+    """The time to find and prove a safe level."""
+    names = ["cartpole/safe_region", "cartpole/safe_on_rail", "pendubot/paper", "pendubot/dfki"]
+    names += ["acrobot/automatic", "cartpole/automatic", "furuta/automatic", "vtol/paper"]
+    seconds = run_benchmarks("proof")("proof", names) / 1e9
+    print_table(["", "proof (s)"], [(name, [s]) for name, s in zip(names, seconds, strict=True)])
+
+
 def measure_steps(_folder: Path) -> None:
     """The cost of a control evaluation and of a step."""
     row = run_benchmarks("euler|rk4|closed_loop|control|tail|untabulated")
@@ -294,6 +302,7 @@ def main() -> None:
     parts: dict[str, Callable[[Path], None]] = {
         "steps": measure_steps,
         "designs": measure_designs,
+        "proofs": measure_proofs,
         "run": partial(for_each_system, compare_run),
         "sweep": partial(for_each_system, compare_sweep),
         "check": measure_checks,

@@ -10,6 +10,7 @@ int RunCommand(const Options& options, Workbench& workbench);
 void PrintFindings(const std::vector<Finding>& findings);
 
 int CheckCommand(const Options& options, Workbench& workbench);
+int FormulasCommand(const Options& options, Workbench& workbench);
 int CompareCommand(const Options& options, Workbench& workbench);
 int ListCommand(const Options& options, const Registry& registry);
 

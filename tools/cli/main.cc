@@ -55,6 +55,7 @@ int Dispatch(const Options& options, Workbench& workbench) {
   const std::string& command = options.command;
   if (command == "run") return RunCommand(options, workbench);
   if (command == "check") return CheckCommand(options, workbench);
+  if (command == "formulas") return FormulasCommand(options, workbench);
   if (command == "compare") return CompareCommand(options, workbench);
   if (command == "list") return ListCommand(options, workbench.registry());
   if (command == "new") return NewCommand(options, workbench.registry());

@@ -59,6 +59,15 @@ void AddCommands(CLI::App& app, Options& options) {
   CLI::App* check =
       add("check", "Verify the design and the scene without simulating", "FILE",
           nullptr);
+  CLI::App* formulas =
+      add("formulas", "Print the model and the design as mathematics", "FILE",
+          nullptr);
+  formulas->add_flag("--latex", options.latex,
+                     "Print LaTeX, to paste into a paper");
+  formulas
+      ->add_flag("--expand", options.expand,
+                 "Also print u as plain arithmetic in q and v")
+      ->excludes("--latex");
   add("compare", "Run several laws on one scenario or sweep, at equal weights",
       "FILE", "Folder for the results; default: runs/NAME")
       ->add_option("--law", options.laws,

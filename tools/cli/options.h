@@ -28,6 +28,9 @@ struct Options {
   std::optional<long long> row;   // Selects one run of the sweep.
   std::vector<std::string> laws;  // For `compare`.
 
+  // For `formulas`.
+  bool latex = false;
+  bool expand = false;
   // For `export`.
   std::string name;
   std::string precision = "double";

@@ -162,7 +162,8 @@ void EnergyPlane::AddSafeLevel(Chart& chart) const {
                      {{i - 1, j}, {i + 1, j}, {i, j - 1}, {i, j + 1}});
     }
   }
-  chart.AddLine(fmt::format("safe level, Hd = {:.4g} (sampled)", basin.level),
+  chart.AddLine(fmt::format("safe level, Hd = {:.4g} ({})", basin.level,
+                            Name(basin.evidence)),
                 Contour(safe, basin.level), {"#e0001a", 2.2});
 }
 

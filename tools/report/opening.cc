@@ -161,17 +161,8 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
         findings.size(),
         std::ranges::count(findings, Evidence::kSampled, &Finding::evidence)));
   }
-  if (experiment.plant.scene) return;
-  page.AddText("It has no scene, so there is no picture of it.");
-  if (!scenario.system.request.typed) return;
-  std::vector<Page::Row> rows{{"model", ""}};
-  for (const auto& [symbol, key] :
-       {std::pair{"M", "inertia"}, {"V", "potential"}, {"G", "input_matrix"}}) {
-    if (const Node* formula =
-            folder.document.Find(std::string("system.") + key))
-      rows.push_back({symbol, formula->Inline()});
-  }
-  page.AddTable(rows);
+  if (!experiment.plant.scene)
+    page.AddText("It has no scene, so there is no picture of it.");
 }
 
 }  // namespace kinshape::report

@@ -25,6 +25,8 @@ table { border-collapse: collapse; margin: 1em 0; }
 th, td { text-align: left; padding: 3px 18px 3px 0; border-bottom: 1px solid #e4e4e4; vertical-align: top; }
 td:not(:last-child) { white-space: nowrap; }
 td.fail { color: #c00018; font-weight: bold; } td.warn { color: #9a5b00; font-weight: bold; } td.pass { color: #00704f; }
+.formula { margin: 0.3em 0 0.3em 2em; padding: 0.2em 0; font-size: 17px; overflow: auto hidden; }
+mtable { border: solid #222; border-width: 0 1px; border-radius: 6px; }
 pre { background: #f5f5f5; padding: 1em; overflow: auto; }
 )";
 
@@ -47,6 +49,16 @@ void Page::AddListing(const std::string& caption, const std::string& text) {
   body_ +=
       fmt::format("<details><summary>{}</summary><pre>{}</pre></details>\n",
                   Escape(caption), Escape(text));
+}
+
+void Page::AddFormulas(const symbolic::Section& section) {
+  body_ += fmt::format("<p><b>{}.</b> {}</p>\n", Escape(section.title),
+                       Escape(section.note));
+  for (const symbolic::Equation& equation : section.equations)
+    body_ += fmt::format(
+        "<div class=\"formula\"><math "
+        "displaystyle=\"true\">{}<mo>=</mo>{}</math></div>\n",
+        equation.left, equation.right);
 }
 
 void Page::AddTable(const std::vector<Row>& rows) {

@@ -7,6 +7,7 @@
 
 #include "kinshape/sdk/finding.h"
 #include "kinshape/support/output_files.h"
+#include "kinshape/symbolic/sheet.h"
 #include "report/chart.h"
 
 namespace kinshape::report {
@@ -23,6 +24,8 @@ class Page {
   // Shows the text in a box of the verdict's colour.
   void AddVerdict(Verdict verdict, const std::string& text);
   void AddListing(const std::string& caption, const std::string& text);
+  // The sides of the equations are MathML, and are not escaped.
+  void AddFormulas(const symbolic::Section& section);
   // The first row is the header.
   void AddTable(const std::vector<Row>& rows);
   // Each chart that follows carries this note, since it may be used by itself.

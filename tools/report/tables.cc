@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
+#include "kinshape/experiment/formulas.h"
 #include "kinshape/loop/metrics.h"
 #include "kinshape/support/text.h"
 #include "report/sections.h"
@@ -55,12 +57,20 @@ void AddDesign(const Folder& folder, Page& page) {
         {"check", "verdict", "figure", "evidence", "meaning"}};
     for (const Finding& finding : FullCheck(*folder.experiment)) {
       rows.push_back({finding.name, Name(finding.verdict),
-                      fmt::format("{:.4g}", finding.figure + 0.0),
+                      std::isnan(finding.figure)
+                          ? ""
+                          : fmt::format("{:.4g}", finding.figure + 0.0),
                       Name(finding.evidence), finding.message});
     }
     page.AddTable(rows);
     page.AddText(
         "What is marked sampled was tested at sample points, not proved.");
+    if (folder.experiment->valid() && !folder.has_own_controller()) {
+      for (const symbolic::Section& section :
+           FormulasOf(*folder.experiment,
+                      {symbolic::Format::kMathMl, symbolic::kTypesetDigits}))
+        page.AddFormulas(section);
+    }
   }
   page.AddText("Versions: " +
                JsonCell(folder.summary.value("versions", Json("unknown"))));

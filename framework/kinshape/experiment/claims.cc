@@ -13,19 +13,6 @@ namespace {
 
 using Causes = std::vector<std::string>;
 
-// That of the model's file, of the plant and of the assumptions together.
-Vector AllDryFriction(const Experiment& experiment) {
-  const Scenario& scenario = experiment.scenario;
-  Vector friction =
-      scenario.effects.coulomb_friction + scenario.assume.coulomb_friction;
-  for (const Machine* machine : {&experiment.model, &experiment.plant}) {
-    if (!machine->scene) continue;
-    const Vector own = machine->scene->DryFriction();
-    if (own.size() == friction.size()) friction += own;
-  }
-  return friction;
-}
-
 // The flaws that a linearised loop leaves out.
 Causes NonlinearFlaws(const Experiment& experiment) {
   Causes flaws;
@@ -97,6 +84,18 @@ void Void(Finding& finding, const Causes& causes) {
 }
 
 }  // namespace
+
+Vector AllDryFriction(const Experiment& experiment) {
+  const Scenario& scenario = experiment.scenario;
+  Vector friction =
+      scenario.effects.coulomb_friction + scenario.assume.coulomb_friction;
+  for (const Machine* machine : {&experiment.model, &experiment.plant}) {
+    if (!machine->scene) continue;
+    const Vector own = machine->scene->DryFriction();
+    if (own.size() == friction.size()) friction += own;
+  }
+  return friction;
+}
 
 std::vector<Finding> QualifyClaims(const Experiment& experiment,
                                    std::vector<Finding> findings) {

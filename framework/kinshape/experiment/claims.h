@@ -12,4 +12,7 @@ namespace kinshape {
 std::vector<Finding> QualifyClaims(const Experiment& experiment,
                                    std::vector<Finding> findings);
 
+// The dry friction of the model's file, the plant and the assumptions together.
+Vector AllDryFriction(const Experiment& experiment);
+
 }  // namespace kinshape

@@ -345,13 +345,6 @@ Experiment Workbench::PrepareDesign(const Document& document) {
   return experiment;
 }
 
-Basin SafeBasin(const Experiment& experiment) {
-  return EstimateBasin(
-      *experiment.shaping_law(), experiment.limits,
-      ObstaclesOf(experiment.model, ConstraintsOf(experiment.scenario)),
-      experiment.scenario.region ? kThoroughSearches : 1);
-}
-
 std::vector<Finding> FullCheck(const Experiment& experiment) {
   std::vector<Finding> findings = experiment.findings;
   if (!experiment.valid()) return findings;
@@ -374,8 +367,8 @@ std::vector<Finding> FullCheck(const Experiment& experiment) {
                                            start - experiment.TurnsAt(start),
                                            experiment.scenario.initial_v));
     if (const std::optional<StateBox>& box = experiment.scenario.region)
-      findings.push_back(
-          DescribeVolume(VolumeInBox(*law, basin, *box, kVolumeSamples), *box));
+      findings.push_back(DescribeVolume(
+          basin, VolumeInBox(*law, basin, *box, kVolumeSamples), *box));
   } else if (experiment.scenario.region) {
     findings.push_back(
         {"region_volume", Verdict::kWarn, Evidence::kComputed, kNaN,

@@ -126,7 +126,8 @@ inline constexpr const char* kIdleWeights =
     "from it; for energy shaping, remove `solver`, controller.kp and "
     "controller.kv to have them designed for these weights";
 
-// The basin of a valid shaping law, within the limits and the obstacles.
+// The basin of a valid shaping law, within the limits and the obstacles. It is
+// proved where that is possible, and sampled elsewhere.
 Basin SafeBasin(const Experiment& experiment);
 
 // The rows of `check`: the findings with the poles of the loop that the

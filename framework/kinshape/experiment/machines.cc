@@ -233,6 +233,12 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
     for (const double speed : machine.scene->speed_limits())
       limits.speeds.push_back({-speed, speed});
   }
+  for (int i = 0; i < info.joints(); ++i) {
+    const double speed = info.coordinates[i].speed_limit;
+    if (speed == kInfinity || !scenario.simulation.joint_limits) continue;
+    limits.speeds.resize(info.joints());
+    Intersect(limits.speeds[i], {-speed, speed});
+  }
   for (int i = 0; i < info.input_count(); ++i) {
     Interval& command = limits.commands.emplace_back(info.inputs[i].range);
     Intersect(command, drawn.inputs[i].range);

@@ -1,5 +1,6 @@
 #include "kinshape/loop/limit_monitor.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -15,6 +16,11 @@ LimitMonitor::LimitMonitor(const Machine& plant)
   if (plant.scene && (plant.unreduced_system ||
                       plant.scene->info().joints() == system_->info().joints()))
     speed_limits_ = plant.scene->speed_limits();
+  if (!speed_limits_.empty()) return;
+  scene_ = nullptr;
+  for (const Coordinate& joint : system_->info().coordinates)
+    speed_limits_.push_back(joint.speed_limit);
+  if (std::ranges::min(speed_limits_) == kInfinity) speed_limits_.clear();
 }
 
 void LimitMonitor::ObserveFooting(double time, const Footing& footing,
@@ -39,18 +45,19 @@ void LimitMonitor::Observe(const Sample& sample, const std::string& obstruction,
     warn("the machine met " + obstruction +
          ", which is outside the controller's model");
   for (int i = 0; i < std::ssize(speed_limits_); ++i) {
-    const Reduction* reduction = scene_->reduction();
+    const Reduction* reduction =
+        scene_ != nullptr ? scene_->reduction() : nullptr;
     const double speed = reduction != nullptr
                              ? reduction->spread.row(i).dot(sample.v)
                              : sample.v[i];
     if (!(std::abs(speed) > speed_limits_[i])) continue;
-    warn(
-        fmt::format("'{}' passed the URDF's velocity limit of {:g}, which only "
-                    "plans keep to",
-                    (reduction != nullptr ? scene_->info() : system_->info())
-                        .coordinates[i]
-                        .name,
-                    speed_limits_[i]));
+    warn(fmt::format(
+        "'{}' passed {} velocity limit of {:g}, which only "
+        "plans keep to",
+        (reduction != nullptr ? scene_->info() : system_->info())
+            .coordinates[i]
+            .name,
+        scene_ != nullptr ? "the URDF's" : "its", speed_limits_[i]));
     speed_limits_[i] = kInfinity;
   }
   if (outputs_.empty()) return;

@@ -198,6 +198,7 @@ std::vector<Key> MachineKeys() {
       {"system.input_matrix", kMachine, TypedPart("input_matrix")},
       {"system.damping", kMachine, TypedPart("damping")},
       {"system.ranges", kMachine, TypedPart("ranges")},
+      {"system.speed_limits", kMachine, TypedPart("speed_limits")},
       {"system.limits", kMachine, TypedPart("limits")},
       {"system.actuated", kMachine,
        KeyType(ReadDrivenJoints, WrittenIfAny(AT(system.request.actuated))), "",

@@ -132,6 +132,11 @@ TypedModel ReadTypedModel(const Value& system) {
   for (const std::string& name : inputs)
     model.info.inputs.push_back({name, ""});
   ReadRanges(system["ranges"], model.info.coordinates);
+  system["speed_limits"].WithKeys(joints);
+  for (Coordinate& joint : model.info.coordinates) {
+    if (const Value speed = system["speed_limits"][joint.name])
+      joint.speed_limit = speed.Number(Range::kPositive);
+  }
   ReadRanges(system["limits"], model.info.inputs);
   model.input_matrix.resize(n * inputs.size());
   const std::vector<Value> rows = system["input_matrix"]
@@ -187,6 +192,12 @@ void WriteTypedModel(const TypedModel& model, Node& system) {
   system.Add("input_matrix", RowsNode(model.input_matrix, info.joints()));
   system.Add("damping", column(&Coordinate::damping));
   WriteRanges("ranges", info.coordinates, system);
+  Node speeds = Node::Map();
+  for (const Coordinate& joint : info.coordinates) {
+    if (joint.speed_limit < kInfinity)
+      speeds.Add(joint.name, Node::Number(joint.speed_limit));
+  }
+  if (!speeds.children.empty()) system.Add("speed_limits", speeds);
   WriteRanges("limits", info.inputs, system);
 }
 

@@ -5,13 +5,13 @@
 
 namespace kinshape {
 
-// A formula as a scenario gives it. support/formula.h evaluates it.
 // A name that stands for a formula.
 struct Definition {
   std::string name;
   std::string text;
 };
 
+// A formula as a scenario gives it. support/formula.h evaluates it.
 struct Expression {
   std::string text;
   std::string key = {};  // Its scenario key, such as "solver.md.0.1".

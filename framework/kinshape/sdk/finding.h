@@ -9,9 +9,9 @@ namespace kinshape {
 
 enum class Verdict { kPass, kWarn, kFail };
 
-// A finding is either computed at the one point that it is about, or tested at
-// samples and so not proved.
-enum class Evidence { kComputed, kSampled };
+// A finding is computed at the one point that it is about, or tested at
+// samples, or proved for a whole region.
+enum class Evidence { kComputed, kSampled, kProved };
 
 // Identifies the checks whose findings other code acts on.
 enum class Check {
@@ -66,6 +66,7 @@ inline const char* Name(Verdict verdict) {
 }
 
 inline const char* Name(Evidence evidence) {
+  if (evidence == Evidence::kProved) return "proved";
   return evidence == Evidence::kComputed ? "computed" : "sampled";
 }
 

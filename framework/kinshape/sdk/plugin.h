@@ -9,7 +9,7 @@ namespace kinshape {
 
 // Raised whenever the layout of a type in the SDK changes. A plugin built for
 // another version is refused before any of its objects is touched.
-inline constexpr int kInterfaceVersion = 9;
+inline constexpr int kInterfaceVersion = 10;
 
 enum class Range { kAny, kPositive, kNonNegative };
 
@@ -37,6 +37,9 @@ struct PluginInfo {
   std::string version;
   std::string summary;
   std::vector<ParameterSpec> parameters = {};
+  // The equations that define a solver's or a law's design, which `formulas`
+  // prints. Write them as in "u = -K_p q - R^-1 B^T v".
+  std::vector<std::string> equations = {};
 };
 
 enum class PluginKind { kSystem, kSolver, kLaw };

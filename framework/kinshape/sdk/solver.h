@@ -16,6 +16,10 @@
 
 namespace kinshape {
 
+namespace symbolic {
+struct ShapeTerms;
+}
+
 // A design as formulas in the coordinates.
 struct TypedDesign {
   std::vector<Expression> md;  // Column by column.
@@ -68,6 +72,9 @@ struct Answer {
   // If true, `md` and its gradient are those of Mc, where Hd = v' Mc v / 2 +
   // Vd. The framework makes Md = M inverse(Mc) M. Mc need not be positive.
   bool controlled = false;
+  // Optional, for Inertia::kWhole. It describes the design by formulas, so that
+  // it can be printed and its safe level proved; see symbolic/design_terms.h.
+  void (*describe)(const Problem&, symbolic::ShapeTerms&) = nullptr;
 
   bool arrow() const { return inertia == Inertia::kArrow; }
   bool takes_numbers() const { return inertia != Inertia::kOwn; }

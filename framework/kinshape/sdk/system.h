@@ -35,6 +35,8 @@ struct Coordinate {
   bool speed_only = false;  // The controller leaves its position free.
   // The size of a typical motion, or zero to have it found from the machine.
   double scale = 0;
+  // Designs and plans keep to this speed. Nothing holds the plant to it.
+  double speed_limit = kInfinity;
 
   bool is_hinge() const {
     return kind ? *kind == JointKind::kHinge : unit != "m";

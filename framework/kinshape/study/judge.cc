@@ -110,9 +110,10 @@ DesignFigures FiguresOf(const Experiment& base, const Goal& goal, bool quick) {
   figures[kRegionVolume] = 0;
   if (!HasSafeLevel(law)) return figures;
   const Basin basin =
-      EstimateBasin(*law.shaping(), base.limits,
-                    ObstaclesOf(base.model, ConstraintsOf(base.scenario)),
-                    quick ? 1 : kThoroughSearches);
+      quick
+          ? EstimateBasin(*law.shaping(), base.limits,
+                          ObstaclesOf(base.model, ConstraintsOf(base.scenario)))
+          : SafeBasin(base);
   figures[kRegionVolume] =
       VolumeInBox(*law.shaping(), basin, *base.scenario.region,
                   quick ? kQuickVolumeSamples : kVolumeSamples);

@@ -11,20 +11,8 @@ Formulas::Formulas(const std::vector<Expression>& expressions,
   Graph graph;
   std::vector<int> outputs;
   Symbols known = symbols;
-  const auto read = [&](const std::string& text, const std::string& key) {
-    try {
-      return ReadFormula(text, known, graph);
-    } catch (const InputError& error) {
-      throw InputError(key, error.what());
-    }
-  };
   for (const Expression& expression : expressions) {
-    for (const auto& [name, text] : expression.definitions) {
-      if (known.defined.contains(name)) continue;
-      const int node = read(text, "definitions." + name);
-      known.defined[name] = node;
-    }
-    outputs.push_back(read(expression.text, expression.key));
+    outputs.push_back(ReadExpression(expression, known, graph));
     constant_ = constant_ && graph.ValueOf(outputs.back()).has_value();
   }
   for (int variable = 0; variable < variables_; ++variable) {

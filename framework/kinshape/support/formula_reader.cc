@@ -328,6 +328,23 @@ int ReadFormula(const std::string& text, const Symbols& symbols, Graph& graph) {
   return FormulaReader(text, symbols, graph).Read();
 }
 
+int ReadExpression(const Expression& expression, Symbols& symbols,
+                   Graph& graph) {
+  const auto read = [&](const std::string& text, const std::string& key) {
+    try {
+      return ReadFormula(text, symbols, graph);
+    } catch (const InputError& error) {
+      throw InputError(key, error.what());
+    }
+  };
+  for (const auto& [name, text] : expression.definitions) {
+    if (symbols.defined.contains(name)) continue;
+    const int node = read(text, "definitions." + name);
+    symbols.defined[name] = node;
+  }
+  return read(expression.text, expression.key);
+}
+
 std::string NameFault(const std::string& name) {
   if (NamesIn(name) != std::vector{name})
     return "a name has only letters, digits and _, and starts with no digit";

@@ -27,6 +27,11 @@ struct Symbols {
 // Returns the formula's node. Throws InputError, with the place of the mistake.
 int ReadFormula(const std::string& text, const Symbols& symbols, Graph& graph);
 
+// The same, after adding the definitions that it uses to `symbols`. The error
+// has the key of the formula at fault.
+int ReadExpression(const Expression& expression, Symbols& symbols,
+                   Graph& graph);
+
 // Why `name` cannot stand for a number in a formula; empty if it can.
 std::string NameFault(const std::string& name);
 

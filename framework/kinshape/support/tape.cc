@@ -4,7 +4,6 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <numbers>
 
 #include <fmt/format.h>
 
@@ -79,9 +78,36 @@ namespace {
   }
 }
 
+// Whether `result` is the exact value of the operation.
+bool IsExact(Op op, double x, double y, double result) {
+  switch (op) {
+    case Op::kNegate:
+      return true;
+    case Op::kAdd:
+      return result - x == y && result - y == x;
+    case Op::kSubtract:
+      return x - result == y && result + y == x;
+    case Op::kMultiply:
+      return std::abs(result) > 1e-200 && std::fma(x, y, -result) == 0;
+    case Op::kDivide:
+      return std::abs(x) > 1e-200 && std::fma(result, y, -x) == 0;
+    default:
+      // This covers sin(0), exp(0), log(1) and the like.
+      return (x == 0 || x == 1) && x == y && (result == 0 || result == 1);
+  }
+}
+
 }  // namespace
 
-int Graph::Intern(const Node& node) {
+double Calculate(Op op, double x, double y) { return Compute(op, x, y); }
+
+int Graph::Intern(Node node) {
+  if (node.op == Op::kVariable) {
+    node.variables = std::uint64_t{1} << node.left;
+  } else if (node.op != Op::kConstant) {
+    node.variables = nodes_[node.right].variables;
+    if (node.op != Op::kIntegral) node.variables |= nodes_[node.left].variables;
+  }
   const auto [found, fresh] =
       known_.try_emplace({node.op, node.left, node.right,
                           std::bit_cast<std::uint64_t>(node.value)},
@@ -102,7 +128,11 @@ std::optional<double> Graph::ValueOf(int node) const {
 std::optional<int> Graph::Simplify(Op op, int left, int right) {
   const std::optional<double> x = ValueOf(left);
   const std::optional<double> y = ValueOf(right);
-  if (x && y) return Constant(Compute(op, *x, *y));
+  if (x && y) {
+    const double result = Compute(op, *x, *y);
+    if (folding_ == Folding::kAll || IsExact(op, *x, *y, result))
+      return Constant(result);
+  }
   const bool scales = op == Op::kMultiply || op == Op::kDivide;
   if (y == 0 && (op == Op::kAdd || op == Op::kSubtract)) return left;
   if (y == 1 && (scales || op == Op::kPower)) return left;
@@ -127,7 +157,28 @@ int Graph::Apply(Op op, int left, int right) {
   return Intern({op, left, right});
 }
 
+int Graph::Integral(int integrand, double lower, int upper) {
+  if (ValueOf(upper) == lower) return Constant(0);
+  if (nodes_[integrand].variables == 0)
+    return Apply(Op::kMultiply, integrand,
+                 Apply(Op::kSubtract, upper, Constant(lower)));
+  return Intern({Op::kIntegral, integrand, upper, lower});
+}
+
+int Graph::Substitute(int node, std::map<int, int>& replaced) {
+  if (const auto found = replaced.find(node); found != replaced.end())
+    return found->second;
+  const Node old = nodes_[node];
+  if (old.op <= Op::kVariable) return node;
+  const int right = Substitute(old.right, replaced);
+  const int result = old.op == Op::kIntegral
+                         ? Integral(old.left, old.value, right)
+                         : Apply(old.op, Substitute(old.left, replaced), right);
+  return replaced[node] = result;
+}
+
 int Graph::Derivative(int node, int variable) {
+  if ((nodes_[node].variables >> variable & 1) == 0) return Constant(0);
   if (const auto found = derivatives_.find({node, variable});
       found != derivatives_.end())
     return found->second;
@@ -138,13 +189,17 @@ int Graph::Derivative(int node, int variable) {
 int Graph::Differentiate(int id, int variable) {
   using enum Op;
   const Node node = nodes_[id];
-  if (node.op == kConstant || node.op == kVariable)
-    return Constant(node.op == kVariable && node.left == variable ? 1 : 0);
+  if (node.op == kVariable) return Constant(1);
   const int x = node.left;
   const int y = node.right;
-  const int dx = Derivative(x, variable);
   const int dy = Derivative(y, variable);
   const auto times = [&](int a, int b) { return Apply(kMultiply, a, b); };
+  if (node.op == kIntegral) {
+    std::map<int, int> at_upper{
+        {Variable(std::countr_zero(nodes_[x].variables)), y}};
+    return times(Substitute(x, at_upper), dy);
+  }
+  const int dx = Derivative(x, variable);
   switch (node.op) {
     case kAdd:
     case kSubtract:
@@ -216,9 +271,10 @@ int Graph::OuterSlope(int id) {
     case kLog:
       return over(1, x);
     case kLog2:
-      return over(std::numbers::log2e, x);
     case kLog10:
-      return over(std::numbers::log10e, x);
+      return Apply(kDivide,
+                   over(1, Apply(kLog, Constant(node.op == kLog2 ? 2 : 10))),
+                   x);
     case kSqrt:
       return over(0.5, id);
     case kAbs:

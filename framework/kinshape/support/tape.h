@@ -21,6 +21,7 @@ enum class Op : std::uint8_t {
   kAtan2,
   kMin,
   kMax,
+  kIntegral,  // Only Graph::Integral makes it, and no Tape can run it.
   // The rest take one argument.
   kNegate,
   kSin,
@@ -45,31 +46,48 @@ enum class Op : std::uint8_t {
   kRound
 };
 
-// An expression graph. Equal terms share one node, and constants are folded.
+// The value of an operation. One that takes a single argument ignores `y`.
+double Calculate(Op op, double x, double y);
+
+// An expression graph. Equal terms share one node.
 class Graph {
  public:
+  // Which operations on constants are replaced by their result. A proof may
+  // fold only those that need no rounding.
+  enum class Folding { kAll, kExact };
+
   struct Node {
     Op op;
     int left = 0;  // For a variable, its index.
     int right = 0;
     double value = 0;
+    std::uint64_t variables = 0;  // Bit i is set if it depends on variable i.
   };
+
+  explicit Graph(Folding folding = Folding::kAll) : folding_(folding) {}
+  Folding folding() const { return folding_; }
 
   int Constant(double value);
   int Variable(int index) { return Intern({Op::kVariable, index}); }
   int Apply(Op op, int left, int right);
   int Apply(Op op, int argument) { return Apply(op, argument, argument); }
+  // Integrates a function of one variable, up to the node `upper`. The result
+  // has the integrand at `left`, `upper` at `right`, and `lower` as its value.
+  int Integral(int integrand, double lower, int upper);
   int Derivative(int node, int variable);
+  // Replaces nodes by others. `replaced` also remembers the work done.
+  int Substitute(int node, std::map<int, int>& replaced);
 
   std::optional<double> ValueOf(int node) const;
   const std::vector<Node>& nodes() const { return nodes_; }
 
  private:
-  int Intern(const Node& node);
+  int Intern(Node node);
   std::optional<int> Simplify(Op op, int left, int right);
   int Differentiate(int id, int variable);
   int OuterSlope(int id);
 
+  Folding folding_;
   std::vector<Node> nodes_;
   std::map<std::tuple<Op, int, int, std::uint64_t>, int> known_;
   std::map<std::pair<int, int>, int> derivatives_;

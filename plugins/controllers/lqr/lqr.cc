@@ -9,8 +9,11 @@ namespace {
 class LqrPlugin final : public LawPlugin {
  public:
   PluginInfo info() const override {
-    return {"lqr", "1.0",
-            "the linear-quadratic regulator, from controller.weights"};
+    return {"lqr",
+            "1.0",
+            "the linear-quadratic regulator, from controller.weights",
+            {},
+            {"u = u^* - K x"}};
   }
   Output energy() const override { return {"cost to go", ""}; }
 

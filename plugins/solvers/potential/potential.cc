@@ -52,9 +52,13 @@ class PotentialEvaluator final : public Evaluator {
 class PotentialSolver final : public SolverPlugin {
  public:
   PluginInfo info() const override {
-    return {"potential", "1.0",
+    return {"potential",
+            "1.0",
             "for any number of free joints, if they hang: keeps M, and shapes "
-            "only V"};
+            "only V",
+            {},
+            {"M_d = M", "z = (q - q^*)_driven",
+             "V_d = V - V(q^*) - ∇V(q^*) · (q - q^*) + ½ z^T K_p z"}};
   }
 
   std::optional<int> rank() const override { return 50; }

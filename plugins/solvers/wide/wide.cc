@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kinshape/shaping/curves.h"
+#include "kinshape/symbolic/design_terms.h"
 #include "wide_flow.h"
 
 namespace kinshape {
@@ -120,6 +121,46 @@ std::unique_ptr<Evaluator> WideSolution<N>::MakeEvaluator() const {
   return std::make_unique<WideEvaluator<N>>(*this);
 }
 
+// The same design as formulas. docs/method.md lists them.
+void Describe(const Problem& problem, symbolic::ShapeTerms& shape) {
+  using symbolic::Term;
+  using symbolic::TermMatrix;
+  const auto parameter = [&](const char* name) {
+    return problem.parameters.at(name);
+  };
+  const auto at_target = [&](const auto& terms) {
+    return Substitute(terms, shape.at_target);
+  };
+  const TermMatrix& driven = shape.driven;
+  const TermMatrix momentum = shape.inertia * shape.annihilator;
+  const TermMatrix m = driven.Transposed() * momentum;
+  const TermMatrix turn =
+      Inverse(driven.Transposed() * at_target(shape.inertia) * driven) * m;
+  const Term norm = Dot(m, turn);
+  TermMatrix y = at_target(shape.direction);
+  Term r = norm.Number(1);
+  if (ValueAt(at_target(norm)).value >
+      kLeastCoupling *
+          ValueAt(at_target(Dot(momentum, shape.annihilator))).value) {
+    r = shape.name("r", m.rows() == 1 ? m(0) / at_target(m(0))
+                                      : Sqrt(norm / at_target(norm)));
+    const TermMatrix steady = driven.Transposed() * y;
+    const Term shift = Dot(at_target(momentum) - momentum, y) / norm;
+    y = y - driven * steady +
+        driven * (Power(r, -parameter("steepness")) * (steady + shift * turn));
+  }
+  shape.direction = y;
+  shape.section_schur = at_target(shape.section_schur);
+  shape.across_inertia =
+      Power(r, parameter("inertia_power")) * at_target(shape.across_inertia);
+  shape.damping_scale =
+      Power(r, parameter("damping_power") - 2 * parameter("inertia_power"));
+  shape.stretch = shape.stretch.Map([&](Term z) {
+    const Term bent = parameter("softness") * z;
+    return z * Sqrt(2 / (1 + Sqrt(1 + bent * bent)));
+  });
+}
+
 class WideSolver final : public SolverPlugin {
  public:
   PluginInfo info() const override {
@@ -144,7 +185,7 @@ class WideSolver final : public SolverPlugin {
   bool widens() const override { return true; }
 
   Answer answer(const Problem& /*problem*/) const override {
-    return {Answer::Inertia::kWhole, Answer::Potential::kParts};
+    return {.inertia = Answer::Inertia::kWhole, .describe = Describe};
   }
 
   std::string Obstacle(const Problem& /*problem*/) const override { return ""; }

@@ -13,6 +13,10 @@
 
 namespace kinshape {
 
+// Under this share of g M g, the joints count as uncoupled, as a ball and its
+// beam are. Turning Y would then change nothing.
+inline constexpr double kLeastCoupling = 1e-8;
+
 // std::pow with a shortcut for the default power of zero, for the inner loop.
 inline double Power(double base, double power) {
   return power == 0 ? 1 : std::pow(base, power);
@@ -120,9 +124,8 @@ WideFlow<N>::WideFlow(const Problem& problem, double steepness)
   }));
   metric_(k_, k_) = 0;
   target_direction_ = metric_ * momentum_;
-  // Without coupling, as for a ball on a beam, turning Y would change nothing.
   if (const double norm_squared = Dot(momentum_, target_direction_);
-      norm_squared > 1e-8 * Dot(momentum_, annihilator_))
+      norm_squared > kLeastCoupling * Dot(momentum_, annihilator_))
     target_norm_squared_ = norm_squared;
 }
 

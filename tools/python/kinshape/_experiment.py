@@ -112,6 +112,17 @@ class Experiment:
         """Verifies the design, and returns what `kinshape check --json` prints."""
         return json.loads(self._prepared.check())
 
+    def formulas(self) -> dict[str, Any]:
+        """The model and the design in SymPy, as `kinshape formulas` prints them.
+
+        The keys "q" and "dq" give the symbols of the positions and the velocities. The others
+        are "m", "v" and "g", and then "md", "z", "vd" and "u". One that has no formula is None.
+        An integral with no closed form stays an Integral. This needs the package sympy.
+        """
+        from ._to_sympy import to_sympy
+
+        return to_sympy(json.loads(self._prepared.formulas()), self.coordinates)
+
     def linearization(self) -> tuple[Array, Array, Array]:
         """A, B and K at the first target, for x = (q - target, v) and u = u* - K x.
 

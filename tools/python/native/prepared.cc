@@ -12,6 +12,7 @@
 #include <nlohmann/json.hpp>
 
 #include "kinshape/experiment/first_scenario.h"
+#include "kinshape/experiment/formulas.h"
 #include "kinshape/experiment/provenance.h"
 #include "kinshape/experiment/results.h"
 #include "kinshape/experiment/target_notes.h"
@@ -149,6 +150,10 @@ void BindPrepared(nb::module_& module, nb::class_<Prepared>& prepared) {
            })
       .def("check", Slow([](const Experiment& experiment) {
              return JsonText(CheckJson(experiment, FullCheck(experiment)));
+           }))
+      .def("formulas", Slow([](const Experiment& experiment) {
+             return JsonText(FormulasJson(
+                 FormulasOf(experiment, {.digits = 17, .expanded_law = true})));
            }))
       .def("linear", Slow([](const Experiment& experiment) {
              experiment.RequireValid();

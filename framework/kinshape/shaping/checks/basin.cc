@@ -139,7 +139,7 @@ class Rays {
           last.level,
           Advance(direction, (1 - kEdgeMargin) * last.distance, before).level);
     }
-    return {last.level, obstacle};
+    return {last.level, obstacle, obstacle == last_obstacle_.c_str()};
   }
 
  private:
@@ -315,8 +315,6 @@ void LowerLevel(Rays& rays, const Eigen::MatrixXd& whitening, int search,
 
 Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
                     const Obstacles& obstacles, int searches) {
-  // Sampling can only overestimate a minimum, so a margin is taken off.
-  constexpr double kSafety = 0.95;
   Rays rays(law, limits, obstacles);
   const Eigen::MatrixXd whitening = rays.Whitening();
   // A first level, from the ray along the last free joint, lets later rays stop
@@ -332,7 +330,7 @@ Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
     LowerLevel(rays, whitening.leftCols(n), search, basin);
     if (rays.LimitsMotion()) LowerLevel(rays, whitening, search, basin);
   }
-  basin.level *= kSafety;
+  basin.level *= kSampledShare;
   return basin;
 }
 
@@ -356,11 +354,12 @@ bool InBasin(const ShapingLaw& law, const Basin& basin, const Vector& q,
   return BasinTest(law, basin)(q, v);
 }
 
-Finding DescribeBasin(const Basin& basin) {
+Finding DescribeBasin(const Basin& basin, const std::string& of_start) {
   return {.name = "basin",
-          .evidence = Evidence::kSampled,
+          .evidence = basin.evidence,
           .figure = basin.level,
-          .message = "largest safe level of Hd, set by " + basin.limited_by,
+          .message = "safe level of Hd, set by " + basin.limited_by + of_start +
+                     (basin.grounds.empty() ? "" : ". " + basin.grounds),
           .key = "initial"};
 }
 
@@ -370,16 +369,16 @@ Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
   const double start = law.MakeController()->Evaluate(q, v, control)
                            ? control.shaped_energy
                            : kInfinity;
-  Finding finding = DescribeBasin(basin);
-  finding.message += fmt::format("; the start, at Hd = {:.4g}, lies ", start);
-  if (InBasin(law, basin, q, v)) {
-    finding.message += "under it";
-  } else {
-    finding.verdict = Verdict::kWarn;
-    finding.message +=
-        start < basin.level ? "under it but beyond a ridge" : "above it";
-    finding.message += ", so only a run can tell whether it converges";
-  }
+  const bool inside = InBasin(law, basin, q, v);
+  Finding finding = DescribeBasin(
+      basin,
+      fmt::format(
+          "; the start, at Hd = {:.4g}, lies {}{}", start,
+          inside                ? "under it"
+          : start < basin.level ? "under it but beyond a ridge"
+                                : "above it",
+          inside ? "" : ", so only a run can tell whether it converges"));
+  if (!inside) finding.verdict = Verdict::kWarn;
   return finding;
 }
 

@@ -11,14 +11,16 @@
 
 namespace kinshape {
 
-// An estimate of the region of attraction. Hd never rises, so a start in the
-// part of {Hd < level} that surrounds the target stays there. The level is the
-// largest found at which that part keeps inside the domain and the limits,
-// which include those of speeds and the minima of outputs, and holds no other
-// equilibrium. It is sampled along rays, so it is no proof.
+// A region of attraction. Hd never rises, so a start in the part of {Hd <
+// level} that surrounds the target stays there. That part keeps inside the
+// domain and the limits, which include those of speeds and the minima of
+// outputs, and holds no other equilibrium.
 struct Basin {
   double level = 0;
   std::string limited_by;
+  bool at_obstacle = false;  // Whether a contact or a tendon sets the level.
+  Evidence evidence = Evidence::kSampled;
+  std::string grounds = {};  // What is proved, or why nothing is.
 };
 
 // Whether the law is energy shaping with nothing added, so that Hd never rises.
@@ -30,6 +32,11 @@ inline bool HasSafeLevel(const Law& law) {
 // needs many.
 inline constexpr int kThoroughSearches = 40;
 
+// Sampling can only overestimate the lowest level at which something is met, so
+// an estimate is this share of the lowest that was found.
+inline constexpr double kSampledShare = 0.95;
+
+// Samples along rays, so it is no proof. symbolic/safe_level.h has one.
 Basin EstimateBasin(const ShapingLaw& law, const Limits& limits,
                     const Obstacles& obstacles = nullptr, int searches = 1);
 
@@ -41,7 +48,7 @@ bool InBasin(const ShapingLaw& law, const Basin& basin, const Vector& q,
 std::function<bool(const Vector& q, const Vector& v)> BasinTest(
     const ShapingLaw& law, const Basin& basin);
 
-Finding DescribeBasin(const Basin& basin);
+Finding DescribeBasin(const Basin& basin, const std::string& of_start = "");
 // Also says whether the start (q, v) lies in the basin, and warns if not.
 Finding DescribeBasin(const ShapingLaw& law, const Basin& basin,
                       const Vector& q, const Vector& v);
@@ -53,6 +60,6 @@ inline constexpr int kQuickVolumeSamples = 600;
 double VolumeInBox(const ShapingLaw& law, const Basin& basin,
                    const StateBox& box, int samples);
 
-Finding DescribeVolume(double volume, const StateBox& box);
+Finding DescribeVolume(const Basin& basin, double volume, const StateBox& box);
 
 }  // namespace kinshape

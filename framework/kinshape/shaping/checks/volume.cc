@@ -126,16 +126,17 @@ double VolumeInBox(const ShapingLaw& law, const Basin& basin,
   return count.volume;
 }
 
-Finding DescribeVolume(double volume, const StateBox& box) {
+Finding DescribeVolume(const Basin& basin, double volume, const StateBox& box) {
   const double whole = (2 * box.q).prod() * (2 * box.v).prod();
-  return {"region_volume",
-          Verdict::kPass,
-          Evidence::kSampled,
-          volume,
-          fmt::format("volume of the states under that level inside the box, "
-                      "which is {:.3g} % of the box",
-                      100 * volume / whole),
-          "region"};
+  return {
+      "region_volume",
+      Verdict::kPass,
+      Evidence::kSampled,
+      volume,
+      fmt::format("volume of the states under that {} level inside the box, "
+                  "which is {:.3g} % of the box",
+                  Name(basin.evidence), 100 * volume / whole),
+      "region"};
 }
 
 }  // namespace kinshape

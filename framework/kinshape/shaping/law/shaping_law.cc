@@ -253,11 +253,9 @@ class GeneralController final : public ShapingController<N> {
   }
 };
 
-// Returns the linear map from R = -d(inverse M)/dq_k to the matrix B of the
-// arrow's J2. B is the least-norm solution of B W + W B' = R on the upper
-// triangle less (k, k), and its column k is zero and left out. Both matrices
-// are stored column by column.
-Eigen::MatrixXd GyroscopicMap(const Matrix& w, int k) {
+}  // namespace
+
+Eigen::MatrixXd GyroscopicEquations(const Matrix& w, int k) {
   const Eigen::Index n = w.rows();
   Eigen::MatrixXd equations =
       Eigen::MatrixXd::Zero(n * (n + 1) / 2, n * (n - 1));
@@ -270,10 +268,8 @@ Eigen::MatrixXd GyroscopicMap(const Matrix& w, int k) {
       }
     }
   }
-  return PseudoInverse(equations);
+  return equations;
 }
-
-}  // namespace
 
 ShapingLaw::ShapingLaw(Problem problem,
                        std::shared_ptr<const Solution> solution, Matrix kp,
@@ -287,7 +283,8 @@ ShapingLaw::ShapingLaw(Problem problem,
   if (!answer.takes_kp()) kp_.setZero(kv_.rows(), kv_.rows());
   const int k = system().info().unactuated;
   if (answer.arrow() && Structure(system(), target()).inertia_depends_on[k])
-    gyroscopic_map_ = GyroscopicMap(problem_.inverse_inertia, k);
+    gyroscopic_map_ =
+        PseudoInverse(GyroscopicEquations(problem_.inverse_inertia, k));
 }
 
 std::unique_ptr<Controller> ShapingLaw::MakeController() const {

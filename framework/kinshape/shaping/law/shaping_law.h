@@ -38,6 +38,12 @@ class ShapingLaw final : public Law {
   Eigen::MatrixXd gyroscopic_map_;
 };
 
+// The arrow's J2 has p' B in row k. B is the least-norm solution of B W + W B'
+// = -d(inverse M)/dq_k on the upper triangle less (k, k), and its column k is
+// zero and left out. This returns the matrix of those equations, with a row of
+// zeros for (k, k). The triangle and B are stored column by column.
+Eigen::MatrixXd GyroscopicEquations(const Matrix& w, int k);
+
 // Adds -gain * (q - target, v) to the input of `law`. That can give a machine
 // with damping on a free joint a gain that no shaping law has. Hd is then no
 // Lyapunov function.

@@ -1,0 +1,1 @@
+kinshape_add_tests(proof_tests core)
