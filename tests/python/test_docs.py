@@ -17,7 +17,7 @@ def example(source):
     examples = dict(
         re.findall(r"^#+ ([^\n]+)\n(?:(?!^#+ ).)*?^```python\n(.*?)^```", page, re.M | re.S)
     )
-    assert len(examples) == page.count("```python") == 6
+    assert len(examples) == page.count("```python") == 7
 
     def run(heading):
         variables = {}

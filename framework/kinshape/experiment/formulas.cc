@@ -17,7 +17,7 @@ std::vector<symbolic::Section> FormulasOf(
       !scenario.schedule.empty() || scenario.rig.friction ||
       scenario.rig.dead_zone)
     sections.push_back(
-        {"What is left out",
+        {"Further stages",
          "This is the law near the first target. The scenario "
          "adds to it, and `kinshape export` writes all of that."});
   return sections;

@@ -111,14 +111,16 @@ class Derivation {
   }
 
   DesignTerms Derive() {
-    // A slide's integrals cost few steps, since its steps soon grow long.
-    constexpr double kSlideReach = 1e3;
+    // A pendulum is not followed beyond a turn. Anything else is followed until
+    // the steps of the integrals run out.
+    constexpr double kFarReach = 1e3;
     design_.axes = z_.entries();
     design_.axes.push_back(t_);
     design_.w = {n_, 1, [&](int i, int) { return Variable(2 * n_ + i); }};
-    design_.integration = {origin_, info_.coordinates[design_.t].is_hinge()
-                                        ? kFullTurn
-                                        : kSlideReach};
+    design_.integration = {origin_,
+                           IsPendulum(law_.system(), law_.target(), design_.t)
+                               ? kFullTurn
+                               : kFarReach};
     ChooseShape();
     FollowCurves();
     SolvePotential(SolveKinetic());
@@ -271,11 +273,11 @@ class Derivation {
     const ShapeTerms& shape = frame_.shape;
     const TermMatrix& y = shape.direction;
     const TermMatrix& g = shape.annihilator;
-    const Term growth =
+    const Term rate =
         -(g(design_.t) * Dot(y, Derivative(shape.inertia, t_) * y) /
-              y(design_.t) +
-          2 * Dot(Derivative(g, t_), shape.inertia * y)) /
-        frame_.mu;
+          y(design_.t)) -
+        2 * Dot(Derivative(g, t_), shape.inertia * y);
+    const Term growth = Name("f", Shortened(rate)) / frame_.mu;
     // A typed Md meets the kinetic equation only to rounding, so a proof needs
     // the integral even there.
     const bool known = frame_.flat || (closed_ && problem_.typed);

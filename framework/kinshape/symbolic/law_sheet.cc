@@ -93,8 +93,9 @@ class LawWriter {
       sheet_.AddGeneral(equation);
     AddParameters(settings.parameters);
     if (settings.weights) {
-      sheet_.AddNumbers("diag Q",
-                        settings.weights->StateMatrix().diagonal().transpose());
+      const Eigen::VectorXd state = settings.weights->StateMatrix().diagonal();
+      sheet_.AddNumbers("diag Q_q", state.head(info_.joints()).transpose());
+      sheet_.AddNumbers("diag Q_v", state.tail(info_.joints()).transpose());
       sheet_.AddNumbers("diag R",
                         settings.weights->InputMatrix().diagonal().transpose());
     }
@@ -102,7 +103,7 @@ class LawWriter {
     AddGain("K", MeasuredGain(law_));
   }
 
-  // In two halves, since amsmath sets at most ten columns.
+  // In two halves, which fit a page better.
   void AddGain(const std::string& name, const Eigen::MatrixXd& gain) {
     // A gain that is measured by differences has about this many digits.
     constexpr int kGainDigits = 8;
@@ -118,6 +119,8 @@ class LawWriter {
 
   void AddShaping(const ShapingLaw& law, const PluginInfo& solver) {
     const Problem& problem = law.problem();
+    const bool self_contained =
+        !law.answer().takes_numbers() && !solver.equations.empty();
     std::optional<DesignTerms> design;
     std::string note = fmt::format("The solver is '{}'.", solver.name);
     try {
@@ -128,27 +131,29 @@ class LawWriter {
       RequireAgreementNearTarget(terms, evaluator, law);
       design = terms;
     } catch (const OutOfScope& reason) {
-      if (!problem.typed && solver.equations.empty())
+      if (!problem.typed && !self_contained)
         note += fmt::format(
             " The design is given by the equations that define it, since {}.",
             reason.what());
     }
-    if (design && design->foot_axis >= 0)
-      note += fmt::format(" The equation whose right side is 0 defines z{}.",
-                          design->foot_axis + 1);
     sheet_.Begin("The design", note);
     AddParameters(problem.parameters);
     if (law.answer().takes_kp()) sheet_.AddNumbers("K_p", law.kp());
     sheet_.AddNumbers("K_v", law.kv());
+    sheet_.Begin(
+        "Its inertia and potential",
+        design && design->foot_axis >= 0
+            ? fmt::format("An equation whose right side is 0 defines z{}.",
+                          design->foot_axis + 1)
+            : "");
     const bool typed_vd = problem.typed && problem.typed->vd;
     if (problem.typed) AddTyped(problem);
     if (design && !typed_vd) {
       AddCurves(*design, !problem.typed);
-    } else if (!solver.equations.empty()) {
+    } else {
       for (const std::string& equation : solver.equations)
         sheet_.AddGeneral(equation);
-    } else if (!typed_vd) {
-      AddDefinition(law);
+      if (!typed_vd && !self_contained) AddDefinition(law);
     }
     AddShapingLaw(law, design);
     if (design && options_.expanded_law) AddExpandedLaw(*design);
@@ -256,8 +261,10 @@ class LawWriter {
     for (const char* equation :
          {"X = M^-1 w",
           "X · ∇ ln s = -X^T (Σ_i g_i ∂M / ∂q_i) X - 2 (X · ∇g) w",
-          "X · ∇V_p = s g ∇V", "X · ∇z = 0", "V_d = V_p + ½ z^T K_p z"})
+          "X · ∇V_p = s g ∇V", "X · ∇z = 0"})
       sheet_.AddGeneral(equation);
+    if (law.answer().describe == nullptr)
+      sheet_.AddGeneral("V_d = V_p + ½ z^T K_p z");
     sheet_.Begin(
         "The section",
         fmt::format("The curves of X start where q{} is at its target, "

@@ -31,6 +31,7 @@ const std::map<std::string, std::pair<const char*, const char*>> kSigns{
     {"mu", {"\\mu", "μ"}},     {"sigma", {"\\sigma", "σ"}},
     {"tau", {"\\tau", "τ"}},   {"phi", {"\\varphi", "φ"}},
     {"beta", {"\\beta", "β"}}, {"rho", {"\\rho", "ρ"}},
+    {"eta", {"\\eta", "η"}},   {"zeta", {"\\zeta", "ζ"}},
     {"∇", {"\\nabla", "∇"}},   {"∂", {"\\partial", "∂"}},
     {"·", {"\\cdot", "·"}},    {"Σ", {"\\sum", "∑"}},
     {"½", {"\\tfrac12", "½"}}, {"*", {"*", "∗"}},
@@ -142,6 +143,9 @@ std::string Typesetter::Line(const std::string& text) const {
       std::string script = text[++at] == '-' ? next(at) : "";
       if (at < text.size()) script += next(at);
       if (at < text.size() && IsDigit(text[at])) script += next(at);
+      // A parameter's name may have several words.
+      if (c == '^' && IsLetter(text[at - 1]) && text[at] == '_')
+        script += style_.times + next(++at);
       parts.back() = Fill(c == '_' ? style_.subscript : style_.power,
                           parts.back(), script);
     } else if (c == ' ') {
@@ -312,6 +316,11 @@ std::string Typesetter::WriteFactor(Term base, double power, bool alone) const {
                     sum[0].powers == std::map<int, double>{{base.id, 1}};
   std::string text = atom ? WriteAtom(base) : WriteSum(sum, base, false);
   const std::string exponent = WriteProduct({power}, base);
+  if (const Op op = base.node().op;
+      format_ != Format::kText && exponent != Number(1) &&
+      (op == Op::kSin || op == Op::kCos) && !IsNamed(base))
+    return Fill(style_.power, Line(FunctionName(op)), exponent) +
+           Fill(style_.brackets, Write(base.left()));
   if (power == 0.5) return Fill(style_.root, text);
   if (exponent == Number(1))
     return atom || alone ? text : Fill(style_.brackets, text);

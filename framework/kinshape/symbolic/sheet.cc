@@ -102,7 +102,10 @@ std::string SheetText(const std::vector<Section>& sections) {
 }
 
 std::string SheetLatex(const std::vector<Section>& sections) {
-  std::string text = "% This needs \\usepackage{amsmath}.\n";
+  std::string text =
+      "% This needs "
+      "\\usepackage{amsmath}."
+      "\n\\begingroup\n\\allowdisplaybreaks\n\\setcounter{MaxMatrixCols}{16}\n";
   for (const Section& section : sections) {
     text += Heading(section, '%');
     if (section.equations.empty()) continue;
@@ -114,7 +117,7 @@ std::string SheetLatex(const std::vector<Section>& sections) {
                                     }),
                              " \\\\\n"));
   }
-  return text;
+  return text + "\\endgroup\n";
 }
 
 }  // namespace kinshape::symbolic

@@ -178,7 +178,16 @@ class WideSolver final : public SolverPlugin {
          {"damping_power", 0, "", "power of the coupling on the damping",
           Range::kAny, 2},
          {"softness", 0, "1/m, 1/rad",
-          "the spring on z levels off beyond its inverse", Range::kAny, 0.7}}};
+          "the spring on z levels off beyond its inverse", Range::kAny, 0.7}},
+        {"m = (M g^T)_driven", "d = (M^*_driven)^-1 m",
+         "r^2 = m · d / (m^* · d^*)",
+         "Y_driven = r^-steepness (Y^*_driven + d (g^* M^* - g M) Y^* / (m · "
+         "d))",
+         "Y_free = 1", "Y = (g M Y) X", "eta = (v - Y v_free)_driven",
+         "p^T M_d^-1 p = r^inertia_power eta^T A^* eta + s (g p)^2",
+         "zeta_i = z_i ((1 + (1 + (softness · z_i)^2)^½) / 2)^-½",
+         "V_d = V_p + ½ zeta^T K_p zeta",
+         "rho = r^damping_power / (r^inertia_power)^2"}};
   }
 
   std::optional<int> rank() const override { return 40; }
