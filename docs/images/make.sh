@@ -8,6 +8,7 @@ trap 'rm -r "$runs"' EXIT
 kinshape render vtol/fast.yaml --out demo.gif --width 460 --height 360 --fps 12.5 --speed 1.5 --time 9 --force
 kinshape render acrobot/swing_up.yaml --out acrobot.gif --width 360 --height 360 --fps 16 --time 7.5 --force
 kinshape render gantry/move.yaml --out crane_move.gif --width 400 --height 300 --fps 12.5 --time 4.5 --force
+kinshape render disk_on_disk/automatic.yaml --out disk_on_disk.gif --plots --width 960 --height 540 --fps 10 --speed 0.5 --time 2 --force
 kinshape render vtol/figure_eight.yaml --out figure_eight.png --width 600 --height 300 --time 18.5 --force
 kinshape render pendubot/paper.yaml --out pendubot.png --width 400 --height 400 --time 1 --force
 kinshape render spidercrane/paper.yaml --out spidercrane.png --width 500 --height 400 --time 1 --force

@@ -124,10 +124,8 @@ TEST(SceneSystem, RefusesWhatTheMethodDoesNotCover) {
   };
   const std::string motor = R"(<motor joint="ankle" gear="-3"/>)";
   const std::string knee = R"(<joint name="knee" axis="0 -1 0"/>)";
-  EXPECT_THAT(refusal(motor, motor + motor + R"(<motor joint="knee"/>)"),
-              HasSubstr("more motors (4) than joints (3)"));
-  EXPECT_THAT(refusal(motor, R"(<motor joint="hip"/>)"),
-              HasSubstr("G are not independent"));
+  EXPECT_THAT(refusal(motor, motor + R"(<velocity joint="ankle" kv="2"/>)"),
+              HasSubstr("cannot take a share of a force"));
   EXPECT_THAT(refusal(motor, R"(<general gaintype="affine" joint="ankle"/>)"),
               HasSubstr("a gain that changes"));
   EXPECT_THAT(refusal(knee, R"(<joint name="knee" type="ball"/>)"),
@@ -139,7 +137,7 @@ TEST(SceneSystem, RefusesWhatTheMethodDoesNotCover) {
   EXPECT_THAT(
       refusal(
           "<actuator>",
-          R"(<equality><joint joint1="hip" joint2="knee"/></equality><actuator>)"),
+          R"(<equality><joint joint1="hip" joint2="knee" polycoef="0 1 1 0 0"/></equality><actuator>)"),
       HasSubstr("equality"));
   EXPECT_THAT(refusal("<worldbody>", R"(<option density="1.2"/><worldbody>)"),
               HasSubstr("remove density and viscosity"));

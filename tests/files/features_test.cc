@@ -304,7 +304,7 @@ TEST_F(Features, AUrdfsLimitsAreAsItsSpecificationHasThem) {
       Record(Prepare(SourceFolder() / "tests/inputs/transmission.yaml",
                      {"scene=" + sandbox().Path("transmission.urdf").string()}))
           .summary.warnings,
-      Contains(HasSubstr("'x' passed the URDF's velocity limit")));
+      Contains(HasSubstr("'x' passed its velocity limit")));
 }
 
 }  // namespace

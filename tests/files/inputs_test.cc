@@ -57,10 +57,6 @@ TEST(Inputs, Cover) {
               Contains(AllOf(HasSubstr("zero mass"), HasSubstr("'cover'"))));
 }
 
-TEST(Inputs, Follower) {
-  EXPECT_THAT(Refusal(InputFile("follower")), HasSubstr("'th' has a <mimic>"));
-}
-
 TEST(Inputs, SignedEffort) {
   EXPECT_EQ(RunInput("signed_effort")["peak_input"], 0.5);
 }

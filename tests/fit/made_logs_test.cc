@@ -6,6 +6,7 @@
 
 #include "fit/made_rig.h"
 #include "kinshape/study/sweep.h"
+#include "kinshape/support/files.h"
 #include "kinshape/support/random.h"
 #include "kinshape/support/text.h"
 #include "testing/experiments.h"
@@ -96,6 +97,33 @@ TEST(MadeLogs, GiveDryFrictionAndASweepOfMachinesThatMoveAlike) {
     masses.push_back(plant.scene->model()->body_mass[1]);
   }
   EXPECT_GT(std::ranges::max(masses), 1.2 * std::ranges::min(masses));
+}
+
+// The rig is a plain cart, which carries the pulley's inertia as a mass.
+TEST(MadeLogs, FitAMachineThatIsDrawnWithItsBelt) {
+  const Sandbox box;
+  box.Write("rigid.xml", R"(<mujoco><worldbody>
+      <body><joint name="cart" type="slide" axis="1 0 0"/><geom size="0.05" mass="0.8" contype="0"/>
+      <body><joint name="pole" axis="0 1 0"/><geom type="capsule" fromto="0 0 0 0 0 0.33" size="0.005" mass="0.13" contype="0"/>
+      </body></body></worldbody><actuator><motor name="torque" joint="cart" gear="50"/></actuator></mujoco>)");
+  MadeRig rig(box.Path("rigid.xml"), {0, std::numbers::pi}, 0.1, 5);
+  const fit::FittedScenario fitted = FitText(
+      box, "{system: {plugin: scene}, scene: ../inputs/belt.xml}", {rig.Log()});
+  const auto truth =
+      PreparePlain(fmt::format("{{system: {{plugin: scene}}, scene: '{}'}}",
+                               box.Path("rigid.xml").string()))
+          .model.system;
+  const auto accelerations = [](const std::shared_ptr<const System>& system) {
+    Vector result(2);
+    MakeModelPlant(system, false)
+        ->Accelerate(Eigen::Vector2d(0, 2.5), Eigen::Vector2d(0, 2),
+                     Vector::Constant(1, 0.1), Vector::Zero(2), result);
+    return result;
+  };
+  const Vector ratios = accelerations(fitted.experiment.model.system)
+                            .cwiseQuotient(accelerations(truth));
+  EXPECT_LT((ratios.array() - 1).abs().maxCoeff(), 0.02);
+  EXPECT_THAT(ReadText(fitted.model_file, 10'000), HasSubstr("<equality>"));
 }
 
 TEST(MadeLogs, ShowMistakesInTheWiring) {

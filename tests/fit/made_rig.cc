@@ -56,7 +56,9 @@ std::string MadeRig::Log() const {
   const int driven = ActuatorJoint(model.get(), 0);
   const bool servo = model->actuator_biastype[0] != mjBIAS_NONE;
   const double inertia =
-      servo || force == 0 ? 0 : 1 / model->dof_invweight0[driven];
+      servo || force == 0
+          ? 0
+          : 1 / (model->dof_invweight0[driven] * model->actuator_gear[0]);
   for (int j = 0; j < 2; ++j) data->qpos[j] = hanging[j] + (force == 0 ? 1 : 0);
   std::string text =
       fmt::format("time,q_{},q_{},u_{}\n", NameOf(model.get(), mjOBJ_JOINT, 0),

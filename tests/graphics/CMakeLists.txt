@@ -1,1 +1,1 @@
-kinshape_add_tests(graphics_tests graphics)
+kinshape_add_tests(graphics_tests graphics kinshape_drawing)

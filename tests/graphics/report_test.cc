@@ -1,5 +1,8 @@
+#include <algorithm>
 #include <cmath>
+#include <sstream>
 
+#include <Eigen/Geometry>
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
@@ -109,6 +112,37 @@ TEST(Report, DrawsTheEntriesOfMd) {
               (5.0 - 1) / (45 - 1), 1e-3);
   EXPECT_THAT(sandbox.Read("run/report-curves.svg"),
               AllOf(HasSubstr(">z = 0.5<"), HasSubstr("the section")));
+}
+
+TEST(Report, HoldsADrawingAndTheWholeSafeContourAndCanDropTitles) {
+  const Sandbox sandbox;
+  const Outcome made = AmongInputs(
+      sandbox,
+      "kinshape run drawn.yaml --set simulation.duration=2 --out run && rm "
+      "disks.xml && "
+      "kinshape report run && kinshape report run --no-titles --out paper");
+  ASSERT_EQ(made.status, 0) << made.err;
+  EXPECT_THAT(sandbox.Read("run/report-machine.svg"), HasSubstr("#e58c26"));
+  const std::string svg = sandbox.Read("run/report-vd.svg");
+  const std::size_t from = svg.rfind("d=\"M", svg.find("stroke=\"#e0001a")) + 3;
+  std::string path = svg.substr(from, svg.find('"', from) - from);
+  std::ranges::replace_if(
+      path, [](char letter) { return letter == 'M' || letter == 'L'; }, ' ');
+  std::istringstream numbers(path);
+  Eigen::AlignedBox2d extent;
+  for (Eigen::Vector2d spot; numbers >> spot[0] >> spot[1];)
+    extent.extend(spot);
+  // The plot is 708 by 450 pixels.
+  EXPECT_TRUE(
+      Eigen::AlignedBox2d(Eigen::Vector2d(5, 5), Eigen::Vector2d(703, 445))
+          .contains(extent));
+  EXPECT_GT(extent.sizes()[0], 500);
+  EXPECT_THAT(svg, HasSubstr(">Contours of Vd</text>"));
+  EXPECT_THAT(sandbox.Read("paper/report-vd.svg"),
+              Not(HasSubstr(">Contours of Vd</text>")));
+  EXPECT_THAT(sandbox.Read("paper/report.html"),
+              AllOf(HasSubstr(">Contours of Vd</text>"),
+                    Not(::testing::ContainsRegex("[ >]-?nan[ <,]"))));
 }
 
 TEST(Report, GivesASweepAnIntervalOnlyIfItIsRandom) {

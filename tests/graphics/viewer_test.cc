@@ -55,8 +55,8 @@ xdotool key space; eventually titled paused
 held=$(title); sleep 0.5; [[ $(title) == "$held" ]]
 xdotool key r; eventually titled 't = 0.000 s'
 xdotool key Right; eventually titled 't = 0.001 s'
-point 595 230 mousedown 1; eventually titled pushing
-point 650 230 key space; eventually titled 't = [1-9]'
+point 595 145 mousedown 1; eventually titled pushing
+point 650 145 key space; eventually titled 't = [1-9]'
 xdotool key space; eventually titled paused)");
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   const auto q = nlohmann::json::parse(outcome.out)["q"];
@@ -269,24 +269,95 @@ TEST_F(Graphics, APoleAtTheSideIsUprightAndOnlyItHasAShadow) {
     const auto channel = [&](int x, int c) {
       return static_cast<unsigned char>(frame[3 * (y * kWidth + x) + c]);
     };
-    double sum = 0;
-    int count = 0;
+    std::vector<int> reds;
     for (int x = 0; x < kWidth; ++x) {
-      const bool red = channel(x, 0) > 100 && channel(x, 1) < 60;
-      sum += red ? x : 0;
-      count += red ? 1 : 0;
+      if (channel(x, 0) > 100 && channel(x, 1) < 60) reds.push_back(x);
       const bool grey =
           channel(x, 0) == channel(x, 1) && channel(x, 1) == channel(x, 2);
       shaded[2 * x / kWidth] +=
           grey && channel(x, 0) < channel(kWidth / 2, 0) - 10 ? 1 : 0;
     }
-    if (count > 0) middles.push_back(sum / count);
+    // A highlight may lie between the edges.
+    if (!reds.empty()) middles.push_back(0.5 * (reds.front() + reds.back()));
   }
   ASSERT_GT(middles.size(), 80);
   EXPECT_GT(middles[10], 0.75 * kWidth);
   EXPECT_NEAR(middles[10], middles[middles.size() - 20], 0.6);
   EXPECT_EQ(shaded[0], 0);
   EXPECT_GT(shaded[1], 30);
+}
+
+// The file's masses are absurd, so only the formulas can give this motion.
+TEST_F(Graphics, ADrawingCanBePushed) {
+  box().Write("rod.xml",
+              R"(<mujoco><worldbody><body><joint name="a" axis="0 1 0"/>
+      <geom type="box" pos="0 0 0.5" size="0.3 0.1 0.5" mass="0"/></body></worldbody></mujoco>)");
+  box().Write(
+      "rod.yaml",
+      "{system: {plugin: formula, coordinates: [a], inertia: 1e4, "
+      "potential: 1e5 * cos(a), input_matrix: 1}, drawing: {scene: rod.xml}}");
+  const Outcome outcome = Drive("rod.yaml", R"(
+eventually titled 't = [1-9]'
+xdotool key space r; eventually titled 't = 0.000 s'
+point 595 145 mousedown 1; eventually titled pushing
+point 650 145 key space; eventually titled 't = [1-9]'
+xdotool key space; eventually titled paused)");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  const double angle = nlohmann::json::parse(outcome.out)["q"][0];
+  EXPECT_GT(angle, 0.01);
+  EXPECT_LT(angle, 1);
+}
+
+// Counts the pixels of a picture whose colour is near this one, in a box.
+int PixelsLike(const Sandbox& box, const std::string& render,
+               std::array<int, 3> rgb, const std::string& crop = "iw:ih:0:0") {
+  const Outcome outcome =
+      AmongInputs(box, "kinshape render " + render +
+                           " --out still.png --force && ffmpeg -v error -y -i "
+                           "still.png -vf crop=" +
+                           crop + " -f rawvideo -pix_fmt rgb24 frame");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  const std::string frame = box.Read("frame");
+  int count = 0;
+  for (std::size_t i = 0; i + 2 < frame.size(); i += 3) {
+    int distance = 0;
+    for (int c = 0; c < 3; ++c)
+      distance += std::abs(static_cast<unsigned char>(frame[i + c]) - rgb[c]);
+    count += distance < 30 ? 1 : 0;
+  }
+  return count;
+}
+
+TEST_F(Graphics, AnArrowShowsTheInputAndPlotsShowTheSafeLevel) {
+  constexpr std::array kArrow{214, 26, 31};
+  EXPECT_GT(PixelsLike(box(), "drawn.yaml --time 0", kArrow), 200);
+  EXPECT_EQ(PixelsLike(box(), "drawn.yaml --time 9", kArrow), 0);
+  constexpr std::array kSafeLevel{224, 0, 26};
+  const std::string strip = "iw/2:ih/3:0:ih*2/3";
+  EXPECT_EQ(PixelsLike(box(), "drawn.yaml --time 9", kSafeLevel, strip), 0);
+  EXPECT_GT(PixelsLike(box(), "drawn.yaml --time 9 --plots", kSafeLevel, strip),
+            50);
+  EXPECT_GT(PixelsLike(box(), "drawn.yaml --time 9 --plots --set drawing=null",
+                       kSafeLevel),
+            50);
+}
+
+TEST_F(Graphics, AFaultyDrawingIsRefusedWithItsCause) {
+  const auto refusal = [&](const std::string& setting) {
+    return AmongInputs(box(), "kinshape render drawn.yaml --out a.png --set " +
+                                  Quote(setting))
+        .err;
+  };
+  EXPECT_THAT(refusal("drawing.joints.spim=phi"),
+              HasSubstr("no hinge or slide 'spim'"));
+  EXPECT_THAT(refusal("drawing.joints.spin=psi"),
+              HasSubstr("unknown name 'psi'"));
+  EXPECT_THAT(refusal("drawing={scene: belt.xml}"),
+              HasSubstr("nothing in the file moves"));
+  EXPECT_THAT(refusal("drawing=null"), HasSubstr("`drawing`"));
+  EXPECT_FALSE(box().Has("a.png"));
+  EXPECT_THAT(refusal("drawing={scene: disks.xml}"),
+              HasSubstr("does not move joint 'spin'"));
 }
 
 TEST_F(Graphics, APictureNeedsNoFfmpegAndAVideoSaysItDoes) {

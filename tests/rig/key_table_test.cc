@@ -115,6 +115,7 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
   const std::map<std::string, std::string> on_stepper{
       {"simulation.jitter", "0.001"},
       {"plant.scene", "cartpole.xml"},
+      {"drawing", "{scene: cartpole.xml, joints: {pole: 2 * q2}}"},
       {"plant.constants", "{steps: 41000}"},
       {"plant.bodies", "{pole: {mass: 0.07}}"},
       {"plant.joints", "{cart: {friction: 0.1}}"},
@@ -153,7 +154,8 @@ TEST(Keys, NeverLeaveAWorkbenchWithAStaleDesign) {
     used.Prepare(MakeDocument("pendubot/paper.yaml", base));
     for (const Key& key : Keys()) {
       if (key.step == Step::kMachine || IsSection(key) ||
-          on_stepper.contains(key.path) || on_balancer.contains(key.path))
+          key.path.starts_with("drawing.") || on_stepper.contains(key.path) ||
+          on_balancer.contains(key.path))
         continue;
       // A key that does not suit this scenario must count for every design.
       if (changes.at(key.path).empty()) {

@@ -132,22 +132,26 @@ void PrintDesign(const Options& options, const Experiment& experiment) {
                                         ? Json()
                                         : Json(CommandFor(options, other))}});
     }
-    Json json{
-        {"scenario", options.out.string()}, {"solver", scenario.solver.plugin},
-        {"base", Name(base.kind)},          {"stance", notes.stance},
-        {"other_targets", others},          {"warnings", experiment.warnings},
-        {"checks", FindingsJson(checks)}};
+    Json json{{"scenario", options.out.string()},
+              {"solver", scenario.solver.plugin},
+              {"base", Name(base.kind)},
+              {"coordinates", NamesOf(experiment.info().coordinates)},
+              {"stance", notes.stance},
+              {"other_targets", others},
+              {"warnings", experiment.warnings},
+              {"checks", FindingsJson(checks)}};
     json.update(LawJson(scenario));
     PrintJson(json);
     return;
   }
-  fmt::print("{}\n", Describe(base));
+  fmt::print("{}\n", Describe(*experiment.model.scene));
   fmt::print(
       "q is [{}] and u is [{}]\ndesigned for the target {} with {}\n"
       "this target is {}: {}\n",
       Join(NamesOf(experiment.info().coordinates)),
-      Join(NamesOf(experiment.info().inputs)), ShortList(Span(scenario.target)),
-      LawLabel(scenario), notes.stance, notes.meaning);
+      Join(NamesOf(experiment.motors().inputs)),
+      ShortList(Span(scenario.target)), LawLabel(scenario), notes.stance,
+      notes.meaning);
   if (scenario.weights) fmt::print("{}\n", WeightsText(*scenario.weights));
   fmt::print("it assumes {}\n", AssumptionsText(scenario));
   PrintFindings(rows);

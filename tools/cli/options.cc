@@ -138,6 +138,11 @@ void AddCommands(CLI::App& app, Options& options) {
         ->capture_default_str()
         ->check(range);
   };
+  report->add_flag("--no-titles", options.no_titles,
+                   "Leave the titles out of the SVG files, for a paper");
+  render->add_flag("--plots", options.plots,
+                   "Also show the viewer's plots: the contours of Vd, the "
+                   "phase portrait, and those over time");
   add_number("--width", options.width, "In pixels", {16, 8192});
   add_number("--height", options.height, "In pixels", {16, 8192});
   add_number("--fps", options.fps, "Frames a second", {0.1, 240.0});

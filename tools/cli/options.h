@@ -37,7 +37,9 @@ struct Options {
   bool excitation = false;
   bool fmu = false;
   bool arduino = false;
+  bool no_titles = false;  // For `report`.
   // For `render`.
+  bool plots = false;
   int width = 960;
   int height = 540;
   double fps = 30;

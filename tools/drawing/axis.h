@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -9,6 +10,8 @@
 #include "kinshape/sdk/system.h"
 
 namespace kinshape {
+
+using Spot = std::array<double, 2>;
 
 // Maps the range linearly to [0, 1].
 double ShareOf(const Interval& range, double value);

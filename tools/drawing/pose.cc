@@ -1,24 +1,12 @@
 #include "drawing/pose.h"
 
+#include <algorithm>
+
 namespace kinshape {
 
-Vector Track::Peek(const Vector& q) const {
-  if (reduction_ == nullptr) return q;
-  return last_.size() == 0 ? reduction_->Position(q)
-                           : reduction_->Follow(last_, q);
-}
-
-void Pose(const SceneModel& scene, const mjModel* model, const Vector& q,
-          mjData* data) {
-  scene.WritePosition(q, data->qpos);
-  mj_kinematics(model, data);
-}
-
-void PoseWithTendons(const SceneModel& scene, const mjModel* model,
-                     const Vector& q, mjData* data) {
-  Pose(scene, model, q, data);
-  mj_comPos(model, data);
-  mj_tendon(model, data);
+bool IsUnpainted(const mjModel* model, int geom) {
+  const float* rgba = Row<4>(model->geom_rgba, geom);
+  return std::count(rgba, rgba + 3, 0.5F) == 3 && rgba[3] == 1;
 }
 
 bool GeomMoves(const mjModel* model, int geom) {
@@ -36,7 +24,11 @@ std::vector<BareLink> BareLinks(const mjModel* model, const mjData* data) {
   std::vector<BareLink> links;
   for (int joint = 0; joint < model->njnt; ++joint) {
     const int body = model->jnt_bodyid[joint];
-    if (model->body_geomnum[body] > 0) continue;
+    // A body without mass only carries a joint, and is no link.
+    if (model->body_geomnum[body] > 0 ||
+        (model->ngeom > 0 &&
+         model->body_mass[body] < 1e-6 * mj_getTotalmass(model)))
+      continue;
     const Point anchor = PointAt(data->xanchor, joint);
     const bool carries_next =
         joint + 1 < model->njnt &&

@@ -116,7 +116,7 @@ CompiledController::CompiledController(const Sources& sources,
 
 void CompiledController::Step(Call& call) {
   int mode = 0;
-  call.u.resize(parts_.inputs());
+  call.u.resize(parts_.motors());
   call.target.resize(parts_.joints());
   call.code = step_(
       state_.data(), call.after_reset ? 1 : 0, call.forgetting ? 1 : 0,

@@ -103,15 +103,17 @@ std::string DefineUnit(const std::string& unit) {
 // The command that holds the machine at rest at its first target, such as an
 // aircraft's thrust or a servo's setpoint.
 Vector HoldingCommand(const Parts& parts) {
-  return InputFor(parts.law.system(), parts.law.target(),
-                  Vector::Zero(parts.joints()), parts.model.holding_input);
+  return Unclipped(
+      parts.experiment.limits,
+      InputFor(parts.law.system(), parts.law.target(),
+               Vector::Zero(parts.joints()), parts.model.holding_input));
 }
 
 // The value references count q, v, the target and u, and then the status and
 // the mode.
 void SetVariables(const Parts& parts, CText& text) {
   const Eigen::Index n = parts.joints();
-  Eigen::VectorXd starts(3 * n + parts.inputs());
+  Eigen::VectorXd starts(3 * n + parts.motors());
   starts << parts.Measured(parts.law.target()), Vector::Zero(n),
       parts.law.target(), HoldingCommand(parts);
   std::string variables;
@@ -152,9 +154,9 @@ void SetVariables(const Parts& parts, CText& text) {
     if (cyclic)
       add("target_" + joint.name, 2 * n + i, "live target", joint.unit);
   }
-  for (int i = 0; i < parts.inputs(); ++i)
-    add("u_" + parts.info().inputs[i].name, 3 * n + i, "command",
-        parts.info().inputs[i].unit);
+  for (int i = 0; i < parts.motors(); ++i)
+    add("u_" + parts.experiment.motors().inputs[i].name, 3 * n + i, "command",
+        parts.experiment.motors().inputs[i].unit);
   add("status", starts.size(),
       "0, or the code of a failed step or a refused target");
   add("mode", starts.size() + 1, "0 holding, 1 swinging up, 2 calming");

@@ -8,6 +8,7 @@
 #include "kinshape/experiment/experiment.h"
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/feedback.h"
+#include "kinshape/model/sharing.h"
 #include "kinshape/model/turns.h"
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/runtime/schedule.h"
@@ -33,7 +34,7 @@ struct Parts {
       const Interval& range = experiment.limits.inputs[i];
       input_unit[i] = std::min(input_unit[i], (range.upper - range.lower) / 2);
     }
-    command_unit = input_unit;
+    command_unit = MotorScale(experiment.limits, input_unit);
     for (int i = 0; i < input_unit.size(); ++i) {
       if (law.parameters().drives.kind[i] == runtime::kTakesRate)
         command_unit[i] /= period;
@@ -52,6 +53,8 @@ struct Parts {
   const SystemInfo& info() const { return experiment.info(); }
   int joints() const { return info().joints(); }
   int inputs() const { return info().input_count(); }
+  // There are more of these than inputs if they are not independent.
+  int motors() const { return experiment.motors().input_count(); }
   bool swings_up() const { return law.parameters().swing_up.on != 0; }
   bool estimates() const { return law.parameters().estimator.on != 0; }
 
@@ -70,12 +73,13 @@ struct Parts {
                                          u.size());
     return u - u.cwiseMin(width).cwiseMax(-width);
   }
-  // Any stage but those for angles, a dead zone, the start, the lean and steps
-  // of the target may ask for the model.
+  // Any stage but those for angles, sharing, a dead zone, the start, the lean
+  // and steps of the target may ask for the model.
   bool needs_model() const {
     return std::ssize(law.Stages()) >
            law.parameters().angles.on + law.parameters().dead_zone.on +
                law.parameters().start_up.on + law.parameters().imu.on +
+               law.parameters().sharing.on +
                (law.schedule() != nullptr && law.schedule()->moves.empty() ? 1
                                                                            : 0);
   }

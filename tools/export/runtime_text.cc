@@ -46,7 +46,7 @@ std::string Spell(const Type* values, int count, CText& text) {
 #define SPELL(list, parameters)                                          \
   [&, &from = (parameters)] {                                            \
     using runtime::kRhythms, runtime::kVariations;                       \
-    [[maybe_unused]] const int kN = parts.joints(), kM = parts.inputs(); \
+    [[maybe_unused]] const int kN = parts.joints(), kM = parts.motors(); \
     [[maybe_unused]] const int kSuspects = parts.suspects();             \
     return Braces({list(SPELL_ONE, SPELL_MANY)});                        \
   }()

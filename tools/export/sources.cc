@@ -28,7 +28,7 @@ const char* WrapText(const Parts& parts, int i) {
 
 std::string DescribeInputs(const Experiment& experiment) {
   std::vector<std::string> lines;
-  for (const Input& input : experiment.info().inputs) {
+  for (const Input& input : experiment.motors().inputs) {
     const Interval& range = experiment.limits.OfCommands()[lines.size()];
     lines.push_back(fmt::format(
         " *   u[{}]  {}{}; {}", lines.size(), CommentText(input.name),
@@ -160,8 +160,7 @@ void SetBase(const Parts& parts, CText& text) {
   for (double& part : forward) part = std::round(1e3 * part) / 1e3 + 0.0;
   text.Set("forward", fmt::format("({:g}, {:g}, 0)", forward[0], forward[1]));
   if (parts.odometry() == nullptr) return;
-  const int n = parts.joints();
-  text.Set("odometry", text.Rows(parts.odometry()->gather.rightCols(n)));
+  text.Set("odometry", text.Rows(parts.odometry()->FromMeasured()));
 }
 
 void SetHeader(const Parts& parts, const Naming& naming, const ExportedLaw& law,
@@ -286,7 +285,8 @@ std::string SetNames(const Experiment& experiment, const Naming& naming,
   text.Set("seconds", ExactNumber(period));
   text.Set("period", text.Number(period));
   text.Set("joints", std::to_string(experiment.info().joints()));
-  text.Set("inputs", std::to_string(experiment.info().input_count()));
+  text.Set("inputs", std::to_string(experiment.motors().input_count()));
+  text.Set("forces", std::to_string(experiment.info().input_count()));
   text.Set("real", naming.single ? "float" : "double");
   text.Set("f", naming.single ? "f" : "");
   return capitals;

@@ -83,7 +83,7 @@ class LibraryController {
     call.mode = controller_->mode().value_or(Mode::kHolding);
     call.u = valid ? Clipped(parts_.experiment.limits.OfCommands(), control.u)
              : parts_.has_drives() ? control.u
-                                   : Vector::Zero(parts_.inputs());
+                                   : Vector::Zero(parts_.motors());
     return call;
   }
 
@@ -241,7 +241,7 @@ std::vector<Call> RecordSelfTest(const Parts& parts, const Naming& naming,
        anew
            ? library.Step({Vector::Constant(parts.joints(), kNaN), still, true})
                  .u
-           : Vector::Zero(parts.inputs())});
+           : Vector::Zero(parts.motors())});
   for (const Call& call : SampleCalls(parts, naming, 8)) record(call);
   for (int i = 0; i < parts.joints(); ++i) {
     Call beyond{parts.law.target(), still, true};
@@ -263,7 +263,8 @@ Verification Verify(const Parts& parts, const Naming& naming,
 
   RunSetup setup = SampledRun(parts);
   setup.law = std::make_shared<CompiledLaw>(
-      parts.law, parts.period, parts.model.holding_input,
+      parts.law, parts.period,
+      Unclipped(parts.experiment.limits, parts.model.holding_input),
       [&](Call& call) { compiled.Step(call); });
   Simulation simulation(setup);
   simulation.Finish();

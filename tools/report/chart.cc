@@ -147,7 +147,7 @@ std::string Chart::Legend(double& bottom) const {
   return svg;
 }
 
-std::string Chart::Svg() const {
+std::string Chart::Svg(bool titled) const {
   const Ranges ranges = FindRanges();
   const Spot plot = PlotSize();
   const auto place = [&](const Spot& spot) {
@@ -158,9 +158,12 @@ std::string Chart::Svg() const {
   const double title_size =
       std::min(14.0, 1.85 * (outer_size[0] - kPlotLeft) /
                          static_cast<double>(title.size() + 1));
-  std::string outside = SvgText(
-      {kPlotLeft, 20}, "start", title,
-      fmt::format(R"(font-size="{:.3g}" font-weight="bold")", title_size));
+  std::string outside =
+      !titled ? ""
+              : SvgText({kPlotLeft, 20}, "start", title,
+                        fmt::format(R"(font-size="{:.3g}" font-weight="bold")",
+                                    title_size));
+  const double top = titled ? 0 : kPlotTop - 10;
   std::string inside;
   const auto rule = [&](const Spot& from, const Spot& to, bool zero) {
     if (grid) inside += SvgLine({from, to}, {zero ? "#999" : "#e4e4e4", 1});
@@ -212,12 +215,12 @@ std::string Chart::Svg() const {
       fmt::format(R"(x="{}" y="{}" width="{}" height="{}")", kPlotLeft,
                   kPlotTop, plot[0], plot[1]);
   return fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{6:.0f}" height="{7:.0f}" viewBox="0 0 {0} {1}" role="img" )"
+      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{6:.0f}" height="{7:.0f}" viewBox="0 {8} {0} {1}" role="img" )"
       R"(font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#222"><title>{2}</title>)"
-      R"(<rect width="{0}" height="{1}" fill="#fff"/><svg {3}>{4}</svg><rect {3} fill="none" stroke="#555"/>{5}</svg>)"
+      R"(<rect y="{8}" width="{0}" height="{1}" fill="#fff"/><svg {3}>{4}</svg><rect {3} fill="none" stroke="#555"/>{5}</svg>)"
       "\n",
-      outer_size[0], bottom + 10, Escape(title), frame, inside, outside,
-      zoom * outer_size[0], zoom * (bottom + 10));
+      outer_size[0], bottom + 10 - top, Escape(title), frame, inside, outside,
+      zoom * outer_size[0], zoom * (bottom + 10 - top), top);
 }
 
 }  // namespace kinshape::report

@@ -38,7 +38,8 @@ struct Chart {
     items.push_back({SvgDots, name, std::move(spots), {color, radius}});
   }
 
-  std::string Svg() const;
+  // Without the title, it is a figure for a paper, which has its own caption.
+  std::string Svg(bool titled = true) const;
 
   std::string title;
   std::array<std::string, 2> labels = {};  // For the x and the y axis.

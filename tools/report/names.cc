@@ -11,8 +11,12 @@ namespace {
 
 // Names the joint or input at `index`, or else gives "entry N", counted from 1.
 Quantity NameOfEntry(Per per, std::size_t index, const SystemInfo& info) {
-  const std::size_t size =
-      per == Per::kJoint ? info.coordinates.size() : info.inputs.size();
+  const std::size_t driven = info.DrivenJoints().size();
+  if (per == Per::kNetForce)
+    per = driven == info.inputs.size() ? Per::kInput : Per::kDrivenJoint;
+  const std::size_t size = per == Per::kJoint   ? info.coordinates.size()
+                           : per == Per::kInput ? info.inputs.size()
+                                                : driven;
   if (index >= size || per == Per::kNothing || per == Per::kState)
     return {"entry " + std::to_string(index + 1)};
   if (per == Per::kInput)

@@ -161,8 +161,9 @@ void AddDescription(const Folder& folder, Page& page, std::string controller) {
         findings.size(),
         std::ranges::count(findings, Evidence::kSampled, &Finding::evidence)));
   }
-  if (!experiment.plant.scene)
-    page.AddText("It has no scene, so there is no picture of it.");
+  if (!folder.figure && scenario.drawing.scene.empty())
+    page.AddText(
+        "It has no scene and no drawing, so there is no picture of it.");
 }
 
 }  // namespace kinshape::report

@@ -82,9 +82,9 @@ void Page::AddChart(const std::string& name, Chart chart) {
   std::ranges::replace_if(
       plain, [](unsigned char letter) { return std::isalnum(letter) == 0; },
       '-');
-  if (std::ranges::count(charts_, plain, &SvgFile::first) > 0)
+  if (std::ranges::count(charts_, plain, &NamedChart::first) > 0)
     plain += fmt::format("_{}", charts_.size() + 1);
-  body_ += charts_.emplace_back(plain, chart.Svg()).second;
+  body_ += charts_.emplace_back(plain, std::move(chart)).second.Svg();
 }
 
 void Page::AddChartAside(const std::string& name, const Chart& chart) {
@@ -94,12 +94,12 @@ void Page::AddChartAside(const std::string& name, const Chart& chart) {
 }
 
 std::vector<std::string> Page::Write(const std::filesystem::path& file,
-                                     OutputFiles& outputs) const {
+                                     bool titled, OutputFiles& outputs) const {
   std::vector<std::string> written;
-  for (const auto& [name, svg] : charts_) {
+  for (const auto& [name, chart] : charts_) {
     written.push_back(file.parent_path() /
                       fmt::format("{}-{}.svg", file.stem().string(), name));
-    outputs.Add(written.back(), svg);
+    outputs.Add(written.back(), chart.Svg(titled));
   }
   outputs.Add(file, fmt::format(R"({0}
 <meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">

@@ -35,20 +35,21 @@ class Page {
   // Floats the chart to the right of the text that follows.
   void AddChartAside(const std::string& name, const Chart& chart);
 
-  // Writes the page, and each chart as STEM-NAME.svg. Returns the SVG paths.
-  std::vector<std::string> Write(const std::filesystem::path& file,
+  // Writes the page, and each chart as STEM-NAME.svg, which has its title if
+  // `titled`. Returns the SVG paths.
+  std::vector<std::string> Write(const std::filesystem::path& file, bool titled,
                                  OutputFiles& outputs) const;
 
   // Whether `file` is an earlier report, which may be overwritten.
   static bool IsReport(const std::filesystem::path& file);
 
  private:
-  using SvgFile = std::pair<std::string, std::string>;  // Name and text.
+  using NamedChart = std::pair<std::string, Chart>;
 
   std::string title_;
   std::string body_;
   std::string chart_note_;
-  std::vector<SvgFile> charts_;
+  std::vector<NamedChart> charts_;
 };
 
 }  // namespace kinshape::report

@@ -13,18 +13,18 @@ namespace kinshape::report {
 namespace {
 
 const float* GeomColor(const mjModel* model, int geom) {
-  const float* own = Row<4>(model->geom_rgba, geom);
   const int material = model->geom_matid[geom];
-  const bool plain = std::count(own, own + 3, 0.5F) == 3 && own[3] == 1;
-  return material >= 0 && plain ? Row<4>(model->mat_rgba, material) : own;
+  return material >= 0 && IsUnpainted(model, geom)
+             ? Row<4>(model->mat_rgba, material)
+             : Row<4>(model->geom_rgba, geom);
 }
 
 class Sketch {
  public:
-  Sketch(const SceneModel& scene, const Vector& target)
-      : scene_(scene), model_(scene.model()), data_(MakeData(model_)) {
+  Sketch(const Figure& figure, const Vector& target)
+      : figure_(figure), model_(figure.model()), data_(MakeData(model_)) {
     mjvCamera camera{};
-    Pose(scene_, model_, target, data_.get());
+    figure_.Pose(target, data_.get());
     Framing::Aim(model_, data_.get(), camera);
     level_ = std::fmod(camera.azimuth, 90) == 0;
     if (level_) camera.elevation = 0;
@@ -37,7 +37,7 @@ class Sketch {
   bool level() const { return level_; }
 
   Spot TipAt(const Vector& q) {
-    Pose(scene_, model_, q, data_.get());
+    figure_.Pose(q, data_.get());
     framing_.IncludeMachine(model_, data_.get());
     return Project(Tip(model_, data_.get()));
   }
@@ -46,7 +46,7 @@ class Sketch {
   // that style.
   void Draw(const Vector& q, std::string name,
             const std::optional<Stroke>& look, Chart& chart) {
-    PoseWithTendons(scene_, model_, q, data_.get());
+    figure_.PoseFully(q, data_.get());
     if (!look) DrawTendons(chart);
     // Only the first polygon is named, so that the legend has one entry.
     const auto add = [&](const std::vector<Spot>& outline, std::string color) {
@@ -134,7 +134,7 @@ class Sketch {
     }
   }
 
-  const SceneModel& scene_;
+  const Figure& figure_;
   const mjModel* model_;
   DataPointer data_;
   Framing framing_;
@@ -147,15 +147,15 @@ class Sketch {
 
 void AddPicture(const Folder& folder, std::span<const Sample> motion,
                 Page& page) {
-  if (!folder.experiment || !folder.experiment->plant.scene) return;
+  if (!folder.figure) return;
   // If the run diverges, only the part before that is drawn.
   motion = {motion.begin(),
             std::ranges::find_if(motion, HasDiverged, &Sample::q)};
   const Vector& target = motion.empty() ? folder.experiment->scenario.target
                                         : motion.back().target;
-  const SceneModel& scene = *folder.experiment->plant.scene;
-  Track track(scene);
-  Sketch sketch(scene, track.Peek(target));
+  const Figure& figure = *folder.figure;
+  Vector place;
+  Sketch sketch(figure, figure.Place(target));
   Chart chart{.title = motion.empty() ? "The machine at its target"
                                       : "The machine at the end of the run",
               .outer_size = {560, 420},
@@ -165,16 +165,16 @@ void AddPicture(const Folder& folder, std::span<const Sample> motion,
   if (!motion.empty()) {
     std::vector<Spot> trail;
     for (const Sample& sample : motion)
-      trail.push_back(sketch.TipAt(track.Next(sample.q)));
-    sketch.Draw(Track(scene).Peek(motion[0].q), "start",
+      trail.push_back(sketch.TipAt(place = figure.Place(sample.q, place)));
+    sketch.Draw(figure.Place(motion[0].q), "start",
                 Stroke{.color = "#888", .opacity = 0.3}, chart);
     if ((motion.back().q - target).norm() > 0.01)
-      sketch.Draw(track.Peek(target), "target",
+      sketch.Draw(figure.Place(target, place), "target",
                   Stroke{.color = "#1ab35a", .opacity = 0.3}, chart);
     chart.AddLine("path", trail, {"#bf1a59", 1.2});
   }
-  sketch.Draw(track.Peek(motion.empty() ? target : motion.back().q), "",
-              std::nullopt, chart);
+  sketch.Draw(motion.empty() ? figure.Place(target) : place, "", std::nullopt,
+              chart);
   sketch.Frame(chart);
   page.AddChartAside("machine", chart);
 }

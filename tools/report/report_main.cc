@@ -161,7 +161,8 @@ int ReportCommand(const cli::Options& options, Workbench& workbench) {
   const Page page = options.logs.empty()
                         ? PageOfFolders(options, workbench, outputs)
                         : PageOfLogs(options, workbench, outputs);
-  const std::vector<std::string> figures = page.Write(file, outputs);
+  const std::vector<std::string> figures =
+      page.Write(file, !options.no_titles, outputs);
   if (options.json) {
     cli::PrintJson({{"report", file.string()}, {"figures", figures}});
   } else {

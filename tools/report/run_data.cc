@@ -47,6 +47,14 @@ Folder::Folder(const std::filesystem::path& path, Workbench& workbench)
                                   "the design cannot be made again: ") +
                       error.what());
   }
+  try {
+    if (auto found = experiment ? Figure::Of(*experiment) : std::nullopt) {
+      std::ranges::copy(found->warnings(), std::back_inserter(remarks));
+      figure = std::make_shared<Figure>(std::move(*found));
+    }
+  } catch (const InputError& error) {
+    remarks.push_back(std::string("the picture is left out: ") + error.what());
+  }
   std::vector<std::string> changes;
   if (experiment) changes = ChangesSince(RecordedProvenance(path), *experiment);
   if (!changes.empty()) {

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include <nlohmann/json.hpp>
 
+#include "drawing/figure.h"
 #include "kinshape/experiment/results.h"
 #include "report/svg.h"
 
@@ -27,7 +29,7 @@ struct Folder {
   // Returns an empty description if there is no experiment.
   const SystemInfo& info() const {
     static const SystemInfo unknown;
-    return experiment ? experiment->info() : unknown;
+    return experiment ? experiment->motors() : unknown;
   }
 
   // The LawCaption of its scenario, even if that cannot be designed again.
@@ -41,7 +43,8 @@ struct Folder {
 
   // Absent if its plugin or scene is gone.
   std::optional<Experiment> experiment;
-  std::vector<std::string> remarks;  // What is missing, and why.
+  std::shared_ptr<const Figure> figure;  // Null if there is nothing to draw.
+  std::vector<std::string> remarks;      // What is missing, and why.
 };
 
 // A quantity over time. The rows are thinned to the minimum and maximum of each

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "drawing/energy_plane.h"
 #include "report/page.h"
 #include "report/run_data.h"
 
@@ -27,6 +28,7 @@ void AddPlots(const std::vector<Folder>& runs, const std::vector<RunLog>& logs,
               Page& page);
 // Plots Md and Vd. Adds nothing unless the run has a valid shaping law.
 void AddShapes(const Folder& run, const RunLog& log, bool named, Page& page);
+void AddSafeLevel(const EnergyPlane& plane, const Basin& basin, Chart& chart);
 void AddMetrics(const std::vector<Folder>& runs, Page& page);
 
 void AddSweep(const Folder& folder, Page& page);

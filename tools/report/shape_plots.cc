@@ -5,9 +5,7 @@
 #include <fmt/format.h>
 
 #include "drawing/axis.h"
-#include "kinshape/model/feedback.h"
 #include "kinshape/shaping/arrow.h"
-#include "report/field_plot.h"
 #include "report/sections.h"
 
 namespace kinshape::report {
@@ -58,71 +56,78 @@ void AddInertia(const Experiment& experiment, const RunLog& log,
             "Md", entries, page);
 }
 
+Chart ChartOf(const EnergyPlane& plane, const RunLog& log, std::string title,
+              Spot size) {
+  Chart chart{
+      std::move(title),
+      {StateLabel(log, plane.axes()[0]), StateLabel(log, plane.axes()[1])},
+      plane.ranges(),
+      size};
+  if (const std::vector<Spot> outside = plane.OutsideOfDomain();
+      !outside.empty())
+    chart.items.push_back(
+        {SvgBoxes, "outside the domain", outside, {"#d0d0d0"}});
+  return chart;
+}
+
 void AddPotential(const Experiment& experiment, const RunLog& log,
                   const std::string& suffix, Page& page) {
   // The plot is shifted by multiples of 2 pi to where the run took place.
   const Vector turns = experiment.TurnsAt(
       experiment.scenario.swing_up ? log.path.back().target : log.path[0].q);
   const Vector target = experiment.scenario.target + turns;
-  const int k = experiment.info().unactuated;
-  const std::array<int, 2> axes{0, std::max(k, 1)};
-  const std::vector<Interval> extent = DomainExtent(*experiment.laws[0]);
-  const NaturalScale natural(experiment.info(),
-                             Linearization(*experiment.model.system, target));
-  const Vector& scale = natural.position;
-  // For a single joint, the second axis is its velocity.
-  const bool single = target.size() == 1;
-  std::array<Interval, 2> ranges;
-  for (int axis = 0; axis < (single ? 1 : 2); ++axis) {
-    const int i = axes[axis];
-    double reach = scale[i];
-    for (const Sample& sample : log.path)
-      reach = std::max(reach, std::min(1.25 * std::abs(sample.q[i] - target[i]),
-                                       100 * scale[i]));
-    if (const double edge = std::min(target[i] - turns[i] - extent[i].lower,
-                                     extent[i].upper + turns[i] - target[i]);
-        std::isfinite(edge))
-      // A swing-up may begin far outside, where there is nothing to draw.
-      reach =
-          std::clamp(reach, 1.15 * edge,
-                     experiment.scenario.swing_up ? 1.15 * edge : kInfinity);
-    ranges[axis] = {target[i] - reach, target[i] + reach};
-  }
-  if (single) {
-    double fastest = natural.frequency * scale[0];
-    for (const Sample& sample : log.path)
-      fastest = std::max(fastest, 1.25 * std::abs(sample.v[0]));
-    ranges[1] = {-fastest, fastest};
-  }
-  Eigen::VectorXd rest = Eigen::VectorXd::Zero(2 * target.size());
-  rest.head(target.size()) = target;
+  std::optional<Basin> basin;
+  if (HasSafeLevel(*experiment.laws[0])) basin = SafeBasin(experiment);
+  const EnergyPlane plane =
+      EnergyPlane::AroundTarget(experiment, basin, log.path, turns);
   const bool projected = target.size() > 2;
-  Chart chart{
-      fmt::format("Contours of {}{}{}", single ? "Hd" : "Vd",
-                  projected ? ", other joints at their targets" : "", suffix),
-      {StateLabel(log, axes[0]), StateLabel(log, axes[1])},
-      ranges};
-  chart.outer_size = {800, 520};
-  chart.zoom = 1.42;
-  const EnergyPlane plane(experiment, rest, axes, ranges, turns);
-  plane.AddOutsideOfDomain(chart);
-  plane.AddContours(chart);
-  plane.AddSafeLevel(chart);
-  AddPath(log, axes, projected ? "trajectory, projected" : "trajectory",
-          {"#000000"}, true, chart);
-  page.AddChart("vd", chart);
+  const auto add = [&](const char* name, const EnergyPlane& shown,
+                       const char* where) {
+    Chart chart = ChartOf(
+        shown, log,
+        fmt::format("Contours of {}{}{}{}", target.size() == 1 ? "Hd" : "Vd",
+                    where, projected ? ", other joints at their targets" : "",
+                    suffix),
+        {800, 520});
+    chart.zoom = 1.42;
+    const std::vector<EnergyPlane::Contour> contours = shown.Contours();
+    for (double index = 0; const auto& [level, line] : contours)
+      chart.AddLine(
+          "", line,
+          {ScaleColor(0.8 * index++ / static_cast<double>(contours.size())),
+           1.2},
+          fmt::format("{:g}", level));
+    if (basin && &shown == &plane) AddSafeLevel(plane, *basin, chart);
+    AddPath(log, plane.axes(),
+            projected ? "trajectory, projected" : "trajectory", {"#000000"},
+            true, chart);
+    page.AddChart(name, chart);
+  };
+  add("vd", plane, "");
+  if (const auto near = plane.CloseUp(log.path))
+    add("vd near", *near, " near the run");
 
+  const int k = experiment.info().unactuated;
   if (projected || k < 0 || !experiment.shaping_law()->answer().takes_kp())
     return;
-  Chart curves{
-      "Characteristic curves" + suffix, chart.labels, ranges, {560, 440}};
-  plane.AddOutsideOfDomain(curves);
-  plane.AddCharacteristics(curves);
+  Chart curves =
+      ChartOf(plane, log, "Characteristic curves" + suffix, {560, 440});
+  for (const auto& [level, line] : plane.Characteristics())
+    curves.AddLine("", line, {SeriesColor(0), level == 0 ? 2.4 : 1.2},
+                   fmt::format("z = {:.6g}", level));
+  const auto [across, up] = plane.ranges();
+  std::vector<Spot> section{{across.lower, up.lower}, {across.upper, up.upper}};
+  section[0][k] = section[1][k] = target[k];
+  curves.AddLine("the section", section, {SeriesColor(1), 2.4});
   curves.AddDots("target", {{target[0], target[1]}}, "#009e73");
   page.AddChart("curves", curves);
 }
 
 }  // namespace
+
+void AddSafeLevel(const EnergyPlane& plane, const Basin& basin, Chart& chart) {
+  chart.AddLine(SafeLevelLabel(basin), plane.SafeLine(basin), {"#e0001a", 2.2});
+}
 
 void AddShapes(const Folder& run, const RunLog& log, bool named, Page& page) {
   if (!run.experiment || run.experiment->shaping_law() == nullptr ||

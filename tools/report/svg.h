@@ -1,13 +1,12 @@
 // SVG elements, with coordinates in pixels from the upper left.
 #pragma once
 
-#include <array>
 #include <string>
 #include <vector>
 
-namespace kinshape::report {
+#include "drawing/axis.h"
 
-using Spot = std::array<double, 2>;
+namespace kinshape::report {
 
 // Makes any bytes safe as text in HTML and SVG.
 std::string Escape(const std::string& text);

@@ -2,7 +2,6 @@
 
 #include "kinshape/support/names.h"
 #include "kinshape/support/text.h"
-#include "report/field_plot.h"
 #include "report/sections.h"
 #include "report/sweep_data.h"
 
@@ -181,9 +180,10 @@ void AddMaps(SweepData& sweep, const std::optional<Experiment>& experiment,
       sweep.all.fallbacks == 0) {
     Eigen::VectorXd start(2 * experiment->info().joints());
     start << experiment->scenario.initial_q, experiment->scenario.initial_v;
-    EnergyPlane(*experiment, start, {axes[0].state_index, axes[1].state_index},
-                {axes[0].range(), axes[1].range()})
-        .AddSafeLevel(shares);
+    AddSafeLevel(EnergyPlane(*experiment, start,
+                             {axes[0].state_index, axes[1].state_index},
+                             {axes[0].range(), axes[1].range()}),
+                 SafeBasin(*experiment), shares);
     if (axes.size() > 2)
       page.AddText(
           "The safe level is drawn for the scenario's own values of the other "

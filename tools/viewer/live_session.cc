@@ -91,7 +91,9 @@ class LiveSession final : public Session {
   }
 
   void Push(const Vector& joint_force) override {
-    simulation_->SetExternalForce(joint_force);
+    simulation_->SetExternalForce(
+        joint_force.size() > 0 ? joint_force
+                               : Vector::Zero(experiment_.info().joints()));
   }
 
   void ToggleController() override {
@@ -206,7 +208,8 @@ class LiveSession final : public Session {
     if (const Finding* failure = FirstFailure(changed.findings))
       throw InputError(failure->message);
     if (!SameRun(experiment_.scenario, changed.scenario)) {
-      const bool redrawn = changed.plant.scene != experiment_.plant.scene;
+      const bool redrawn = changed.plant.system != experiment_.plant.system ||
+                           !changed.scenario.drawing.joints.empty();
       experiment_ = changed;
       if (redrawn) LookAhead(std::chrono::milliseconds(100));
       Reset();

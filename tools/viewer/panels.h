@@ -43,9 +43,6 @@ class ControlPanel {
 };
 
 void DrawStatus(const Area& area, const std::string& status);
-// Plots the recent errors, inputs and Hd, with one plot for each unit.
-void DrawPlots(const Area& area, std::span<const Sample> past,
-               const Experiment& experiment);
 // The help and the notice float over `area`.
 void DrawHelp(const Area& area, const ActionRows& actions, bool scene,
               bool live);

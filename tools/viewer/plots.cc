@@ -1,193 +1,180 @@
+#include "viewer/plots.h"
+
 #include <algorithm>
 #include <cmath>
-#include <functional>
+#include <numeric>
 
-#include "drawing/axis.h"
-#include "viewer/panels.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape::viewer {
 namespace {
 
-constexpr ImU32 kInk = IM_COL32(30, 30, 30, 255);
+constexpr ImU32 kStateColor = IM_COL32(20, 20, 20, 255);
+constexpr ImU32 kSafeColor = IM_COL32(224, 0, 26, 255);
+constexpr ImU32 kEnergyColor = IM_COL32(230, 159, 0, 255);
+constexpr ImU32 kContourColor = IM_COL32(120, 160, 205, 255);
+constexpr ImU32 kOutsideColor = IM_COL32(200, 200, 203, 255);
 
-struct Trace {
-  std::string name;
-  int color;
-  std::function<double(const Sample&)> value;
-};
-
-struct Plot {
-  std::string title;
-  std::vector<Trace> traces = {};
-};
-
-ImU32 TraceColor(const Trace& trace) {
-  const std::uint32_t rgb = SeriesRgb(trace.color);
-  return IM_COL32(rgb >> 16, (rgb >> 8) & 255, rgb & 255, 255);
+// `axes` index the state (q, v). Positions are given as `origin` plus their
+// errors, which keeps them in the picture when the target moves.
+std::vector<Spot> PathIn(std::span<const Sample> motion,
+                         std::array<int, 2> axes, const Vector& origin) {
+  return Mapped(motion, [&](const Sample& at) {
+    const auto entry = [&](int i) {
+      return i < at.q.size() ? origin[i] + at.q[i] - at.target[i]
+                             : at.v[i - at.q.size()];
+    };
+    return Spot{entry(axes[0]), entry(axes[1])};
+  });
 }
 
-template <class Described, class Value>
-void AddPlots(const char* title, const std::vector<Described>& items,
-              Value value, std::vector<Plot>& plots) {
-  for (const std::vector<int>& group : GroupByUnit(items)) {
-    Plot& plot =
-        plots.emplace_back(Plot{WithUnit(title, items[group[0]].unit)});
-    for (const int i : group) {
-      plot.traces.push_back({items[i].name, i, [=](const Sample& sample) {
-                               return value(sample, i);
-                             }});
-    }
-  }
+std::string AxisLabel(const SystemInfo& info, int entry) {
+  const Coordinate& joint = info.coordinates[entry % info.joints()];
+  return entry < info.joints()
+             ? WithUnit(joint.name + " error", joint.unit)
+             : WithUnit(joint.name + " speed", SpeedUnit(joint.unit));
 }
 
-// Returns a range that holds zero and the values, and ends on ticks.
-Interval ValueRange(const Plot& plot, std::span<const Sample> past,
-                    double ticks) {
-  Interval range{0, 0};
-  for (const Trace& trace : plot.traces) {
-    for (const Sample& sample : past) {
-      if (const double value = trace.value(sample); std::abs(value) < 1e30)
-        range = {std::min(range.lower, value), std::max(range.upper, value)};
-    }
-  }
-  // Anything smaller is the rounding error of a machine at rest.
-  if (range.upper - range.lower < 1e-12)
-    range = {range.lower < 0 ? -1e-12 : 0, 1e-12};
-  const double step = RoundStep((range.upper - range.lower) / ticks);
-  return {step * std::floor(range.lower / step + 0.05),
-          step * std::ceil(range.upper / step - 0.05)};
+void DrawPath(const Axes& axes, std::span<const Spot> path) {
+  axes.DrawLine(path, kStateColor, 0.09F);
+  axes.DrawDot(path.back(), kStateColor);
 }
 
-// Draws the title and the legend above the data. Returns the y below them.
-float DrawHeading(const Area& area, float left, const Plot& plot,
-                  ImDrawList& canvas) {
-  const float em = ImGui::GetFontSize();
-  ImVec2 at{left, area.top};
-  canvas.AddText(at, kInk, plot.title.c_str());
-  at.x += ImGui::CalcTextSize(plot.title.c_str()).x + em;
-  for (const Trace& trace : plot.traces) {
-    if (trace.name.empty()) continue;
-    const float width = ImGui::CalcTextSize(trace.name.c_str()).x + 1.3F * em;
-    if (at.x + width > area.left + area.width) at = {left, at.y + em};
-    canvas.AddLine({at.x, at.y + em / 2}, {at.x + em, at.y + em / 2},
-                   TraceColor(trace), em / 5);
-    canvas.AddText({at.x + 1.3F * em, at.y}, kInk, trace.name.c_str());
-    at.x += width + 0.8F * em;
+void DrawPortrait(const Area& area, const SystemInfo& info,
+                  std::span<const Sample> past,
+                  std::span<const Sample> preview) {
+  const int joint = std::max(info.unactuated, 0);
+  const std::array<int, 2> entries{joint, info.joints() + joint};
+  Axes axes(area, AxisLabel(info, entries[1]), {});
+  if (!axes.has_room()) return;
+  const Vector zero = Vector::Zero(info.joints());
+  const std::vector<Spot> path = PathIn(past, entries, zero);
+  const std::vector<Spot> ahead = PathIn(preview, entries, zero);
+  std::array<Interval, 2> ranges{Interval{0, 0}, Interval{0, 0}};
+  for (const int axis : {0, 1}) {
+    Widen(ranges[axis], path, axis);
+    Widen(ranges[axis], ahead, axis);
+    ranges[axis] = RoundRange(
+        {1.1 * ranges[axis].lower, 1.1 * ranges[axis].upper}, 2 * axes.rows());
   }
-  return at.y + 1.5F * em;
-}
-
-// Keeps the least and the greatest value of each column of pixels, so that
-// peaks show. A value that is not finite breaks the line.
-void DrawTrace(const Trace& trace, std::span<const Sample> past,
-               const std::function<ImVec2(double, double)>& place,
-               ImDrawList& canvas) {
-  std::vector<ImVec2> line;
-  const auto finish = [&] {
-    // One polyline would fade out at the sharp corners of a noisy signal.
-    for (std::size_t i = 1; i < line.size(); ++i)
-      canvas.AddLine(line[i - 1], line[i], TraceColor(trace),
-                     ImGui::GetFontSize() / 9);
-    line.clear();
-  };
-  for (std::size_t i = 0; i < past.size();) {
-    if (!(std::abs(trace.value(past[i])) < 1e30)) {
-      finish();
-      ++i;
-      continue;
-    }
-    ImVec2 high = place(past[i].time, trace.value(past[i]));
-    ImVec2 low = high;
-    for (const float end = high.x + 1.5F; i < past.size(); ++i) {
-      const ImVec2 next = place(past[i].time, trace.value(past[i]));
-      if (next.x >= end || !std::isfinite(next.y)) break;
-      if (next.y < high.y) high = next;
-      if (next.y > low.y) low = next;
-    }
-    line.push_back(high.x < low.x ? high : low);
-    if (low.y - high.y > 2) line.push_back(high.x < low.x ? low : high);
-  }
-  finish();
-}
-
-void DrawPlot(const Area& area, const Plot& plot, std::span<const Sample> past,
-              const Interval& times, ImDrawList& canvas) {
-  const float em = ImGui::GetFontSize();
-  const float left = area.left + 3.8F * em;
-  const ImVec2 from{left, DrawHeading(area, left, plot, canvas)};
-  const ImVec2 to{area.left + area.width - em,
-                  area.top + area.height - 1.7F * em};
-  if (to.x - from.x < em || to.y - from.y < em) return;
-  const double rows = std::clamp((to.y - from.y) / (2.2 * em), 2.0, 6.0);
-  const Interval values = ValueRange(plot, past, rows);
-  const auto place = [&](double time, double value) {
-    return ImVec2(
-        std::lerp(from.x, to.x, static_cast<float>(ShareOf(times, time))),
-        std::lerp(to.y, from.y, static_cast<float>(ShareOf(values, value))));
-  };
-  // `anchor` is the share of the text's width and height that lies before `at`.
-  const auto label = [&](double tick, ImVec2 at, ImVec2 anchor) {
-    const std::string text = ShortNumber(tick, 6);
-    const ImVec2 size = ImGui::CalcTextSize(text.c_str());
-    canvas.AddText({at.x - anchor.x * size.x, at.y - anchor.y * size.y}, kInk,
-                   text.c_str());
-  };
-  constexpr ImU32 kGrid = IM_COL32(225, 225, 228, 255);
-  canvas.AddRectFilled(from, to, IM_COL32_WHITE);
-  for (const double time :
-       RoundTicks(times, std::min((to.x - from.x) / (4.0 * em), 10.0))) {
-    const float x = std::round(place(time, 0).x);
-    canvas.AddLine({x, from.y}, {x, to.y}, kGrid);
-    label(time, {x, to.y + em / 5}, {0.5F, 0});
-  }
-  for (const double value : RoundTicks(values, rows)) {
-    const float y = std::round(place(0, value).y);
-    canvas.AddLine({from.x, y}, {to.x, y},
-                   value == 0 ? IM_COL32(90, 90, 90, 255) : kGrid);
-    label(value, {from.x - em / 3, y}, {1, 0.5F});
-  }
-  canvas.AddRect(from, {to.x + 1, to.y + 1}, IM_COL32(150, 150, 150, 255));
-  for (const Trace& trace : plot.traces) DrawTrace(trace, past, place, canvas);
+  axes.DrawGrid(ranges, AxisLabel(info, entries[0]));
+  DrawPath(axes, path);
 }
 
 }  // namespace
 
-void DrawPlots(const Area& area, std::span<const Sample> past,
-               const Experiment& experiment) {
-  constexpr double kShownSeconds = 20;
-  const double end = std::max(2 * std::ceil(past.back().time / 2), 4.0);
-  const Interval times{std::max(0.0, end - kShownSeconds), end};
-  past = {std::ranges::partition_point(
-              past,
-              [&](const Sample& sample) { return sample.time < times.lower; }),
-          past.end()};
+Plots::Landscape::Landscape(EnergyPlane shown,
+                            const std::optional<Basin>& basin)
+    : plane(std::move(shown)),
+      outside(plane.OutsideOfDomain()),
+      safe(basin ? plane.SafeLine(*basin) : std::vector<Spot>()),
+      contours(plane.Contours()) {}
 
-  const SystemInfo& info = experiment.info();
-  std::vector<Plot> plots;
-  const auto error = [](const Sample& at, int i) {
-    return at.q[i] - at.target[i];
-  };
-  const auto input = [](const Sample& at, int i) { return at.u[i]; };
-  AddPlots("error", info.coordinates, error, plots);
-  AddPlots("input", info.inputs, input, plots);
-  // Some laws have no energy, and the log of a rig comes with no law.
-  if (!experiment.energy.name.empty())
-    plots.push_back(
-        {experiment.energy.name, {{"", 0, &Sample::shaped_energy}}});
-
-  ImDrawList& canvas = *ImGui::GetBackgroundDrawList();
-  const float em = ImGui::GetFontSize();
-  const ImVec2 corner{area.left + area.width, area.top + area.height};
-  canvas.AddRectFilled({area.left, area.top}, corner,
-                       ImGui::GetColorU32(ImGuiCol_WindowBg));
-  Area row{area.left, area.top + 0.6F * em, area.width,
-           (area.height - 1.6F * em) / static_cast<float>(plots.size())};
-  for (const Plot& plot : plots) {
-    DrawPlot(row, plot, past, times, canvas);
-    row.top += row.height;
+std::span<const Sample> Plots::Survey(const Experiment& experiment,
+                                      std::span<const Sample> past,
+                                      std::span<const Sample> preview) {
+  // Each change of the target in a schedule has its own law.
+  const std::vector<TargetChange>& schedule = experiment.scenario.schedule;
+  std::size_t turn = 0;
+  while (turn + 1 < experiment.laws.size() && turn < schedule.size() &&
+         schedule[turn].time <= past.back().time)
+    ++turn;
+  const auto law = experiment.laws.empty() ? nullptr : experiment.laws[turn];
+  if (law != law_ && !keeps_contours) {
+    law_ = law;
+    landscapes_.clear();
   }
-  canvas.AddText({area.left + area.width / 2 - em / 2, corner.y - 1.4F * em},
-                 kInk, "time (s)");
+  if (law && law == law_ && law->shaping() != nullptr && landscapes_.empty()) {
+    Experiment acting = experiment;
+    acting.laws = {law};
+    acting.scenario.target = law->target();
+    const std::vector<Sample> motion = Mapped(preview, [&](Sample sample) {
+      sample.q += law->target() - sample.target;
+      return sample;
+    });
+    std::optional<Basin> basin;
+    if (HasSafeLevel(*law)) basin = SafeBasin(acting);
+    landscapes_.emplace_back(
+        EnergyPlane::AroundTarget(acting, basin, motion,
+                                  Vector::Zero(law->target().size())),
+        basin);
+    if (auto near = landscapes_[0].plane.CloseUp(motion))
+      landscapes_.emplace_back(std::move(*near), basin);
+  }
+  return {std::ranges::partition_point(
+              past,
+              [&](const Sample& sample) {
+                return turn > 0 && sample.time < schedule[turn - 1].time;
+              }),
+          past.end()};
+}
+
+// Vd never exceeds Hd, so the state lies inside the contour at the present Hd,
+// which shrinks.
+void Plots::DrawLandscape(const Landscape& land, const Area& area,
+                          const SystemInfo& info,
+                          std::span<const Sample> past) const {
+  const std::array<int, 2>& entries = land.plane.axes();
+  std::vector<Axes::Entry> legend{
+      {info.joints() == 1 ? "Hd" : "Vd", kContourColor},
+      {"Hd now", kEnergyColor}};
+  if (!land.safe.empty()) legend.push_back({"safe level", kSafeColor});
+  if (!land.outside.empty())
+    legend.push_back({"outside domain", kOutsideColor});
+  if (&land != landscapes_.data()) legend.clear();
+  Axes axes(area, AxisLabel(info, entries[1]), legend);
+  if (!axes.has_room()) return;
+  const auto [across, up] = land.plane.ranges();
+  axes.origin = {std::midpoint(across.lower, across.upper),
+                 std::midpoint(up.lower, up.upper)};
+  axes.DrawGrid(land.plane.ranges(), AxisLabel(info, entries[0]));
+  axes.DrawBoxes(land.outside, kOutsideColor);
+  for (const EnergyPlane::Contour& contour : land.contours)
+    axes.DrawLine(contour.line, kContourColor, 0.07F);
+  axes.DrawLine(land.safe, kSafeColor, 0.13F);
+  axes.DrawLine(land.plane.LineAt(past.back().shaped_energy), kEnergyColor,
+                0.16F);
+  DrawPath(axes, PathIn(past, entries, law_->target()));
+}
+
+Area Plots::Draw(const Area& area, const Experiment& experiment,
+                 std::span<const Sample> past, std::span<const Sample> preview,
+                 bool with_scene) {
+  const float em = ImGui::GetFontSize();
+  const auto clear = [](const Area& part) {
+    ImGui::GetBackgroundDrawList()->AddRectFilled(
+        {part.left, part.top}, {part.left + part.width, part.top + part.height},
+        ImGui::GetColorU32(ImGuiCol_WindowBg));
+  };
+  Area scene = area;
+  scene.width = with_scene || with_planes
+                    ? area.width - std::floor(std::min(26 * em, area.width / 2))
+                    : 0;
+  const Area beside{area.left + scene.width, area.top, area.width - scene.width,
+                    area.height};
+  clear(beside);
+  DrawOverTime(beside, past, experiment);
+  if (!with_planes) return scene;
+
+  // The planes lie side by side under a scene, or else one above the other.
+  scene.height = with_scene ? std::floor(0.56F * area.height) : 0;
+  const Area strip{area.left, area.top + scene.height, scene.width,
+                   area.height - scene.height};
+  clear(strip);
+  const std::span<const Sample> recent = Survey(experiment, past, preview);
+  Area part = strip;
+  (with_scene ? part.width : part.height) /=
+      static_cast<float>(landscapes_.size() + 1);
+  const auto next = [&] {
+    const Area inset{part.left, part.top + 0.6F * em, part.width,
+                     part.height - 1.6F * em};
+    with_scene ? part.left += part.width : part.top += part.height;
+    return inset;
+  };
+  for (const Landscape& land : landscapes_)
+    DrawLandscape(land, next(), experiment.info(), recent);
+  DrawPortrait(next(), experiment.info(), past, preview);
+  return scene;
 }
 
 }  // namespace kinshape::viewer

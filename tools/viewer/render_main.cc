@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <GL/osmesa.h>
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
 
@@ -11,25 +10,10 @@
 #include "kinshape/support/text.h"
 #include "viewer/encoder.h"
 #include "viewer/replay.h"
-#include "viewer/scene_view.h"
+#include "viewer/studio.h"
 
 namespace kinshape::viewer {
 namespace {
-
-// Makes a software OpenGL context current, which needs no display.
-auto MakeSoftwareContext() {
-  // MuJoCo draws into a buffer of its own, so this one can be tiny.
-  static std::array<unsigned char, 4> pixel;
-  std::unique_ptr<osmesa_context, decltype(&OSMesaDestroyContext)> context(
-      OSMesaCreateContextExt(OSMESA_RGBA, 24, 8, 8, nullptr),
-      OSMesaDestroyContext);
-  if (!context || OSMesaMakeCurrent(context.get(), pixel.data(),
-                                    GL_UNSIGNED_BYTE, 1, 1) == 0) {
-    throw OutputError(
-        "OSMesa gave no OpenGL context; check that libosmesa6 is installed");
-  }
-  return context;
-}
 
 Summary Simulate(const Experiment& experiment, double until, History& history) {
   const cli::Progress progress("simulating");
@@ -55,11 +39,13 @@ int Render(const cli::Options& options, Workbench& workbench) {
           ? replay->experiment
           : cli::PrepareValid(cli::LoadScenario(options, workbench), workbench);
   outputs.Protect(InputsOf(experiment));
-  if (!experiment.plant.scene) {
+  std::optional<Figure> figure = Figure::Of(experiment);
+  if (figure) cli::Warn(figure->warnings());
+  if (!figure && !options.plots) {
     experiment.document.Fail(
         "system.plugin",
-        "this system has no scene to draw; give one with `scene`, or see its "
-        "plots with `kinshape view` or `kinshape report`");
+        "this system has no scene to draw; give it a picture with `drawing`, "
+        "or add --plots for its plots alone");
   }
   CatchInterrupts();
   History history;
@@ -74,31 +60,11 @@ int Render(const cli::Options& options, Workbench& workbench) {
   }
   const double end = std::min(history.end_time(), until);
 
-  const auto context = MakeSoftwareContext();
-  SceneView scene(*experiment.plant.scene, history.Until(end), options.width,
-                  options.height,
-                  options.height > 800 ? mjFONTSCALE_200 : mjFONTSCALE_100);
-  mjr_setBuffer(mjFB_OFFSCREEN, scene.context());
-  const mjrRect viewport{0, 0, options.width, options.height};
-  std::vector<unsigned char> frame(std::size_t{3} * options.width *
-                                   options.height);
-  const std::string law = LawCaption(experiment.scenario);
-  const auto draw = [&](double time) {
-    const std::span<const Sample> past = history.Until(time);
-    scene.Draw(viewport, history.At(time), past);
-    const std::string caption =
-        Trim(fmt::format("t = {:.2f} s  {}", time, ModeText(past)));
-    mjr_overlay(mjFONT_NORMAL, mjGRID_BOTTOMLEFT, viewport, caption.c_str(),
-                nullptr, scene.context());
-    if (!law.empty())
-      mjr_overlay(mjFONT_NORMAL, mjGRID_TOPLEFT, viewport, law.c_str(), nullptr,
-                  scene.context());
-    mjr_readPixels(frame.data(), nullptr, viewport, scene.context());
-  };
+  Studio studio(options, experiment, std::move(figure), history, end);
   std::int64_t frames = 1;
   if (format == ".png") {
-    draw(end);
-    outputs.Add(options.out, EncodePng(frame, options.width, options.height));
+    outputs.Add(options.out,
+                EncodePng(studio.Frame(end), options.width, options.height));
   } else {
     frames = std::max(1LL, std::llround(end / options.speed * options.fps));
     VideoEncoder encoder(format == ".gif", options.width, options.height,
@@ -107,8 +73,8 @@ int Render(const cli::Options& options, Workbench& workbench) {
     for (std::int64_t index = 0; index < frames; ++index) {
       if (Interrupted())
         throw OutputError("rendering was interrupted, and nothing was written");
-      draw(static_cast<double>(index) * options.speed / options.fps);
-      encoder.Add(frame);
+      encoder.Add(studio.Frame(static_cast<double>(index) * options.speed /
+                               options.fps));
       bar.Update(index + 1);
     }
     outputs.Add(options.out, encoder.Finish());

@@ -4,23 +4,24 @@
 #include <optional>
 #include <span>
 
+#include "drawing/figure.h"
 #include "drawing/framing.h"
-#include "kinshape/loop/simulation.h"
-#include "kinshape/plant/scene_model.h"
+#include "viewer/decor.h"
 
 namespace kinshape::viewer {
 
 struct Overlays {
   bool ghost = true;
   bool trail = true;
+  bool inputs = true;
 };
 
-// A scene, drawn in the pose of a sample with a ghost at the target and a
-// trail. Needs a current OpenGL context for all its life.
+// A figure in the pose of a sample, with a ghost at the target, a trail, and
+// arrows for the inputs. Needs a current OpenGL context for all its life.
 class SceneView {
  public:
   // `motion` is what the camera has to keep in view.
-  SceneView(const SceneModel& scene, std::span<const Sample> motion, int width,
+  SceneView(Figure figure, std::span<const Sample> motion, int width,
             int height, mjtFontScale font);
   SceneView(const SceneView&) = delete;
   SceneView& operator=(const SceneView&) = delete;
@@ -44,12 +45,10 @@ class SceneView {
   void Release() { grip_.reset(); }
   bool holding() const { return grip_.has_value(); }
 
-  // The joint forces of the pull, in the pose last drawn.
+  // The joint forces of the pull, in the pose last drawn. Empty without one.
   Vector PullForce() const;
 
  private:
-  using Color = std::array<float, 4>;
-
   struct Grip {
     int body;
     Point local;  // In the body's frame.
@@ -60,23 +59,24 @@ class SceneView {
   double ViewHeight() const;
   void ShiftLens();
   void KeepFloorBelow();
-  mjvGeom* AddLink(mjtGeom type, double width, const Point& from,
-                   const Point& to, const Color& color);
-  void AddBackdrop();
   void AddBareLinks(const mjData* data, const Color& color, double width);
   void AddGhost(const Vector& target);
   void AddTrail(std::span<const Vector> trail);
   void Frame(const Vector& q);
-  void AddExhaust(const Vector& u);
+  void NotePeaks(const std::vector<Load>& loads);
+  void AddLoads(const Sample& sample);
 
-  SceneModel source_;
-  ModelPointer model_;
+  Figure figure_;
+  mjModel* model_;
   DataPointer data_;
   DataPointer scratch_;
   Framing framing_;
   double size_ = 1;  // The diagonal of the machine's bounding box.
-  bool travels_;
-  Vector drawn_;  // The scene's coordinates in the last frame.
+  // The largest force or torque of each Load::Kind, which gets the longest
+  // arrow.
+  std::array<double, 3> peaks_{};
+  double floor_ = kInfinity;  // The height of the one that is added.
+  Vector drawn_;              // The figure's place in the last frame.
   double aspect_ = 1;
   mjvCamera camera_{};
   mjvOption option_{};

@@ -4,7 +4,6 @@
 #include <backends/imgui_impl_opengl2.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <utility>
 
 #include <fmt/format.h>
@@ -12,36 +11,6 @@
 #include "kinshape/sdk/error.h"
 
 namespace kinshape::viewer {
-namespace {
-
-// The theme is light, so that it reads well on a projector.
-void ChooseLook(float scale) {
-  ImGui::StyleColorsLight();
-  ImGuiStyle& style = ImGui::GetStyle();
-  style.WindowBorderSize = 0;
-  style.FrameBorderSize = 1;
-  style.FrameRounding = style.GrabRounding = 3;
-  style.FramePadding = {6, 3};
-  style.ItemSpacing = {6, 4};
-  style.WindowPadding = {10, 8};
-  style.Colors[ImGuiCol_WindowBg] = {0.96F, 0.96F, 0.97F, 1};
-  style.Colors[ImGuiCol_TextDisabled] = {0.35F, 0.35F, 0.38F, 1};
-  style.ScaleAllSizes(scale);
-  ImFontAtlas& fonts = *ImGui::GetIO().Fonts;
-  constexpr const char* kFont =
-      "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf";
-  // The Unicode ranges of Latin, Greek and Cyrillic.
-  static constexpr ImWchar kLetters[] = {0x20, 0x17f, 0x370, 0x4ff, 0};
-  if (std::filesystem::exists(kFont)) {
-    fonts.AddFontFromFileTTF(kFont, 15 * scale, nullptr, kLetters);
-  } else {
-    ImFontConfig font;
-    font.SizePixels = 13 * scale;
-    fonts.AddFontDefault(&font);
-  }
-}
-
-}  // namespace
 
 Screen::Screen() {
   if (glfwInit() == GLFW_TRUE) {
@@ -67,19 +36,15 @@ Screen::Screen() {
   glfwGetWindowSize(window_, &width, nullptr);
   glfwGetFramebufferSize(window_, &pixels, nullptr);
   glfwGetWindowContentScale(window_, &scale, nullptr);
-  ImGui::CreateContext();
-  ImGui::GetIO().IniFilename = nullptr;
-  ChooseLook(std::max(
+  OpenCanvas(std::max(
       1.0F, scale * static_cast<float>(width) / static_cast<float>(pixels)));
   ImGui_ImplGlfw_InitForOpenGL(window_, false);
-  ImGui_ImplOpenGL2_Init();
   Listen();
 }
 
 Screen::~Screen() {
-  ImGui_ImplOpenGL2_Shutdown();
   ImGui_ImplGlfw_Shutdown();
-  ImGui::DestroyContext();
+  CloseCanvas();
   glfwTerminate();
 }
 
@@ -143,8 +108,7 @@ int Screen::BeginFrame() {
 }
 
 void Screen::EndFrame(const std::string& title) {
-  ImGui::Render();
-  ImGui_ImplOpenGL2_RenderDrawData(ImGui::GetDrawData());
+  PaintCanvas();
   glfwSetWindowTitle(window_, title.c_str());
   glfwSwapBuffers(window_);
 }

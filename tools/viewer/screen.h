@@ -1,28 +1,15 @@
 // A window with OpenGL and Dear ImGui, and what the user does in it.
 #pragma once
 
-#include <imgui.h>
-
 #include <deque>
 #include <functional>
 #include <string>
 
 #include <GLFW/glfw3.h>
 
+#include "viewer/canvas.h"
+
 namespace kinshape::viewer {
-
-// A rectangle in Dear ImGui's units, from the upper left.
-struct Area {
-  float left = 0;
-  float top = 0;
-  float width = 0;
-  float height = 0;
-
-  bool Holds(ImVec2 at) const {
-    return at.x >= left && at.x < left + width && at.y >= top &&
-           at.y < top + height;
-  }
-};
 
 class Screen {
  public:

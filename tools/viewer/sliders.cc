@@ -292,9 +292,12 @@ bool SameRun(const Scenario& before, const Scenario& after) {
   const auto run = [](const Scenario& scenario) {
     Document document = WriteScenario(scenario);
     for (const auto& constant : scenario.constants) {
-      const Node* defined = document.Find("definitions");
-      if (!document.Find("system")->Mentions({constant.first}) &&
-          !(defined != nullptr && defined->Mentions({constant.first})))
+      const auto mentions = [&](const char* key) {
+        return document.Find(key) != nullptr &&
+               document.Find(key)->Mentions({constant.first});
+      };
+      if (std::ranges::none_of(std::array{"system", "definitions", "drawing"},
+                               mentions))
         document.Erase("constants." + constant.first);
     }
     for (const char* key : {"solver", "controller", "expect"})

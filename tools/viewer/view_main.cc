@@ -9,6 +9,7 @@
 #include "cli/common.h"
 #include "kinshape/support/interrupt.h"
 #include "viewer/panels.h"
+#include "viewer/plots.h"
 #include "viewer/replay.h"
 #include "viewer/scene_view.h"
 
@@ -64,11 +65,11 @@ class Window {
         session_.ToggleController();
       }).checked = session_.controller_on();
     }
-    add(2, "Help", {GLFW_KEY_H, GLFW_KEY_F1}, "H, F1", "show or hide this help",
-        [this] { help_ = !help_; });
-    add(2, "Quit", {GLFW_KEY_Q, GLFW_KEY_ESCAPE}, "Q, Esc", "quit",
-        [this] { screen_.Close(); });
+    add(2, "Vd", {GLFW_KEY_V}, "V", "show the contours and the phase portrait",
+        [this] { plots_.with_planes = !plots_.with_planes; });
     if (scene_) {
+      add(2, "Inputs", {GLFW_KEY_I}, "I", "show the inputs as arrows",
+          [this] { shown_.inputs = !shown_.inputs; });
       add(1, "Frame", {GLFW_KEY_F}, "F", "frame the motion",
           [this] { scene_->ResetView(); });
       add(3, "Ghost", {GLFW_KEY_G}, "G", "show the target", [this] {
@@ -78,6 +79,10 @@ class Window {
         shown_.trail = !shown_.trail;
       }).checked = shown_.trail;
     }
+    add(2, "Help", {GLFW_KEY_H, GLFW_KEY_F1}, "H, F1", "show or hide this help",
+        [this] { help_ = !help_; });
+    add(2, "Quit", {GLFW_KEY_Q, GLFW_KEY_ESCAPE}, "Q, Esc", "quit",
+        [this] { screen_.Close(); });
     return rows;
   }
 
@@ -100,21 +105,23 @@ class Window {
     controls_.Draw({0, 0, side, size.y}, Actions(), session_);
     RenewSceneView();
 
-    Area view{side, 2 * em, size.x - side, std::max(1.0F, size.y - 2 * em)};
-    Area plots = view;
+    const Area all{side, 2 * em, size.x - side,
+                   std::max(1.0F, size.y - 2 * em)};
+    plots_.keeps_contours = controls_.dragging();
+    const Area left =
+        plots_.Draw(all, session_.experiment(), session_.past(),
+                    session_.preview().samples(), scene_.has_value());
     if (scene_) {
-      plots.width = std::floor(std::min(26 * em, view.width / 2));
-      view.width -= plots.width;
-      plots.left += view.width;
-      FollowMouse(view);
+      FollowMouse(left);
       const ImVec2 scale = ImGui::GetIO().DisplayFramebufferScale;
-      scene_->Draw({static_cast<int>(scale.x * view.left), 0,
-                    static_cast<int>(scale.x * view.width) + 1,
-                    static_cast<int>(scale.y * view.height) + 1},
+      scene_->Draw({static_cast<int>(scale.x * left.left),
+                    static_cast<int>(scale.y * (all.height - left.height)),
+                    static_cast<int>(scale.x * left.width) + 1,
+                    static_cast<int>(scale.y * left.height) + 1},
                    session_.sample(), session_.past(), shown_);
       session_.Push(scene_->PullForce());
     }
-    DrawPlots(plots, session_.past(), session_.experiment());
+    const Area& view = scene_ ? left : all;
     DrawStatus({side, 0, size.x - side, 2 * em}, StatusText());
     if (help_) DrawHelp(view, Actions(), scene_.has_value(), session_.live());
     DrawNotice(view, session_.notice());
@@ -125,9 +132,16 @@ class Window {
     if (scene_version_ == session_.scene_version()) return;
     scene_version_ = session_.scene_version();
     scene_.reset();
-    if (const auto& model = session_.experiment().plant.scene)
-      scene_.emplace(*model, session_.preview().samples(), 16, 16,
+    try {
+      std::optional<Figure> figure = Figure::Of(session_.experiment());
+      if (!figure) return;
+      for (const std::string& warning : figure->warnings())
+        session_.Notify({warning});
+      scene_.emplace(std::move(*figure), session_.preview().samples(), 16, 16,
                      mjFONTSCALE_100);
+    } catch (const InputError& error) {
+      session_.Notify({error.what(), true});
+    }
   }
 
   void FollowMouse(const Area& view) {
@@ -161,7 +175,8 @@ class Window {
   std::string name_;
   Screen screen_;
   ControlPanel controls_;
-  std::optional<SceneView> scene_;  // Absent if the system has no scene.
+  Plots plots_;
+  std::optional<SceneView> scene_;  // Absent if there is nothing to draw.
   int scene_version_ = -1;
   Overlays shown_;
   bool paused_ = false;
@@ -173,6 +188,8 @@ class Window {
 int View(const cli::Options& options, Workbench& workbench) {
   const auto session = IsReplay(options) ? MakeReplaySession(options, workbench)
                                          : MakeLiveSession(options, workbench);
+  // A faulty drawing is refused before the window opens.
+  Figure::Of(session->experiment());
   CatchInterrupts();
   Window(*session, cli::RunName(options)).Run();
   const int status = session->Close();

@@ -5,6 +5,7 @@
 #include "kinshape/design/steps.h"
 #include "kinshape/model/feedback.h"
 #include "kinshape/model/poses.h"
+#include "kinshape/model/sharing.h"
 #include "kinshape/planning/replan/problem.h"
 #include "kinshape/planning/swing_up/calming.h"
 #include "kinshape/planning/swing_up/trajectory_library.h"
@@ -107,6 +108,30 @@ void SetFriction(const FrictionChoice& known, runtime::FrictionParameters& p) {
   p.share = *known.share;
 }
 
+// A design keeps to forces at which no motor saturates, but the controller may
+// ask for all that the motors can give.
+void SetSharing(const Limits& limits, runtime::Parameters& p) {
+  const Eigen::MatrixXd& net = limits.net_forces;
+  const LinearSharing linear(limits);
+  p.sharing.on = 1;
+  p.sharing.motors = static_cast<int>(net.cols());
+  Copy(linear.center, p.sharing.center);
+  Copy(linear.shares, p.sharing.shares);
+  Copy(net, p.sharing.net_forces);
+  Copy(Times(Inverse(*Cholesky(Times(net, net.transpose()))), net),
+       p.sharing.directions);
+  Copy(limits.motors, p.sharing.lowest, p.sharing.highest);
+  for (int i = 0; i < net.rows(); ++i) {
+    p.machine.lowest_u[i] = p.machine.highest_u[i] = 0;
+    for (int j = 0; j < net.cols(); ++j) {
+      const Interval part =
+          net(i, j) != 0 ? Scaled(limits.motors[j], net(i, j)) : Interval{0, 0};
+      p.machine.lowest_u[i] += part.lower;
+      p.machine.highest_u[i] += part.upper;
+    }
+  }
+}
+
 std::shared_ptr<const ReplanProblem> Replanning(
     const DesignProblem& problem, const RigChoice& rig,
     const TrajectoryLibrary& library) {
@@ -136,8 +161,8 @@ std::shared_ptr<const RuntimeLaw> Assemble(
   runtime::Parameters p{};
   p.machine = DescribeMachine(system, model, NaturalScale(system.info(), model),
                               problem.limits);
+  if (!problem.limits.motors.empty()) SetSharing(problem.limits, p);
   if (library) SetSwingUp(*library, replans, *law, p.swing_up);
-
   if (rig.integral) SetIntegral(*rig.time_constant, *law, p.integral);
   if (problem.sampling.estimates_velocity)
     SetEstimator(*rig.bandwidth, problem.sampling.seams, *law, p.estimator);

@@ -67,9 +67,11 @@ Causes DeparturesFromIdeal(const Experiment& experiment,
   add(assume.delay > scenario.effects.delay, "the assumed delay");
   add(assume.lag > scenario.effects.lag, "the assumed lag");
   add(!assume.viscous_friction.isZero(0), "viscous friction");
-  add(experiment.model.unreduced_system ||
+  add(experiment.model.stands() ||
           (experiment.model.scene && experiment.model.scene->HasAir()),
       "what the row base says that the model leaves out");
+  add(experiment.model.scene && experiment.model.scene->HasCrossDamping(),
+      "damping that couples the coordinates");
   for (const std::string& objection : Objections(findings))
     add(true, objection);
   return causes;

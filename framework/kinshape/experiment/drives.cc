@@ -156,10 +156,10 @@ std::vector<DriveChoice> DrivesOf(const SystemChoice& choice,
       continue;
     DriveChoice& drive = drives.emplace_back(
         DriveChoice{input, choice.gains_given ? "force" : asked->second});
+    const double speed = scene->info().coordinates[joint].speed_limit;
     if (drive.type != "force" && drive.type != "position" &&
-        !scene->speed_limits().empty() &&
-        std::isfinite(scene->speed_limits()[joint]))
-      drive.numbers["max_speed"] = scene->speed_limits()[joint];
+        std::isfinite(speed))
+      drive.numbers["max_speed"] = speed;
   }
   return drives;
 }

@@ -57,7 +57,7 @@ std::vector<std::string> SceneWarnings(const SceneModel& scene,
                                        const Scenario& scenario) {
   std::vector<std::string> warnings = OpenWarnings(scene, scenario);
   if (scenario.simulation.plant != PlantKind::kModel) return warnings;
-  if (scene.base().on_floor()) {
+  if (scene.on_floor()) {
     warnings.emplace_back(
         "the model plant never slips, lifts or falls onto the floor; to have "
         "that, use simulation.plant: mujoco");
@@ -82,11 +82,11 @@ void SettleBase(const Document& document, const SceneModel& scene,
   std::optional<BaseChoice>& choice = scenario.system.request.base;
   if (choice && !base.label.empty() && base.kind != BaseKind::kPivot)
     choice->kind = Name(base.kind);
-  if (base.on_floor() && !scenario.simulation.contacts)
+  if (scene.on_floor() && !scenario.simulation.contacts)
     document.Fail("simulation.contacts",
                   "the machine would fall through its floor; remove this, or "
                   "use simulation.plant: model");
-  if (scene.reduction() != nullptr && scenario.swing_up)
+  if ((scene.on_floor() || base.corner) && scenario.swing_up)
     document.Fail("controller.swing_up",
                   "a machine that has fallen lies on the floor, which its "
                   "model leaves out; remove this");
@@ -147,6 +147,7 @@ RunSetup Experiment::SetUpRun(const Machine& simulated,
                  scenario.simulation,
                  scenario.effects,
                  warnings};
+  setup.model = model;
   for (std::size_t i = 0;
        i < scenario.schedule.size() && setup.law->schedule() == nullptr; ++i)
     setup.schedule.push_back({scenario.schedule[i].time, laws.at(i + 1)});
@@ -188,8 +189,8 @@ Experiment Workbench::ReadModel(const Document& document) {
     }
   });
   const Machine model = model_.believed;
-  Scenario scenario =
-      ReadScenario(document, *registry_, model.system->info(), model_.home);
+  Scenario scenario = ReadScenario(document, *registry_,
+                                   model.WithMotors()->info(), model_.home);
   if (model.scene) SettleBase(document, *model.scene, scenario);
   SettleBalancer(document, model, scenario);
   scenario.system.drives = model_.drives;
@@ -220,7 +221,7 @@ Machine Workbench::PlantFor(const Scenario& scenario) {
   const SystemChoice real = PlantChoice(scenario, model_);
   if (const std::string key = model_.key + MachineKey(real); !plant_.Is(key)) {
     try {
-      plant_ = LoadPlant(*registry_, real, model_.machine.system->info());
+      plant_ = LoadPlant(*registry_, real, model_.machine.WithMotors()->info());
     } catch (const InputError& error) {
       if (scenario.effects.plant_scene.empty() ||
           error.key().starts_with("plant"))

@@ -39,6 +39,9 @@ struct Experiment : CheckedLaws {
   Output energy = {};  // The law's name for Hd, which is empty if it has none.
 
   const SystemInfo& info() const { return model.system->info(); }
+  // The same, but with an input for each motor even if they are not
+  // independent.
+  const SystemInfo& motors() const { return model.WithMotors()->info(); }
 
   // What a design is told of `scenario`.
   DesignProblem ProblemFor(const Registry& registry) const {

@@ -7,6 +7,7 @@
 
 #include "kinshape/experiment/drives.h"
 #include "kinshape/host/guards.h"
+#include "kinshape/model/sharing.h"
 #include "kinshape/model/turns.h"
 #include "kinshape/scenario/keys.h"
 #include "kinshape/support/names.h"
@@ -62,6 +63,12 @@ void FitDrives(const SystemChoice& choice, LoadedMachine& made) {
   made.drives = made.fitted_drives =
       DrivesOf(choice, info, machine.scene.get());
   if (made.drives.empty()) return;
+  if (machine.scene && machine.scene->info().joints() != info.joints() &&
+      machine.scene->reduction() != nullptr)
+    throw InputError("actuators.drives",
+                     "the system has fewer joints than its scene, so a drive "
+                     "cannot be added to both; use "
+                     "system.plugin: scene, or name the file in drawing.scene");
   const bool drawn = machine.scene && SameSize(machine.scene->info(), info);
   for (int i = 0; drawn && i < info.input_count(); ++i) {
     if (std::ranges::count(made.drives, info.inputs[i].name,
@@ -111,19 +118,35 @@ Machine WithDampingInServos(Machine machine) {
   return machine;
 }
 
-// Puts it into a design's coordinates, and marks those whose positions do not
-// matter.
+// Puts it into a design's coordinates and inputs, and marks the coordinates
+// whose positions do not matter.
 Machine AsDesigned(const SystemChoice& choice, Machine machine) {
-  if (machine.scene && machine.scene->reduction() != nullptr) {
+  const SceneModel* scene = machine.scene.get();
+  if (scene != nullptr && scene->reduction() != nullptr &&
+      scene->info().joints() == machine.system->info().joints()) {
     machine.unreduced_system = machine.system;
-    machine.system = Reduce(machine.unreduced_system, machine.scene->base());
+    machine.system =
+        Reduce(machine.unreduced_system, scene->base(), *scene->reduction());
   }
-  if (choice.speed_only.empty()) return machine;
   SystemInfo info = machine.system->info();
   for (const std::string& name : choice.speed_only)
     MarkSpeedOnly(*machine.system, name, info);
-  machine.system = Refit(machine.system, info);
+  if (!choice.speed_only.empty()) machine.system = Refit(machine.system, info);
+  if (info.input_count() == std::ssize(info.DrivenJoints())) return machine;
+  const NetForces net = NetForcesOf(machine.system);
+  machine.motor_system = std::exchange(machine.system, net.system);
+  machine.net_forces = net.of_motors;
   return machine;
+}
+
+// Whether the scene has the system's inputs and coordinates, perhaps once
+// reduced.
+bool SceneFits(const SceneModel* scene, const SystemInfo& info) {
+  return scene != nullptr &&
+         scene->info().input_count() == info.input_count() &&
+         (scene->info().joints() == info.joints() ||
+          (scene->reduction() != nullptr &&
+           scene->reduction()->spread.cols() == info.joints()));
 }
 
 Vector DefaultTarget(const Machine& machine) {
@@ -201,7 +224,9 @@ LoadedMachine LoadMachine(const Registry& registry,
     source.path = choice.request.scene_path;
     source.actuated = choice.request.actuated;
   }
-  if (!source.empty())
+  if (!plugin.system().reads_scene())
+    source.kept = NamesOf(made.machine.system->info().coordinates);
+  if (!source.empty() && !source.drawn_joints)
     made.machine.scene = std::make_shared<SceneModel>(source);
   FitDrives(choice, made);
   Machine& machine = made.machine;
@@ -218,26 +243,24 @@ LoadedMachine LoadMachine(const Registry& registry,
 }
 
 Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
-  const SystemInfo& info = machine.system->info();
-  const bool same_size = machine.scene && SameSize(machine.scene->info(), info);
-  const SystemInfo& drawn = same_size ? machine.scene->info() : info;
-  Limits limits;
-  for (int i = 0; i < info.joints(); ++i) {
-    limits.joints.push_back(info.coordinates[i].range);
+  const SystemInfo& info = machine.WithMotors()->info();
+  const SceneModel* scene =
+      SceneFits(machine.scene.get(), info) ? machine.scene.get() : nullptr;
+  SystemInfo drawn = scene != nullptr ? scene->info() : info;
+  for (int i = 0; scene != nullptr && i < drawn.joints(); ++i)
+    Intersect(drawn.coordinates[i].range, scene->CommandRange(i, "position"));
+  if (scene != nullptr && scene->reduction() != nullptr)
+    drawn.coordinates =
+        Reduction(scene->base(), scene->couplings(), drawn).coordinates;
+  Limits limits{{}, std::vector<Interval>(info.joints())};
+  for (int i = 0; i < info.joints() && scenario.simulation.joint_limits; ++i) {
+    limits.joints[i] = info.coordinates[i].range;
     Intersect(limits.joints[i], drawn.coordinates[i].range);
-    if (same_size)
-      Intersect(limits.joints[i], machine.scene->CommandRange(i, "position"));
-    if (!scenario.simulation.joint_limits) limits.joints[i] = {};
-  }
-  if (same_size && scenario.simulation.joint_limits) {
-    for (const double speed : machine.scene->speed_limits())
-      limits.speeds.push_back({-speed, speed});
-  }
-  for (int i = 0; i < info.joints(); ++i) {
-    const double speed = info.coordinates[i].speed_limit;
-    if (speed == kInfinity || !scenario.simulation.joint_limits) continue;
+    const double speed = std::min(info.coordinates[i].speed_limit,
+                                  drawn.coordinates[i].speed_limit);
+    if (speed == kInfinity) continue;
     limits.speeds.resize(info.joints());
-    Intersect(limits.speeds[i], {-speed, speed});
+    limits.speeds[i] = {-speed, speed};
   }
   for (int i = 0; i < info.input_count(); ++i) {
     Interval& command = limits.commands.emplace_back(info.inputs[i].range);
@@ -262,6 +285,20 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
       Intersect(limits.inputs[i],
                 {usable.lower + drive->offset, usable.upper + drive->offset});
   }
+  if (!machine.motor_system) return limits;
+  limits.net_forces = machine.net_forces;
+  limits.motors = limits.inputs;
+  const Vector holding =
+      Linearization(*machine.system, scenario.target).holding_input;
+  if (!IsWithin(limits.motors, Unclipped(limits, holding)))
+    throw InputError(
+        "controller.target",
+        fmt::format(
+            "to hold this target the motors would share the force as {}, which "
+            "is "
+            "beyond their limits; raise those, or choose another target",
+            ShortList(Span(Unclipped(limits, holding)), 4)));
+  limits.inputs = UnsaturatedBox(limits, holding);
   return limits;
 }
 

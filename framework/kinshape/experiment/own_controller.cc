@@ -39,6 +39,10 @@ class OwnLaw final : public Law {
           u_(Eigen::Map<const Vector>(p_.machine.holding_input,
                                       p_.machine.inputs)),
           dynamics_(law_->system()) {
+      if (Vector net = u_; p_.sharing.on) {
+        u_.resize(p_.sharing.motors);
+        runtime::Share(p_.machine.inputs, &p_.sharing, net.data(), u_.data());
+      }
       host_.schedule = law_->schedule();
       runtime::Reset(&p_, &state_);
     }

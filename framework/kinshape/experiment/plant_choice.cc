@@ -5,6 +5,7 @@
 #include "kinshape/experiment/drives.h"
 #include "kinshape/experiment/machines.h"
 #include "kinshape/host/guards.h"
+#include "kinshape/model/mechanics.h"
 #include "kinshape/support/names.h"
 
 namespace kinshape {
@@ -13,7 +14,7 @@ namespace {
 void RequireSameJoints(const SystemInfo& plant, const SystemInfo& model) {
   const std::vector<std::string> theirs = NamesOf(plant.coordinates);
   const std::vector<std::string> ours = NamesOf(model.coordinates);
-  bool same = plant.joints() == model.joints() &&
+  bool same = SameSize(plant, model) &&
               plant.FreeJoints() == model.FreeJoints() &&
               (theirs == ours || !std::ranges::is_permutation(theirs, ours));
   for (int i = 0; same && i < model.joints(); ++i)
@@ -23,7 +24,8 @@ void RequireSameJoints(const SystemInfo& plant, const SystemInfo& model) {
       "plant.scene",
       fmt::format(
           "it has the joints [{}] and the model has [{}]; they must be of the "
-          "same kinds, in the same order, with the same ones free",
+          "same kinds, in the same order, with the same ones free and as many "
+          "motors",
           Join(theirs), Join(ours)));
 }
 
@@ -106,13 +108,16 @@ LoadedMachine LoadPlant(const Registry& registry, SystemChoice choice,
     choice.drives = drives;
   }
   LoadedMachine plant = LoadMachine(registry, choice);
-  SystemInfo info = plant.machine.system->info();
+  std::shared_ptr<const System>& system = plant.machine.motor_system
+                                              ? plant.machine.motor_system
+                                              : plant.machine.system;
+  SystemInfo info = system->info();
   RequireSameJoints(info, model);
   for (int i = 0; i < model.joints(); ++i)
     info.coordinates[i].name = model.coordinates[i].name;
   for (int i = 0; i < model.input_count(); ++i)
     info.inputs[i].name = model.inputs[i].name;
-  plant.machine.system = Refit(plant.machine.system, info);
+  system = Refit(system, info);
   return plant;
 }
 

@@ -31,8 +31,8 @@ std::optional<Finding> CheckObstacles(const SceneModel& scene,
                 met,
                 kind != ObstacleKind::kContact
                     ? "set simulation.joint_limits: false"
-                : scene.base().on_floor() ? "correct the file or system.base"
-                                          : "set simulation.contacts: false"),
+                : scene.on_floor() ? "correct the file or system.base"
+                                   : "set simulation.contacts: false"),
       "controller.target",
       Check::kContacts};
 }
@@ -61,7 +61,7 @@ RunSetup AssumedRun(const DesignProblem& problem, RunSetup run) {
                  .seams = problem.sampling.seams,
                  .dead_zone = assume.dead_zone,
                  .has_drives = HasDrives(problem.info())};
-  run.effects.gain.setOnes(problem.info().input_count());
+  run.effects.gain.setOnes(run.plant.WithMotors()->info().input_count());
   return run;
 }
 
@@ -74,7 +74,7 @@ KnownModel Known(const std::string& name, const Machine& machine,
   model.dry_friction = scene != nullptr && engine == PlantKind::kMujoco
                            ? scene->DryFriction()
                            : Vector::Zero(machine.system->info().joints());
-  model.on_floor = machine.unreduced_system != nullptr;
+  model.on_floor = machine.stands();
   if (model.on_floor) {
     model.wheels = static_cast<int>(scene->base().wheels.size());
     model.wheel_radius = scene->base().size;
@@ -93,7 +93,8 @@ KnownModel Known(const std::string& name, const Machine& machine,
     if (scene == nullptr) return findings;
     if (const auto met = CheckObstacles(*scene, constraints, target))
       findings.push_back(*met);
-    if (first && (scene->base().has_free_joint() || machine.unreduced_system))
+    if (first &&
+        (scene->base().has_free_joint() || scene->reduction() != nullptr))
       findings.push_back(CheckBase(machine, target));
     return findings;
   };

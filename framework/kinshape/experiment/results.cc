@@ -156,7 +156,7 @@ Json CheckJson(const Experiment& experiment,
 LogFormatter LogFormatterOf(const Experiment& experiment) {
   const Scenario& scenario = experiment.scenario;
   return LogFormatter(
-      experiment.plant.system, scenario.swing_up.has_value(),
+      experiment.plant.WithMotors(), scenario.swing_up.has_value(),
       scenario.fallback_from.empty() || experiment.own_controller
           ? ""
           : scenario.law);

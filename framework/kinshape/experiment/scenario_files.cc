@@ -78,9 +78,9 @@ InputCopies::InputCopies(Document& scenario,
   for (const std::string& key : keys) {
     const std::string file = scenario.Find(key)->text;
     const std::filesystem::path own =
-        folder / (key == "scene"         ? "model"
-                  : key == "plant.scene" ? "plant"
-                                         : "path");
+        folder / (key == "scene"             ? "model"
+                  : key == "controller.path" ? "path"
+                                             : key.substr(0, key.find('.')));
     const auto held = MemoryFile::Find(file);
     ModelCopy copy = held ? ModelCopy{own / file, {{own / file, held->bytes}}}
                           : CopyModel(file, own);

@@ -293,9 +293,14 @@ void RequireSmallEnough(const std::vector<std::filesystem::path>& files) {
 
 void RequireFittableBase(const Experiment& experiment) {
   const Machine& model = experiment.model;
-  if (model.odometry() != nullptr ||
-      (!model.unreduced_system &&
-       !(model.scene && model.scene->base().has_free_joint())))
+  if (model.motor_system)
+    experiment.document.Fail(
+        "scene",
+        "motors that are not independent cannot be excited or fitted, since a "
+        "log does not tell them "
+        "apart; fit a model that has one motor in their place");
+  if (model.odometry() != nullptr || !model.scene ||
+      !(model.scene->base().has_free_joint() || model.scene->base().corner))
     return;
   experiment.document.Fail(
       "system.base",
@@ -346,7 +351,7 @@ std::vector<RigLog> ReadRigLogs(const std::vector<std::filesystem::path>& files,
           builder.Match(wheels ? measured : coordinates);
       builder.Fill(wanted, builder.Read(wanted));
       if (!wheels) continue;
-      const Eigen::MatrixXd gather = odometry->gather.rightCols(log.q.rows());
+      const Eigen::MatrixXd gather = odometry->FromMeasured();
       log.q = Times(gather, log.q);
       log.noise = Times(gather.cwiseAbs2(), log.noise.cwiseAbs2()).cwiseSqrt();
     } catch (const InputError& error) {

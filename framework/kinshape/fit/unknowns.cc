@@ -147,9 +147,10 @@ RigModel Unknowns::ModelAt(const Eigen::VectorXd& x) const {
   const int n = experiment_.info().joints();
   // It takes the velocities to those of the file's joints.
   Matrix spread = Matrix::Identity(n, n);
-  if (const Reduction* odometry = experiment_.model.odometry()) {
-    spread = odometry->spread;
-    model.system = Reduce(model.system, experiment_.model.scene->base());
+  if (experiment_.model.unreduced_system) {
+    const SceneModel& scene = *experiment_.model.scene;
+    spread = scene.reduction()->spread;
+    model.system = Reduce(model.system, scene.base(), *scene.reduction());
     model.cross_damping =
         Times(spread.transpose(), Matrix(Damping(info).asDiagonal() * spread));
     model.cross_damping.diagonal().setZero();

@@ -51,12 +51,14 @@ std::string DescriptionFault(const SystemInfo& info) {
     return fmt::format("it has {} joints, and from 1 to {} are supported",
                        info.joints(), kMaxJoints);
   }
-  if (info.inputs.empty() ||
-      std::ssize(info.DrivenJoints()) != info.input_count()) {
+  const auto driven = std::ssize(info.DrivenJoints());
+  if (driven == 0 || driven > info.input_count() ||
+      info.input_count() > kMaxJoints) {
     return fmt::format(
         "it has {} joints, {} of them free, and {} inputs; it needs one input "
-        "for each joint that is not free, and at least one",
-        info.joints(), info.FreeJoints().size(), info.inputs.size());
+        "for each joint that is not free, and from 1 to {} in all",
+        info.joints(), info.FreeJoints().size(), info.inputs.size(),
+        kMaxJoints);
   }
   if (!HasDistinctNames(info.coordinates) || !HasDistinctNames(info.inputs) ||
       !HasDistinctNames(info.outputs)) {

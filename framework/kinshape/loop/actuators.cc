@@ -3,7 +3,7 @@
 namespace kinshape {
 
 Actuators::Actuators(const RunSetup& setup, const Vector& holding)
-    : inputs_(setup.plant.system->info().inputs),
+    : inputs_(setup.motors().inputs),
       effects_(setup.effects),
       limits_(setup.limits.OfCommands()),
       lag_(effects_.lag),

@@ -19,7 +19,7 @@ constexpr double kAbsurd = 1e8;  // A larger position or velocity has diverged.
 std::unique_ptr<Plant> MakePlant(const RunSetup& setup) {
   const Stepping& stepping = setup.stepping;
   if (stepping.plant == PlantKind::kModel)
-    return MakeModelPlant(setup.plant.system, stepping.joint_limits);
+    return MakeModelPlant(setup.plant.WithMotors(), stepping.joint_limits);
   return MakeMujocoPlant(*setup.plant.scene, stepping.timestep,
                          {stepping.joint_limits, stepping.contacts});
 }
@@ -29,7 +29,7 @@ std::unique_ptr<Plant> MakePlant(const RunSetup& setup) {
 ClosedLoop::ClosedLoop(const RunSetup& setup)
     : setup_(setup),
       n_(setup.law->system().info().joints()),
-      inputs_(setup.law->system().info().input_count()),
+      inputs_(setup.motors().input_count()),
       control_steps_(std::max<std::int64_t>(
           setup.stepping.Steps(setup.stepping.control_period),
           setup.effects.measured() ? 1 : 0)),
@@ -40,6 +40,7 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
       actuators_(setup, controller_.HoldingInput()),
       plant_(MakePlant(setup)),
       plant_start_(plant_->OwnStates(setup.initial_q, setup.initial_v)),
+      yields_(setup.model.yields() && !plant_start_.empty()),
       has_friction_(setup.effects.has_friction()),
       force_(Vector::Zero(n_)),
       counts_(Vector::Ones(n_)),
@@ -51,6 +52,7 @@ ClosedLoop::ClosedLoop(const RunSetup& setup)
 
 void ClosedLoop::UpdateMemory(const State& state) {
   if (!Unpack(state)) return;
+  if (yields_) LeaveOutStretch(state);
   controller_.FollowTurns(q_);
   controller_.Update(state.back(), q_, v_);
 }
@@ -85,6 +87,13 @@ bool ClosedLoop::Unpack(const State& state) {
   return fault_ == Status::kRunning;
 }
 
+[[gnu::noinline]] void ClosedLoop::LeaveOutStretch(const State& state) {
+  Vector position = q_;
+  Vector velocity = v_;
+  plant_->Unreduce(state.data() + PlantOffset(state), position, velocity);
+  setup_.model.ReadRigid(position, velocity, q_, v_);
+}
+
 template <int N, int M>
 void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
   const int n = N == kAny ? n_ : N;
@@ -94,7 +103,9 @@ void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
   // give Hd and the dissipation.
   const bool consults =
       Unpack<N>(state) && (setup_.tracks_energy || !sampled());
+  if (consults && yields_) LeaveOutStretch(state);
   const bool in_domain = consults && controller_.Consult(state.back(), q_, v_);
+  if (consults && yields_) Unpack(state);
   if (consults && !in_domain) {
     if (actuators_.enabled()) fault_ = Status::kLeftDomain;
     control.shaped_energy = kNaN;
@@ -119,8 +130,7 @@ void ClosedLoop::DifferentiateSized(const State& state, State& rate) {
   if (in_domain && controller_.equations() != nullptr)
     plant_->Borrow(controller_.equations());
   if (!plant_start_.empty()) {
-    const std::size_t own =
-        state.size() - plant_start_.size() - (remembers() ? 1 : 0);
+    const std::size_t own = PlantOffset(state);
     plant_->UseOwnStates(state.data() + own, rate.data() + own);
   }
   Vector acceleration(n);
@@ -184,6 +194,7 @@ void ClosedLoop::UpdateHeldCommand(std::int64_t step, const State& state) {
       const double reach = static_cast<double>(jitter_steps_) + 0.499;
       next_control_ += std::llround(jitter_.Uniform(-reach, reach));
     }
+    if (yields_) LeaveOutStretch(state);
     controller_.FollowTurns(q_);
     sensors_.Measure(setup_.stepping.Time(step), idle(), q_, v_);
     if (remembers()) controller_.Update(state.back(), q_, v_);
@@ -230,17 +241,17 @@ std::pair<Status, std::string> ClosedLoop::ExplainFault() const {
                         ShortList(Span(q_), 4), ShortList(Span(v_), 4))};
   }
   if (fault_ == Status::kLeftDomain) {
-    return {fault_, fmt::format("the state left the domain of the controller, "
-                                "at q = {}{}{}",
-                                ShortList(Span(q_), 4),
-                                actuators_.saturated()
-                                    ? ", with an input at its limit; start "
-                                      "nearer the target or raise that limit"
-                                    : "; start nearer the target, lower the "
-                                      "time step or change the design",
-                                setup_.plant.unreduced_system
-                                    ? ""
-                                    : ", or set controller.swing_up: true")};
+    return {
+        fault_,
+        fmt::format(
+            "the state left the domain of the controller, "
+            "at q = {}{}{}",
+            ShortList(Span(q_), 4),
+            actuators_.saturated() ? ", with an input at its limit; start "
+                                     "nearer the target or raise that limit"
+                                   : "; start nearer the target, lower the "
+                                     "time step or change the design",
+            setup_.plant.stands() ? "" : ", or set controller.swing_up: true")};
   }
   return {fault_,
           "the simulation diverged: the state or the input grew without bound; "

@@ -79,6 +79,10 @@ class ClosedLoop {
 
   template <int N = kAny>
   bool Unpack(const State& state);
+  std::size_t PlantOffset(const State& state) const {
+    return state.size() - plant_start_.size() - (remembers() ? 1 : 0);
+  }
+  void LeaveOutStretch(const State& state);
   template <int N, int M>
   void DifferentiateSized(const State& state, State& rate);
 
@@ -94,6 +98,7 @@ class ClosedLoop {
   Actuators actuators_;
   std::unique_ptr<Plant> plant_;
   std::vector<double> plant_start_;  // Its own states.
+  bool yields_;
   bool has_friction_;
   Vector force_;   // From pushes.
   Vector counts_;  // 1 for a position that counts as an error, and else 0.

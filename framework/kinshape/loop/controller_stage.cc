@@ -52,7 +52,7 @@ Vector ControllerStage::HoldingInput() {
   return controller_->Peek(0, law.target(), Vector::Zero(turns_.size()),
                            control_)
              ? control_.u
-             : Vector::Zero(law.system().info().input_count());
+             : Vector::Zero(setup_.motors().input_count());
 }
 
 Vector ControllerStage::TurnsFor(const Law& law, const Vector& q) const {

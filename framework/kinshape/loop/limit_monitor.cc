@@ -1,6 +1,5 @@
 #include "kinshape/loop/limit_monitor.h"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -9,18 +8,26 @@
 namespace kinshape {
 
 LimitMonitor::LimitMonitor(const Machine& plant)
-    : system_(plant.system.get()),
-      scene_(plant.scene.get()),
+    : system_(plant.WithMotors().get()),
       outputs_(system_->info().outputs),
       output_values_(outputs_.size()) {
-  if (plant.scene && (plant.unreduced_system ||
-                      plant.scene->info().joints() == system_->info().joints()))
-    speed_limits_ = plant.scene->speed_limits();
-  if (!speed_limits_.empty()) return;
-  scene_ = nullptr;
-  for (const Coordinate& joint : system_->info().coordinates)
-    speed_limits_.push_back(joint.speed_limit);
-  if (std::ranges::min(speed_limits_) == kInfinity) speed_limits_.clear();
+  const std::vector<Coordinate>& own = system_->info().coordinates;
+  const Reduction* reduction = plant.scene ? plant.scene->reduction() : nullptr;
+  const auto n = std::ssize(own);
+  const auto watch = [&](const std::vector<Coordinate>& joints,
+                         const Matrix& spread) {
+    for (int i = 0; i < std::ssize(joints); ++i) {
+      const std::string& name =
+          reduction != nullptr ? joints[i].name : own[i].name;
+      if (joints[i].speed_limit < kInfinity)
+        speeds_.push_back({name, spread.row(i), joints[i].speed_limit});
+    }
+  };
+  if (reduction != nullptr)
+    watch(plant.scene->info().coordinates, reduction->spread);
+  if (reduction == nullptr && plant.scene && plant.scene->info().joints() == n)
+    watch(plant.scene->info().coordinates, Matrix::Identity(n, n));
+  if (speeds_.empty()) watch(own, Matrix::Identity(n, n));
 }
 
 void LimitMonitor::ObserveFooting(double time, const Footing& footing,
@@ -44,21 +51,12 @@ void LimitMonitor::Observe(const Sample& sample, const std::string& obstruction,
   if (!obstruction.empty() && !std::exchange(was_obstructed_, true))
     warn("the machine met " + obstruction +
          ", which is outside the controller's model");
-  for (int i = 0; i < std::ssize(speed_limits_); ++i) {
-    const Reduction* reduction =
-        scene_ != nullptr ? scene_->reduction() : nullptr;
-    const double speed = reduction != nullptr
-                             ? reduction->spread.row(i).dot(sample.v)
-                             : sample.v[i];
-    if (!(std::abs(speed) > speed_limits_[i])) continue;
+  for (Speed& speed : speeds_) {
+    if (!(std::abs(speed.shares.dot(sample.v)) > speed.limit)) continue;
     warn(fmt::format(
-        "'{}' passed {} velocity limit of {:g}, which only "
-        "plans keep to",
-        (reduction != nullptr ? scene_->info() : system_->info())
-            .coordinates[i]
-            .name,
-        scene_ != nullptr ? "the URDF's" : "its", speed_limits_[i]));
-    speed_limits_[i] = kInfinity;
+        "'{}' passed its velocity limit of {:g}, which only plans keep to",
+        speed.name, speed.limit));
+    speed.limit = kInfinity;
   }
   if (outputs_.empty()) return;
   system_->Outputs(sample.q, sample.v, sample.effort, output_values_.data());

@@ -21,12 +21,18 @@ class LimitMonitor {
                       std::vector<std::string>& warnings);
 
  private:
+  // A joint's speed, as a sum of the velocities.
+  struct Speed {
+    std::string name;
+    Vector shares;
+    double limit;
+  };
+
   const System* system_;
-  const SceneModel* scene_;
   // A bound is set to infinity once it has been warned of.
   std::vector<Output> outputs_;
   std::vector<double> output_values_;
-  std::vector<double> speed_limits_;
+  std::vector<Speed> speeds_;
   bool was_obstructed_ = false;
   bool has_slipped_ = false;
   bool has_lifted_ = false;

@@ -6,6 +6,7 @@
 #include "kinshape/loop/sensors.h"
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/feedback.h"
+#include "kinshape/model/sharing.h"
 #include "kinshape/runtime/runtime_law.h"
 
 namespace kinshape {
@@ -30,7 +31,8 @@ class ControllerMap {
         scale_(scale),
         period_(period) {
     const int n = p_.machine.joints;
-    p_.swing_up.on = p_.watchdog.on = p_.dead_zone.on = p_.schedule.on = 0;
+    p_.swing_up.on = p_.watchdog.on = p_.dead_zone.on = p_.schedule.on =
+        p_.sharing.on = 0;
     // A driver that integrates is taken to get its setpoint directly.
     for (int i = 0; i < p_.machine.inputs; ++i) {
       if (p_.drives.kind[i] != runtime::kTakesRate) continue;
@@ -138,12 +140,13 @@ class ControllerMap {
 // The plant's acceleration at q - target, v and u, all in natural units.
 VectorXd PlantMap(const RunSetup& setup, const NaturalScale& scale,
                   const VectorXd& x) {
-  const System& plant = *setup.plant.system;
+  const System& plant = *setup.plant.WithMotors();
   const Eigen::Index n = scale.position.size();
   const Vector speed = scale.frequency * scale.position;
   const Vector q = setup.law->target() + scale.position.cwiseProduct(x.head(n));
   const Vector v = speed.cwiseProduct(x.segment(n, n));
-  Vector u = scale.input.cwiseProduct(x.tail(scale.input.size()));
+  Vector u = Unclipped(setup.limits,
+                       scale.input.cwiseProduct(x.tail(scale.input.size())));
   for (int i = 0; i < u.size(); ++i) {
     const std::optional<Drive>& drive = plant.info().inputs[i].drive;
     u[i] *= setup.effects.gain[i];

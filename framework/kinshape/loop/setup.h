@@ -136,7 +136,10 @@ struct RunSetup {
   bool tracks_energy = true;
   // Lets Simulation::SetTarget work even if the law has no memory.
   bool steerable = false;
+  Machine model = {};  // What the controller reads a yielding plant with.
 
+  // The machine, with an input for each motor.
+  const SystemInfo& motors() const { return plant.WithMotors()->info(); }
   bool sampled() const { return IsSampled(stepping, effects); }
 };
 

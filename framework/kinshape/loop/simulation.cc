@@ -26,8 +26,10 @@ class Simulation::Loop {
         loop_(setup_),
         adaptive_(stepping_.tolerance, std::max(stepping_.timestep, 1e-6),
                   /*smallest_step=*/1e-7),
-        metrics_(setup_.law->system().info(), setup_.law->shaping() != nullptr,
-                 loop_.mode().has_value(), SettlingBandOf(setup_)),
+        metrics_(setup_.plant.motor_system ? setup_.motors()
+                                           : setup_.law->system().info(),
+                 setup_.law->shaping() != nullptr, loop_.mode().has_value(),
+                 SettlingBandOf(setup_)),
         last_step_(stepping_.Steps(stepping_.duration)),
         log_steps_(stepping_.Steps(stepping_.log_period)),
         state_(loop_.InitialState()),
@@ -37,12 +39,12 @@ class Simulation::Loop {
     sample_ = {0,
                setup_.initial_q,
                setup_.initial_v,
-               Vector::Zero(setup_.law->system().info().input_count()),
+               Vector::Zero(setup_.motors().input_count()),
                setup_.law->target(),
                kNaN,
                true,
                loop_.mode(),
-               Vector::Zero(setup_.law->system().info().input_count())};
+               Vector::Zero(setup_.motors().input_count())};
     if (const Schedule* schedule = setup_.law->schedule()) {
       metrics_.WatchPath(schedule->path_joints, stepping_.duration / 2);
       for (const TvlqrTracker& move : schedule->moves)
@@ -293,7 +295,7 @@ class Simulation::Loop {
     observation.obstructed = !obstruction.empty();
     metrics_.Observe(sample_, observation);
     monitor_.Observe(sample_, obstruction, warnings_);
-    if (setup_.plant.unreduced_system)
+    if (setup_.plant.stands())
       monitor_.ObserveFooting(time, loop_.footing(), warnings_);
   }
 

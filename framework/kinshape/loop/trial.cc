@@ -6,6 +6,7 @@
 
 #include "kinshape/loop/simulation.h"
 #include "kinshape/model/feedback.h"
+#include "kinshape/model/sharing.h"
 
 namespace kinshape {
 namespace {
@@ -18,7 +19,7 @@ Stepping TrialStepping(const RunSetup& setup, double duration) {
   // Only MuJoCo shows a slip, but stiff wheels would make each trial take long.
   constexpr double kMostSubsteps = 4;
   const bool may_slip = stepping.plant == PlantKind::kMujoco &&
-                        setup.plant.unreduced_system &&
+                        setup.plant.stands() &&
                         StableSubsteps(setup) <= kMostSubsteps;
   const bool sticks = may_slip || HasSceneFriction(setup.plant, stepping);
   if (!sticks) stepping.plant = PlantKind::kModel;
@@ -98,9 +99,10 @@ Trial TryFromStart(RunSetup setup, double seconds) {
   const std::vector<double>& peaks = summary.metric("peak_input").values;
   const Vector excess =
       Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
-      model.holding_input.cwiseAbs();
+      Unclipped(setup.limits, model.holding_input).cwiseAbs();
   const double violence =
-      excess.cwiseQuotient(scale.input).maxCoeff() / kViolentInput;
+      excess.cwiseQuotient(MotorScale(setup.limits, scale.input)).maxCoeff() /
+      kViolentInput;
   return {summary.settled() || late_error < kAsGoodAsSettled ? 0 : late_error,
           metric("time_saturated") > 0 || violence > 1};
 }

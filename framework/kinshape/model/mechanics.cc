@@ -106,6 +106,21 @@ std::vector<int> FreeJointsWith(const SystemInfo& info, const Vector& values) {
   return joints;
 }
 
+std::vector<int> FreeJointsOf(const Matrix& input_matrix) {
+  constexpr double kDependent = 1e-7;
+  Matrix independent(input_matrix.rows(), 0);
+  double volume = 1;
+  for (int i = 0;
+       i < input_matrix.cols() && independent.cols() < independent.rows();
+       ++i) {
+    Matrix wider(independent.rows(), independent.cols() + 1);
+    wider << independent, input_matrix.col(i).normalized();
+    if (!(Volume(wider) > kDependent * volume)) continue;
+    volume = Volume(independent = wider);
+  }
+  return PivotColumns(Complement(independent).transpose());
+}
+
 Matrix Selection(const std::vector<int>& joints, int n) {
   Matrix rows = Matrix::Zero(std::ssize(joints), n);
   for (int i = 0; i < rows.rows(); ++i) rows(i, joints[i]) = 1;

@@ -72,6 +72,10 @@ inline int FixedSize(const SystemInfo& info) {
   return info.free_count() == 1 ? info.joints() : kAny;
 }
 
+// The joints along which these inputs lack the most force, as many as G lacks
+// independent columns. Those that no input acts on come first.
+std::vector<int> FreeJointsOf(const Matrix& input_matrix);
+
 // The rows of the identity that take q to these joints.
 Matrix Selection(const std::vector<int>& joints, int n);
 

@@ -58,7 +58,7 @@ void MakeGravityCompensationPassive(const mjModel* model,
   }
 }
 
-void RefuseOtherPhysics(const mjModel* model, const NewerFields& newer) {
+void RefuseOtherPhysics(const NewerFields& newer) {
   if (newer.has_flex || newer.has_plugin) {
     throw InputError(fmt::format(
         "it has a {}, and only rigid bodies under MuJoCo's own forces are "
@@ -69,12 +69,6 @@ void RefuseOtherPhysics(const mjModel* model, const NewerFields& newer) {
     throw InputError(
         "a spring has springyield, and the method does not cover plastic "
         "deformation; remove it");
-  }
-  if (!(AllZero(newer.eq_active0) && AllZero(newer.eq_active)) &&
-      IsEnabled(model, mjDSBL_CONSTRAINT | mjDSBL_EQUALITY)) {
-    throw InputError(
-        "it has equality constraints, which the method does not cover; remove "
-        "them, or state the reduced model as formulas");
   }
 }
 
@@ -119,7 +113,7 @@ void NormaliseForces(mjModel* model) {
   ClearDisabled(model, newer);
   // A motor's back-EMF may be added to the damping, which must then act.
   model->opt.disableflags &= ~kDisableDampers;
-  RefuseOtherPhysics(model, newer);
+  RefuseOtherPhysics(newer);
   MoveToJoints(model, newer.actuator_damping, model->dof_damping);
   MoveToJoints(model, newer.actuator_armature, model->dof_armature);
   MakeGravityCompensationPassive(model, newer);

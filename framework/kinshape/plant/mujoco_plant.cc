@@ -5,6 +5,7 @@
 
 #include "kinshape/plant/plant.h"
 #include "kinshape/plant/scene_dynamics.h"
+#include "kinshape/support/names.h"
 
 namespace kinshape {
 namespace {
@@ -57,15 +58,23 @@ class ReducedPlant final : public Plant {
   ReducedPlant(const SceneModel& scene, std::unique_ptr<Plant> unreduced)
       : base_(scene.base()),
         reduction_(*scene.reduction()),
+        wheels_(scene.couplings().wheels),
+        names_(NamesOf(scene.info().coordinates)),
         inputs_(scene.info().input_count()),
         unreduced_(std::move(unreduced)) {}
 
   std::vector<double> OwnStates(const Vector& q, const Vector& v) override {
     q_ = reduction_.Position(q);
-    if (base_.on_floor()) SinkToRest();
+    if (base_.on_floor()) SinkToRest(kUp, base_.size);
+    if (Eigen::Index up = 0; !wheels_.empty()) {
+      const Eigen::VectorXd& lift = wheels_[0].height.ratios;
+      lift.cwiseAbs().maxCoeff(&up);
+      SinkToRest(static_cast<int>(up), std::abs(wheels_[0].travel));
+    }
     v_ = reduction_.Velocity(q, v);
-    std::vector<double> states(q_.data(), q_.data() + reduction_.hidden);
-    states.insert(states.end(), v_.data(), v_.data() + reduction_.hidden);
+    std::vector<double> states;
+    for (const int i : reduction_.hidden)
+      states.insert(states.end(), {q_[i], v_[i]});
     return states;
   }
 
@@ -74,19 +83,26 @@ class ReducedPlant final : public Plant {
     rates_ = rates;
   }
 
+  void Unreduce(const double* states, Vector& q, Vector& v) const override {
+    q = Vector(reduction_.spread.lazyProduct(q));
+    v = Vector(reduction_.spread.lazyProduct(v));
+    for (const int i : reduction_.hidden) {
+      q[i] = *states++;
+      v[i] = *states++;
+    }
+  }
+
   double Accelerate(const Vector& q, const Vector& v, const Vector& u,
                     const Vector& force, Vector& acceleration) override {
-    const int hidden = reduction_.hidden;
-    q_ = reduction_.spread.lazyProduct(q);
-    v_ = reduction_.spread.lazyProduct(v);
-    std::copy_n(states_, hidden, q_.data());
-    std::copy_n(states_ + hidden, hidden, v_.data());
+    Unreduce(states_, q_ = q, v_ = v);
     Vector all(q_.size());
     const double power = unreduced_->Accelerate(
         q_, v_, u, reduction_.gather.transpose().lazyProduct(force), all);
     acceleration = reduction_.gather.lazyProduct(all);
-    std::copy_n(v_.data(), hidden, rates_);
-    std::copy_n(all.data(), hidden, rates_ + hidden);
+    for (double* rate = rates_; const int i : reduction_.hidden) {
+      *rate++ = v_[i];
+      *rate++ = all[i];
+    }
     return power;
   }
 
@@ -96,26 +112,33 @@ class ReducedPlant final : public Plant {
   }
 
   Footing footing() const override {
-    if (!base_.on_floor()) return {};
-    // MuJoCo's soft contacts creep, but far slower than this.
-    const double slipping = 0.1 * std::sqrt(9.81 * base_.size);
-    const double lifted = base_.height + 0.02 * base_.size;
+    Footing footing;
+    const auto judge = [&](const std::string& wheel, double size, double lift,
+                           double slip) {
+      // MuJoCo's soft contacts creep, but far slower than this.
+      const bool slips = std::abs(slip) > 0.1 * std::sqrt(9.81 * size);
+      const bool lifts = lift > 0.02 * size;
+      if (slips || lifts)
+        (lifts ? footing.lifts : footing.slips) =
+            wheel.empty() ? "the pivot" : "the wheel '" + wheel + "'";
+    };
+    for (const PlanarWheel& wheel : wheels_)
+      judge(names_[wheel.coordinate], std::abs(wheel.travel),
+            wheel.height.ratios.dot(q_) - wheel.height.level,
+            wheel.slip.ratios.dot(v_));
+    if (!base_.on_floor()) return footing;
     const double c = std::cos(q_[kYaw]);
     const double s = std::sin(q_[kYaw]);
     const double forward = c * v_[kForward] + s * v_[kLeft];
     const double sideways = c * v_[kLeft] - s * v_[kForward];
-    Footing footing;
-    const auto judge = [&](const Wheel* wheel, double height, double slip) {
-      if (!(height > lifted || std::hypot(slip, sideways) > slipping)) return;
-      (height > lifted ? footing.lifts : footing.slips) =
-          wheel == nullptr ? "the pivot" : "the wheel '" + wheel->name + "'";
-    };
-    if (base_.wheels.empty()) judge(nullptr, q_[kUp], forward);
+    const double lift = q_[kUp] - base_.height;
+    if (base_.wheels.empty())
+      judge("", base_.size, lift, std::hypot(forward, sideways));
     for (const Wheel& wheel : base_.wheels) {
-      judge(
-          &wheel, q_[kUp] + wheel.left * std::sin(q_[kRoll]),
-          forward - wheel.left * v_[kYaw] -
-              wheel.radius * (v_[kPitch] + wheel.sign * v_[wheel.coordinate]));
+      const double rim =
+          wheel.radius * (v_[kPitch] + wheel.sign * v_[wheel.coordinate]);
+      judge(wheel.name, base_.size, lift + wheel.left * std::sin(q_[kRoll]),
+            std::hypot(forward - wheel.left * v_[kYaw] - rim, sideways));
     }
     return footing;
   }
@@ -123,19 +146,21 @@ class ReducedPlant final : public Plant {
  private:
   // A soft contact carries the weight only once it is pressed in. A run that
   // began above that depth would begin with a drop.
-  void SinkToRest() {
+  void SinkToRest(int up, double size) {
     const Vector zero = Vector::Zero(q_.size());
     Vector acceleration = zero;
-    double reach = 0.05 * base_.size;
+    double reach = 0.05 * size;
     for (int halving = 0; halving < 30; ++halving, reach /= 2) {
       unreduced_->Accelerate(q_, zero, Vector::Zero(inputs_), zero,
                              acceleration);
-      q_[kUp] += acceleration[kUp] > 0 ? reach : -reach;
+      q_[up] += acceleration[up] > 0 ? reach : -reach;
     }
   }
 
   Base base_;
   Reduction reduction_;
+  std::vector<PlanarWheel> wheels_;
+  std::vector<std::string> names_;  // Of the scene's joints.
   int inputs_;
   std::unique_ptr<Plant> unreduced_;
   const double* states_ = nullptr;

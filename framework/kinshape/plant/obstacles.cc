@@ -55,8 +55,11 @@ bool IsFoothold(const SceneModel& scene, const mjData* data,
   const auto [fixed, link] =
       std::minmax({MovingBodyOf(model, model->geom_bodyid[geom]),
                    MovingBodyOf(model, model->geom_bodyid[other])});
-  if (!base.on_floor() || fixed != 0 || std::abs(contact.frame[2]) < 0.99)
+  if (!scene.on_floor() || fixed != 0 || std::abs(contact.frame[2]) < 0.99)
     return false;
+  if (!base.on_floor())
+    return std::ranges::count(scene.couplings().wheels, link,
+                              &PlanarWheel::body) > 0;
   if (base.kind == BaseKind::kRolling)
     return std::ranges::count(base.wheels, link, &Wheel::body) > 0;
   const Point local = AxesAt(data->xmat, base.body).transpose() *

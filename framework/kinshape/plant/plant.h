@@ -17,8 +17,27 @@ struct Equations;
 struct Machine {
   std::shared_ptr<const System> system;
   std::shared_ptr<const SceneModel> scene;  // Null if it has none.
-  // If the scene has a Reduction, the system before it, and else null.
+  // The system before the scene's Reduction, if it needed that, and else null.
   std::shared_ptr<const System> unreduced_system = nullptr;
+  // If the motors are not independent, `system` has their net forces as its
+  // inputs. This is then the same system with an input for each motor.
+  std::shared_ptr<const System> motor_system = nullptr;
+  Eigen::MatrixXd net_forces = {};  // It takes the motors' inputs to those.
+
+  const std::shared_ptr<const System>& WithMotors() const {
+    return motor_system ? motor_system : system;
+  }
+  // Whether it rolls, or stands on a pivot that holds only some of its motion.
+  bool stands() const {
+    return scene && (scene->on_floor() || scene->base().corner);
+  }
+
+  // Whether it has equalities, which in MuJoCo yield as a soft belt does.
+  bool yields() const { return unreduced_system && !stands(); }
+  // Sets `q` and `v` to the state without stretch that has the momenta of the
+  // scene's. A controller that reads this does not excite the stretch.
+  void ReadRigid(const Vector& position, const Vector& velocity, Vector& q,
+                 Vector& v) const;
 
   // A balancer measures its lean and then the file's own joints, which include
   // its wheels. This is null for any other machine, which measures q itself.
@@ -58,6 +77,9 @@ class Plant {
     return {};
   }
   virtual void UseOwnStates(const double* /*states*/, double* /*rates*/) {}
+  // Turns `q` and `v` into those of all the scene's joints, with these states.
+  virtual void Unreduce(const double* /*states*/, Vector& /*q*/,
+                        Vector& /*v*/) const {}
 
   virtual Footing footing() const { return {}; }  // In the last Accelerate.
 
@@ -77,6 +99,7 @@ std::unique_ptr<Plant> MakeMujocoPlant(const SceneModel& scene, double timestep,
                                        Constraints constraints);
 
 // Compares MuJoCo's M, bias forces and G with the system's at random states.
+// The system has the coordinates of the scene, or those of its Reduction.
 Finding CheckScene(const SceneModel& scene, const System& system);
 
 // Compares short motions of the system, from states near `target`, with those

@@ -18,8 +18,16 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
                   .evidence = Evidence::kSampled,
                   .key = "scene",
                   .check = Check::kScene};
-  if (!SameSize(scene.info(), system.info())) {
-    finding.Fail(scene.info().joints() != n
+  const Reduction* reduction = scene.reduction();
+  const bool reduced = reduction != nullptr && reduction->spread.cols() == n;
+  const Matrix spread = reduced ? reduction->spread : Matrix::Identity(n, n);
+  const Vector rest = reduced ? reduction->rest : Vector::Zero(n);
+  const auto project = [&](const Matrix& forces) -> Matrix {
+    return Times(spread.transpose(), forces);
+  };
+  if (scene.info().joints() != spread.rows() ||
+      scene.info().input_count() != system.info().input_count()) {
+    finding.Fail(scene.info().joints() != spread.rows()
                      ? fmt::format("the scene has {} joints and the plugin {}",
                                    scene.info().joints(), n)
                      : fmt::format("the scene has {} inputs and the plugin {}",
@@ -72,14 +80,18 @@ Finding CheckScene(const SceneModel& scene, const System& system) {
       finding.Fail(cause, advice);
     };
     system.Evaluate(q, terms);
-    const Matrix input_matrix = mujoco.InputMatrix(q);
+    const Matrix input_matrix =
+        project(mujoco.InputMatrix(rest + Times(spread, q)));
     const double inertia_size = terms.inertia.cwiseAbs().maxCoeff();
-    compare("the inertia matrix M", mujoco.Inertia(), terms.inertia, 0);
+    compare("the inertia matrix M", project(Times(mujoco.Inertia(), spread)),
+            terms.inertia, 0);
     compare("the bias forces at rest (gravity and springs, dV/dq)",
-            mujoco.Bias(), terms.potential_gradient, inertia_size);
+            project(mujoco.Bias()), terms.potential_gradient, inertia_size);
     compare("the input matrix G", input_matrix, terms.input_matrix, 0);
-    mujoco.Forward(q, v, Vector::Zero(system.info().input_count()), zero);
-    compare("the bias forces in motion (damping and Coriolis)", mujoco.Bias(),
+    mujoco.Forward(rest + Times(spread, q), Times(spread, v),
+                   Vector::Zero(system.info().input_count()), 0 * rest);
+    compare("the bias forces in motion (damping and Coriolis)",
+            project(mujoco.Bias()),
             BiasForce(terms, v) + Damping(system.info()).cwiseProduct(v),
             inertia_size);
   }

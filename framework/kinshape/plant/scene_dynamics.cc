@@ -13,11 +13,12 @@ bool HasTransmission(const mjModel* model, mjtTrn type) {
                     model->actuator_trntype + model->nu, type) > 0;
 }
 
-// Whether the model has no free joint, contacts, dry friction or fluid, and its
-// tendons are only drawn. Then only a joint limit needs the constraint solver.
+// Whether the model has no free joint, equalities, contacts, dry friction or
+// fluid, and its tendons are only drawn. Then only a joint limit needs the
+// constraint solver.
 bool IsSmooth(const mjModel* model) {
   const auto tendons = model->ntendon;
-  return model->nq == model->nv &&
+  return model->nq == model->nv && model->neq == 0 &&
          AllZero(model->dof_frictionloss, model->nv) && model->npair == 0 &&
          (AllZero(model->geom_contype, model->ngeom) ||
           AllZero(model->geom_conaffinity, model->ngeom)) &&

@@ -120,6 +120,10 @@ std::vector<std::string> DrivenByDefault(
 
 void RequireUsableInputs(const SystemInfo& info, const Base& base) {
   const std::vector<std::string> names = NamesOf(info.coordinates);
+  if (info.input_count() > kMaxJoints)
+    throw InputError(
+        fmt::format("it has {} motors, and the limit is {}; remove some",
+                    info.input_count(), kMaxJoints));
   if (info.inputs.empty() && base.kind != BaseKind::kFixed) {
     throw InputError(
         "it has no motors; give it wheels, or in MJCF a <motor> on a <site> "
@@ -130,12 +134,6 @@ void RequireUsableInputs(const SystemInfo& info, const Base& base) {
         fmt::format("it has no motors; name those of {} that are driven in "
                     "system.actuated, for example --set 'system.actuated=[{}]'",
                     Join(names), names[0]));
-  }
-  if (info.free_count() < 0) {
-    throw InputError(
-        fmt::format("it has more motors ({}) than joints ({}); merge those "
-                    "that drive the same joint, or remove some",
-                    info.inputs.size(), names.size()));
   }
 }
 
@@ -159,17 +157,13 @@ void UpdateConstants(mjModel* model) {
   mju_copy3(model->stat.center, drawn.center);
 }
 
-// Returns each joint's speed limit, or an empty list if none has one.
-std::vector<double> SpeedLimits(const UrdfJoints& urdf,
-                                const std::vector<Coordinate>& joints) {
-  std::vector<double> limits;
-  for (const Coordinate& joint : joints) {
-    const auto drive = urdf.drives.find(joint.name);
-    limits.push_back(drive != urdf.drives.end() ? drive->second.speed
-                                                : kInfinity);
+// The joints that a motor acts on directly.
+std::vector<int> MotorisedJoints(const mjModel* model,
+                                 std::vector<int> driven) {
+  for (int i = 0; i < model->nu; ++i) {
+    if (ActuatorJoint(model, i) >= 0) driven.push_back(ActuatorJoint(model, i));
   }
-  if (std::ranges::min(limits) == kInfinity) return {};
-  return limits;
+  return driven;
 }
 
 // Returns G at a few configurations. Throws InputError for a joint that has no
@@ -192,6 +186,26 @@ std::vector<Matrix> SampleInputMatrices(const SceneModel& scene) {
   return samples;
 }
 
+// A model has only one damping and one range for each coordinate, which a joint
+// that follows several does not fit into.
+void WarnOfFollowers(const Reduction& reduction, const SystemInfo& info,
+                     std::vector<std::string>& warnings) {
+  for (const int i : reduction.hidden) {
+    const Coordinate& joint = info.coordinates[i];
+    if ((reduction.spread.row(i).array() != 0).count() < 2) continue;
+    if (joint.damping != 0)
+      warnings.push_back(
+          fmt::format("'{}' follows several joints, and the model leaves out "
+                      "that its damping couples them",
+                      joint.name));
+    if (joint.range.bounded())
+      warnings.push_back(
+          fmt::format("'{}' follows several joints, so only the MuJoCo plant "
+                      "keeps to its range",
+                      joint.name));
+  }
+}
+
 }  // namespace
 
 std::string MujocoVersion() { return mj_versionString(); }
@@ -212,7 +226,6 @@ SceneModel::SceneModel(const SceneSource& source) try {
   moves_ = source.locked.empty()
                ? std::vector(info_.joints() - base_.coordinates, true)
                : scene.moves;
-  if (IsReduced(base_)) reduction_.emplace(base_, info_);
   numbers_ = ChangeNumbers(source.changes, info_.coordinates, model);
   info_.inputs = ReadMotors(model, info_.coordinates);
   NormaliseForces(model);
@@ -239,9 +252,18 @@ SceneModel::SceneModel(const SceneSource& source) try {
   RequireUsableInputs(info_, base_);
   AddJointForceLimits(model, SampleInputMatrices(*this), info_.inputs);
   TurnBackEmfIntoDamping(model, info_.inputs);
-  for (int j = 0; j < info_.joints(); ++j)
-    info_.coordinates[j].damping = model->dof_damping[j];
-  speed_limits_ = SpeedLimits(urdf, info_.coordinates);
+  for (int j = 0; Coordinate & joint : info_.coordinates) {
+    joint.damping = model->dof_damping[j++];
+    joint.speed_limit = urdf.drives[joint.name].speed;
+  }
+  couplings_ =
+      FindCouplings(model, info_.coordinates,
+                    MotorisedJoints(model, driven_joints_), source.kept);
+  if (!couplings_.wheels.empty()) UpdateConstants(model);
+  if (base_.on_floor() || base_.corner || !couplings_.followers.empty())
+    reduction_.emplace(base_, couplings_, info_);
+  if (!couplings_.followers.empty())
+    WarnOfFollowers(*reduction_, info_, warnings_);
 
   if (const auto names = NamesOf(info_.coordinates);
       scene.urdf && base_.kind == BaseKind::kFixed &&
@@ -298,6 +320,13 @@ Interval SceneModel::CommandRange(int joint,
 
 double SceneModel::timestep() const { return model_->opt.timestep; }
 
+bool SceneModel::HasCrossDamping() const {
+  return std::ranges::any_of(couplings_.followers, [&](int i) {
+    return info_.coordinates[i].damping != 0 &&
+           (couplings_.ratios.row(i).array() != 0).count() > 1;
+  });
+}
+
 bool SceneModel::HasAir() const { return HasFluid(model()); }
 
 bool SceneModel::HasWind() const {
@@ -329,14 +358,31 @@ void SceneModel::WritePosition(const Vector& q, double* qpos) const {
   if (base_.has_free_joint()) BasePose(base_, q.data()).WritePosition(qpos);
 }
 
+std::string Describe(const SceneModel& scene) {
+  const Couplings& couplings = scene.couplings();
+  const std::vector<Coordinate>& joints = scene.info().coordinates;
+  if (couplings.followers.empty()) return Describe(scene.base());
+  const std::string held =
+      couplings.wheels.empty()
+          ? Describe(scene.base())
+          : "it rolls in a plane on " +
+                QuotedNames(joints,
+                            Mapped(couplings.wheels, &PlanarWheel::coordinate));
+  return fmt::format("{}; the coordinates [{}] are kept, and {}", held,
+                     Join(NamesOf(scene.reduction()->coordinates)),
+                     Describe(couplings, joints));
+}
+
 std::vector<Keyframe> SceneModel::Keyframes() const {
   std::vector<Keyframe> keyframes;
-  if (reduction_) return keyframes;
+  if (on_floor() || base_.corner) return keyframes;
   keyframes.reserve(model_->nkey);
   for (int key = 0; key < model_->nkey; ++key) {
     keyframes.push_back(
         {Label(model_.get(), mjOBJ_KEY, key),
          ReadPosition(model_->key_qpos + key * std::ptrdiff_t{model_->nq})});
+    if (reduction_)
+      keyframes.back().q = Times(reduction_->gather, keyframes.back().q);
   }
   return keyframes;
 }

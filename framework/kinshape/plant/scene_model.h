@@ -33,8 +33,8 @@ struct MotorChange {
   double armature = 0;
 };
 
-// A compiled MJCF or URDF scene of hinges and slides, perhaps on a free joint,
-// with no more inputs than joints. Immutable, so shared between threads.
+// A compiled MJCF or URDF scene of hinges and slides, perhaps on a free joint.
+// Immutable, so shared between threads.
 class SceneModel {
  public:
   // Throws InputError, with the reason, for a scene of any other kind.
@@ -68,6 +68,10 @@ class SceneModel {
   const std::vector<bool>& moves() const { return moves_; }
 
   const Base& base() const { return base_; }
+  const Couplings& couplings() const { return couplings_; }
+  bool on_floor() const {
+    return base_.on_floor() || !couplings_.wheels.empty();
+  }
   // Null unless a design has fewer coordinates than the scene.
   const Reduction* reduction() const {
     return reduction_ ? &*reduction_ : nullptr;
@@ -91,6 +95,8 @@ class SceneModel {
 
   // The file's own time step, which no run here uses.
   double timestep() const;
+  // Whether a joint that follows several others has damping.
+  bool HasCrossDamping() const;
   bool HasAir() const;
   bool HasWind() const;
 
@@ -99,10 +105,6 @@ class SceneModel {
   Vector DryFriction() const;
   // False if a flag of the file turns dry friction off.
   bool AllowsDryFriction() const;
-
-  // A URDF's limits on the joints' speeds, which nothing enforces. Empty if it
-  // has none.
-  const std::vector<double>& speed_limits() const { return speed_limits_; }
 
   // A checksum that changes when one of the scene's files does.
   const std::string& digest() const { return digest_; }
@@ -120,12 +122,15 @@ class SceneModel {
   std::map<int, std::map<std::string, Interval>> command_ranges_;
   std::vector<bool> moves_;
   Base base_;
+  Couplings couplings_;
   std::optional<Reduction> reduction_;
-  std::vector<double> speed_limits_;
   std::vector<std::string> warnings_;
   std::vector<Caveat> caveats_;
   std::string digest_;
   std::vector<std::string> files_;
 };
+
+// Says how the base is held, and which coordinates are kept.
+std::string Describe(const SceneModel& scene);
 
 }  // namespace kinshape

@@ -34,7 +34,7 @@ class RuntimeController final : public Controller, private DesignHost {
         dynamics_(law_->system()),
         host_{dynamics_},
         plain_(!simulated && law_->Stages().empty()),
-        u_(Vector::Zero(law_->parameters().machine.inputs)) {
+        u_(Vector::Zero(runtime::MotorsOf(&law_->parameters()))) {
     now_.host = &host_;
     host_.schedule = law_->schedule();
     host_.designs = this;
@@ -82,8 +82,11 @@ class RuntimeController final : public Controller, private DesignHost {
         held ? *has_value_
              : steers && runtime::Compensate(p_, &state_, &now_, u.data());
     if (valid && !held && p_->drives.on) u = InputFor(law_->system(), q, v, u);
+    if (valid && !held && p_->sharing.on)
+      runtime::Share(p_->machine.inputs, &p_->sharing, Vector(u).data(),
+                     u.data());
     if (valid && !held && p_->dead_zone.on)
-      runtime::SkipDeadZone(&p_->machine, &p_->dead_zone, u.data());
+      runtime::SkipDeadZone(runtime::MotorsOf(p_), &p_->dead_zone, u.data());
     Report(held ? u_ : u, steers, control);
     return valid;
   }

@@ -27,7 +27,8 @@ void ReadSchur(const Value& value, Reading& in) {
     return;
   }
   try {
-    const Formula formula(text, in.info.input_count(), in.constants);
+    const Formula formula(text, static_cast<int>(in.info.DrivenJoints().size()),
+                          in.constants);
     in.numbers.schur = formula.Value(Vector::Zero(kMaxJoints).eval().data());
     if (!formula.constant()) in.numbers.schur_formula = text;
   } catch (const InputError& error) {
@@ -157,7 +158,7 @@ void ReadStandby(const Value& value, Reading& in) {
 
 void ReadCorrection(const Value& value, Reading& in) {
   if (!value) return;
-  const std::vector<Value> rows = value.SizedItems(in.Names(kInput));
+  const std::vector<Value> rows = value.SizedItems(in.Names(kNetForce));
   Eigen::MatrixXd& gain =
       in.correction.emplace(rows.size(), 2 * in.info.joints());
   for (int i = 0; i < gain.rows(); ++i)
@@ -167,7 +168,7 @@ void ReadCorrection(const Value& value, Reading& in) {
 void ReadWeights(const Value& value, Reading& in) {
   if (!value) return;
   in.weights = {std::vector<double>(in.Names(kState).size(), 1),
-                std::vector<double>(in.info.inputs.size(), 1)};
+                std::vector<double>(in.info.DrivenJoints().size(), 1)};
 }
 
 KeyType WeightList(Member<std::vector<double>> at, Per per, Range range) {
@@ -249,7 +250,7 @@ std::vector<Key> ControllerKeys() {
        KeyType(ReadKp, Written(AT(numbers.kp)), kDrivenJoint, kSymmetric),
        "gain Kp", "", "stiffness of Vd"},
       {"controller.kv", kDesign,
-       Stored(AT(numbers.kv), ReadGain, kInput, kSymmetric), "gain Kv", "",
+       Stored(AT(numbers.kv), ReadGain, kNetForce, kSymmetric), "gain Kv", "",
        "damping"},
       {"controller.correction", kDesign,
        KeyType(ReadCorrection, Written(AT(correction))), "", "",
@@ -260,7 +261,7 @@ std::vector<Key> ControllerKeys() {
       {"controller.weights.state", kDesign,
        WeightList(AT(weights->state), kState, kNonNegative)},
       {"controller.weights.input", kDesign,
-       WeightList(AT(weights->input), kInput, kPositive), "weight"},
+       WeightList(AT(weights->input), kNetForce, kPositive), "weight"},
       {"controller.discrete", kDesign,
        KeyType(ReadDiscrete, Written(AT(discrete)))},
       {"controller.schedule", kDesign,

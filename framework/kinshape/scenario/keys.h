@@ -12,8 +12,9 @@
 
 namespace kinshape {
 
-// What the entries of a list stand for.
-enum class Per { kNothing, kJoint, kDrivenJoint, kInput, kState };
+// What the entries of a list stand for. A law gives net forces, which are the
+// inputs unless the motors are not independent.
+enum class Per { kNothing, kJoint, kDrivenJoint, kInput, kNetForce, kState };
 enum class KeyShape { kOther, kOneOrEach, kSymmetric, kFlagOrMap };
 
 // A scenario while it is read. `info` is empty until the machine is loaded.

@@ -101,7 +101,7 @@ PathChoice ReadPathTable(const std::string& file, const SystemInfo& info) {
   }
   // While an input is left over, other numbers may be a misspelt coordinate.
   for (int i = 0; i < std::ssize(table.headings()) &&
-                  std::ssize(path.joints) < info.input_count();
+                  std::ssize(path.joints) < std::ssize(info.DrivenJoints());
        ++i) {
     const std::string& name = table.headings()[i].text;
     if (!columns.Has(i) && !name.empty() && table.HoldsNumbers(i))

@@ -63,11 +63,12 @@ void ReadPath(const Value& value, Reading& in) {
     }
   }
   if (in.path->joints.empty() ||
-      std::ssize(in.path->joints) > in.info.input_count())
+      std::ssize(in.path->joints) > std::ssize(in.info.DrivenJoints()))
     value.Fail(fmt::format(
         "this prescribes {} coordinates, and the machine's inputs can make {} "
         "follow; give at least one and at most that many of {}",
-        in.path->joints.size(), in.info.input_count(), Join(in.Names(kJoint))));
+        in.path->joints.size(), in.info.DrivenJoints().size(),
+        Join(in.Names(kJoint))));
   for (const int joint : in.path->joints) {
     if (in.info.coordinates[joint].speed_only)
       value.Fail("'" + in.info.coordinates[joint].name +

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "kinshape/scenario/key_types.h"
+#include "kinshape/support/formula.h"
 #include "kinshape/support/limits.h"
 
 namespace kinshape::keys {
@@ -77,6 +78,43 @@ KeyType Jitter() {
 
 void ReadPlantScene(const Value& value, Reading& in) {
   if (value) in.effects.plant_scene = FindModelFile(value, in);
+}
+
+KeyType Drawing() {
+  const auto read = [](const Value& value, Reading& /*in*/) {
+    if (value && value.node().kind != Node::Kind::kMap)
+      value.Fail("give a map, such as {scene: picture.xml}");
+    if (value) value["scene"].Required("scene: picture.xml");
+  };
+  return {read, [](const Scenario& s) {
+            return s.drawing.scene.empty() ? MaybeNode() : Node::Map();
+          }};
+}
+
+void ReadDrawnScene(const Value& value, Reading& in) {
+  if (value) in.drawing.scene = FindModelFile(value, in);
+}
+
+void ReadDrawnJoints(const Value& value, Reading& in) {
+  for (const std::string& name : value.Keys()) {
+    const Expression formula =
+        value[name].Required(name + ": 2 * q1").AsFormula();
+    try {
+      const Formulas tried({formula},
+                           Symbols::OfCoordinates(in.info, in.PlantNumbers()));
+    } catch (const InputError& error) {
+      in.document->Fail(error.key(), error.what());
+    }
+    in.drawing.joints[name] = formula;
+  }
+}
+
+MaybeNode WriteDrawnJoints(const Scenario& s) {
+  if (s.drawing.joints.empty()) return std::nullopt;
+  Node map = Node::Map();
+  for (const auto& [name, formula] : s.drawing.joints)
+    map.Add(name, Node::Text(formula.text));
+  return map;
 }
 
 // Writes null for what is left out.
@@ -285,6 +323,11 @@ std::vector<Key> RunKeys() {
       {"sensors.imu.accelerometer_noise", kRun,
        Number(AT(effects.imu->accelerometer_noise), kNonNegative),
        "noise of the accelerometer", "m/s²"},
+
+      {"drawing", kRun, Drawing()},
+      {"drawing.scene", kRun,
+       KeyType(ReadDrawnScene, Written(AT(drawing.scene)))},
+      {"drawing.joints", kRun, KeyType(ReadDrawnJoints, WriteDrawnJoints)},
 
       {"pushes", kRun, KeyType(ReadPushes, Written(AT(effects.pushes)))},
       {"region", kDesign, KeyType(ReadRegion, WriteRegion)},

@@ -95,6 +95,9 @@ void SettleIntegrator(const Document& document, Scenario& scenario) {
 
 std::vector<std::string> Reading::Names(Per per) const {
   if (per == Per::kNothing) return {};
+  if (per == Per::kNetForce)
+    per = info.inputs.size() > info.DrivenJoints().size() ? Per::kDrivenJoint
+                                                          : Per::kInput;
   if (per == Per::kInput) return NamesOf(info.inputs);
   std::vector<std::string> names = NamesOf(info.coordinates);
   for (int i = info.joints() - 1; per == Per::kDrivenJoint && i >= 0; --i) {
@@ -206,9 +209,19 @@ Bounds ReadBounds(const Value& value, const SystemInfo& info, bool swing_up,
   return bounds;
 }
 
+Parameters Scenario::PlantNumbers() const {
+  // Of two numbers with one name, the first stays.
+  Parameters numbers = effects.plant_constants;
+  for (const Parameters* more :
+       {&constants, &effects.plant_parameters, &system.request.parameters})
+    numbers.insert(more->begin(), more->end());
+  return numbers;
+}
+
 std::vector<std::string> FileKeysOf(const Document& document) {
   std::vector<std::string> keys;
-  for (const char* key : {"scene", "plant.scene", "controller.path"}) {
+  for (const char* key :
+       {"scene", "plant.scene", "drawing.scene", "controller.path"}) {
     const Node* node = document.Find(key);
     if (node != nullptr && node->kind == Node::Kind::kScalar)
       keys.emplace_back(key);

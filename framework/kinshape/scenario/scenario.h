@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -38,6 +39,13 @@ struct SystemChoice {
   bool gains_given = false;
 };
 
+// A model file that only draws, and formulas for those of its joints that are
+// no coordinates.
+struct DrawingChoice {
+  std::string scene;  // It is empty if there is no drawing.
+  std::map<std::string, Expression> joints;
+};
+
 // The rows of keys.h tie each member to its key.
 struct Scenario : ControllerSettings {
   Parameters constants;
@@ -53,6 +61,10 @@ struct Scenario : ControllerSettings {
   // The box of starts to design for, and to measure the safe region in.
   std::optional<StateBox> region;
   std::vector<Definition> definitions;
+  DrawingChoice drawing;
+
+  // The numbers that the formulas of a drawing may name, as the plant has them.
+  Parameters PlantNumbers() const;
 
   // A copy with other settings, such as those that were designed for it.
   Scenario With(ControllerSettings settings) const {

@@ -34,6 +34,10 @@ struct Limits {
   std::vector<Interval> commands = {};
   // Of the joints' velocities. It is empty if none has a limit.
   std::vector<Interval> speeds = {};
+  // These two are empty unless the motors are not independent. A law then works
+  // with their net forces, which are `net_forces` times the motors' inputs.
+  Eigen::MatrixXd net_forces = {};
+  std::vector<Interval> motors = {};
 
   const std::vector<Interval>& OfCommands() const {
     return commands.empty() ? inputs : commands;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -59,6 +60,16 @@ struct SceneSource {
   std::shared_ptr<const CompiledScene> compiled = {};
   // Without this, the file's base is fixed, and a free joint is refused.
   std::optional<BaseChoice> base = {};
+  // Of joints that move in a fixed ratio, those with these names are kept.
+  std::vector<std::string> kept = {};
+  // If this is set, the file only draws, and need not match the dynamics. A
+  // joint with a coordinate's name follows it. This gives a formula for any
+  // other, in the coordinates and the system's parameters.
+  std::optional<std::map<std::string, std::string>> drawn_joints = {};
+
+  void DrawOnly(std::map<std::string, std::string> joints = {}) {
+    drawn_joints = std::move(joints);
+  }
 
   bool empty() const { return path.empty() && text.empty(); }
 

@@ -87,7 +87,7 @@ struct Output {
 
 struct SystemInfo {
   std::vector<Coordinate> coordinates;
-  std::vector<Input> inputs;  // One for each coordinate that is not free.
+  std::vector<Input> inputs;  // At least one for each joint that is not free.
   std::vector<Output> outputs;
   // The first free joint, or -1 if all are driven. If it is the only one, it is
   // called k, and the section is q_k = target_k.

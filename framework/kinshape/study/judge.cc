@@ -125,7 +125,7 @@ DesignFigures FiguresOf(const Experiment& base, const Goal& goal, bool quick) {
 Judge::Judge(const Document& document, Workbench& workbench)
     : workbench_(workbench),
       base_(workbench.Prepare(document)),
-      goal_(document, base_.info(), base_.scenario.swing_up.has_value()),
+      goal_(document, base_.motors(), base_.scenario.swing_up.has_value()),
       problem_(base_.ProblemFor(workbench.registry())) {
   if (!IsSoundDesign(base_)) base_.RequireValid();
   if (goal_.objective == kRegionVolume && !base_.scenario.region)

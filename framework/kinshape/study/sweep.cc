@@ -113,7 +113,7 @@ Document WithEveryNumber(Scenario filled, const Experiment& base) {
   const auto fill = [](Vector& list, int size, double value) {
     if (list.size() == 0) list.setConstant(size, value);
   };
-  fill(effects.dead_zone, info.input_count(), 0);
+  fill(effects.dead_zone, base.motors().input_count(), 0);
   fill(effects.position_offset, info.joints(), 0);
   fill(effects.position_gain, info.joints(), 1);
   effects.plant_parameters = filled.system.request.parameters;
@@ -230,7 +230,7 @@ Sweep::Sweep(const Document& document, Workbench& workbench) {
        filled.simulation.jitter > 0 || Varies("simulation.jitter") ||
        Varies("sensors.position_noise") || Varies("sensors.velocity_noise"));
   if (Varies("actuators.limit") && !effects.input_limit)
-    effects.input_limit = Vector::Constant(base_.info().input_count(), 1e30);
+    effects.input_limit = Vector::Constant(base_.motors().input_count(), 1e30);
   document_ = WriteWithFormulas(filled, base_.request, document);
   const Document full = WithEveryNumber(filled, base_);
   std::vector<std::string> known;

@@ -28,7 +28,7 @@ std::vector<std::string> MetricColumns(const Sweep& sweep) {
                    sweep.base().scenario.path.has_value())) {
     if (name != "peak_input") columns.push_back(name);
     for (std::size_t i = 0;
-         name == "peak_input" && i < sweep.base().info().inputs.size(); ++i) {
+         name == "peak_input" && i < sweep.base().motors().inputs.size(); ++i) {
       columns.push_back(fmt::format("{}.{}", name, i));
     }
   }

@@ -20,12 +20,13 @@ bool IsIdeal(const RunSetup& setup) {
       stepping.plant == PlantKind::kMujoco ? setup.plant.scene.get() : nullptr;
   if (scene != nullptr &&
       (scene->HasAir() || scene->base().has_free_joint() ||
-       setup.plant.unreduced_system ||
+       scene->reduction() != nullptr ||
        !PossibleObstacles(*scene, {stepping.joint_limits, stepping.contacts})
             .empty()))
     return false;
-  return !HasFlaws(setup) && setup.effects.pushes.empty() &&
-         setup.schedule.empty() && setup.law->period() == 0;
+  return !HasFlaws(setup) && !setup.plant.motor_system &&
+         setup.effects.pushes.empty() && setup.schedule.empty() &&
+         setup.law->period() == 0;
 }
 
 }  // namespace

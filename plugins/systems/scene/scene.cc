@@ -3,7 +3,6 @@
 #include <optional>
 #include <utility>
 
-#include "kinshape/math/linear_algebra.h"
 #include "kinshape/model/mechanics.h"
 #include "link_pair.h"
 #include "tree.h"
@@ -20,11 +19,12 @@ class SceneSystem final : public System {
         tree_.lifts.empty() && tree_.thrusters.empty())
       pair_.emplace(links[0], links[1], tree_.gravity,
                     tree_.reference_input_matrix);
-    if (info_.free_count() == 1) {
-      info_.MarkFree(FreeJoint());
-    } else {
-      for (const int joint : FreeJoints()) info_.MarkFree(joint);
-    }
+    Terms terms(info_);
+    Evaluate(SampleConfigurations(Vector::Zero(info_.joints()), 1, 0.01)[0],
+             terms);
+    const std::vector<int> free = FreeJointsOf(terms.input_matrix);
+    for (const int joint : free)
+      info_.MarkFree(free.size() == 1 ? FreeJoint() : joint);
   }
 
   const SystemInfo& info() const override { return info_; }
@@ -44,8 +44,8 @@ class SceneSystem final : public System {
   // the one with the smallest row.
   int FreeJoint() const {
     const int n = info_.joints();
-    Terms here(n);
-    Terms moved(n);
+    Terms here(info_);
+    Terms moved(info_);
     Vector reached = Vector::Zero(n);
     Vector turns = Vector::Zero(n);
     for (const Vector& q : SampleConfigurations(Vector::Zero(n), 4, 1)) {
@@ -61,22 +61,6 @@ class SceneSystem final : public System {
     if (reached.minCoeff(&joint) > rounding && turns.maxCoeff() > rounding)
       turns.maxCoeff(&joint);
     return joint;
-  }
-
-  // Returns the joints along which the most force is lacking. Those that no
-  // input acts on come first.
-  std::vector<int> FreeJoints() const {
-    Terms terms(info_);
-    Evaluate(SampleConfigurations(Vector::Zero(info_.joints()), 1, 0.01)[0],
-             terms);
-    if (!(Volume(terms.input_matrix) >
-          1e-7 * terms.input_matrix.colwise().norm().prod()))
-      throw InputError(
-          "scene",
-          "its motors are not independent, since some of them together do what "
-          "another does; remove one, or for rotors that should turn against "
-          "each other, check the signs in their gears");
-    return PivotColumns(Complement(terms.input_matrix).transpose());
   }
 
   SceneSource source_;

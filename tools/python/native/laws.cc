@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "kinshape/model/sharing.h"
 #include "kinshape/runtime/runtime_law.h"
 #include "kinshape/shaping/arrow.h"
 #include "kinshape/support/cancellation.h"
@@ -45,17 +46,19 @@ void FillLaw(const Prepared& prepared, const Points& positions,
     throw std::invalid_argument("the arrays do not fit each other");
   const auto controller = prepared.ValidLaw()->local().MakeController();
   Control control;
-  ForEachPoint(prepared, positions, results,
-               1 + prepared.experiment.info().input_count(),
-               [&](std::size_t row, const Vector& q, double* out) {
-                 const Vector v = Eigen::Map<const Eigen::VectorXd>(
-                     velocities.data() + row * n, n);
-                 if (!controller->Evaluate(q, v, control)) return;
-                 out[0] = control.shaped_energy;
-                 std::ranges::copy(InputFor(*prepared.experiment.model.system,
-                                            q, v, control.u),
-                                   out + 1);
-               });
+  ForEachPoint(
+      prepared, positions, results,
+      1 + prepared.experiment.motors().input_count(),
+      [&](std::size_t row, const Vector& q, double* out) {
+        const Vector v =
+            Eigen::Map<const Eigen::VectorXd>(velocities.data() + row * n, n);
+        if (!controller->Evaluate(q, v, control)) return;
+        out[0] = control.shaped_energy;
+        std::ranges::copy(Unclipped(prepared.experiment.limits,
+                                    InputFor(*prepared.experiment.model.system,
+                                             q, v, control.u)),
+                          out + 1);
+      });
 }
 
 const ShapingLaw& RequireShaping(const Prepared& prepared) {

@@ -33,6 +33,7 @@ std::unique_ptr<Prepared> PrepareOn(Bench bench, Document document) {
   for (const auto& [key, path] :
        {std::pair{"scene", experiment.scenario.system.request.scene_path},
         {"plant.scene", experiment.scenario.effects.plant_scene},
+        {"drawing.scene", experiment.scenario.drawing.scene},
         {"controller.path",
          experiment.scenario.path.value_or(PathChoice()).file}}) {
     if (document.Find(key) == nullptr ||
@@ -52,7 +53,7 @@ Json FactsJson(const Experiment& experiment) {
              {"law", LawLabel(scenario)},
              {"valid", experiment.valid()},
              {"coordinates", NamesOf(experiment.info().coordinates)},
-             {"inputs", NamesOf(experiment.info().inputs)},
+             {"inputs", NamesOf(experiment.motors().inputs)},
              {"target", Span(scenario.target)},
              {"warnings", experiment.warnings},
              {"alerts", experiment.Alerts()}};

@@ -93,7 +93,7 @@ nb::tuple RunScenario(const Prepared& prepared, const Folder& out, bool force,
                       nb::handle function) {
   Experiment experiment = AsWritten(prepared);
   if (!function.is_none())
-    UseOwnController(OwnFunction(function, experiment.info()),
+    UseOwnController(OwnFunction(function, experiment.motors()),
                      *prepared.bench.registry, experiment);
   experiment.RequireValid();
   LogFormatter formatter = LogFormatterOf(experiment);
@@ -151,7 +151,7 @@ nb::tuple SweepScenario(const Prepared& prepared, const Draft& draft, int jobs,
   const auto own =
       function.is_none()
           ? std::nullopt
-          : std::optional(OwnFunction(function, prepared.experiment.info()));
+          : std::optional(OwnFunction(function, prepared.experiment.motors()));
   Await(
       [&](const Report& report) {
         Workbench workbench = WorkbenchForStudy(prepared, draft, jobs);

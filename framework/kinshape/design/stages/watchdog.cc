@@ -130,8 +130,10 @@ void SetMotorAllowances(const DesignProblem& problem,
                                   ? Vector(noise / p.smoothing)
                                   : Vector(kDeviations * assume.velocity_noise +
                                            assume.velocity_resolution));
-  const Vector dead_zone = assume.dead_zone.cwiseMax(
+  Vector dead_zone = assume.dead_zone.cwiseMax(
       problem.rig.dead_zone.value_or(assume.dead_zone));
+  if (!problem.limits.motors.empty())
+    dead_zone = Times(problem.limits.net_forces.cwiseAbs(), dead_zone);
   for (int i = 0; i < machine.inputs; ++i) {
     const Drive drive = problem.info().inputs[i].drive.value_or(Drive());
     p.lowest_effort[i] = drive.effort.lower;

@@ -40,7 +40,11 @@ double EulerStep(const mjModel* model) {
   return 1 / std::min(fastest, 2e5);
 }
 
-const char* LeftOut(const Base& base) {
+const char* LeftOut(const SceneModel& scene) {
+  const Base& base = scene.base();
+  if (!scene.couplings().wheels.empty()) return "slip and lifting";
+  if (!base.has_free_joint() && !base.corner)
+    return "that the file's constraints yield";
   if (base.kind == BaseKind::kFree) return "contacts and the air";
   if (base.kind == BaseKind::kRolling)
     return "slip, tipping sideways, and the forces of turning while it drives";
@@ -54,11 +58,14 @@ std::string AdviceOnBase(const SceneModel& scene, bool obstructed) {
   const std::string thinner =
       "lower the density and viscosity in the scene's <option>, whose drag the "
       "model leaves out";
-  if (scene.base().on_floor())
+  if (scene.on_floor())
     return "see that only the wheels or the pivot touch the floor, and that "
            "they collide with it and grip" +
            (air ? ", or " + thinner : "");
   if (obstructed) return "choose a target that is clear of it";
+  if (!scene.couplings().followers.empty())
+    return "stiffen the file's equalities, as with solref=\"0.002 1\" "
+           "solimp=\"0.99 0.999 0.001\"";
   return air ? thinner : "check that system.base says how the machine is held";
 }
 
@@ -74,7 +81,7 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
   const double timestep = EulerStep(machine.scene->model());
   const int steps =
       static_cast<int>(std::clamp(1 / scale.frequency, 0.05, 0.25) / timestep);
-  const auto ours = MakeModelPlant(machine.system, false);
+  const auto ours = MakeModelPlant(machine.WithMotors(), false);
   const auto theirs =
       MakeMujocoPlant(*machine.scene, timestep,
                       {.limits = false, .friction = false, .wind = false});
@@ -101,7 +108,9 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
     const double force = -kNudge * model.inertia(pushed, pushed) *
                          scale.position[pushed] * scale.frequency *
                          scale.frequency;
-    const Vector effort = model.holding_input + force * efforts.col(pushed);
+    Vector effort = model.holding_input + force * efforts.col(pushed);
+    if (machine.motor_system)
+      effort = Times(PseudoInverse(machine.net_forces), effort);
     const Vector expected =
         Release(*ours, q, effort, in_servos, timestep, steps);
     const Vector miss =
@@ -124,16 +133,20 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
       met = theirs->Obstruction();
     }
   }
+  const bool of_base = base.kind != BaseKind::kFixed || machine.stands();
   Finding finding{
-      "base",
+      of_base ? "base" : "couplings",
       Verdict::kPass,
       Evidence::kSampled,
       difference,
       fmt::format("relative difference from the file in short "
                   "motions near the target; the model leaves out {}",
-                  LeftOut(base)) +
-          scrub,
-      "system.base",
+                  LeftOut(*machine.scene)) +
+          scrub +
+          (machine.scene->couplings().followers.empty()
+               ? ""
+               : "; " + Describe(*machine.scene)),
+      of_base ? "system.base" : "scene",
       Check::kScene};
   if (difference <= kClose) {
     if (machine.scene->HasWind()) {
@@ -150,7 +163,10 @@ Finding CheckBase(const Machine& machine, const Vector& target) {
                   std::isinf(difference)
                       ? "quite"
                       : fmt::format("{:.0f} %", 100 * difference),
-                  Describe(base), met.empty() ? "" : ", and it meets " + met),
+                  of_base ? Describe(*machine.scene)
+                          : Describe(machine.scene->couplings(),
+                                     machine.scene->info().coordinates),
+                  met.empty() ? "" : ", and it meets " + met),
       AdviceOnBase(*machine.scene, !met.empty()));
   if (difference <= kUsable) finding.verdict = Verdict::kWarn;
   return finding;

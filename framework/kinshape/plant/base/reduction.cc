@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kinshape/math/linear_algebra.h"
+#include "kinshape/model/limits.h"
 #include "kinshape/model/mechanics.h"
 #include "kinshape/model/turns.h"
 
@@ -19,41 +20,35 @@ Vector Turned(Vector unreduced, double angle) {
   return unreduced;
 }
 
-// The machine's equations are the same wherever it stands and faces, so they
+// A balancer's equations are the same wherever it stands and faces, so they
 // are taken at its first place, with the wheels as drawn. That leaves out an
 // unbalance of the wheels, and the forces that turning adds to driving.
 class ReducedSystem final : public System {
  public:
-  ReducedSystem(std::shared_ptr<const System> unreduced, const Base& base)
-      : unreduced_(std::move(unreduced)), reduction_(base, unreduced_->info()) {
+  ReducedSystem(std::shared_ptr<const System> unreduced, const Base& base,
+                const Reduction& reduction)
+      : unreduced_(std::move(unreduced)),
+        reduction_(reduction),
+        to_pose_(reduction.spread) {
     const SystemInfo& all = unreduced_->info();
-    const Matrix& spread = reduction_.spread;
     info_.coordinates = reduction_.coordinates;
     info_.inputs = all.inputs;
-    shapes_.assign(info_.joints(), -1);
-    for (int i = 0; i < info_.joints(); ++i) {
+    for (int i = 0; i < info_.joints(); ++i)
       info_.coordinates[i].damping =
-          spread.col(i).cwiseAbs2().dot(Damping(all));
-      const bool moves = base.kind == BaseKind::kRolling && i < kLean;
-      if (!moves) reduction_.gather.row(i).maxCoeff(&shapes_[i]);
-    }
+          reduction_.spread.col(i).cwiseAbs2().dot(Damping(all));
     for (Input& input : info_.inputs) {
-      if (input.drive) Reduce(*input.drive);
+      if (input.drive) Reduce(input);
     }
-    if (info_.free_count() < 0) {
-      throw InputError("scene",
-                       "it has more motors than ways to move on its base; "
-                       "remove some, or name the others in system.actuated");
+    if (base.kind == BaseKind::kRolling) {
+      to_pose_.leftCols(kLean).setZero();
+      to_pose_.row(kForward).setZero();
+      for (int k = 0; info_.joints() == 3 && k < kLeans; ++k)
+        Project(k * kFullTurn / kLeans * Vector::Unit(3, kLean),
+                at_leans_.emplace_back(info_));
     }
-    for (int k = 0;
-         base.kind == BaseKind::kRolling && info_.joints() == 3 && k < kLeans;
-         ++k)
-      Project(k * kFullTurn / kLeans * Vector::Unit(3, kLean),
-              at_leans_.emplace_back(info_));
     Terms terms(info_);
     Evaluate(Vector::Zero(info_.joints()), terms);
-    for (const int joint :
-         PivotColumns(Complement(terms.input_matrix).transpose()))
+    for (const int joint : FreeJointsOf(terms.input_matrix))
       info_.MarkFree(joint);
   }
 
@@ -88,12 +83,8 @@ class ReducedSystem final : public System {
   }
 
   void Project(const Vector& q, Terms& terms) const {
-    Vector pose = reduction_.rest;
-    for (int i = 0; i < q.size(); ++i) {
-      if (shapes_[i] >= 0) pose[shapes_[i]] = q[i];
-    }
     Terms all(unreduced_->info());
-    unreduced_->Evaluate(pose, all);
+    unreduced_->Evaluate(reduction_.rest + to_pose_.lazyProduct(q), all);
     const Matrix& spread = reduction_.spread;
     const auto project = [&](const Matrix& right) -> Matrix {
       return spread.transpose().lazyProduct(right);
@@ -101,46 +92,66 @@ class ReducedSystem final : public System {
     terms.inertia = project(all.inertia.lazyProduct(spread));
     terms.input_matrix = project(all.input_matrix);
     terms.potential = all.potential;
+    terms.potential_gradient =
+        to_pose_.transpose().lazyProduct(all.potential_gradient);
     for (int i = 0; i < q.size(); ++i) {
-      const int shape = shapes_[i];
-      terms.potential_gradient[i] =
-          shape < 0 ? 0 : all.potential_gradient[shape];
       terms.inertia_gradient[i].setZero();
-      if (shape >= 0)
-        terms.inertia_gradient[i] =
-            project(all.inertia_gradient[shape].lazyProduct(spread));
+      for (int j = 0; j < to_pose_.rows(); ++j) {
+        if (to_pose_(j, i) != 0)
+          terms.inertia_gradient[i] +=
+              to_pose_(j, i) *
+              project(all.inertia_gradient[j].lazyProduct(spread));
+      }
     }
   }
 
-  // A wheel's angle is a sum of the travel and the heading.
-  void Reduce(Drive& drive) const {
+  // A drive's joint may be a sum of two coordinates, as a wheel's angle is of
+  // the travel and the heading.
+  void Reduce(Input& input) const {
+    Drive& drive = *input.drive;
     const Vector along = reduction_.spread.row(drive.joint);
-    drive.joint = 0;
-    while (along[drive.joint] == 0) ++drive.joint;
-    drive.per_position *= along[drive.joint];
-    drive.per_speed *= along[drive.joint];
-    if (shapes_[drive.joint] >= 0) return;
-    drive.other_joint = kHeading;
-    drive.other_share = along[kHeading] / along[kTravel];
+    std::vector<int> parts;
+    for (int i = 0; i < along.size(); ++i) {
+      if (along[i] != 0) parts.push_back(i);
+    }
+    if (parts.empty() || parts.size() > 2)
+      throw InputError("scene", "the joint of the servo '" + input.name +
+                                    "' follows none of the others, or more "
+                                    "than two; use a plain motor");
+    drive.offset -= drive.per_position * reduction_.rest[drive.joint];
+    drive.joint = parts[0];
+    drive.per_position *= along[parts[0]];
+    drive.per_speed *= along[parts[0]];
+    if (parts.size() == 1) return;
+    drive.other_joint = parts[1];
+    drive.other_share = along[parts[1]] / along[parts[0]];
   }
 
   std::shared_ptr<const System> unreduced_;
   Reduction reduction_;
   SystemInfo info_;
-  // The scene's coordinate that each one sets, or -1 if it changes nothing.
-  std::vector<int> shapes_;
+  Matrix to_pose_;  // As `spread`, less the motions that change no equation.
   std::vector<Terms> at_leans_;
 };
 
+// Narrows the coordinate's range and speed to those of a joint that follows it.
+void AddLimitsOf(const Coordinate& follower, double ratio, double offset,
+                 Coordinate& kept) {
+  Intersect(kept.range, Scaled({follower.range.lower - offset,
+                                follower.range.upper - offset},
+                               1 / ratio));
+  kept.speed_limit =
+      std::min(kept.speed_limit, follower.speed_limit / std::abs(ratio));
+}
+
 }  // namespace
 
-bool IsReduced(const Base& base) { return base.on_floor() || base.corner; }
-
-Reduction::Reduction(const Base& base, const SystemInfo& unreduced)
+Reduction::Reduction(const Base& base, const Couplings& couplings,
+                     const SystemInfo& unreduced)
     : rest(Vector::Zero(unreduced.joints())),
       spread(Matrix::Zero(unreduced.joints(), unreduced.joints())),
-      hidden(base.coordinates - (base.corner ? 2 : 1)) {
-  if (base.has_free_joint()) {
+      heads(base.kind == BaseKind::kRolling) {
+  if (base.on_floor()) {
     rest.head<3>() = base.axes.transpose() * base.anchor;
     rest[kUp] = base.height;
   }
@@ -150,31 +161,63 @@ Reduction::Reduction(const Base& base, const SystemInfo& unreduced)
                ? name
                : "base_" + name;
   };
-  if (base.kind == BaseKind::kRolling) {
-    coordinates = {{.name = own_name("travel"), .unit = "m"},
-                   {.name = own_name("heading"), .unit = "rad"}};
-    spread(kForward, kTravel) = spread(kYaw, kHeading) = 1;
+  const auto add = [&](int joint, double share, const Coordinate& coordinate) {
+    spread(joint, std::ssize(coordinates)) = share;
+    coordinates.push_back(coordinate);
+  };
+  const int held = base.on_floor() || base.corner
+                       ? base.coordinates - (base.corner ? 2 : 1)
+                       : 0;
+  for (int i = 0; i < unreduced.joints(); ++i)
+    (i < held || std::ranges::count(couplings.followers, i) > 0 ? hidden
+                                                                : measured)
+        .push_back(i);
+  if (heads) {
+    add(kForward, 1, {.name = own_name("travel"), .unit = "m"});
+    add(kYaw, 1, {.name = own_name("heading"), .unit = "rad"});
     spread(kForward, kLean) = base.size;
     for (const Wheel& wheel : base.wheels) {
+      if (std::ranges::count(hidden, wheel.coordinate) > 0)
+        throw InputError("the wheel '" + wheel.name +
+                         "' follows another joint, so the machine cannot "
+                         "steer; remove that equality");
       spread(wheel.coordinate, kTravel) = wheel.sign / base.size;
       spread(wheel.coordinate, kHeading) = -wheel.sign * wheel.left / base.size;
     }
   }
-  for (int i = hidden; i < unreduced.joints(); ++i) {
-    if (std::ranges::count(base.wheels, i, &Wheel::coordinate) > 0) continue;
-    spread(i, std::ssize(coordinates)) = 1;
-    coordinates.push_back(unreduced.coordinates[i]);
-    if (i == kPitch && !base.corner) coordinates.back().name = own_name("lean");
+  for (const PlanarWheel& wheel : couplings.wheels) {
+    if (coordinates.empty() &&
+        std::ranges::count(measured, wheel.coordinate) > 0)
+      add(wheel.coordinate, 1 / wheel.travel,
+          {.name = own_name("travel"), .unit = "m"});
   }
-  const Eigen::Index n = std::ssize(coordinates);
-  spread = Matrix(spread.leftCols(n));
-  gather.setZero(n, unreduced.joints());
-  gather.rightCols(n) = Inverse(spread.bottomRows(n));
+  for (const int i : measured) {
+    if (!spread.row(i).isZero(0)) continue;
+    add(i, 1, unreduced.coordinates[i]);
+    if (i == kPitch && base.on_floor() && !base.corner)
+      coordinates.back().name = own_name("lean");
+  }
+  spread = Matrix(spread.leftCols(std::ssize(coordinates)));
+  for (const int i : couplings.followers) {
+    spread.row(i) = Times(couplings.ratios.row(i), spread);
+    rest[i] = couplings.offsets[i];
+    if (int kept = 0; spread.row(i).cwiseAbs().maxCoeff(&kept) > 0 &&
+                      (spread.row(i).array() != 0).count() == 1)
+      AddLimitsOf(unreduced.coordinates[i], spread(i, kept), rest[i],
+                  coordinates[kept]);
+  }
+  gather = Times(FromMeasured(), Selection(measured, unreduced.joints()));
 }
+
+Matrix Reduction::ToMeasured() const {
+  return Times(Selection(measured, static_cast<int>(spread.rows())), spread);
+}
+
+Matrix Reduction::FromMeasured() const { return Inverse(ToMeasured()); }
 
 Vector Reduction::Velocity(const Vector& q, const Vector& v) const {
   const Vector unreduced = Times(spread, v);
-  return hidden > kYaw ? Turned(unreduced, spread.row(kYaw).dot(q)) : unreduced;
+  return heads ? Turned(unreduced, spread.row(kYaw).dot(q)) : unreduced;
 }
 
 Vector Reduction::Position(const Vector& q) const {
@@ -187,13 +230,14 @@ Vector Reduction::Follow(const Vector& before, const Vector& q) const {
 }
 
 Vector Reduction::Force(const Vector& unreduced, Vector force) const {
-  if (hidden > kYaw) force = Turned(force, -unreduced[kYaw]);
+  if (heads) force = Turned(force, -unreduced[kYaw]);
   return Times(spread.transpose(), force);
 }
 
 std::shared_ptr<const System> Reduce(std::shared_ptr<const System> unreduced,
-                                     const Base& base) {
-  return std::make_shared<ReducedSystem>(std::move(unreduced), base);
+                                     const Base& base,
+                                     const Reduction& reduction) {
+  return std::make_shared<ReducedSystem>(std::move(unreduced), base, reduction);
 }
 
 }  // namespace kinshape

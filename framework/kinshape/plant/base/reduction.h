@@ -1,11 +1,12 @@
-// The coordinates that a design works with, where a floor or a pivot takes
-// away some of a scene's.
+// The coordinates that a design works with, where a floor, a pivot or a
+// coupling takes away some of a scene's.
 #pragma once
 
 #include <memory>
 #include <vector>
 
 #include "kinshape/plant/base/base.h"
+#include "kinshape/plant/base/couplings.h"
 #include "kinshape/sdk/system.h"
 
 namespace kinshape {
@@ -14,10 +15,13 @@ enum RollingCoordinate { kTravel, kHeading, kLean };
 
 // A balancer has travel, heading and lean. The first two are read off its
 // wheels' angles against the body, so that no input acts on the lean. A body on
-// a pivot has its lean, or on a corner its roll and pitch. Other joints follow.
+// a pivot has its lean, or on a corner its roll and pitch. The other joints
+// come next, less those that follow from them. A wheel that rolls in a plane
+// gives its travel.
 struct Reduction {
   // `unreduced` describes the scene.
-  Reduction(const Base& base, const SystemInfo& unreduced);
+  Reduction(const Base& base, const Couplings& couplings,
+            const SystemInfo& unreduced);
 
   // The scene's coordinates for the design's. A balancer is put where it would
   // be after turning on the spot and then driving straight.
@@ -34,16 +38,21 @@ struct Reduction {
   Vector rest;
   Matrix spread;
   Matrix gather;  // It takes the scene's q to the design's.
-  // This many of the scene's first coordinates have no part in the design's.
-  int hidden;
+  // The scene's coordinates from which the design's are read, and the others.
+  std::vector<int> measured;
+  std::vector<int> hidden;
+  bool heads = false;  // Whether a heading turns the machine's travel.
+  // The ranges and the damping include those of the joints that follow.
   std::vector<Coordinate> coordinates;
-};
 
-// Whether the base needs a Reduction.
-bool IsReduced(const Base& base);
+  // These convert between the design's coordinates and the measured ones.
+  Matrix ToMeasured() const;
+  Matrix FromMeasured() const;
+};
 
 // The system in the reduced coordinates. `unreduced` is that of the scene.
 std::shared_ptr<const System> Reduce(std::shared_ptr<const System> unreduced,
-                                     const Base& base);
+                                     const Base& base,
+                                     const Reduction& reduction);
 
 }  // namespace kinshape

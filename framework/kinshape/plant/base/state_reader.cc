@@ -74,6 +74,7 @@ bool StateReader::Convert(std::span<const double> qpos,
   const Reduction* reduction = scene.reduction();
   q = reduction != nullptr ? reduction->gather.lazyProduct(position) : position;
   v = reduction != nullptr ? reduction->gather.lazyProduct(velocity) : velocity;
+  if (machine_.yields()) machine_.ReadRigid(position, velocity, q, v);
   if (base.kind == BaseKind::kFree)
     q[kYaw] = NearestTurn(q[kYaw], target_[kYaw]);
   if (base.kind == BaseKind::kRolling && !by_wheels)

@@ -217,6 +217,14 @@ void KeepNamedMotors(SceneFiles& files, const std::vector<std::string>& named,
                      " is left out, since system.actuated does not name it");
 }
 
+// The masses of a file that only draws are never used.
+void AllowMasslessBodies(SceneFiles& files) {
+  xml::Element* compiler = xml::ChildOrNew(files.Roots()[0], "compiler");
+  compiler->SetAttribute("boundmass", "1e-9");
+  compiler->SetAttribute("boundinertia", "1e-12");
+  compiler->SetAttribute("balanceinertia", "true");
+}
+
 std::string NewerMujocoAdvice() {
   return fmt::format(
       "build kinshape with `tools/dev build`, which takes a current MuJoCo in "
@@ -307,6 +315,35 @@ CompiledScene LoadCompiled(const std::string& path) {
   return scene;
 }
 
+// Compiles the text that MuJoCo has saved for `exact`. That text has few
+// digits, so the numbers that bear on the motion are taken from `exact`.
+ModelPointer Recompiled(const std::string& mjcf, const std::string& path,
+                        const mjModel* exact) {
+  Compiled compiled = CompileXml({{path + ".xml", mjcf}});
+  mjModel* model = compiled.model.get();
+  if (model == nullptr || model->nbody != exact->nbody ||
+      model->njnt != exact->njnt)
+    throw InputError("MuJoCo cannot add its <mimic> to it (" +
+                     compiled.message +
+                     "); convert it to MJCF, and give that an <equality>");
+  const auto bodies = exact->nbody;
+  const auto joints = exact->njnt;
+  for (const auto& [array, count] : {std::pair{&mjModel::body_pos, 3 * bodies},
+                                     {&mjModel::body_quat, 4 * bodies},
+                                     {&mjModel::body_ipos, 3 * bodies},
+                                     {&mjModel::body_iquat, 4 * bodies},
+                                     {&mjModel::body_mass, bodies},
+                                     {&mjModel::body_inertia, 3 * bodies},
+                                     {&mjModel::jnt_pos, 3 * joints},
+                                     {&mjModel::jnt_axis, 3 * joints},
+                                     {&mjModel::jnt_range, 2 * joints},
+                                     {&mjModel::qpos0, exact->nq},
+                                     {&mjModel::dof_damping, exact->nv},
+                                     {&mjModel::dof_frictionloss, exact->nv}})
+    std::copy_n(exact->*array, count, model->*array);
+  return std::move(compiled.model);
+}
+
 // `whole` is the same file with no joint locked, or null while that is made.
 // If `mjcf` is not null, it gets the model as MuJoCo saves it.
 CompiledScene CompileFiles(const SceneSource& source, const Mount& mount,
@@ -336,11 +373,18 @@ CompiledScene CompileFiles(const SceneSource& source, const Mount& mount,
     if (!source.actuated.empty())
       KeepNamedMotors(files, source.actuated, scene.warnings);
   }
+  if (source.drawn_joints) AllowMasslessBodies(files);
   TranslateOptions(files.Roots());
   for (const SceneEdit& edit : source.edits) ApplyEdit(files.main(), edit);
 
   Compiled compiled = CompileLeniently(files, scene.warnings);
-  if (mjcf != nullptr) *mjcf = files.Compile(true).mjcf;
+  const bool mimics = scene.urdf && !scene.urdf->mimics.empty();
+  std::string saved = mimics || mjcf != nullptr ? files.Compile(true).mjcf : "";
+  if (mimics) {
+    saved = WithMimics(saved, scene.urdf->mimics);
+    compiled.model = Recompiled(saved, source.path, compiled.model.get());
+  }
+  if (mjcf != nullptr) *mjcf = saved;
   scene.model = std::move(compiled.model);
   mjModel* model = scene.model.get();
   // A deprecated setting still works, so its warning is dropped.

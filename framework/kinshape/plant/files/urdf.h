@@ -26,6 +26,15 @@ struct UrdfJoints {
     std::vector<Caveat> caveats;  // Shown only if the joint is driven.
   };
 
+  // follower = multiplier * leader + offset
+  struct Mimic {
+    std::string follower;
+    std::string leader;
+    double multiplier = 1;
+    double offset = 0;
+  };
+
+  std::vector<Mimic> mimics;
   std::vector<std::string> moving;  // In the file's order.
   std::vector<std::string> driven;  // By a transmission or by ros2_control.
   std::map<std::string, Drive> drives;
@@ -78,6 +87,11 @@ void AdaptUrdfLinks(xml::Element* robot, const std::filesystem::path& folder,
 // Drops every <visual> or every <collision>, except those that a link's mass is
 // computed from. Returns whether it dropped any.
 bool DropUrdfShapes(xml::Element* robot, const char* kind);
+
+// MuJoCo reads no equalities from a URDF. This adds those of the mimics to
+// `mjcf`, the text that MuJoCo saves for it.
+std::string WithMimics(const std::string& mjcf,
+                       const std::vector<UrdfJoints::Mimic>& mimics);
 
 // MuJoCo lets a fixed base collide with the link that it carries. URDF files
 // count on neighbouring links never colliding.

@@ -1,5 +1,6 @@
 // A URDF's joints: their ranges, and what drives them.
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -154,18 +155,29 @@ void ReadRos2Control(xml::Element* block, UrdfJoints& joints,
   }
 }
 
-void RefuseMimic(xml::Element* joint) {
-  for (xml::Element* child : xml::Children(joint)) {
-    // ros2_control spells <mimic> as <param name="mimic">.
-    const bool is_parameter =
-        xml::HasTag(child, "param") && xml::Attribute(child, "name") == "mimic";
-    if (!xml::HasTag(child, "mimic") && !is_parameter) continue;
-    throw InputError(fmt::format(
-        "line {}: joint '{}' has a <mimic>, and the method does not cover "
-        "joints that follow others; remove it, make the joint fixed, or state "
-        "the reduced model as formulas",
-        child->GetLineNum(), xml::Attribute(joint, "name")));
+// ros2_control spells <mimic> as three <param>s.
+void ReadMimic(xml::Element* joint, UrdfJoints& joints) {
+  UrdfJoints::Mimic mimic{xml::Attribute(joint, "name"), ""};
+  if (xml::Element* own = joint->FirstChildElement("mimic")) {
+    mimic = {mimic.follower, xml::Attribute(own, "joint"),
+             xml::Number(own, "multiplier").value_or(1),
+             xml::Number(own, "offset").value_or(0)};
+    xml::Detach(own);
+  } else if (const xml::Element* leader =
+                 xml::Named(xml::Children(joint, "param"), "mimic")) {
+    mimic = {mimic.follower, TextOf(leader),
+             CommandBound(joint, "multiplier", 1),
+             CommandBound(joint, "offset", 0)};
+  } else {
+    return;
   }
+  if (!std::isfinite(mimic.multiplier + mimic.offset))
+    throw InputError(fmt::format(
+        "line {}: give the mimic's multiplier and offset as numbers",
+        joint->GetLineNum()));
+  if (std::ranges::count(joints.mimics, mimic.follower,
+                         &UrdfJoints::Mimic::follower) == 0)
+    joints.mimics.push_back(mimic);
 }
 
 }  // namespace
@@ -181,7 +193,7 @@ UrdfJoints AdaptUrdfJoints(xml::Element* robot,
         xml::Detach(mimic);
       continue;
     }
-    RefuseMimic(joint);
+    ReadMimic(joint, joints);
     xml::Element* limit = joint->FirstChildElement("limit");
     joints.moving.push_back(name);
     joints.drives[name] = ReadDrive(name, limit);
@@ -193,11 +205,39 @@ UrdfJoints AdaptUrdfJoints(xml::Element* robot,
     if (kind != "ros2_control") continue;
     for (xml::Element* joint : xml::Children(block, "joint")) {
       if (joints.drives.contains(xml::Attribute(joint, "name")))
-        RefuseMimic(joint);
+        ReadMimic(joint, joints);
     }
     ReadRos2Control(block, joints, warnings);
   }
+  for (const UrdfJoints::Mimic& mimic : joints.mimics) {
+    if (mimic.leader == mimic.follower || !joints.drives.contains(mimic.leader))
+      throw InputError(
+          fmt::format("joint '{}' mimics '{}', which is no other moving joint; "
+                      "correct its <mimic>, or if that joint is "
+                      "locked, lock this one too",
+                      mimic.follower, mimic.leader));
+  }
   return joints;
+}
+
+std::string WithMimics(const std::string& mjcf,
+                       const std::vector<UrdfJoints::Mimic>& mimics) {
+  std::string equalities;
+  for (const UrdfJoints::Mimic& mimic : mimics) {
+    tinyxml2::XMLDocument document;
+    xml::Element* tie = document.NewElement("joint");
+    tie->SetAttribute("joint1", mimic.follower.c_str());
+    tie->SetAttribute("joint2", mimic.leader.c_str());
+    xml::SetNumbers(tie, "polycoef", {mimic.offset, mimic.multiplier, 0, 0, 0});
+    // A URDF means it to be rigid, so it is as stiff as a step of 1 ms allows.
+    tie->SetAttribute("solref", "0.002 1");
+    tie->SetAttribute("solimp", "0.999 0.9999 0.001");
+    tinyxml2::XMLPrinter printer;
+    tie->Accept(&printer);
+    equalities += printer.CStr();
+  }
+  return std::string(mjcf).insert(
+      mjcf.rfind("</mujoco>"), "<equality>\n" + equalities + "</equality>\n");
 }
 
 }  // namespace kinshape

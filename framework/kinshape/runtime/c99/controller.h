@@ -103,6 +103,7 @@ typedef struct controller_state {  // NOLINT
 #include "kinshape/runtime/c99/schedule.h"
 #include "kinshape/runtime/c99/reference.h"
 #include "kinshape/runtime/c99/drives.h"
+#include "kinshape/runtime/c99/sharing.h"
 #include "kinshape/runtime/c99/dead_zone.h"
 #include "kinshape/runtime/c99/residual.h"
 #include "kinshape/runtime/c99/suspects.h"
@@ -124,6 +125,8 @@ typedef struct controller_state {  // NOLINT
         "compensation of friction")                                           \
   STAGE(DriveParameters, drives, DRIVE_PARAMETERS,                            \
         "references for its drives")                                          \
+  STAGE(SharingParameters, sharing, SHARING_PARAMETERS,                       \
+        "sharing among the motors")                                           \
   STAGE(DeadZoneParameters, dead_zone, DEAD_ZONE_PARAMETERS,                  \
         "compensation of a dead zone")                                        \
   STAGE(WatchdogParameters, watchdog, WATCHDOG_PARAMETERS, "a watchdog")      \
@@ -149,6 +152,11 @@ static inline int HasMemory(const Parameters* p) {
   return IS_ON(p, angles) || IS_ON(p, swing_up) || IS_ON(p, integral) ||
          IS_ON(p, estimator) || IS_ON(p, drives) || IS_ON(p, watchdog) ||
          IS_ON(p, schedule) || IS_ON(p, start_up);
+}
+
+// The size of a command.
+static inline int MotorsOf(const Parameters* p) {
+  return IS_ON(p, sharing) ? p->sharing.motors : p->machine.inputs;
 }
 
 // Starts again as from rest, but keeps the turns and the estimated force.
@@ -260,7 +268,7 @@ static inline int Compensate(const Parameters* p, const controller_state* s,
 }
 
 static inline void Idle(const Parameters* p, controller_state* s, real* u) {
-  for (int i = 0; i < p->machine.inputs; ++i) u[i] = 0;
+  for (int i = 0; i < MotorsOf(p); ++i) u[i] = 0;
   if (IS_ON(p, drives)) StopDrives(&p->machine, &p->drives, s, u);
 }
 
@@ -272,11 +280,13 @@ static inline void Command(const Parameters* p, controller_state* s,
   if (IS_ON(p, drives))
     CommandDrives(&p->machine, &p->drives, &p->friction, s, now, seconds,
                   effort, u);
+  if (IS_ON(p, sharing)) Share(p->machine.inputs, &p->sharing, effort, u);
   if (IS_ON(p, watchdog)) {
-    NoteCommand(&p->machine, &p->watchdog, &p->drives, s, seconds, u);
+    NoteCommand(&p->machine, &p->watchdog, &p->drives, s, seconds,
+                IS_ON(p, sharing) ? effort : u);
     NoteLimits(&p->machine, s, asked, effort);
   }
-  if (IS_ON(p, dead_zone)) SkipDeadZone(&p->machine, &p->dead_zone, u);
+  if (IS_ON(p, dead_zone)) SkipDeadZone(MotorsOf(p), &p->dead_zone, u);
 }
 
 // Returns the design that is to act.

@@ -6,8 +6,8 @@
 DECLARE_PARAMETERS(DeadZoneParameters, DEAD_ZONE_PARAMETERS);
 
 // The other stages keep to limits that leave room for this.
-static inline void SkipDeadZone(const Machine* machine,
-                                const DeadZoneParameters* p, real* u) {
-  for (int i = 0; i < machine->inputs; ++i)
+static inline void SkipDeadZone(int motors, const DeadZoneParameters* p,
+                                real* u) {
+  for (int i = 0; i < motors; ++i)
     u[i] += u[i] > 0 ? p->width[i] : u[i] < 0 ? -p->width[i] : 0;
 }
