@@ -153,7 +153,7 @@ Area Plots::Draw(const Area& area, const Experiment& experiment,
   const Area beside{area.left + scene.width, area.top, area.width - scene.width,
                     area.height};
   clear(beside);
-  DrawOverTime(beside, past, experiment);
+  DrawOverTime(beside, past, preview, experiment);
   if (!with_planes) return scene;
 
   // The planes lie side by side under a scene, or else one above the other.

@@ -48,6 +48,7 @@ class Plots {
 
 // Plots the recent errors, inputs and Hd, with one plot for each unit.
 void DrawOverTime(const Area& area, std::span<const Sample> past,
+                  std::span<const Sample> preview,
                   const Experiment& experiment);
 
 }  // namespace kinshape::viewer

@@ -53,7 +53,8 @@ std::vector<Spot> Peaks(const Trace& trace, std::span<const Sample> past,
 }
 
 void DrawPlot(const Area& area, const Plot& plot, std::span<const Sample> past,
-              const Interval& times, const std::string& label) {
+              std::span<const Sample> preview, const Interval& times,
+              const std::string& label) {
   Axes axes(area, plot.title, Mapped(plot.traces, [](const Trace& trace) {
               return Axes::Entry{trace.name, trace.color};
             }));
@@ -64,6 +65,8 @@ void DrawPlot(const Area& area, const Plot& plot, std::span<const Sample> past,
   });
   Interval seen{0, 0};
   for (const std::vector<Spot>& line : lines) Widen(seen, line, 1);
+  for (const Trace& trace : plot.traces)
+    Widen(seen, Peaks(trace, preview, column), 1);
   axes.DrawGrid({times, RoundRange(seen, axes.rows())}, label);
   for (std::size_t i = 0; i < lines.size(); ++i)
     axes.DrawLine(lines[i], plot.traces[i].color, 0.11F);
@@ -72,14 +75,16 @@ void DrawPlot(const Area& area, const Plot& plot, std::span<const Sample> past,
 }  // namespace
 
 void DrawOverTime(const Area& area, std::span<const Sample> past,
+                  std::span<const Sample> preview,
                   const Experiment& experiment) {
   constexpr double kShownSeconds = 20;
   const double end = std::max(2 * std::ceil(past.back().time / 2), 4.0);
   const Interval times{std::max(0.0, end - kShownSeconds), end};
-  past = {std::ranges::partition_point(
-              past,
-              [&](const Sample& sample) { return sample.time < times.lower; }),
-          past.end()};
+  const auto shown = [&](std::span<const Sample> samples) {
+    return std::span(
+        std::ranges::lower_bound(samples, times.lower, {}, &Sample::time),
+        std::ranges::upper_bound(samples, times.upper, {}, &Sample::time));
+  };
 
   const SystemInfo& info = experiment.motors();
   std::vector<Plot> plots;
@@ -98,7 +103,8 @@ void DrawOverTime(const Area& area, std::span<const Sample> past,
   Area row{area.left, area.top + 0.6F * em, area.width,
            (area.height - 1.6F * em) / static_cast<float>(plots.size())};
   for (const Plot& plot : plots) {
-    DrawPlot(row, plot, past, times, &plot == &plots.back() ? "time (s)" : "");
+    DrawPlot(row, plot, shown(past), shown(preview), times,
+             &plot == &plots.back() ? "time (s)" : "");
     row.top += row.height;
   }
 }
