@@ -1,5 +1,5 @@
 # Read by find_package(kinshape), from an installation or a build folder.
 include(CMakeFindDependencyMacro)
-find_dependency(Eigen3 3.4 NO_MODULE)
+find_dependency(Eigen3 NO_MODULE)
 include("${CMAKE_CURRENT_LIST_DIR}/kinshapeTargets.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/KinshapePlugin.cmake")

@@ -136,10 +136,13 @@ TEST(AutomaticDesign, ShapesEachKindOfMachineAndSettlesBriskly) {
   }
 }
 
-TEST(AutomaticDesign, GivenNumbersKeepTheSimplestSolver) {
-  EXPECT_EQ(Prepare("cartpole/automatic.yaml", {"solver.b=-15"})
-                .scenario.solver.plugin,
-            "ode");
+// The numbers of the wide solver mean another law, so it must not be swapped
+// in.
+TEST(AutomaticDesign, GivenNumbersKeepTheirMeaning) {
+  const Scenario designed =
+      Prepare("cartpole/automatic.yaml", {"solver.b=-15"}).scenario;
+  EXPECT_EQ((*designed.numbers.b)[0], -15);
+  EXPECT_FALSE(ShippedPlugins().Find(designed.solver.plugin).solver().widens());
 }
 
 TEST(AutomaticDesign, SettlesASegwayAndACartPoleFromFarOver) {

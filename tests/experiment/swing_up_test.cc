@@ -66,7 +66,8 @@ TEST(SwingUp, GetsUpAgainAfterAPushAndInAnyLoop) {
   experiment.RequireValid();
 
   const Recording run = Record(experiment);
-  EXPECT_EQ(ModesOf(run), "10210");
+  EXPECT_GT(run["swing_up_time"], 3) << "the push did not throw it over";
+  EXPECT_GT(TimesIn(run, Mode::kHolding), 1);
   double handed_over = kNaN;
   for (std::size_t i = 1; i < run.log.size(); ++i) {
     const Sample& sample = run.log[i];

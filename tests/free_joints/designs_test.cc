@@ -194,7 +194,7 @@ TEST(Arms, OfEightJointsDecayBrisklyAndSuitTheTimeStep) {
   for (const bool hangs : {true, false}) {
     const Experiment experiment =
         Prepare(ChainScenario("dddddddd", hangs), {"initial=null"});
-    EXPECT_EQ(experiment.scenario.solver.plugin, "potential");
+    EXPECT_NE(experiment.shaping_law(), nullptr);
     EXPECT_THAT(experiment.warnings, ElementsAre());
     EXPECT_LT(ClosedLoopPoles(*experiment.laws[0])[0].real(), -0.5);
   }

@@ -149,7 +149,7 @@ TEST(Desk, HoldsWithACompensatedDeadZoneOfThirtyPercent) {
                           "controller.watchdog=true"}));
   EXPECT_LT(run["swing_up_time"], 2);
   EXPECT_LT(run["settling_time"], 2);
-  EXPECT_LE(run["peak_input"], 10);
+  EXPECT_EQ(run["time_saturated"], 0) << "the compensation passes the limit";
 }
 
 TEST(Desk, HoldsWithPeriodsOfOneToThreeMilliseconds) {

@@ -513,5 +513,19 @@ TEST_F(Packaging, TheDevScriptTakesItsMujocoOrSaysThatItFellBack) {
   EXPECT_THAT(build("KINSHAPE_MUJOCO=system"), Not(HasSubstr(".whl")));
 }
 
+TEST(Help, EndsWithAnExampleThatWorks) {
+  const Sandbox sandbox;
+  for (const std::string command :
+       {"run", "check", "formulas", "compare", "list", "view", "render",
+        "report", "new", "design", "sweep", "tune", "fit", "export"}) {
+    const Outcome help =
+        sandbox.Shell("kinshape " + command + " --help | grep . | tail -1");
+    ASSERT_THAT(help.out, HasSubstr("kinshape " + command + " "));
+    if (command == "view") continue;  // It would wait for the user.
+    const Outcome example = sandbox.Shell(help.out);
+    EXPECT_EQ(example.status, 0) << help.out << example.err;
+  }
+}
+
 }  // namespace
 }  // namespace kinshape::testing

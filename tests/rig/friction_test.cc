@@ -57,7 +57,7 @@ TEST(DfkiRig, SwingsUpFromEncodersAndStaysUpForThirtySeconds) {
   EXPECT_TRUE(MeetsExpectations(run.summary, experiment.scenario.expect));
   EXPECT_GE(run.log.back().time, 33);
   EXPECT_GT(LowestTip(run, 3), 0.45);
-  EXPECT_LE(run["peak_input"], 6);
+  EXPECT_EQ(run["time_saturated"], 0) << "it asks for more than the motor has";
 
   Random random(14);
   experiment.scenario.simulation.duration = 12;

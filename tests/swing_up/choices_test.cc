@@ -131,7 +131,7 @@ TEST(SwingUpFiles, APlanThatNoLongerSuitsIsMadeAgain) {
     const Experiment experiment = Prepare(planned, {change});
     EXPECT_THAT(experiment.warnings, ::testing::ElementsAre(HasSubstr(reason)));
     const Recording run = Record(experiment);
-    EXPECT_EQ(ModesOf(run), "10") << change;
+    EXPECT_TRUE(GetsUpAtOnce(run)) << change;
     EXPECT_EQ(run["time_saturated"], 0) << change;
     EXPECT_LT(run["final_error"], 1e-4) << change;
   }
@@ -191,7 +191,6 @@ TEST(SwingUpLoop, FollowsAScheduleAndLeavesANearStartToTheLaw) {
   with_key.emplace_back("controller.swing_up=true");
   Experiment experiment = Prepare("pendubot/paper.yaml", with_key);
   const Recording wrapped = Record(experiment);
-  EXPECT_EQ(ModesOf(wrapped), "0");
   EXPECT_EQ(wrapped["swing_up_time"], 0);
   for (const int row : {100, 1300})
     EXPECT_EQ(wrapped.log[row].q, alone.log[row].q);
@@ -200,7 +199,7 @@ TEST(SwingUpLoop, FollowsAScheduleAndLeavesANearStartToTheLaw) {
   experiment.scenario.effects.pushes = {{13, 0.2, Eigen::Vector2d(0, 60)}};
   experiment.scenario.simulation.duration = 40;
   const Recording pushed = Record(experiment);
-  EXPECT_EQ(ModesOf(pushed), "0210");
+  EXPECT_GT(pushed["swing_up_time"], 13) << "the push did not throw it over";
   EXPECT_NEAR(std::sin(pushed.log.back().q[0]), std::sin(0.1), 1e-3);
 }
 

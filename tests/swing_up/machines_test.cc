@@ -31,7 +31,7 @@ TEST_P(ShippedSwingUp, GetsUpFromHangingAndFromAnywhere) {
               {"simulation.timestep=0.002"});
   const Recording run = Record(planned);
   ExpectUpright(run, "from hanging");
-  EXPECT_EQ(ModesOf(run), "10");
+  EXPECT_TRUE(GetsUpAtOnce(run));
   EXPECT_EQ(run["time_saturated"], 0);
   EXPECT_TRUE(MeetsExpectations(run.summary, planned.scenario.expect));
   EXPECT_THAT(run.summary.warnings, IsEmpty());
@@ -103,7 +103,7 @@ TEST(DfkiBenchmark, ThePendubotStaysUpOnAFlawedRig) {
         "actuators.delay=0.01", "actuators.lag=0.01",
         "sensors.velocity_noise=0.2", "simulation.control_period=0.02"}) {
     const Recording run = Record(Prepare(planned, {perturbation}));
-    EXPECT_EQ(ModesOf(run), "10") << perturbation;
+    EXPECT_TRUE(GetsUpAtOnce(run)) << perturbation;
     double lowest = kInfinity;
     for (const Sample& sample : run.log) {
       if (sample.time > 3)
@@ -170,7 +170,8 @@ TEST(AnyMachine, ThatHangsAtItsTargetIsOnlyCalmed) {
       "true}, initial: {q: [0.1, 2]}, simulation: {duration: 30}}");
   EXPECT_THAT(experiment.scenario.swing_up->plans, IsEmpty());
   const Recording run = Record(experiment);
-  EXPECT_THAT(ModesOf(run), ::testing::EndsWith("20"));
+  EXPECT_GT(TimesIn(run, Mode::kCalming), 0);
+  EXPECT_EQ(TimesIn(run, Mode::kSwinging), 0);
   EXPECT_LT(run["final_error"], 1e-3);
 }
 

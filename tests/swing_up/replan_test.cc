@@ -50,9 +50,10 @@ TEST(Replanning, GetsDfkisMachinesUpFromAnywhereWithoutCalming) {
         q = random.Uniform(-3.14, 3.14);
       for (double& v : experiment.scenario.initial_v) v = random.Uniform(-8, 8);
       const Recording run = Record(experiment);
-      EXPECT_EQ(ModesOf(run), "10") << machine << start;
+      EXPECT_TRUE(GetsUpAtOnce(run)) << machine << start;
       EXPECT_LT(run["final_error"], 1e-3) << machine << start;
-      EXPECT_LE(run["peak_input"], 6);
+      EXPECT_EQ(run["time_saturated"], 0)
+          << "it asks for more than the motor has";
       total += run["swing_up_time"];
     }
     EXPECT_LT(total / 10, 1.1) << machine;
@@ -66,7 +67,7 @@ TEST(Replanning, ServesThreeJointsTwoInputsAndAStepper) {
         std::pair("cartpole/stepper_swing_up.yaml", "[0, 2]")}) {
     const Recording run =
         Record(Prepare(scenario, {kReplan, std::string("initial.q=") + start}));
-    EXPECT_EQ(ModesOf(run), "10") << scenario;
+    EXPECT_TRUE(GetsUpAtOnce(run)) << scenario;
     EXPECT_LT(run["swing_up_time"], 3) << scenario;
     EXPECT_LT(run["final_error"], 0.01) << scenario;
   }
@@ -143,7 +144,7 @@ TEST(ManySwings, LiftAWeakWheelWithEitherMethodAndInC) {
   const std::string planned = Planned(kWeakWheel);
   for (const char* method : {kReplan, "controller.swing_up.replan=false"}) {
     const Recording run = Record(Prepare(planned, {method}));
-    EXPECT_EQ(ModesOf(run), "10") << method;
+    EXPECT_TRUE(GetsUpAtOnce(run)) << method;
     EXPECT_LT(run["swing_up_time"], 7) << method;
     EXPECT_LT(run["final_error"], 0.01) << method;
   }
@@ -173,7 +174,7 @@ TEST(SpeedLimits, AreKeptByBothMethods) {
 TEST(Retries, DifferAndSoGetAWrongModelUp) {
   const Recording run = Record(Prepare(
       kDfkiSwingUp, {"plant.parameters.m2=0.42", "simulation.duration=20"}));
-  EXPECT_EQ(ModesOf(run), "1210");
+  EXPECT_GT(TimesIn(run, Mode::kSwinging), 1);
   EXPECT_LT(run["final_error"], 1e-3);
 }
 

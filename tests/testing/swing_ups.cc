@@ -1,5 +1,7 @@
 #include "testing/swing_ups.h"
 
+#include <utility>
+
 namespace kinshape::testing {
 
 std::string Planned(const std::string& scenario,
@@ -7,15 +9,18 @@ std::string Planned(const std::string& scenario,
   return WriteScenario(Prepare(scenario, overrides).scenario).Yaml();
 }
 
-std::string ModesOf(const Recording& run) {
-  std::string modes;
-  for (const Sample& sample : run.log) {
-    const char mode =
-        sample.mode ? static_cast<char>('0' + static_cast<int>(*sample.mode))
-                    : '-';
-    if (!modes.ends_with(mode)) modes += mode;
-  }
-  return modes;
+int TimesIn(const Recording& run, Mode mode) {
+  int entries = 0;
+  std::optional<Mode> last;
+  for (const Sample& sample : run.log)
+    entries += std::exchange(last, sample.mode) != mode && last == mode ? 1 : 0;
+  return entries;
+}
+
+bool GetsUpAtOnce(const Recording& run) {
+  return TimesIn(run, Mode::kSwinging) == 1 &&
+         TimesIn(run, Mode::kCalming) == 0 &&
+         run.log.back().mode == Mode::kHolding;
 }
 
 }  // namespace kinshape::testing

@@ -14,7 +14,9 @@ inline constexpr const char* kDfkiSwingUp = "pendubot/dfki_swing_up.yaml";
 std::string Planned(const std::string& scenario,
                     const std::vector<std::string>& overrides = {});
 
-// The modes of a run in order, such as "102".
-std::string ModesOf(const Recording& run);
+// How many times the run is in this mode after it was not.
+int TimesIn(const Recording& run, Mode mode);
+// Whether the first attempt of a swing-up succeeds, and the machine stays up.
+bool GetsUpAtOnce(const Recording& run);
 
 }  // namespace kinshape::testing

@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include <algorithm>
+#include <array>
 #include <csignal>
 #include <cstdio>
 
@@ -38,10 +39,32 @@ void AddCommonOptions(CLI::App& app, Options& options) {
       ->check(CLI::Range(1, 1024));
 }
 
+// Each command's help ends with a call of it, which works in any folder once
+// those before it have been made.
+constexpr std::array kExamples{
+    "run pendubot/paper.yaml --set 'initial.q=[0.2, 0]' --out runs/paper",
+    "check cartpole/safe_region.yaml",
+    "formulas pendubot/paper.yaml --latex",
+    "compare cartpole/automatic.yaml --law shaping,lqr",
+    "list pendubot",
+    "view disk_on_disk/automatic.yaml",
+    "render runs/paper --plots --time 2 --out paper.png",
+    "report runs/paper",
+    "new system my_machine",
+    "design cartpole/cartpole.xml --out cart.yaml",
+    "sweep pendubot/basin.yaml --jobs 2",
+    "tune vtol/tune.yaml --set tune.evaluations=100 --out tuned.yaml",
+    "fit pendubot/paper.yaml runs/paper/log.csv --out fitted.yaml",
+    "export pendubot/paper.yaml --precision single --out firmware"};
+
 void AddCommands(CLI::App& app, Options& options) {
   const auto add = [&](const char* name, const char* summary,
                        const char* argument, const char* out) {
     CLI::App* command = app.add_subcommand(name, summary);
+    for (const std::string example : kExamples) {
+      if (example.starts_with(name + std::string(" ")))
+        command->footer("Example:\n  kinshape " + example);
+    }
     command->add_option(argument, options.arguments)
         ->required()
         ->expected(1)

@@ -4,6 +4,7 @@
 #include <map>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "export/c_text.h"
 #include "kinshape/host/locations.h"

@@ -75,6 +75,7 @@ class LibraryController {
     if (call.after_reset) controller_->Reset();
     if (call.forgetting) controller_->TakeOver(*law_->MakeController());
     Control control;
+    control.u.setZero(parts_.motors());
     const bool valid =
         controller_->Evaluate(call.q, call.v, control) && control.u.allFinite();
     call.code = !valid                         ? runtime::kOutsideDomain

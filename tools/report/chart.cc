@@ -139,7 +139,7 @@ std::string Chart::Legend(double& bottom) const {
         {x, y - 5}, {x + 20, y - 5}, {x + 20, y + 5}, {x, y + 5}};
     if (item.draw == SvgBoxes) mark = {mark[0], mark[2]};
     if (item.draw == SvgLine) mark = {{x, y}, {x + 20, y}};
-    if (item.draw == SvgDots) mark = {{x + 10, y}};
+    if (item.draw == SvgDots) mark.assign(1, {x + 10, y});
     svg += item.draw(mark, item.stroke) +
            SvgText({x + 25, bottom}, "start", item.name);
     x += width;

@@ -4,6 +4,7 @@
 #include <span>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "kinshape/math/linear_algebra.h"
 #include "kinshape/support/text.h"

@@ -9,6 +9,9 @@
 namespace kinshape::fit {
 namespace {
 
+// A spike leaves its neighbours by this many times their own spread.
+constexpr double kSpike = 5;
+
 // The median of the `Count` values around `at`, within `span`.
 template <int Count>
 double MedianAround(const std::vector<double>& values, Rows span, int at) {
@@ -61,7 +64,8 @@ std::vector<Rows> SplitAtGaps(std::vector<double>& time) {
     if (time[row] > time[row - 1]) steps.push_back(time[row] - time[row - 1]);
   }
   if (steps.empty()) return {};
-  const double longest = 4.5 * Quantile(steps, 0.9);
+  constexpr double kGap = 4.5;  // In ordinary steps.
+  const double longest = kGap * Quantile(steps, 0.9);
   std::vector<Rows> spans{{0, 1}};
   double shift = -std::exchange(time[0], 0);
   for (int row = 1; row < std::ssize(time); ++row) {
@@ -156,7 +160,7 @@ int RemovePositionSpikes(const std::vector<double>& time, Rows span,
   const double least = Quantile(moves, 0.05);
   const auto is_spike = [&](int i) {
     return std::abs(read[i] - MedianAround<5>(read, all, i)) >
-           5 * (MedianAround<kNear>(steps, all, i) + least);
+           kSpike * (MedianAround<kNear>(steps, all, i) + least);
   };
   int spikes = 0;
   for (int i = 0, before = -1; i < all.end; ++i) {
@@ -184,7 +188,7 @@ int RemoveInputSpikes(std::vector<double>& input) {
   int spikes = 0;
   for (int i = 0; range > 0 && all.size() >= 5 && i < all.end; ++i) {
     const double median = MedianAround<5>(read, all, i);
-    if (std::abs(read[i] - median) <= 5 * range) continue;
+    if (std::abs(read[i] - median) <= kSpike * range) continue;
     input[i] = median;
     ++spikes;
   }

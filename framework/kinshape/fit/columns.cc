@@ -36,7 +36,7 @@ std::optional<Column> FindColumn(const tabular::TextTable& table,
   const ColumnChoice choice = ChoiceFor(quantity, settings);
   std::vector<int> found = table.Find(NamesFor(quantity, settings));
   for (int i = 0; found.empty() && i < std::ssize(table.headings()); ++i) {
-    if (choice.column == std::to_string(i + 1)) found = {i};
+    if (choice.column == std::to_string(i + 1)) found.push_back(i);
   }
   if (found.empty()) return std::nullopt;
   const tabular::Heading& heading = table.headings()[found[0]];

@@ -14,6 +14,21 @@ namespace kinshape::fit {
 namespace {
 
 constexpr int kDraws = 40;
+// One stretch in so many is kept out of the fit, to judge it on.
+constexpr std::size_t kTestedEvery = 5;
+// The first two fits take at most so many stretches, and the last one overlaps
+// them until it has about so many.
+constexpr std::size_t kRoughStretches = 80;
+constexpr std::size_t kTrialStretches = 300;
+constexpr int kFinalStretches = 320;
+// The model is at fault where its error exceeds this many times the noise plus
+// this share of the motion.
+constexpr double kNoiseMultiple = 5;
+constexpr double kMotionShare = 0.02;
+// In natural units. This is a quarter of a swing. On real logs, shorter
+// stretches fitted the structure's vibrations, and longer ones its few largest
+// errors.
+constexpr double kStretchTime = 1.5;
 
 struct Partition {
   std::vector<Piece> all;
@@ -25,7 +40,7 @@ Partition SplitLogs(const std::vector<RigLog>& logs, double duration) {
   Partition split;
   for (const RigLog& log : logs) {
     for (const Piece& piece : Divide(log, duration)) {
-      (split.all.size() % 5 == 2 ? split.tested : split.fitted)
+      (split.all.size() % kTestedEvery == 2 ? split.tested : split.fitted)
           .push_back(piece);
       split.all.push_back(piece);
     }
@@ -96,7 +111,8 @@ Estimate EstimateOf(const Unknowns& unknowns, int i, bool fitted,
   }
   const double mean = selected.posterior.mean[i];
   // The deviation is itself estimated, so this is a little more than 1.96.
-  const double reach = 2.1 * selected.posterior.Deviation(i);
+  constexpr double kDeviations = 2.1;
+  const double reach = kDeviations * selected.posterior.Deviation(i);
   const auto [lower, upper] =
       std::minmax({unknown.ValueAt(mean - reach), unknown.ValueAt(mean + reach),
                    estimate.value});
@@ -130,9 +146,8 @@ double StretchDuration(const Settings& settings, double frequency,
   double total = 0;
   for (const RigLog& log : logs)
     total += log.period * static_cast<double>(log.time.size());
-  // This is a quarter of a swing. On real logs, shorter stretches fitted the
-  // structure's vibrations, and longer ones its few largest errors.
-  return settings.stretch.value_or(std::min(1.5 / frequency, total / 12));
+  return settings.stretch.value_or(
+      std::min(kStretchTime / frequency, total / 12));
 }
 
 Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
@@ -151,8 +166,9 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
   // Short stretches forgive a bad guess, and long ones show more.
   const RoughFit rough = FitWithWiring(
       unknowns,
-      Cut(Thinned(Divide(split.fitted, std::min(duration, 0.75 / frequency)),
-                  80),
+      Cut(Thinned(Divide(split.fitted,
+                         std::min(duration, kStretchTime / 2 / frequency)),
+                  kRoughStretches),
           experiment),
       jobs);
   RefuseOtherUnits(rough.wiring, experiment.info(), logs[0]);
@@ -162,7 +178,8 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
                     starts, x, jobs);
   };
   advance();
-  Shooting trial = shoot(Thinned(split.fitted, 300), Starts::kFitted, rough.x);
+  Shooting trial =
+      shoot(Thinned(split.fitted, kTrialStretches), Starts::kFitted, rough.x);
   trial.Solve(free, 8);
   trial.Reweigh();
   trial.Solve(free, 12);
@@ -173,11 +190,12 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
   advance();
   const Errors left = trial.errors();
   const bool model_errs =
-      (left.error.array() > 5 * left.noise.array() + 0.02 * left.motion.array())
+      (left.error.array() >
+       kNoiseMultiple * left.noise.array() + kMotionShare * left.motion.array())
           .any();
-  // The rig's next zero will be as wrong as those of the logs. Where the model
-  // errs, it predicted other real logs better if it had to bear that itself. So
-  // the logs' own zeros are then found afterwards.
+  // Where the model errs, it is fitted with one zero for all logs, and each
+  // log's own zero is found afterwards. That predicted other real logs better,
+  // whose zeros were just as wrong.
   const std::vector<int> later =
       model_errs ? unknowns.Fitted(ParameterKind::kLogOffset)
                  : std::vector<int>();
@@ -190,7 +208,7 @@ Fit FitLogs(const Unknowns& unknowns, const Settings& settings,
   // With measured starts, the result depends less on where the stretches are
   // cut if they overlap. The drift of a balancer's lean cannot be measured.
   const int overlap =
-      std::clamp(320 / static_cast<int>(split.all.size()), 1, 4);
+      std::clamp(kFinalStretches / static_cast<int>(split.all.size()), 1, 4);
   Shooting shooting = model_errs && experiment.model.odometry() == nullptr
                           ? shoot(Overlapped(split.all, overlap),
                                   Starts::kMeasured, only_free(trial))

@@ -220,7 +220,8 @@ class LogBuilder {
           column));
     }
     log_.period = Quantile(steps, 0.5);
-    if (const double longest = 0.7 / ScaleOf(experiment_).frequency;
+    constexpr double kLongestStep = 0.7;  // In natural units.
+    if (const double longest = kLongestStep / ScaleOf(experiment_).frequency;
         log_.period > longest) {
       throw InputError(fmt::format(
           "by the column '{}' the rows are {:.3g} s apart, and this machine "

@@ -17,9 +17,10 @@ namespace {
 double Widening(const Shooting& shooting) {
   constexpr double kIndependentErrors = 10;
   constexpr double kWidest = 5;
+  constexpr double kOnlyNoise = 1.5;  // The most error, over the noise.
   const Errors errors = shooting.errors();
   const double over_noise = errors.error.cwiseQuotient(errors.noise).maxCoeff();
-  if (!(over_noise > 1.5)) return 1;
+  if (!(over_noise > kOnlyNoise)) return 1;
   // This share of the squared error is beyond three times the noise.
   const double share = 1 - 9 / (over_noise * over_noise);
   const double count = shooting.cost() - shooting.x().squaredNorm();
@@ -85,10 +86,17 @@ void KeepUsersValues(const Unknowns& unknowns, const std::vector<int>& all,
     shooting.Solve(Without(all, kept), 20);
   };
   refit(narrowed.mean);
-  // The others could not make up for them, so only those stay that never moved.
-  if (shooting.cost() > cost + 60 + 4.0 * static_cast<double>(kept.size())) {
+  // If the cost has risen by more than this, the other unknowns cannot make up
+  // for those that were put back. Only those then stay that the fit had hardly
+  // moved.
+  constexpr double kRise = 60;
+  constexpr double kRiseForEach = 4;
+  constexpr double kHardlyMoved = 0.1;  // In standard deviations.
+  if (shooting.cost() >
+      cost + kRise + kRiseForEach * static_cast<double>(kept.size())) {
     std::erase_if(kept, [&](int i) {
-      return std::abs(posterior.mean[i]) > 0.1 * posterior.Deviation(i);
+      return std::abs(posterior.mean[i]) >
+             kHardlyMoved * posterior.Deviation(i);
     });
     Eigen::VectorXd x = posterior.mean;
     x(kept).setZero();

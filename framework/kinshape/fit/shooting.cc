@@ -322,8 +322,10 @@ void Shooting::Solve(const std::vector<int>& free, int most_steps) {
     x(free) = (x_(free) + step).cwiseMax(least);
     return Try(x, x(free) - x_(free));
   };
-  // A gain of one is a standard deviation of one unknown.
-  const double least_gain = 0.05 + 2e-4 * cost_;
+  // Moving one unknown by its standard deviation changes the cost by one.
+  constexpr double kLeastGain = 0.05;
+  constexpr double kLeastShare = 2e-4;
+  const double least_gain = kLeastGain + kLeastShare * cost_;
   refit_states();
   if (size == 0) return;
   NormalEquations equations(size, size);

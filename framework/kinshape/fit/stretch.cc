@@ -82,8 +82,9 @@ void CutInputs(const Piece& piece, const Experiment& experiment,
 // The positions and velocities of a cubic through the rows around the start.
 Eigen::VectorXd MeasureState(const Piece& piece, double frequency) {
   const RigLog& log = *piece.log;
+  constexpr double kReach = 0.13;  // To each side, in natural units.
   const int reach =
-      std::max(3, static_cast<int>(0.13 / (frequency * log.period)));
+      std::max(3, static_cast<int>(kReach / (frequency * log.period)));
   const int count = std::min(2 * reach + 1, piece.span.size());
   const int first = std::clamp(piece.rows.begin - reach, piece.span.begin,
                                piece.span.end - count);
@@ -155,10 +156,12 @@ std::vector<Stretch> Cut(const std::vector<Piece>& pieces,
   std::vector<Stretch> stretches;
   for (const Piece& piece : pieces) {
     const RigLog& log = *piece.log;
-    // More than about 150 rows to a swing add time and little knowledge.
+    // Rows that are closer than this natural time add work and little
+    // knowledge.
+    constexpr double kLeastSpacing = 0.04;
     const int stride =
-        std::clamp(static_cast<int>(0.04 / (frequency * log.period)), 1,
-                   piece.rows.size() / kLeastRows);
+        std::clamp(static_cast<int>(kLeastSpacing / (frequency * log.period)),
+                   1, piece.rows.size() / kLeastRows);
     Stretch& stretch = stretches.emplace_back();
     stretch.noise = log.noise;
     stretch.log = log.index;

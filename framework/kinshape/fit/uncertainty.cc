@@ -131,13 +131,15 @@ Posterior::Posterior(Shooting& shooting, const std::vector<int>& free)
   }
   scatter *= determined / left;
   overconfidence = (1e-9 + inverse.cwiseProduct(scatter).sum()) / determined;
-  // Shrink the sandwich towards the Gauss-Newton one, weighted as 10 groups.
+  // The sandwich is shrunk towards the Gauss-Newton covariance, which counts as
+  // this many groups.
+  constexpr double kPriorGroups = 10;
   const auto count = static_cast<double>(groups.size());
   const Eigen::MatrixXd filling =
       (count * scatter +
-       10 * std::max(overconfidence, 1 / shooting.redundancy()) *
+       kPriorGroups * std::max(overconfidence, 1 / shooting.redundancy()) *
            data.hessian) /
-      (count + 10);
+      (count + kPriorGroups);
   covariance(free, free) = Times(inverse, filling + prior, inverse) +
                            kNumericalError * kNumericalError * prior;
 }
@@ -212,6 +214,15 @@ std::vector<int> DropUnproven(const Unknowns& unknowns, Posterior& posterior) {
 
 std::vector<int> KeepUndetermined(const Unknowns& unknowns, bool model_errs,
                                   Posterior& posterior) {
+  // A zero stays unless it is this many standard deviations off. A constant
+  // force that the model lacks looks like an offset, so that needs more.
+  constexpr double kNeeded = 2.5;
+  constexpr double kNeededOfOffset = 7;
+  // Any other guess stays if it is within kAgrees deviations, and the logs have
+  // left this share of its uncertainty.
+  constexpr double kAgrees = 2;
+  constexpr double kLeftOpen = 0.5;
+  constexpr double kZerosFirst = 10;
   std::vector<int> kept;
   for (;;) {
     int best = -1;
@@ -220,14 +231,14 @@ std::vector<int> KeepUndetermined(const Unknowns& unknowns, bool model_errs,
       const double deviation = posterior.Deviation(i);
       if (deviation == 0) continue;
       const double distance = std::abs(posterior.mean[i]) / deviation;
-      // A constant force that the model lacks looks like an offset.
       const Unknown& unknown = unknowns.list()[i];
-      const double needed =
-          model_errs && unknown.kind == ParameterKind::kOffset ? 7 : 2.5;
+      const double needed = model_errs && unknown.kind == ParameterKind::kOffset
+                                ? kNeededOfOffset
+                                : kNeeded;
       const double claim =
           unknown.guess == 0 && unknown.spring < 0
-              ? (distance < needed ? 10 - distance : 0)
-              : (distance < 2 && deviation > 0.5 ? deviation : 0);
+              ? (distance < needed ? kZerosFirst - distance : 0)
+              : (distance < kAgrees && deviation > kLeftOpen ? deviation : 0);
       if (claim <= most) continue;
       most = claim;
       best = i;

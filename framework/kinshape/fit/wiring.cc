@@ -123,8 +123,9 @@ class WiringSearch {
     return wiring;
   }
 
-  // The share of each joint's curvature that the model misses, if its
-  // accelerations may be off by a factor of two.
+  // The sum over the joints of ln(1 + |m - f p|^2 / |m|^2), where m and p are
+  // the measured and the predicted motion less their straight lines, and f is
+  // the best factor from 0.5 to 2.
   double Unlikeness(const Wiring& wiring) const {
     Eigen::MatrixX3d sums = Eigen::MatrixX3d::Zero(info_.joints(), 3);
     for (const Stretch& stretch : wiring.Applied(stretches_)) {
@@ -216,12 +217,17 @@ RoughFit FitWithWiring(const Unknowns& unknowns,
     shooting.Reweigh();
     shooting.Solve(unknowns.Sturdy(), 5);
     const Errors errors = shooting.errors();
-    // Each wiring fault adds 3 to the score, which equals 10 % more error.
+    // With these weights, one wiring fault costs as much as 10 % more error.
+    constexpr double kPerLogOfError = 30;
+    constexpr double kPerFault = 3;
+    constexpr double kLeastError = 0.01;  // A share of the motion.
     const double score =
-        30 * (errors.error.array() / (errors.motion.array() + 1e-12) + 0.01)
-                 .log()
-                 .mean() +
-        shooting.x().squaredNorm() / 2 + 3 * wiring.Mistakes();
+        kPerLogOfError *
+            (errors.error.array() / (errors.motion.array() + 1e-12) +
+             kLeastError)
+                .log()
+                .mean() +
+        shooting.x().squaredNorm() / 2 + kPerFault * wiring.Mistakes();
     if (!(score + handicap < least)) return;
     least = score;
     share = errors.Unexplained();

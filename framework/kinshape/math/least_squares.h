@@ -26,6 +26,8 @@ class NormalEquations {
   // Sets them all at once. The band must cover every unknown.
   void Set(const Eigen::MatrixXd& hessian, const Eigen::VectorXd& gradient);
 
+  const Eigen::VectorXd& gradient() const { return gradient_; }
+
   // The Levenberg-Marquardt step, and the fall of the sum of squares that it
   // promises, which is NaN if there is no step.
   double Solve(double damping, Eigen::VectorXd& step);

@@ -68,9 +68,10 @@ std::string BrokenLimit(const MotionTask& task, const Obstacles& obstacles,
 
 std::string FaultOf(const MotionTask& task, const Motion& motion,
                     const Obstacles& obstacles) {
+  constexpr double kMostUnmet = 1e-3;  // In natural units.
   if (!(motion.step() * task.scale.frequency < 5 * kFinePace))
     return "its points are too far apart in time";
-  if (!(UnmetForce(task, motion) < 1e-3))
+  if (!(UnmetForce(task, motion) < kMostUnmet))
     return "it is no motion of this machine";
   std::string fault;
   Walk(task, motion, [&](const MotionPoint& point, const Vector& u) {

@@ -157,6 +157,10 @@ std::optional<Motion> ReplannedGuess(const MotionTask& task,
   constexpr double kAssumedSwing = 40;
   constexpr double kPatience = 25;  // For a machine that rises no further.
   constexpr double kWorkPerStage = 600;
+  constexpr double kArrived = 0.1;
+  constexpr double kLeastRise =
+      0.03;  // Of the amplitude, which is 1 at the top.
+  constexpr double kLeastHeight = 0.7;  // A share of the whole climb.
   const double frequency = task.scale.frequency;
   MotionTask weaker = task;
   for (int i = 0; i < task.inputs(); ++i) {
@@ -184,7 +188,7 @@ std::optional<Motion> ReplannedGuess(const MotionTask& task,
   Path path;
   double highest = 0;
   double risen_at = 0;
-  for (double time = 0; time < kLongestSwingUp && path.least > 0.1;
+  for (double time = 0; time < kLongestSwingUp && path.least > kArrived;
        time = run.time() * frequency) {
     const Vector q = run.q();
     const Vector v = run.v();
@@ -193,7 +197,7 @@ std::optional<Motion> ReplannedGuess(const MotionTask& task,
         1.0, runtime::Height(&task.machine, &calming, &now) / calming.climb);
     // The amplitude of a swing grows about evenly, and its height as the
     // square.
-    if (std::sqrt(height) > std::sqrt(highest) + 0.03) {
+    if (std::sqrt(height) > std::sqrt(highest) + kLeastRise) {
       highest = height;
       risen_at = time;
     }
@@ -201,7 +205,7 @@ std::optional<Motion> ReplannedGuess(const MotionTask& task,
     replanner.Update(run.period(), q, v);
     path.Extend(task, run, replanner.Input(0, q, v), true);
   }
-  if (highest < 0.7) return std::nullopt;
+  if (highest < kLeastHeight) return std::nullopt;
   return EndAtTarget(task, path, run.period());
 }
 

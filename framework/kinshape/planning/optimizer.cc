@@ -366,6 +366,17 @@ double UnmetForce(const MotionTask& task, const Motion& motion) {
   return most / task.free_force;
 }
 
+std::pair<double, Eigen::VectorXd> CostAndGradient(
+    const MotionTask& task, const Motion& guess, const Timing& timing,
+    const Eigen::VectorXd& step) {
+  MotionCost cost(task, guess, timing);
+  cost.Tighten(kForRough.first_stiffness);
+  NormalEquations equations(static_cast<int>(step.size()),
+                            task.joints() * (Motion::kSpan + 1));
+  const double sum = cost.Evaluate(Moved(task, guess, step), &equations);
+  return {sum, 2 * equations.gradient()};
+}
+
 Draft Optimize(const MotionTask& task, const Motion& guess, bool close,
                const Timing& timing) {
   const int n = task.joints();

@@ -2,6 +2,7 @@
 // those, and a search needs about a hundred solves of hundreds of unknowns.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "kinshape/planning/task.h"
@@ -42,6 +43,13 @@ struct Draft {
 // The largest force that `motion` needs at a knot and no input can give, in
 // natural units.
 double UnmetForce(const MotionTask& task, const Motion& motion);
+
+// The sum of squares that Optimize begins with, and its gradient, at a `step`
+// of the unknowns from `guess`.
+std::pair<double, Eigen::VectorXd> CostAndGradient(const MotionTask& task,
+                                                   const Motion& guess,
+                                                   const Timing& timing,
+                                                   const Eigen::VectorXd& step);
 
 // Finds a locally optimal motion with the ends and the segments of `guess`. The
 // caller must test that it obeys the equations and the limits. A `close` guess

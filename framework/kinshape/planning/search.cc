@@ -23,7 +23,9 @@ constexpr int kPumpedGuesses = 36;
 // The shares of the inputs with which the replanner lifts a weak machine.
 constexpr std::array kStrengths{1.0, 0.9, 0.75, 0.6, 0.4, 0.2};
 constexpr int kFinalists = 4;
-constexpr int kCuts = 3;  // Shortened variants of each finalist.
+// Each finalist is also tried without its first 1, 2, ... times kCutTime.
+constexpr int kCuts = 3;
+constexpr double kCutTime = 1.3;
 
 // Runs work in parallel, and counts it for the progress bar.
 class Workload {
@@ -83,10 +85,12 @@ Finalist Finish(const MotionTask& task, const Motion& rough) {
   return {draft, RobustShare(task, tracker)};
 }
 
-// Picks the cheapest few. One within 2 % of the last is taken for its twin.
+// Picks the cheapest few. Two whose costs are within kSameCost are taken to be
+// the same motion.
 std::vector<Draft> Shortlist(std::vector<Draft> drafts,
                              const Planner& planner) {
   constexpr double kMostUnmet = 0.02;
+  constexpr double kSameCost = 1.02;
   std::erase_if(drafts, [&](const Draft& draft) {
     return !(draft.unmet < kMostUnmet && draft.cost < kInfinity);
   });
@@ -94,7 +98,8 @@ std::vector<Draft> Shortlist(std::vector<Draft> drafts,
   std::vector<Draft> chosen;
   for (const Draft& draft : drafts) {
     if (std::ssize(chosen) == kFinalists) break;
-    if (!chosen.empty() && draft.cost < 1.02 * chosen.back().cost) continue;
+    if (!chosen.empty() && draft.cost < kSameCost * chosen.back().cost)
+      continue;
     bool clear = true;
     if (planner.obstacles)
       Walk(planner.task, draft.motion,
@@ -133,8 +138,8 @@ std::optional<Motion> Planner::Search(const Calming& calming) const {
   const auto shortened =
       workload.Map<Draft>(std::ssize(drafts) * kCuts, [&](int index) {
         const Motion& motion = drafts[index / kCuts].motion;
-        const double seconds = std::min(1.3 * (1 + index % kCuts) / frequency,
-                                        motion.duration / 2);
+        const double seconds = std::min(
+            kCutTime * (1 + index % kCuts) / frequency, motion.duration / 2);
         return Optimize(task, WithoutStart(task, motion, seconds), false);
       });
   drafts.insert(drafts.end(), shortened.begin(), shortened.end());

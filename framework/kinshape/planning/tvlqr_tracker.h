@@ -1,4 +1,4 @@
-// The design of the tracker, whose feedback is in runtime/tracking.h.
+// The design of the tracker, whose feedback is in runtime/c99/tracking.h.
 #pragma once
 
 #include <utility>

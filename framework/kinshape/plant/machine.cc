@@ -19,7 +19,7 @@ void Machine::ReadRigid(const Vector& position, const Vector& velocity,
   const Matrix momenta =
       reduction.spread.transpose().lazyProduct(terms.inertia);
   const Matrix rigid =
-      Times(Inverse(momenta.lazyProduct(reduction.spread)), momenta);
+      Times(InvertPositive(momenta.lazyProduct(reduction.spread)), momenta);
   q = kept + rigid.lazyProduct(position - unstretched);
   v = rigid.lazyProduct(velocity);
 }

@@ -42,8 +42,8 @@ MaybeNode WriteDefinitions(const Scenario& s) {
 void ReadSystemPlugin(const Value& value, Reading& in) {
   const Value system =
       Value(*in.document)["system"].Required("system: {plugin: pendubot}");
-  const LoadedPlugin& plugin =
-      ReadPlugin(value.Required("plugin: pendubot"), in, PluginKind::kSystem);
+  const Value name = value.Required("plugin: pendubot");
+  const LoadedPlugin& plugin = ReadPlugin(name, in, PluginKind::kSystem);
   in.system.plugin = plugin.info.name;
   if (plugin.system().reads_formulas())
     in.system.request.typed = ReadTypedModel(system);

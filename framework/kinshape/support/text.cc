@@ -8,6 +8,7 @@
 #include <boost/algorithm/string.hpp>
 #include <boost/locale/encoding_utf.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace kinshape {
 namespace {

@@ -232,9 +232,9 @@ PyObject* CallController(PyObject* self, PyObject* arguments,
   PyObject* q = nullptr;
   PyObject* v = nullptr;
   PyObject* dt = Py_None;
-  if (keywords == nullptr && PyTuple_GET_SIZE(arguments) == 2) {
-    q = PyTuple_GET_ITEM(arguments, 0);
-    v = PyTuple_GET_ITEM(arguments, 1);
+  if (keywords == nullptr && PyTuple_Size(arguments) == 2) {
+    q = PyTuple_GetItem(arguments, 0);
+    v = PyTuple_GetItem(arguments, 1);
   } else if (PyArg_ParseTupleAndKeywords(arguments, keywords, "O|OO:Controller",
                                          const_cast<char**>(kNames.data()), &q,
                                          &v, &dt) == 0) {

@@ -175,9 +175,9 @@ class SizedIlqr final : public Ilqr {
   // Finds the best `change` of `u` inside its limits by coordinate descent, and
   // returns the feedback, which is zero for an input that is at a limit.
   Gain Minimize(const Expansion<N, M>& q, const U& u, U& change) const {
-    Sized<M, M> curvature = q.uu;
-    for (int i = 0; i < m(); ++i)
-      curvature(i, i) += damping_ * problem_.input_weights[i];
+    const auto curvature = Sized<M, M>::From(m(), m(), [&](int i, int j) {
+      return q.uu(i, j) + (i == j ? damping_ * problem_.input_weights[i] : 0);
+    });
     std::array<bool, kMaxJoints> limited{};
     for (int sweep = 0; sweep < (m() == 1 ? 1 : 20); ++sweep) {
       for (int i = 0; i < m(); ++i) {

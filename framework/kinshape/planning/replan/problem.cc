@@ -22,9 +22,14 @@ void ChooseGrid(double swing_time, ReplanProblem& p) {
   const double frequency = task.scale.frequency;
   p.step =
       task.period * std::max(1.0, std::round(kStage / frequency / task.period));
-  // A short horizon leaves work for more challengers, which gains more than
-  // foresight.
-  const double horizon = std::clamp(0.37 * swing_time * frequency, 3.0, 6.0);
+  // The horizon is this share of a swing-up, within these natural times. A
+  // short one leaves time to try more random plans, which gains more than
+  // foresight does.
+  constexpr double kHorizonShare = 0.37;
+  constexpr Interval kHorizons{3, 6};
+  constexpr double kEnergyWeight = 2.5;
+  const double horizon = std::clamp(kHorizonShare * swing_time * frequency,
+                                    kHorizons.lower, kHorizons.upper);
   p.stages = std::max(8, static_cast<int>(horizon / frequency / p.step));
 
   const Vector braking =
@@ -43,22 +48,28 @@ void ChooseGrid(double swing_time, ReplanProblem& p) {
       static_cast<int>(std::ceil(kPassesPerCycle * p.stages / (rate * p.step))),
       1, p.stages / 4);
   p.energy_weight =
-      p.climb > 0 ? 2.5 * std::max(0.0, swing_time * frequency - horizon) : 0;
+      p.climb > 0
+          ? kEnergyWeight * std::max(0.0, swing_time * frequency - horizon)
+          : 0;
 }
 
 void ChooseWeights(ReplanProblem& p) {
+  // These are relative to the weight on the height, which is one.
+  constexpr double kPositionWeight = 0.06;
+  constexpr double kSpeedWeight = 0.009;
+  constexpr double kInputWeight = 0.05;
   const MotionTask& task = p.task;
   const SwingWeights& weights = task.weights;
   const double frequency = task.scale.frequency;
   const double pace = p.step * frequency;
   const Vector per_unit = task.scale.position.cwiseAbs2().cwiseInverse();
-  p.position_weights = 0.06 * pace * per_unit;
+  p.position_weights = kPositionWeight * pace * per_unit;
   for (const int joint : task.model.speed_only) p.position_weights[joint] = 0;
-  p.speed_weights = 0.009 * pace * weights.speed / weights.time /
+  p.speed_weights = kSpeedWeight * pace * weights.speed / weights.time /
                     (frequency * frequency) * per_unit;
   p.input_weights.resize(task.inputs());
   for (int i = 0; i < task.inputs(); ++i)
-    p.input_weights[i] = 0.05 * pace * weights.effort / weights.time /
+    p.input_weights[i] = kInputWeight * pace * weights.effort / weights.time /
                          std::pow(task.Authority(i), 2);
   p.height_weight = p.climb > 0 ? pace : 0;
   const Vector stiffness = task.model.stiffness.diagonal().cwiseAbs();

@@ -148,22 +148,28 @@ void Replanner::GuessFromPlan(int shift) {
   }
 }
 
-// A challenger is a random sinusoid, which sometimes follows the start of the
-// plan.
+// A challenger's input is a random sinusoid. Some challengers first follow a
+// part of the running plan.
 void Replanner::BeginChallenger() {
+  constexpr double kShareThatFollow = 0.16;
+  constexpr double kLongestPart = 0.6;
+  constexpr double kLargestAmplitude =
+      2.5;                              // In units of the input's authority.
+  constexpr Interval kRates{0.3, 4.7};  // In natural units.
   const MotionTask& task = problem_.task;
   ++challengers_;
   GuessFromPlan(shift_);
   Policy& guess = ilqr_->policy();
   const int kept =
-      random_.Uniform(0, 1) < 0.16
-          ? static_cast<int>(random_.Uniform(0, 0.6) * problem_.stages)
+      random_.Uniform(0, 1) < kShareThatFollow
+          ? static_cast<int>(random_.Uniform(0, kLongestPart) * problem_.stages)
           : 0;
   guess.gains.rightCols(problem_.stages - kept).setZero();
   for (int i = 0; i < task.inputs(); ++i) {
-    const double size = random_.Uniform(0, 2.5) * task.Authority(i);
-    const double pace =
-        random_.Uniform(0.3, 4.7) * task.scale.frequency * problem_.step;
+    const double size =
+        random_.Uniform(0, kLargestAmplitude) * task.Authority(i);
+    const double pace = random_.Uniform(kRates.lower, kRates.upper) *
+                        task.scale.frequency * problem_.step;
     const double phase = random_.Uniform(0, kFullTurn);
     for (int stage = kept; stage < problem_.stages; ++stage)
       guess.inputs(i, stage) =

@@ -47,7 +47,8 @@ class StageCost {
   double OfStage(const X& x, const U& u, const Terms& terms, Sum* sum) const {
     const X offset = Offset(x);
     return OfState(offset, terms, 1, sum) + OfInput(u, sum) +
-           ToGo(offset, 0.5 * p_.step * machine_.frequency, 0.04, sum);
+           ToGo(offset, kToGoWeight * p_.step * machine_.frequency, kStageKnee,
+                sum);
   }
 
   // `acceleration` is needed only with `sum`.
@@ -64,7 +65,7 @@ class StageCost {
       const double excess =
           value - std::clamp(value, limit.range.lower, limit.range.upper);
       if (excess == 0) continue;
-      const double weight = 30 / (limit.unit * limit.unit);
+      const double weight = kLimitWeight / (limit.unit * limit.unit);
       cost += weight * excess * excess;
       if (sum == nullptr) continue;
       X by_state = X::Zero(2 * n);
@@ -86,11 +87,21 @@ class StageCost {
 
   double OfEnd(const X& x, const Terms& terms, Sum* sum) const {
     const X offset = Offset(x);
-    return OfState(offset, terms, 1.1 / (p_.step * machine_.frequency), sum) +
-           ToGo(offset, 0.5, 0.17, sum) + OfEnergy(offset, terms, sum);
+    return OfState(offset, terms, kEndTime / (p_.step * machine_.frequency),
+                   sum) +
+           ToGo(offset, kToGoWeight, kEndKnee, sum) +
+           OfEnergy(offset, terms, sum);
   }
 
  private:
+  static constexpr double kLimitWeight = 30;
+  static constexpr double kToGoWeight = 0.5;
+  // Above these values, the cost to go counts only by its logarithm.
+  static constexpr double kStageKnee = 0.04;
+  static constexpr double kEndKnee = 0.17;
+  // The last state costs as much as staying in it for this natural time.
+  static constexpr double kEndTime = 1.1;
+
   // From here on, `x` is the state less the target.
   double OfState(const X& x, const Terms& terms, double factor,
                  Sum* sum) const {
@@ -116,7 +127,7 @@ class StageCost {
       sum->xx(n + i, n + i) += 2 * speed_weight;
     }
     if (p_.height_weight == 0 || lack <= 0) return cost;
-    // As a logarithm it pays most to be right at the top.
+    // The cost is ln(1 + lack / (kKnee climb)), which is steepest at the top.
     constexpr double kKnee = 0.25;
     const double grown = 1 + lack / (kKnee * p_.climb);
     const double top = factor * p_.height_weight / std::log1p(1 / kKnee);
@@ -159,8 +170,9 @@ class StageCost {
     return factor * knee * std::log1p(size);
   }
 
-  // The time that pumping still needs. The amplitude of a swing grows about
-  // evenly, and its energy as the square of that.
+  // The time that pumping still needs. A swing's amplitude grows about linearly
+  // in time, so that is proportional to |1 - sqrt(energy / climb)|, which is
+  // rounded at zero.
   double OfEnergy(const X& x, const Terms& terms, Sum* sum) const {
     const double weight = p_.energy_weight;
     if (weight == 0) return 0;

@@ -1,4 +1,4 @@
-// The design of calming, whose feedback is in runtime/calming.h.
+// The design of calming, whose feedback is in runtime/c99/calming.h.
 #pragma once
 
 #include <vector>

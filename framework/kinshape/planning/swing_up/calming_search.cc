@@ -26,6 +26,10 @@ std::vector<double> ToList(const Eigen::ArrayXd& numbers) {
 // from it. `vigour` bounds that state's speeds, in natural units.
 double CalmingCost(const MotionTask& task, const Calming& calming, double entry,
                    Random& random, double vigour) {
+  constexpr double kDiverged = 100;  // A distance in natural units.
+  constexpr double kDivergedCost = 1e4;
+  constexpr double kTrespassCost = 30;  // For each natural time beyond a limit.
+  constexpr double kUnfinishedFactor = 1.3;
   Vector q = calming.rest();
   Vector v(q.size());
   for (int i = 0; i < q.size(); ++i) {
@@ -45,15 +49,16 @@ double CalmingCost(const MotionTask& task, const Calming& calming, double entry,
     v = run.v();
     const double distance = task.Size(task.Offset(q, calming.rest()), v);
     if (distance < entry) return cost;
-    if (!(distance < 100)) return 1e4;
+    if (!(distance < kDiverged)) return kDivergedCost;
     const double trespass =
-        IsWithin(task.limits.joints, q) && IsWithin(task.limits.speeds, v) ? 0
-                                                                           : 30;
+        IsWithin(task.limits.joints, q) && IsWithin(task.limits.speeds, v)
+            ? 0
+            : kTrespassCost;
     cost += run.period() * task.scale.frequency *
             (1 + 0.5 * std::log(distance / entry) + trespass);
     run.Step(calming.Input(q, v, run.dynamics()));
   }
-  return 1.3 * cost;  // It has not arrived, so more is to come.
+  return kUnfinishedFactor * cost;
 }
 
 // Averages over the runs of one seed, half of which start three times as fast.

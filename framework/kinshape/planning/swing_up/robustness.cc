@@ -14,18 +14,22 @@ bool RollsOutToTarget(const MotionTask& task, const TvlqrTracker& tracker,
                       const Perturbation& perturbation,
                       const Eigen::VectorXd& offset,
                       runtime::Variation variation = {1, 1}) {
+  // In natural units, how near the target a run must come, and how soon after
+  // the end of the plan.
+  constexpr double kArrived = 0.02;
+  constexpr double kMostOvertime = 15;
   const int n = task.joints();
   const double duration = tracker.motion().duration / variation.pace;
   for (Rollout run(task, tracker.motion().start() + offset.head(n),
                    offset.tail(n), perturbation);
-       run.time() < duration + 15 / task.scale.frequency;) {
+       run.time() < duration + kMostOvertime / task.scale.frequency;) {
     const Vector q = run.q();
     const Vector v = run.v();
     const double time = variation.pace * run.time();
     if (runtime::HasLostPlan(&task.machine, &tracker, time, q.data()) ||
         !IsWithin(task.limits.joints, q))
       return false;
-    if (run.time() > duration && task.DistanceToTarget(q, v) < 0.02)
+    if (run.time() > duration && task.DistanceToTarget(q, v) < kArrived)
       return true;
     runtime::ModelInstant now(run.dynamics(), q, v);
     Vector u(task.inputs());
@@ -75,17 +79,19 @@ void ChooseVariations(const MotionTask& task, TvlqrTracker& tracker) {
 double EntryDistance(const MotionTask& task, const TvlqrTracker& tracker) {
   constexpr int kSamples = 16;
   constexpr double kNearest = 0.01;
+  constexpr double kFarthest = 0.8;
+  constexpr double kShrinking = 0.7;
   Eigen::VectorXd units(2 * task.joints());
   units << task.scale.position, task.scale.frequency * task.scale.position;
   Random random(12);
-  double distance = 0.8;
+  double distance = kFarthest;
   for (int passed = 0; passed < kSamples && distance > kNearest; ++passed) {
     Eigen::VectorXd direction(units.size());
     for (double& entry : direction) entry = random.Normal();
     if (RollsOutToTarget(task, tracker, {},
                          distance * direction.normalized().cwiseProduct(units)))
       continue;
-    distance *= 0.7;
+    distance *= kShrinking;
     passed = -1;
   }
   // Sampling can only overestimate the distance, so 80 % of it is kept.

@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "kinshape/sdk/error.h"
 #include "kinshape/support/text.h"

@@ -3,6 +3,14 @@
 // With replanning, one mode takes the place of both calming and the stored
 // plan. Times without a unit are natural: a small swing takes about six.
 
+// A machine is upright under this tilt, in radians. It is near its target, or
+// far from it, at these distances in natural units.
+#define UPRIGHT_TILT R(0.6)
+#define NEAR_DISTANCE R(0.5)
+#define FAR_DISTANCE R(1)
+// An attempt has succeeded once the law has held the machine for this long.
+#define SUCCESS_TIME R(15)
+
 #define SWING_UP_PARAMETERS(ONE, MANY)                                       \
   ONE(int, on)                                                               \
   ONE(int, rests) /* The number of rest equilibria; with none, it rights. */ \
@@ -93,7 +101,7 @@ static inline void ModeInput(const Machine* machine, const SwingUpParameters* p,
 }
 
 static inline int IsUpright(const Machine* machine, const Instant* now) {
-  return Tilt(machine, now) < R(0.6);
+  return Tilt(machine, now) < UPRIGHT_TILT;
 }
 
 // The machine has fallen if the law asks for far more than the limits allow, or
@@ -104,14 +112,16 @@ static inline int HasFallen(const Machine* machine, const SwingUpParameters* p,
   const int overdrawn = !AllWithin(machine->inputs, s->swing_up.demand,
                                    p->lowest_demand, p->highest_demand);
   if (p->rests == 0) return overdrawn && !IsUpright(machine, now);
-  if (Distance(machine, now, machine->target) < 1) s->swing_up.far_for = 0;
+  if (Distance(machine, now, machine->target) < FAR_DISTANCE)
+    s->swing_up.far_for = 0;
   if (overdrawn || s->swing_up.far_for > p->patience) return 1;
   if (!p->topples) return 0;
   // Calming brakes before a joint limit, which the law knows nothing of.
+  const real look_ahead = R(0.7);
   real soon[kN];
   for (int i = 0; i < machine->joints; ++i)
     soon[i] = now->q[i] + (s->target[i] - machine->target[i]) +
-              now->v[i] * (R(0.7) / machine->frequency);
+              now->v[i] * (look_ahead / machine->frequency);
   const CalmingParameters* below = CalmingOf(now->host, s->swing_up.rest);
   return !AllWithin(machine->joints, soon, machine->lowest_q,
                     machine->highest_q) ||
@@ -145,21 +155,24 @@ static inline int LawIsWithinLimits(const Machine* machine,
 }
 
 static inline int IsNear(const Machine* machine, const Instant* now) {
-  return Distance(machine, now, machine->target) < R(0.5);
+  return Distance(machine, now, machine->target) < NEAR_DISTANCE;
 }
 
 // Noise or a wrong model may keep the machine outside the catch region. So the
-// law also takes over if it has asked for inputs within the limits for a while.
+// law also takes over once `waited` reaches 1. That rises while the law would
+// keep to the limits, at the rate 1 near the target and `far_rate` elsewhere,
+// and otherwise falls.
 static inline int NextModeWhileReplanning(const Machine* machine,
                                           const SwingUpParameters* p,
                                           controller_state* s, Instant* now,
                                           real seconds) {
   const int upright = IsUpright(machine, now);
+  const real far_rate = R(0.15), most_waited = 20;
   real pace = -1;
   if (upright && LawIsWithinLimits(machine, p, now))
-    pace = IsNear(machine, now) ? 1 : R(0.15);
-  s->swing_up.waited =
-      Clamp(s->swing_up.waited + pace * seconds * machine->frequency, 0, 20);
+    pace = IsNear(machine, now) ? 1 : far_rate;
+  s->swing_up.waited = Clamp(
+      s->swing_up.waited + pace * seconds * machine->frequency, 0, most_waited);
   if (s->swing_up.waited > 1 || CanBeCaught(machine, p, now)) return kHolding;
   return upright || s->swing_up.clock < p->replan_time ? kReplanning : kCalming;
 }
@@ -180,9 +193,11 @@ static inline int NextMode(const Machine* machine, const SwingUpParameters* p,
   const TrackerParameters* plan = TrackerOf(now->host, s->swing_up.rest);
   if (s->mode == kCalming) {
     // Friction, noise or a wrong model may keep the machine outside the entry,
-    // so after the usual time its size doubles in every 15.
+    // so after the usual time the entry grows exponentially.
+    const real doubling_time = 15, most_doublings = 60;
     const real doublings =
-        Clamp((s->swing_up.waited - p->calming_time) / 15, 0, 60);
+        Clamp((s->swing_up.waited - p->calming_time) / doubling_time, 0,
+              most_doublings);
     const real entry =
         MATH(exp)(R(0.6931471805599453) * doublings) * plan->entry;
     return Distance(machine, now,
@@ -194,14 +209,15 @@ static inline int NextMode(const Machine* machine, const SwingUpParameters* p,
   // loose.
   const real clock =
       VariationAfter(plan, s->swing_up.failures).pace * s->swing_up.clock;
-  if (clock * machine->frequency > 2 &&
+  const real grace_time = 2, most_overtime = 6;
+  if (clock * machine->frequency > grace_time &&
       HasLostPlan(machine, plan, clock, now->q))
     return fallen;
   // The same causes may keep the machine outside the catch region. The law then
   // takes over once its input is within the limits, or after about one swing.
   const real overtime = (clock - plan->duration) * machine->frequency;
-  return overtime >= 0 &&
-                 (caught || overtime >= 6 || LawIsWithinLimits(machine, p, now))
+  return overtime >= 0 && (caught || overtime >= most_overtime ||
+                           LawIsWithinLimits(machine, p, now))
              ? kHolding
              : kSwinging;
 }
@@ -210,7 +226,8 @@ static inline void EnterMode(const Machine* machine, controller_state* s,
                              int mode, const real* q) {
   // An attempt has failed unless the law then holds the machine for a while.
   if (s->swing_up.attempting && mode != kHolding &&
-      (s->mode != kHolding || s->swing_up.clock * machine->frequency < 15))
+      (s->mode != kHolding ||
+       s->swing_up.clock * machine->frequency < SUCCESS_TIME))
     s->swing_up.failures = (s->swing_up.failures + 1) % kVariations;
   s->swing_up.attempting =
       mode == kSwinging || (mode == kHolding && s->swing_up.attempting);
@@ -228,9 +245,11 @@ static inline void AdvanceClocks(const Machine* machine, controller_state* s,
   AddTime(seconds, &s->swing_up.clock, &s->swing_up.clock_carry);
   s->swing_up.far_for += seconds;
   // A machine that has stopped will come no nearer, so it waits less long.
+  const real stopped_speed = R(0.1), stopped_rate = 8;
   if (s->mode == kCalming)
-    s->swing_up.waited += seconds * machine->frequency *
-                          (Distance(machine, now, now->q) < R(0.1) ? 8 : 1);
+    s->swing_up.waited +=
+        seconds * machine->frequency *
+        (Distance(machine, now, now->q) < stopped_speed ? stopped_rate : 1);
 }
 
 // Clips the input, and fades out the jump that the last change of mode would
@@ -238,7 +257,9 @@ static inline void AdvanceClocks(const Machine* machine, controller_state* s,
 static inline void Blend(const Machine* machine, const SwingUpParameters* p,
                          const controller_state* s, Instant* now, real ahead,
                          real* u) {
-  const real left = 1 - 4 * ((s->swing_up.clock + ahead) * machine->frequency);
+  const real fade_rate = 4;
+  const real left =
+      1 - fade_rate * ((s->swing_up.clock + ahead) * machine->frequency);
   const int fades = s->swing_up.has_jump && left > 0;
   if (fades) now->law_acts = 0;
   for (int i = 0; i < machine->inputs; ++i) {
@@ -266,7 +287,8 @@ static inline void SwingUp(const Machine* machine, const SwingUpParameters* p,
   if (s->swing_up.replanning) UpdateReplanner(now, seconds);
   ModeInput(machine, p, s, now, 0, u);
   // The demand is averaged, so that noise does not pass for a fall.
-  const real share = Clamp(seconds * machine->frequency / R(0.2), 0, 1);
+  const real averaging_time = R(0.2);
+  const real share = Clamp(seconds * machine->frequency / averaging_time, 0, 1);
   for (int i = 0; i < machine->inputs; ++i) {
     real* demand = &s->swing_up.demand[i];
     *demand = starting ? u[i] : *demand + share * (u[i] - *demand);

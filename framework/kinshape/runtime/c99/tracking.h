@@ -41,12 +41,13 @@ static inline Variation VariationAfter(const TrackerParameters* p,
   const real sign = R(p->variation_percent[failures]) *
                     (failures % 2 == 0 ? R(0.01) : R(-0.01));
   const int pair = (failures + 1) / 2;
+  const real pace_step = R(0.06), strength_step = R(0.2);
   Variation variation;
-  variation.pace = 1 + sign * (pair == 1 || pair == 3 ? R(0.06)
-                               : pair == 4            ? R(0.12)
+  variation.pace = 1 + sign * (pair == 1 || pair == 3 ? pace_step
+                               : pair == 4            ? 2 * pace_step
                                                       : 0);
-  variation.strength = 1 + sign * (pair == 2   ? R(0.2)
-                                   : pair == 3 ? R(-0.2)
+  variation.strength = 1 + sign * (pair == 2   ? strength_step
+                                   : pair == 3 ? -strength_step
                                                : 0);
   return variation;
 }

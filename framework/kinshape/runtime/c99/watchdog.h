@@ -15,6 +15,9 @@
 #define LOAD_TIME R(0.8)
 // The share of each second by which evidence fades during a swing-up.
 #define SLOW_FADING R(0.05)
+// A reading that jumps by this many natural units in one step is a glitch.
+#define GLITCH R(0.25)
+
 enum { kMostAttempts = 5 };
 
 static inline void ResetWatchdog(const Machine* machine, controller_state* s) {
@@ -110,9 +113,10 @@ static inline void WeighEvidence(const Machine* machine, controller_state* s,
       *evidence += seconds;
     return;
   }
-  // Both fade ever faster, so that a residual which swings through zero keeps
-  // them. A motor at its limit, or a swing-up, has yet to show that it controls
-  // the machine.
+  // The evidence and the time of a push fall at the rate `quiet`, which is the
+  // natural time since the residual was last above one. So they outlast a
+  // residual that only passes through zero. A motor at its limit restarts that
+  // time, and during a swing-up the rate is SLOW_FADING.
   s->watchdog.quiet += seconds * machine->frequency;
   for (int i = 0; i < machine->inputs; ++i) {
     if (s->watchdog.lacking[i] != 0) s->watchdog.quiet = 0;
@@ -146,24 +150,23 @@ static inline void WatchMotion(const Machine* machine,
 
 static inline void CountAttempts(const Machine* machine, controller_state* s,
                                  real seconds) {
-  // A swing-up has succeeded once the law has held for this many natural times.
-  const real success = 15;
   s->watchdog.held =
       s->mode == kHolding ? s->watchdog.held + seconds * machine->frequency : 0;
-  if (s->watchdog.held > success) s->watchdog.attempts = 0;
+  if (s->watchdog.held > SUCCESS_TIME) s->watchdog.attempts = 0;
   if (s->mode == kSwinging && s->watchdog.mode != kSwinging &&
       ++s->watchdog.attempts > kMostAttempts)
     s->fault = kGaveUp;
   s->watchdog.mode = s->mode;
 }
 
-// Whether a reading is a quarter of a unit from where its speed would take it.
+// Whether a reading is GLITCH from where its speed would take it.
 // The filters would need seconds to forget such a glitch, so they start again.
 static inline int HasJumped(const Machine* machine, const controller_state* s,
                             const Instant* now, real seconds) {
   for (int j = 0; j < machine->joints; ++j) {
     const real expected = s->watchdog.q[j] + seconds * s->watchdog.speed[j];
-    if (MATH(fabs)(now->q[j] - expected) > machine->q_unit[j] / 4) return 1;
+    if (MATH(fabs)(now->q[j] - expected) > GLITCH * machine->q_unit[j])
+      return 1;
   }
   return 0;
 }

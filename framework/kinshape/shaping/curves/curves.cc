@@ -43,9 +43,10 @@ class CurveEvaluator final : public Evaluator {
     const double sigma = point.schur;
     const double potential = point.potential;
     std::array<double, kMaxJoints> phi_and_slopes;
+    phi_and_slopes[0] = schur_;
     if (formula_ != nullptr)
       formula_->Evaluate(point.z.data(), phi_and_slopes.data());
-    const double phi = formula_ != nullptr ? phi_and_slopes[0] : schur_;
+    const double phi = phi_and_slopes[0];
     const View<kInputsOf<N>, N> z_jacobian(point.z_jacobian);
     for (int j = 0; j < n; ++j) {
       double phi_slope = 0;

@@ -1,0 +1,1 @@
+kinshape_add_tests(numerics_tests core kinshape::fit)
