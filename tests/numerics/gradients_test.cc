@@ -233,11 +233,11 @@ class GradientsOfAStage : public ::testing::Test {
   }
 
   // A long swing gives the energy at the end a weight.
-  static ReplanProblem ProblemOf(const char* scenario) {
+  static ReplanProblem ProblemOf(const char* scenario, double climb = 10) {
     return {TaskOf(Loaded(scenario)),
             {0, Eigen::Vector2d(0.02, 0.001), Eigen::Vector2d(0.05, 0.0005)},
             20,
-            5};
+            climb};
   }
 };
 
@@ -267,9 +267,11 @@ TEST_F(GradientsOfAStage, OfTheMotion) {
 }
 
 TEST_F(GradientsOfAStage, OfTheCost) {
-  for (const char* scenario :
-       {"pendubot/dfki.yaml", "cartpole/stepper_swing_up.yaml"}) {
-    const ReplanProblem problem = ProblemOf(scenario);
+  // With the last climb, the machine is lower than where it is said to rest.
+  for (const auto& [scenario, climb] : {std::pair{"pendubot/dfki.yaml", 10.0},
+                                        {"cartpole/stepper_swing_up.yaml", 0.5},
+                                        {"pendubot/dfki.yaml", 1.0}}) {
+    const ReplanProblem problem = ProblemOf(scenario, climb);
     Model model(problem);
     const StageCost<kAny, kAny> cost(problem);
     const VectorXd z = (VectorXd(5) << 2.5, -1.1, 3, -2, 0.3).finished();

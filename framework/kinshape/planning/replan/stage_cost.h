@@ -182,10 +182,12 @@ class StageCost {
     const Sized<N> momentum = View<N, N>(terms.inertia) * v;
     const double energy =
         1 + (Dot(v, momentum) / 2 - Lack(x, terms)) / p_.climb;
-    const double amplitude = std::sqrt(std::max(energy, 0.0) + 1e-4);
+    constexpr double kFloor = 1e-4;
+    const double amplitude = std::sqrt(std::max(energy, 0.0) + kFloor);
     constexpr double kKnee = 0.2;
     const double distance = std::hypot(amplitude - 1, kKnee);
-    if (sum != nullptr) {
+    // Below the energy of rest, the cost is flat.
+    if (sum != nullptr && energy > -kFloor) {
       const X slopes = X::From(2 * n, 1, [&](int i, int) {
         return i < n ? terms.potential_gradient[i] - p_.holding_force[i] +
                            Dot(v, View<N, N>(terms.inertia_gradient[i]) * v) / 2
