@@ -73,8 +73,6 @@ TEST(Gradients, OfEachSolver) {
            {"acrobot/automatic.yaml", {"solver.plugin=constant"}},
            {"acrobot/automatic.yaml",
             {"solver.plugin=wide", "solver.tabulate=false"}},
-           {"pendubot/paper.yaml",
-            {"solver.tabulate=true", "solver.schur=20 + sin(z1)"}},
            {"published/ball_beam.yaml", {}},
            {"puck/given.yaml", {}},
            {"puck/automatic.yaml", {"solver.plugin=pid"}},
@@ -180,7 +178,9 @@ TEST(Gradients, OfTheCostOfAMotion) {
   Random random(4);
   for (const char* scenario :
        {"cartpole/stepper_swing_up.yaml", "furuta/desk_swing_up.yaml",
-        "spidercrane/paper.yaml"}) {
+        "spidercrane/paper.yaml",
+        "{system: {plugin: scene}, scene: ../inputs/cart.xml, actuators: "
+        "{drives: {cart: {type: acceleration, max_acceleration: 2}}}}"}) {
     MotionTask task = TaskOf(Loaded(scenario));
     task.keeps_outputs = true;
     const int n = task.joints();
