@@ -16,6 +16,13 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
+// Every term depends on both coordinates.
+constexpr const char* kLopsided =
+    "{system: {plugin: formula, coordinates: [a, b], free: b, input_matrix: "
+    "[[1], [0]], potential: cos(a + b),"
+    "inertia: [[3 + sin(a + b), cos(a * b) + a / 2], [cos(a * b) + a / 2, 2 + "
+    "cos(a)]]}}";
+
 VectorXd Normals(Eigen::Index size, Random& random) {
   return VectorXd::NullaryExpr(size, [&] { return random.Normal(); });
 }
@@ -71,8 +78,7 @@ TEST(Gradients, OfEachSolver) {
            {"cartpole/safe_region.yaml", {}},
            {"cartpole/automatic.yaml", {"solver.plugin=wide"}},
            {"acrobot/automatic.yaml", {"solver.plugin=constant"}},
-           {"acrobot/automatic.yaml",
-            {"solver.plugin=wide", "solver.tabulate=false"}},
+           {kLopsided, {"solver.plugin=wide", "solver.tabulate=false"}},
            {"published/ball_beam.yaml", {}},
            {"puck/given.yaml", {}},
            {"puck/automatic.yaml", {"solver.plugin=pid"}},
@@ -114,10 +120,7 @@ TEST(Gradients, OfTheCharacteristicField) {
   // One system gives Coast, and the other only its terms.
   for (const std::string& scenario :
        {SceneScenario("three_links.xml"), std::string("pendubot/paper.yaml"),
-        std::string("{system: {plugin: formula, coordinates: [a, b], free: b, "
-                    "input_matrix: [[1], [0]], potential: cos(a + b),"
-                    "inertia: [[3 + sin(a + b), cos(a * b)], [cos(a * b), 2 + "
-                    "cos(a)]]}}")}) {
+        std::string(kLopsided)}) {
     SCOPED_TRACE(scenario);
     const auto system = Loaded(scenario).model.system;
     const int n = system->info().joints();
