@@ -42,8 +42,7 @@ class CurveEvaluator final : public Evaluator {
     const int n = N == kAny ? n_ : N;
     const double sigma = point.schur;
     const double potential = point.potential;
-    std::array<double, kMaxJoints> phi_and_slopes;
-    phi_and_slopes[0] = schur_;
+    std::array<double, kMaxJoints> phi_and_slopes{schur_};
     if (formula_ != nullptr)
       formula_->Evaluate(point.z.data(), phi_and_slopes.data());
     const double phi = phi_and_slopes[0];
