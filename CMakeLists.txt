@@ -23,6 +23,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   add_compile_options(-Wno-restrict)  # GCC 12 raises it falsely inside std::string (its bug 105651).
 endif()
 
+# As on Debian, LD_LIBRARY_PATH then comes before the paths in a program.
+add_link_options(LINKER:--enable-new-dtags)
+
 # The build folder is laid out like an installation; see host/locations.h.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)

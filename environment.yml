@@ -9,7 +9,6 @@ dependencies:
   - cmake
   - ninja
   - pkg-config
-  - libmujoco
   - eigen
   - libboost-devel
   - fmt
@@ -22,3 +21,7 @@ dependencies:
   - tinyxml2
   - gtest
   - gmock
+  # conda-forge's own MuJoCo is not one of the versions that are supported.
+  - python=3.13
+  - pip
+  - pip: [mujoco-core==4.2.0]

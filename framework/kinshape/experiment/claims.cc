@@ -70,6 +70,9 @@ Causes DeparturesFromIdeal(const Experiment& experiment,
   add(experiment.model.stands() ||
           (experiment.model.scene && experiment.model.scene->HasAir()),
       "what the row base says that the model leaves out");
+  add(experiment.model.yields() &&
+          scenario.simulation.plant == PlantKind::kMujoco,
+      "equalities that yield in MuJoCo");
   add(experiment.model.scene && experiment.model.scene->HasCrossDamping(),
       "damping that couples the coordinates");
   for (const std::string& objection : Objections(findings))
