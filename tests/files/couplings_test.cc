@@ -233,5 +233,20 @@ TEST(Sharing, TwoMotorsOnOneAxisReachTheirLimitsTogether) {
     EXPECT_NEAR(sample.u[0], -2 * sample.u[1], 1e-12);
 }
 
+TEST(Sharing, TheCommandsTakeMoreMotorsThanJoints) {
+  const Sandbox sandbox;
+  const Outcome made = sandbox.Shell(fmt::format(
+      R"(set -e; sed 's|</actuator>|<motor name="c" joint="cart"/>&|' {} >cart.xml
+      kinshape design cart.xml --out cart.yaml --set 'actuators.limit=[2, 1, 4]' --set controller.law=lqr
+      kinshape sweep cart.yaml --out sweep --set 'sweep={{vary: {{initial.q.1: {{values: [0.01, 0.1]}}}}}}'
+      kinshape run cart.yaml --out run; kinshape report run)",
+      Quote(SourceFolder() / "tests/models/two_motors.xml")));
+  EXPECT_EQ(made.status, 0) << made.err;
+  EXPECT_THAT(sandbox.Read("run/log.csv"), HasSubstr("u_a,u_b,u_c"));
+  // The two starts would otherwise be judged by bands of their own.
+  EXPECT_THAT(sandbox.Read("sweep/scenario.yaml"),
+              HasSubstr("settling_band: ["));
+}
+
 }  // namespace
 }  // namespace kinshape::testing

@@ -41,7 +41,7 @@ void EraseDefaults(const std::string& path, const Document& defaults,
 Document Annotate(const Experiment& experiment, const Registry& registry) {
   Document document = FilledScenario(experiment);
   const Document defaults = WriteScenario(
-      ReadScenario(experiment.document, registry, experiment.info()));
+      ReadScenario(experiment.document, registry, experiment.motors()));
   for (const char* path :
        {"system.parameters", "solver.tabulate", "controller.schedule",
         "simulation.integrator", "simulation.tolerance", "plant", "actuators",

@@ -41,7 +41,8 @@ void HandToHelper(const Options& options, char** argv) {
                  argv);
   if (command == "render")
     BecomeHelper("kinshape-render",
-                 "OpenGL: use tools/dev render, or install libosmesa6-dev and "
+                 "OpenGL: use tools/dev render, or install libosmesa6-dev, "
+                 "libimgui-dev and "
                  "libpng-dev and build again",
                  argv);
   if (command == "sweep" && UnderMpi())

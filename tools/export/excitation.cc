@@ -177,11 +177,14 @@ ExportedExcitation TryExcitation(const Experiment& experiment,
 
 }  // namespace
 
-void AskForExcitation(Document& document) {
+Document AskForExcitation(const Experiment& loaded) {
+  Document document = loaded.document;
   for (const char* key : {"controller.schedule", "controller.path"})
     document.Erase(key);
   document.Set("sensors.velocity", Node::Text("estimated"));
-  document.Set("controller.standby", Node::Text("true"));
+  if (!loaded.request.rig.stands_by())
+    document.Set("controller.standby", Node::Text("true"));
+  return document;
 }
 
 ExportedExcitation ExportExcitation(const Experiment& experiment,

@@ -18,8 +18,9 @@ struct ExportedExcitation {
   int baud = 0;  // The least common rate that carries the log.
 };
 
-// Gives a balancer's scenario what its excitation needs of the controller.
-void AskForExcitation(Document& document);
+// Returns a balancer's scenario with what its excitation needs of the
+// controller.
+Document AskForExcitation(const Experiment& loaded);
 
 // `experiment` needs a design only if it is a balancer's. Throws InputError if
 // the machine cannot be excited, or the C not be compiled.

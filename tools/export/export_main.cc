@@ -216,7 +216,7 @@ int ExportCommand(const Options& options, Workbench& workbench) {
     const Experiment loaded = workbench.Load(document);
     if (loaded.model.odometry() == nullptr)
       return ExportExcitation(options, naming, loaded, outputs);
-    exporting::AskForExcitation(document);
+    document = exporting::AskForExcitation(loaded);
     return ExportExcitation(options, naming, PrepareValid(document, workbench),
                             outputs);
   }

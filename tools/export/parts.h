@@ -96,7 +96,7 @@ struct Parts {
   Vector command_unit;
   std::vector<Interval> domain;  // Along each axis through the target.
   std::vector<int> pendulums;
-  // Hears how far each table has come.
+  // It is told the progress of each table.
   std::function<void(std::int64_t, std::int64_t)> progress = nullptr;
 };
 

@@ -82,7 +82,8 @@ class Designer {
       all.insert(all.begin(), found.begin(), found.end());
     }
     Rank(all);
-    // The ideal loop does not show a slipping wheel or a sway under friction.
+    // The ideal loop does not show a slipping wheel or a sway under friction,
+    // so one run with the assumed flaws follows.
     if (AssumesFlaws(problem_) && !problem_.weights) {
       constexpr double kNudge = 0.25;  // As a share of the box.
       Start nudged{problem_.target, 0 * problem_.target};

@@ -47,7 +47,7 @@ Causes Objections(const std::vector<Finding>& findings) {
   return causes;
 }
 
-// All under which Hd may rise.
+// Everything in the scenario that could make Hd rise.
 Causes DeparturesFromIdeal(const Experiment& experiment,
                            const std::vector<Finding>& findings) {
   const Scenario& scenario = experiment.scenario;

@@ -38,7 +38,8 @@ bool SetsWeights(const Node* node) {
           }));
 }
 
-// A slip of units is the likely cause of a failure, so it joins that message.
+// A mistake of units is the likely cause of a failure at the same key, so it is
+// added to that failure's message.
 void AddUnitSlips(Experiment& experiment) {
   std::vector<Finding>& findings = experiment.findings;
   for (const Finding& slip :
@@ -183,7 +184,8 @@ Experiment Workbench::ReadModel(const Document& document) {
       if (!model_.Is(MachineKey(choice)))
         model_ = LoadMachine(*registry_, choice);
     } catch (const InputError& error) {
-      // A scene blames its changes on `plant`, but these are the model's.
+      // A scene reports a bad change under the key `plant`, but here the
+      // changes come from `system`.
       if (!error.key().starts_with("plant.")) throw;
       throw InputError("system." + error.key().substr(6), error.what());
     }

@@ -91,11 +91,11 @@ LogReader::LogReader(std::istream& stream, std::string source)
       inputs_(NamesAfter("u_", csv_.header())),
       outputs_(NamesAfter("out_", csv_.header())),
       columns_{csv_.Column("time"), csv_.Column("H"), csv_.Column("Hd")} {
-  if (coordinates_.size() > kMaxJoints || inputs_.empty() ||
-      inputs_.size() > coordinates_.size()) {
+  if (std::min(coordinates_.size(), inputs_.size()) < 1 ||
+      std::max(coordinates_.size(), inputs_.size()) > kMaxJoints) {
     csv_.Fail(
         "the columns q_ and u_ do not describe a machine, which has from 1 to "
-        "16 joints and no more inputs than joints");
+        "16 of each");
   }
   const auto add = [&](const char* prefix, const auto& names) {
     for (const auto& name : names)

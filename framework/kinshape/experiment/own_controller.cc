@@ -91,12 +91,13 @@ class OwnLaw final : public Law {
 
     // The machine counts as held while its pendulums are near their targets.
     std::optional<Mode> mode() const override {
+      constexpr double kNear = 0.3;  // In radians.
       if (!law_->swings_up_) return std::nullopt;
       const std::optional<Reference> moved = reference();
       const Vector& wanted = moved ? moved->q : law_->target();
       for (int i = 0; i < q_.size(); ++i) {
         if (p_.angles.any_turn[i] &&
-            std::cos(q_[i] - wanted[i]) < std::cos(0.3))
+            std::cos(q_[i] - wanted[i]) < std::cos(kNear))
           return Mode::kSwinging;
       }
       return Mode::kHolding;

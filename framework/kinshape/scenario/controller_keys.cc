@@ -313,7 +313,7 @@ std::vector<Key> ControllerKeys() {
        KeyType(ReadDeadZone, Written(AT(rig.dead_zone)), kInput, kOneOrEach),
        "known dead zone", "%", "it is compensated"},
       {"controller.watchdog", kDesign, Switch(AT(rig.watchdog)), "", "",
-       "stops if the machine belies its model"},
+       "stops if the machine does not move as its model does"},
       {"controller.zeroing", kDesign, Switch(AT(rig.zeroing)), "", "",
        "takes the encoders' zeros while the machine hangs still"},
       {"controller.standby", kDesign,

@@ -320,8 +320,8 @@ void Sweep::ShareOneBand(const Registry& registry) {
       Document probe = first;
       probe.Set(axis.key, Node::Number(value));
       try {
-        probes.push_back(
-            ReadScenario(probe, registry, base_.info(), base_.scenario.target));
+        probes.push_back(ReadScenario(probe, registry, base_.motors(),
+                                      base_.scenario.target));
       } catch (const InputError&) {
         continue;  // No run has this value, or it will be an invalid row.
       }

@@ -111,8 +111,9 @@ class Tuner {
     return AroundNumbers(judge_.problem().With(center.settings));
   }
 
-  // Each other weight needs a search for a plan, so they are tried in a few
-  // large steps, before the law is tuned. Only their ratios matter.
+  // Each change of a swing-up's weight needs a new plan, so the weights are
+  // tried in a few large steps, before the law is tuned. Only their ratios
+  // matter.
   Candidate TradeSwingUp(Candidate best) {
     const auto improves = [&](double SwingWeights::*weight, double factor) {
       ControllerSettings next = best.settings;

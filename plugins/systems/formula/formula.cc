@@ -20,7 +20,9 @@ class FormulaSystem final : public System {
 
   void Evaluate(const Vector& q, Terms& terms) const override {
     const int n = info_.joints();
-    std::array<double, 2 * kMaxJoints * kMaxJoints*(kMaxJoints + 1)> results;
+    // M, V and G each have a value and a derivative by every coordinate.
+    constexpr int kMostFormulas = 2 * kMaxJoints * kMaxJoints + 1;
+    std::array<double, (kMaxJoints + 1) * kMostFormulas> results;
     formulas_.Evaluate(q.data(), results.data());
     std::copy_n(results.data(), n * n, terms.inertia.data());
     terms.potential = results[n * n];

@@ -7,6 +7,7 @@ system:
   potential: 9.81 * coupling
   input_matrix: [[1], [0]]
   ranges: {cart: [-1, 2]}
+  speed_limits: {cart: 3}
   limits: {input: 30}
 controller:
   path: {cart: sin(t)}

@@ -28,7 +28,7 @@ inline bool HasSafeLevel(const Law& law) {
   return law.shaping() != nullptr && law.local().correction() == nullptr;
 }
 
-// A design that is tuned for its level finds the gaps of one search, so it
+// Tuning for a high level exploits whatever one search misses, so such a design
 // needs many.
 inline constexpr int kThoroughSearches = 40;
 

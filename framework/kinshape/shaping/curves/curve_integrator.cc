@@ -15,7 +15,8 @@ namespace {
 // they fit into half a millisecond.
 double CallBudget(const Field& field) {
   if (field.draft()) return 40;
-  // Whoever does without tables wants a reference to test them against.
+  // A scenario without tables serves as a reference for them, so accuracy comes
+  // first.
   if (!field.tabulate()) return 20'000;
   return field.joints() == 2 ? 400 : field.joints() == 3 ? 240 : 2000;
 }
