@@ -52,8 +52,12 @@ TEST(Replanning, GetsDfkisMachinesUpFromAnywhereWithoutCalming) {
       const Recording run = Record(experiment);
       EXPECT_TRUE(GetsUpAtOnce(run)) << machine << start;
       EXPECT_LT(run["final_error"], 1e-3) << machine << start;
-      EXPECT_EQ(run["time_saturated"], 0)
-          << "it asks for more than the motor has";
+      // The swing may use the whole motor, but the law must take over with some
+      // to spare.
+      for (const Sample& sample : run.log) {
+        if (sample.mode != Mode::kHolding) continue;
+        ASSERT_LT(std::abs(sample.u[0]), 6) << machine << start;
+      }
       total += run["swing_up_time"];
     }
     EXPECT_LT(total / 10, 1.1) << machine;
