@@ -29,7 +29,7 @@ VectorXd Normals(Eigen::Index size, Random& random) {
 
 VectorXd One(double value) { return VectorXd::Constant(1, value); }
 
-std::string SceneScenario(const std::string& file) {
+std::string ScenarioOfFile(const std::string& file) {
   return "{system: {plugin: scene}, scene: " + file + "}";
 }
 
@@ -41,9 +41,9 @@ TEST(Gradients, OfEachKindOfSystem) {
         std::string("published/ball_beam.yaml"),
         std::string("two_wheeler/automatic.yaml"),
         std::string("quadrotor/automatic.yaml"),
-        std::string("cube/automatic.yaml"), SceneScenario("tangle.xml"),
-        SceneScenario("../inputs/belt.xml"),
-        SceneScenario("../inputs/planar_wheel.xml")}) {
+        std::string("cube/automatic.yaml"), ScenarioOfFile("tangle.xml"),
+        ScenarioOfFile("../inputs/belt.xml"),
+        ScenarioOfFile("../inputs/planar_wheel.xml")}) {
     SCOPED_TRACE(scenario);
     const auto system = Loaded(scenario).model.system;
     const int n = system->info().joints();
@@ -121,7 +121,7 @@ TEST(Gradients, OfEachSolver) {
 TEST(Gradients, OfTheCharacteristicField) {
   // One system gives Coast, and the other only its terms.
   for (const std::string& scenario :
-       {SceneScenario("three_links.xml"), std::string("pendubot/paper.yaml"),
+       {ScenarioOfFile("three_links.xml"), std::string("pendubot/paper.yaml"),
         std::string(kLopsided)}) {
     SCOPED_TRACE(scenario);
     const auto system = Loaded(scenario).model.system;

@@ -188,10 +188,8 @@ Eigen::VectorXd Figure::JointForces(const Vector& q, const Vector& place,
   Terms terms(system.info());
   system.Evaluate(whole ? place : q, terms);
   Vector force = Times(terms.input_matrix, effort);
-  if (machine_.scene)
-    return whole || reduction() == nullptr
-               ? force
-               : Vector(Times(reduction()->gather.transpose(), force));
+  if (machine_.scene && (whole || reduction() == nullptr)) return force;
+  if (machine_.scene) return Times(reduction()->gather.transpose(), force);
   const Eigen::MatrixXd slopes = Evaluate(q).rightCols(q.size());
   Eigen::VectorXd forces = Eigen::VectorXd::Zero(model_->nv);
   for (int i = 0; i < slopes.rows(); ++i) {

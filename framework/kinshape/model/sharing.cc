@@ -124,11 +124,11 @@ std::vector<Interval> UnsaturatedBox(const Limits& limits,
       largest = std::max({largest, of_motor(j, false), of_motor(j, true)});
     return largest;
   };
-  std::vector<Interval> alone;
+  std::vector<Interval> alone(holding.size());
   for (int i = 0; i < holding.size(); ++i)
-    alone.push_back(
-        {-1 / most([&](int j, bool upper) { return use(j, i, -1, upper); }),
-         1 / most([&](int j, bool upper) { return use(j, i, 1, upper); })});
+    alone[i] = {
+        -1 / most([&](int j, bool upper) { return use(j, i, -1, upper); }),
+        1 / most([&](int j, bool upper) { return use(j, i, 1, upper); })};
   std::vector<Interval> box;
   for (int i = 0; i < holding.size(); ++i) {
     const double demand = std::max(

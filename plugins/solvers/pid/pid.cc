@@ -194,8 +194,8 @@ class PidSolver final : public SolverPlugin {
          {"a", kNaN, "", "inertia that is added along z", Range::kPositive}},
         {"∂N / ∂q_free = M_coupling", "z = (q - q^*)_driven - k N",
          "V_d = k V_free + ½ z^T K_p z",
-         "v^T M_c v = k v_free^T M_free v_free + v_driven^T v_driven + a (d z "
-         "/ d t)^2",
+         ("v^T M_c v = k v_free^T M_free v_free + v_driven^T v_driven + "
+          "a (d z / d t)^2"),
          "M_d = M M_c^-1 M"}};
   }
 

@@ -181,8 +181,8 @@ class WideSolver final : public SolverPlugin {
           "the spring on z levels off beyond its inverse", Range::kAny, 0.7}},
         {"m = (M g^T)_driven", "d = (M^*_driven)^-1 m",
          "r^2 = m · d / (m^* · d^*)",
-         "Y_driven = r^-steepness (Y^*_driven + d (g^* M^* - g M) Y^* / (m · "
-         "d))",
+         ("Y_driven = r^-steepness (Y^*_driven + "
+          "d (g^* M^* - g M) Y^* / (m · d))"),
          "Y_free = 1", "Y = (g M Y) X", "eta = (v - Y v_free)_driven",
          "p^T M_d^-1 p = r^inertia_power eta^T A^* eta + s (g p)^2",
          "zeta_i = z_i ((1 + (1 + (softness · z_i)^2)^½) / 2)^-½",
