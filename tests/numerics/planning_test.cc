@@ -15,7 +15,7 @@
 namespace kinshape::testing {
 namespace {
 
-constexpr double kHanging = std::numbers::pi;
+using std::numbers::pi;
 constexpr SwingWeights kEffortAlone{
     .time = 1e-9, .smoothness = 1e-9, .speed = 1e-9};
 
@@ -41,15 +41,14 @@ TEST(Optimizer, ApproachesTheMotionOfLeastEffort) {
   const MotionTask task = TaskOf(Loaded(OneJoint("a^2 / 2")), kEffortAlone);
   const auto error = [&](int segments) {
     const Motion motion =
-        Optimize(task, Ramp(Vector::Ones(1), 2 * kHanging, segments), true,
-                 {true})
+        Optimize(task, Ramp(Vector::Ones(1), 2 * pi, segments), true, {true})
             .motion;
     double most = 0;
     for (int i = 1; i < 12; ++i) {
-      const double t = i * kHanging / 6;
-      most = std::max(
-          most, std::abs(motion.At(t).q[0] - std::cos(t) -
-                         (std::sin(t) - t * std::cos(t)) / (2 * kHanging)));
+      const double t = i * pi / 6;
+      most =
+          std::max(most, std::abs(motion.At(t).q[0] - std::cos(t) -
+                                  (std::sin(t) - t * std::cos(t)) / (2 * pi)));
     }
     return most;
   };
@@ -94,7 +93,7 @@ TEST(Optimizer, ObeysTheEquationOfAFreeJoint) {
 TEST(Tracker, HasTheLqrOfEachPoseInWhichTheMotionRests) {
   const MotionTask task = TaskOf(Loaded(OneJoint("cos(a)")));
   const TvlqrTracker tracker(
-      task, Ramp(Vector::Constant(1, kHanging), 20, 4000, {0.45, 0.55}));
+      task, Ramp(Vector::Constant(1, pi), 20, 4000, {0.45, 0.55}));
   const Weights weights = task.FeedbackWeights();
   for (const auto& [gain, c] : {std::pair{tracker.gains().front(), -1.0},
                                 {tracker.gains().back(), 1.0}}) {
@@ -108,7 +107,7 @@ TEST(Tracker, HasTheLqrOfEachPoseInWhichTheMotionRests) {
 
 TEST(Tracker, GivesTheInverseDynamicsOnItsMotionAndItsGainOffIt) {
   const MotionTask task = TaskOf(Loaded(OneJoint("cos(a)")));
-  const TvlqrTracker tracker(task, Ramp(Vector::Constant(1, kHanging), 4, 40));
+  const TvlqrTracker tracker(task, Ramp(Vector::Constant(1, pi), 4, 40));
   const double time = 20 * tracker.gain_spacing;
   const MotionPoint point = tracker.motion().At(time);
   Dynamics dynamics(*task.system);
