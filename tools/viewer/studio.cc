@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "kinshape/support/files.h"
 #include "kinshape/support/text.h"
 
 namespace kinshape::viewer {
