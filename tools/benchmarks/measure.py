@@ -78,7 +78,7 @@ def run_benchmarks(names: str) -> Callable[..., Any]:
 
     def row(what: str, names: list[str], field: str = "cpu_time") -> Any:
         found = [
-            [run[field] for run in runs if run["name"].split("/")[:2] == [what, name]]
+            [run[field] for run in runs if f"{run['name']}/".startswith(f"{what}/{name}/")]
             for name in names
         ]
         return np.array([min(each) if field == "cpu_time" else np.median(each) for each in found])
