@@ -3,10 +3,8 @@
 import argparse
 import json
 import os
-import re
 import subprocess
 import tempfile
-import timeit
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -14,7 +12,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import mujoco
 import numpy as np
 import peers
 from program import ROOT, Program
@@ -224,8 +221,6 @@ def compare_sweep(system: str, folder: Path) -> dict[str, float]:
         "CasADi": peers.cvodes(system, times, folder),
         "SciPy": peers.scipy(system, times),
     }
-    if peers.has_drake():
-        rivals["Drake"] = peers.drake(system, times)
     least = least_in_turns(
         {
             "ours": lambda: seconds_per_run(program, SWEEP_RUNS, adaptive(tolerance)),
@@ -272,24 +267,6 @@ def measure_growth(system: str, folder: Path) -> dict[str, float]:
     return results
 
 
-def measure_checks(folder: Path) -> None:
-    """`kinshape check` of every shipped scenario and test model that has two joints."""
-    seconds = {}
-    for model in sorted((ROOT / "tests/models").glob("*.xml")):
-        if mujoco.MjModel.from_xml_path(str(model)).nv == 2:
-            (folder / model.with_suffix(".yaml").name).write_text(
-                f"{{system: {{plugin: scene}}, scene: {model}}}"
-            )
-    for scenario in sorted([*folder.glob("*.yaml"), *(ROOT / "scenes").glob("*/*.yaml")]):
-        if re.search("vtol|crane|swing_up|gantry|puck|base:", scenario.read_text()):
-            continue
-        line = [str(ROOT / "build/bin/kinshape"), "check", str(scenario)]
-        work = partial(subprocess.run, line, capture_output=True, check=False)
-        seconds[str(Path(*scenario.parts[-2:]))] = min(timeit.repeat(work, number=1, repeat=3))
-    slowest = sorted(seconds, key=seconds.__getitem__)[-3:]
-    print_table(["", *slowest], [("`kinshape check` (s)", [seconds[name] for name in slowest])])
-
-
 def for_each_system(measure: Callable[[str, Path], dict[str, float]], folder: Path) -> None:
     """Prints one table, with a column of measurements for each system."""
     columns = [measure(system, folder) for system in SYSTEMS]
@@ -305,13 +282,11 @@ def main() -> None:
         "proofs": measure_proofs,
         "run": partial(for_each_system, compare_run),
         "sweep": partial(for_each_system, compare_sweep),
-        "check": measure_checks,
         "growth": partial(for_each_system, measure_growth),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(parts), action="append")
     packages = ["numpy", "mujoco", "casadi", "scipy", "jax", "diffrax"]
-    packages += ["drake"] if peers.has_drake() else []
     print("Peers:", ", ".join(f"{package} {version(package)}" for package in packages))
     with tempfile.TemporaryDirectory() as folder:
         for part in parser.parse_args().only or parts:

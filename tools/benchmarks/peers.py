@@ -1,6 +1,6 @@
 """The closed loops of closed_forms.py in other tools, each set up to be as fast as we know how."""
 
-import importlib.util
+import importlib
 import math
 import subprocess
 import time
@@ -202,41 +202,3 @@ def self_timed(name: str, times: Array, program: Path) -> Peer:
         return np.reshape(states, (len(starts), len(times), -1)), seconds
 
     return lambda tolerance: [lambda starts: sweep(tolerance, starts)]
-
-
-def has_drake() -> bool:
-    """Whether Drake could be installed."""
-    return importlib.util.find_spec("pydrake") is not None
-
-
-def drake(name: str, times: Array) -> Peer:
-    """Drake's error-controlled Runge-Kutta 5 on the same straight-line code."""
-    analysis = importlib.import_module("pydrake.systems.analysis")
-    framework = importlib.import_module("pydrake.systems.framework")
-    rate = _straight_line(*_closed_loop(name), math)
-
-    def derivatives(_system: Any, context: Any, out: Any) -> None:
-        out.SetFromVector(rate(context.get_continuous_state_vector().CopyToVector().tolist()))
-
-    system = type("Loop", (framework.LeafSystem,), {"DoCalcTimeDerivatives": derivatives})()
-    system.DeclareContinuousState(2 * len(DESIGNS[name].sheared_w))
-
-    def build(tolerance: float) -> Simulator:
-        simulator = analysis.Simulator(system)
-        config = analysis.SimulatorConfig(integration_scheme="runge_kutta5", accuracy=tolerance)
-        analysis.ApplySimulatorConfig(config, simulator)
-        context = simulator.get_mutable_context()
-
-        def simulate(start: Array) -> Array:
-            context.SetTime(0)
-            context.SetContinuousState(start)
-            simulator.Initialize()
-            states = []
-            for instant in times:
-                simulator.AdvanceTo(instant)
-                states.append(context.get_continuous_state_vector().CopyToVector())
-            return np.array(states)
-
-        return simulate
-
-    return lambda tolerance: [one_by_one(build(tolerance))]
