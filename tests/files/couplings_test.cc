@@ -233,6 +233,18 @@ TEST(Sharing, TwoMotorsOnOneAxisReachTheirLimitsTogether) {
     EXPECT_NEAR(sample.u[0], -2 * sample.u[1], 1e-12);
 }
 
+TEST(Sharing, ALimitOnTheSumOfATendonsMotorsIsRefused) {
+  if (!kMujocoIsCurrent) GTEST_SKIP() << "this MuJoCo has no such limit";
+  const Sandbox sandbox;
+  sandbox.Write(
+      "tendon.xml",
+      R"(<mujoco><worldbody><body><joint name="j"/><geom size="0.1"/></body></worldbody>
+      <tendon><fixed name="t" actuatorfrcrange="-1 1"><joint joint="j" coef="1"/></fixed></tendon>
+      <actuator><motor tendon="t"/><motor tendon="t"/></actuator></mujoco>)");
+  EXPECT_THAT(sandbox.Shell("kinshape design tendon.xml --out t.yaml").err,
+              HasSubstr("it has several motors"));
+}
+
 TEST(Sharing, TheCommandsTakeMoreMotorsThanJoints) {
   const Sandbox sandbox;
   const Outcome made = sandbox.Shell(fmt::format(

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -159,6 +160,7 @@ std::vector<Input> ReadMotors(mjModel* model,
   }
   const std::vector<std::string> names = InputNames(model, joints);
   std::vector<Input> inputs;
+  std::set<int> limited_tendons;
   for (int i = 0; i < model->nu; ++i) {
     const bool takes_volts = IsDcMotor(model, i);
     if (takes_volts) SimplifyDcMotor(model, newer, i);
@@ -175,13 +177,19 @@ std::vector<Input> ReadMotors(mjModel* model,
       Narrow(input.range, Row<2>(model->actuator_ctrlrange, i), 1);
     if (model->actuator_forcelimited[i])
       Narrow(EffortRange(input), Row<2>(model->actuator_forcerange, i), gain);
-    // A tendon has one motor at most, or the inputs would not be independent.
+
     if (const int tendon = Row<2>(model->actuator_trnid, i)[0];
         model->actuator_trntype[i] == mjTRN_TENDON &&
         !newer.tendon_actfrclimited.empty() &&
-        newer.tendon_actfrclimited[tendon])
+        newer.tendon_actfrclimited[tendon]) {
+      if (!limited_tendons.insert(tendon).second)
+        throw InputError(fmt::format(
+            "the actuatorfrcrange of {} is no limit on one input, since it has "
+            "several motors; put ctrlrange or forcerange on the motors instead",
+            Label(model, mjOBJ_TENDON, tendon)));
       Narrow(input.range, Row<2>(newer.tendon_actfrcrange.data(), tendon),
              gain);
+    }
     inputs.push_back(input);
   }
   return inputs;
