@@ -42,8 +42,7 @@ void HandToHelper(const Options& options, char** argv) {
   if (command == "render")
     BecomeHelper("kinshape-render",
                  "OpenGL: use tools/dev render, or install libosmesa6-dev, "
-                 "libimgui-dev and "
-                 "libpng-dev and build again",
+                 "libimgui-dev and libpng-dev and build again",
                  argv);
   if (command == "sweep" && UnderMpi())
     BecomeHelper(

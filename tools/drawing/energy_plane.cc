@@ -142,8 +142,9 @@ Spot EnergyPlane::SpotAt(double i, double j) const {
 
 Eigen::VectorXd EnergyPlane::StateAt(int i, int j) const {
   Eigen::VectorXd state = through_;
-  state[axes_[0]] = SpotAt(i, j)[0];
-  state[axes_[1]] = SpotAt(i, j)[1];
+  const Spot spot = SpotAt(i, j);
+  state[axes_[0]] = spot[0];
+  state[axes_[1]] = spot[1];
   auto q = state.head(experiment_.info().joints());
   q -= turns_ ? *turns_ : experiment_.TurnsAt(q);
   return state;

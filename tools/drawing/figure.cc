@@ -23,13 +23,14 @@ void Paint(mjModel* model) {
     if (model->geom_matid[geom] >= 0 || !IsUnpainted(model, geom)) return;
   }
   std::vector<int> bodies;
+  std::size_t series = 0;
   for (int geom = 0; geom < model->ngeom; ++geom) {
     const int body = MovingBodyOf(model, model->geom_bodyid[geom]);
-    if (body != 0) bodies.push_back(body);
-    std::vector<int> distinct = bodies;
-    distinct.erase(std::unique(distinct.begin(), distinct.end()),
-                   distinct.end());
-    const std::uint32_t rgb = body != 0 ? SeriesRgb(distinct.size() - 1)
+    if (body != 0) {
+      if (!bodies.empty() && bodies.back() != body) ++series;
+      bodies.push_back(body);
+    }
+    const std::uint32_t rgb = body != 0 ? SeriesRgb(series)
                               : model->geom_type[geom] == mjGEOM_PLANE
                                   ? 0xd0d3d8
                                   : 0x70767f;

@@ -12,8 +12,7 @@ namespace {
 // Names the joint or input at `index`, or else gives "entry N", counted from 1.
 Quantity NameOfEntry(Per per, std::size_t index, const SystemInfo& info) {
   const std::size_t driven = info.DrivenJoints().size();
-  if (per == Per::kNetForce)
-    per = driven == info.inputs.size() ? Per::kInput : Per::kDrivenJoint;
+  per = PerOn(info, per);
   const std::size_t size = per == Per::kJoint   ? info.coordinates.size()
                            : per == Per::kInput ? info.inputs.size()
                                                 : driven;

@@ -290,14 +290,14 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
   limits.motors = limits.inputs;
   const Vector holding =
       Linearization(*machine.system, scenario.target).holding_input;
-  if (!IsWithin(limits.motors, Unclipped(limits, holding)))
+  const Vector shared = Unclipped(limits, holding);
+  if (!IsWithin(limits.motors, shared))
     throw InputError(
         "controller.target",
         fmt::format(
             "to hold this target the motors would share the force as {}, which "
-            "is "
-            "beyond their limits; raise those, or choose another target",
-            ShortList(Span(Unclipped(limits, holding)), 4)));
+            "is beyond their limits; raise those, or choose another target",
+            ShortList(Span(shared), 4)));
   limits.inputs = UnsaturatedBox(limits, holding);
   return limits;
 }

@@ -298,8 +298,8 @@ void RequireFittableBase(const Experiment& experiment) {
     experiment.document.Fail(
         "scene",
         "motors that are not independent cannot be excited or fitted, since a "
-        "log does not tell them "
-        "apart; fit a model that has one motor in their place");
+        "log does not tell them apart; fit a model that has one motor in their "
+        "place");
   if (model.odometry() != nullptr || !model.scene ||
       !(model.scene->base().has_free_joint() || model.scene->base().corner))
     return;

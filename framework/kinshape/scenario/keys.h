@@ -17,6 +17,13 @@ namespace kinshape {
 enum class Per { kNothing, kJoint, kDrivenJoint, kInput, kNetForce, kState };
 enum class KeyShape { kOther, kOneOrEach, kSymmetric, kFlagOrMap };
 
+// Turns kNetForce into what it stands for on this machine.
+inline Per PerOn(const SystemInfo& info, Per per) {
+  if (per != Per::kNetForce) return per;
+  return info.inputs.size() > info.DrivenJoints().size() ? Per::kDrivenJoint
+                                                         : Per::kInput;
+}
+
 // A scenario while it is read. `info` is empty until the machine is loaded.
 struct Reading : Scenario {
   const Document* document = nullptr;

@@ -95,9 +95,7 @@ void SettleIntegrator(const Document& document, Scenario& scenario) {
 
 std::vector<std::string> Reading::Names(Per per) const {
   if (per == Per::kNothing) return {};
-  if (per == Per::kNetForce)
-    per = info.inputs.size() > info.DrivenJoints().size() ? Per::kDrivenJoint
-                                                          : Per::kInput;
+  per = PerOn(info, per);
   if (per == Per::kInput) return NamesOf(info.inputs);
   std::vector<std::string> names = NamesOf(info.coordinates);
   for (int i = info.joints() - 1; per == Per::kDrivenJoint && i >= 0; --i) {
