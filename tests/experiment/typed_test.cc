@@ -1,7 +1,9 @@
 // Models and designs that are typed in as formulas.
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "kinshape/study/sweep.h"
+#include "kinshape/support/text.h"
 #include "testing/experiments.h"
 
 namespace kinshape::testing {
@@ -154,6 +156,32 @@ TEST(Constants, ASweepReachesEveryFormulaThatUsesOne) {
         Linearization(*experiment.model.system, Vector::Zero(2)).inertia(1, 1),
         length * length);
   }
+}
+
+// With the most joints and all of them driven, there are the most formulas.
+TEST(TypedModels, MayDriveEveryOneOfTheMostJoints) {
+  std::vector<std::string> names;
+  std::vector<std::string> rows;
+  for (int i = 0; i < kMaxJoints; ++i) {
+    names.push_back(fmt::format("x{}", i));
+    std::vector<std::string> row(kMaxJoints, "0");
+    row[i] = fmt::format("2 + sin(x{})", i);
+    rows.push_back("[" + Join(row) + "]");
+  }
+  const Experiment loaded =
+      Workbench(ShippedPlugins())
+          .Load(MakeDocument(fmt::format(
+              "{{system: {{plugin: formula, coordinates: [{0}], inertia: "
+              "[{1}], input_matrix: [{1}], potential: {2}^2}}}}",
+              Join(names), Join(rows), names.back())));
+  const Vector q = Vector::LinSpaced(kMaxJoints, 0.1, 1);
+  Terms terms(loaded.info());
+  loaded.model.system->Evaluate(q, terms);
+  const Matrix expected = Vector(2 + q.array().sin()).asDiagonal();
+  EXPECT_TRUE(terms.inertia.isApprox(expected, 1e-14));
+  EXPECT_TRUE(terms.input_matrix.isApprox(expected, 1e-14));
+  EXPECT_TRUE(terms.potential_gradient.isApprox(
+      2 * Vector::Unit(kMaxJoints, kMaxJoints - 1), 1e-14));
 }
 
 TEST(TypedModels, AgreeWithTheirScene) {

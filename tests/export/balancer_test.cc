@@ -185,6 +185,17 @@ double AccelerationError(const Sandbox& box, const std::string& scenario) {
   return std::sqrt(missed.cwiseQuotient(whole).maxCoeff());
 }
 
+TEST(Balancer, KeepsItsOwnRangeOfStandbyInAnExcitation) {
+  const Sandbox box;
+  WriteRobot(box, "robot", kTrueRobot);
+  const Outcome outcome = box.Shell(
+      "kinshape export robot.yaml --excitation --out shake --set "
+      "controller.standby=0.17 --set controller.law=lqr");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(box.Read("shake/excitation_controller.h"),
+              ::testing::HasSubstr("is within 0.17 rad"));
+}
+
 TEST(Balancer, IsFittedAndThenBalancesFromRawReadingsWheneverItIsSetUp) {
   const Sandbox box;
   WriteRobot(box, "true", kTrueRobot);

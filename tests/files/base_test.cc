@@ -1,4 +1,6 @@
 // Machines with a free base, against MuJoCo's own steps on the untouched file.
+#include <regex>
+
 #include <Eigen/Geometry>
 #include <fmt/format.h>
 #include <gmock/gmock.h>
@@ -51,6 +53,14 @@ std::string UrdfTorso(const std::string& links) {
 std::string UrdfBalancer(const std::string& shape) {
   return UrdfTorso(UrdfLink("l", "torso", "0 0.1 0", shape) +
                    UrdfLink("r", "torso", "0 -0.1 0", shape));
+}
+
+// What sets a machine loose on a floor.
+constexpr const char* kLoose = R"(<freejoint/>|<geom[^>]*"plane"[^>]*>)";
+
+std::string Without(const std::filesystem::path& file, const char* pattern) {
+  return std::regex_replace(ReadText(file, kMaxModelBytes), std::regex(pattern),
+                            "");
 }
 
 class FreeBase : public ::testing::Test {
@@ -235,6 +245,36 @@ TEST_F(FreeBase, AUrdfIsPutOnItsWheels) {
     EXPECT_LT(BaseFigure(experiment), 0.05);
     EXPECT_LT(Record(experiment)["final_error"], 2e-3);
   }
+}
+
+// The whole file is the reference, since it needs nothing to be added.
+TEST_F(FreeBase, AnMjcfGetsTheJointTheFloorAndTheTyresThatItLacks) {
+  std::vector<std::string> settings{"initial.q=[0, 0, 0.1]",
+                                    "controller.law=lqr"};
+  const Recording whole = Record(PreparePlain(On("two_wheeler.xml"), settings));
+  std::string bare =
+      Without(SourceFolder() / "tests/inputs/two_wheeler.xml", kLoose);
+  EXPECT_THAT(Load(bare).model.scene->warnings(),
+              Contains(HasSubstr("set system.base to rolling")));
+  bare = std::regex_replace(bare, std::regex(R"(type="cylinder")"),
+                            R"($& contype="0" conaffinity="0")");
+  settings.emplace_back("system.base=rolling");
+  const Recording mounted = Record(PreparePlain(On(bare), settings));
+  ASSERT_EQ(mounted.log.size(), whole.log.size());
+  for (std::size_t row = 0; row < whole.log.size(); ++row)
+    EXPECT_LT((mounted.log[row].q - whole.log[row].q).norm(), 1e-4) << row;
+}
+
+TEST_F(FreeBase, AnMjcfWithNoFreeJointIsHingedAtItsPivot) {
+  const Experiment hinged =
+      PreparePlain(On(Without(SourceFolder() / "scenes/cube/cube.xml", kLoose)),
+                   {kEdge, "initial.q=[0.1, 0]", "simulation.duration=8"});
+  const Linearization model(*hinged.model.system, hinged.scenario.target);
+  const double cube = 0.5 * 2 * 0.0707107 * 0.0707107 / 3;
+  const double wheel = 0.2 * 0.065 * 0.065 / 2;
+  EXPECT_NEAR(model.inertia(0, 0), 0.7 * 0.1 * 0.1 + cube + wheel, 1e-12);
+  EXPECT_NEAR(model.stiffness(0, 0), -0.7 * 9.81 * 0.1, 1e-9);
+  EXPECT_LT(Record(hinged)["final_error"], 0.01);
 }
 
 TEST_F(FreeBase, ACubeOnItsEdgeIsAWheelPendulum) {

@@ -210,10 +210,10 @@ TEST(Sharing, SixRotorsGiveAnyForceThatTheyCan) {
     for (double& motor : motors)
       motor = std::clamp(random.Uniform(-1, 7), 0.05, 5.95);
     const Vector asked = net * motors;
-    beyond_linear +=
-        IsWithin(experiment.limits.motors, Unclipped(experiment.limits, asked))
-            ? 0
-            : 1;
+    beyond_linear += IsWithin(experiment.limits.motors,
+                              LinearSharing(experiment.limits)(asked))
+                         ? 0
+                         : 1;
     Vector given = asked;
     runtime::Share(4, &sharing, given.data(), motors.data());
     EXPECT_TRUE(IsWithin(experiment.limits.motors, motors));
@@ -231,6 +231,19 @@ TEST(Sharing, TwoMotorsOnOneAxisReachTheirLimitsTogether) {
   EXPECT_GT(run["time_saturated"], 0);
   for (const Sample& sample : run.log)
     EXPECT_NEAR(sample.u[0], -2 * sample.u[1], 1e-12);
+}
+
+// The two motors cancel, though neither is dead, and no motor is named 'cart'.
+TEST(Sharing, TheWatchdogBlamesTheNetForce) {
+  const Recording run = Record(
+      PreparePlain("{system: {plugin: scene}, scene: two_motors.xml, initial: "
+                   "{q: [0, 0.05]}, controller: {law: lqr, watchdog: true}, "
+                   "actuators: {gain: [1.5, -1]}, simulation: {duration: 3, "
+                   "control_period: 0.004}}"));
+  EXPECT_THAT(
+      run.summary.reason,
+      HasSubstr(
+          "the net force of the motors on 'cart' seems to have no effect"));
 }
 
 TEST(Sharing, ALimitOnTheSumOfATendonsMotorsIsRefused) {

@@ -113,6 +113,47 @@ TEST_F(FlawedRig, IsFittedWithWideIntervalsAndAGentleDesignIfTheModelIsRough) {
   }
 }
 
+// Fits `scenario` to the log of its own simulated excitation, and returns the
+// parameters.
+nlohmann::json FitItsExcitation(const Sandbox& box, const std::string& scenario,
+                                const std::string& on_the_rig,
+                                const std::string& in_the_fit = "") {
+  box.Write("rig.yaml",
+            "{system: {plugin: scene}, controller: {law: lqr}, simulation: "
+            "{control_period: 0.004}, " +
+                scenario + "}");
+  const Outcome outcome = AmongInputs(
+      box,
+      fmt::format(
+          "kinshape export rig.yaml --excitation --out shake --force {} >&2 && "
+          "kinshape fit rig.yaml shake/excitation.csv --out fitted.yaml "
+          "--force --json {}",
+          on_the_rig, in_the_fit));
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  return nlohmann::json::parse(outcome.out)["parameters"];
+}
+
+TEST(Excitation, ShakesAServoAndAStepperEnoughToFitTheirPendulum) {
+  for (const std::string file :
+       {"servo_position.xml", "stepper_velocity.xml"}) {
+    const nlohmann::json fitted = FitItsExcitation(
+        Sandbox(), "scene: " + file, "--set plant.joints.rod.damping=5e-5");
+    EXPECT_NEAR(fitted["rod.damping"]["value"], 5e-5, 1e-5) << file;
+  }
+}
+
+// A lag that the fit is not told of passes for a delay of about its length.
+TEST(Excitation, OfALaggingMotorShowsNoDelayIfTheLagIsStated) {
+  const std::string scenario =
+      fmt::format("scene: '{}', actuators: {{lag: 0.02}}",
+                  (SourceFolder() / "scenes/furuta/furuta.xml").string());
+  EXPECT_NEAR(FitItsExcitation(Sandbox(), scenario, "")["delay"]["value"], 0,
+              2e-4);
+  EXPECT_NEAR(FitItsExcitation(Sandbox(), scenario, "",
+                               "--set actuators.lag=0")["delay"]["value"],
+              0.02, 0.003);
+}
+
 TEST(Excitation, GoesOnThoughAGearedArmSticks) {
   const Sandbox box;
   const Outcome outcome =

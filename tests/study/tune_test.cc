@@ -70,6 +70,24 @@ TEST(Tune, QuickensACartWithALimitedInputAndKeepsABoundOnAMargin) {
   EXPECT_GE(margin("bounded.yaml"), wanted - 1e-6);
 }
 
+TEST(Tune, VariesTheWeightsOfTheLqr) {
+  const Sandbox sandbox;
+  const Outcome tuned = sandbox.Shell(
+      "kinshape tune cartpole/automatic.yaml --json --out tuned.yaml --set "
+      "expect=null "
+      "--set 'controller={law: lqr, weights: {state: [1, 1, 1, 1], input: "
+      "[1]}}' "
+      "--set 'tune={minimize: settling_time, evaluations: 100}'");
+  ASSERT_EQ(tuned.status, 0) << tuned.err;
+  const auto result = nlohmann::json::parse(tuned.out);
+  const auto run = nlohmann::json::parse(
+      sandbox.Shell("kinshape run tuned.yaml --json").out);
+  EXPECT_EQ(run["law"], "lqr");
+  EXPECT_EQ(run["settling_time"], result["after"]["settling_time"]);
+  EXPECT_LT(run["settling_time"],
+            result["before"]["settling_time"].get<double>() / 2);
+}
+
 TEST(Tune, SaysWhenItFindsNothingBetter) {
   const Outcome outcome = Sandbox().Shell(
       "kinshape tune pendubot/paper.yaml --json --out same.yaml --set "

@@ -1,5 +1,4 @@
 #include <nlohmann/json.hpp>
-#include <spdlog/spdlog.h>
 
 #include "cli/commands.h"
 #include "kinshape/experiment/formulas.h"

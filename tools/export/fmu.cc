@@ -103,8 +103,7 @@ std::string DefineUnit(const std::string& unit) {
 // The command that holds the machine at rest at its first target, such as an
 // aircraft's thrust or a servo's setpoint.
 Vector HoldingCommand(const Parts& parts) {
-  return Unclipped(
-      parts.experiment.limits,
+  return LinearSharing(parts.experiment.limits)(
       InputFor(parts.law.system(), parts.law.target(),
                Vector::Zero(parts.joints()), parts.model.holding_input));
 }

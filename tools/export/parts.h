@@ -34,7 +34,7 @@ struct Parts {
       const Interval& range = experiment.limits.inputs[i];
       input_unit[i] = std::min(input_unit[i], (range.upper - range.lower) / 2);
     }
-    command_unit = MotorScale(experiment.limits, input_unit);
+    command_unit = LinearSharing(experiment.limits).Scale(input_unit);
     for (int i = 0; i < input_unit.size(); ++i) {
       if (law.parameters().drives.kind[i] == runtime::kTakesRate)
         command_unit[i] /= period;

@@ -181,6 +181,7 @@ void SetHeader(const Parts& parts, const Naming& naming, const ExportedLaw& law,
   text.Enable("swing_up", parts.swings_up());
   text.Enable("estimator", parts.estimates());
   text.Enable("zeroing", parts.experiment.scenario.rig.zeroing);
+  text.Enable("shares", !parts.experiment.limits.motors.empty());
   text.Enable("standby", parts.experiment.scenario.rig.stands_by());
   text.Enable("imu", parts.law.parameters().imu.on != 0);
   const runtime::StartUpParameters& start = parts.law.parameters().start_up;

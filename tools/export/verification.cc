@@ -265,7 +265,7 @@ Verification Verify(const Parts& parts, const Naming& naming,
   RunSetup setup = SampledRun(parts);
   setup.law = std::make_shared<CompiledLaw>(
       parts.law, parts.period,
-      Unclipped(parts.experiment.limits, parts.model.holding_input),
+      LinearSharing(parts.experiment.limits)(parts.model.holding_input),
       [&](Call& call) { compiled.Step(call); });
   Simulation simulation(setup);
   simulation.Finish();

@@ -1,5 +1,4 @@
 // The plots of what a design made: Md and Vd.
-#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>

@@ -3,8 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "kinshape/model/mechanics.h"
 #include "kinshape/support/names.h"
 

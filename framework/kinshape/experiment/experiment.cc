@@ -87,7 +87,7 @@ void SettleBase(const Document& document, const SceneModel& scene,
     document.Fail("simulation.contacts",
                   "the machine would fall through its floor; remove this, or "
                   "use simulation.plant: model");
-  if ((scene.on_floor() || base.corner) && scenario.swing_up)
+  if (scene.stands() && scenario.swing_up)
     document.Fail("controller.swing_up",
                   "a machine that has fallen lies on the floor, which its "
                   "model leaves out; remove this");

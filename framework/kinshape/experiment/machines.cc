@@ -290,7 +290,7 @@ Limits GatherLimits(const Machine& machine, const Scenario& scenario) {
   limits.motors = limits.inputs;
   const Vector holding =
       Linearization(*machine.system, scenario.target).holding_input;
-  const Vector shared = Unclipped(limits, holding);
+  const Vector shared = LinearSharing(limits)(holding);
   if (!IsWithin(limits.motors, shared))
     throw InputError(
         "controller.target",

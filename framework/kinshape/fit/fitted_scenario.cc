@@ -1,6 +1,5 @@
 #include "kinshape/fit/fitted_scenario.h"
 
-#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>

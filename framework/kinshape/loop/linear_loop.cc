@@ -139,14 +139,13 @@ class ControllerMap {
 
 // The plant's acceleration at q - target, v and u, all in natural units.
 VectorXd PlantMap(const RunSetup& setup, const NaturalScale& scale,
-                  const VectorXd& x) {
+                  const LinearSharing& sharing, const VectorXd& x) {
   const System& plant = *setup.plant.WithMotors();
   const Eigen::Index n = scale.position.size();
   const Vector speed = scale.frequency * scale.position;
   const Vector q = setup.law->target() + scale.position.cwiseProduct(x.head(n));
   const Vector v = speed.cwiseProduct(x.segment(n, n));
-  Vector u = Unclipped(setup.limits,
-                       scale.input.cwiseProduct(x.tail(scale.input.size())));
+  Vector u = sharing(scale.input.cwiseProduct(x.tail(scale.input.size())));
   for (int i = 0; i < u.size(); ++i) {
     const std::optional<Drive>& drive = plant.info().inputs[i].drive;
     u[i] *= setup.effects.gain[i];
@@ -257,8 +256,9 @@ LinearLoop::LinearLoop(const RunSetup& setup, const LinearLoop* near) {
     state << q.cwiseQuotient(scale.position), v;
     return controller(x);
   };
+  const LinearSharing sharing(setup.limits);
   const auto plant = [&](const VectorXd& x) {
-    return PlantMap(setup, scale, x);
+    return PlantMap(setup, scale, sharing, x);
   };
   const Eigen::Index memory = controller.memory_size();
   VectorXd seen(memory + 2 * n);

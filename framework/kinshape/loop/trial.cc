@@ -97,11 +97,12 @@ Trial TryFromStart(RunSetup setup, double seconds) {
   if (metric("time_obstructed") > 0) return {};
   if (ideal || summary.status != Status::kCompleted) late_error = kInfinity;
   const std::vector<double>& peaks = summary.metric("peak_input").values;
+  const LinearSharing sharing(setup.limits);
   const Vector excess =
       Eigen::Map<const Eigen::VectorXd>(peaks.data(), std::ssize(peaks)) -
-      Unclipped(setup.limits, model.holding_input).cwiseAbs();
+      sharing(model.holding_input).cwiseAbs();
   const double violence =
-      excess.cwiseQuotient(MotorScale(setup.limits, scale.input)).maxCoeff() /
+      excess.cwiseQuotient(sharing.Scale(scale.input)).maxCoeff() /
       kViolentInput;
   return {summary.settled() || late_error < kAsGoodAsSettled ? 0 : late_error,
           metric("time_saturated") > 0 || violence > 1};

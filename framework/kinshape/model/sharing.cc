@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kinshape/model/limits.h"
 #include "kinshape/model/mechanics.h"
 
 namespace kinshape {
@@ -76,6 +75,7 @@ NetForces NetForcesOf(std::shared_ptr<const System> motors) {
 }
 
 LinearSharing::LinearSharing(const Limits& limits) {
+  if (limits.motors.empty()) return;
   const Eigen::MatrixXd& net = limits.net_forces;
   const Eigen::Index count = net.cols();
   // Rows of one size keep a small torque from being lost beside a large force.
@@ -98,7 +98,11 @@ LinearSharing::LinearSharing(const Limits& limits) {
 }
 
 Vector LinearSharing::operator()(const Vector& net) const {
-  return center + Times(shares, net);
+  return shares.size() == 0 ? net : center + Times(shares, net);
+}
+
+Vector LinearSharing::Scale(const Vector& net) const {
+  return shares.size() == 0 ? net : Vector(Times(shares.cwiseAbs(), net));
 }
 
 // Each force first gets all the room that it would have alone. That is then
@@ -145,16 +149,6 @@ std::vector<Interval> UnsaturatedBox(const Limits& limits,
                    holding[i] + alone[i].upper / demand});
   }
   return box;
-}
-
-Vector Unclipped(const Limits& limits, const Vector& net) {
-  return limits.motors.empty() ? net : LinearSharing(limits)(net);
-}
-
-Vector MotorScale(const Limits& limits, const Vector& net) {
-  return limits.motors.empty()
-             ? net
-             : Vector(Times(LinearSharing(limits).shares.cwiseAbs(), net));
 }
 
 }  // namespace kinshape

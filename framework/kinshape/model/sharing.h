@@ -25,8 +25,12 @@ NetForces NetForcesOf(std::shared_ptr<const System> motors);
 struct LinearSharing {
   explicit LinearSharing(const Limits& limits);
 
+  // The motors' inputs for these net forces, with no regard to their limits.
   Vector operator()(const Vector& net) const;
+  // The most that net forces of this size ask of each motor.
+  Vector Scale(const Vector& net) const;
 
+  // Both are empty if the motors are independent, so that nothing is shared.
   Vector center;
   Eigen::MatrixXd shares;
 };
@@ -34,12 +38,5 @@ struct LinearSharing {
 // A box of net forces round `holding`, inside which no motor meets a limit.
 std::vector<Interval> UnsaturatedBox(const Limits& limits,
                                      const Vector& holding);
-
-// The motors' inputs for these net forces, with no regard to their limits.
-// Where the motors are independent, those are the same.
-Vector Unclipped(const Limits& limits, const Vector& net);
-
-// The most that net forces of this size ask of each motor.
-Vector MotorScale(const Limits& limits, const Vector& net);
 
 }  // namespace kinshape

@@ -5,9 +5,23 @@
 #include "kinshape/model/mechanics.h"
 
 namespace kinshape {
+namespace {
+
+constexpr double kRounding = 1e-9;
+
+// Whether M, G and the gradient of V are the same at two configurations.
+bool MoveAlike(const Terms& here, const Terms& there) {
+  const auto same = [](const auto& left, const auto& right) {
+    return (left - right).norm() <= kRounding * left.norm();
+  };
+  return same(here.inertia, there.inertia) &&
+         same(here.input_matrix, there.input_matrix) &&
+         same(here.potential_gradient, there.potential_gradient);
+}
+
+}  // namespace
 
 bool IsPendulum(const System& system, const Vector& target, int joint) try {
-  constexpr double kRounding = 1e-9;
   if (!system.info().coordinates[joint].is_hinge()) return false;
   const int n = system.info().joints();
   const Vector axis = Vector::Unit(n, joint);
@@ -17,13 +31,8 @@ bool IsPendulum(const System& system, const Vector& target, int joint) try {
   for (const Vector& q : SampleConfigurations(target, 6, 1.5)) {
     system.Evaluate(q, here);
     system.Evaluate(q + kFullTurn * axis, turned);
-    const auto same = [](const auto& left, const auto& right) {
-      return (left - right).norm() <= kRounding * left.norm();
-    };
     const double force = kRounding * here.potential_gradient.norm();
-    if (!same(here.inertia, turned.inertia) ||
-        !same(here.input_matrix, turned.input_matrix) ||
-        !same(here.potential_gradient, turned.potential_gradient) ||
+    if (!MoveAlike(here, turned) ||
         !(std::abs(here.potential - turned.potential) <=
           force + kRounding * std::abs(here.potential)))
       return false;
@@ -46,13 +55,7 @@ bool IsCyclic(const System& system, const Vector& target, int joint) try {
     system.Evaluate(q, here);
     system.Evaluate(q + shift * Vector::Unit(q.size(), joint), moved);
     shift *= -1.9;
-    const auto same = [](const auto& left, const auto& right) {
-      return (left - right).norm() <= 1e-9 * left.norm();
-    };
-    if (!same(here.inertia, moved.inertia) ||
-        !same(here.input_matrix, moved.input_matrix) ||
-        !same(here.potential_gradient, moved.potential_gradient))
-      return false;
+    if (!MoveAlike(here, moved)) return false;
   }
   return true;
 } catch (const InputError&) {

@@ -27,10 +27,7 @@ struct Machine {
   const std::shared_ptr<const System>& WithMotors() const {
     return motor_system ? motor_system : system;
   }
-  // Whether it rolls, or stands on a pivot that holds only some of its motion.
-  bool stands() const {
-    return scene && (scene->on_floor() || scene->base().corner);
-  }
+  bool stands() const { return scene && scene->stands(); }
 
   // Whether it has equalities, which in MuJoCo yield as a soft belt does.
   bool yields() const { return unreduced_system && !stands(); }

@@ -375,7 +375,7 @@ std::string Describe(const SceneModel& scene) {
 
 std::vector<Keyframe> SceneModel::Keyframes() const {
   std::vector<Keyframe> keyframes;
-  if (on_floor() || base_.corner) return keyframes;
+  if (stands()) return keyframes;
   keyframes.reserve(model_->nkey);
   for (int key = 0; key < model_->nkey; ++key) {
     keyframes.push_back(

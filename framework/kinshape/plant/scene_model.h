@@ -72,6 +72,8 @@ class SceneModel {
   bool on_floor() const {
     return base_.on_floor() || !couplings_.wheels.empty();
   }
+  // Whether it rolls, or stands on a pivot that holds only some of its motion.
+  bool stands() const { return on_floor() || base_.corner; }
   // Null unless a design has fewer coordinates than the scene.
   const Reduction* reduction() const {
     return reduction_ ? &*reduction_ : nullptr;

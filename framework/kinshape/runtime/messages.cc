@@ -7,7 +7,15 @@
 
 namespace kinshape {
 
-std::string DescribeFault(const SystemInfo& info, int cause, int part) {
+std::string DescribeFault(const SystemInfo& info, bool shared, int cause,
+                          int part) {
+  if (shared &&
+      (cause == runtime::kReversedMotor || cause == runtime::kDeadMotor))
+    return fmt::format(
+        "the net force of the motors on '{}' seems to {}; check the power and "
+        "the sign of each motor, and the encoder",
+        info.inputs[part].name,
+        cause == runtime::kDeadMotor ? "have no effect" : "be reversed");
   switch (cause) {
     case runtime::kNoFault:
       return {};

@@ -7,8 +7,10 @@
 
 namespace kinshape {
 
-// The likely cause with its remedy, or "" if there is no fault.
-std::string DescribeFault(const SystemInfo& info, int cause, int part);
+// The likely cause with its remedy, or "" if there is no fault. With `shared`,
+// the inputs of `info` are net forces, each of which several motors give.
+std::string DescribeFault(const SystemInfo& info, bool shared, int cause,
+                          int part);
 
 // The message for a `code` of runtime::SetTarget.
 std::string ExplainRefusedTarget(const SystemInfo& info,

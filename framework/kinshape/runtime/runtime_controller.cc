@@ -152,8 +152,8 @@ class RuntimeController final : public Controller, private DesignHost {
   }
 
   std::string fault() const override {
-    return DescribeFault(law_->system().info(), state_.fault,
-                         state_.fault_part);
+    return DescribeFault(law_->system().info(), p_->sharing.on != 0,
+                         state_.fault, state_.fault_part);
   }
 
  private:

@@ -140,7 +140,7 @@ void Document::Set(std::string_view path, Node value) {
     for (const std::string& segment : segments) {
       if (const auto index = ListIndex(segment); index && &segment != name) {
         // A bare number stands for a list of one.
-        if (node->kind == Node::Kind::kScalar) {
+        if (node->kind == Node::Kind::kScalar && *index == 0) {
           node->children = {*node};
           node->kind = Node::Kind::kList;
         }

@@ -1,5 +1,4 @@
 // The keys that move the target: controller.schedule and controller.path.
-#include <algorithm>
 
 #include <fmt/format.h>
 

@@ -10,7 +10,6 @@
 #include "kinshape/scenario/constants.h"
 #include "kinshape/study/judge.h"
 #include "kinshape/support/interrupt.h"
-#include "kinshape/support/parallel.h"
 
 namespace kinshape {
 namespace {

@@ -45,6 +45,7 @@ void FillLaw(const Prepared& prepared, const Points& positions,
   if (velocities.size() != positions.size())
     throw std::invalid_argument("the arrays do not fit each other");
   const auto controller = prepared.ValidLaw()->local().MakeController();
+  const LinearSharing sharing(prepared.experiment.limits);
   Control control;
   ForEachPoint(
       prepared, positions, results,
@@ -54,9 +55,8 @@ void FillLaw(const Prepared& prepared, const Points& positions,
             Eigen::Map<const Eigen::VectorXd>(velocities.data() + row * n, n);
         if (!controller->Evaluate(q, v, control)) return;
         out[0] = control.shaped_energy;
-        std::ranges::copy(Unclipped(prepared.experiment.limits,
-                                    InputFor(*prepared.experiment.model.system,
-                                             q, v, control.u)),
+        std::ranges::copy(sharing(InputFor(*prepared.experiment.model.system, q,
+                                           v, control.u)),
                           out + 1);
       });
 }

@@ -7,7 +7,6 @@
 #include <Eigen/Geometry>
 #include <fmt/format.h>
 
-#include "kinshape/math/linear_algebra.h"
 #include "kinshape/plant/base/rotors.h"
 #include "kinshape/support/names.h"
 

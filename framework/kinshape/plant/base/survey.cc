@@ -10,7 +10,6 @@
 #include "kinshape/plant/base/couplings.h"
 #include "kinshape/plant/base/rotors.h"
 #include "kinshape/plant/geometry.h"
-#include "kinshape/support/text.h"
 
 namespace kinshape {
 namespace {
@@ -150,9 +149,10 @@ class Surveyor {
         (guessed && (only_rotors || !axles_.empty())))
       Ask();
     if (only_rotors) {
-      warning_ =
-          fmt::format("{} is fixed to the world, so only its wheels turn. {}",
-                      base_.label, kPivotOffer);
+      warning_ = fmt::format(
+          "{} is fixed to the world, so only its wheels turn. {}", base_.label,
+          axles_.size() == 1 ? "If it rolls on them, set system.base to rolling"
+                             : kPivotOffer);
     } else if (open && FixedMass() > 0) {
       warning_ = fmt::format(
           "the URDF's root, {}, is taken to be fixed to the world; say so with "

@@ -1,7 +1,6 @@
 #include "kinshape/plant/files/locks.h"
 
 #include <array>
-#include <cmath>
 
 #include <fmt/format.h>
 
