@@ -5,56 +5,66 @@
 
 #include "kinshape/shaping/curves/table.h"
 #include "numerics/machines.h"
+#include "testing/machines.h"
 
 namespace kinshape::testing {
 namespace {
 
-using FieldAt = std::function<CharacteristicField(double a, double k)>;
+using FieldAt = std::function<CharacteristicField(const Vector& q)>;
 
 class WrittenFlow final : public Flow {
  public:
-  explicit WrittenFlow(FieldAt field) : field_(std::move(field)) {}
+  WrittenFlow(FieldAt field, int joints)
+      : field_(std::move(field)), joints_(joints) {}
 
   std::unique_ptr<Flow> Clone() const override {
-    return std::make_unique<WrittenFlow>(field_);
+    return std::make_unique<WrittenFlow>(field_, joints_);
   }
-  bool grows() const override { return field_(0.3, 0.3).growth != 0; }
+  bool grows() const override {
+    return field_(Vector::Constant(joints_, 0.3)).growth != 0;
+  }
   bool Evaluate(const Vector& q, CharacteristicField& field) override {
-    field = field_(q[0], q[1]);
+    field = field_(q);
     return true;
   }
 
  private:
   FieldAt field_;
+  int joints_;
 };
 
-// The system only says that the second of two joints is free.
-Field FieldOf(const FieldAt& field) {
-  const Problem problem{Loaded("pendubot/paper.yaml").model.system,
-                        Vector::Zero(2),
-                        Matrix::Identity(2, 2),
-                        false,
-                        "",
-                        true,
-                        {}};
-  return {problem, std::make_unique<WrittenFlow>(field)};
+// The system only says that the last of its joints is free.
+Field FieldOf(const FieldAt& field, int n) {
+  const Problem problem{
+      Loaded(ChainScenario(std::string(n - 1, 'd') + "f", true)).model.system,
+      Vector::Zero(n),
+      Matrix::Identity(n, n),
+      false,
+      "",
+      true,
+      {}};
+  return {problem, std::make_unique<WrittenFlow>(field, n)};
+}
+
+Field FieldOf(
+    const std::function<CharacteristicField(double a, double k)>& field) {
+  return FieldOf([field](const Vector& q) { return field(q[0], q[1]); }, 2);
 }
 
 // `exact` gives z, sigma and P.
 void ExpectTable(
     const CurveTable* table,
-    const std::function<Eigen::VectorXd(const Eigen::VectorXd&)>& exact) {
+    const std::function<Eigen::VectorXd(const Eigen::VectorXd&)>& exact,
+    int n = 2) {
   ASSERT_NE(table, nullptr);
-  for (const Vector& q : SampleConfigurations(Vector::Zero(2), 40, 0.9)) {
-    CurvePoint point(2);
+  for (const Vector& q : SampleConfigurations(Vector::Zero(n), 40, 0.9)) {
+    CurvePoint point(n);
     ASSERT_EQ(table->Find(q, point), CurveTable::Lookup::kFound)
         << q.transpose();
-    EXPECT_LT(
-        (Eigen::Vector3d(point.z[0], point.schur, point.potential) - exact(q))
-            .norm(),
-        1e-8)
-        << q.transpose();
-    Eigen::MatrixXd written(3, 2);
+    Eigen::VectorXd found(n + 1);
+    found << point.z, point.schur, point.potential;
+    EXPECT_LT((found - exact(q)).norm(), 1e-8) << q.transpose();
+    Eigen::MatrixXd written(n + 1, n);
     written << point.z_jacobian, point.schur_gradient.transpose(),
         point.potential_gradient.transpose();
     ExpectSameRows(written, Differences(exact, q), 1e-6);
@@ -73,6 +83,28 @@ TEST(Tables, ALineEndsWhereTheFieldTurnsBack) {
   CurvePoint point(2);
   EXPECT_EQ(table->Find(Eigen::Vector2d(0, 1.58), point),
             CurveTable::Lookup::kOutsideDomain);
+}
+
+// The load is a line in one driven coordinate, and a sinusoid in two others.
+TEST(Tables, ALineServesALoadOfSeveralDrivenCoordinates) {
+  const auto wave = [](const Eigen::VectorXd& q) {
+    return std::cos(q[1] + 0.3) * std::cos(q[2] - 0.5);
+  };
+  const auto table = MakeLineTable(FieldOf(
+      [&](const Vector& q) {
+        return CharacteristicField{Eigen::Vector4d(0.5, 0, 0, 1), 0,
+                                   (1 + q[0]) * wave(q)};
+      },
+      4));
+  ExpectTable(
+      table.get(),
+      [&](const Eigen::VectorXd& q) {
+        const double k = q[3];
+        const double z = q[0] - k / 2;
+        return Eigen::Vector<double, 5>(z, q[1], q[2], 1,
+                                        (1 + z + k / 4) * k * wave(q));
+      },
+      4);
 }
 
 TEST(Tables, PatchesServeAFieldOfBothCoordinates) {
