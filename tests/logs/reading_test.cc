@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "kinshape/fit/cleaning.h"
 #include "kinshape/fit/rig_log.h"
 #include "kinshape/support/limits.h"
 #include "kinshape/support/random.h"
@@ -318,6 +319,20 @@ TEST_F(RigLogs, PastTheLimitAreRefusedUnread) {
                          Load());
       },
       ::testing::ThrowsMessage<InputError>(HasSubstr("limit of 256 MiB")));
+}
+
+TEST(Resampling, InterpolatesAReadingAndKeepsTheImpulseOfAHeldInput) {
+  using ::testing::DoubleNear;
+  using ::testing::Pointwise;
+  const std::vector<double> from{0.5, 1.25, 1.75, 3.5};
+  const std::vector<double> to{0, 1, 2, 3, 4};
+  // These lie on the line 4 t, which is not continued beyond its ends.
+  const std::vector<double> values{2, 5, 7, 14};
+  EXPECT_THAT(fit::Resampled(from, values, to, false),
+              Pointwise(DoubleNear(1e-12), {2.0, 4.0, 8.0, 12.0, 14.0}));
+  EXPECT_THAT(fit::Resampled(from, values, to, true),
+              Pointwise(DoubleNear(1e-12), {2.0, 2 * 0.25 + 5 * 0.5 + 7 * 0.25,
+                                            7.0, (7 + 14) / 2.0, 14.0}));
 }
 
 }  // namespace

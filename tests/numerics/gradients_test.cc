@@ -251,7 +251,7 @@ class GradientsOfAStage : public ::testing::Test {
 };
 
 TEST_F(GradientsOfAStage, OfTheMotion) {
-  const ReplanProblem problem = ProblemOf("pendubot/dfki.yaml");
+  ReplanProblem problem = ProblemOf("pendubot/dfki.yaml");
   Model model(problem);
   const VectorXd z = (VectorXd(5) << 0.7, -1.1, 1, -2, 0.3).finished();
   ExpectSameRows(
@@ -270,9 +270,13 @@ TEST_F(GradientsOfAStage, OfTheMotion) {
     model.Advance(x, model.Rate(x, InputOf(at)), InputOf(at), problem.step);
     return AsVector(x);
   };
-  ExpectSameRows(
-      Joined(model.Discretize(model.Linearize(StateOf(rest), InputOf(rest)))),
-      Differences(end, rest), 1e-3);
+  // The stage of a stiff machine is made of several steps.
+  for (const int parts : {0, 2}) {
+    problem.parts = parts;
+    ExpectSameRows(
+        Joined(model.Discretize(model.Linearize(StateOf(rest), InputOf(rest)))),
+        Differences(end, rest), 1e-3);
+  }
 }
 
 TEST_F(GradientsOfAStage, OfTheCost) {
