@@ -81,6 +81,10 @@ TEST(Gradients, OfEachSolver) {
            {kLopsided,
             {"solver.plugin=wide", "solver.tabulate=false",
              "solver.parameters.steepness=0.5"}},
+           {"vtol/paper.yaml",
+            {"solver={plugin: wide, tabulate: false, parameters: {steepness: "
+             "0.5}}",
+             "controller.kp=null", "controller.kv=null"}},
            {"published/ball_beam.yaml", {}},
            {"puck/given.yaml", {}},
            {"puck/automatic.yaml", {"solver.plugin=pid"}},

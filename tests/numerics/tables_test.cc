@@ -1,4 +1,4 @@
-// The three tables of curves, on fields whose curves are known.
+// The tables of curves, on fields whose curves are known.
 #include <cmath>
 
 #include <gtest/gtest.h>
@@ -131,6 +131,28 @@ TEST(Tables, ACrossedLineServesAFieldOfTheDrivenCoordinate) {
     for (int i = 0; i < 60; ++i) z -= (rise(z) - rise(q[0]) + q[1]) / 1.5;
     return Eigen::Vector3d(z, 1, std::cos(z) - std::cos(q[0]));
   });
+}
+
+// The same, with a second driven coordinate that grows as exp(a / 3).
+TEST(Tables, CrossedPatchesServeAFieldOfTwoDrivenCoordinates) {
+  const auto rise = [](double a) { return 2 * std::exp(a / 4) + a; };
+  const auto table = MakeCrossedTable(FieldOf(
+      [](const Vector& q) {
+        return CharacteristicField{
+            Eigen::Vector3d(1, q[1] / 3, std::exp(q[0] / 4) / 2 + 1), 0,
+            std::sin(q[0]) + q[1]};
+      },
+      3));
+  ExpectTable(
+      table.get(),
+      [&](const Eigen::VectorXd& q) {
+        double z = q[0];
+        for (int i = 0; i < 60; ++i) z -= (rise(z) - rise(q[0]) + q[2]) / 1.5;
+        const double second = q[1] * std::exp((z - q[0]) / 3);
+        return Eigen::Vector4d(
+            z, second, 1, std::cos(z) - std::cos(q[0]) + 3 * (q[1] - second));
+      },
+      3);
 }
 
 }  // namespace
