@@ -136,6 +136,8 @@ nlohmann::json FitItsExcitation(const Sandbox& box, const std::string& scenario,
 TEST(Excitation, ShakesAServoAndAStepperEnoughToFitTheirPendulum) {
   for (const std::string file :
        {"servo_position.xml", "stepper_velocity.xml"}) {
+    // An older MuJoCo has no kv for a position servo.
+    if (!kMujocoIsCurrent && file.starts_with("servo")) continue;
     const nlohmann::json fitted = FitItsExcitation(
         Sandbox(), "scene: " + file, "--set plant.joints.rod.damping=5e-5");
     EXPECT_NEAR(fitted["rod.damping"]["value"], 5e-5, 1e-5) << file;
