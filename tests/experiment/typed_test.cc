@@ -168,12 +168,10 @@ TEST(TypedModels, MayDriveEveryOneOfTheMostJoints) {
     row[i] = fmt::format("2 + sin(x{})", i);
     rows.push_back("[" + Join(row) + "]");
   }
-  const Experiment loaded =
-      Workbench(ShippedPlugins())
-          .Load(MakeDocument(fmt::format(
-              "{{system: {{plugin: formula, coordinates: [{0}], inertia: "
-              "[{1}], input_matrix: [{1}], potential: {2}^2}}}}",
-              Join(names), Join(rows), names.back())));
+  const Experiment loaded = Loaded(
+      fmt::format("{{system: {{plugin: formula, coordinates: [{0}], inertia: "
+                  "[{1}], input_matrix: [{1}], potential: {2}^2}}}}",
+                  Join(names), Join(rows), names.back()));
   const Vector q = Vector::LinSpaced(kMaxJoints, 0.1, 1);
   Terms terms(loaded.info());
   loaded.model.system->Evaluate(q, terms);

@@ -55,12 +55,11 @@ std::string UrdfBalancer(const std::string& shape) {
                    UrdfLink("r", "torso", "0 -0.1 0", shape));
 }
 
-// What sets a machine loose on a floor.
-constexpr const char* kLoose = R"(<freejoint/>|<geom[^>]*"plane"[^>]*>)";
-
-std::string Without(const std::filesystem::path& file, const char* pattern) {
-  return std::regex_replace(ReadText(file, kMaxModelBytes), std::regex(pattern),
-                            "");
+// The text of a model file without its free joint and its floor.
+std::string Bolted(const std::string& file) {
+  return std::regex_replace(
+      ReadText(SourceFolder() / file, kMaxModelBytes),
+      std::regex(R"(<freejoint/>|<geom[^>]*"plane"[^>]*>)"), "");
 }
 
 class FreeBase : public ::testing::Test {
@@ -80,7 +79,7 @@ class FreeBase : public ::testing::Test {
 
   Experiment Load(const std::string& model,
                   const std::vector<std::string>& settings = {}) {
-    return Workbench(ShippedPlugins()).Load(MakeDocument(On(model), settings));
+    return Loaded(On(model), settings);
   }
 
   // The last model, as MuJoCo itself reads it.
@@ -252,8 +251,7 @@ TEST_F(FreeBase, AnMjcfGetsTheJointTheFloorAndTheTyresThatItLacks) {
   std::vector<std::string> settings{"initial.q=[0, 0, 0.1]",
                                     "controller.law=lqr"};
   const Recording whole = Record(PreparePlain(On("two_wheeler.xml"), settings));
-  std::string bare =
-      Without(SourceFolder() / "tests/inputs/two_wheeler.xml", kLoose);
+  std::string bare = Bolted("tests/inputs/two_wheeler.xml");
   EXPECT_THAT(Load(bare).model.scene->warnings(),
               Contains(HasSubstr("set system.base to rolling")));
   bare = std::regex_replace(bare, std::regex(R"(type="cylinder")"),
@@ -267,7 +265,7 @@ TEST_F(FreeBase, AnMjcfGetsTheJointTheFloorAndTheTyresThatItLacks) {
 
 TEST_F(FreeBase, AnMjcfWithNoFreeJointIsHingedAtItsPivot) {
   const Experiment hinged =
-      PreparePlain(On(Without(SourceFolder() / "scenes/cube/cube.xml", kLoose)),
+      PreparePlain(On(Bolted("scenes/cube/cube.xml")),
                    {kEdge, "initial.q=[0.1, 0]", "simulation.duration=8"});
   const Linearization model(*hinged.model.system, hinged.scenario.target);
   const double cube = 0.5 * 2 * 0.0707107 * 0.0707107 / 3;

@@ -203,6 +203,7 @@ TEST(Sharing, SixRotorsGiveAnyForceThatTheyCan) {
   const runtime::SharingParameters& sharing =
       experiment.laws[0]->assembled()->parameters().sharing;
   const Eigen::MatrixXd& net = experiment.limits.net_forces;
+  const LinearSharing linear(experiment.limits);
   Random random(1);
   int beyond_linear = 0;
   for (int trial = 0; trial < 300; ++trial) {
@@ -210,10 +211,7 @@ TEST(Sharing, SixRotorsGiveAnyForceThatTheyCan) {
     for (double& motor : motors)
       motor = std::clamp(random.Uniform(-1, 7), 0.05, 5.95);
     const Vector asked = net * motors;
-    beyond_linear += IsWithin(experiment.limits.motors,
-                              LinearSharing(experiment.limits)(asked))
-                         ? 0
-                         : 1;
+    beyond_linear += IsWithin(experiment.limits.motors, linear(asked)) ? 0 : 1;
     Vector given = asked;
     runtime::Share(4, &sharing, given.data(), motors.data());
     EXPECT_TRUE(IsWithin(experiment.limits.motors, motors));

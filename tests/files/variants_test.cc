@@ -39,11 +39,6 @@ class Variants : public ::testing::Test {
         box_.Path(file).string());
   }
 
-  static Experiment Load(const std::string& scenario,
-                         const std::vector<std::string>& settings = {}) {
-    return Workbench(ShippedPlugins()).Load(MakeDocument(scenario, settings));
-  }
-
   static Terms TermsAt(const Experiment& experiment, const Vector& q) {
     Terms terms(experiment.info());
     experiment.model.system->Evaluate(q, terms);
@@ -68,7 +63,7 @@ TEST_F(Variants, AWheelWithALockedOrMasslessPartRolls) {
       Of("gear_play.urdf",
          {{"</robot>", R"(<link name="mark"/><joint name="mark" type="fixed">
     <parent link="left_tyre"/><child link="mark"/><origin xyz="0.05 0 0"/></joint></robot>)"}});
-  EXPECT_EQ(Load(marked, settings).model.scene->base().kind,
+  EXPECT_EQ(Loaded(marked, settings).model.scene->base().kind,
             BaseKind::kRolling);
 }
 
@@ -86,18 +81,18 @@ TEST_F(Variants, AMachineWithALinearPotentialIsDesigned) {
 
 TEST_F(Variants, AQuaternionTurnsAJointOrAnInertia) {
   const std::string given = R"(quat_xyzw="0 1 0 0")";
-  EXPECT_EQ(DescribeTarget(Load(Of("quaternion.urdf"))).stance, "hanging");
+  EXPECT_EQ(DescribeTarget(Loaded(Of("quaternion.urdf"))).stance, "hanging");
   for (const Eigen::Vector4d& xyzw :
        {Eigen::Vector4d(0.1, -0.7, 0.3, 0.5), Eigen::Vector4d(0, 1, 0, 1)}) {
     const std::string turned = fmt::format(R"(quat_xyzw="{} {} {} {}")",
                                            xyzw[0], xyzw[1], xyzw[2], xyzw[3]);
     const Eigen::Matrix3d turn =
         Eigen::Quaterniond(xyzw).normalized().toRotationMatrix();
-    const Terms terms =
-        TermsAt(Load(Of("quaternion.urdf",
-                        {{given, turned},
-                         {R"(xyz="0 0 0.4")", R"(xyz="0 0 0.4" )" + turned}})),
-                Vector::Zero(2));
+    const Terms terms = TermsAt(
+        Loaded(Of("quaternion.urdf",
+                  {{given, turned},
+                   {R"(xyz="0 0 0.4")", R"(xyz="0 0 0.4" )" + turned}})),
+        Vector::Zero(2));
     EXPECT_NEAR(terms.potential, 0.3 * 9.81 * 0.4 * turn(2, 2), 1e-9);
     EXPECT_NEAR(terms.inertia(0, 1), 0.3 * 0.4 * turn(0, 0), 1e-9);
     EXPECT_NEAR(terms.inertia(1, 1),
@@ -110,9 +105,9 @@ TEST_F(Variants, AQuaternionTurnsAJointOrAnInertia) {
 }
 
 TEST_F(Variants, AnUnknownAttributeIsNamed) {
-  EXPECT_THAT(Load(Of("quaternion.urdf")).model.scene->warnings(), IsEmpty());
+  EXPECT_THAT(Loaded(Of("quaternion.urdf")).model.scene->warnings(), IsEmpty());
   EXPECT_THAT(
-      Load(Of("quaternion.urdf", {{"quat_xyzw", "quat"}, {"ixy=", "iyx="}}))
+      Loaded(Of("quaternion.urdf", {{"quat_xyzw", "quat"}, {"ixy=", "iyx="}}))
           .model.scene->warnings(),
       Contains(
           AllOf(HasSubstr("quat of <origin>"), HasSubstr("iyx of <inertia>"))));
@@ -122,8 +117,8 @@ TEST_F(Variants, Ros2ControlLimitsEveryInterface) {
   const std::string velocity = R"(<command_interface name="velocity">)";
   const auto range = [&](const Replacements& changes,
                          const std::vector<std::string>& settings = {}) {
-    const Interval command =
-        Load(Of("speed_range.urdf", changes), settings).limits.OfCommands()[0];
+    const Interval command = Loaded(Of("speed_range.urdf", changes), settings)
+                                 .limits.OfCommands()[0];
     return std::pair(command.lower, command.upper);
   };
   for (const std::string name :
@@ -137,9 +132,9 @@ TEST_F(Variants, Ros2ControlLimitsEveryInterface) {
   const std::string off = R"(<limits enable="false"/>)";
   for (const std::string& disabled : {off + velocity, velocity + off})
     EXPECT_EQ(range({{velocity, disabled}}), std::pair(-10.0, 10.0));
-  EXPECT_THAT(
-      Load(Of("speed_range.urdf", {{"-0.3", "{-pi}"}})).model.scene->warnings(),
-      Contains(HasSubstr("line 9: the min and max")));
+  EXPECT_THAT(Loaded(Of("speed_range.urdf", {{"-0.3", "{-pi}"}}))
+                  .model.scene->warnings(),
+              Contains(HasSubstr("line 9: the min and max")));
   EXPECT_EQ(Record(Prepare(Of("speed_range.urdf"),
                            {"initial.q=[0, 0.1]", "controller.law=lqr",
                             "simulation.duration=0.5"}))["peak_input"],
@@ -230,7 +225,7 @@ TEST_F(Variants, AdviceThatWasFollowedIsNotGiven) {
                     {"controller.friction", "true"},
                     {"actuators.drives", "{x: force}"}}) {
     const auto warnings = [&](const std::vector<std::string>& settings) {
-      const Experiment loaded = Load(scenario, settings);
+      const Experiment loaded = Loaded(scenario, settings);
       return OpenWarnings(*loaded.model.scene, loaded.scenario);
     };
     EXPECT_THAT(warnings({}), Contains(HasSubstr(key)));

@@ -15,8 +15,7 @@ namespace {
 // Writes the scenario's changes into a file in another folder.
 ModelPointer WithChangesWritten(const Sandbox& box,
                                 const std::string& scenario) {
-  const Experiment experiment =
-      Workbench(ShippedPlugins()).Load(MakeDocument(scenario));
+  const Experiment experiment = Loaded(scenario);
   std::filesystem::create_directories(box.Path("out"));
   box.Write("out/out.xml", ChangedMjcf(experiment.model.system->scene(),
                                        box.Path("out/out.xml")));

@@ -115,20 +115,20 @@ TEST_F(FlawedRig, IsFittedWithWideIntervalsAndAGentleDesignIfTheModelIsRough) {
 
 // Fits `scenario` to the log of its own simulated excitation, and returns the
 // parameters.
-nlohmann::json FitItsExcitation(const Sandbox& box, const std::string& scenario,
+nlohmann::json FitItsExcitation(const std::string& scenario,
                                 const std::string& on_the_rig,
                                 const std::string& in_the_fit = "") {
+  const Sandbox box;
   box.Write("rig.yaml",
             "{system: {plugin: scene}, controller: {law: lqr}, simulation: "
             "{control_period: 0.004}, " +
                 scenario + "}");
   const Outcome outcome = AmongInputs(
-      box,
-      fmt::format(
-          "kinshape export rig.yaml --excitation --out shake --force {} >&2 && "
-          "kinshape fit rig.yaml shake/excitation.csv --out fitted.yaml "
-          "--force --json {}",
-          on_the_rig, in_the_fit));
+      box, fmt::format(
+               "kinshape export rig.yaml --excitation --out shake {} >&2 && "
+               "kinshape fit rig.yaml shake/excitation.csv --out fitted.yaml "
+               "--json {}",
+               on_the_rig, in_the_fit));
   EXPECT_EQ(outcome.status, 0) << outcome.err;
   return nlohmann::json::parse(outcome.out)["parameters"];
 }
@@ -139,7 +139,7 @@ TEST(Excitation, ShakesAServoAndAStepperEnoughToFitTheirPendulum) {
     // An older MuJoCo has no kv for a position servo.
     if (!kMujocoIsCurrent && file.starts_with("servo")) continue;
     const nlohmann::json fitted = FitItsExcitation(
-        Sandbox(), "scene: " + file, "--set plant.joints.rod.damping=5e-5");
+        "scene: " + file, "--set plant.joints.rod.damping=5e-5");
     EXPECT_NEAR(fitted["rod.damping"]["value"], 5e-5, 1e-5) << file;
   }
 }
@@ -149,11 +149,10 @@ TEST(Excitation, OfALaggingMotorShowsNoDelayIfTheLagIsStated) {
   const std::string scenario =
       fmt::format("scene: '{}', actuators: {{lag: 0.02}}",
                   (SourceFolder() / "scenes/furuta/furuta.xml").string());
-  EXPECT_NEAR(FitItsExcitation(Sandbox(), scenario, "")["delay"]["value"], 0,
-              2e-4);
-  EXPECT_NEAR(FitItsExcitation(Sandbox(), scenario, "",
-                               "--set actuators.lag=0")["delay"]["value"],
-              0.02, 0.003);
+  EXPECT_NEAR(FitItsExcitation(scenario, "")["delay"]["value"], 0, 2e-4);
+  EXPECT_NEAR(
+      FitItsExcitation(scenario, "", "--set actuators.lag=0")["delay"]["value"],
+      0.02, 0.003);
 }
 
 TEST(Excitation, GoesOnThoughAGearedArmSticks) {

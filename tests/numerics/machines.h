@@ -12,12 +12,6 @@
 
 namespace kinshape::testing {
 
-// The machine of a scenario, with no design.
-inline Experiment Loaded(const std::string& scenario,
-                         const std::vector<std::string>& settings = {}) {
-  return Workbench(ShippedPlugins()).Load(MakeDocument(scenario, settings));
-}
-
 // A unit mass, for which q'' = u - dV/dq.
 inline std::string OneJoint(const std::string& potential) {
   return "{system: {plugin: formula, coordinates: [a], units: [m], inertia: 1, "

@@ -119,23 +119,27 @@ TEST(Tables, PatchesServeAFieldOfBothCoordinates) {
   });
 }
 
-// Along a curve, k - 2 exp(a / 4) - a is constant.
+// Where the curve on which k - 2 exp(a / 4) - a is constant meets k = 0.
+double FootOf(double a, double k) {
+  const auto rise = [](double x) { return 2 * std::exp(x / 4) + x; };
+  double z = a;
+  for (int i = 0; i < 60; ++i) z -= (rise(z) - rise(a) + k) / 1.5;
+  return z;
+}
+
 TEST(Tables, ACrossedLineServesAFieldOfTheDrivenCoordinate) {
-  const auto rise = [](double a) { return 2 * std::exp(a / 4) + a; };
   const auto table = MakeCrossedTable(FieldOf([](double a, double /*k*/) {
     return CharacteristicField{Eigen::Vector2d(1, std::exp(a / 4) / 2 + 1), 0,
                                std::sin(a)};
   }));
   ExpectTable(table.get(), [&](const Eigen::VectorXd& q) {
-    double z = q[0];
-    for (int i = 0; i < 60; ++i) z -= (rise(z) - rise(q[0]) + q[1]) / 1.5;
+    const double z = FootOf(q[0], q[1]);
     return Eigen::Vector3d(z, 1, std::cos(z) - std::cos(q[0]));
   });
 }
 
 // The same, with a second driven coordinate that grows as exp(a / 3).
 TEST(Tables, CrossedPatchesServeAFieldOfTwoDrivenCoordinates) {
-  const auto rise = [](double a) { return 2 * std::exp(a / 4) + a; };
   const auto table = MakeCrossedTable(FieldOf(
       [](const Vector& q) {
         return CharacteristicField{
@@ -146,8 +150,7 @@ TEST(Tables, CrossedPatchesServeAFieldOfTwoDrivenCoordinates) {
   ExpectTable(
       table.get(),
       [&](const Eigen::VectorXd& q) {
-        double z = q[0];
-        for (int i = 0; i < 60; ++i) z -= (rise(z) - rise(q[0]) + q[2]) / 1.5;
+        const double z = FootOf(q[0], q[2]);
         const double second = q[1] * std::exp((z - q[0]) / 3);
         return Eigen::Vector4d(
             z, second, 1, std::cos(z) - std::cos(q[0]) + 3 * (q[1] - second));

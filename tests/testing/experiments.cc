@@ -24,6 +24,11 @@ Document MakeDocument(const std::string& scenario,
   return document;
 }
 
+Experiment Loaded(const std::string& scenario,
+                  const std::vector<std::string>& overrides) {
+  return Workbench(ShippedPlugins()).Load(MakeDocument(scenario, overrides));
+}
+
 Experiment Prepare(const std::string& scenario,
                    const std::vector<std::string>& overrides) {
   Experiment experiment =
@@ -34,8 +39,7 @@ Experiment Prepare(const std::string& scenario,
 
 Experiment PreparePlain(const std::string& scenario,
                         const std::vector<std::string>& overrides) {
-  const Experiment loaded =
-      Workbench(ShippedPlugins()).Load(MakeDocument(scenario, overrides));
+  const Experiment loaded = Loaded(scenario, overrides);
   const Weights weights = NaturalWeights(
       {loaded.info(), loaded.ProblemFor(ShippedPlugins()).AtTarget()});
   std::vector<std::string> all = overrides;

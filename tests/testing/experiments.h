@@ -16,6 +16,10 @@ const Registry& ShippedPlugins();
 Document MakeDocument(const std::string& scenario,
                       const std::vector<std::string>& overrides = {});
 
+// The machine of a scenario, with no design.
+Experiment Loaded(const std::string& scenario,
+                  const std::vector<std::string>& overrides = {});
+
 // Throws InputError unless the design is valid.
 Experiment Prepare(const std::string& scenario,
                    const std::vector<std::string>& overrides = {});
